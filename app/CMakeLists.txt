@@ -1,0 +1,49 @@
+find_package(CLI11 2.1 REQUIRED)
+find_package(fmt 9 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(tomlplusplus 3.3 REQUIRED)
+
+resqtomo_library(
+  app
+  src/corrections/air.cpp
+  src/corrections/normalize.cpp
+  src/corrections/paganin.cpp
+  src/corrections/resample.cpp
+  src/corrections/rings.cpp
+  src/corrections/zingers.cpp
+  src/estimates/axis.cpp
+  src/estimates/kind.cpp
+  src/estimates/noise.cpp
+  src/estimates/shadow.cpp
+  src/fields.cpp
+  src/input.cpp
+  src/plan.cpp
+  src/priors.cpp
+  src/report.cpp
+  src/selection.cpp
+  src/settings.cpp
+  src/settings_file.cpp
+  src/slice.cpp
+  src/survey.cpp
+  src/volume.cpp)
+target_include_directories(resqtomo_app PRIVATE src)
+target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
+target_link_libraries(
+  resqtomo_app
+  PUBLIC resqtomo::datasets resqtomo::projectors resqtomo::solver OpenMP::OpenMP_CXX
+  PRIVATE nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+
+add_executable(
+  resqtomo
+  cli/command.cpp
+  cli/console.cpp
+  cli/demo.cpp
+  cli/info.cpp
+  cli/main.cpp
+  cli/project.cpp
+  cli/reconstruct.cpp
+  cli/simulate.cpp
+  cli/solve.cpp
+  cli/sweep.cpp)
+resqtomo_configure(resqtomo)
+target_link_libraries(resqtomo PRIVATE resqtomo::app CLI11::CLI11)

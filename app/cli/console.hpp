@@ -1,0 +1,58 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "resqtomo/app/volume.hpp"
+
+namespace resqtomo::cli {
+
+/// From now on SIGINT and SIGTERM ask the run to stop, so that it can clean up. A second one ends it at once.
+void catch_interrupts();
+
+/// The signal that was caught, or 0.
+int interrupt_signal();
+
+/// Progress on standard error: a bar on a terminal, and plain lines elsewhere.
+class Console final : public app::Progress {
+ public:
+  explicit Console(bool quiet);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() override { erase_bar(); }
+
+  void planned(const app::Input& input, const app::Plan& plan) override;
+  void iterated(app::Index row, const solver::IterationSummary& iteration) override;
+  void finished(const app::SliceSummary& slice, app::Index done, app::Index total) override;
+  [[nodiscard]] bool cancelled() const override { return interrupt_signal() != 0; }
+
+  /// Prints the warnings that have not been shown yet, and then the result on standard output.
+  void conclude(const app::Report& report);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] bool due();
+  [[nodiscard]] std::string time_left() const;
+  void draw_bar(const std::string& detail);
+  void erase_bar();
+
+  bool quiet_;
+  bool terminal_;
+  bool bar_shown_ = false;
+  std::size_t warnings_shown_ = 0;
+  app::Index done_ = 0;
+  app::Index total_ = 1;
+  Clock::time_point started_ = Clock::now();
+  Clock::time_point last_shown_ = Clock::now();
+};
+
+void print_warning(const std::string& warning);
+
+/// "3.2 s", "4 min 10 s" or "2 h 05 min".
+std::string duration_text(double seconds);
+
+/// "1 slice" or "3 slices".
+std::string counted(app::Index count, const std::string& noun);
+
+}  // namespace resqtomo::cli

@@ -1,0 +1,37 @@
+#include <csignal>
+#include <cstdio>
+#include <new>
+#include <stdexcept>
+
+#include "command.hpp"
+#include "console.hpp"
+
+namespace {
+
+constexpr int kFailure = 1;
+constexpr int kBadUsage = 2;
+
+int fail(int status, const char* message) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  namespace cli = resqtomo::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, which is reported.
+  try {
+    cli::run_command_line(argc, argv, {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_demo,
+                                       cli::define_simulate, cli::define_project, cli::define_solve});
+    return 0;
+  } catch (const resqtomo::app::Cancelled&) {
+    return fail(128 + cli::interrupt_signal(), "interrupted; no output was written");
+  } catch (const std::invalid_argument& error) {
+    return fail(kBadUsage, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(kFailure, "out of memory; use fewer --threads, or --bin or --crop the scan");
+  } catch (const std::exception& error) {
+    return fail(kFailure, error.what());
+  }
+}

@@ -1,0 +1,69 @@
+#include "resqtomo/datasets/simulate.hpp"
+
+#include <fmt/core.h>
+
+#include <memory>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::cli {
+namespace {
+
+struct Arguments {
+  std::string output;
+  std::string phantom = "shepp-logan";
+  std::string angles = "0:180";
+  app::Index views = 180;
+  datasets::Simulation simulation;
+};
+
+datasets::Phantom phantom_named(const std::string& name, std::uint64_t seed) {
+  if (name == "shepp-logan") return datasets::shepp_logan();
+  if (name == "random") return datasets::random_phantom(seed);
+  if (name == "cylinder") return datasets::cylinder();
+  throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random or cylinder", name);
+}
+
+void run_simulation(const Command& command, Arguments& arguments) {
+  const app::Settings settings = command.settings();
+  app::require_distinct({arguments.output}, {arguments.angles});
+
+  datasets::Simulation& simulation = arguments.simulation;
+  simulation.phantom = phantom_named(arguments.phantom, simulation.seed);
+  std::vector<std::string> assumptions;
+  simulation.angles_radians = datasets::resolve_angles(datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, assumptions);
+  datasets::SimulatedScan simulated = datasets::simulate(simulation);
+  simulated.scan.pixel_size_m = settings.pixel_size_m;
+  datasets::write_scan(arguments.output, settings.overwrite, simulated.scan, simulated.truth);
+  if (settings.quiet) return;
+  for (const std::string& assumption : assumptions) fmt::print(stderr, "note: {}\n", assumption);
+  fmt::print("Wrote {}: {} of {} x {}; the true volume is at /simulation/truth\n", arguments.output,
+             counted(std::ssize(simulation.angles_radians), "view"), simulation.rows, simulation.columns);
+}
+
+}  // namespace
+
+void define_simulate(Command& command) {
+  const auto arguments = std::make_shared<Arguments>();
+  datasets::Simulation& simulation = arguments->simulation;
+  command.describe("simulate", "Write a raw scan of a phantom: counts, flats, darks and noise");
+  command.add({"-o,--output", "F.h5", "The scan, as Data Exchange", true}, arguments->output);
+  command.add({"--phantom", "shepp-logan|random|cylinder", "A random one differs with the seed [shepp-logan]"}, arguments->phantom);
+  command.add({"--size,--columns", "N", "Detector columns, and the phantom's width [256]"}, simulation.columns);
+  command.add({"--rows", "N", "Detector rows [1]"}, simulation.rows);
+  command.add({"--views,--count", "N", "The number of views in a range of angles [180]"}, arguments->views);
+  command.add({"--angles", "FILE|A:B|A..B", app::field("angles").help + " [0:180]"}, arguments->angles);
+  command.add({"--photons", "N", "For each ray of the open beam; 0 means no noise [10000]"}, simulation.photons);
+  command.add({"--attenuation", "P", "The largest line integral [2]"}, simulation.peak_attenuation);
+  command.add({"--center", "C", "The axis's column; by default the middle"}, simulation.center);
+  command.add({"--tilt", "DEGREES", "The lean of the axis [0]"}, simulation.tilt_degrees);
+  command.add({"--flats", "N", "Open-beam frames [20]"}, simulation.flats);
+  command.add({"--darks", "N", "Dark frames [10]"}, simulation.darks);
+  command.add({"--seed", "N", "The same seed gives the same scan [0]"}, simulation.seed);
+  for (const char* name : {"angle-unit", "pixel-size", "overwrite", "quiet"}) command.add_setting(name);
+  command.on_run([&command, arguments] { run_simulation(command, *arguments); });
+}
+
+}  // namespace resqtomo::cli

@@ -1,0 +1,79 @@
+// The steps from detector counts to line integrals. Each is a function of one row's sinogram, except where
+// it says otherwise, so a slice does not depend on which others are read with it. Those that may find nothing
+// to do return the number of samples that they changed. docs/corrections.md explains each.
+#pragma once
+
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "resqtomo/app/sinogram.hpp"
+#include "resqtomo/datasets/scan.hpp"
+
+namespace resqtomo::app {
+
+/// One detector row as it was recorded. Each array is (frame, column).
+struct RawRow {
+  Index columns = 0;
+  std::vector<float> views{};
+  std::vector<float> flats{};
+  std::vector<float> darks{};
+  std::vector<char> masked{};  ///< For each column, or empty.
+};
+
+struct Normalization {
+  datasets::Kind kind = datasets::Kind::counts;
+  float open_beam = 1;  ///< Stands for the flat less the dark where there are no flats.
+  float saturation = std::numeric_limits<float>::infinity();
+  bool robust = false;  ///< Leave zingers out of the mean flat and dark.
+
+  /// When each flat and each view was taken. If both are given, the flat is interpolated between its series.
+  std::vector<double> flat_times{};
+  std::vector<double> view_times{};
+};
+
+/// `-ln((view - dark) / (flat - dark))`. The weights are the open beam's counts, or zero for a sample that is
+/// masked, saturated, not finite, or not above its dark.
+Sinogram normalize(RawRow row, const Normalization& how);
+
+/// Gives each sample of weight zero a value between its nearest usable neighbours.
+void fill_gaps(Sinogram& sinogram);
+
+/// Turns the open beam's counts into the counts behind the object, which are the inverse of the variance.
+void weight_by_photons(Sinogram& sinogram);
+
+/// Leaves out samples that are far brighter than their neighbours.
+Index remove_zingers(Sinogram& sinogram);
+
+/// Subtracts from each view what the air beside the object reads, which drifts with the flux.
+Index level_air(Sinogram& sinogram);
+
+/// Removes stripes, thin or wide, and leaves out those that last for only part of the scan.
+Index remove_stripes(Sinogram& sinogram);
+
+/// Replaces each value `p` with `c[0] p + c[1] p^2 + ...`.
+void correct_beam_hardening(Sinogram& sinogram, std::span<const double> coefficients);
+
+/// Moves each view back by its shift in columns, and leaves out what comes from beyond the detector.
+void undo_shifts(Sinogram& sinogram, std::span<const double> shifts);
+
+/// The mean over the given rows and over groups of `factor` columns. Columns that are left over are dropped.
+Sinogram bin(std::span<const Sinogram> rows, Index factor);
+
+/// Paganin's phase retrieval, `(1 - length^2 Laplacian)^-1` on the transmission of each projection.
+class PaganinFilter {
+ public:
+  /// `length^2 = distance wavelength (delta/beta) / (4 pi)`, with `length` in pixels.
+  explicit PaganinFilter(double length) : length_(length) {}
+
+  /// How many rows on each side enter a row's result.
+  [[nodiscard]] Index reach() const;
+
+  /// Filters `count` of the consecutive `rows`, from `first`. Those at the ends stand for any beyond them.
+  [[nodiscard]] std::vector<Sinogram> apply(std::span<const Sinogram> rows, Index first, Index count) const;
+
+ private:
+  double length_;
+};
+
+}  // namespace resqtomo::app

@@ -1,0 +1,70 @@
+// What a scan tells about itself, so that the user need not. docs/automatic.md gives the methods.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "resqtomo/app/sinogram.hpp"
+#include "resqtomo/datasets/scan.hpp"
+
+namespace resqtomo::app {
+
+struct KindEstimate {
+  datasets::Kind kind;
+  std::string reason;  ///< Completes "because ...".
+};
+
+/// Whether a scan holds counts, transmission or attenuation. `row` is one of its raw sinograms.
+KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row);
+
+/// The open beam's level in a raw sinogram that has no flats: that of its brighter edge.
+float estimate_open_beam(std::span<const float> row, Index columns);
+
+struct CenterEstimate {
+  double center = 0;
+  double error = 0;  ///< Its standard error, in columns.
+  bool sure = false;
+};
+
+/// The column of the rotation axis in one sinogram.
+CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double> angles_radians);
+
+/// The axis across the detector: `center + slope * row`.
+struct AxisLine {
+  double center = 0;
+  double slope = 0;
+  bool sure = true;
+};
+
+/// The line through the estimates of several rows. Without a given slope it has one only if they clearly show it.
+AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates, std::optional<double> slope);
+
+/// Noise in `sqrt(weight) * value`.
+struct Noise {
+  double sigma = 0;        ///< From one sample to the next.
+  double correlation = 1;  ///< By how much more than that it shows in sums of neighbouring samples.
+};
+
+/// Only samples above `threshold` count for `sigma`.
+Noise estimate_noise(const Sinogram& sinogram, float threshold);
+
+/// `Noise::sigma` over all samples.
+double sample_noise(const Sinogram& sinogram);
+
+/// Where on the detector the object casts its shadow, in any view.
+struct Shadow {
+  double peak = 0;  ///< The largest line integral, apart from outliers.
+  Index first = 0;  ///< The shadow's outermost columns. If there is none, `first > last`.
+  Index last = -1;
+  double left_edge = 0;  ///< The largest line integral at each end of the detector, over `peak`, or 0 for air.
+  double right_edge = 0;
+};
+
+Shadow find_shadow(const Sinogram& sinogram);
+
+/// How far from the axis the object reaches, in pixels. If it leaves the detector this is extrapolated.
+double object_radius(const Shadow& shadow, double center, Index columns);
+
+}  // namespace resqtomo::app

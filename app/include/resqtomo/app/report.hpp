@@ -1,0 +1,35 @@
+// What a run did, as JSON. docs/command-line.md lists the fields.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "resqtomo/app/slice.hpp"
+
+namespace resqtomo::app {
+
+struct Report {
+  std::string input;
+  std::string output;
+  Plan plan;
+  std::vector<std::string> assumptions{};
+  std::vector<SliceSummary> slices{};
+  double seconds = 0;
+
+  /// The plan's, and those that the slices give cause for.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  /// The switches of the corrections that acted.
+  [[nodiscard]] std::vector<std::string> corrections() const;
+};
+
+std::string to_json(const Report& report);
+std::string to_json(const SliceSummary& slice);
+
+/// The report of `resqtomo solve`.
+std::string to_json(const solver::Summary& summary);
+
+/// What `resqtomo info --json` prints.
+std::string to_json(const Input& input);
+
+}  // namespace resqtomo::app

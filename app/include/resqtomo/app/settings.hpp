@@ -1,0 +1,129 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "resqtomo/datasets/scan.hpp"
+#include "resqtomo/projectors/fbp.hpp"
+
+namespace resqtomo::app {
+
+using datasets::Index;
+
+enum class Method { automatic, active_set, lagrangian, fbp };
+enum class Regularizer { automatic, tv, smooth, tikhonov, none };
+enum class Units { pixel, mm, cm };
+
+/// A number, a file with one for each slice or pixel, or neither.
+struct NumberOrFile {
+  std::optional<double> number{};
+  std::string file{};
+
+  [[nodiscard]] bool given() const { return number || !file.empty(); }
+  bool operator==(const NumberOrFile&) const = default;
+};
+
+/// Everything that describes a run. The flags, the TOML file and the window all fill this one type, through
+/// `fields()`, which also has each setting's help. An empty optional or string means automatic, or not used.
+struct Settings {
+  datasets::ScanRequest request;
+  std::optional<datasets::Kind> kind;
+  std::optional<double> pixel_size_m;
+  std::string slices;
+  std::string views;
+  std::string skip_views;
+  std::string mask;
+  std::string crop;
+  Index bin = 1;
+
+  NumberOrFile center;
+  std::optional<double> tilt_degrees;
+  std::optional<Index> size;
+  std::string support = "disc";
+  Units units = Units::pixel;
+
+  NumberOrFile lower{.number = 0};
+  NumberOrFile upper;
+  Regularizer regularizer = Regularizer::automatic;
+  std::optional<double> weight;
+  double strength = 1;
+
+  Method method = Method::automatic;
+  projectors::Kind projector = projectors::Kind::automatic;
+  projectors::Filter filter = projectors::Filter::shepp_logan;
+  std::optional<double> tolerance;
+  Index max_iterations = 300;
+
+  bool plain = false;
+  bool zingers = true;
+  bool air = true;
+  bool flat_drift = true;
+  bool widen = true;
+  bool weighting = true;
+  bool rings = false;
+  std::optional<double> saturation;
+  std::string shifts = "auto";
+  std::vector<double> beam_hardening;
+  std::optional<double> paganin;
+  std::optional<double> energy_kev;
+  std::optional<double> distance_m;
+
+  std::optional<Index> threads;
+  bool overwrite = false;
+  bool quiet = false;
+  std::string report;
+  std::string preview;
+  std::string sinogram;
+};
+
+using Value = std::variant<bool, std::int64_t, double, std::string>;
+
+/// Text that a field reads back as the same value.
+std::string to_text(const Value& value);
+
+enum class Group { input, geometry, model, solver, corrections, run };
+
+/// One setting. Those of `Group::run` do not change the image, and are not stored with it.
+struct Field {
+  std::string name;  ///< As a flag, without the dashes.
+  Group group = Group::run;
+  std::string form;  ///< What it takes, such as "auto|C|FILE". Empty for a switch, which takes true or false.
+  std::string help;
+  std::vector<std::string> choices{};  ///< All that it takes, if that is a fixed list.
+  std::function<void(Settings&, std::string_view)> parse{};
+  std::function<Value(const Settings&)> get{};
+
+  /// Throws InputError that names the flag, the text and the rule.
+  void set(Settings& settings, std::string_view text) const;
+};
+
+const std::vector<Field>& fields();
+
+/// Underscores may stand for dashes. Throws InputError that suggests the nearest name.
+const Field& field(std::string_view name);
+
+/// Throws InputError for settings that contradict each other.
+void validate(const Settings& settings);
+
+/// The files that the settings name as inputs.
+std::vector<std::filesystem::path> named_files(const Settings& settings);
+
+/// The version of the settings file's format.
+inline constexpr int kSettingsVersion = 1;
+
+/// The settings that decide the image, as TOML, with absolute paths.
+std::string to_toml(const Settings& settings);
+
+/// Applies a TOML text on top of `settings`. A relative path in it is first looked for beside `origin`.
+void apply_toml(Settings& settings, std::string_view toml, const std::filesystem::path& origin);
+
+/// Applies a TOML file.
+void load_settings(Settings& settings, const std::filesystem::path& path);
+
+}  // namespace resqtomo::app

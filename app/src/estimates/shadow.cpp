@@ -1,0 +1,56 @@
+#include "resqtomo/app/estimates.hpp"
+#include "statistics.hpp"
+
+namespace resqtomo::app {
+
+Shadow find_shadow(const Sinogram& sinogram) {
+  const Index columns = sinogram.columns;
+  const Sinogram groups = average_views(sinogram, std::clamp<Index>(sinogram.views / 4, 1, 36));
+  std::vector<float> deepest(columns, std::numeric_limits<float>::lowest());
+  std::vector<float> smooth(columns);
+  std::vector<float> roughness;
+  for (Index group = 0; group < groups.views; ++group) {
+    const std::span<const float> view = groups.view(group);
+    median_of_five(view, smooth);
+    for (Index t = 0; t < columns; ++t) deepest[t] = std::max(deepest[t], smooth[t]);
+    for (Index t = 2; t < columns; t += 3) roughness.push_back(std::abs(view[t] - 2 * view[t - 1] + view[t - 2]));
+  }
+
+  Shadow shadow{.peak = std::max(0.0F, std::ranges::max(deepest))};
+  const double threshold = std::max(0.04 * shadow.peak, 3 * kSigmaPerMedian * median(roughness) / std::sqrt(6));
+  const auto in_shadow = [&](float value) { return value > threshold; };
+  if (std::ranges::none_of(deepest, in_shadow)) return shadow;
+  shadow.first = std::ranges::find_if(deepest, in_shadow) - deepest.begin();
+  shadow.last = deepest.rend() - std::find_if(deepest.rbegin(), deepest.rend(), in_shadow) - 1;
+  // The medians at the very ends are those of two columns further in, where an object that just fits is.
+  const auto at_end = [&](Index t) {
+    float most = 0;
+    for (Index group = 0; group < groups.views; ++group) most = std::max(most, groups.view(group)[t]);
+    return in_shadow(std::min(most, deepest[t])) ? std::min(most, deepest[t]) / shadow.peak : 0;
+  };
+  shadow.left_edge = at_end(0);
+  shadow.right_edge = at_end(columns - 1);
+  return shadow;
+}
+
+double object_radius(const Shadow& shadow, double center, Index columns) {
+  if (shadow.first > shadow.last) return 0;
+  const double left = center - static_cast<double>(shadow.first) + 0.5;
+  const double right = static_cast<double>(shadow.last) - center + 0.5;
+  // An even disc of radius R has the shadow peak sqrt(1 - t^2 / R^2), which the value at an edge solves for R.
+  const auto beyond = [](double distance, double edge) {
+    constexpr double kMargin = 1.05;
+    constexpr double kWidest = 2;
+    return distance * std::min(kWidest, kMargin / std::sqrt(std::max(1 - edge * edge, 1e-6)));
+  };
+  // Over the nearer edge the object may well leave: the farther one then shows how far it reaches.
+  const bool left_is_far = 2 * center > static_cast<double>(columns - 1);
+  const double far_edge = left_is_far ? shadow.left_edge : shadow.right_edge;
+  const double near_edge = left_is_far ? shadow.right_edge : shadow.left_edge;
+  const double far = left_is_far ? left : right;
+  const double near = left_is_far ? right : left;
+  if (far_edge > 0) return std::max(beyond(far, far_edge), near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : 0);
+  return std::max(far, near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : near);
+}
+
+}  // namespace resqtomo::app

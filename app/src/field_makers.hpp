@@ -1,0 +1,155 @@
+// Builds a `Field` for each type of setting: how its text is parsed, and how its value is shown.
+// A parser throws InputError with the rule alone; `Field::set` adds the flag and the text.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+
+#include "resqtomo/app/settings.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::app::makers {
+
+using datasets::InputError;
+
+/// The numbers that a setting takes.
+struct Limits {
+  double least = std::numeric_limits<double>::lowest();
+  double most = std::numeric_limits<double>::max();
+  const char* rule = "a finite number";
+};
+
+inline constexpr Limits kPositive{.least = std::numeric_limits<double>::min(), .rule = "a number above 0"};
+inline constexpr Limits kNotNegative{.least = 0, .rule = "a number from 0"};
+
+template <typename Number>
+Number parse(std::string_view text, const Limits& limits, std::string_view alternative = {}) {
+  const std::optional<double> number = datasets::parse_number(text);
+  if (number && *number >= limits.least && *number <= limits.most &&
+      (std::is_floating_point_v<Number> || *number == std::floor(*number))) {
+    return static_cast<Number>(*number);
+  }
+  throw InputError("it must be {}{}{}", limits.rule, alternative.empty() ? "" : ", or ", alternative);
+}
+
+inline bool is(std::string_view text, std::string_view word) { return datasets::lower_case(text) == word; }
+
+/// Lets one maker serve members of `Settings` and of its `request`.
+template <typename Owner, typename Type>
+Type& member_of(Settings& settings, Type Owner::* member) {
+  if constexpr (std::is_same_v<Owner, Settings>) {
+    return settings.*member;
+  } else {
+    return settings.request.*member;
+  }
+}
+
+/// A field from a member and a pair of functions between its type and text.
+template <typename Member, typename Parse, typename Show>
+Field bind(Field field, Member member, Parse parse_text, Show show) {
+  field.parse = [=](Settings& settings, std::string_view text) { member_of(settings, member) = parse_text(text); };
+  field.get = [=](const Settings& settings) -> Value { return show(member_of(const_cast<Settings&>(settings), member)); };
+  return field;
+}
+
+template <typename Member>
+Field text(Field field, Member member) {
+  return makers::bind(std::move(field), member, [](std::string_view given) { return std::string(given); }, std::identity());
+}
+
+template <typename Number>
+Field number(Field field, Number Settings::* member, Limits limits) {
+  return makers::bind(std::move(field), member, [=](std::string_view given) { return parse<Number>(given, limits); }, std::identity());
+}
+
+/// A number, or the word that leaves it empty.
+template <typename Number>
+Field number(Field field, std::optional<Number> Settings::* member, Limits limits, const char* word) {
+  return makers::bind(
+      std::move(field), member,
+      [=](std::string_view given) { return is(given, word) ? std::nullopt : std::optional(parse<Number>(given, limits, word)); },
+      [=](const std::optional<Number>& value) { return value ? Value(*value) : Value(std::string(word)); });
+}
+
+/// `values[i]` goes by the name `field.form` has in place `i`, as in "auto|counts".
+template <typename Member, typename Type>
+Field choice(Field field, Member member, std::vector<Type> values) {
+  for (const std::string_view name : datasets::split(field.form, "|")) field.choices.emplace_back(name);
+  const std::vector<std::string> names = field.choices;
+  return makers::bind(
+      std::move(field), member,
+      [=](std::string_view given) {
+        std::string name = datasets::lower_case(given);
+        std::ranges::replace(name, '_', '-');
+        const auto found = std::ranges::find(names, name);
+        if (found == names.end()) throw InputError("it must be one of {}", fmt::join(names, ", "));
+        return values[found - names.begin()];
+      },
+      [=](const Type& value) { return names.at(std::ranges::find(values, value) - values.begin()); });
+}
+
+/// A switch where `field.form` is empty; otherwise a choice of two words, such as "auto|off".
+inline Field boolean(Field field, bool Settings::* member) {
+  const bool bare = field.form.empty();
+  const std::string on = field.form.starts_with("auto") ? "auto" : "on";
+  if (!bare) field.choices = {on, "off"};
+  return makers::bind(
+      std::move(field), member,
+      [=](std::string_view given) {
+        if (is(given, on) || is(given, "on") || is(given, "true") || is(given, "yes") || given == "1") return true;
+        if (is(given, "off") || is(given, "false") || is(given, "no") || given == "0") return false;
+        throw InputError("it must be {}", bare ? "true or false" : on + " or off");
+      },
+      [=](bool value) { return bare ? Value(value) : Value(value ? on : std::string("off")); });
+}
+
+/// `word` means neither a number nor a file, and so does `infinity`.
+inline Field number_or_file(Field field, NumberOrFile Settings::* member, const char* word, double infinity = 0) {
+  return makers::bind(
+      std::move(field), member,
+      [=](std::string_view given) -> NumberOrFile {
+        const std::optional<double> value = datasets::parse_number(given);
+        if (is(given, word) || (infinity != 0 && value == infinity)) return {};
+        if (std::error_code error; !value && std::filesystem::exists(given, error)) return {.file = std::string(given)};
+        constexpr double kLargest = std::numeric_limits<float>::max();
+        return {.number = parse<double>(given, {-kLargest, kLargest, "a finite number, a file that exists"}, word)};
+      },
+      [=](const NumberOrFile& value) {
+        return value.number ? Value(*value.number) : Value(value.file.empty() ? word : value.file);
+      });
+}
+
+/// A length with its unit, such as "0.65um", kept in metres.
+inline Field length(Field field, std::optional<double> Settings::* member, const char* word) {
+  return makers::bind(
+      std::move(field), member,
+      [=](std::string_view given) -> std::optional<double> {
+        if (is(given, word)) return std::nullopt;
+        const std::size_t unit_at = given.find_last_of("0123456789.") + 1;
+        const std::optional<double> metres = datasets::metres_per(given.substr(unit_at));
+        if (!metres) throw InputError("it must be a length with its unit, such as 0.65um or 20mm");
+        return parse<double>(given.substr(0, unit_at), kPositive) * *metres;
+      },
+      [=](const std::optional<double>& value) { return value ? fmt::format("{}m", *value) : std::string(word); });
+}
+
+inline Field numbers(Field field, std::vector<double> Settings::* member) {
+  return makers::bind(
+      std::move(field), member,
+      [](std::string_view given) {
+        std::vector<double> values;
+        if (given.empty() || is(given, "off")) return values;
+        for (const std::string_view item : datasets::split(given, ",")) {
+          values.push_back(parse<double>(item, {.rule = "numbers with commas between them"}, "off"));
+        }
+        return values;
+      },
+      [](const std::vector<double>& values) { return values.empty() ? std::string("off") : fmt::format("{}", fmt::join(values, ",")); });
+}
+
+}  // namespace resqtomo::app::makers

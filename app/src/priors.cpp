@@ -1,0 +1,92 @@
+#include "priors.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+using datasets::InputError;
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+/// The floats nearest to two bounds that lie between them, so that a float obeys the bounds as they were given.
+std::pair<float, float> rounded_inwards(double lower, double upper) {
+  auto low = static_cast<float>(lower);
+  auto high = static_cast<float>(upper);
+  if (low == high) return {low, high};
+  if (low < lower) low = std::nextafter(low, kInfinity);
+  if (high > upper) high = std::nextafter(high, -kInfinity);
+  return {std::min(low, high), high};
+}
+
+}  // namespace
+
+std::vector<float> recenter(std::span<const float> image, Index width, Index size, float fill) {
+  std::vector<float> result(size * size, fill);
+  const Index common = std::min(width, size);
+  const Index from = (width - common) / 2;
+  const Index to = (size - common) / 2;
+  for (Index row = 0; row < common; ++row) {
+    std::copy_n(&image[(from + row) * width + from], common, &result[(to + row) * size + to]);
+  }
+  return result;
+}
+
+Priors::Priors(const Plan& plan)
+    : plan_(plan), lower_(open(plan.settings.lower.file, "--lower")), upper_(open(plan.settings.upper.file, "--upper")) {
+  const std::string& support = plan.settings.support;
+  if (support == "disc" || support == "square") return;
+  if (std::error_code error; !std::filesystem::exists(support, error)) {
+    throw InputError("--support is \"{}\"; it must be disc, square, or a file that exists", support);
+  }
+  support_ = open(support, "--support");
+}
+
+datasets::Stack Priors::open(const std::string& file, const char* flag) const {
+  if (file.empty()) return nullptr;
+  datasets::Stack stack = datasets::open_array(file);
+  const auto [frames, rows, columns] = stack->shape();
+  if (rows != plan_.size || columns != plan_.size || (frames != 1 && frames != plan_.rows && frames != std::ssize(plan_.slices))) {
+    throw InputError("{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices", flag,
+                     file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size());
+  }
+  return stack;
+}
+
+std::vector<float> Priors::read(const datasets::Stack& stack, Index row, float beyond) const {
+  const Index frames = stack->shape().frames;
+  const Index frame = frames == plan_.rows ? row : std::ranges::find(plan_.slices, row) - plan_.slices.begin();
+  return recenter(stack->read_frame(frames == 1 ? 0 : frame), plan_.size, plan_.grid, beyond);
+}
+
+projectors::Support Priors::outline() const {
+  return plan_.settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
+}
+
+Priors::Bounds Priors::bounds(Index row) const {
+  const Index n = plan_.grid;
+  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kInfinity), plan_.settings.upper.number.value_or(kInfinity));
+  Bounds bounds{.lower = lower_ ? read(lower_, row, std::min(0.0F, high)) : std::vector<float>(n * n, low),
+                .upper = upper_ ? read(upper_, row, kInfinity) : std::vector<float>(n * n, high)};
+  // Beyond a mask's image the grid is there for an object that is too wide, so those pixels stay unknowns.
+  const std::vector<float> mask = support_ ? read(support_, row, 1) : std::vector<float>();
+  const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, outline());
+  const Index margin = (n - plan_.size) / 2;
+  for (Index y = 0; y < n; ++y) {
+    const projectors::Range inside = geometry.support_of_row(y);
+    for (Index x = 0, i = y * n; x < n; ++x, ++i) {
+      float& lower = bounds.lower[i];
+      float& upper = bounds.upper[i];
+      if (x < inside.begin || x >= inside.end || (support_ && !(std::abs(mask[i]) > 0))) lower = upper = 0;
+      if (lower <= upper && lower < kInfinity && upper > -kInfinity) continue;
+      throw InputError("at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number no greater than the upper",
+                       row, y - margin, x - margin, lower, upper);
+    }
+  }
+  return bounds;
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "resqtomo/app/plan.hpp"
+#include "resqtomo/projectors/geometry.hpp"
+
+namespace resqtomo::app {
+
+/// The middle `size` by `size` of a square image, with `fill` where that is beyond it.
+std::vector<float> recenter(std::span<const float> image, Index width, Index size, float fill);
+
+/// What is known before the data: each pixel's bounds, and the support. Files describe the written image.
+class Priors {
+ public:
+  struct Bounds {
+    std::vector<float> lower;
+    std::vector<float> upper;
+  };
+
+  /// Opens the files that the plan names. Throws InputError if they do not fit it.
+  explicit Priors(const Plan& plan);
+
+  /// The part of the support that a projector can skip.
+  [[nodiscard]] projectors::Support outline() const;
+
+  /// The bounds of a slice on the grid, in the written units. Outside the support both are zero.
+  [[nodiscard]] Bounds bounds(Index row) const;
+
+ private:
+  [[nodiscard]] datasets::Stack open(const std::string& file, const char* flag) const;
+  [[nodiscard]] std::vector<float> read(const datasets::Stack& stack, Index row, float beyond) const;
+
+  const Plan& plan_;
+  datasets::Stack lower_;
+  datasets::Stack upper_;
+  datasets::Stack support_;
+};
+
+}  // namespace resqtomo::app

@@ -1,0 +1,124 @@
+#include "resqtomo/app/report.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+namespace resqtomo::app {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// Paths need not be UTF-8, and must not cost the report.
+std::string dump(const Json& json, int indent) { return json.dump(indent, ' ', false, Json::error_handler_t::replace); }
+
+void add_solver(Json& json, const solver::Summary& summary) {
+  json["iterations"] = summary.iterations;
+  json["forward_calls"] = summary.forward_calls;
+  json["backward_calls"] = summary.adjoint_calls;
+  json["objective"] = summary.objective;
+  json["kkt_residual"] = summary.kkt_residual;
+  json["tolerance"] = summary.tolerance;
+  json["at_lower"] = summary.at_lower;
+  json["at_upper"] = summary.at_upper;
+  json["stop_reason"] = to_string(summary.stop_reason);
+  json["seconds"] = summary.seconds;
+  json["projector_seconds"] = summary.operator_seconds;
+  Json& history = json["history"] = Json::array();
+  for (const solver::IterationSummary& step : summary.history) {
+    history.push_back({{"objective", step.objective}, {"kkt_residual", step.kkt_residual}});
+  }
+}
+
+Json json_of(const SliceSummary& slice) {
+  Json json{{"index", slice.index},         {"center", slice.center}, {"method", slice.method},
+            {"projector", slice.projector}, {"weight", slice.weight}, {"unusable_samples", slice.unusable_samples},
+            {"corrections", slice.corrections}};
+  add_solver(json, slice.solver);
+  return json;
+}
+
+Json json_of(const Settings& settings) {
+  Json json;
+  for (const Field& f : fields()) {
+    std::string key = f.name;
+    std::ranges::replace(key, '-', '_');
+    std::visit([&](const auto& value) { json[key] = value; }, f.get(settings));
+  }
+  return json;
+}
+
+}  // namespace
+
+std::vector<std::string> Report::warnings() const {
+  std::vector<std::string> all = plan.warnings;
+  Index unusable = 0;
+  Index unfinished = 0;
+  for (const SliceSummary& slice : slices) {
+    unusable += slice.unusable_samples;
+    unfinished += slice.solver.stop_reason == solver::StopReason::converged ? 0 : 1;
+  }
+  if (unusable > 0) {
+    all.push_back(fmt::format("{} samples are dead, saturated or not finite, and were left out.", unusable));
+  }
+  if (unfinished > 0 && plan.settings.tolerance != 0) {
+    all.push_back(fmt::format("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
+                              plan.settings.method == Method::active_set
+                                  ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
+                                  : "raise --max-iterations or --tolerance"));
+  }
+  return all;
+}
+
+std::vector<std::string> Report::corrections() const {
+  std::set<std::string> names(plan.corrections.begin(), plan.corrections.end());
+  for (const SliceSummary& slice : slices) {
+    for (const auto& [name, count] : slice.corrections) names.insert(name);
+  }
+  return {names.begin(), names.end()};
+}
+
+std::string to_json(const Report& report) {
+  Json json{{"version", RESQTOMO_VERSION},
+            {"input", report.input},
+            {"output", report.output},
+            {"settings", json_of(report.plan.settings)},
+            {"grid", report.plan.grid},
+            {"assumptions", report.assumptions},
+            {"corrections", report.corrections()},
+            {"warnings", report.warnings()},
+            {"seconds", report.seconds},
+            {"slices", Json::array()}};
+  for (const SliceSummary& slice : report.slices) json["slices"].push_back(json_of(slice));
+  return dump(json, 1) + '\n';
+}
+
+std::string to_json(const SliceSummary& slice) { return dump(json_of(slice), -1); }
+
+std::string to_json(const solver::Summary& summary) {
+  Json json{{"version", RESQTOMO_VERSION}, {"method", to_string(summary.method)}};
+  add_solver(json, summary);
+  return dump(json, 1) + '\n';
+}
+
+std::string to_json(const Input& input) {
+  const datasets::Scan& scan = input.scan();
+  const auto frames = [](const datasets::Stack& stack) { return stack ? stack->shape().frames : 0; };
+  std::vector<double> degrees(input.views());
+  std::ranges::transform(input.angles_radians(), degrees.begin(), datasets::to_degrees);
+  const std::optional<double> pixel_size_m = input.pixel_size_m();
+  const Json json{{"format", scan.format},
+                  {"views", input.views()},
+                  {"rows", input.rows()},
+                  {"columns", input.columns()},
+                  {"flats", frames(scan.flats)},
+                  {"darks", frames(scan.darks)},
+                  {"kind", to_string(input.kind())},
+                  {"angles_degrees", degrees},
+                  {"pixel_size_m", pixel_size_m ? Json(*pixel_size_m) : Json()},
+                  {"assumptions", input.assumptions()}};
+  return dump(json, 1) + '\n';
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,78 @@
+#include "resqtomo/app/settings.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+using datasets::InputError;
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t changed = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({changed, row[j] + 1, row[j - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string to_text(const Value& value) {
+  return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
+}
+
+void Field::set(Settings& settings, std::string_view text) const {
+  try {
+    parse(settings, datasets::trim(text));
+  } catch (const InputError& rule) {
+    throw InputError("--{} is \"{}\"; {}", name, text, rule.what());
+  }
+}
+
+const Field& field(std::string_view name) {
+  std::string flag = datasets::lower_case(name);
+  std::ranges::replace(flag, '_', '-');
+  if (const auto found = std::ranges::find(fields(), flag, &Field::name); found != fields().end()) return *found;
+  const Field& nearest = *std::ranges::min_element(fields(), {}, [&](const Field& f) { return edit_distance(flag, f.name); });
+  std::string suggestion = nearest.name;
+  if (name.find('_') != std::string_view::npos) std::ranges::replace(suggestion, '-', '_');
+  throw InputError("there is no setting \"{}\"; did you mean \"{}\"?", name, suggestion);
+}
+
+void validate(const Settings& settings) {
+  if (settings.lower.number && settings.upper.number && *settings.lower.number > *settings.upper.number) {
+    throw InputError("--lower ({}) is above --upper ({}); lower the one, raise the other, or give none",
+                     *settings.lower.number, *settings.upper.number);
+  }
+  if (settings.method == Method::active_set && settings.regularizer == Regularizer::tv) {
+    throw InputError("--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian");
+  }
+  if (settings.paganin && !(settings.energy_kev && settings.distance_m)) {
+    throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm)");
+  }
+  if (!settings.center.file.empty() && settings.tilt_degrees.value_or(0) != 0) {
+    throw InputError("--tilt cannot be added to a file of centres; put the tilt in the file, or give one --center");
+  }
+}
+
+std::vector<std::filesystem::path> named_files(const Settings& settings) {
+  std::vector<std::filesystem::path> files;
+  for (const Field& f : fields()) {
+    if (f.form.find("FILE") == std::string::npos) continue;
+    const std::filesystem::path path = to_text(f.get(settings));
+    if (std::error_code error; exists(path, error)) files.push_back(path);
+  }
+  return files;
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,27 @@
+# The compiler settings that every target of the project shares.
+
+if(RESQTOMO_SANITIZE)
+  add_compile_options(-fsanitize=${RESQTOMO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${RESQTOMO_SANITIZE})
+endif()
+
+function(resqtomo_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  # Nothing reads errno or traps on a floating-point exception, and both keep loops from vectorising.
+  # Unlike -ffast-math these change no value: NaN and infinity keep their meaning.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-trapping-math)
+  if(RESQTOMO_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()
+
+# A static library `resqtomo::<name>` whose public headers are in ./include.
+function(resqtomo_library name)
+  add_library(resqtomo_${name} STATIC ${ARGN})
+  add_library(resqtomo::${name} ALIAS resqtomo_${name})
+  set_target_properties(resqtomo_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(resqtomo_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                                     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  resqtomo_configure(resqtomo_${name})
+endfunction()

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <numbers>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace resqtomo::datasets {
+
+enum class AngleUnit { degrees, radians };
+
+constexpr double to_radians(double degrees) { return degrees * (std::numbers::pi / 180); }
+constexpr double to_degrees(double radians) { return radians * (180 / std::numbers::pi); }
+
+/// Angles as a file or a flag gives them.
+struct AngleList {
+  std::vector<double> values;
+  std::optional<AngleUnit> unit{};
+  std::string origin;  ///< For messages: where they came from.
+};
+
+/// The unit that a label such as "deg" or "angle (radians)" names, if any.
+std::optional<AngleUnit> angle_unit_in(std::string_view label);
+
+/// Angles from the value of `--angles`: "A:B" (evenly spaced, B left out), "A..B" (B included), or a text
+/// file. A range needs `count`, and is in degrees.
+AngleList angles_from(const std::string& specification, std::optional<std::int64_t> count);
+
+/// The angles in radians. `unit` overrules the list's own; with neither the span decides, and `assumptions`
+/// says so. Throws InputError if one is not finite, or if there are several and all are equal.
+std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit,
+                                   std::vector<std::string>& assumptions);
+
+}  // namespace resqtomo::datasets

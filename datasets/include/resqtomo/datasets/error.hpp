@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <utility>
+
+namespace resqtomo::datasets {
+
+/// A fault in what the user gave: a file, a flag or a setting. The message names the cause and the cure.
+class InputError : public std::invalid_argument {
+ public:
+  template <typename... Arguments>
+  explicit InputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
+      : std::invalid_argument(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
+};
+
+/// A result could not be written.
+class OutputError : public std::runtime_error {
+ public:
+  template <typename... Arguments>
+  explicit OutputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
+      : std::runtime_error(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
+};
+
+}  // namespace resqtomo::datasets

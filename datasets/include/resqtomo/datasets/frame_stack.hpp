@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace resqtomo::datasets {
+
+using Index = std::int64_t;
+
+struct Shape {
+  Index frames = 0;
+  Index rows = 0;
+  Index columns = 0;
+
+  [[nodiscard]] Index count() const { return frames * rows * columns; }
+  bool operator==(const Shape&) const = default;
+};
+
+/// `count` consecutive indices.
+struct Interval {
+  Index first = 0;
+  Index count = 0;
+};
+
+/// What a stack's reader knows beside its numbers.
+struct StackInfo {
+  Shape shape;
+  std::optional<double> integer_limit{};  ///< The largest value of the stored type, if that is an integer.
+  bool is_image = false;                  ///< The file holds a 2-D array, which is given as one frame.
+  std::optional<double> pixel_size_m{};
+};
+
+/// A three-dimensional array that is read in pieces: the frames of a scan, or the slices of a volume.
+/// It may be read from several threads.
+class FrameStack {
+ public:
+  explicit FrameStack(StackInfo info) : info_(info) {}
+  FrameStack(const FrameStack&) = delete;
+  FrameStack& operator=(const FrameStack&) = delete;
+  virtual ~FrameStack() = default;
+
+  [[nodiscard]] const StackInfo& info() const { return info_; }
+  [[nodiscard]] const Shape& shape() const { return info_.shape; }
+
+  /// Fills `out` with whole rows, as (frame, row, column). Throws InputError if the file is damaged.
+  void read(Interval frames, Interval rows, std::span<float> out) const;
+  [[nodiscard]] std::vector<float> read(Interval frames, Interval rows) const;
+  [[nodiscard]] std::vector<float> read_frame(Index frame) const { return read({frame, 1}, {0, shape().rows}); }
+
+ private:
+  virtual void read_checked(Interval frames, Interval rows, float* out) const = 0;
+
+  StackInfo info_;
+};
+
+using Stack = std::shared_ptr<const FrameStack>;
+
+/// The largest stack that a reader accepts. Past it a header is more likely damaged than true.
+inline constexpr Shape kLargestShape{.frames = 1'000'000, .rows = 1'000'000, .columns = 65'536};
+
+/// Throws InputError if a shape is empty or past `kLargestShape`. `name` says whose it is.
+void require_usable(const Shape& shape, const std::string& name);
+
+Stack stack_in_memory(Shape shape, std::vector<float> values);
+
+/// The given frames of another stack, in that order.
+Stack select_frames(Stack source, std::vector<Index> frames);
+
+/// Swaps frames and rows: an image becomes a sinogram, with one view for each of its rows.
+Stack swap_frames_and_rows(Stack source);
+
+}  // namespace resqtomo::datasets

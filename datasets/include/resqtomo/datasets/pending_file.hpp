@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+namespace resqtomo::datasets {
+
+/// A result that is written under a temporary name, and takes its real one only when it is whole. If that
+/// never happens, the temporary file is removed and an earlier result is spared.
+class PendingFile {
+ public:
+  /// Fails at once, and not after the work, if `target` exists without `overwrite` or cannot be created.
+  PendingFile(std::filesystem::path target, bool overwrite);
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  ~PendingFile();
+
+  /// Where to write. It is in the target's folder.
+  [[nodiscard]] const std::filesystem::path& path() const { return temporary_; }
+  [[nodiscard]] const std::filesystem::path& target() const { return target_; }
+
+  void write_text(std::string_view text) const;
+
+  /// Flushes the file to the disk and gives it its name.
+  void commit();
+
+ private:
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;
+  bool overwrite_;
+};
+
+}  // namespace resqtomo::datasets

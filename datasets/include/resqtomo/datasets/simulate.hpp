@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "resqtomo/datasets/phantom.hpp"
+#include "resqtomo/datasets/scan.hpp"
+
+namespace resqtomo::datasets {
+
+struct Simulation {
+  Phantom phantom = shepp_logan();
+  Index columns = 256;  ///< Also the width of the image that the phantom fills.
+  Index rows = 1;       ///< Spread over the middle 60% of the phantom's height, however many they are.
+  std::vector<double> angles_radians{};
+  std::optional<double> center{};  ///< The axis in the middle row; by default the detector's middle.
+  double tilt_degrees = 0;
+  double photons = 10'000;      ///< For each ray of the open beam, on average. 0 means no noise.
+  double peak_attenuation = 2;  ///< The largest line integral of the middle row; it scales the phantom.
+  Index flats = 20;
+  Index darks = 10;
+  std::uint64_t seed = 0;
+};
+
+struct SimulatedScan {
+  Scan scan;    ///< Counts with Poisson noise, an uneven beam and a dark current.
+  Stack truth;  ///< What a reconstruction should give, in attenuation per pixel.
+};
+
+/// Throws InputError on a value that makes no sense. The same seed gives the same scan on any number of threads.
+SimulatedScan simulate(const Simulation& simulation);
+
+/// A small scan to try the program on: few views, noise, and an axis off the middle.
+SimulatedScan demo_scan();
+
+}  // namespace resqtomo::datasets

@@ -1,0 +1,45 @@
+// Text as people save it. Every text format is decoded and split here, so all accept the same forms.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace resqtomo::datasets {
+
+/// UTF-8 with '\n' line ends and no byte-order mark, from UTF-8, UTF-16 or Latin-1 with any line ends.
+std::string decode_text(std::string_view bytes);
+
+/// Reads and decodes a file. Throws InputError if it is missing or is not text.
+std::string read_text(const std::filesystem::path& path);
+
+/// Throws InputError, naming the cause, unless the path is a file that can be read and is not empty.
+void require_readable(const std::filesystem::path& path);
+
+std::string_view trim(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// The pieces between any of the separators, trimmed. Empty pieces are kept.
+std::vector<std::string_view> split(std::string_view text, std::string_view separators);
+
+/// The number that is the whole of `text`, whatever the locale. "inf" and "nan" are numbers.
+std::optional<double> parse_number(std::string_view text);
+
+/// A list with one number for each view or slice, and the words above it, in lower case.
+struct NumberList {
+  std::vector<double> values;
+  std::string header;
+};
+
+/// Parses one column or one row of finite numbers. It takes a header, `#` comments, blank lines, quotes,
+/// decimal commas, and a first column that only counts the lines. It refuses what could be read in two ways.
+/// `name` begins each error message.
+NumberList parse_number_list(std::string_view text, const std::string& name);
+
+inline NumberList read_number_list(const std::filesystem::path& path) {
+  return parse_number_list(read_text(path), path.string());
+}
+
+}  // namespace resqtomo::datasets

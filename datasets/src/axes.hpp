@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "resqtomo/datasets/frame_stack.hpp"
+
+namespace resqtomo::datasets {
+
+/// Which stored dimension, from the slowest, holds each axis of a stack.
+struct Axes {
+  int frame = 0;
+  int row = 1;
+  int column = 2;
+
+  bool operator==(const Axes&) const = default;
+};
+
+/// Parses an order such as "y:theta:x". Of two names, "theta:x" is a sinogram and "y:x" a frame; the missing
+/// axis is taken as the slowest. Returns nothing unless each name is known and stands once.
+std::optional<Axes> parse_axes(const std::string& order);
+
+/// The same for the value of `--order`, with an InputError in place of nothing.
+Axes requested_axes(const std::string& order);
+
+/// A stack of images that is stored in another order. Its columns must stay the fastest axis.
+Stack reorder(Stack stored, Axes axes);
+
+}  // namespace resqtomo::datasets

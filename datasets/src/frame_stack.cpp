@@ -1,0 +1,120 @@
+#include "resqtomo/datasets/frame_stack.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+class MemoryStack final : public FrameStack {
+ public:
+  MemoryStack(Shape shape, std::vector<float> values) : FrameStack({.shape = shape}), values_(std::move(values)) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    for (Index frame = frames.first; frame < frames.first + frames.count; ++frame) {
+      const Index first = (frame * shape().rows + rows.first) * shape().columns;
+      out = std::copy_n(&values_[first], rows.count * shape().columns, out);
+    }
+  }
+
+  std::vector<float> values_;
+};
+
+StackInfo reshaped(const Stack& source, Index frames, Index rows) {
+  StackInfo info = source->info();
+  info.shape.frames = frames;
+  info.shape.rows = rows;
+  info.is_image = false;
+  return info;
+}
+
+class Selection final : public FrameStack {
+ public:
+  Selection(Stack source, std::vector<Index> frames)
+      : FrameStack(reshaped(source, std::ssize(frames), source->shape().rows)),
+        source_(std::move(source)),
+        frames_(std::move(frames)) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const Index end = frames.first + frames.count;
+    for (Index first = frames.first, run = 1; first < end; first += run, run = 1) {
+      while (first + run < end && frames_[first + run] == frames_[first] + run) ++run;
+      const std::span piece(out, run * rows.count * shape().columns);
+      source_->read({frames_[first], run}, rows, piece);
+      out += piece.size();
+    }
+  }
+
+  Stack source_;
+  std::vector<Index> frames_;
+};
+
+class Swapped final : public FrameStack {
+ public:
+  explicit Swapped(Stack source)
+      : FrameStack(reshaped(source, source->shape().rows, source->shape().frames)), source_(std::move(source)) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const Index columns = shape().columns;
+    std::vector<float> stored(frames.count * columns);
+    for (Index row = 0; row < rows.count; ++row) {
+      const Interval stored_frame{rows.first + row, 1};
+      source_->read(stored_frame, frames, stored);
+      for (Index frame = 0; frame < frames.count; ++frame) {
+        std::copy_n(&stored[frame * columns], columns, out + (frame * rows.count + row) * columns);
+      }
+    }
+  }
+
+  Stack source_;
+};
+
+}  // namespace
+
+void FrameStack::read(Interval frames, Interval rows, std::span<float> out) const {
+  const auto within = [](Interval interval, Index size) {
+    return interval.first >= 0 && interval.count >= 0 && interval.first + interval.count <= size;
+  };
+  if (!within(frames, shape().frames) || !within(rows, shape().rows) ||
+      std::ssize(out) != frames.count * rows.count * shape().columns) {
+    throw std::out_of_range("a read lies outside its stack of frames, or does not fit its buffer");
+  }
+  if (!out.empty()) read_checked(frames, rows, out.data());
+}
+
+std::vector<float> FrameStack::read(Interval frames, Interval rows) const {
+  std::vector<float> values(frames.count * rows.count * shape().columns);
+  read(frames, rows, values);
+  return values;
+}
+
+void require_usable(const Shape& shape, const std::string& name) {
+  if (shape.frames < 1 || shape.rows < 1 || shape.columns < 1) {
+    throw InputError("{} is empty: its shape is {} x {} x {}", name, shape.frames, shape.rows, shape.columns);
+  }
+  if (shape.frames > kLargestShape.frames || shape.rows > kLargestShape.rows || shape.columns > kLargestShape.columns) {
+    throw InputError("{} is {} x {} x {}, past the limit of {} frames, {} rows and {} columns", name, shape.frames,
+                     shape.rows, shape.columns, kLargestShape.frames, kLargestShape.rows, kLargestShape.columns);
+  }
+}
+
+Stack stack_in_memory(Shape shape, std::vector<float> values) {
+  require_usable(shape, "the array");
+  if (std::ssize(values) != shape.count()) {
+    throw InputError("the array has {} values, but its shape needs {}", values.size(), shape.count());
+  }
+  return std::make_shared<MemoryStack>(shape, std::move(values));
+}
+
+Stack select_frames(Stack source, std::vector<Index> frames) {
+  return std::make_shared<Selection>(std::move(source), std::move(frames));
+}
+
+Stack swap_frames_and_rows(Stack source) { return std::make_shared<Swapped>(std::move(source)); }
+
+}  // namespace resqtomo::datasets

@@ -1,0 +1,88 @@
+// The little of HDF5's C interface that the readers and the writer need, with handles that close themselves.
+#pragma once
+
+#include <hdf5.h>
+
+#include <filesystem>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "resqtomo/datasets/frame_stack.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+
+/// Held around every use of the library: not all builds of it are thread-safe, and each thread must turn off
+/// its printing of error stacks for itself.
+class Lock {
+ public:
+  Lock();
+
+ private:
+  std::unique_lock<std::recursive_mutex> lock_;
+};
+
+/// Owns any kind of identifier. A negative one, which HDF5 returns on failure, is false.
+class Handle {
+ public:
+  explicit Handle(hid_t id = H5I_INVALID_HID) : id_(id) {}
+  Handle(Handle&& other) noexcept : id_(other.release()) {}
+  Handle& operator=(Handle&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Handle();
+
+  [[nodiscard]] hid_t id() const { return id_; }
+  explicit operator bool() const { return id_ >= 0; }
+  hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
+
+ private:
+  hid_t id_;
+};
+
+/// The innermost description on this thread's error stack.
+std::string last_error();
+
+/// The extents of a dataset; none for a scalar or for anything else.
+std::vector<Index> extents_of(hid_t dataset);
+
+/// A file open for reading. Paths inside it are absolute. Hold a `Lock` while it is in use.
+class File {
+ public:
+  /// Throws InputError if the file is cut short or damaged.
+  explicit File(std::filesystem::path path);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// "path in file", for messages.
+  [[nodiscard]] std::string describe(const std::string& name) const { return name + " in " + path_.string(); }
+
+  /// Whether there is a link of this name, even one that leads nowhere.
+  [[nodiscard]] bool has(const std::string& name) const;
+
+  /// Throws InputError, naming the cause, if there is no such dataset or if the link to it dangles.
+  [[nodiscard]] Handle open_dataset(const std::string& name) const;
+
+  [[nodiscard]] std::vector<Index> extents(const std::string& name) const;
+
+  /// A small numeric dataset, flattened. Throws InputError if it cannot be read.
+  [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
+
+  /// An attribute's text, with the items of an array joined by ':'. Empty if there is none.
+  [[nodiscard]] std::string attribute(const std::string& name, const char* attribute) const;
+
+  /// A dataset's text, likewise.
+  [[nodiscard]] std::string text(const std::string& name) const;
+
+  /// Every numeric dataset of two or three dimensions that is stored in this file or linked from it.
+  [[nodiscard]] std::vector<std::string> arrays() const;
+
+ private:
+  std::filesystem::path path_;
+  Handle file_;
+};
+
+}  // namespace resqtomo::datasets::hdf5

@@ -1,0 +1,147 @@
+#include "resqtomo/datasets/text.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cerrno>
+#include <charconv>
+#include <fstream>
+
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+void append_utf8(std::string& text, unsigned code) {
+  if (code < 0x80) {
+    text += static_cast<char>(code);
+    return;
+  }
+  const int trailing = 1 + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
+  text += static_cast<char>((0xFF80U >> trailing) | (code >> (6 * trailing)));
+  for (int i = trailing - 1; i >= 0; --i) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
+}
+
+std::string from_utf16(std::string_view bytes, bool big_endian) {
+  const auto unit = [&](std::size_t at) -> unsigned {
+    const auto first = static_cast<unsigned char>(bytes[at]);
+    const auto second = static_cast<unsigned char>(bytes[at + 1]);
+    return big_endian ? first << 8U | second : second << 8U | first;
+  };
+  std::string text;
+  for (std::size_t at = 0; at + 1 < bytes.size(); at += 2) {
+    unsigned code = unit(at);
+    if (code >> 10U == 0x36 && at + 3 < bytes.size()) {
+      at += 2;
+      code = 0x10000 + ((code & 0x3FFU) << 10U) + (unit(at) & 0x3FFU);
+    }
+    append_utf8(text, code);
+  }
+  return text;
+}
+
+bool is_utf8(std::string_view bytes) {
+  int expected = 0;
+  for (const unsigned char byte : bytes) {
+    const int ones = std::countl_one(byte);
+    if ((ones == 1) != (expected > 0) || ones > 4) return false;
+    expected = ones == 1 ? expected - 1 : std::max(0, ones - 1);
+  }
+  return expected == 0;
+}
+
+std::string to_utf8(std::string_view bytes) {
+  if (bytes.size() >= 2) {
+    if (bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0)) return from_utf16(bytes, false);
+    if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) return from_utf16(bytes, true);
+  }
+  if (is_utf8(bytes)) return std::string(bytes);
+  std::string text;
+  for (const unsigned char byte : bytes) append_utf8(text, byte);
+  return text;
+}
+
+std::string replaced(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
+    result.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return result.append(text);
+}
+
+}  // namespace
+
+std::string decode_text(std::string_view bytes) {
+  std::string text = replaced(to_utf8(bytes), "\uFEFF", "");
+  if (text.find('\r') != std::string::npos) {
+    text = replaced(replaced(replaced(text, "\r\r\n", "\n"), "\r\n", "\n"), "\r", "\n");
+  }
+  if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark.
+  return text;
+}
+
+void require_readable(const std::filesystem::path& path) {
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error)) throw InputError("{} is a folder, not a file", path.string());
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError("cannot open {}: {}", path.string(), std::generic_category().message(errno));
+  if (std::filesystem::file_size(path, error) == 0) throw InputError("{} is empty", path.string());
+}
+
+std::string read_text(const std::filesystem::path& path) {
+  require_readable(path);
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes;
+  for (std::string piece(1 << 16, '\0'); file;) {
+    file.read(piece.data(), std::ssize(piece));
+    const bool first = bytes.empty();
+    bytes.append(piece, 0, file.gcount());
+    // Checked early, in case a large scan was given by mistake.
+    if (first && to_utf8(bytes).find('\0') != std::string::npos) throw InputError("{} is not a text file", path.string());
+  }
+  return decode_text(bytes);
+}
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view kBlanks = " \t\n\r";
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+    text.remove_suffix(text.size() - (text.find_last_not_of(kBlanks) + 1));
+    if (text.starts_with(kNoBreakSpace)) text.remove_prefix(kNoBreakSpace.size());
+    if (text.ends_with(kNoBreakSpace)) text.remove_suffix(kNoBreakSpace.size());
+  }
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return result;
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> pieces;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::size_t end = std::min(text.find_first_of(separators, begin), text.size());
+    pieces.push_back(trim(text.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  return pieces;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  constexpr std::string_view kMinusSign = "\u2212";
+  const bool negative = text.starts_with(kMinusSign);
+  if (negative || text.starts_with('+')) {
+    text.remove_prefix(negative ? kMinusSign.size() : 1);
+    if (text.starts_with('-')) return std::nullopt;
+  }
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return negative ? -value : value;
+}
+
+}  // namespace resqtomo::datasets

@@ -1,0 +1,71 @@
+#include "kernels.hpp"
+
+namespace resqtomo::solver {
+
+template <typename T>
+RESQTOMO_VECTORIZED double Kernels<T>::dot(const T* a, const T* b, Index begin, Index end) {
+  double total = 0;
+  for_each_chunk(begin, end, [&](Index first, Index count) {
+    T sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = first; i < first + count; ++i) sum += a[i] * b[i];
+    total += sum;
+  });
+  return total;
+}
+
+template <typename T>
+RESQTOMO_VECTORIZED void Kernels<T>::accumulate(const Columns<T>& columns, const T* weight, const T* force,
+                                                Index count, Model& model) {
+  // Explicit vectors keep all the sums in registers, which a reduction over an array does not.
+  using Pack [[gnu::vector_size(32), gnu::aligned(alignof(T)), gnu::may_alias]] = T;
+  constexpr Index kLanes = sizeof(Pack) / sizeof(T);
+  Pack slope[kColumns] = {};
+  Pack curvature[kColumns][kColumns] = {};
+  const Index whole = count / kLanes * kLanes;
+  for (Index at = 0; at < whole; at += kLanes) {
+#pragma GCC unroll 8
+    for (int i = 0; i < kColumns; ++i) {
+      const Pack column = *reinterpret_cast<const Pack*>(columns[i] + at);
+      const Pack weighted = column * *reinterpret_cast<const Pack*>(weight + at);
+      slope[i] += column * *reinterpret_cast<const Pack*>(force + at);
+#pragma GCC unroll 8
+      for (int j = 0; j <= i; ++j) curvature[i][j] += weighted * *reinterpret_cast<const Pack*>(columns[j] + at);
+    }
+  }
+  const auto total = [&](const Pack& lanes, const auto& term) {
+    T sum = 0;
+    for (Index lane = 0; lane < kLanes; ++lane) sum += lanes[lane];
+    for (Index at = whole; at < count; ++at) sum += term(at);
+    return sum;
+  };
+#pragma GCC unroll 8
+  for (int i = 0; i < kColumns; ++i) {
+    model.slope[i] += total(slope[i], [&](Index at) { return columns[i][at] * force[at]; });
+#pragma GCC unroll 8
+    for (int j = 0; j <= i; ++j) {
+      model.curvature[i][j] +=
+          total(curvature[i][j], [&](Index at) { return columns[i][at] * weight[at] * columns[j][at]; });
+    }
+  }
+}
+
+template <typename T>
+RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coefficients& y, double scale, T* x,
+                                          Index begin, Index end) {
+  const Columns<T> v = columns;
+  const auto coefficient = rounded<T>(y);
+  const auto factor = static_cast<T>(scale);
+#pragma omp simd
+  for (Index i = begin; i < end; ++i) {
+    T step = 0;
+    for (int j = 0; j < kColumns; ++j) step += coefficient[j] * v[j][i];
+    x[i] += step;
+    v[kColumns - 1][i] = factor * step;
+  }
+}
+
+template struct Kernels<float>;
+template struct Kernels<double>;
+
+}  // namespace resqtomo::solver

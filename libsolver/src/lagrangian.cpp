@@ -1,0 +1,268 @@
+// ResQPASS for many active bounds. The iterate still moves in the span of the KKT residuals, but the bounds
+// and total variation enter the projected problem through an augmented Lagrangian, so all multipliers move
+// at once and a few recent steps can stand for the whole basis. With no bound in play this is preconditioned
+// conjugate gradients. docs/solver.md derives it.
+#include <cmath>
+#include <utility>
+
+#include "column_scales.hpp"
+#include "methods.hpp"
+
+namespace resqtomo::solver {
+namespace {
+
+/// Solves `curvature step = -slope` by elimination in column order. A column that depends on the earlier ones
+/// to within `tolerance` gets no step, so the new direction, which comes first, is always kept.
+Coefficients newton_step(Model model, double tolerance) {
+  auto& h = model.curvature;
+  Coefficients diagonal{};
+  for (int i = 0; i < kColumns; ++i) diagonal[i] = h[i][i];
+  Coefficients inverse_pivot{};
+  for (int k = 0; k < kColumns; ++k) {
+    if (!(h[k][k] > tolerance * diagonal[k] && std::isnormal(h[k][k]))) continue;
+    inverse_pivot[k] = 1 / h[k][k];
+    for (int i = k + 1; i < kColumns; ++i) {
+      const double factor = h[i][k] * inverse_pivot[k];
+      model.slope[i] -= factor * model.slope[k];
+      for (int j = k + 1; j <= i; ++j) h[i][j] -= factor * h[j][k];
+    }
+  }
+  Coefficients step{};
+  for (int k = kColumns - 1; k >= 0; --k) {
+    double sum = model.slope[k];
+    for (int i = k + 1; i < kColumns; ++i) sum += h[i][k] * step[i];
+    step[k] = -sum * inverse_pivot[k];
+  }
+  return step;
+}
+
+double dot(const Coefficients& a, const Coefficients& b) {
+  double sum = 0;
+  for (int i = 0; i < kColumns; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+Coefficients curvature_times(const Model& model, const Coefficients& y) {
+  Coefficients product{};
+  for (int i = 0; i < kColumns; ++i) {
+    for (int j = 0; j < kColumns; ++j) product[i] += model.curvature[std::max(i, j)][std::min(i, j)] * y[j];
+  }
+  return product;
+}
+
+template <typename T>
+class Lagrangian {
+ public:
+  explicit Lagrangian(Run<T>& run)
+      : run_(run),
+        options_(run.options().lagrangian),
+        scales_(needs_scales(run) ? estimate_column_scales(run) : ColumnScales<T>{}),
+        relative_scales_(scales_.relative.empty() || options_.bound_penalty ? Broadcast<T>(T{1})
+                                                                           : Broadcast<T>(scales_.relative.data())),
+        bounds_(run.box(), run.variables(), run.problem().regularization.tikhonov, relative_scales_,
+                options_.bound_penalty.value_or(scales_.typical)),
+        differences_(run.differences()),
+        x_(run.result().x),
+        z_(run.result().x),
+        s_(run.result().residual),
+        r_(run.gradient()),
+        storage_(kColumns * (run.variables() + run.rows() + 2 * kStagger)) {
+    T* next = storage_.data();
+    for (T*& column : v_) column = std::exchange(next, next + run.variables() + kStagger);
+    for (T*& column : av_) column = std::exchange(next, next + run.rows() + kStagger);
+    if (run.problem().regularization.total_variation > 0) {
+      differences_.set_penalty(options_.total_variation_penalty.value_or(4 * scales_.typical));
+    }
+    run.box().mask(r_.data(), 0, run.variables());
+    choose_direction();
+  }
+
+  std::optional<StopReason> iterate(const Handover& handover) {
+    double caution = 1;  // By how much the running KKT residual was last seen to flatter. It is slowly forgotten.
+    double milestone = run_.result().kkt_residual;
+    Index since_milestone = 0;
+    for (Index count = 1;; ++count) {
+      Iterate<T> state;
+      run_.forward({v_[0], x_.size()}, {av_[0], s_.size()});
+      take_step(minimize(state.inner_iterations));
+      if (count % kRefreshInterval == 0) refresh_residual();
+      const Tally tally = form_residual();
+      const double squared_norm = choose_direction();
+
+      state.method = Method::lagrangian;
+      state.objective = 0.5 * squared_residual_ + tally.objective + 0.5 * tally.distance;
+      state.kkt_residual = run_.kkt_residual(squared_norm, 0.5 * tally.distance + tally.gap);
+      state.at_lower = static_cast<Index>(tally.at_lower);
+      state.at_upper = static_cast<Index>(tally.at_upper);
+      state.x = z_;
+      state.residual = s_;
+      const std::optional<StopReason> reason = run_.record(state);
+
+      since_milestone = state.kkt_residual < milestone / 2 ? 0 : since_milestone + 1;
+      if (since_milestone == 0) milestone = state.kkt_residual;
+      const bool leave = reason || (handover.patience && since_milestone >= *handover.patience);
+      if (leave || caution * state.kkt_residual < run_.tolerance(state.objective) || state.kkt_residual == 0) {
+        if (run_.assess()) return StopReason::converged;
+        if (leave) return reason;
+        caution = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);
+      }
+      caution = std::pow(caution, 0.9);
+      if (!options_.bound_penalty) adapt_penalty(count, tally);
+    }
+  }
+
+ private:
+  static constexpr Index kStagger = 80;           // Keeps equal indices of the columns in different cache sets.
+  static constexpr Index kRefreshInterval = 100;  // Iterations after which the running Ax - b is recomputed.
+
+  static bool needs_scales(const Run<T>& run) {
+    const LagrangianOptions& given = run.options().lagrangian;
+    return !given.bound_penalty || (run.problem().regularization.total_variation > 0 && !given.total_variation_penalty);
+  }
+
+  /// `v = M^-1 r`. Returns `r'M^-1 r`. Without a preconditioner, badly scaled columns are evened out.
+  double choose_direction() {
+    const double squared_norm = run_.precondition(r_, {v_[0], x_.size()});
+    if (!run_.problem().preconditioner) {
+      for (Index i = 0; i < std::ssize(scales_.relative); ++i) v_[0][i] /= scales_.relative[i];
+    }
+    return squared_norm;
+  }
+
+  /// `y = argmin L(x + Vy)`, by semi-smooth Newton steps.
+  Coefficients minimize(Index& steps) {
+    const Broadcast<T> ones(T{1});
+    const Model data = run_.row_blocks().sum([&](Index begin, Index end) {
+      Model model;
+      for_each_chunk(begin, end, [&](Index first, Index count) {
+        Kernels<T>::accumulate(offset(av_, first), ones.chunk(first), &s_[first], count, model);
+      });
+      return model;
+    });
+    const double dependence = 300 * std::numeric_limits<T>::epsilon();
+
+    Coefficients y{};
+    Coefficients step{};
+    double descent = 0;  // The slope along `step` where it began.
+    double gained = 0;
+    for (steps = 1;; ++steps) {
+      const Model model = model_at(y, data);
+      const double arrival = dot(model.slope, step);
+      if (arrival > -descent && steps > 1) {
+        // Newly violated bounds made the step overshoot. Go back to where a secant puts the least value.
+        const double kept = descent / (descent - arrival);
+        for (int j = 0; j < kColumns; ++j) y[j] -= (1 - kept) * step[j];
+        for (double& length : step) length *= kept;
+        gained += (1 - kept) * descent;
+        descent *= kept;
+      } else {
+        step = newton_step(model, dependence);
+        descent = dot(model.slope, step);
+        for (int j = 0; j < kColumns; ++j) y[j] += step[j];
+        gained -= descent;
+        if (-descent <= 0.1 * gained) break;
+      }
+      if (steps == options_.max_newton_steps) break;
+    }
+    step_scale_ = gained > 0 ? 1 / std::sqrt(gained) : 0;
+    return y;
+  }
+
+  /// The augmented Lagrangian around `x + Vy`, given the data term's model around `x`.
+  Model model_at(const Coefficients& y, const Model& data) {
+    Model model = run_.variable_blocks().sum([&](Index begin, Index end) {
+      Model sums;
+      bounds_.add_model(x_.data(), v_, y, begin, end, sums);
+      if (differences_.active()) differences_.add_model(x_.data(), v_, y, begin, end, sums);
+      return sums;
+    });
+    const Coefficients change = curvature_times(data, y);
+    for (int i = 0; i < kColumns; ++i) {
+      model.slope[i] += data.slope[i] + change[i];
+      for (int j = 0; j <= i; ++j) model.curvature[i][j] += data.curvature[i][j];
+    }
+    return model;
+  }
+
+  /// `x += Vy` and `s += AVy`; the step replaces the oldest one; all multipliers move.
+  void take_step(const Coefficients& y) {
+    const auto pace = static_cast<T>(options_.multiplier_pace);
+    run_.variable_blocks().for_each([&](Index begin, Index end) {
+      Kernels<T>::step(v_, y, step_scale_, x_.data(), begin, end);
+      bounds_.update(x_.data(), pace, z_.data(), begin, end);
+    });
+    run_.variable_blocks().for_each([&](Index begin, Index end) { differences_.update(x_.data(), pace, begin, end); });
+    squared_residual_ = run_.row_blocks().sum([&](Index begin, Index end) {
+      Kernels<T>::step(av_, y, step_scale_, s_.data(), begin, end);
+      return Kernels<T>::dot(s_.data(), s_.data(), begin, end);
+    });
+    std::rotate(v_.begin() + 1, v_.end() - 1, v_.end());
+    std::rotate(av_.begin() + 1, av_.end() - 1, av_.end());
+  }
+
+  void refresh_residual() {
+    run_.forward(x_, s_);
+    for (Index i = 0; i < run_.rows(); ++i) s_[i] -= run_.problem().b[i];
+  }
+
+  /// `r = A'(Ax - b) + the terms' gradients`, the KKT residual with the multipliers of the next update.
+  Tally form_residual() {
+    run_.adjoint(s_, r_);
+    return run_.variable_blocks().sum([&](Index begin, Index end) {
+      Tally tally;
+      bounds_.add_gradient(x_.data(), z_.data(), r_.data(), begin, end, tally);
+      if (differences_.active()) {
+        differences_.add_gradient(x_.data(), z_.data(), true, r_.data(), begin, end, tally);
+        run_.box().mask(r_.data(), begin, end);
+      }
+      return tally;
+    });
+  }
+
+  /// A small penalty leaves the multipliers behind, and a large one makes the projected problems stiff. The
+  /// best lies between the Hessian's diagonal and its curvature along the steps, which are its slow directions,
+  /// and it grows with the share of the variables that it must hold.
+  void adapt_penalty(Index count, const Tally& tally) {
+    double length = 0;
+    for (Index i = 0; i < run_.variables(); ++i) length += static_cast<double>(v_[1][i]) * v_[1][i] * relative_scales_[i];
+    const Regularization& terms = run_.problem().regularization;
+    const double curvature = Kernels<T>::dot(av_[1], av_[1], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
+    if (!(curvature > 0 && std::isfinite(curvature))) return;
+    log_curvatures_ += std::log(std::max(curvature / scales_.typical, 1e-8));
+    // Changes grow rarer, so that the penalty settles.
+    if (++observations_ < 3 + count / 5) return;
+    const double slowness = std::exp(std::exchange(log_curvatures_, 0) / static_cast<double>(std::exchange(observations_, 0)));
+    const double share = (tally.at_lower + tally.at_upper) / static_cast<double>(run_.variables());
+    bounds_.set_penalty(scales_.typical * std::sqrt(slowness) * 1.5 / (1.15 - share));
+  }
+
+  Run<T>& run_;
+  const LagrangianOptions& options_;
+  ColumnScales<T> scales_;
+  Broadcast<T> relative_scales_;
+  BoxTerm<T> bounds_;
+  DifferenceTerm<T>& differences_;
+  std::vector<T> x_;   // The iterate, which reaches the box only in the limit.
+  std::vector<T>& z_;  // The feasible point that stands for it.
+  std::vector<T> s_;   // Ax - b
+  std::vector<T> r_;
+  std::vector<T> storage_;
+  Columns<T> v_{};
+  Columns<T> av_{};
+  double step_scale_ = 0;
+  double squared_residual_ = 0;
+  double log_curvatures_ = 0;
+  Index observations_ = 0;
+};
+
+}  // namespace
+
+template <typename T>
+std::optional<StopReason> run_lagrangian(Run<T>& run, const Handover& handover) {
+  return Lagrangian<T>(run).iterate(handover);
+}
+
+template std::optional<StopReason> run_lagrangian(Run<float>&, const Handover&);
+template std::optional<StopReason> run_lagrangian(Run<double>&, const Handover&);
+
+}  // namespace resqtomo::solver

@@ -1,0 +1,177 @@
+#include "run.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "validate.hpp"
+
+namespace resqtomo::solver {
+namespace {
+
+template <typename T>
+double dot(Blocks& blocks, std::span<const T> a, std::span<const T> b) {
+  return blocks.sum([&](Index begin, Index end) { return Kernels<T>::dot(a.data(), b.data(), begin, end); });
+}
+
+double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace
+
+template <typename T>
+Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options, const Observer<T>& observer)
+    : a_(a),
+      problem_(problem),
+      options_(options),
+      observer_(observer),
+      rows_(a.rows()),
+      variables_(a.columns()),
+      box_(problem),
+      differences_(problem.regularization, variables_),
+      variable_blocks_(variables_, differences_.active() ? variables_ / problem.regularization.grid_rows : 1),
+      row_blocks_(rows_),
+      gradient_(variables_),
+      kkt_vector_(variables_),
+      preconditioned_(variables_) {
+  result_.method = options.method;
+  result_.x = problem.start;
+  result_.x.resize(variables_);
+  for (Index i = 0; i < variables_; ++i) result_.x[i] = box_.project(i, result_.x[i]);
+
+  // A'b sets the scale of the KKT residual, and is the gradient at zero but for its sign.
+  result_.residual = problem.b;
+  for (T& value : result_.residual) value = -value;
+  adjoint(result_.residual, gradient_);
+  const auto squared_norm = [&] {
+    if (!problem.preconditioner) return dot<T>(variable_blocks_, gradient_, gradient_);
+    problem.preconditioner(gradient_, preconditioned_);
+    return dot<T>(variable_blocks_, gradient_, preconditioned_);
+  };
+  gradient_scale_ = squared_norm();
+  data_scale_ = dot<T>(row_blocks_, problem.b, problem.b);
+  const bool unscaled = gradient_scale_ == 0;
+  if (unscaled) gradient_scale_ = data_scale_ = 1;
+
+  if (std::ranges::all_of(result_.x, [](T value) { return value == 0; })) {
+    judge();
+  } else {
+    assess();
+  }
+  if (unscaled && result_.kkt_residual > 0) {
+    // With A'b = 0 the start gives the only scale that there is.
+    gradient_scale_ = std::max(squared_norm(), std::numeric_limits<double>::min());
+    data_scale_ = 2 * result_.objective;
+    assess();
+  }
+}
+
+template <typename T>
+void Run<T>::forward(std::span<const T> x, std::span<T> y) {
+  const auto start = Clock::now();
+  a_.forward(x, y);
+  result_.operator_seconds += seconds_since(start);
+  ++result_.forward_calls;
+}
+
+template <typename T>
+void Run<T>::adjoint(std::span<const T> y, std::span<T> x) {
+  const auto start = Clock::now();
+  a_.adjoint(y, x);
+  result_.operator_seconds += seconds_since(start);
+  ++result_.adjoint_calls;
+}
+
+template <typename T>
+double Run<T>::precondition(std::span<const T> r, std::span<T> v) {
+  if (problem_.preconditioner) problem_.preconditioner(r, v);
+  const double squared_norm = variable_blocks_.sum([&](Index begin, Index end) {
+    if (!problem_.preconditioner) std::copy(r.data() + begin, r.data() + end, v.data() + begin);
+    box_.mask(v.data(), begin, end);
+    return Kernels<T>::dot(r.data(), v.data(), begin, end);
+  });
+  if (!std::isfinite(squared_norm)) {
+    require_finite<T>("the operator's result A'(Ax - b)", r);
+    require_finite<T>("the preconditioner's result", v);
+    reject("the squared gradient", squared_norm, "scale A and b so that it fits the floating-point type");
+  }
+  if (squared_norm < 0 &&
+      squared_norm * squared_norm > 1e-8 * dot<T>(variable_blocks_, r, r) * dot<T>(variable_blocks_, v, v)) {
+    reject("r'M^-1 r", squared_norm, "the preconditioner must be positive definite");
+  }
+  return std::abs(squared_norm);
+}
+
+template <typename T>
+double Run<T>::kkt_residual(double squared_norm, double excess) const {
+  return std::sqrt(squared_norm / gradient_scale_ + 2 * std::max(0.0, excess) / data_scale_);
+}
+
+template <typename T>
+double Run<T>::tolerance(double objective) const {
+  return std::max(options_.tolerance.value_or(std::is_same_v<T, float> ? 1e-5 : 1e-8),
+                  std::sqrt(2 * options_.objective_tolerance * std::max(0.0, objective) / data_scale_));
+}
+
+template <typename T>
+bool Run<T>::assess() {
+  forward(result_.x, result_.residual);
+  row_blocks_.for_each([&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) result_.residual[i] -= problem_.b[i];
+  });
+  adjoint(result_.residual, gradient_);
+  judge();
+  return converged();
+}
+
+/// Completes `gradient_`, which holds the data term's part, and fills in the summary.
+template <typename T>
+void Run<T>::judge() {
+  const T* x = result_.x.data();
+  const auto tikhonov = static_cast<T>(problem_.regularization.tikhonov);
+  const Tally tally = variable_blocks_.sum([&](Index begin, Index end) {
+    Tally sums;
+    if (differences_.active()) differences_.add_gradient(x, x, false, gradient_.data(), begin, end, sums);
+    if (tikhonov > 0) {
+      sums.objective += 0.5 * tikhonov * Kernels<T>::dot(x, x, begin, end);
+      for (Index i = begin; i < end; ++i) gradient_[i] += tikhonov * x[i];
+    }
+    box_.remove_multipliers(x, gradient_.data(), kkt_vector_.data(), begin, end, sums);
+    return sums;
+  });
+  result_.objective = 0.5 * dot<T>(row_blocks_, result_.residual, result_.residual) + tally.objective;
+  result_.kkt_residual = kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
+  result_.tolerance = tolerance(result_.objective);
+  result_.at_lower = static_cast<Index>(tally.at_lower);
+  result_.at_upper = static_cast<Index>(tally.at_upper);
+}
+
+template <typename T>
+std::optional<StopReason> Run<T>::record(Iterate<T>& iterate) {
+  iterate.iteration = ++result_.iterations;
+  result_.inner_iterations += iterate.inner_iterations;
+  result_.method = iterate.method;
+  result_.history.push_back(static_cast<const IterationSummary&>(iterate));
+  if (observer_ && observer_(iterate) == Action::stop) return StopReason::stopped;
+  if (result_.iterations >= options_.max_iterations) return StopReason::iteration_limit;
+  return std::nullopt;
+}
+
+template <typename T>
+Result<T> Run<T>::finish(StopReason reason) {
+  for (Index i = 0; i < variables_; ++i) {
+    const T multiplier = gradient_[i] - kkt_vector_[i];  // lambda - mu
+    gradient_[i] = std::max(multiplier, T{0});
+    kkt_vector_[i] = std::max(T{0}, -multiplier);
+  }
+  result_.lower_multipliers = std::move(gradient_);
+  result_.upper_multipliers = std::move(kkt_vector_);
+  result_.stop_reason = converged() ? StopReason::converged : reason;
+  result_.seconds = seconds_since(started_);
+  return std::move(result_);
+}
+
+template class Run<float>;
+template class Run<double>;
+
+}  // namespace resqtomo::solver

@@ -1,0 +1,22 @@
+find_package(hwy 1.0 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(RESQTOMO_FFTW REQUIRED IMPORTED_TARGET GLOBAL fftw3f)
+
+resqtomo_library(
+  projectors
+  src/coverage.cpp
+  src/fbp.cpp
+  src/fft.cpp
+  src/fourier.cpp
+  src/fourier_kernels.cpp
+  src/geometry.cpp
+  src/instruction_sets.cpp
+  src/joseph.cpp
+  src/joseph_kernels.cpp
+  src/joseph_reference.cpp
+  src/line_fft.cpp
+  src/normal_inverse.cpp
+  src/projector.cpp)
+# Highway includes a kernel's source once for each instruction set, by name.
+target_include_directories(resqtomo_projectors PRIVATE src)
+target_link_libraries(resqtomo_projectors PRIVATE hwy::hwy PkgConfig::RESQTOMO_FFTW OpenMP::OpenMP_CXX)

@@ -1,0 +1,118 @@
+#include "resqtomo/projectors/fbp.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+#include <vector>
+
+#include "factories.hpp"
+#include "resqtomo/projectors/line_fft.hpp"
+
+namespace resqtomo::projectors {
+namespace {
+
+constexpr double kPi = std::numbers::pi;
+
+/// `u` is the frequency over the highest one.
+double window(Filter filter, double u) {
+  switch (filter) {
+    case Filter::shepp_logan:
+      return u > 0 ? std::sin(kPi * u / 2) / (kPi * u / 2) : 1;
+    case Filter::cosine:
+      return std::cos(kPi * u / 2);
+    case Filter::hamming:
+      return 0.54 + 0.46 * std::cos(kPi * u);
+    case Filter::hann:
+      return 0.5 + 0.5 * std::cos(kPi * u);
+    case Filter::parzen:
+      return u < 0.5 ? 1 - 6 * u * u * (1 - u) : 2 * std::pow(1 - u, 3);
+    default:
+      return 1;
+  }
+}
+
+/// The ramp is sampled in space and not in frequency, where its zero would shift the image's mean.
+std::vector<float> response(const LineFft& fft, Filter filter) {
+  std::vector<float> kernel(fft.length());
+  kernel[0] = 0.25F;
+  for (Index t = 1; t < fft.length() / 2; t += 2) {
+    kernel[t] = kernel[fft.length() - t] = static_cast<float>(-1 / std::pow(kPi * static_cast<double>(t), 2));
+  }
+  std::vector<std::complex<float>> spectrum(fft.frequencies());
+  fft.forward(kernel, spectrum);
+  std::vector<float> result(spectrum.size());
+  for (Index k = 0; k < fft.frequencies(); ++k) {
+    result[k] = spectrum[k].real() * static_cast<float>(window(filter, 2.0 * static_cast<double>(k) / static_cast<double>(fft.length())));
+  }
+  return result;
+}
+
+/// In a full turn, rays beyond the mirror image of the nearer edge are seen once and not twice. These factors
+/// go smoothly from 0 at that edge to 2 at its mirror image, and those of opposite rays sum to 2.
+std::vector<float> redundancy(const Geometry& geometry) {
+  const auto last = static_cast<double>(geometry.columns() - 1);
+  const double overlap = std::min(geometry.center(), last - geometry.center());
+  const double offset = last - 2 * geometry.center();
+  std::vector<float> factors(geometry.columns(), 1);
+  if (!is_full_turn(geometry.angles_radians()) || std::abs(offset) < 0.04 * last) return factors;
+  const double transition = std::clamp(overlap, 0.5, std::max(0.5, 0.1 * last));
+  for (Index t = 0; t < geometry.columns(); ++t) {
+    const double outwards = std::copysign(1.0, offset) * (static_cast<double>(t) - geometry.center());
+    const double progress = std::clamp(1 - (overlap - std::abs(outwards)) / transition, 0.0, 1.0);
+    factors[t] = static_cast<float>(1 + std::copysign(std::pow(std::sin(kPi / 2 * progress), 2), outwards));
+  }
+  return factors;
+}
+
+}  // namespace
+
+void filtered_back_projection(const Geometry& geometry, std::span<const float> sinogram, std::span<float> image,
+                              const FbpOptions& options) {
+  if (std::ssize(sinogram) != geometry.samples() || std::ssize(image) != geometry.pixels()) {
+    throw std::invalid_argument("filtered back-projection needs one sinogram and one image of its geometry");
+  }
+  // The filter's tails reach past the detector, and pixels that land there need them. So the detector is
+  // widened to all that the image can reach, and to hold the continuation of a shadow that leaves it.
+  const Index columns = geometry.columns();
+  const Index fade = columns / 5;
+  const double radius = 0.5 * static_cast<double>(geometry.size()) * (geometry.support() == Support::disc ? 1 : std::numbers::sqrt2) + 2;
+  const auto first_seen = static_cast<Index>(std::floor(geometry.center() - radius));
+  const Index seen = static_cast<Index>(std::ceil(geometry.center() + radius)) - first_seen + 1;
+  const LineFft fft(2 * std::max(columns + fade - first_seen, first_seen + seen + fade));
+  const auto wrapped = [&](Index t) { return t < 0 ? t + fft.length() : t; };
+
+  const std::vector<float> gain = response(fft, options.filter);
+  const std::vector<float> factors = redundancy(geometry);
+  const std::vector<double> weights = angular_weights(geometry.angles_radians());
+  std::vector<float> fading(fade);
+  for (Index i = 0; i < fade; ++i) fading[i] = static_cast<float>(std::cos(kPi / 2 * static_cast<double>(i + 1) / static_cast<double>(fade + 1)));
+
+  std::vector<float> filtered(geometry.views() * seen);
+#pragma omp parallel
+  {
+    std::vector<float> line(fft.length());
+    std::vector<std::complex<float>> spectrum(fft.frequencies());
+#pragma omp for schedule(static)
+    for (Index view = 0; view < geometry.views(); ++view) {
+      std::fill(line.begin() + columns, line.end(), 0.0F);
+      const auto weight = static_cast<float>(weights[view]);
+      for (Index t = 0; t < columns; ++t) line[t] = weight * factors[t] * sinogram[view * columns + t];
+      for (Index i = 0; i < fade; ++i) {
+        line[columns + i] = line[columns - 1] * fading[i];
+        line[wrapped(-1 - i)] = line[0] * fading[i];
+      }
+      fft.forward(line, spectrum);
+      for (Index k = 0; k < fft.frequencies(); ++k) spectrum[k] *= gain[k];
+      fft.inverse(spectrum, line);
+      for (Index t = 0; t < seen; ++t) filtered[view * seen + t] = line[wrapped(first_seen + t)];
+    }
+  }
+
+  Geometry widened(geometry.size(), geometry.angles_radians(), seen, geometry.center() - static_cast<double>(first_seen), geometry.support());
+  const Kind kind = options.projector == Kind::automatic ? faster_kind(geometry) : options.projector;
+  const auto projector = kind == Kind::fourier ? make_fourier(std::move(widened)) : make_joseph(std::move(widened), Footprint::linear);
+  projector->backward(filtered, image);
+}
+
+}  // namespace resqtomo::projectors

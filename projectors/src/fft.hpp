@@ -1,0 +1,51 @@
+// One-dimensional FFTW plans. They are estimated, never measured, so that results repeat from run to run;
+// applied to lines that fit the cache, they are as fast as measured two-dimensional plans.
+#pragma once
+
+#include <complex>
+#include <memory>
+
+#include "resqtomo/projectors/geometry.hpp"
+
+struct fftwf_plan_s;
+
+namespace resqtomo::projectors {
+
+using Complex = std::complex<float>;
+
+/// The least length from `minimum` that is a multiple of 16 and that FFTW transforms quickly.
+Index fast_fft_length(Index minimum);
+
+struct PlanDeleter {
+  void operator()(fftwf_plan_s* plan) const;
+};
+using Plan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
+
+/// Unnormalised transforms of one length. Input and output are distinct and aligned to 64 bytes.
+class ComplexFft {
+ public:
+  explicit ComplexFft(Index length);
+  void forward(const Complex* in, Complex* out) const;
+  void inverse(const Complex* in, Complex* out) const;
+
+ private:
+  Plan forward_;
+  Plan inverse_;
+};
+
+/// The same between `length` real values and `length / 2 + 1` complex ones.
+class RealFft {
+ public:
+  explicit RealFft(Index length);
+  void forward(const float* in, Complex* out) const;
+  /// Overwrites `in`.
+  void inverse(Complex* in, float* out) const;
+
+ private:
+  Plan forward_;
+  Plan inverse_;
+};
+
+inline Complex* as_complex(float* pairs) { return reinterpret_cast<Complex*>(pairs); }
+
+}  // namespace resqtomo::projectors

@@ -1,0 +1,33 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One program for each library, from the sources in the folder of the same name.
+function(resqtomo_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_executable(test_${name} ${sources})
+  resqtomo_configure(test_${name})
+  target_include_directories(test_${name} PRIVATE .)
+  target_compile_options(test_${name} PRIVATE -O1) # The work is in the libraries; this halves the build.
+  target_link_libraries(test_${name} PRIVATE GTest::gmock GTest::gtest_main rapidcheck OpenMP::OpenMP_CXX ${ARGN})
+  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+endfunction()
+
+resqtomo_tests(libsolver resqtomo::solver paper_problems)
+resqtomo_tests(projectors resqtomo::projectors resqtomo::solver resqtomo::datasets)
+
+# The command, driven as a user drives it, and checked with NumPy, SciPy, ASTRA and h5py.
+file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(file IN LISTS command_tests)
+  get_filename_component(name ${file} NAME_WE)
+  add_test(NAME cli.${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python -m pytest ${file})
+  set_tests_properties(
+    cli.${name} PROPERTIES COST 100 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                           ENVIRONMENT "RESQTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};OMP_NUM_THREADS=1")
+endforeach()
+
+# The projectors behind a C interface, for the benchmarks that run beside peers in Python.
+add_library(benchmark_bridge MODULE benchmarks/bridge.cpp)
+resqtomo_configure(benchmark_bridge)
+target_link_libraries(benchmark_bridge PRIVATE resqtomo::projectors OpenMP::OpenMP_CXX)
+set_target_properties(benchmark_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

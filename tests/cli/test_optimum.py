@@ -1,0 +1,30 @@
+"""The image is the optimum of the stated problem, as an independent solver finds it."""
+
+import numpy as np
+import pytest
+
+from tests.support.optimum import Problem
+from tests.support.peers import Astra
+from tests.support.scans import SHEPP_LOGAN, Scan, half_turn, random_phantom
+
+
+@pytest.mark.parametrize("regularizer", ["tv", "smooth", "tikhonov"])
+@pytest.mark.parametrize("ellipses, degrees, photons", [(SHEPP_LOGAN, half_turn(60), 1e4), (random_phantom(2), half_turn(24), 1e5), (random_phantom(3), half_turn(50, 120), 2e3)])
+def test_the_default_tolerance_gives_the_objective_to_one_percent(reconstruct, regularizer, ellipses, degrees, photons):
+    scan = Scan(ellipses, 64, degrees, photons)
+    upper = round(0.8 * float(scan.truth().max()), 4)
+    result = reconstruct(scan, "--plain", "--center", 31.5, "--regularizer", regularizer, "--upper", upper)
+    problem = Problem(Astra(64, degrees), scan.attenuation(), regularizer, result.slice["weight"], upper)
+    assert result.slice["stop_reason"] == "converged"
+    assert result.slice["objective"] == pytest.approx(problem.objective(result.image), rel=1e-3)
+    assert result.slice["objective"] == pytest.approx(problem.optimum(), rel=0.01)
+    assert np.all((result.image >= 0) & (result.image <= problem.upper))
+
+
+def test_both_methods_reach_one_optimum_when_few_bounds_are_active(reconstruct):
+    scan = Scan(random_phantom(4), 48, half_turn(40))
+    flags = ["--lower", "none", "--upper", 0.93 * scan.truth().max(), "--regularizer", "smooth", "--tolerance", 2e-5]
+    paper, extension = (reconstruct(scan, *flags, "--method", method) for method in ["active-set", "lagrangian"])
+    assert paper.slice["stop_reason"] == extension.slice["stop_reason"] == "converged"
+    assert paper.slice["objective"] == pytest.approx(extension.slice["objective"], rel=1e-4)
+    assert paper.image == pytest.approx(extension.image, abs=1e-3 * extension.image.max())

@@ -1,0 +1,61 @@
+"""Runs the built programs, and finds the public scans."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+from scipy import io
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("RESQTOMO_BIN", ROOT / "build/bin"))
+DATA = Path(os.environ.get("RESQTOMO_DATA", ROOT.parent / "shared/data"))
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run(
+        [BIN / "resqtomo", *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+    )
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def read_volume(path):
+    with h5py.File(path) as file:
+        return file["exchange/data"][...]
+
+
+@dataclass
+class Result:
+    volume: np.ndarray
+    report: dict
+
+    @property
+    def image(self):
+        return self.volume[0]
+
+    @property
+    def slice(self):
+        return self.report["slices"][0]
+
+    @property
+    def warnings(self):
+        return " ".join(self.report["warnings"])
+
+
+def reconstruct(scan, folder, *flags):
+    volume, report = Path(folder) / "volume.h5", Path(folder) / "report.json"
+    run("reconstruct", scan, "-o", volume, "--report", report, "--overwrite", *flags)
+    return Result(read_volume(volume), json.loads(report.read_text()))
+
+
+def solve(folder, matrix, b, lower, upper, *flags):
+    """Returns the solution and the report of `resqtomo solve`."""
+    for name, array in {"A": matrix, "b": b[:, None], "l": lower[:, None], "u": upper[:, None]}.items():
+        io.mmwrite(Path(folder) / f"{name}.mtx", array)
+    files = ["A.mtx", "b.mtx", "--lower", "l.mtx", "--upper", "u.mtx", "-o", "x.mtx", "--report", "r.json"]
+    run("solve", *files, "--overwrite", *flags, cwd=folder)
+    return io.mmread(Path(folder) / "x.mtx").ravel(), json.loads((Path(folder) / "r.json").read_text())

@@ -7,10 +7,11 @@ resqtomo_library(
   app
   src/corrections/air.cpp
   src/corrections/normalize.cpp
+  src/corrections/outliers.cpp
   src/corrections/paganin.cpp
   src/corrections/resample.cpp
   src/corrections/rings.cpp
-  src/corrections/zingers.cpp
+  src/corrections/weights.cpp
   src/estimates/axis.cpp
   src/estimates/kind.cpp
   src/estimates/noise.cpp

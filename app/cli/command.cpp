@@ -33,20 +33,26 @@ void Command::add_field(const app::Field& field, const std::string& help, const 
   const auto keep = [this, name = field.name](const std::string& text) { given_[name] = text; };
   CLI::Option* option = nullptr;
   if (field.form.empty()) {
-    option = app_.add_flag_function("--" + field.name, [keep](std::int64_t count) { keep(count > 0 ? "true" : "false"); }, help);
+    option = app_.add_flag_function(
+        "--" + field.name, [keep](std::int64_t count) { keep(count > 0 ? "true" : "false"); }, help);
   } else {
-    option = app_.add_option_function<std::string>("--" + field.name, keep, help)->type_name(field.form)->take_last();
+    option = app_.add_option_function<std::string>("--" + field.name, keep, help)
+                 ->type_name(field.form)
+                 ->take_last();
   }
   option->group(heading);
 }
 
 void Command::add_settings(std::initializer_list<app::Group> groups) {
-  constexpr std::array kHeadings{"The scan", "Geometry", "Bounds and smoothing", "Solver", "Corrections", "The run"};
-  add({"--config", "F.toml", "Settings from a TOML file or an earlier HDF5 result; flags override them"}, config_);
+  constexpr std::array kHeadings{"The scan", "Geometry",    "Bounds and smoothing",
+                                 "Solver",   "Corrections", "The run"};
+  add({"--config", "F.toml", "Settings from a TOML file or an earlier HDF5 result; flags override them"},
+      config_);
   for (const app::Field& field : app::fields()) {
     if (std::ranges::count(groups, field.group) == 0) continue;
     const std::string usual = field.form.empty() ? "" : app::to_text(field.get({}));
-    add_field(field, usual.empty() ? field.help : fmt::format("{} [{}]", field.help, usual), kHeadings.at(static_cast<std::size_t>(field.group)));
+    add_field(field, usual.empty() ? field.help : fmt::format("{} [{}]", field.help, usual),
+              kHeadings.at(static_cast<std::size_t>(field.group)));
   }
 }
 
@@ -64,21 +70,25 @@ app::Settings Command::settings(app::Settings defaults) const {
 }
 
 void run_command_line(int argc, char** argv, std::initializer_list<Definition> definitions) {
-  CLI::App app("ResQTomo reconstructs parallel-beam tomography scans by bounded least squares, on a CPU.", "resqtomo");
+  CLI::App app("ResQTomo reconstructs parallel-beam tomography scans by bounded least squares, on a CPU.",
+               "resqtomo");
   app.set_version_flag("--version", "ResQTomo " RESQTOMO_VERSION);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(36);
   std::list<Command> commands;
   for (const Definition define : definitions) define(commands.emplace_back(*app.add_subcommand()));
-  app.footer("Try `resqtomo demo`, then `resqtomo reconstruct scan.h5 -o volume.h5 --preview slice.png`.\n"
-             "Exit status: 0 done, 2 bad usage or unusable input, 1 any other failure, 128 + signal if interrupted.");
+  app.footer(
+      "Try `resqtomo demo`, then `resqtomo reconstruct scan.h5 -o volume.h5 --preview slice.png`.\n"
+      "Exit status: 0 done, 2 bad usage or unusable input, 1 any other failure, 128 + signal if "
+      "interrupted.");
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
     app.exit(request);
     return;
   } catch (const CLI::ParseError& error) {
-    const std::string command = app.get_subcommands().empty() ? "" : app.get_subcommands().front()->get_name() + ' ';
+    const std::string command =
+        app.get_subcommands().empty() ? "" : app.get_subcommands().front()->get_name() + ' ';
     throw datasets::InputError("{}; see `resqtomo {}--help`", error.what(), command);
   }
   if (app.get_subcommands().empty()) throw datasets::InputError("name a subcommand\n\n{}", app.help());

@@ -34,7 +34,9 @@ std::string duration_text(double seconds) {
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
-std::string counted(app::Index count, const std::string& noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); }
+std::string counted(app::Index count, const std::string& noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 Console::Console(bool quiet) : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0) {}
 
@@ -43,16 +45,19 @@ void Console::planned(const app::Input& input, const app::Plan& plan) {
   started_ = last_shown_ = Clock::now();
   if (!quiet_) {
     const app::Settings& settings = plan.settings;
-    fmt::print(stderr, "{}: {} of {} x {}\n", input.scan().format, counted(input.views(), "view"), input.rows(), input.columns());
+    fmt::print(stderr, "{}: {} of {} x {}\n", input.scan().format, counted(input.views(), "view"),
+               input.rows(), input.columns());
     for (const std::string& assumption : input.assumptions()) fmt::print(stderr, "note: {}\n", assumption);
     const auto text = [&](const char* name) { return app::to_text(app::field(name).get(settings)); };
-    fmt::print(stderr, "Axis at column {:.2f}", settings.center.number.value_or(plan.detector_center(plan.slices.front())));
-    if (settings.tilt_degrees.value_or(0) != 0) fmt::print(stderr, ", tilted {:.3g} degrees", settings.tilt_degrees.value_or(0));
+    fmt::print(stderr, "Axis at column {:.2f}",
+               settings.center.number.value_or(plan.detector_center(plan.slices.front())));
+    if (settings.tilt_degrees.value_or(0) != 0)
+      fmt::print(stderr, ", tilted {:.3g} degrees", settings.tilt_degrees.value_or(0));
     if (settings.method == app::Method::fbp) {
       fmt::print(stderr, "; back-projection with the {} filter\n", text("filter"));
     } else {
-      fmt::print(stderr, "; bounds {} to {}; regularizer {}, weight {:.4g}\n", text("lower"), text("upper"), text("regularizer"),
-                 settings.weight.value_or(0));
+      fmt::print(stderr, "; bounds {} to {}; regularizer {}, weight {:.4g}\n", text("lower"), text("upper"),
+                 text("regularizer"), settings.weight.value_or(0));
     }
   }
   for (const std::string& warning : plan.warnings) print_warning(warning);
@@ -70,12 +75,14 @@ bool Console::due() {
 std::string Console::time_left() const {
   if (done_ == 0 || done_ == total_) return "";
   const double elapsed = std::chrono::duration<double>(Clock::now() - started_).count();
-  return fmt::format(", {} left", duration_text(elapsed * static_cast<double>(total_ - done_) / static_cast<double>(done_)));
+  return fmt::format(
+      ", {} left", duration_text(elapsed * static_cast<double>(total_ - done_) / static_cast<double>(done_)));
 }
 
 void Console::draw_bar(const std::string& detail) {
   constexpr app::Index kWidth = 20;
-  fmt::print(stderr, "\r[{:-<{}}] {}/{} slices{}{}\x1B[K", std::string(done_ * kWidth / total_, '#'), kWidth, done_, total_, time_left(), detail);
+  fmt::print(stderr, "\r[{:-<{}}] {}/{} slices{}{}\x1B[K", std::string(done_ * kWidth / total_, '#'), kWidth,
+             done_, total_, time_left(), detail);
   bar_shown_ = true;
 }
 
@@ -88,8 +95,8 @@ void Console::iterated(app::Index row, const solver::IterationSummary& iteration
   if (terminal_) {
     draw_bar(fmt::format("; iteration {}", iteration.iteration));
   } else {
-    fmt::print(stderr, "{}/{} slices done{}; slice {} is at iteration {}, KKT residual {:.2g}\n", done_, total_, time_left(), row,
-               iteration.iteration, iteration.kkt_residual);
+    fmt::print(stderr, "{}/{} slices done{}; slice {} is at iteration {}, KKT residual {:.2g}\n", done_,
+               total_, time_left(), row, iteration.iteration, iteration.kkt_residual);
   }
 }
 
@@ -101,7 +108,8 @@ void Console::finished(const app::SliceSummary& slice, app::Index done, app::Ind
   if (terminal_ || quiet_ || (done * 20 / total == (done - 1) * 20 / total && !due())) return;
   fmt::print(stderr, "{}/{} slices done{}", done, total, time_left());
   if (slice.solver.iterations > 0) {
-    fmt::print(stderr, "; slice {}: {} after {}", slice.index, to_string(slice.solver.stop_reason), counted(slice.solver.iterations, "iteration"));
+    fmt::print(stderr, "; slice {}: {} after {}", slice.index, to_string(slice.solver.stop_reason),
+               counted(slice.solver.iterations, "iteration"));
   }
   fmt::print(stderr, "\n");
 }
@@ -114,8 +122,8 @@ void Console::conclude(const app::Report& report) {
   if (const auto corrections = report.corrections(); !corrections.empty()) {
     fmt::print(stderr, "Corrections that acted: {}\n", fmt::join(corrections, ", "));
   }
-  fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"), report.plan.size,
-             report.plan.size, duration_text(report.seconds));
+  fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
+             report.plan.size, report.plan.size, duration_text(report.seconds));
 }
 
 }  // namespace resqtomo::cli

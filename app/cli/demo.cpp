@@ -36,7 +36,8 @@ void run_demo(const fs::path& folder, bool overwrite) {
   catch_interrupts();
   Console console(false);
   console.conclude(app::reconstruct_volume(scan, folder / "volume.h5", settings, console));
-  fmt::print("Look at {}. For a scan of your own: resqtomo reconstruct scan.h5 -o volume.h5\n", settings.preview);
+  fmt::print("Look at {}. For a scan of your own: resqtomo reconstruct scan.h5 -o volume.h5\n",
+             settings.preview);
 }
 
 }  // namespace
@@ -50,7 +51,9 @@ void define_demo(Command& command) {
   command.describe("demo", "Simulate a scan, reconstruct it, and write the volume and a picture");
   command.add({"-o,--output", "DIR", "The folder to write to [a new resqtomo-demo]"}, arguments->folder);
   command.add({"--overwrite", "", "Replace files that exist"}, arguments->overwrite);
-  command.on_run([arguments] { run_demo(arguments->folder.empty() ? unused_folder() : fs::path(arguments->folder), arguments->overwrite); });
+  command.on_run([arguments] {
+    run_demo(arguments->folder.empty() ? unused_folder() : fs::path(arguments->folder), arguments->overwrite);
+  });
 }
 
 }  // namespace resqtomo::cli

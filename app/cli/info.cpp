@@ -10,11 +10,14 @@ namespace {
 
 void describe(const app::Input& input) {
   const datasets::Scan& scan = input.scan();
-  const auto frames = [](const datasets::Stack& stack) { return stack ? std::to_string(stack->shape().frames) : "none"; };
+  const auto frames = [](const datasets::Stack& stack) {
+    return stack ? std::to_string(stack->shape().frames) : "none";
+  };
   const auto [least, most] = std::ranges::minmax(input.angles_radians());
   const std::optional<double> pixel_size_m = input.pixel_size_m();
   fmt::print("Format      {}\n", scan.format);
-  fmt::print("Views       {}, from {:g} to {:g} degrees\n", input.views(), datasets::to_degrees(least), datasets::to_degrees(most));
+  fmt::print("Views       {}, from {:g} to {:g} degrees\n", input.views(), datasets::to_degrees(least),
+             datasets::to_degrees(most));
   fmt::print("Detector    {} x {} (rows x columns)\n", input.rows(), input.columns());
   fmt::print("Flats       {}\nDarks       {}\n", frames(scan.flats), frames(scan.darks));
   fmt::print("Values      {}\n", to_string(input.kind()));

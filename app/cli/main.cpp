@@ -22,8 +22,9 @@ int main(int argc, char** argv) {
   namespace cli = resqtomo::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, which is reported.
   try {
-    cli::run_command_line(argc, argv, {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_demo,
-                                       cli::define_simulate, cli::define_project, cli::define_solve});
+    cli::run_command_line(argc, argv,
+                          {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_demo,
+                           cli::define_simulate, cli::define_project, cli::define_solve});
     return 0;
   } catch (const resqtomo::app::Cancelled&) {
     return fail(128 + cli::interrupt_signal(), "interrupted; no output was written");

@@ -24,20 +24,23 @@ struct Arguments {
 };
 
 /// The projections of every slice, as (view, slice, column).
-datasets::Stack project(const datasets::FrameStack& volume, const projectors::Projector& projector, const std::string& name) {
+datasets::Stack project(const datasets::FrameStack& volume, const projectors::Projector& projector,
+                        const std::string& name) {
   const projectors::Geometry& geometry = projector.geometry();
   const Index slices = volume.shape().frames;
   std::vector<float> sinograms(slices * geometry.samples());
   for (Index slice = 0; slice < slices; ++slice) {
     const std::vector<float> image = volume.read_frame(slice);
-    if (const auto bad = std::ranges::find_if(image, [](float value) { return !std::isfinite(value); }); bad != image.end()) {
+    if (const auto bad = std::ranges::find_if(image, [](float value) { return !std::isfinite(value); });
+        bad != image.end()) {
       const Index at = bad - image.begin();
-      throw InputError("{} is {} at slice {}, row {}, column {}; every pixel must be finite", name, *bad, slice,
-                       at / geometry.size(), at % geometry.size());
+      throw InputError("{} is {} at slice {}, row {}, column {}; every pixel must be finite", name, *bad,
+                       slice, at / geometry.size(), at % geometry.size());
     }
     projector.forward(image, std::span(sinograms).subspan(slice * geometry.samples(), geometry.samples()));
   }
-  return datasets::swap_frames_and_rows(datasets::stack_in_memory({slices, geometry.views(), geometry.columns()}, std::move(sinograms)));
+  return datasets::swap_frames_and_rows(
+      datasets::stack_in_memory({slices, geometry.views(), geometry.columns()}, std::move(sinograms)));
 }
 
 void run_projection(const Command& command, const Arguments& arguments) {
@@ -48,24 +51,31 @@ void run_projection(const Command& command, const Arguments& arguments) {
   app::require_distinct({arguments.output}, {arguments.input, arguments.angles});
   const datasets::Stack volume = datasets::open_array(arguments.input, settings.request.dataset);
   const auto [slices, rows, size] = volume->shape();
-  if (rows != size) throw InputError("{} is {} x {}; only square images can be projected, so pad it with zeros", arguments.input, rows, size);
+  if (rows != size)
+    throw InputError("{} is {} x {}; only square images can be projected, so pad it with zeros",
+                     arguments.input, rows, size);
 
   std::vector<std::string> assumptions;
   const std::vector<double> angles =
-      datasets::resolve_angles(datasets::angles_from(arguments.angles, arguments.count.value_or(180)), settings.request.angle_unit, assumptions);
+      datasets::resolve_angles(datasets::angles_from(arguments.angles, arguments.count.value_or(180)),
+                               settings.request.angle_unit, assumptions);
   const auto views = std::ssize(angles);
   if (arguments.count.value_or(views) != views) {
-    throw InputError("--count is {}, but there are {} angles in {}; leave --count out", arguments.count.value_or(0), views, arguments.angles);
+    throw InputError("--count is {}, but there are {} angles in {}; leave --count out",
+                     arguments.count.value_or(0), views, arguments.angles);
   }
-  const auto projector = projectors::make_projector({size, angles, arguments.columns, arguments.center}, settings.projector);
-  datasets::write_scan(arguments.output, settings.overwrite, {.format = "projected",
-                          .views = project(*volume, *projector, arguments.input),
-                          .angles_radians = angles,
-                          .pixel_size_m = volume->info().pixel_size_m,
-                          .stated_kind = datasets::Kind::attenuation});
+  const auto projector =
+      projectors::make_projector({size, angles, arguments.columns, arguments.center}, settings.projector);
+  datasets::write_scan(arguments.output, settings.overwrite,
+                       {.format = "projected",
+                        .views = project(*volume, *projector, arguments.input),
+                        .angles_radians = angles,
+                        .pixel_size_m = volume->info().pixel_size_m,
+                        .stated_kind = datasets::Kind::attenuation});
   if (settings.quiet) return;
   for (const std::string& assumption : assumptions) fmt::print(stderr, "note: {}\n", assumption);
-  fmt::print("Wrote {}: {} of {} x {}\n", arguments.output, counted(views, "view"), slices, projector->geometry().columns());
+  fmt::print("Wrote {}: {} of {} x {}\n", arguments.output, counted(views, "view"), slices,
+             projector->geometry().columns());
 }
 
 }  // namespace

@@ -33,7 +33,8 @@ void run_simulation(const Command& command, Arguments& arguments) {
   datasets::Simulation& simulation = arguments.simulation;
   simulation.phantom = phantom_named(arguments.phantom, simulation.seed);
   std::vector<std::string> assumptions;
-  simulation.angles_radians = datasets::resolve_angles(datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, assumptions);
+  simulation.angles_radians = datasets::resolve_angles(
+      datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, assumptions);
   datasets::SimulatedScan simulated = datasets::simulate(simulation);
   simulated.scan.pixel_size_m = settings.pixel_size_m;
   datasets::write_scan(arguments.output, settings.overwrite, simulated.scan, simulated.truth);
@@ -50,12 +51,16 @@ void define_simulate(Command& command) {
   datasets::Simulation& simulation = arguments->simulation;
   command.describe("simulate", "Write a raw scan of a phantom: counts, flats, darks and noise");
   command.add({"-o,--output", "F.h5", "The scan, as Data Exchange", true}, arguments->output);
-  command.add({"--phantom", "shepp-logan|random|cylinder", "A random one differs with the seed [shepp-logan]"}, arguments->phantom);
-  command.add({"--size,--columns", "N", "Detector columns, and the phantom's width [256]"}, simulation.columns);
+  command.add(
+      {"--phantom", "shepp-logan|random|cylinder", "A random one differs with the seed [shepp-logan]"},
+      arguments->phantom);
+  command.add({"--size,--columns", "N", "Detector columns, and the phantom's width [256]"},
+              simulation.columns);
   command.add({"--rows", "N", "Detector rows [1]"}, simulation.rows);
   command.add({"--views,--count", "N", "The number of views in a range of angles [180]"}, arguments->views);
   command.add({"--angles", "FILE|A:B|A..B", app::field("angles").help + " [0:180]"}, arguments->angles);
-  command.add({"--photons", "N", "For each ray of the open beam; 0 means no noise [10000]"}, simulation.photons);
+  command.add({"--photons", "N", "For each ray of the open beam; 0 means no noise [10000]"},
+              simulation.photons);
   command.add({"--attenuation", "P", "The largest line integral [2]"}, simulation.peak_attenuation);
   command.add({"--center", "C", "The axis's column; by default the middle"}, simulation.center);
   command.add({"--tilt", "DEGREES", "The lean of the axis [0]"}, simulation.tilt_degrees);

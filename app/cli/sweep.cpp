@@ -30,34 +30,41 @@ std::vector<double> sweep_values(const std::string& text) {
   constexpr double kMostValues = 1000;
   const bool range = text.find(':') != std::string::npos;
   std::vector<double> numbers;
-  for (const std::string_view part : datasets::split(text, range ? ":" : ",")) numbers.push_back(datasets::parse_number(part).value_or(NAN));
+  for (const std::string_view part : datasets::split(text, range ? ":" : ","))
+    numbers.push_back(datasets::parse_number(part).value_or(NAN));
   if (range && numbers.size() == 2) numbers.push_back(1);
   const double steps = range ? std::floor((numbers[1] - numbers[0]) / numbers[2] + 1e-9) : 0;
-  if (!std::ranges::all_of(numbers, [](double x) { return std::isfinite(x); }) || (range && numbers.size() > 3) || !(steps >= 0 && steps < kMostValues)) {
-    throw InputError("cannot sweep \"{}\"; give up to {} values, as in 290:300:0.5 or 0.5,1,2", text, kMostValues);
+  if (!std::ranges::all_of(numbers, [](double x) { return std::isfinite(x); }) ||
+      (range && numbers.size() > 3) || !(steps >= 0 && steps < kMostValues)) {
+    throw InputError("cannot sweep \"{}\"; give up to {} values, as in 290:300:0.5 or 0.5,1,2", text,
+                     kMostValues);
   }
   if (!range) return numbers;
   std::vector<double> values(static_cast<std::size_t>(steps) + 1);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = numbers[0] + static_cast<double>(i) * numbers[2];
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = numbers[0] + static_cast<double>(i) * numbers[2];
   return values;
 }
 
 /// The images in a grid, left to right and then down.
-void write_sheet(const std::filesystem::path& path, const std::vector<std::vector<float>>& images, Index size) {
+void write_sheet(const std::filesystem::path& path, const std::vector<std::vector<float>>& images,
+                 Index size) {
   const auto across = static_cast<Index>(std::ceil(std::sqrt(images.size())));
   const Index down = (std::ssize(images) + across - 1) / across;
   const datasets::Window window = datasets::automatic_window(images[images.size() / 2]);
   std::vector<float> sheet(across * down * size * size, window.black);
   for (Index i = 0; i < std::ssize(images); ++i) {
     for (Index row = 0; row < size; ++row) {
-      std::copy_n(&images[i][row * size], size, &sheet[((i / across * size + row) * across + i % across) * size]);
+      std::copy_n(&images[i][row * size], size,
+                  &sheet[((i / across * size + row) * across + i % across) * size]);
     }
   }
   datasets::write_png(path, sheet, across * size, window);
 }
 
 void run_sweep(const Command& command, const Arguments& arguments) {
-  if (arguments.centers.empty() == arguments.strengths.empty()) throw InputError("give either --centers or --strengths");
+  if (arguments.centers.empty() == arguments.strengths.empty())
+    throw InputError("give either --centers or --strengths");
   const bool centers = !arguments.centers.empty();
   const app::Field& swept = app::field(centers ? "center" : "strength");
   const std::vector<double> values = sweep_values(centers ? arguments.centers : arguments.strengths);
@@ -85,15 +92,18 @@ void run_sweep(const Command& command, const Arguments& arguments) {
     plan = app::make_plan(input, survey, settings);
     app::Slice slice = app::Reconstructor(plan).reconstruct(row, sinogram);
     if (interrupt_signal() != 0) throw app::Cancelled();
-    if (!settings.quiet) fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
+    if (!settings.quiet)
+      fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
     images.push_back(std::move(slice.image));
     provenance.slice_summaries_json.push_back(app::to_json(slice.summary));
   }
   for (const std::string& warning : plan.warnings) print_warning(warning);
 
-  const auto volume = datasets::create_volume(
-      arguments.output, {.shape = {std::ssize(images), plan.size, plan.size}, .units = plan.units(), .pixel_size_m = plan.pixel_size_m},
-      settings.overwrite);
+  const auto volume = datasets::create_volume(arguments.output,
+                                              {.shape = {std::ssize(images), plan.size, plan.size},
+                                               .units = plan.units(),
+                                               .pixel_size_m = plan.pixel_size_m},
+                                              settings.overwrite);
   for (const std::vector<float>& image : images) volume->append(image);
   volume->finish(provenance);
   if (settings.preview.empty()) return;
@@ -107,10 +117,13 @@ void run_sweep(const Command& command, const Arguments& arguments) {
 void define_sweep(Command& command) {
   const auto arguments = std::make_shared<Arguments>();
   command.describe("sweep", "Reconstruct one slice at several centres or strengths, for the eye to choose",
-"It takes the middle one of --slices. Example: resqtomo sweep scan.h5 -o try.h5 --centers 290:300:0.5 --preview try.png");
+                   "It takes the middle one of --slices. Example: resqtomo sweep scan.h5 -o try.h5 --centers "
+                   "290:300:0.5 --preview try.png");
   command.add({"INPUT", "", "The scan", true}, arguments->input);
   command.add({"-o,--output", "FILE", "A volume with one image for each value", true}, arguments->output);
-  command.add({"--centers", "A:B:STEP|C,C,...", "A range with both ends, or a list; the method is then fbp by default"}, arguments->centers);
+  command.add({"--centers", "A:B:STEP|C,C,...",
+               "A range with both ends, or a list; the method is then fbp by default"},
+              arguments->centers);
   command.add({"--strengths", "A:B:STEP|S,S,...", "Likewise"}, arguments->strengths);
   command.add_setting("preview", "Also write all the images as one picture, left to right and then down");
   for (const char* name : {"threads", "overwrite", "quiet"}) command.add_setting(name);

@@ -52,19 +52,26 @@ Type& member_of(Settings& settings, Type Owner::* member) {
 /// A field from a member and a pair of functions between its type and text.
 template <typename Member, typename Parse, typename Show>
 Field bind(Field field, Member member, Parse parse_text, Show show) {
-  field.parse = [=](Settings& settings, std::string_view text) { member_of(settings, member) = parse_text(text); };
-  field.get = [=](const Settings& settings) -> Value { return show(member_of(const_cast<Settings&>(settings), member)); };
+  field.parse = [=](Settings& settings, std::string_view text) {
+    member_of(settings, member) = parse_text(text);
+  };
+  field.get = [=](const Settings& settings) -> Value {
+    return show(member_of(const_cast<Settings&>(settings), member));
+  };
   return field;
 }
 
 template <typename Member>
 Field text(Field field, Member member) {
-  return makers::bind(std::move(field), member, [](std::string_view given) { return std::string(given); }, std::identity());
+  return makers::bind(
+      std::move(field), member, [](std::string_view given) { return std::string(given); }, std::identity());
 }
 
 template <typename Number>
 Field number(Field field, Number Settings::* member, Limits limits) {
-  return makers::bind(std::move(field), member, [=](std::string_view given) { return parse<Number>(given, limits); }, std::identity());
+  return makers::bind(
+      std::move(field), member, [=](std::string_view given) { return parse<Number>(given, limits); },
+      std::identity());
 }
 
 /// A number, or the word that leaves it empty.
@@ -72,7 +79,9 @@ template <typename Number>
 Field number(Field field, std::optional<Number> Settings::* member, Limits limits, const char* word) {
   return makers::bind(
       std::move(field), member,
-      [=](std::string_view given) { return is(given, word) ? std::nullopt : std::optional(parse<Number>(given, limits, word)); },
+      [=](std::string_view given) {
+        return is(given, word) ? std::nullopt : std::optional(parse<Number>(given, limits, word));
+      },
       [=](const std::optional<Number>& value) { return value ? Value(*value) : Value(std::string(word)); });
 }
 
@@ -101,7 +110,8 @@ inline Field boolean(Field field, bool Settings::* member) {
   return makers::bind(
       std::move(field), member,
       [=](std::string_view given) {
-        if (is(given, on) || is(given, "on") || is(given, "true") || is(given, "yes") || given == "1") return true;
+        if (is(given, on) || is(given, "on") || is(given, "true") || is(given, "yes") || given == "1")
+          return true;
         if (is(given, "off") || is(given, "false") || is(given, "no") || given == "0") return false;
         throw InputError("it must be {}", bare ? "true or false" : on + " or off");
       },
@@ -109,15 +119,18 @@ inline Field boolean(Field field, bool Settings::* member) {
 }
 
 /// `word` means neither a number nor a file, and so does `infinity`.
-inline Field number_or_file(Field field, NumberOrFile Settings::* member, const char* word, double infinity = 0) {
+inline Field number_or_file(Field field, NumberOrFile Settings::* member, const char* word,
+                            double infinity = 0) {
   return makers::bind(
       std::move(field), member,
       [=](std::string_view given) -> NumberOrFile {
         const std::optional<double> value = datasets::parse_number(given);
         if (is(given, word) || (infinity != 0 && value == infinity)) return {};
-        if (std::error_code error; !value && std::filesystem::exists(given, error)) return {.file = std::string(given)};
+        if (std::error_code error; !value && std::filesystem::exists(given, error))
+          return {.file = std::string(given)};
         constexpr double kLargest = std::numeric_limits<float>::max();
-        return {.number = parse<double>(given, {-kLargest, kLargest, "a finite number, a file that exists"}, word)};
+        return {.number =
+                    parse<double>(given, {-kLargest, kLargest, "a finite number, a file that exists"}, word)};
       },
       [=](const NumberOrFile& value) {
         return value.number ? Value(*value.number) : Value(value.file.empty() ? word : value.file);
@@ -135,7 +148,9 @@ inline Field length(Field field, std::optional<double> Settings::* member, const
         if (!metres) throw InputError("it must be a length with its unit, such as 0.65um or 20mm");
         return parse<double>(given.substr(0, unit_at), kPositive) * *metres;
       },
-      [=](const std::optional<double>& value) { return value ? fmt::format("{}m", *value) : std::string(word); });
+      [=](const std::optional<double>& value) {
+        return value ? fmt::format("{}m", *value) : std::string(word);
+      });
 }
 
 inline Field numbers(Field field, std::vector<double> Settings::* member) {
@@ -149,7 +164,9 @@ inline Field numbers(Field field, std::vector<double> Settings::* member) {
         }
         return values;
       },
-      [](const std::vector<double>& values) { return values.empty() ? std::string("off") : fmt::format("{}", fmt::join(values, ",")); });
+      [](const std::vector<double>& values) {
+        return values.empty() ? std::string("off") : fmt::format("{}", fmt::join(values, ","));
+      });
 }
 
 }  // namespace resqtomo::app::makers

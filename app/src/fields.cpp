@@ -27,54 +27,75 @@ std::vector<Field> input_fields() {
            &ScanRequest::dataset),
       text({"order", kGroup, "theta:y:x", "The array's axes, slowest first, where the file does not say"},
            &ScanRequest::order),
-      choice({"kind", kGroup, "auto|counts|transmission|attenuation", "What the numbers are; attenuation takes no logarithm"},
-             &Settings::kind, std::vector<std::optional<Kind>>{std::nullopt, Kind::counts, Kind::transmission, Kind::attenuation}),
-      text({"flats", kGroup, "FILE", "Open-beam frames: a file, a glob, or a dataset in the scan's file"}, &ScanRequest::flats),
+      choice({"kind", kGroup, "auto|counts|transmission|attenuation",
+              "What the numbers are; attenuation takes no logarithm"},
+             &Settings::kind,
+             std::vector<std::optional<Kind>>{std::nullopt, Kind::counts, Kind::transmission,
+                                              Kind::attenuation}),
+      text({"flats", kGroup, "FILE", "Open-beam frames: a file, a glob, or a dataset in the scan's file"},
+           &ScanRequest::flats),
       text({"darks", kGroup, "FILE", "Frames without beam, given like the flats"}, &ScanRequest::darks),
-      text({"angles", kGroup, "FILE|A:B|A..B", "A list, or even steps from A with B left out (A:B) or included (A..B)"},
+      text({"angles", kGroup, "FILE|A:B|A..B",
+            "A list, or even steps from A with B left out (A:B) or included (A..B)"},
            &ScanRequest::angles),
-      choice({"angle-unit", kGroup, "auto|degrees|radians", "The unit of the angles; auto goes by their label, else their span"},
-             &ScanRequest::angle_unit, std::vector<std::optional<AngleUnit>>{std::nullopt, AngleUnit::degrees, AngleUnit::radians}),
+      choice({"angle-unit", kGroup, "auto|degrees|radians",
+              "The unit of the angles; auto goes by their label, else their span"},
+             &ScanRequest::angle_unit,
+             std::vector<std::optional<AngleUnit>>{std::nullopt, AngleUnit::degrees, AngleUnit::radians}),
       length({"pixel-size", kGroup, "auto|LENGTH", "A detector pixel's size at the sample, such as 0.65um"},
              &Settings::pixel_size_m, "auto"),
-      text({"slices", kGroup, "A:B:S", "The detector rows to reconstruct, as a Python slice or one index"}, &Settings::slices),
+      text({"slices", kGroup, "A:B:S", "The detector rows to reconstruct, as a Python slice or one index"},
+           &Settings::slices),
       text({"views", kGroup, "A:B:S", "The views to use, as a Python slice"}, &Settings::views),
       text({"skip-views", kGroup, "3,40:45", "Bad views to leave out"}, &Settings::skip_views),
-      text({"mask", kGroup, "FILE", "An image of the detector that is not zero at the bad pixels to leave out"}, &Settings::mask),
+      text({"mask", kGroup, "FILE",
+            "An image of the detector that is not zero at the bad pixels to leave out"},
+           &Settings::mask),
       text({"crop", kGroup, "A:B", "The detector columns to use"}, &Settings::crop),
-      number({"bin", kGroup, "N", "Average N x N detector pixels into one"}, &Settings::bin, {1, 64, "a whole number from 1 to 64"}),
+      number({"bin", kGroup, "N", "Average N x N detector pixels into one"}, &Settings::bin,
+             {1, 64, "a whole number from 1 to 64"}),
   };
 }
 
 std::vector<Field> geometry_fields() {
   constexpr Group kGroup = Group::geometry;
   return {
-      number_or_file({"center", kGroup, "auto|C|FILE", "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
-                     &Settings::center, "auto"),
-      number({"tilt", kGroup, "auto|DEGREES", "The lean of the axis; positive if its column grows with the row"},
-             &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
-      number({"size", kGroup, "auto|N", "The width of the image in pixels; auto is the detector's"}, &Settings::size,
-             {1, 65536, "a whole number from 1 to 65536"}, "auto"),
-      text({"support", kGroup, "disc|square|FILE", "The pixels to solve for; the others are zero. A file is not zero inside"},
+      number_or_file(
+          {"center", kGroup, "auto|C|FILE",
+           "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
+          &Settings::center, "auto"),
+      number(
+          {"tilt", kGroup, "auto|DEGREES", "The lean of the axis; positive if its column grows with the row"},
+          &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
+      number({"size", kGroup, "auto|N", "The width of the image in pixels; auto is the detector's"},
+             &Settings::size, {1, 65536, "a whole number from 1 to 65536"}, "auto"),
+      text({"support", kGroup, "disc|square|FILE",
+            "The pixels to solve for; the others are zero. A file is not zero inside"},
            &Settings::support),
-      choice({"units", kGroup, "pixel|mm|cm", "Values and bounds are attenuation per this length"}, &Settings::units,
-             std::vector{Units::pixel, Units::mm, Units::cm}),
+      choice({"units", kGroup, "pixel|mm|cm", "Values and bounds are attenuation per this length"},
+             &Settings::units, std::vector{Units::pixel, Units::mm, Units::cm}),
   };
 }
 
 std::vector<Field> model_fields() {
   constexpr Group kGroup = Group::model;
   return {
-      number_or_file({"lower", kGroup, "V|none|FILE", "No pixel is below this; a file has a bound for each pixel"},
-                     &Settings::lower, "none", -kInfinity),
-      number_or_file({"upper", kGroup, "V|none|FILE", "No pixel is above this; a file has a bound for each pixel"},
-                     &Settings::upper, "none", kInfinity),
-      number({"strength", kGroup, "S", "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
+      number_or_file(
+          {"lower", kGroup, "V|none|FILE", "No pixel is below this; a file has a bound for each pixel"},
+          &Settings::lower, "none", -kInfinity),
+      number_or_file(
+          {"upper", kGroup, "V|none|FILE", "No pixel is above this; a file has a bound for each pixel"},
+          &Settings::upper, "none", kInfinity),
+      number({"strength", kGroup, "S",
+              "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
              &Settings::strength, kNotNegative),
-      choice({"regularizer", kGroup, "auto|tv|smooth|tikhonov|none", "auto is tv (total variation, which keeps edges), or smooth for active-set"},
+      choice({"regularizer", kGroup, "auto|tv|smooth|tikhonov|none",
+              "auto is tv (total variation, which keeps edges), or smooth for active-set"},
              &Settings::regularizer,
-             std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::smooth, Regularizer::tikhonov, Regularizer::none}),
-      number({"weight", kGroup, "auto|W", "The regularizer's weight, in per-pixel units; auto comes from the scan's noise"},
+             std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::smooth, Regularizer::tikhonov,
+                         Regularizer::none}),
+      number({"weight", kGroup, "auto|W",
+              "The regularizer's weight, in per-pixel units; auto comes from the scan's noise"},
              &Settings::weight, kNotNegative, "auto"),
   };
 }
@@ -82,14 +103,23 @@ std::vector<Field> model_fields() {
 std::vector<Field> solver_fields() {
   constexpr Group kGroup = Group::solver;
   return {
-      choice({"method", kGroup, "auto|active-set|lagrangian|fbp", "auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered back-projection"},
-             &Settings::method, std::vector{Method::automatic, Method::active_set, Method::lagrangian, Method::fbp}),
-      choice({"projector", kGroup, "auto|joseph|fourier", "auto is the faster for the scan's size"}, &Settings::projector,
+      choice({"method", kGroup, "auto|active-set|lagrangian|fbp",
+              "auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered "
+              "back-projection"},
+             &Settings::method,
+             std::vector{Method::automatic, Method::active_set, Method::lagrangian, Method::fbp}),
+      choice({"projector", kGroup, "auto|joseph|fourier", "auto is the faster for the scan's size"},
+             &Settings::projector,
              std::vector{projectors::Kind::automatic, projectors::Kind::joseph, projectors::Kind::fourier}),
-      choice({"filter", kGroup, "ramp|shepp-logan|cosine|hamming|hann|parzen", "The filter of fbp, from the sharpest to the smoothest"},
-             &Settings::filter, std::vector{Filter::ramp, Filter::shepp_logan, Filter::cosine, Filter::hamming, Filter::hann, Filter::parzen}),
-      number({"tolerance", kGroup, "auto|T", "Stop at this relative KKT residual; auto gives the objective to 1%, and 0 runs all iterations"},
-             &Settings::tolerance, kNotNegative, "auto"),
+      choice({"filter", kGroup, "ramp|shepp-logan|cosine|hamming|hann|parzen",
+              "The filter of fbp, from the sharpest to the smoothest"},
+             &Settings::filter,
+             std::vector{Filter::ramp, Filter::shepp_logan, Filter::cosine, Filter::hamming, Filter::hann,
+                         Filter::parzen}),
+      number(
+          {"tolerance", kGroup, "auto|T",
+           "Stop at this relative KKT residual; auto gives the objective to 1%, and 0 runs all iterations"},
+          &Settings::tolerance, kNotNegative, "auto"),
       number({"max-iterations", kGroup, "N", "Stop after this many iterations"}, &Settings::max_iterations,
              {1, 1e9, "a whole number from 1"}),
   };
@@ -98,21 +128,40 @@ std::vector<Field> solver_fields() {
 std::vector<Field> correction_fields() {
   constexpr Group kGroup = Group::corrections;
   return {
-      boolean({"plain", kGroup, "", "Flat, dark and logarithm only: no correction, weighting or widening"}, &Settings::plain),
-      boolean({"rings", kGroup, "on|off", "Remove the stripes that cause rings; it can weaken true rings around the axis"}, &Settings::rings),
+      boolean({"plain", kGroup, "", "Flat, dark and logarithm only: no correction, weighting or widening"},
+              &Settings::plain),
+      boolean({"rings", kGroup, "on|off",
+               "Remove the stripes that cause rings; it can weaken true rings around the axis"},
+              &Settings::rings),
       boolean({"zingers", kGroup, "auto|off", "Leave out isolated bright samples"}, &Settings::zingers),
-      boolean({"air", kGroup, "auto|off", "Level the air beside the object to zero in each view"}, &Settings::air),
-      boolean({"flat-drift", kGroup, "auto|off", "Interpolate between flats that were taken at different times"}, &Settings::flat_drift),
-      boolean({"widen", kGroup, "auto|off", "Solve on a wider grid if the object needs it"}, &Settings::widen),
-      boolean({"weighting", kGroup, "auto|off", "Weight samples by their photon counts"}, &Settings::weighting),
-      number({"saturation", kGroup, "auto|COUNTS", "Leave out samples from this value up; auto is the largest that the file's type holds"},
+      boolean(
+          {"dead-columns", kGroup, "auto|off", "Leave out the whole of a column that is dead in some views"},
+          &Settings::dead_columns),
+      boolean({"air", kGroup, "auto|off", "Level the air beside the object to zero in each view"},
+              &Settings::air),
+      boolean(
+          {"flat-drift", kGroup, "auto|off", "Interpolate between flats that were taken at different times"},
+          &Settings::flat_drift),
+      boolean({"widen", kGroup, "auto|off", "Solve on a wider grid if the object needs it"},
+              &Settings::widen),
+      boolean({"weighting", kGroup, "auto|off", "Weight samples by their photon counts"},
+              &Settings::weighting),
+      number({"saturation", kGroup, "auto|COUNTS",
+              "Leave out samples from this value up; auto is the largest that the file's type holds"},
              &Settings::saturation, kPositive, "auto"),
-      text({"shifts", kGroup, "auto|off|FILE", "Columns by which each view is displaced; auto uses those in the scan"}, &Settings::shifts),
-      numbers({"beam-hardening", kGroup, "off|C1,C2,...", "Replace each line integral p with C1 p + C2 p^2 + ..."}, &Settings::beam_hardening),
-      number({"paganin", kGroup, "off|DELTA/BETA", "Phase retrieval with this ratio; needs energy, distance and pixel size"},
+      text({"shifts", kGroup, "auto|off|FILE",
+            "Columns by which each view is displaced; auto uses those in the scan"},
+           &Settings::shifts),
+      numbers({"beam-hardening", kGroup, "off|C1,C2,...",
+               "Replace each line integral p with C1 p + C2 p^2 + ..."},
+              &Settings::beam_hardening),
+      number({"paganin", kGroup, "off|DELTA/BETA",
+              "Phase retrieval with this ratio; needs energy, distance and pixel size"},
              &Settings::paganin, kPositive, "off"),
-      number({"energy", kGroup, "none|KEV", "The beam's energy in keV, for phase retrieval"}, &Settings::energy_kev, kPositive, "none"),
-      length({"distance", kGroup, "none|LENGTH", "From the sample to the detector, such as 50mm, for phase retrieval"},
+      number({"energy", kGroup, "none|KEV", "The beam's energy in keV, for phase retrieval"},
+             &Settings::energy_kev, kPositive, "none"),
+      length({"distance", kGroup, "none|LENGTH",
+              "From the sample to the detector, such as 50mm, for phase retrieval"},
              &Settings::distance_m, "none"),
   };
 }
@@ -121,10 +170,12 @@ std::vector<Field> run_fields() {
   constexpr Group kGroup = Group::run;
   return {
       text({"preview", kGroup, "F.png", "Also write a picture of the middle slice"}, &Settings::preview),
-      text({"report", kGroup, "F.json", "Also write the settings, warnings and convergence as JSON"}, &Settings::report),
-      text({"sinogram", kGroup, "F.h5", "Also write the corrected sinograms, as (slice, view, column)"}, &Settings::sinogram),
-      number({"threads", kGroup, "auto|N", "auto is all the processors that the program may use"}, &Settings::threads,
-             {1, 4096, "a whole number from 1 to 4096"}, "auto"),
+      text({"report", kGroup, "F.json", "Also write the settings, warnings and convergence as JSON"},
+           &Settings::report),
+      text({"sinogram", kGroup, "F.h5", "Also write the corrected sinograms, as (slice, view, column)"},
+           &Settings::sinogram),
+      number({"threads", kGroup, "auto|N", "auto is all the processors that the program may use"},
+             &Settings::threads, {1, 4096, "a whole number from 1 to 4096"}, "auto"),
       boolean({"overwrite", kGroup, "", "Replace outputs that exist"}, &Settings::overwrite),
       boolean({"quiet", kGroup, "", "Print only warnings and errors"}, &Settings::quiet),
   };
@@ -135,7 +186,8 @@ std::vector<Field> run_fields() {
 const std::vector<Field>& fields() {
   static const std::vector<Field> all = [] {
     std::vector<Field> list;
-    for (const auto group : {model_fields, geometry_fields, input_fields, correction_fields, solver_fields, run_fields}) {
+    for (const auto group :
+         {model_fields, geometry_fields, input_fields, correction_fields, solver_fields, run_fields}) {
       std::ranges::move(group(), std::back_inserter(list));
     }
     return list;

@@ -17,9 +17,11 @@ using datasets::InputError;
 using datasets::Interval;
 using datasets::Kind;
 
-/// `--plain` overrules the switches of the corrections. What the user says about the data, such as a mask, stays.
+/// `--plain` overrules the switches of the corrections. What the user says about the data, such as a mask,
+/// stays.
 Settings without_corrections(Settings settings) {
-  settings.zingers = settings.air = settings.flat_drift = settings.weighting = settings.rings = false;
+  settings.zingers = settings.dead_columns = settings.air = settings.flat_drift = settings.weighting =
+      settings.rings = false;
   settings.shifts = "off";
   settings.beam_hardening.clear();
   settings.paganin.reset();
@@ -47,13 +49,16 @@ void gather(const datasets::Stack& stack, Interval rows, Interval crop, std::vec
 }
 
 double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
-  if (!pixel_size_m) throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size");
+  if (!pixel_size_m)
+    throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size");
   constexpr double kMetresTimesKev = 1.23984198e-9;  // A photon's wavelength times its energy.
   const double wavelength = kMetresTimesKev / settings.energy_kev.value_or(1);
-  const double length =
-      std::sqrt(settings.distance_m.value_or(0) * wavelength * settings.paganin.value_or(0) / (4 * std::numbers::pi)) / *pixel_size_m;
+  const double length = std::sqrt(settings.distance_m.value_or(0) * wavelength *
+                                  settings.paganin.value_or(0) / (4 * std::numbers::pi)) /
+                        *pixel_size_m;
   if (!(length > 1e-3 && length < 500)) {
-    throw InputError("--paganin would blur over {:.3g} pixels; check --energy, --distance and --pixel-size", length);
+    throw InputError("--paganin would blur over {:.3g} pixels; check --energy, --distance and --pixel-size",
+                     length);
   }
   return length;
 }
@@ -61,7 +66,9 @@ double paganin_length(const Settings& settings, std::optional<double> pixel_size
 }  // namespace
 
 Input::Input(datasets::Scan scan, const Settings& settings)
-    : scan_(std::move(scan)), settings_(settings.plain ? without_corrections(settings) : settings), assumptions_(scan_.assumptions) {
+    : scan_(std::move(scan)),
+      settings_(settings.plain ? without_corrections(settings) : settings),
+      assumptions_(scan_.assumptions) {
   validate(settings);
   if (settings.pixel_size_m) scan_.pixel_size_m = settings.pixel_size_m;
   choose_columns();
@@ -74,16 +81,18 @@ void Input::choose_columns() {
   const datasets::Shape& shape = scan_.views->shape();
   const std::vector<Index> kept = select(settings_.crop, shape.columns, "--crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
-    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings_.crop, shape.columns, shape.columns);
+    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings_.crop,
+                     shape.columns, shape.columns);
   }
   crop_ = {kept.front(), std::ssize(kept)};
-  if (columns() == 0) throw InputError("--bin {} is more than the scan's {} columns", settings_.bin, crop_.count);
+  if (columns() == 0)
+    throw InputError("--bin {} is more than the scan's {} columns", settings_.bin, crop_.count);
   if (settings_.mask.empty()) return;
   mask_ = datasets::open_array(settings_.mask);
   const datasets::Shape& mask = mask_->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
-    throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}", settings_.mask,
-                     mask.frames, mask.rows, mask.columns, shape.rows, shape.columns);
+    throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",
+                     settings_.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns);
   }
 }
 
@@ -95,7 +104,8 @@ void Input::choose_views() {
     std::ranges::sort(skipped);
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
-  if (chosen.empty()) throw InputError("--views and --skip-views leave none of the scan's {} views", recorded);
+  if (chosen.empty())
+    throw InputError("--views and --skip-views leave none of the scan's {} views", recorded);
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
   if (settings_.flat_drift) {
     normalization_.flat_times = scan_.flat_times;
@@ -108,10 +118,11 @@ void Input::choose_views() {
 void Input::choose_shifts(const std::vector<Index>& chosen) {
   if (settings_.shifts == "off") return;
   const bool stored = settings_.shifts == "auto";
-  const std::vector<double> shifts = stored ? scan_.shifts : datasets::read_number_list(settings_.shifts).values;
+  const std::vector<double> shifts =
+      stored ? scan_.shifts : datasets::read_number_list(settings_.shifts).values;
   if (!stored && std::ssize(shifts) != scan_.views->shape().frames) {
-    throw InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each", settings_.shifts,
-                     shifts.size(), scan_.views->shape().frames);
+    throw InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each",
+                     settings_.shifts, shifts.size(), scan_.views->shape().frames);
   }
   if (std::ranges::all_of(shifts, [](double shift) { return shift == 0; })) return;
   for (const Index view : chosen) shifts_.push_back(shifts[view] / static_cast<double>(settings_.bin));
@@ -121,7 +132,8 @@ void Input::choose_normalization() {
   const datasets::Shape& shape = scan_.views->shape();
   const Interval middle{shape.rows / 2, 1};
   std::vector<float> row;  // Only a scan without flats must be judged by its values.
-  if (!scan_.flats && settings_.kind.value_or(Kind::counts) == Kind::counts) row = scan_.views->read({0, shape.frames}, middle);
+  if (!scan_.flats && settings_.kind.value_or(Kind::counts) == Kind::counts)
+    row = scan_.views->read({0, shape.frames}, middle);
   if (!settings_.kind) {
     const KindEstimate estimate = estimate_kind(scan_, row);
     settings_.kind = estimate.kind;
@@ -130,28 +142,34 @@ void Input::choose_normalization() {
   }
   normalization_.kind = settings_.kind.value_or(Kind::counts);
   normalization_.robust = settings_.zingers;
-  const double limit = normalization_.kind == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
+  const double limit =
+      normalization_.kind == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
   normalization_.saturation = static_cast<float>(settings_.saturation.value_or(limit));
   if (normalization_.kind != Kind::counts || scan_.flats) return;
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
   normalization_.open_beam = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
   if (!(normalization_.open_beam > 0)) {
-    throw InputError("the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation");
+    throw InputError(
+        "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation");
   }
-  assumptions_.push_back(fmt::format("There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",
-                                     normalization_.open_beam));
+  assumptions_.push_back(fmt::format(
+      "There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",
+      normalization_.open_beam));
 }
 
 std::optional<double> Input::pixel_size_m() const {
-  return scan_.pixel_size_m ? std::optional(*scan_.pixel_size_m * static_cast<double>(settings_.bin)) : std::nullopt;
+  return scan_.pixel_size_m ? std::optional(*scan_.pixel_size_m * static_cast<double>(settings_.bin))
+                            : std::nullopt;
 }
 
 double Input::to_detector(double column) const {
   return static_cast<double>(crop_.first) + (column + 0.5) * static_cast<double>(settings_.bin) - 0.5;
 }
 
-double Input::from_detector(double column) const { return (column - to_detector(0)) / static_cast<double>(settings_.bin); }
+double Input::from_detector(double column) const {
+  return (column - to_detector(0)) / static_cast<double>(settings_.bin);
+}
 
 std::vector<RawRow> Input::read_raw(Interval rows) const {
   std::vector<RawRow> raw(rows.count, {.columns = crop_.count});
@@ -161,7 +179,8 @@ std::vector<RawRow> Input::read_raw(Interval rows) const {
     gather(scan_.darks, rows, crop_, raw, &RawRow::darks);
   }
   for (Index i = 0; mask_ && i < rows.count; ++i) {
-    const std::vector<float> line = mask_->read({0, 1}, {std::min(rows.first + i, mask_->shape().rows - 1), 1});
+    const std::vector<float> line =
+        mask_->read({0, 1}, {std::min(rows.first + i, mask_->shape().rows - 1), 1});
     for (Index t = 0; t < crop_.count; ++t) raw[i].masked.push_back(line[crop_.first + t] != 0 ? 1 : 0);
   }
   return raw;
@@ -169,8 +188,11 @@ std::vector<RawRow> Input::read_raw(Interval rows) const {
 
 Sinogram Input::correct_samples(RawRow row) const {
   Sinogram sinogram = normalize(std::move(row), normalization_);
+  if (const Index found = settings_.dead_columns ? remove_dying_columns(sinogram) : 0)
+    sinogram.corrections["dead-columns"] = found;
   if (kind() != Kind::attenuation && (settings_.weighting || settings_.zingers)) weight_by_photons(sinogram);
-  if (const Index found = settings_.zingers ? remove_zingers(sinogram) : 0) sinogram.corrections["zingers"] = found;
+  if (const Index found = settings_.zingers ? remove_zingers(sinogram) : 0)
+    sinogram.corrections["zingers"] = found;
   return sinogram;
 }
 
@@ -198,8 +220,11 @@ void Input::correct_sinogram(Sinogram& sinogram) const {
 
   const bool weighted = settings_.weighting && kind() != Kind::attenuation;
   note("weighting", weighted ? all : 0);
-  const auto average = static_cast<float>(mean(sinogram.weights));
-  for (float& weight : sinogram.weights) weight = weight > 0 ? (weighted ? weight / average : 1) : 0;
+  if (weighted) {
+    temper_weights(sinogram);
+  } else {
+    for (float& weight : sinogram.weights) weight = weight > 0 ? 1 : 0;
+  }
 }
 
 std::vector<Sinogram> Input::read(std::span<const Index> rows) const {

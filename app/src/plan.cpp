@@ -11,7 +11,6 @@ namespace resqtomo::app {
 namespace {
 
 using datasets::InputError;
-inline double knob(const char* name, double value) { const char* s = std::getenv(name); return s ? std::atof(s) : value; }
 
 void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
@@ -25,26 +24,33 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
                        listed.size(), plan.slices.size());
     }
     plan.centers.assign(plan.rows, input.from_detector(listed.front()));
-    for (Index i = 0; i < std::ssize(listed); ++i) plan.centers[for_all ? i : plan.slices[i]] = input.from_detector(listed[i]);
+    for (Index i = 0; i < std::ssize(listed); ++i)
+      plan.centers[for_all ? i : plan.slices[i]] = input.from_detector(listed[i]);
   } else {
     AxisLine axis = survey.axis.value_or(AxisLine{});
     if (settings.center.number) {
       const double slope = std::tan(datasets::to_radians(settings.tilt_degrees.value_or(0)));
       axis = {input.from_detector(*settings.center.number) - slope * middle_row, slope, true};
     }
-    for (Index row = 0; row < plan.rows; ++row) plan.centers.push_back(axis.center + axis.slope * static_cast<double>(row));
-    settings.center.number = settings.center.number.value_or(input.to_detector(axis.center + axis.slope * middle_row));
+    for (Index row = 0; row < plan.rows; ++row)
+      plan.centers.push_back(axis.center + axis.slope * static_cast<double>(row));
+    settings.center.number =
+        settings.center.number.value_or(input.to_detector(axis.center + axis.slope * middle_row));
     settings.tilt_degrees = settings.tilt_degrees.value_or(datasets::to_degrees(std::atan(axis.slope)));
     if (!axis.sure) {
-      plan.warnings.push_back(fmt::format(
-          "The rotation axis is unsure, and was taken as column {:.2f}. Compare centres with `resqtomo sweep`, then pass --center.",
-          *settings.center.number));
+      plan.warnings.push_back(
+          fmt::format("The rotation axis is unsure, and was taken as column {:.2f}. Compare centres with "
+                      "`resqtomo sweep`, then pass --center.",
+                      *settings.center.number));
     }
   }
   for (const Index row : plan.slices) {
     if (plan.centers[row] < -0.5 || plan.centers[row] > static_cast<double>(plan.columns) - 0.5) {
-      throw InputError("the rotation axis of slice {} is at column {:g}, outside the columns in use ({:g} to {:g}); check --center, --tilt and --crop",
-                       row, plan.detector_center(row), input.to_detector(0), input.to_detector(static_cast<double>(plan.columns - 1)));
+      throw InputError(
+          "the rotation axis of slice {} is at column {:g}, outside the columns in use ({:g} to {:g}); check "
+          "--center, --tilt and --crop",
+          row, plan.detector_center(row), input.to_detector(0),
+          input.to_detector(static_cast<double>(plan.columns - 1)));
     }
   }
 }
@@ -61,7 +67,9 @@ void choose_grid(const Survey& survey, Plan& plan) {
     radius = std::max(radius, object_radius(shadow, plan.centers[row], plan.columns));
     reach = std::max({reach, plan.centers[row] + 0.5, columns - 0.5 - plan.centers[row]});
   }
-  const auto width_for = [](double half, Index parity) { return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2; };
+  const auto width_for = [](double half, Index parity) {
+    return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2;
+  };
   const bool wide = radius > columns / 2 + 1;
   if (wide && !settings.size && reach > 0.55 * columns && projectors::is_full_turn(plan.angles_radians)) {
     plan.size = width_for(reach, plan.columns);
@@ -74,20 +82,23 @@ void choose_grid(const Survey& survey, Plan& plan) {
 /// The weight at which the regulariser holds back the noise that back-projection gathers in a pixel.
 double automatic_weight(const Survey& survey, Regularizer regularizer, Index views) {
   // Even exact data differs from that of square pixels, by a share of a pixel's value.
-  const double mismatch = knob("FLOOR", 0.3) * survey.attenuation * survey.ray_weight;
-  const double total_variation = knob("TVW", 2) * std::hypot(survey.noise, mismatch) * std::sqrt(static_cast<double>(views));
+  const double mismatch = 0.55 * survey.attenuation * survey.ray_weight;
+  const double total_variation =
+      1.3 * std::hypot(survey.noise, mismatch) * std::sqrt(static_cast<double>(views));
   if (regularizer == Regularizer::tv || total_variation == 0) return total_variation;
   // A quadratic term pulls as hard as total variation does at a difference of about this size.
   const double attenuation = std::max(survey.attenuation, 0.01 * survey.noise);
-  return total_variation / (attenuation * (regularizer == Regularizer::smooth ? knob("SMW", 0.5) : knob("TKW", 1)));
+  return total_variation / (attenuation * (regularizer == Regularizer::smooth ? 0.5 : 1));
 }
 
 void choose_model(const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
   if (settings.method == Method::automatic) settings.method = Method::lagrangian;
   if (settings.method == Method::fbp) {
-    if (settings.lower != Settings().lower && settings.lower.given()) plan.warnings.emplace_back("Filtered back-projection ignores bounds: --lower has no effect.");
-    if (settings.upper.given()) plan.warnings.emplace_back("Filtered back-projection ignores bounds: --upper has no effect.");
+    if (settings.lower != Settings().lower && settings.lower.given())
+      plan.warnings.emplace_back("Filtered back-projection ignores bounds: --lower has no effect.");
+    if (settings.upper.given())
+      plan.warnings.emplace_back("Filtered back-projection ignores bounds: --upper has no effect.");
     settings.lower = settings.upper = {};
     settings.regularizer = Regularizer::none;
   }
@@ -95,11 +106,13 @@ void choose_model(const Survey& survey, Plan& plan) {
     settings.regularizer = settings.method == Method::active_set ? Regularizer::smooth : Regularizer::tv;
   }
   if (settings.weight && settings.strength != 1) {
-    plan.warnings.emplace_back("--strength multiplies only the automatic weight, so beside --weight it has no effect.");
+    plan.warnings.emplace_back(
+        "--strength multiplies only the automatic weight, so beside --weight it has no effect.");
   }
   if (settings.regularizer == Regularizer::none) settings.weight = 0;
   if (!settings.weight) {
-    settings.weight = settings.strength * automatic_weight(survey, settings.regularizer, std::ssize(plan.angles_radians));
+    settings.weight =
+        settings.strength * automatic_weight(survey, settings.regularizer, std::ssize(plan.angles_radians));
   }
   if (settings.projector == projectors::Kind::automatic) {
     settings.projector = projectors::faster_kind({plan.grid, plan.angles_radians, plan.columns});
@@ -109,8 +122,9 @@ void choose_model(const Survey& survey, Plan& plan) {
 void choose_units(Plan& plan) {
   if (plan.settings.units == Units::pixel) return;
   if (!plan.pixel_size_m) {
-    throw InputError("--units {} needs the pixel size, which the scan does not give; pass --pixel-size, such as 0.65um",
-                     to_text(field("units").get(plan.settings)));
+    throw InputError(
+        "--units {} needs the pixel size, which the scan does not give; pass --pixel-size, such as 0.65um",
+        to_text(field("units").get(plan.settings)));
   }
   plan.scale = (plan.settings.units == Units::mm ? 1e-3 : 1e-2) / *plan.pixel_size_m;
 }
@@ -124,12 +138,11 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
             .columns = input.columns(),
             .rows = input.rows(),
             .slices = chosen_slices(input, settings),
-            .ray_weight = survey.ray_weight,
-            .attenuation = survey.attenuation,
             .pixel_size_m = input.pixel_size_m()};
   plan.settings.kind = input.kind();
   plan.settings.pixel_size_m = input.scan().pixel_size_m;
-  if (settings.plain && (settings.rings || settings.paganin || !settings.beam_hardening.empty() || (settings.shifts != "auto" && settings.shifts != "off"))) {
+  if (settings.plain && (settings.rings || settings.paganin || !settings.beam_hardening.empty() ||
+                         (settings.shifts != "auto" && settings.shifts != "off"))) {
     plan.warnings.emplace_back("--plain turns off every correction, also those that were asked for.");
   }
   if (settings.bin > 1) plan.corrections.emplace_back("bin");

@@ -12,7 +12,8 @@ namespace {
 using datasets::InputError;
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
-/// The floats nearest to two bounds that lie between them, so that a float obeys the bounds as they were given.
+/// The floats nearest to two bounds that lie between them, so that a float obeys the bounds as they were
+/// given.
 std::pair<float, float> rounded_inwards(double lower, double upper) {
   auto low = static_cast<float>(lower);
   auto high = static_cast<float>(upper);
@@ -36,7 +37,9 @@ std::vector<float> recenter(std::span<const float> image, Index width, Index siz
 }
 
 Priors::Priors(const Plan& plan)
-    : plan_(plan), lower_(open(plan.settings.lower.file, "--lower")), upper_(open(plan.settings.upper.file, "--upper")) {
+    : plan_(plan),
+      lower_(open(plan.settings.lower.file, "--lower")),
+      upper_(open(plan.settings.upper.file, "--upper")) {
   const std::string& support = plan.settings.support;
   if (support == "disc" || support == "square") return;
   if (std::error_code error; !std::filesystem::exists(support, error)) {
@@ -49,16 +52,19 @@ datasets::Stack Priors::open(const std::string& file, const char* flag) const {
   if (file.empty()) return nullptr;
   datasets::Stack stack = datasets::open_array(file);
   const auto [frames, rows, columns] = stack->shape();
-  if (rows != plan_.size || columns != plan_.size || (frames != 1 && frames != plan_.rows && frames != std::ssize(plan_.slices))) {
-    throw InputError("{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices", flag,
-                     file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size());
+  if (rows != plan_.size || columns != plan_.size ||
+      (frames != 1 && frames != plan_.rows && frames != std::ssize(plan_.slices))) {
+    throw InputError(
+        "{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices", flag,
+        file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size());
   }
   return stack;
 }
 
 std::vector<float> Priors::read(const datasets::Stack& stack, Index row, float beyond) const {
   const Index frames = stack->shape().frames;
-  const Index frame = frames == plan_.rows ? row : std::ranges::find(plan_.slices, row) - plan_.slices.begin();
+  const Index frame =
+      frames == plan_.rows ? row : std::ranges::find(plan_.slices, row) - plan_.slices.begin();
   return recenter(stack->read_frame(frames == 1 ? 0 : frame), plan_.size, plan_.grid, beyond);
 }
 
@@ -68,7 +74,8 @@ projectors::Support Priors::outline() const {
 
 Priors::Bounds Priors::bounds(Index row) const {
   const Index n = plan_.grid;
-  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kInfinity), plan_.settings.upper.number.value_or(kInfinity));
+  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kInfinity),
+                                           plan_.settings.upper.number.value_or(kInfinity));
   Bounds bounds{.lower = lower_ ? read(lower_, row, std::min(0.0F, high)) : std::vector<float>(n * n, low),
                 .upper = upper_ ? read(upper_, row, kInfinity) : std::vector<float>(n * n, high)};
   // Beyond a mask's image the grid is there for an object that is too wide, so those pixels stay unknowns.
@@ -82,8 +89,10 @@ Priors::Bounds Priors::bounds(Index row) const {
       float& upper = bounds.upper[i];
       if (x < inside.begin || x >= inside.end || (support_ && !(std::abs(mask[i]) > 0))) lower = upper = 0;
       if (lower <= upper && lower < kInfinity && upper > -kInfinity) continue;
-      throw InputError("at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number no greater than the upper",
-                       row, y - margin, x - margin, lower, upper);
+      throw InputError(
+          "at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number "
+          "no greater than the upper",
+          row, y - margin, x - margin, lower, upper);
     }
   }
   return bounds;

@@ -11,7 +11,9 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 /// Paths need not be UTF-8, and must not cost the report.
-std::string dump(const Json& json, int indent) { return json.dump(indent, ' ', false, Json::error_handler_t::replace); }
+std::string dump(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
 
 void add_solver(Json& json, const solver::Summary& summary) {
   json["iterations"] = summary.iterations;
@@ -32,8 +34,12 @@ void add_solver(Json& json, const solver::Summary& summary) {
 }
 
 Json json_of(const SliceSummary& slice) {
-  Json json{{"index", slice.index},         {"center", slice.center}, {"method", slice.method},
-            {"projector", slice.projector}, {"weight", slice.weight}, {"unusable_samples", slice.unusable_samples},
+  Json json{{"index", slice.index},
+            {"center", slice.center},
+            {"method", slice.method},
+            {"projector", slice.projector},
+            {"weight", slice.weight},
+            {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
   return json;
@@ -63,10 +69,11 @@ std::vector<std::string> Report::warnings() const {
     all.push_back(fmt::format("{} samples are dead, saturated or not finite, and were left out.", unusable));
   }
   if (unfinished > 0 && plan.settings.tolerance != 0) {
-    all.push_back(fmt::format("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
-                              plan.settings.method == Method::active_set
-                                  ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
-                                  : "raise --max-iterations or --tolerance"));
+    all.push_back(
+        fmt::format("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
+                    plan.settings.method == Method::active_set
+                        ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
+                        : "raise --max-iterations or --tolerance"));
   }
   return all;
 }

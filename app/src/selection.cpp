@@ -11,8 +11,8 @@ namespace resqtomo::app {
 
 std::vector<Index> select(const std::string& text, Index count, const std::string& flag) {
   const auto malformed = [&] {
-    return datasets::InputError("{} {} is not understood; give indices or Python slices, as in 7 or 0:100:2 or 3,40:45",
-                                flag, text);
+    return datasets::InputError(
+        "{} {} is not understood; give indices or Python slices, as in 7 or 0:100:2 or 3,40:45", flag, text);
   };
   const auto integer = [&](std::string_view part) -> std::optional<Index> {
     if (part.empty()) return std::nullopt;
@@ -29,7 +29,8 @@ std::vector<Index> select(const std::string& text, Index count, const std::strin
       const std::optional<Index> index = integer(item);
       if (!index) throw malformed();
       if (*index < -count || *index >= count) {
-        throw datasets::InputError("{} names {}, but there are only {}, from 0 to {}", flag, *index, count, count - 1);
+        throw datasets::InputError("{} names {}, but there are only {}, from 0 to {}", flag, *index, count,
+                                   count - 1);
       }
       chosen.push_back(*index < 0 ? *index + count : *index);
       continue;
@@ -41,7 +42,8 @@ std::vector<Index> select(const std::string& text, Index count, const std::strin
       return index ? std::clamp(*index < 0 ? *index + count : *index, least, least + count) : otherwise;
     };
     const Index end = place(integer(parts[1]), step > 0 ? count : -1);
-    for (Index i = place(integer(parts[0]), step > 0 ? 0 : count - 1); step > 0 ? i < end : i > end; i += step) {
+    for (Index i = place(integer(parts[0]), step > 0 ? 0 : count - 1); step > 0 ? i < end : i > end;
+         i += step) {
       chosen.push_back(i);
     }
   }

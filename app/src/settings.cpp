@@ -42,8 +42,10 @@ void Field::set(Settings& settings, std::string_view text) const {
 const Field& field(std::string_view name) {
   std::string flag = datasets::lower_case(name);
   std::ranges::replace(flag, '_', '-');
-  if (const auto found = std::ranges::find(fields(), flag, &Field::name); found != fields().end()) return *found;
-  const Field& nearest = *std::ranges::min_element(fields(), {}, [&](const Field& f) { return edit_distance(flag, f.name); });
+  if (const auto found = std::ranges::find(fields(), flag, &Field::name); found != fields().end())
+    return *found;
+  const Field& nearest =
+      *std::ranges::min_element(fields(), {}, [&](const Field& f) { return edit_distance(flag, f.name); });
   std::string suggestion = nearest.name;
   if (name.find('_') != std::string_view::npos) std::ranges::replace(suggestion, '-', '_');
   throw InputError("there is no setting \"{}\"; did you mean \"{}\"?", name, suggestion);
@@ -55,13 +57,15 @@ void validate(const Settings& settings) {
                      *settings.lower.number, *settings.upper.number);
   }
   if (settings.method == Method::active_set && settings.regularizer == Regularizer::tv) {
-    throw InputError("--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian");
+    throw InputError(
+        "--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian");
   }
   if (settings.paganin && !(settings.energy_kev && settings.distance_m)) {
     throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm)");
   }
   if (!settings.center.file.empty() && settings.tilt_degrees.value_or(0) != 0) {
-    throw InputError("--tilt cannot be added to a file of centres; put the tilt in the file, or give one --center");
+    throw InputError(
+        "--tilt cannot be added to a file of centres; put the tilt in the file, or give one --center");
   }
 }
 

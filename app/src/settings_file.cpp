@@ -37,7 +37,8 @@ std::string text_of(const toml::node& node) {
   return fmt::format("{}", fmt::join(items, ","));
 }
 
-void apply_table(Settings& settings, const toml::table& table, const fs::path& origin, std::set<std::string>& seen) {
+void apply_table(Settings& settings, const toml::table& table, const fs::path& origin,
+                 std::set<std::string>& seen) {
   for (const auto& [key, node] : table) {
     if (const auto* group = node.as_table()) {
       apply_table(settings, *group, origin, seen);
@@ -48,7 +49,8 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
       const Field& f = field(key.str());
       if (!seen.insert(f.name).second) throw InputError("\"{}\" is given twice; remove one", key.str());
       const std::string text = text_of(node);
-      f.set(settings, names_file(f, text, origin.parent_path()) ? (origin.parent_path() / text).string() : text);
+      f.set(settings,
+            names_file(f, text, origin.parent_path()) ? (origin.parent_path() / text).string() : text);
     } catch (const InputError& error) {
       throw InputError("{}, line {}: {}", origin.string(), node.source().begin.line, error.what());
     }
@@ -59,7 +61,8 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
 
 std::string to_toml(const Settings& settings) {
   std::ostringstream out;
-  out << "# ResQTomo settings. Each key is a flag of `resqtomo reconstruct`.\nversion = " << kSettingsVersion << '\n';
+  out << "# ResQTomo settings. Each key is a flag of `resqtomo reconstruct`.\nversion = " << kSettingsVersion
+      << '\n';
   for (const Field& f : fields()) {
     const Value value = f.get(settings);
     std::string text = to_text(value);
@@ -93,6 +96,8 @@ void apply_toml(Settings& settings, std::string_view toml, const fs::path& origi
   apply_table(settings, table, origin, seen);
 }
 
-void load_settings(Settings& settings, const fs::path& path) { apply_toml(settings, datasets::read_text(path), path); }
+void load_settings(Settings& settings, const fs::path& path) {
+  apply_toml(settings, datasets::read_text(path), path);
+}
 
 }  // namespace resqtomo::app

@@ -45,17 +45,34 @@ class WeightedProjector final : public solver::LinearOperator<float> {
 };
 
 solver::Regularization regularization(const Plan& plan) {
-  const auto weight_if = [&](Regularizer kind) { return plan.settings.regularizer == kind ? plan.settings.weight.value_or(0) : 0; };
+  const auto weight_if = [&](Regularizer kind) {
+    return plan.settings.regularizer == kind ? plan.settings.weight.value_or(0) : 0;
+  };
   return {.tikhonov = weight_if(Regularizer::tikhonov),
           .smooth = weight_if(Regularizer::smooth),
           .total_variation = weight_if(Regularizer::tv),
           .grid_rows = plan.grid};
 }
 
-solver::Options solver_options(const Plan& plan) {
+/// The scales of one slice that the penalties and the preconditioner are built on. They come from the slice
+/// alone, so that it does not depend on others, and are rounded, so that its neighbours mostly share them.
+struct Scales {
+  explicit Scales(const Sinogram& sinogram)
+      : ray_weight(rounded(app::ray_weight(sinogram))),
+        attenuation(rounded(typical_attenuation(find_shadow(sinogram)))) {}
+  bool operator==(const Scales&) const = default;
+
+  static double rounded(double value) { return std::exp2(std::round(4 * std::log2(value)) / 4); }
+
+  double ray_weight;
+  double attenuation;
+};
+
+solver::Options solver_options(const Plan& plan, const Scales& scales) {
   const Settings& settings = plan.settings;
   solver::Options options;
-  options.method = settings.method == Method::active_set ? solver::Method::active_set : solver::Method::lagrangian;
+  options.method =
+      settings.method == Method::active_set ? solver::Method::active_set : solver::Method::lagrangian;
   options.max_iterations = settings.max_iterations;
   // The floor is where float's rounding takes over, which only data that can be fitted exactly reaches.
   options.tolerance = settings.tolerance.value_or(2e-5);
@@ -63,11 +80,11 @@ solver::Options solver_options(const Plan& plan) {
   options.objective_tolerance = settings.tolerance ? 0 : 0.006;
 
   // A'A is about `views` on fine detail, and the penalties stand in proportion to it.
-  const double curvature = static_cast<double>(plan.angles_radians.size()) * plan.ray_weight;
+  const double curvature = static_cast<double>(plan.angles_radians.size()) * scales.ray_weight;
   options.lagrangian.bound_penalty = 15 * curvature;
   if (const double weight = regularization(plan).total_variation; weight > 0) {
     // The more of the image total variation flattens, the stiffer its penalty must be.
-    const double flattening = std::clamp(weight / (curvature * plan.attenuation), 0.1, 100.0);
+    const double flattening = std::clamp(weight / (curvature * scales.attenuation), 0.1, 100.0);
     options.lagrangian.total_variation_penalty = 24 * std::pow(flattening, 0.6) * curvature;
   }
   options.lagrangian.multiplier_pace = 0.4;
@@ -77,44 +94,68 @@ solver::Options solver_options(const Plan& plan) {
   return options;
 }
 
-projectors::NormalInverse make_preconditioner(const Plan& plan) {
+projectors::NormalInverse make_preconditioner(const Plan& plan, const Scales& scales) {
   const solver::Regularization terms = regularization(plan);
-  const solver::LagrangianOptions penalties = solver_options(plan).lagrangian;
+  const solver::LagrangianOptions penalties = solver_options(plan, scales).lagrangian;
   // A penalty acts only where its term is active, and it is the other pixels that must move fast.
   constexpr double kShare = 0.15;
   return {{plan.grid, plan.angles_radians, plan.columns},
-          {.data = plan.ray_weight,
+          {.data = scales.ray_weight,
            .laplacian = terms.smooth + kShare * penalties.total_variation_penalty.value_or(0),
            .identity = terms.tikhonov + kShare * penalties.bound_penalty.value_or(0)}};
 }
+
+/// Keeps the object that was last asked for, for callers on any thread.
+template <typename Key, typename Value>
+class LastMade {
+ public:
+  template <typename Make>
+  std::shared_ptr<const Value> get(const Key& key, Make make) {
+    const std::scoped_lock lock(mutex_);
+    if (!value_ || key_ != key) {
+      value_.reset();
+      value_ = make();
+      key_ = key;
+    }
+    return value_;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::optional<Key> key_;
+  std::shared_ptr<const Value> value_;
+};
 
 }  // namespace
 
 /// What the slices of a run have in common.
 class Reconstructor::Shared {
  public:
-  explicit Shared(const Plan& plan) : plan_(plan), priors_(plan) {
-    if (plan.settings.method != Method::fbp) preconditioner_.emplace(make_preconditioner(plan));
-  }
+  explicit Shared(const Plan& plan) : plan_(plan), priors_(plan) {}
 
   [[nodiscard]] const Priors& priors() const { return priors_; }
 
-  [[nodiscard]] solver::Result<float> back_project(Index row, const Sinogram& sinogram, const Priors::Bounds& bounds) const {
+  [[nodiscard]] solver::Result<float> back_project(Index row, const Sinogram& sinogram,
+                                                   const Priors::Bounds& bounds) const {
     solver::Result<float> result;
     const auto start = std::chrono::steady_clock::now();
     result.x.resize(plan_.grid * plan_.grid);
-    projectors::filtered_back_projection(geometry(row), sinogram.values, result.x,
-                                         {.filter = plan_.settings.filter, .projector = plan_.settings.projector});
+    projectors::filtered_back_projection(
+        geometry(row), sinogram.values, result.x,
+        {.filter = plan_.settings.filter, .projector = plan_.settings.projector});
     // Its only equal bounds are those of the support.
-    for (std::size_t i = 0; i < result.x.size(); ++i) result.x[i] = bounds.lower[i] == bounds.upper[i] ? 0 : result.x[i];
+    for (std::size_t i = 0; i < result.x.size(); ++i)
+      result.x[i] = bounds.lower[i] == bounds.upper[i] ? 0 : result.x[i];
     result.objective = result.kkt_residual = result.tolerance = NAN;
     result.adjoint_calls = 1;
-    result.seconds = result.operator_seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    result.seconds = result.operator_seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return result;
   }
 
   [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, Priors::Bounds bounds,
-                                            const solver::Observer<float>& observer, std::vector<float> start) {
+                                            const solver::Observer<float>& observer,
+                                            std::vector<float> start) {
     for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
       for (float& limit : *limits) limit = static_cast<float>(limit / plan_.scale);
     }
@@ -123,9 +164,17 @@ class Reconstructor::Shared {
     if (from_back_projection) {
       // This halves the iterations. A smooth filter serves best, since the regulariser would undo the noise.
       start.resize(bounds.lower.size());
-      projectors::filtered_back_projection(geometry(row), sinogram.values, start, {.filter = projectors::Filter::hann, .projector = plan_.settings.projector});
+      projectors::filtered_back_projection(
+          geometry(row), sinogram.values, start,
+          {.filter = projectors::Filter::hann, .projector = plan_.settings.projector});
     }
-    const std::shared_ptr<const projectors::Projector> pair = projector(row);
+    const Scales scales(sinogram);
+    const auto pair = projectors_.get(plan_.centers[row], [&] {
+      return projectors::make_projector(geometry(row), plan_.settings.projector);
+    });
+    const auto inverse = preconditioners_.get(scales, [&] {
+      return std::make_unique<projectors::NormalInverse>(make_preconditioner(plan_, scales));
+    });
     const WeightedProjector a(*pair, std::move(sinogram.weights));
     a.weigh(sinogram.values, sinogram.values);
     const solver::Problem<float> problem{
@@ -134,8 +183,8 @@ class Reconstructor::Shared {
         .upper = std::move(bounds.upper),
         .regularization = regularization(plan_),
         .start = std::move(start),
-        .preconditioner = [this](std::span<const float> r, std::span<float> v) { preconditioner_.value().apply(r, v); }};
-    solver::Result<float> result = solver::solve(a, problem, solver_options(plan_), observer);
+        .preconditioner = [&](std::span<const float> r, std::span<float> v) { inverse->apply(r, v); }};
+    solver::Result<float> result = solver::solve(a, problem, solver_options(plan_, scales), observer);
     result.adjoint_calls += from_back_projection ? 1 : 0;
     return result;
   }
@@ -145,21 +194,10 @@ class Reconstructor::Shared {
     return {plan_.grid, plan_.angles_radians, plan_.columns, plan_.centers[row], priors_.outline()};
   }
 
-  /// Unless the axis is tilted, one projector serves all slices.
-  std::shared_ptr<const projectors::Projector> projector(Index row) {
-    const std::scoped_lock lock(mutex_);
-    if (!projector_ || projector_->geometry().center() != plan_.centers[row]) {
-      projector_.reset();
-      projector_ = projectors::make_projector(geometry(row), plan_.settings.projector);
-    }
-    return projector_;
-  }
-
   const Plan& plan_;
   Priors priors_;
-  std::optional<projectors::NormalInverse> preconditioner_;
-  std::mutex mutex_;
-  std::shared_ptr<const projectors::Projector> projector_;
+  LastMade<double, projectors::Projector> projectors_;  // Unless the axis is tilted, one serves all slices.
+  LastMade<Scales, projectors::NormalInverse> preconditioners_;
 };
 
 Reconstructor::Reconstructor(Plan plan) : plan_(std::move(plan)), shared_(std::make_unique<Shared>(plan_)) {}
@@ -177,9 +215,10 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
                    .unusable_samples = sinogram.unusable,
                    .corrections = sinogram.corrections};
   const Priors& priors = shared_->priors();
-  solver::Result<float> result = plan_.settings.method == Method::fbp
-                                     ? shared_->back_project(row, sinogram, priors.bounds(row))
-                                     : shared_->solve(row, std::move(sinogram), priors.bounds(row), observer, std::move(start));
+  solver::Result<float> result =
+      plan_.settings.method == Method::fbp
+          ? shared_->back_project(row, sinogram, priors.bounds(row))
+          : shared_->solve(row, std::move(sinogram), priors.bounds(row), observer, std::move(start));
   slice.grid = std::move(result.x);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
   slice.image = to_image(slice.grid);
@@ -188,7 +227,8 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
     const Priors::Bounds bounds = priors.bounds(row);
     const std::vector<float> lower = recenter(bounds.lower, plan_.grid, plan_.size, 0);
     const std::vector<float> upper = recenter(bounds.upper, plan_.grid, plan_.size, 0);
-    for (std::size_t i = 0; i < lower.size(); ++i) slice.image[i] = std::clamp(slice.image[i], lower[i], upper[i]);
+    for (std::size_t i = 0; i < lower.size(); ++i)
+      slice.image[i] = std::clamp(slice.image[i], lower[i], upper[i]);
   }
   return slice;
 }

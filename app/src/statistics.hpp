@@ -65,7 +65,8 @@ inline std::vector<float> running_median(std::span<const float> values, Index re
   std::vector<float> medians(count);
   std::vector<float> window;
   for (Index i = 0; i < count; ++i) {
-    window.assign(values.begin() + std::max<Index>(0, i - reach), values.begin() + std::min(count, i + reach + 1));
+    window.assign(values.begin() + std::max<Index>(0, i - reach),
+                  values.begin() + std::min(count, i + reach + 1));
     medians[i] = quantile_in_place<float>(window, 0.5);
   }
   return medians;
@@ -76,12 +77,14 @@ constexpr Index share_begin(Index part, Index parts, Index count) { return part 
 
 /// The mean of each of `groups` runs of consecutive views, as a sinogram whose weights are left empty.
 inline Sinogram average_views(const Sinogram& sinogram, Index groups) {
-  Sinogram means{.views = groups, .columns = sinogram.columns, .values = std::vector<float>(groups * sinogram.columns)};
+  Sinogram means{
+      .views = groups, .columns = sinogram.columns, .values = std::vector<float>(groups * sinogram.columns)};
   for (Index group = 0; group < groups; ++group) {
     const Index begin = share_begin(group, groups, sinogram.views);
     const Index end = share_begin(group + 1, groups, sinogram.views);
     const std::span<float> sums = means.view(group);
-    for (Index v = begin; v < end; ++v) std::ranges::transform(sums, sinogram.view(v), sums.begin(), std::plus());
+    for (Index v = begin; v < end; ++v)
+      std::ranges::transform(sums, sinogram.view(v), sums.begin(), std::plus());
     for (float& sum : sums) sum /= static_cast<float>(end - begin);
   }
   return means;

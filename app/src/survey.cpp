@@ -20,22 +20,12 @@ std::vector<Index> spread_over(std::vector<Index> rows) {
 AxisLine find_axis(const Input& input, const Settings& settings, const std::vector<Index>& rows,
                    const std::vector<Sinogram>& sinograms) {
   std::vector<CenterEstimate> estimates(sinograms.size());
-  std::ranges::transform(sinograms, estimates.begin(),
-                         [&](const Sinogram& sinogram) { return estimate_center(sinogram, input.angles_radians()); });
+  std::ranges::transform(sinograms, estimates.begin(), [&](const Sinogram& sinogram) {
+    return estimate_center(sinogram, input.angles_radians());
+  });
   std::optional<double> slope;
   if (settings.tilt_degrees) slope = std::tan(datasets::to_radians(*settings.tilt_degrees));
   return fit_axis(std::vector<double>(rows.begin(), rows.end()), estimates, slope);
-}
-
-/// The mean of the weights, each counted by how much of the object its ray crosses.
-double ray_weight(const Sinogram& sinogram) {
-  double weighted = 0;
-  double total = 0;
-  for (std::size_t i = 0; i < sinogram.values.size(); ++i) {
-    weighted += std::abs(sinogram.values[i]) * sinogram.weights[i];
-    total += std::abs(sinogram.values[i]);
-  }
-  return weighted > 0 ? weighted / total : 1;
 }
 
 }  // namespace
@@ -43,7 +33,8 @@ double ray_weight(const Sinogram& sinogram) {
 std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
   std::vector<Index> slices = select(settings.slices, input.rows(), "--slices");
   if (slices.empty()) {
-    throw datasets::InputError("--slices {} picks none of the scan's {} rows, 0 to {}", settings.slices, input.rows(), input.rows() - 1);
+    throw datasets::InputError("--slices {} picks none of the scan's {} rows, 0 to {}", settings.slices,
+                               input.rows(), input.rows() - 1);
   }
   return slices;
 }
@@ -55,8 +46,10 @@ Survey survey(const Input& input, const Settings& settings) {
   if (!settings.center.given()) {
     result.axis = find_axis(input, settings, rows, sinograms);
     // The chosen slices may hold only air.
-    if (const std::vector<Index> others = spread_over(select("", input.rows(), "")); !result.axis->sure && others != rows) {
-      if (const AxisLine axis = find_axis(input, settings, others, input.read(others)); axis.sure) result.axis = axis;
+    if (const std::vector<Index> others = spread_over(select("", input.rows(), ""));
+        !result.axis->sure && others != rows) {
+      if (const AxisLine axis = find_axis(input, settings, others, input.read(others)); axis.sure)
+        result.axis = axis;
     }
   }
 
@@ -71,11 +64,9 @@ Survey survey(const Input& input, const Settings& settings) {
     const Shadow& shadow = result.shadows[rows[i]];
     if (shadow.peak >= 0.25 * deepest) {
       const Noise noise = estimate_noise(sinograms[i], static_cast<float>(0.1 * shadow.peak));
-      if (getenv("AXIS")) fprintf(stderr, "sigma %g corr %g peak %g shadow %ld %ld %g %g\n", noise.sigma, noise.correlation, shadow.peak, shadow.first, shadow.last, shadow.left_edge, shadow.right_edge);
       ray_weights.push_back(ray_weight(sinograms[i]));
       noises.push_back(noise.sigma * noise.correlation * std::sqrt(ray_weights.back()));
-      const Index width = shadow.first <= shadow.last ? shadow.last - shadow.first + 1 : input.columns();
-      attenuations.push_back(shadow.peak / static_cast<double>(width));
+      attenuations.push_back(typical_attenuation(shadow));
     }
     result.samples[rows[i]] = std::move(sinograms[i]);
   }

@@ -22,14 +22,16 @@ class Outputs {
   Outputs(const fs::path& output, const Plan& plan) : plan_(plan) {
     const Settings& settings = plan.settings;
     const auto slices = std::ssize(plan.slices);
-    datasets::VolumeLayout layout{.shape = {slices, plan.size, plan.size},
-                                  .units = plan.units(),
-                                  .pixel_size_m = plan.pixel_size_m,
-                                  .slice_step = slices > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1};
+    datasets::VolumeLayout layout{
+        .shape = {slices, plan.size, plan.size},
+        .units = plan.units(),
+        .pixel_size_m = plan.pixel_size_m,
+        .slice_step = slices > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1};
     volume_ = datasets::create_volume(output, layout, settings.overwrite);
     layout.shape = {slices, std::ssize(plan.angles_radians), plan.columns};
     layout.units = "attenuation";
-    if (!settings.sinogram.empty()) sinograms_ = datasets::create_volume(settings.sinogram, layout, settings.overwrite);
+    if (!settings.sinogram.empty())
+      sinograms_ = datasets::create_volume(settings.sinogram, layout, settings.overwrite);
     if (!settings.report.empty()) report_.emplace(settings.report, settings.overwrite);
     if (!settings.preview.empty()) preview_.emplace(settings.preview, settings.overwrite);
   }
@@ -70,13 +72,15 @@ class Outputs {
 void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
   const auto same = [](const fs::path& a, const fs::path& b) {
     std::error_code error;
-    return fs::equivalent(a, b, error) || fs::weakly_canonical(fs::absolute(a), error) == fs::weakly_canonical(fs::absolute(b), error);
+    return fs::equivalent(a, b, error) ||
+           fs::weakly_canonical(fs::absolute(a), error) == fs::weakly_canonical(fs::absolute(b), error);
   };
   for (auto output = outputs.begin(); output != outputs.end(); ++output) {
     if (output->empty()) continue;
     const auto is_output = [&](const fs::path& other) { return !other.empty() && same(*output, other); };
     if (std::ranges::any_of(inputs, is_output)) {
-      throw InputError("{} is an input of this run, and an input is never replaced; choose another name", output->string());
+      throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
+                       output->string());
     }
     if (std::any_of(outputs.begin(), output, is_output)) {
       throw InputError("{} is named for two outputs; choose another name for one", output->string());
@@ -96,7 +100,8 @@ void claim_outputs(const std::vector<fs::path>& outputs, const Input& input, con
   }
 }
 
-Report reconstruct_volume(const fs::path& input_path, const fs::path& output, const Settings& settings, Progress& progress) {
+Report reconstruct_volume(const fs::path& input_path, const fs::path& output, const Settings& settings,
+                          Progress& progress) {
   const auto start = std::chrono::steady_clock::now();
   validate(settings);
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
@@ -109,15 +114,19 @@ Report reconstruct_volume(const fs::path& input_path, const fs::path& output, co
   Outputs outputs(output, plan);
   progress.planned(input, plan);
 
-  Report report{.input = input_path.string(), .output = output.string(), .plan = plan, .assumptions = input.assumptions()};
+  Report report{.input = input_path.string(),
+                .output = output.string(),
+                .plan = plan,
+                .assumptions = input.assumptions()};
   for (const Index row : plan.slices) {
     auto sampled = measured.samples.extract(row);
     Sinogram sinogram = sampled ? std::move(sampled.mapped()) : input.read(row);
     outputs.add(sinogram);
-    const Slice slice = reconstructor.reconstruct(row, std::move(sinogram), [&](const solver::Iterate<float>& iterate) {
-      progress.iterated(row, iterate);
-      return progress.cancelled() ? solver::Action::stop : solver::Action::proceed;
-    });
+    const Slice slice =
+        reconstructor.reconstruct(row, std::move(sinogram), [&](const solver::Iterate<float>& iterate) {
+          progress.iterated(row, iterate);
+          return progress.cancelled() ? solver::Action::stop : solver::Action::proceed;
+        });
     if (progress.cancelled()) throw Cancelled();
     outputs.add(slice.image);
     report.slices.push_back(slice.summary);

@@ -27,11 +27,15 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
     const auto last = parse_number(trim(std::string_view(specification).substr(at + separator.size())));
     if (!first || !last) continue;
     if (!count || *count < 1 || *count > kLargestShape.frames) {
-      throw InputError("--angles {} needs a number of views from 1 to {}", specification, kLargestShape.frames);
+      throw InputError("--angles {} needs a number of views from 1 to {}", specification,
+                       kLargestShape.frames);
     }
-    AngleList angles{.values = std::vector<double>(*count), .unit = AngleUnit::degrees, .origin = "--angles " + specification};
+    AngleList angles{.values = std::vector<double>(*count),
+                     .unit = AngleUnit::degrees,
+                     .origin = "--angles " + specification};
     const auto steps = static_cast<double>(std::max<Index>(1, separator == ":" ? *count : *count - 1));
-    for (Index i = 0; i < *count; ++i) angles.values[i] = *first + (*last - *first) * static_cast<double>(i) / steps;
+    for (Index i = 0; i < *count; ++i)
+      angles.values[i] = *first + (*last - *first) * static_cast<double>(i) / steps;
     return angles;
   }
   if (std::error_code error; !std::filesystem::exists(specification, error)) {
@@ -46,7 +50,8 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
                                    std::vector<std::string>& assumptions) {
   for (std::size_t i = 0; i < angles.values.size(); ++i) {
     if (!std::isfinite(angles.values[i])) {
-      throw InputError("angle {} of {} is {}; give the angles with --angles", i, angles.origin, angles.values[i]);
+      throw InputError("angle {} of {} is {}; give the angles with --angles", i, angles.origin,
+                       angles.values[i]);
     }
   }
   const auto [least, most] = std::ranges::minmax(angles.values);
@@ -59,13 +64,15 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
   constexpr double kWidestRadians = 4 * std::numbers::pi + 0.1;
   if (!unit && !angles.unit) {
     unit = span <= kWidestRadians ? AngleUnit::radians : AngleUnit::degrees;
-    assumptions.push_back(fmt::format("The angles of {} have no unit and span {:.4g}, so they are taken as {} (--angle-unit).",
-                                      angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees"));
+    assumptions.push_back(
+        fmt::format("The angles of {} have no unit and span {:.4g}, so they are taken as {} (--angle-unit).",
+                    angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees"));
   } else if (!unit) {
     unit = angles.unit;
     if (unit == AngleUnit::degrees && span > 0 && span <= kWidestRadians) {
-      assumptions.push_back(fmt::format("The angles of {} span only {:.4g} degrees; if they are radians, pass --angle-unit radians.",
-                                        angles.origin, span));
+      assumptions.push_back(fmt::format(
+          "The angles of {} span only {:.4g} degrees; if they are radians, pass --angle-unit radians.",
+          angles.origin, span));
     }
   }
   if (unit == AngleUnit::degrees) std::ranges::transform(angles.values, angles.values.begin(), to_radians);

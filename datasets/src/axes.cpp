@@ -31,7 +31,8 @@ std::optional<Axes> parse_axes(const std::string& order) {
 
 Axes requested_axes(const std::string& order) {
   if (const auto axes = parse_axes(order)) return *axes;
-  throw InputError("--order {} is not understood; name theta, y and x once each, slowest first, as in y:theta:x", order);
+  throw InputError(
+      "--order {} is not understood; name theta, y and x once each, slowest first, as in y:theta:x", order);
 }
 
 Stack reorder(Stack stored, Axes axes) {

@@ -40,11 +40,15 @@ std::vector<fs::path> list_files(const fs::path& path) {
       const bool hidden = entry.path().filename().string().starts_with('.');
       if (!hidden && (extension == ".tif" || extension == ".tiff")) files.push_back(entry.path());
     }
-    if (files.empty()) throw InputError("{} is a folder with no TIFF file in it; give a scan's file, or the folder of its views", path.string());
+    if (files.empty())
+      throw InputError(
+          "{} is a folder with no TIFF file in it; give a scan's file, or the folder of its views",
+          path.string());
     return files;
   }
   glob_t matches{};
-  if (glob(path.c_str(), 0, nullptr, &matches) == 0) files.assign(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
+  if (glob(path.c_str(), 0, nullptr, &matches) == 0)
+    files.assign(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
   globfree(&matches);
   if (files.empty()) throw InputError("no file matches {}", path.string());
   return files;
@@ -81,7 +85,8 @@ class Concatenation final : public FrameStack {
 
 bool Series::names_several(const fs::path& path) {
   std::error_code error;
-  return is_directory(path, error) || (!exists(path, error) && path.string().find_first_of("*?[") != std::string::npos);
+  return is_directory(path, error) ||
+         (!exists(path, error) && path.string().find_first_of("*?[") != std::string::npos);
 }
 
 Series::Series(const fs::path& path, Role role) {
@@ -90,17 +95,21 @@ Series::Series(const fs::path& path, Role role) {
     auto [name, numbers] = pattern_of(file);
     runs[name].emplace(std::move(numbers), file);
   }
-  const auto rank = [](const auto& run) { return std::pair(!names_references(run.first), run.second.size()); };
+  const auto rank = [](const auto& run) {
+    return std::pair(!names_references(run.first), run.second.size());
+  };
   const auto& longest = *std::ranges::max_element(runs, {}, rank);
   for (const auto& run : runs) {
     const bool taken = role == Role::references || &run == &longest;
     if (!taken && rank(run) == rank(longest)) {
-      throw InputError("{} holds two series of equal length, {} and {}; pick one with a glob in quotes", path.string(),
-                       fs::path(longest.first).filename().string(), fs::path(run.first).filename().string());
+      throw InputError("{} holds two series of equal length, {} and {}; pick one with a glob in quotes",
+                       path.string(), fs::path(longest.first).filename().string(),
+                       fs::path(run.first).filename().string());
     }
     for (const auto& [numbers, file] : run.second) {
       if (role == Role::views && taken && run.second.count(numbers) > 1) {
-        throw InputError("{} has the same number as another file of its series; remove one of them", file.string());
+        throw InputError("{} has the same number as another file of its series; remove one of them",
+                         file.string());
       }
       (taken ? files_ : others_).push_back(file);
     }
@@ -109,9 +118,11 @@ Series::Series(const fs::path& path, Role role) {
 
 std::string Series::describe_others() const {
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < std::min<std::size_t>(others_.size(), 6); ++i) names.push_back(others_[i].filename().string());
-  return fmt::format("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).", files_.front().filename().string(),
-                     files_.back().filename().string(), others_.size(), fmt::join(names, ", "), names.size() < others_.size() ? ", ..." : "");
+  for (std::size_t i = 0; i < std::min<std::size_t>(others_.size(), 6); ++i)
+    names.push_back(others_[i].filename().string());
+  return fmt::format("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).",
+                     files_.front().filename().string(), files_.back().filename().string(), others_.size(),
+                     fmt::join(names, ", "), names.size() < others_.size() ? ", ..." : "");
 }
 
 Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const {
@@ -121,8 +132,8 @@ Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const
     const Shape shape = parts.emplace_back(open_file(file))->shape();
     const Shape first = parts.front()->shape();
     if (shape.rows != first.rows || shape.columns != first.columns) {
-      throw InputError("{} is {} x {}, but {} is {} x {}; all frames must have one size", file.string(), shape.rows,
-                       shape.columns, files_.front().string(), first.rows, first.columns);
+      throw InputError("{} is {} x {}, but {} is {} x {}; all frames must have one size", file.string(),
+                       shape.rows, shape.columns, files_.front().string(), first.rows, first.columns);
     }
     frames += shape.frames;
   }

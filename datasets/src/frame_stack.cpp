@@ -10,7 +10,8 @@ namespace {
 
 class MemoryStack final : public FrameStack {
  public:
-  MemoryStack(Shape shape, std::vector<float> values) : FrameStack({.shape = shape}), values_(std::move(values)) {}
+  MemoryStack(Shape shape, std::vector<float> values)
+      : FrameStack({.shape = shape}), values_(std::move(values)) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -56,7 +57,8 @@ class Selection final : public FrameStack {
 class Swapped final : public FrameStack {
  public:
   explicit Swapped(Stack source)
-      : FrameStack(reshaped(source, source->shape().rows, source->shape().frames)), source_(std::move(source)) {}
+      : FrameStack(reshaped(source, source->shape().rows, source->shape().frames)),
+        source_(std::move(source)) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -97,9 +99,11 @@ void require_usable(const Shape& shape, const std::string& name) {
   if (shape.frames < 1 || shape.rows < 1 || shape.columns < 1) {
     throw InputError("{} is empty: its shape is {} x {} x {}", name, shape.frames, shape.rows, shape.columns);
   }
-  if (shape.frames > kLargestShape.frames || shape.rows > kLargestShape.rows || shape.columns > kLargestShape.columns) {
-    throw InputError("{} is {} x {} x {}, past the limit of {} frames, {} rows and {} columns", name, shape.frames,
-                     shape.rows, shape.columns, kLargestShape.frames, kLargestShape.rows, kLargestShape.columns);
+  if (shape.frames > kLargestShape.frames || shape.rows > kLargestShape.rows ||
+      shape.columns > kLargestShape.columns) {
+    throw InputError("{} is {} x {} x {}, past the limit of {} frames, {} rows and {} columns", name,
+                     shape.frames, shape.rows, shape.columns, kLargestShape.frames, kLargestShape.rows,
+                     kLargestShape.columns);
   }
 }
 

@@ -26,13 +26,15 @@ class Parser {
     if (mirror_ != 0 && matrix_.rows != matrix_.columns) fail("a symmetric matrix must be square");
 
     const Index below = mirror_ < 0 ? 1 : 0;  // An array that is skew-symmetric leaves out its diagonal.
-    Index count = mirror_ == 0 ? matrix_.rows * matrix_.columns : (matrix_.rows - below) * (matrix_.rows - below + 1) / 2;
+    Index count = mirror_ == 0 ? matrix_.rows * matrix_.columns
+                               : (matrix_.rows - below) * (matrix_.rows - below + 1) / 2;
     if (coordinate_) count = whole(2, 0, 1e15, "the number of entries");
     Index row = below;
     Index column = 0;
     const std::size_t width = coordinate_ ? (pattern_ ? 2 : 3) : 1;
     for (Index entry = 0; entry < count; ++entry) {
-      if (!read_numbers(width)) throw InputError("{} is cut short: it has {} of its {} entries", name_, entry, count);
+      if (!read_numbers(width))
+        throw InputError("{} is cut short: it has {} of its {} entries", name_, entry, count);
       if (coordinate_) {
         row = whole(0, 1, static_cast<double>(matrix_.rows), "the row") - 1;
         column = whole(1, 1, static_cast<double>(matrix_.columns), "the column") - 1;
@@ -43,12 +45,15 @@ class Parser {
         row = mirror_ == 0 ? 0 : column + below;
       }
     }
-    if (read_numbers(width)) fail(fmt::format("there are more entries than the {} that the size line gives", count));
+    if (read_numbers(width))
+      fail(fmt::format("there are more entries than the {} that the size line gives", count));
     return std::move(matrix_);
   }
 
  private:
-  [[noreturn]] void fail(const std::string& cause) const { throw InputError("{}, line {}: {}", name_, line_number_, cause); }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw InputError("{}, line {}: {}", name_, line_number_, cause);
+  }
 
   std::string_view next_line() {
     const std::size_t end = std::min(rest_.find('\n'), rest_.size());
@@ -68,7 +73,9 @@ class Parser {
     std::string line;
     while (line.find("%matrixmarket") == std::string::npos) {
       if (rest_.empty() || line_number_ > 20) {
-        throw InputError("{} is not Matrix Market: it must begin like \"%%MatrixMarket matrix array real general\"", name_);
+        throw InputError(
+            "{} is not Matrix Market: it must begin like \"%%MatrixMarket matrix array real general\"",
+            name_);
       }
       line = lower_case(next_line());
     }
@@ -79,9 +86,12 @@ class Parser {
     if (has("symmetric") || has("hermitian")) mirror_ = 1;
     if (has("skew-symmetric")) mirror_ = -1;
     if (has("complex")) fail("complex matrices are not supported; stack the real and imaginary parts");
-    const bool known_field = has("real") || has("double") || has("integer") || has("unsigned-integer") || (pattern_ && coordinate_);
+    const bool known_field = has("real") || has("double") || has("integer") || has("unsigned-integer") ||
+                             (pattern_ && coordinate_);
     if (coordinate_ == has("array") || !known_field || (mirror_ == 0 && !has("general"))) {
-      fail("the banner must name coordinate or array; real, integer or pattern; and general, symmetric or skew-symmetric");
+      fail(
+          "the banner must name coordinate or array; real, integer or pattern; and general, symmetric or "
+          "skew-symmetric");
     }
   }
 
@@ -94,7 +104,8 @@ class Parser {
       std::vector<std::string_view> pieces = cells(line, " \t;\",");
       if (pieces.empty()) continue;
       if (pieces.size() != count) pieces = cells(line, " \t;\"");
-      if (pieces.size() != count) fail(fmt::format("expected {} numbers, but found \"{}\"", count, line.substr(0, 60)));
+      if (pieces.size() != count)
+        fail(fmt::format("expected {} numbers, but found \"{}\"", count, line.substr(0, 60)));
       numbers_.clear();
       for (const std::string_view piece : pieces) numbers_.push_back(number(piece));
       return true;
@@ -126,11 +137,13 @@ class Parser {
     if (mirror_ != 0 && row != column) {
       // Were both halves stored, mirroring would double them.
       const int half = row > column ? 1 : -1;
-      if (std::exchange(half_, half) == -half) fail("a symmetric matrix must give only one half; call it general");
+      if (std::exchange(half_, half) == -half)
+        fail("a symmetric matrix must give only one half; call it general");
     }
     if (value == 0) return;
     matrix_.entries.push_back({row, column, value});
-    if (mirror_ != 0 && row != column) matrix_.entries.push_back({.row = column, .column = row, .value = mirror_ * value});
+    if (mirror_ != 0 && row != column)
+      matrix_.entries.push_back({.row = column, .column = row, .value = mirror_ * value});
   }
 
   std::string_view rest_;
@@ -146,14 +159,19 @@ class Parser {
 
 }  // namespace
 
-MarketMatrix parse_matrix_market(std::string_view text, const std::string& name) { return Parser(text, name).parse(); }
+MarketMatrix parse_matrix_market(std::string_view text, const std::string& name) {
+  return Parser(text, name).parse();
+}
 
-MarketMatrix read_matrix_market(const std::filesystem::path& path) { return parse_matrix_market(read_text(path), path.string()); }
+MarketMatrix read_matrix_market(const std::filesystem::path& path) {
+  return parse_matrix_market(read_text(path), path.string());
+}
 
 std::vector<double> read_market_vector(const std::filesystem::path& path) {
   const MarketMatrix matrix = read_matrix_market(path);
   if (matrix.rows > 1 && matrix.columns > 1) {
-    throw InputError("{} is {} x {}, but a vector is needed here: one column or one row", path.string(), matrix.rows, matrix.columns);
+    throw InputError("{} is {} x {}, but a vector is needed here: one column or one row", path.string(),
+                     matrix.rows, matrix.columns);
   }
   std::vector<double> vector(matrix.rows * matrix.columns);
   for (const auto& [row, column, value] : matrix.entries) vector[row + column] += value;
@@ -161,7 +179,8 @@ std::vector<double> read_market_vector(const std::filesystem::path& path) {
 }
 
 std::string to_matrix_market(std::span<const double> vector) {
-  return fmt::format("%%MatrixMarket matrix array real general\n{} 1\n{:.17g}\n", vector.size(), fmt::join(vector, "\n"));
+  return fmt::format("%%MatrixMarket matrix array real general\n{} 1\n{:.17g}\n", vector.size(),
+                     fmt::join(vector, "\n"));
 }
 
 }  // namespace resqtomo::datasets

@@ -27,7 +27,8 @@ std::vector<std::string> cells_of(std::string_view line, bool decimal_comma) {
 
 bool is_data(std::string_view line) {
   const std::vector<std::string> cells = cells_of(line, false);
-  return !cells.empty() && std::ranges::all_of(cells, [](const auto& cell) { return parse_number(cell).has_value(); });
+  return !cells.empty() &&
+         std::ranges::all_of(cells, [](const auto& cell) { return parse_number(cell).has_value(); });
 }
 
 /// A comma is a decimal mark where no number has a point, and it stands alone between digits in its cell.
@@ -90,16 +91,19 @@ NumberList parse_number_list(std::string_view text, const std::string& name) {
 
   bool decimal_comma = has_decimal_commas(lines);
   if (decimal_comma && std::ranges::all_of(lines, [](const Line& line) {
-        return line.text.find(',') != std::string_view::npos && line.text.find_first_of(";\"") == std::string_view::npos;
+        return line.text.find(',') != std::string_view::npos &&
+               line.text.find_first_of(";\"") == std::string_view::npos;
       })) {
     // "0,0", "1,2", "2,4" could be decimals, or line numbers and whole values.
     const Table separated = parse_table(lines, false, name);
-    const bool constant = std::ranges::all_of(separated, [&](const auto& row) { return row.back() == separated[0].back(); });
+    const bool constant =
+        std::ranges::all_of(separated, [&](const auto& row) { return row.back() == separated[0].back(); });
     if (is_numbered(separated) && !constant) {
       decimal_comma = false;
       if (list.header.find(',') == std::string::npos) {
-        throw InputError("{}, line {}: \"{}\" could be one number or two; write decimal points, or one column", name,
-                         lines[1].number, lines[1].text);
+        throw InputError(
+            "{}, line {}: \"{}\" could be one number or two; write decimal points, or one column", name,
+            lines[1].number, lines[1].text);
       }
     }
   }
@@ -108,8 +112,8 @@ NumberList parse_number_list(std::string_view text, const std::string& name) {
   const bool numbered = is_numbered(table);
   for (std::size_t i = 0; i < table.size(); ++i) {
     if (table[i].size() > 1 && table.size() > 1 && !numbered) {
-      throw InputError("{}, line {}: found {} numbers; give one number on each line, or all on one line", name,
-                       lines[i].number, table[i].size());
+      throw InputError("{}, line {}: found {} numbers; give one number on each line, or all on one line",
+                       name, lines[i].number, table[i].size());
     }
     list.values.insert(list.values.end(), table[i].begin() + (numbered ? 1 : 0), table[i].end());
   }

@@ -27,7 +27,8 @@ PendingFile::PendingFile(std::filesystem::path target, bool overwrite)
   std::error_code error;
   const auto status = std::filesystem::status(target_, error);
   if (!target_.has_filename() || (exists(status) && !is_regular_file(status))) {
-    throw InputError("cannot write {}: it is a folder or a device; give the name of a file", target_.string());
+    throw InputError("cannot write {}: it is a folder or a device; give the name of a file",
+                     target_.string());
   }
   if (exists(status) && !overwrite) refuse_existing(target_);
   if (exists(status)) target_ = std::filesystem::canonical(target_);  // Replace a link's file, not the link.
@@ -37,7 +38,8 @@ PendingFile::PendingFile(std::filesystem::path target, bool overwrite)
   const std::filesystem::path temporary = target_.parent_path() / name;
   const int descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0) {
-    throw InputError("cannot create {}: {}; choose a folder that exists and can be written", target_.string(), last_error());
+    throw InputError("cannot create {}: {}; choose a folder that exists and can be written", target_.string(),
+                     last_error());
   }
   ::close(descriptor);
   temporary_ = temporary;

@@ -25,7 +25,9 @@ Ellipse in_pixels(Ellipse e, Index size) {
 
 /// The cells, centred on integers, that the interval from `low` to `high` touches.
 std::pair<Index, Index> cells(double low, double high, Index count) {
-  const auto cell = [&](double at) { return static_cast<Index>(std::clamp(at, 0.0, static_cast<double>(count))); };
+  const auto cell = [&](double at) {
+    return static_cast<Index>(std::clamp(at, 0.0, static_cast<double>(count)));
+  };
   return {cell(low + 0.5), cell(high + 1.5)};
 }
 
@@ -50,8 +52,8 @@ Phantom random_phantom(std::uint64_t seed) {
     return low + (high - low) * static_cast<double>(engine() >> 11U) * 0x1p-53;
   };
   constexpr double kTurn = 2 * std::numbers::pi;
-  const Ellipse body{uniform(.3, .5), uniform(.7, .85), uniform(.6, .85), uniform(-.05, .05), uniform(-.05, .05),
-                     uniform(0, kTurn)};
+  const Ellipse body{uniform(.3, .5),    uniform(.7, .85),   uniform(.6, .85),
+                     uniform(-.05, .05), uniform(-.05, .05), uniform(0, kTurn)};
   Phantom phantom{{body, std::numeric_limits<double>::infinity(), 0}};
   // Inclusions stay inside the body and apart from each other, which keeps every value from 0 to 1.
   const auto wanted = static_cast<std::size_t>(uniform(15, 40));
@@ -59,8 +61,12 @@ Phantom random_phantom(std::uint64_t seed) {
     const double radius = 0.02 * std::pow(9, uniform(0, 1));
     const double distance = (std::min(body.a, body.b) - radius - 0.02) * std::sqrt(uniform(0, 1));
     const double bearing = uniform(0, kTurn);
-    const Ellipse e{std::max(0.0, uniform(-.25, 1)) - body.value, radius, radius * uniform(.3, 1),
-                    body.x + distance * std::cos(bearing), body.y + distance * std::sin(bearing), uniform(0, kTurn)};
+    const Ellipse e{std::max(0.0, uniform(-.25, 1)) - body.value,
+                    radius,
+                    radius * uniform(.3, 1),
+                    body.x + distance * std::cos(bearing),
+                    body.y + distance * std::sin(bearing),
+                    uniform(0, kTurn)};
     const bool apart = std::all_of(phantom.begin() + 1, phantom.end(), [&](const Ellipsoid& other) {
       return std::hypot(e.x - other.equator.x, e.y - other.equator.y) > e.a + other.equator.a;
     });
@@ -69,7 +75,9 @@ Phantom random_phantom(std::uint64_t seed) {
   return phantom;
 }
 
-Phantom cylinder(double radius) { return {{{1, radius, radius, 0, 0, 0}, std::numeric_limits<double>::infinity(), 0}}; }
+Phantom cylinder(double radius) {
+  return {{{1, radius, radius, 0, 0, 0}, std::numeric_limits<double>::infinity(), 0}};
+}
 
 std::vector<Ellipse> section(const Phantom& phantom, double z) {
   std::vector<Ellipse> ellipses;
@@ -93,7 +101,8 @@ std::vector<float> rasterize(std::span<const Ellipse> ellipses, Index size) {
     for (const Ellipse& scaled : ellipses) {
       const Ellipse e = in_pixels(scaled, size);
       const double reach2 = squared_reach(e, std::numbers::pi / 2);
-      const double shear = (e.a * e.a - e.b * e.b) * std::sin(e.turn_radians) * std::cos(e.turn_radians) / reach2;
+      const double shear =
+          (e.a * e.a - e.b * e.b) * std::sin(e.turn_radians) * std::cos(e.turn_radians) / reach2;
       for (int line = 0; line < kLines; ++line) {
         const double y = middle - static_cast<double>(row) + (line + 0.5) / kLines - 0.5 - e.y;
         if (y * y >= reach2) continue;
@@ -107,13 +116,14 @@ std::vector<float> rasterize(std::span<const Ellipse> ellipses, Index size) {
       }
     }
     // Values that cancel, such as 1 - 0.8 - 0.2, give a true zero.
-    std::ranges::transform(sums, &image[row * size], [](double v) { return std::abs(v) < 1e-13 ? 0 : static_cast<float>(v); });
+    std::ranges::transform(sums, &image[row * size],
+                           [](double v) { return std::abs(v) < 1e-13 ? 0 : static_cast<float>(v); });
   }
   return image;
 }
 
-std::vector<float> exact_sinogram(std::span<const Ellipse> ellipses, Index size, std::span<const double> angles_radians,
-                                  Index columns, double center) {
+std::vector<float> exact_sinogram(std::span<const Ellipse> ellipses, Index size,
+                                  std::span<const double> angles_radians, Index columns, double center) {
   std::vector<float> sinogram(angles_radians.size() * columns);
 #pragma omp parallel for schedule(static)
   for (Index view = 0; view < std::ssize(angles_radians); ++view) {

@@ -48,7 +48,8 @@ void SampleType::to_float(const std::byte* samples, Index count, bool swapped, f
       {{convert<std::uint8_t>, convert<std::uint16_t>, convert<std::uint32_t>, convert<std::uint64_t>},
        {convert<std::int8_t>, convert<std::int16_t>, convert<std::int32_t>, convert<std::int64_t>},
        {nullptr, convert<Half>, convert<float>, convert<double>}}};
-  kTable.at(static_cast<std::size_t>(family)).at(std::countr_zero(static_cast<unsigned>(bytes)))(samples, count, swapped, out);
+  kTable.at(static_cast<std::size_t>(family))
+      .at(std::countr_zero(static_cast<unsigned>(bytes)))(samples, count, swapped, out);
 }
 
 }  // namespace resqtomo::datasets

@@ -63,12 +63,14 @@ Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std
                    path.string(), shape.rows, shape.columns, views.rows, views.columns, name);
 }
 
-std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request, const std::filesystem::path& path) {
+std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request,
+                                  const std::filesystem::path& path) {
   const Shape& shape = stored.scan.views->shape();
   if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
   if (!stored.angles) {
     stored.scan.assumptions.emplace_back(
-        "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both included (--angles).");
+        "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both "
+        "included (--angles).");
     return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.assumptions);
   }
   const auto count = std::ssize(stored.angles->values);
@@ -101,8 +103,9 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
   scan.flats = fit_to_views(scan.flats, shape, "flats", path);
   scan.darks = fit_to_views(scan.darks, shape, "darks", path);
   scan.angles_radians = settle_angles(stored, remaining, path);
-  if (!scan.shifts.empty() && (std::ssize(scan.shifts) != shape.frames ||
-                               !std::ranges::all_of(scan.shifts, [](double shift) { return std::isfinite(shift); }))) {
+  if (!scan.shifts.empty() &&
+      (std::ssize(scan.shifts) != shape.frames ||
+       !std::ranges::all_of(scan.shifts, [](double shift) { return std::isfinite(shift); }))) {
     throw InputError("{} has {} views and {} shifts; it needs one finite shift for each view", path.string(),
                      shape.frames, scan.shifts.size());
   }
@@ -111,7 +114,8 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
 
 Stack open_array(const std::filesystem::path& path, const std::string& dataset) {
   Scan ignored;
-  return Series::names_several(path) ? open_frames(path, Series::Role::views, ignored) : open_file(path, dataset);
+  return Series::names_several(path) ? open_frames(path, Series::Role::views, ignored)
+                                     : open_file(path, dataset);
 }
 
 std::optional<double> metres_per(std::string_view unit) {
@@ -119,10 +123,22 @@ std::optional<double> metres_per(std::string_view unit) {
   if (name.size() > 3 && name.ends_with('s')) name.pop_back();
   if (name.ends_with("meter")) name.replace(name.size() - 2, 2, "re");
   using Entry = std::pair<std::string_view, double>;
-  constexpr std::array<Entry, 16> kUnits{{{"m", 1}, {"metre", 1}, {"cm", 1e-2}, {"centimetre", 1e-2}, {"mm", 1e-3},
-                                          {"millimetre", 1e-3}, {"um", 1e-6}, {"\u00B5m", 1e-6}, {"\u03BCm", 1e-6},
-                                          {"micron", 1e-6}, {"micrometre", 1e-6}, {"nm", 1e-9}, {"nanometre", 1e-9},
-                                          {"angstrom", 1e-10}, {"\u00C5", 1e-10}, {"pm", 1e-12}}};
+  constexpr std::array<Entry, 16> kUnits{{{"m", 1},
+                                          {"metre", 1},
+                                          {"cm", 1e-2},
+                                          {"centimetre", 1e-2},
+                                          {"mm", 1e-3},
+                                          {"millimetre", 1e-3},
+                                          {"um", 1e-6},
+                                          {"\u00B5m", 1e-6},
+                                          {"\u03BCm", 1e-6},
+                                          {"micron", 1e-6},
+                                          {"micrometre", 1e-6},
+                                          {"nm", 1e-9},
+                                          {"nanometre", 1e-9},
+                                          {"angstrom", 1e-10},
+                                          {"\u00C5", 1e-10},
+                                          {"pm", 1e-12}}};
   const auto* found = std::ranges::find(kUnits, name, &Entry::first);
   return found != kUnits.end() ? std::optional(found->second) : std::nullopt;
 }

@@ -14,8 +14,10 @@ constexpr double kDarkCounts = 100;
 constexpr double kReadNoise = 2;
 
 void validate(const Simulation& s) {
-  require_usable({std::ssize(s.angles_radians), s.rows, s.columns}, "the simulated scan (views x rows x columns)");
-  if (!(s.photons >= 0 && s.photons <= 1e12)) throw InputError("--photons is {}; it must be from 0 to 1e12", s.photons);
+  require_usable({std::ssize(s.angles_radians), s.rows, s.columns},
+                 "the simulated scan (views x rows x columns)");
+  if (!(s.photons >= 0 && s.photons <= 1e12))
+    throw InputError("--photons is {}; it must be from 0 to 1e12", s.photons);
   if (!(s.peak_attenuation > 0 && std::isfinite(s.peak_attenuation))) {
     throw InputError("--attenuation is {}; it must be positive", s.peak_attenuation);
   }
@@ -37,16 +39,18 @@ class Detector {
     const double dark = s_.darks > 0 ? kDarkCounts : 0;
 #pragma omp parallel for schedule(static)
     for (Index frame = 0; frame < frames; ++frame) {
-      std::seed_seq seeds{s_.seed, s_.seed >> 32U, static_cast<std::uint64_t>(stream), static_cast<std::uint64_t>(row),
-                          static_cast<std::uint64_t>(frame)};
+      std::seed_seq seeds{s_.seed, s_.seed >> 32U, static_cast<std::uint64_t>(stream),
+                          static_cast<std::uint64_t>(row), static_cast<std::uint64_t>(frame)};
       std::mt19937_64 engine(seeds);
       std::normal_distribution<double> normal;
       for (Index column = 0; column < s_.columns; ++column) {
         const double integral = attenuation.empty() ? 0 : attenuation[frame * s_.columns + column];
         double counts = open * profile(column) * std::exp(-integral);
-        if (s_.photons > 0) counts = poisson(counts, normal(engine), engine) + (dark > 0 ? kReadNoise * normal(engine) : 0);
+        if (s_.photons > 0)
+          counts = poisson(counts, normal(engine), engine) + (dark > 0 ? kReadNoise * normal(engine) : 0);
         counts += dark;
-        out[(frame * s_.rows + row) * s_.columns + column] = static_cast<float>(s_.photons > 0 ? std::round(counts) : counts);
+        out[(frame * s_.rows + row) * s_.columns + column] =
+            static_cast<float>(s_.photons > 0 ? std::round(counts) : counts);
       }
     }
   }
@@ -77,7 +81,8 @@ SimulatedScan simulate(const Simulation& simulation) {
   const Simulation& s = simulation;
   const auto views = std::ssize(s.angles_radians);
   const double middle = 0.5 * static_cast<double>(s.columns - 1);
-  const float peak = std::ranges::max(exact_sinogram(section(s.phantom), s.columns, s.angles_radians, s.columns, middle));
+  const float peak =
+      std::ranges::max(exact_sinogram(section(s.phantom), s.columns, s.angles_radians, s.columns, middle));
 
   std::vector<float> counts(views * s.rows * s.columns);
   std::vector<float> flats(s.flats * s.rows * s.columns);
@@ -89,7 +94,8 @@ SimulatedScan simulate(const Simulation& simulation) {
     std::vector<Ellipse> ellipses = section(s.phantom, -1.2 * below_middle / static_cast<double>(s.rows));
     for (Ellipse& e : ellipses) e.value *= peak > 0 ? s.peak_attenuation / peak : 0;
     const double center = s.center.value_or(middle) + below_middle * std::tan(to_radians(s.tilt_degrees));
-    detector.expose(exact_sinogram(ellipses, s.columns, s.angles_radians, s.columns, center), 1, views, row, 0, counts);
+    detector.expose(exact_sinogram(ellipses, s.columns, s.angles_radians, s.columns, center), 1, views, row,
+                    0, counts);
     detector.expose({}, 1, s.flats, row, 1, flats);
     detector.expose({}, 0, s.darks, row, 2, darks);
     const std::vector<float> image = rasterize(ellipses, s.columns);

@@ -82,7 +82,8 @@ std::string decode_text(std::string_view bytes) {
 
 void require_readable(const std::filesystem::path& path) {
   std::error_code error;
-  if (std::filesystem::is_directory(path, error)) throw InputError("{} is a folder, not a file", path.string());
+  if (std::filesystem::is_directory(path, error))
+    throw InputError("{} is a folder, not a file", path.string());
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError("cannot open {}: {}", path.string(), std::generic_category().message(errno));
   if (std::filesystem::file_size(path, error) == 0) throw InputError("{} is empty", path.string());
@@ -97,7 +98,8 @@ std::string read_text(const std::filesystem::path& path) {
     const bool first = bytes.empty();
     bytes.append(piece, 0, file.gcount());
     // Checked early, in case a large scan was given by mistake.
-    if (first && to_utf8(bytes).find('\0') != std::string::npos) throw InputError("{} is not a text file", path.string());
+    if (first && to_utf8(bytes).find('\0') != std::string::npos)
+      throw InputError("{} is not a text file", path.string());
   }
   return decode_text(bytes);
 }

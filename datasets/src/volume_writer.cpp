@@ -10,7 +10,8 @@ namespace {
 
 bool names_hdf5(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
-  return extension == ".h5" || extension == ".hdf5" || extension == ".hdf" || extension == ".nxs" || extension == ".nx";
+  return extension == ".h5" || extension == ".hdf5" || extension == ".hdf" || extension == ".nxs" ||
+         extension == ".nx";
 }
 
 }  // namespace
@@ -26,11 +27,15 @@ void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& s
     hdf5::write_scan(path, overwrite, scan, truth);
     return;
   }
-  if (scan.flats || scan.darks) throw InputError("{} must end in .h5: only HDF5 holds a scan with its flats", path.string());
+  if (scan.flats || scan.darks)
+    throw InputError("{} must end in .h5: only HDF5 holds a scan with its flats", path.string());
   // The views of one row are one image, the sinogram.
   const Stack frames = scan.views->shape().rows == 1 ? swap_frames_and_rows(scan.views) : scan.views;
-  const auto writer = create_volume(path, {.shape = frames->shape(), .units = std::string(to_string(scan.stated_kind.value_or(Kind::counts))),
-                                           .pixel_size_m = scan.pixel_size_m}, overwrite);
+  const auto writer = create_volume(path,
+                                    {.shape = frames->shape(),
+                                     .units = std::string(to_string(scan.stated_kind.value_or(Kind::counts))),
+                                     .pixel_size_m = scan.pixel_size_m},
+                                    overwrite);
   for (Index frame = 0; frame < frames->shape().frames; ++frame) writer->append(frames->read_frame(frame));
   writer->finish({});
 }

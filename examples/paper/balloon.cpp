@@ -10,7 +10,10 @@ int main() {
     options.max_iterations = preconditioned ? 1000 : 200;
     const auto result = paper::balloon(preconditioned).solve(options);
     paper::history(series, result);
-    for (const auto& step : result.history) paper::point("contact", series, step.iteration, step.at_upper);
+    const auto touch =
+        std::ranges::find_if(result.history, [](const auto& step) { return step.at_upper > 0; });
+    if (touch != result.history.end())
+      paper::point("first contact", series, touch->iteration, touch->at_upper);
     for (int i = 0; i < 50; ++i) paper::point("height", series, (i + 1) / 51.0, result.x[25 * 50 + i]);
   }
 }

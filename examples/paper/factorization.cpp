@@ -16,11 +16,14 @@ using Eigen::MatrixXd;
 
 /// The `Y >= 0` that minimises `|A - XY|`, from a start.
 MatrixXd right_factor(const MatrixXd& a, const MatrixXd& x, const MatrixXd& start) {
-  const auto shaped = [&](auto values) { return solver::as_vector(values).reshaped(Eigen::AutoSize, a.cols()); };
+  const auto shaped = [&](auto values) {
+    return solver::as_vector(values).reshaped(Eigen::AutoSize, a.cols());
+  };
   const solver::FunctionOperator<double> stacked(
       a.size(), start.size(), [&](auto y, auto product) { shaped(product).noalias() = x * shaped(y); },
       [&](auto product, auto y) { shaped(y).noalias() = x.transpose() * shaped(product); });
-  const solver::Problem<double> problem{.b = {a.data(), a.data() + a.size()}, .lower = 0, .start = {start.data(), start.data() + start.size()}};
+  const solver::Problem<double> problem{
+      .b = {a.data(), a.data() + a.size()}, .lower = 0, .start = {start.data(), start.data() + start.size()}};
   const auto result = solver::solve(stacked, problem);
   return shaped(std::span(result.x));
 }
@@ -45,7 +48,9 @@ void run(Index size, Index rank, const char* save_to) {
   const MatrixXd right = draw(rank, size, uniform);
   const MatrixXd a = (left * right + draw(size, size, std::normal_distribution(0.0, 0.1))).cwiseMax(0);
   const MatrixXd start = draw(size, rank, uniform);
-  if (save_to != nullptr) std::ofstream(save_to) << (MatrixXd(size, size + rank) << a, start).finished().format(Eigen::FullPrecision);
+  if (save_to != nullptr)
+    std::ofstream(save_to)
+        << (MatrixXd(size, size + rank) << a, start).finished().format(Eigen::FullPrecision);
 
   double error = 0;
   const std::string series = "rank " + std::to_string(rank);

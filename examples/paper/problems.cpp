@@ -22,10 +22,11 @@ std::shared_ptr<Sparse> assemble(Index rows, Index columns, const Triplets& entr
 
 /// An operator that owns its matrix, and the right-hand side `A solution`.
 Experiment experiment_with(const std::shared_ptr<const Sparse>& matrix, const std::vector<double>& solution) {
-  Experiment experiment{{matrix->rows(), matrix->cols(),
-                         [matrix](auto x, auto y) { as_vector(y).noalias() = *matrix * as_vector(x); },
-                         [matrix](auto y, auto x) { as_vector(x).noalias() = matrix->transpose() * as_vector(y); }},
-                        {.b = std::vector<double>(matrix->rows())}};
+  Experiment experiment{
+      {matrix->rows(), matrix->cols(),
+       [matrix](auto x, auto y) { as_vector(y).noalias() = *matrix * as_vector(x); },
+       [matrix](auto y, auto x) { as_vector(x).noalias() = matrix->transpose() * as_vector(y); }},
+      {.b = std::vector<double>(matrix->rows())}};
   experiment.a.forward(solution, experiment.problem.b);
   return experiment;
 }
@@ -34,7 +35,8 @@ template <typename Value>
 std::shared_ptr<Sparse> scatter(Index rows, Index columns, std::mt19937_64& engine, Value value) {
   Triplets entries;
   std::geometric_distribution<Index> skip(0.04);
-  for (Index at = skip(engine); at < rows * columns; at += 1 + skip(engine)) entries.emplace_back(at / columns, at % columns, value());
+  for (Index at = skip(engine); at < rows * columns; at += 1 + skip(engine))
+    entries.emplace_back(at / columns, at % columns, value());
   return assemble(rows, columns, entries);
 }
 
@@ -76,7 +78,9 @@ solver::LinearMap<double> modified_ilu(const Sparse& matrix, double tolerance) {
 }  // namespace
 
 solver::Options paper_options() {
-  return {.method = solver::Method::active_set, .tolerance = 1e-10, .active_set = {.max_inner_iterations = 0, .max_basis = 2000}};
+  return {.method = solver::Method::active_set,
+          .tolerance = 1e-10,
+          .active_set = {.max_inner_iterations = 0, .max_basis = 2000}};
 }
 
 Experiment unbounded(Index rows, Index columns, std::uint64_t seed) {

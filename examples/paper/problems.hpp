@@ -14,13 +14,15 @@ struct Experiment {
   resqtomo::solver::FunctionOperator<double> a;
   resqtomo::solver::Problem<double> problem;
 
-  [[nodiscard]] resqtomo::solver::Result<double> solve(const resqtomo::solver::Options& options,
-                                                       const resqtomo::solver::Observer<double>& observer = {}) const {
+  [[nodiscard]] resqtomo::solver::Result<double> solve(
+      const resqtomo::solver::Options& options,
+      const resqtomo::solver::Observer<double>& observer = {}) const {
     return resqtomo::solver::solve(a, problem, options, observer);
   }
 };
 
-/// The paper's method as its figures use it: to a residual of 1e-10, with each projected problem solved in full.
+/// The paper's method as its figures use it: to a residual of 1e-10, with each projected problem solved in
+/// full.
 resqtomo::solver::Options paper_options();
 
 /// Normal entries, 4% of them nonzero, and no bounds.
@@ -33,7 +35,8 @@ Experiment tunable(Index rows, Index columns, Index bounded, std::uint64_t seed 
 /// the modified incomplete LU factorisation of `A'A` with drop tolerance 0.1.
 Experiment balloon(bool preconditioned);
 
-/// LSQR (Paige and Saunders, 1982). Returns `|A'r| / |A'b|` for each iteration, until it is within `tolerance`.
+/// LSQR (Paige and Saunders, 1982). Returns `|A'r| / |A'b|` for each iteration, until it is within
+/// `tolerance`.
 std::vector<double> lsqr(const Experiment& experiment, double tolerance);
 
 }  // namespace paper

@@ -12,7 +12,8 @@ namespace paper {
 /// Prints one point as a line of CSV. `draw.py` makes a panel of each quantity and a curve of each series.
 template <typename X, typename Y>
 void point(const char* quantity, const std::string& series, X x, Y y) {
-  std::printf("%s,%s,%.10g,%.10g\n", quantity, series.c_str(), static_cast<double>(x), static_cast<double>(y));
+  std::printf("%s,%s,%.10g,%.10g\n", quantity, series.c_str(), static_cast<double>(x),
+              static_cast<double>(y));
 }
 
 /// Prints a run's KKT residual and inner iterations against the outer iteration, and its totals.

@@ -39,7 +39,8 @@ class ActiveSet {
         v_(n_),
         valid_(n_) {
     for (Index i = 0; i < n_; ++i) {
-      if (!box_.fixed(i) && (std::isfinite(box_.lower[i]) || std::isfinite(box_.upper[i]))) bounded_.push_back(i);
+      if (!box_.fixed(i) && (std::isfinite(box_.lower[i]) || std::isfinite(box_.upper[i])))
+        bounded_.push_back(i);
     }
     // QPAS needs only the rows of V that have a bound. Where those are many, a copy is not worth its memory.
     if (2 * std::ssize(bounded_) > n_) {
@@ -59,9 +60,10 @@ class ActiveSet {
       if (run_.result().iterations > iterations && run_.assess()) return StopReason::converged;
       if (!reason || reason == StopReason::stopped || reason == StopReason::iteration_limit) return reason;
       // `converged` here means that the running values were too hopeful.
-      const bool progress = run_.result().objective < objective * (1 - 8 * std::numeric_limits<T>::epsilon()) ||
-                            run_.result().kkt_residual < 0.99 * kkt_residual ||
- run_.result().at_lower + run_.result().at_upper > at_bounds;
+      const bool progress =
+          run_.result().objective < objective * (1 - 8 * std::numeric_limits<T>::epsilon()) ||
+          run_.result().kkt_residual < 0.99 * kkt_residual ||
+          run_.result().at_lower + run_.result().at_upper > at_bounds;
       fruitless = progress ? 0 : fruitless + 1;
       if (fruitless == 3 || !(options_.restart || reason == StopReason::converged)) {
         return reason == StopReason::converged ? StopReason::lost_definiteness : reason;
@@ -72,7 +74,9 @@ class ActiveSet {
  private:
   [[nodiscard]] bool all_rows() const { return std::ssize(bounded_) == n_; }
   [[nodiscard]] Index dimension() const { return qpas_.y().size(); }
-  [[nodiscard]] auto constraint_matrix(Index k) const { return (all_rows() ? basis_ : bounded_rows_).leftCols(k); }
+  [[nodiscard]] auto constraint_matrix(Index k) const {
+    return (all_rows() ? basis_ : bounded_rows_).leftCols(k);
+  }
 
   /// Builds one basis, from the run's assessed point.
   std::optional<StopReason> cycle(const Handover& handover) {
@@ -184,11 +188,13 @@ class ActiveSet {
       gradient -= l * half;
       qpas_.return_to_zero();
     }
-    const auto outcome = qpas_.minimize(constraint_matrix(k), gradient,
-                                        limited ? std::optional(options_.max_inner_iterations) : std::nullopt);
+    const auto outcome =
+        qpas_.minimize(constraint_matrix(k), gradient,
+                       limited ? std::optional(options_.max_inner_iterations) : std::nullopt);
 
     v_.noalias() = basis_.leftCols(k) * qpas_.y().template cast<T>();
-    recurrence_error_ = bounded_.empty() ? 0 : (v_(bounded_) - qpas_.constraint_values()).cwiseAbs().maxCoeff();
+    recurrence_error_ =
+        bounded_.empty() ? 0 : (v_(bounded_) - qpas_.constraint_values()).cwiseAbs().maxCoeff();
     const T rounding = 8 * std::numeric_limits<T>::epsilon() * static_cast<T>(qpas_.y().norm());
     for (Index i = 0; i < n_; ++i) x_[i] = box_.project(i, x0_[i] + v_[i]);
     hessian_.add_product(qpas_.y() - before, qpas_.working_set(), s_);

@@ -40,7 +40,9 @@ class Broadcast {
   explicit Broadcast(T value) { same_.fill(value); }
   explicit Broadcast(const T* values) : values_(values) {}
 
-  [[nodiscard]] const T* chunk(Index first) const { return values_ != nullptr ? values_ + first : same_.data(); }
+  [[nodiscard]] const T* chunk(Index first) const {
+    return values_ != nullptr ? values_ + first : same_.data();
+  }
   [[nodiscard]] T operator[](Index i) const { return *chunk(i); }
 
  private:
@@ -61,7 +63,8 @@ class Blocks {
   template <typename Body>
   void for_each(Body body) const {
 #pragma omp parallel for schedule(static) if (count_ > 1)
-    for (Index block = 0; block < count_; ++block) body(block * size_, std::min(length_, (block + 1) * size_));
+    for (Index block = 0; block < count_; ++block)
+      body(block * size_, std::min(length_, (block + 1) * size_));
   }
 
   /// Adds up what `body(begin, end)` returns: a double, or a struct of nothing but doubles.

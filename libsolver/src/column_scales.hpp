@@ -10,7 +10,8 @@ namespace resqtomo::solver {
 template <typename T>
 struct ColumnScales {
   double typical = 1;
-  std::vector<T> relative;  ///< Each entry over `typical`. Empty if they differ by little more than the noise.
+  std::vector<T>
+      relative;  ///< Each entry over `typical`. Empty if they differ by little more than the noise.
 };
 
 /// For a random `e` of unit variance, the mean of `(A'e)_j^2` is the squared norm of column `j`. That takes 8

@@ -30,7 +30,8 @@ RESQTOMO_VECTORIZED void Kernels<T>::accumulate(const Columns<T>& columns, const
       const Pack weighted = column * *reinterpret_cast<const Pack*>(weight + at);
       slope[i] += column * *reinterpret_cast<const Pack*>(force + at);
 #pragma GCC unroll 8
-      for (int j = 0; j <= i; ++j) curvature[i][j] += weighted * *reinterpret_cast<const Pack*>(columns[j] + at);
+      for (int j = 0; j <= i; ++j)
+        curvature[i][j] += weighted * *reinterpret_cast<const Pack*>(columns[j] + at);
     }
   }
   const auto total = [&](const Pack& lanes, const auto& term) {
@@ -51,8 +52,8 @@ RESQTOMO_VECTORIZED void Kernels<T>::accumulate(const Columns<T>& columns, const
 }
 
 template <typename T>
-RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coefficients& y, double scale, T* x,
-                                          Index begin, Index end) {
+RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coefficients& y, double scale,
+                                          T* x, Index begin, Index end) {
   const Columns<T> v = columns;
   const auto coefficient = rounded<T>(y);
   const auto factor = static_cast<T>(scale);

@@ -25,10 +25,12 @@ struct Kernels {
   static double dot(const T* a, const T* b, Index begin, Index end);
 
   /// `slope += columns' force` and `curvature += columns' diag(weight) columns`, over one chunk.
-  static void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count, Model& model);
+  static void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count,
+                         Model& model);
 
   /// `x += columns y`. The step, times `scale`, replaces the last column.
-  static void step(const Columns<T>& columns, const Coefficients& y, double scale, T* x, Index begin, Index end);
+  static void step(const Columns<T>& columns, const Coefficients& y, double scale, T* x, Index begin,
+                   Index end);
 };
 
 template <typename T>

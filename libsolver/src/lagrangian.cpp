@@ -57,8 +57,9 @@ class Lagrangian {
       : run_(run),
         options_(run.options().lagrangian),
         scales_(needs_scales(run) ? estimate_column_scales(run) : ColumnScales<T>{}),
-        relative_scales_(scales_.relative.empty() || options_.bound_penalty ? Broadcast<T>(T{1})
-                                                                           : Broadcast<T>(scales_.relative.data())),
+        relative_scales_(scales_.relative.empty() || options_.bound_penalty
+                             ? Broadcast<T>(T{1})
+                             : Broadcast<T>(scales_.relative.data())),
         bounds_(run.box(), run.variables(), run.problem().regularization.tikhonov, relative_scales_,
                 options_.bound_penalty.value_or(scales_.typical)),
         differences_(run.differences()),
@@ -78,14 +79,15 @@ class Lagrangian {
   }
 
   std::optional<StopReason> iterate(const Handover& handover) {
-    double caution = 1;  // By how much the running KKT residual was last seen to flatter. It is slowly forgotten.
+    double caution =
+        1;  // By how much the running KKT residual was last seen to flatter. It is slowly forgotten.
     double milestone = run_.result().kkt_residual;
     Index since_milestone = 0;
     for (Index count = 1;; ++count) {
       Iterate<T> state;
       run_.forward({v_[0], x_.size()}, {av_[0], s_.size()});
       take_step(minimize(state.inner_iterations));
-      if (count % kRefreshInterval == 0) refresh_residual();
+      if (count % kRefreshInterval == 0) refresh_products();
       const Tally tally = form_residual();
       const double squared_norm = choose_direction();
 
@@ -101,7 +103,8 @@ class Lagrangian {
       since_milestone = state.kkt_residual < milestone / 2 ? 0 : since_milestone + 1;
       if (since_milestone == 0) milestone = state.kkt_residual;
       const bool leave = reason || (handover.patience && since_milestone >= *handover.patience);
-      if (leave || caution * state.kkt_residual < run_.tolerance(state.objective) || state.kkt_residual == 0) {
+      if (leave || caution * state.kkt_residual < run_.tolerance(state.objective) ||
+          state.kkt_residual == 0) {
         if (run_.assess()) return StopReason::converged;
         if (leave) return reason;
         caution = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);
@@ -112,12 +115,13 @@ class Lagrangian {
   }
 
  private:
-  static constexpr Index kStagger = 80;           // Keeps equal indices of the columns in different cache sets.
-  static constexpr Index kRefreshInterval = 100;  // Iterations after which the running Ax - b is recomputed.
+  static constexpr Index kStagger = 80;  // Keeps equal indices of the columns in different cache sets.
+  static constexpr Index kRefreshInterval = 100;
 
   static bool needs_scales(const Run<T>& run) {
     const LagrangianOptions& given = run.options().lagrangian;
-    return !given.bound_penalty || (run.problem().regularization.total_variation > 0 && !given.total_variation_penalty);
+    return !given.bound_penalty ||
+           (run.problem().regularization.total_variation > 0 && !given.total_variation_penalty);
   }
 
   /// `v = M^-1 r`. Returns `r'M^-1 r`. Without a preconditioner, badly scaled columns are evened out.
@@ -149,8 +153,9 @@ class Lagrangian {
       const Model model = model_at(y, data);
       const double arrival = dot(model.slope, step);
       if (arrival > -descent && steps > 1) {
-        // Newly violated bounds made the step overshoot. Go back to where a secant puts the least value.
-        const double kept = descent / (descent - arrival);
+        // Newly violated bounds made the step overshoot. Go back along it, by Newton's rule or the secant's.
+        const double kept =
+            std::max(1 - arrival / dot(step, curvature_times(model, step)), descent / (descent - arrival));
         for (int j = 0; j < kColumns; ++j) y[j] -= (1 - kept) * step[j];
         for (double& length : step) length *= kept;
         gained += (1 - kept) * descent;
@@ -191,7 +196,8 @@ class Lagrangian {
       Kernels<T>::step(v_, y, step_scale_, x_.data(), begin, end);
       bounds_.update(x_.data(), pace, z_.data(), begin, end);
     });
-    run_.variable_blocks().for_each([&](Index begin, Index end) { differences_.update(x_.data(), pace, begin, end); });
+    run_.variable_blocks().for_each(
+        [&](Index begin, Index end) { differences_.update(x_.data(), pace, begin, end); });
     squared_residual_ = run_.row_blocks().sum([&](Index begin, Index end) {
       Kernels<T>::step(av_, y, step_scale_, s_.data(), begin, end);
       return Kernels<T>::dot(s_.data(), s_.data(), begin, end);
@@ -200,7 +206,9 @@ class Lagrangian {
     std::rotate(av_.begin() + 1, av_.end() - 1, av_.end());
   }
 
-  void refresh_residual() {
+  /// Recurrences gather rounding, so now and then their products are computed afresh.
+  void refresh_products() {
+    for (int j = 1; j < kColumns; ++j) run_.forward({v_[j], x_.size()}, {av_[j], s_.size()});
     run_.forward(x_, s_);
     for (Index i = 0; i < run_.rows(); ++i) s_[i] -= run_.problem().b[i];
   }
@@ -220,18 +228,21 @@ class Lagrangian {
   }
 
   /// A small penalty leaves the multipliers behind, and a large one makes the projected problems stiff. The
-  /// best lies between the Hessian's diagonal and its curvature along the steps, which are its slow directions,
-  /// and it grows with the share of the variables that it must hold.
+  /// best lies between the Hessian's diagonal and its curvature along the steps, which are its slow
+  /// directions, and it grows with the share of the variables that it must hold.
   void adapt_penalty(Index count, const Tally& tally) {
     double length = 0;
-    for (Index i = 0; i < run_.variables(); ++i) length += static_cast<double>(v_[1][i]) * v_[1][i] * relative_scales_[i];
+    for (Index i = 0; i < run_.variables(); ++i)
+      length += static_cast<double>(v_[1][i]) * v_[1][i] * relative_scales_[i];
     const Regularization& terms = run_.problem().regularization;
-    const double curvature = Kernels<T>::dot(av_[1], av_[1], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
+    const double curvature =
+        Kernels<T>::dot(av_[1], av_[1], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
     if (!(curvature > 0 && std::isfinite(curvature))) return;
-    log_curvatures_ += std::log(std::max(curvature / scales_.typical, 1e-8));
+    log_curvatures_ += std::log(std::max(curvature / scales_.typical, 1e-3));
     // Changes grow rarer, so that the penalty settles.
     if (++observations_ < 3 + count / 5) return;
-    const double slowness = std::exp(std::exchange(log_curvatures_, 0) / static_cast<double>(std::exchange(observations_, 0)));
+    const double slowness =
+        std::exp(std::exchange(log_curvatures_, 0) / static_cast<double>(std::exchange(observations_, 0)));
     const double share = (tally.at_lower + tally.at_upper) / static_cast<double>(run_.variables());
     bounds_.set_penalty(scales_.typical * std::sqrt(slowness) * 1.5 / (1.15 - share));
   }

@@ -20,7 +20,8 @@ double adjoint_mismatch(const LinearOperator<T>& a, std::uint64_t seed) {
   a.forward(x, ax);
   a.adjoint(y, aty);
   const auto dot = [](const std::vector<T>& p, const std::vector<T>& q) {
-    return std::inner_product(p.begin(), p.end(), q.begin(), 0.0, std::plus<double>(), std::multiplies<double>());
+    return std::inner_product(p.begin(), p.end(), q.begin(), 0.0, std::plus<double>(),
+                              std::multiplies<double>());
   };
   const double difference = std::abs(dot(ax, y) - dot(x, aty));
   return difference == 0 ? 0 : difference / std::sqrt(dot(ax, ax) * dot(y, y));

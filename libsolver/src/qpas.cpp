@@ -25,12 +25,14 @@ void validate(const QuadraticProgram& program, const Eigen::VectorXd& start) {
   finite("f", program.f);
   finite("C (column by column)", program.C);
   finite("start", start);
-  if (!program.G.isApprox(program.G.transpose(), kRounding)) throw std::invalid_argument("G must be symmetric");
+  if (!program.G.isApprox(program.G.transpose(), kRounding))
+    throw std::invalid_argument("G must be symmetric");
 }
 
 }  // namespace
 
-QpasResult qpas(const QuadraticProgram& program, const Eigen::VectorXd& start, const std::vector<Index>& working_set) {
+QpasResult qpas(const QuadraticProgram& program, const Eigen::VectorXd& start,
+                const std::vector<Index>& working_set) {
   const Index n = program.G.rows();
   const Index count = program.C.rows();
   const Eigen::VectorXd x0 = start.size() == 0 ? Eigen::VectorXd::Zero(n) : start;
@@ -51,13 +53,15 @@ QpasResult qpas(const QuadraticProgram& program, const Eigen::VectorXd& start, c
     }
   }
   QpasIteration<double> iteration(true);
-  iteration.reset(Eigen::VectorXd::Constant(count, -std::numeric_limits<double>::infinity()), room.cwiseMax(0));
+  iteration.reset(Eigen::VectorXd::Constant(count, -std::numeric_limits<double>::infinity()),
+                  room.cwiseMax(0));
   const Eigen::MatrixXd& l = cholesky.matrixLLT();
   for (Index k = 0; k < n; ++k) iteration.grow(rows, l.row(k).head(k), l(k, k));
   for (Index j = 0; j < std::ssize(working_set); ++j) {
     const Index row = working_set[j];
     if (row < 0 || row >= count || room[row] > kRounding * x0.norm()) {
-      reject(element("working_set", j), static_cast<double>(row), "it must be a row of C that is active at the start");
+      reject(element("working_set", j), static_cast<double>(row),
+             "it must be a row of C that is active at the start");
     }
     iteration.hold(rows, {row, 1});
   }

@@ -20,7 +20,8 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
 }  // namespace
 
 template <typename T>
-Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options, const Observer<T>& observer)
+Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options,
+            const Observer<T>& observer)
     : a_(a),
       problem_(problem),
       options_(options),

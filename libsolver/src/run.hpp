@@ -17,7 +17,8 @@ template <typename T>
 class Run {
  public:
   /// Moves the start into the box and assesses it.
-  Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options, const Observer<T>& observer);
+  Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options,
+      const Observer<T>& observer);
 
   [[nodiscard]] Index rows() const { return rows_; }
   [[nodiscard]] Index variables() const { return variables_; }

@@ -18,7 +18,9 @@ class StackedOperator {
         tikhonov_(static_cast<T>(std::sqrt(run.problem().regularization.tikhonov))),
         smooth_(static_cast<T>(std::sqrt(run.problem().regularization.smooth))) {}
 
-  [[nodiscard]] Index rows() const { return run_.rows() + (tikhonov_ > 0 ? n_ : 0) + (smooth_ > 0 ? 2 * n_ : 0); }
+  [[nodiscard]] Index rows() const {
+    return run_.rows() + (tikhonov_ > 0 ? n_ : 0) + (smooth_ > 0 ? 2 * n_ : 0);
+  }
 
   void forward(std::span<const T> x, std::span<T> y) {
     run_.forward(x, y.first(run_.rows()));

@@ -41,8 +41,8 @@ RESQTOMO_VECTORIZED void Box<T>::mask(T* values, Index begin, Index end) const {
 }
 
 template <typename T>
-RESQTOMO_VECTORIZED void Box<T>::remove_multipliers(const T* x, const T* gradient, T* r, Index begin, Index end,
-                                                    Tally& tally) const {
+RESQTOMO_VECTORIZED void Box<T>::remove_multipliers(const T* x, const T* gradient, T* r, Index begin,
+                                                    Index end, Tally& tally) const {
   constexpr T kInfinity = std::numeric_limits<T>::infinity();
   for_each_chunk(begin, end, [&](Index first, Index count) {
     const T* l = lower.chunk(first);
@@ -53,7 +53,8 @@ RESQTOMO_VECTORIZED void Box<T>::remove_multipliers(const T* x, const T* gradien
     for (Index i = 0; i < count; ++i) {
       const T xi = x[first + i];
       const T free = l[i] == u[i] ? T{0} : T{1};
-      r[first + i] = clamp(gradient[first + i], xi == u[i] ? T{0} : -kInfinity, xi == l[i] ? T{0} : kInfinity);
+      r[first + i] =
+          clamp(gradient[first + i], xi == u[i] ? T{0} : -kInfinity, xi == l[i] ? T{0} : kInfinity);
       at_lower += xi == l[i] ? free : T{0};
       at_upper += xi == u[i] ? free : T{0};
     }
@@ -70,8 +71,10 @@ void BoxTerm<T>::set_penalty(double penalty) {
 }
 
 template <typename T>
-RESQTOMO_VECTORIZED void BoxTerm<T>::add_model(const T* x, const Columns<T>& v, const Coefficients& y, Index begin,
-                                               Index end, Model& model) const {
+RESQTOMO_VECTORIZED void BoxTerm<T>::add_model(const T* x, const Columns<T>& v, const Coefficients& y,
+                                               Index begin, Index end, Model& model) const {
+  // A trace of curvature where no bound acts keeps steps in the null space of A finite.
+  constexpr auto kDamping = static_cast<T>(1e-7);
   const auto coefficient = rounded<T>(y);
   const T tikhonov = tikhonov_;
   const T penalty = penalty_;
@@ -90,7 +93,7 @@ RESQTOMO_VECTORIZED void BoxTerm<T>::add_model(const T* x, const Columns<T>& v, 
       const T excess = trial + w[i] - clamp(trial + w[i], l[i], u[i]);
       const T rho = penalty * scale[i];
       force[i] = rho * excess + tikhonov * trial;
-      weight[i] = tikhonov + (excess != 0 ? rho : T{0});
+      weight[i] = tikhonov + rho * (excess != 0 ? T{1} : kDamping);
     }
     Kernels<T>::accumulate(columns, weight.data(), force.data(), count, model);
   });
@@ -234,45 +237,46 @@ RESQTOMO_VECTORIZED void DifferenceTerm<T>::update(const T* x, T pace, Index beg
 }
 
 template <typename T>
-RESQTOMO_VECTORIZED void DifferenceTerm<T>::add_gradient(const T* x, const T* z, bool augmented, T* r, Index begin,
-                                                         Index end, Tally& tally) const {
+RESQTOMO_VECTORIZED void DifferenceTerm<T>::add_gradient(const T* x, const T* z, bool augmented, T* r,
+                                                         Index begin, Index end, Tally& tally) const {
   const T smooth = smooth_;
   const T radius = weight_;
   const T rho = augmented ? penalty_ : 0;
   // The row above the block is visited too, for what it adds to the block's first row.
-  for_each_run(std::max<Index>(0, begin - columns_), end, [&](Index first, Index count, Index right, Index down) {
-    const T* px = multipliers(px_, first);
-    const T* py = multipliers(py_, first);
-    Chunk<T> fx;
-    Chunk<T> fy;
-    T objective = 0;
-    T gap = 0;
+  for_each_run(std::max<Index>(0, begin - columns_), end,
+               [&](Index first, Index count, Index right, Index down) {
+                 const T* px = multipliers(px_, first);
+                 const T* py = multipliers(py_, first);
+                 Chunk<T> fx;
+                 Chunk<T> fy;
+                 T objective = 0;
+                 T gap = 0;
 #pragma omp simd reduction(+ : objective, gap)
-    for (Index i = 0; i < count; ++i) {
-      const Index at = first + i;
-      const T dx = x[at + right] - x[at];
-      const T dy = x[at + down] - x[at];
-      const T ax = px[i] + rho * dx;
-      const T ay = py[i] + rho * dy;
-      const T s = shrink(ax, ay, radius);
-      fx[i] = s * ax + smooth * dx;
-      fy[i] = s * ay + smooth * dy;
+                 for (Index i = 0; i < count; ++i) {
+                   const Index at = first + i;
+                   const T dx = x[at + right] - x[at];
+                   const T dy = x[at + down] - x[at];
+                   const T ax = px[i] + rho * dx;
+                   const T ay = py[i] + rho * dy;
+                   const T s = shrink(ax, ay, radius);
+                   fx[i] = s * ax + smooth * dx;
+                   fy[i] = s * ay + smooth * dy;
 
-      const T zx = z[at + right] - z[at];
-      const T zy = z[at + down] - z[at];
-      const T variation = radius * std::sqrt(zx * zx + zy * zy);
-      objective += variation + T{0.5} * smooth * (zx * zx + zy * zy);
-      gap += variation - s * (ax * zx + ay * zy);
-    }
-    if (first + down < end) {
-      for (Index i = 0; i < count; ++i) r[first + i + down] += fy[i];
-    }
-    if (first < begin) return;
-    for (Index i = 0; i < count; ++i) r[first + i] -= fx[i] + fy[i];
-    for (Index i = 0; i < count; ++i) r[first + i + right] += fx[i];
-    tally.objective += objective;
-    tally.gap += gap;
-  });
+                   const T zx = z[at + right] - z[at];
+                   const T zy = z[at + down] - z[at];
+                   const T variation = radius * std::sqrt(zx * zx + zy * zy);
+                   objective += variation + T{0.5} * smooth * (zx * zx + zy * zy);
+                   gap += variation - s * (ax * zx + ay * zy);
+                 }
+                 if (first + down < end) {
+                   for (Index i = 0; i < count; ++i) r[first + i + down] += fy[i];
+                 }
+                 if (first < begin) return;
+                 for (Index i = 0; i < count; ++i) r[first + i] -= fx[i] + fy[i];
+                 for (Index i = 0; i < count; ++i) r[first + i + right] += fx[i];
+                 tally.objective += objective;
+                 tally.gap += gap;
+               });
 }
 
 template struct Box<float>;

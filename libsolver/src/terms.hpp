@@ -29,8 +29,8 @@ struct Box {
   /// Zeroes the entries of fixed variables.
   void mask(T* values, Index begin, Index end) const;
 
-  /// `r` is the gradient at a feasible `x` less the multipliers that are valid there: those of the right sign,
-  /// on variables that are on their bound. Counts those variables.
+  /// `r` is the gradient at a feasible `x` less the multipliers that are valid there: those of the right
+  /// sign, on variables that are on their bound. Counts those variables.
   void remove_multipliers(const T* x, const T* gradient, T* r, Index begin, Index end, Tally& tally) const;
 
   Broadcast<T> lower;
@@ -48,12 +48,17 @@ class BoxTerm {
  public:
   /// The penalty of variable `i` is `penalty * scales[i]`.
   BoxTerm(const Box<T>& box, Index variables, double tikhonov, const Broadcast<T>& scales, double penalty)
-      : box_(box), scales_(scales), tikhonov_(static_cast<T>(tikhonov)), penalty_(static_cast<T>(penalty)), w_(variables) {}
+      : box_(box),
+        scales_(scales),
+        tikhonov_(static_cast<T>(tikhonov)),
+        penalty_(static_cast<T>(penalty)),
+        w_(variables) {}
 
   [[nodiscard]] double penalty() const { return penalty_; }
   void set_penalty(double penalty);
 
-  void add_model(const T* x, const Columns<T>& v, const Coefficients& y, Index begin, Index end, Model& model) const;
+  void add_model(const T* x, const Columns<T>& v, const Coefficients& y, Index begin, Index end,
+                 Model& model) const;
 
   /// `z = P(x + w)`, then `w += pace (x - z)`.
   void update(const T* x, T pace, T* z, Index begin, Index end);
@@ -78,7 +83,8 @@ class DifferenceTerm {
   [[nodiscard]] bool active() const { return smooth_ > 0 || weight_ > 0; }
   void set_penalty(double penalty) { penalty_ = static_cast<T>(penalty); }
 
-  void add_model(const T* x, const Columns<T>& v, const Coefficients& y, Index begin, Index end, Model& model) const;
+  void add_model(const T* x, const Columns<T>& v, const Coefficients& y, Index begin, Index end,
+                 Model& model) const;
 
   /// Moves `p` by `pace` towards the projection of `p + penalty Dx` on the discs of radius `weight`.
   void update(const T* x, T pace, Index begin, Index end);

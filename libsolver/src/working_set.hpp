@@ -51,7 +51,8 @@ class WorkingSet {
   [[nodiscard]] Vector multipliers(const Vector& e) const;
 
  private:
-  /// Rotates rows `keep` and `zero` of `R` from `column` on, and `Q` with them, so that `R(zero, column) = 0`.
+  /// Rotates rows `keep` and `zero` of `R` from `column` on, and `Q` with them, so that `R(zero, column) =
+  /// 0`.
   void rotate(Index keep, Index zero, Index column);
 
   Index dimension_ = 0;

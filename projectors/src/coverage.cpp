@@ -14,7 +14,9 @@ constexpr double kPi = std::numbers::pi;
 /// The views in order around a circle of this period, and the gap after each.
 struct Circle {
   Circle(const std::vector<double>& angles, double period) : order(angles.size()), gaps(angles.size()) {
-    const auto place = [&](std::size_t view) { return angles[view] - period * std::floor(angles[view] / period); };
+    const auto place = [&](std::size_t view) {
+      return angles[view] - period * std::floor(angles[view] / period);
+    };
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, place);
     for (std::size_t i = 0; i < order.size(); ++i) {
@@ -53,7 +55,8 @@ std::vector<double> angular_weights(const std::vector<double>& angles_radians) {
   const double usual = circle.usual_gap();
   std::vector<double> weights(angles_radians.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    const double half = 0.5 * (Circle::is_wedge(circle.gaps[i], usual) ? usual : circle.gaps[i]) * kPi / period;
+    const double half =
+        0.5 * (Circle::is_wedge(circle.gaps[i], usual) ? usual : circle.gaps[i]) * kPi / period;
     weights[circle.order[i]] += half;
     weights[circle.order[(i + 1) % weights.size()]] += half;
   }

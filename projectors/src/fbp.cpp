@@ -43,7 +43,9 @@ std::vector<float> response(const LineFft& fft, Filter filter) {
   fft.forward(kernel, spectrum);
   std::vector<float> result(spectrum.size());
   for (Index k = 0; k < fft.frequencies(); ++k) {
-    result[k] = spectrum[k].real() * static_cast<float>(window(filter, 2.0 * static_cast<double>(k) / static_cast<double>(fft.length())));
+    result[k] =
+        spectrum[k].real() *
+        static_cast<float>(window(filter, 2.0 * static_cast<double>(k) / static_cast<double>(fft.length())));
   }
   return result;
 }
@@ -67,8 +69,8 @@ std::vector<float> redundancy(const Geometry& geometry) {
 
 }  // namespace
 
-void filtered_back_projection(const Geometry& geometry, std::span<const float> sinogram, std::span<float> image,
-                              const FbpOptions& options) {
+void filtered_back_projection(const Geometry& geometry, std::span<const float> sinogram,
+                              std::span<float> image, const FbpOptions& options) {
   if (std::ssize(sinogram) != geometry.samples() || std::ssize(image) != geometry.pixels()) {
     throw std::invalid_argument("filtered back-projection needs one sinogram and one image of its geometry");
   }
@@ -76,7 +78,9 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   // widened to all that the image can reach, and to hold the continuation of a shadow that leaves it.
   const Index columns = geometry.columns();
   const Index fade = columns / 5;
-  const double radius = 0.5 * static_cast<double>(geometry.size()) * (geometry.support() == Support::disc ? 1 : std::numbers::sqrt2) + 2;
+  const double radius = 0.5 * static_cast<double>(geometry.size()) *
+                            (geometry.support() == Support::disc ? 1 : std::numbers::sqrt2) +
+                        2;
   const auto first_seen = static_cast<Index>(std::floor(geometry.center() - radius));
   const Index seen = static_cast<Index>(std::ceil(geometry.center() + radius)) - first_seen + 1;
   const LineFft fft(2 * std::max(columns + fade - first_seen, first_seen + seen + fade));
@@ -86,7 +90,9 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   const std::vector<float> factors = redundancy(geometry);
   const std::vector<double> weights = angular_weights(geometry.angles_radians());
   std::vector<float> fading(fade);
-  for (Index i = 0; i < fade; ++i) fading[i] = static_cast<float>(std::cos(kPi / 2 * static_cast<double>(i + 1) / static_cast<double>(fade + 1)));
+  for (Index i = 0; i < fade; ++i)
+    fading[i] =
+        static_cast<float>(std::cos(kPi / 2 * static_cast<double>(i + 1) / static_cast<double>(fade + 1)));
 
   std::vector<float> filtered(geometry.views() * seen);
 #pragma omp parallel
@@ -109,9 +115,11 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
     }
   }
 
-  Geometry widened(geometry.size(), geometry.angles_radians(), seen, geometry.center() - static_cast<double>(first_seen), geometry.support());
+  Geometry widened(geometry.size(), geometry.angles_radians(), seen,
+                   geometry.center() - static_cast<double>(first_seen), geometry.support());
   const Kind kind = options.projector == Kind::automatic ? faster_kind(geometry) : options.projector;
-  const auto projector = kind == Kind::fourier ? make_fourier(std::move(widened)) : make_joseph(std::move(widened), Footprint::linear);
+  const auto projector = kind == Kind::fourier ? make_fourier(std::move(widened))
+                                               : make_joseph(std::move(widened), Footprint::linear);
   projector->backward(filtered, image);
 }
 

@@ -66,9 +66,10 @@ void ComplexFft::inverse(const Complex* in, Complex* out) const {
 }
 
 RealFft::RealFft(Index length)
-    : forward_(make_plan(length, [](int n, float* in, float* out) {
-        return fftwf_plan_dft_r2c_1d(n, in, native(as_complex(out)), FFTW_ESTIMATE);
-      })),
+    : forward_(make_plan(length,
+                         [](int n, float* in, float* out) {
+                           return fftwf_plan_dft_r2c_1d(n, in, native(as_complex(out)), FFTW_ESTIMATE);
+                         })),
       inverse_(make_plan(length, [](int n, float* in, float* out) {
         return fftwf_plan_dft_c2r_1d(n, native(as_complex(in)), out, FFTW_ESTIMATE);
       })) {}
@@ -77,6 +78,8 @@ void RealFft::forward(const float* in, Complex* out) const {
   fftwf_execute_dft_r2c(forward_.get(), const_cast<float*>(in), native(out));
 }
 
-void RealFft::inverse(Complex* in, float* out) const { fftwf_execute_dft_c2r(inverse_.get(), native(in), out); }
+void RealFft::inverse(Complex* in, float* out) const {
+  fftwf_execute_dft_c2r(inverse_.get(), native(in), out);
+}
 
 }  // namespace resqtomo::projectors

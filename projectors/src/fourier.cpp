@@ -22,7 +22,8 @@ constexpr Index kStrip = 4 * kBand;
 constexpr Index kHalo = kTaps - 1;
 constexpr Fixed kHalfPhase = Fixed{1} << (31 - kPhaseBits);  // Rounds a position to the nearest in the table.
 
-/// The Kaiser-Bessel window, with the shape that Beatty, Nishimura and Pauly (2005) give for the oversampling.
+/// The Kaiser-Bessel window, with the shape that Beatty, Nishimura and Pauly (2005) give for the
+/// oversampling.
 class Window {
  public:
   explicit Window(double oversampling)
@@ -56,7 +57,8 @@ struct Line {
 
 /// The sinogram comes out periodic, and no copy of the image's shadow may reach the detector.
 Index period_for(const Geometry& g) {
-  const double radius = 0.5 * static_cast<double>(g.size()) * (g.support() == Support::disc ? 1 : std::numbers::sqrt2);
+  const double radius =
+      0.5 * static_cast<double>(g.size()) * (g.support() == Support::disc ? 1 : std::numbers::sqrt2);
   const double farther_edge = std::max(g.center(), static_cast<double>(g.columns() - 1) - g.center());
   return fast_fft_length(std::max(g.columns(), static_cast<Index>(radius + farther_edge) + 8));
 }
@@ -79,7 +81,8 @@ class Fourier final : public Projector {
     const Window window(grid / static_cast<double>(size_));
     for (std::size_t phase = 0; phase < taps_.weights.size(); ++phase) {
       const double fraction = static_cast<double>(phase) / static_cast<double>(taps_.weights.size());
-      for (int tap = 0; tap < kTaps; ++tap) taps_.weights[phase][tap] = static_cast<float>(window(tap - 1 - fraction));
+      for (int tap = 0; tap < kTaps; ++tap)
+        taps_.weights[phase][tap] = static_cast<float>(window(tap - 1 - fraction));
     }
     const Index origin = size_ / 2;
     for (Index i = 0; i < size_; ++i) {
@@ -91,14 +94,15 @@ class Fourier final : public Projector {
       const double cos = std::cos(theta);
       const double sin = std::sin(theta);
       const double side = cos < 0 ? -1 : 1;
-      lines_.push_back({.du = to_fixed(side * cos * grid / period),
-                        .dv = to_fixed(-side * sin * grid / period),
-                        .modulation = {.turn = -2 * kPi * (geometry().center() + off_middle * (cos - sin)) / period,
-                                       .kx = static_cast<float>(cos / period),
-                                       .ky = static_cast<float>(sin / period),
-                                       .scale = static_cast<float>(1 / period),
-                                       .conjugate_before = cos < 0,
-                                       .conjugate_after = false}});
+      lines_.push_back(
+          {.du = to_fixed(side * cos * grid / period),
+           .dv = to_fixed(-side * sin * grid / period),
+           .modulation = {.turn = -2 * kPi * (geometry().center() + off_middle * (cos - sin)) / period,
+                          .kx = static_cast<float>(cos / period),
+                          .ky = static_cast<float>(sin / period),
+                          .scale = static_cast<float>(1 / period),
+                          .conjugate_before = cos < 0,
+                          .conjugate_after = false}});
     }
   }
 
@@ -106,12 +110,16 @@ class Fourier final : public Projector {
 
  private:
   /// Alternating the rows' signs moves frequency 0 to the middle of each column, so no line wraps around.
-  [[nodiscard]] float row_factor(Index row) const { return (row - size_ / 2) % 2 == 0 ? untaper_[row] : -untaper_[row]; }
+  [[nodiscard]] float row_factor(Index row) const {
+    return (row - size_ / 2) % 2 == 0 ? untaper_[row] : -untaper_[row];
+  }
 
-  [[nodiscard]] WorkspacePool::Lease borrow_samples() const { return sample_pool_.borrow(2 * geometry().views() * sample_stride_); }
+  [[nodiscard]] WorkspacePool::Lease borrow_samples() const {
+    return sample_pool_.borrow(2 * geometry().views() * sample_stride_);
+  }
 
-  /// Calls `visit(segment, first sample)` for each view's samples whose first tap is in columns `[begin, end)`.
-  /// The segment counts columns from `begin`.
+  /// Calls `visit(segment, first sample)` for each view's samples whose first tap is in columns `[begin,
+  /// end)`. The segment counts columns from `begin`.
   template <typename Visit>
   void for_each_segment(Index begin, Index end, Complex* samples, Visit visit) const {
     const auto first_from = [&](const Line& line, Index column) {
@@ -136,12 +144,13 @@ class Fourier final : public Projector {
     }
   }
 
-  /// Calls `body(first column, lines, strip)`: `kBand` lines for the row spectra, and the strip with its halo.
+  /// Calls `body(first column, lines, strip)`: `kBand` lines for the row spectra, and the strip with its
+  /// halo.
   template <typename Body>
   void for_each_strip(Body body) const {
     const Index stride = rows_.line_stride();
-    parallel_for(ceil_div(rows_.columns(), kStrip), 1, strip_pool_, 2 * (kBand + kStrip + 2 * kHalo + 1) * stride,
-                 [&](Index strip, float* scratch) {
+    parallel_for(ceil_div(rows_.columns(), kStrip), 1, strip_pool_,
+                 2 * (kBand + kStrip + 2 * kHalo + 1) * stride, [&](Index strip, float* scratch) {
                    body(strip * kStrip, as_complex(scratch), as_complex(scratch) + kBand * stride + kBand);
                  });
   }
@@ -157,7 +166,8 @@ class Fourier final : public Projector {
     auto sample_lease = borrow_samples();
     Complex* spectra = as_complex(spectra_lease.data());
     Complex* samples = as_complex(sample_lease.data());
-    rows_.transform_rows([&](Index row, float* values) { untaper_row(row, image + row * size_, values); }, spectra);
+    rows_.transform_rows([&](Index row, float* values) { untaper_row(row, image + row * size_, values); },
+                         spectra);
 
     const Index stride = rows_.line_stride();
     for_each_strip([&](Index first, Complex* lines, Complex* strip) {
@@ -169,8 +179,9 @@ class Fourier final : public Projector {
         spectrum[-1] = spectrum[grid_ - 1];
         std::copy_n(spectrum, 2, spectrum + grid_);
       }
-      for_each_segment(first, first + kStrip, samples,
-                       [&](const Segment& segment, Complex* out) { kernels_.interpolate(taps_, segment, strip, stride, out); });
+      for_each_segment(first, first + kStrip, samples, [&](const Segment& segment, Complex* out) {
+        kernels_.interpolate(taps_, segment, strip, stride, out);
+      });
     });
 
     for_each_view(samples, [&](Index view, Complex* spectrum, float* line) {
@@ -187,7 +198,8 @@ class Fourier final : public Projector {
     Complex* spectra = as_complex(spectra_lease.data());
     Complex* samples = as_complex(sample_lease.data());
     for_each_view(samples, [&](Index view, Complex* spectrum, float* line) {
-      std::fill(std::copy_n(sinogram + view * geometry().columns(), geometry().columns(), line), line + period_, 0.0F);
+      std::fill(std::copy_n(sinogram + view * geometry().columns(), geometry().columns(), line),
+                line + period_, 0.0F);
       views_.forward(line, spectrum);
       Modulation transposed = lines_[view].modulation;
       transposed.turn = -transposed.turn;
@@ -200,7 +212,9 @@ class Fourier final : public Projector {
     for_each_strip([&](Index first, Complex* lines, Complex* strip) {
       std::fill_n(strip - kBand, (kStrip + 2 * kHalo) * stride, Complex{});
       for_each_segment(first - kHalo, first + kStrip, samples,
-                       [&](const Segment& segment, const Complex* in) { kernels_.spread(taps_, segment, in, strip, stride); });
+                       [&](const Segment& segment, const Complex* in) {
+                         kernels_.spread(taps_, segment, in, strip, stride);
+                       });
       const Index end = std::min(first + kStrip, rows_.columns());
       for (Index column = first; column < end; ++column) {
         Complex* spectrum = strip + (column - first + kHalo) * stride;
@@ -212,7 +226,8 @@ class Fourier final : public Projector {
       }
     });
 
-    rows_.invert_rows(spectra, [&](Index row, const float* values) { untaper_row(row, values, image + row * size_); });
+    rows_.invert_rows(spectra,
+                      [&](Index row, const float* values) { untaper_row(row, values, image + row * size_); });
   }
 
   /// Undoes the dimming by interpolation, and applies the support.
@@ -244,6 +259,8 @@ class Fourier final : public Projector {
 
 }  // namespace
 
-std::unique_ptr<Projector> make_fourier(Geometry geometry) { return std::make_unique<Fourier>(std::move(geometry)); }
+std::unique_ptr<Projector> make_fourier(Geometry geometry) {
+  return std::make_unique<Fourier>(std::move(geometry));
+}
 
 }  // namespace resqtomo::projectors

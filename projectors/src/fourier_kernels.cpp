@@ -26,9 +26,11 @@ void interpolate(const TapTable& taps, Segment s, const Complex* grid, Index str
     const float* across = weights_at(taps, s.u);
     const Weights along = *reinterpret_cast<const Weights*>(weights_at(taps, s.v));
     Taps sum = across[0] * *reinterpret_cast<const Taps*>(first);
-    for (Index tap = 1; tap < kTaps; ++tap) sum += across[tap] * *reinterpret_cast<const Taps*>(first + tap * stride);
-    const Weights half = __builtin_shufflevector(sum, sum, 0, 1, 2, 3) * __builtin_shufflevector(along, along, 0, 0, 1, 1) +
-                         __builtin_shufflevector(sum, sum, 4, 5, 6, 7) * __builtin_shufflevector(along, along, 2, 2, 3, 3);
+    for (Index tap = 1; tap < kTaps; ++tap)
+      sum += across[tap] * *reinterpret_cast<const Taps*>(first + tap * stride);
+    const Weights half =
+        __builtin_shufflevector(sum, sum, 0, 1, 2, 3) * __builtin_shufflevector(along, along, 0, 0, 1, 1) +
+        __builtin_shufflevector(sum, sum, 4, 5, 6, 7) * __builtin_shufflevector(along, along, 2, 2, 3, 3);
     const Weights whole = half + __builtin_shufflevector(half, half, 2, 3, 2, 3);
     *reinterpret_cast<Pair*>(samples + j) = __builtin_shufflevector(whole, whole, 0, 1);
   }
@@ -44,7 +46,8 @@ void spread(const TapTable& taps, Segment s, const Complex* samples, Complex* gr
     const Weights low = value * __builtin_shufflevector(along, along, 0, 0, 1, 1);
     const Weights high = value * __builtin_shufflevector(along, along, 2, 2, 3, 3);
     const Taps column = __builtin_shufflevector(low, high, 0, 1, 2, 3, 4, 5, 6, 7);
-    for (Index tap = 0; tap < kTaps; ++tap) *reinterpret_cast<Taps*>(first + tap * stride) += across[tap] * column;
+    for (Index tap = 0; tap < kTaps; ++tap)
+      *reinterpret_cast<Taps*>(first + tap * stride) += across[tap] * column;
   }
 }
 
@@ -55,7 +58,8 @@ HWY_INLINE float sinc(float x) {
 }
 
 void modulate(const Modulation& m, Index count, Complex* samples) {
-  // The phase is that of a block's first sample, times that within a block. Both come by recurrence in double.
+  // The phase is that of a block's first sample, times that within a block. Both come by recurrence in
+  // double.
   constexpr int kBlock = 32;
   std::array<float, kBlock> cosines{};
   std::array<float, kBlock> sines{};

@@ -8,7 +8,8 @@
 
 namespace resqtomo::projectors {
 
-inline constexpr Index kTaps = 4;  // Of the interpolation, on each axis: four complex values fill an AVX2 vector.
+inline constexpr Index kTaps =
+    4;  // Of the interpolation, on each axis: four complex values fill an AVX2 vector.
 inline constexpr int kPhaseBits = 10;
 
 /// The weights of the taps for each of the positions that are told apart between two grid points.
@@ -38,7 +39,8 @@ struct Modulation {
 
 struct FourierKernels {
   /// Interpolates the grid, whose columns are `stride` apart, at the samples of a segment.
-  void (*interpolate)(const TapTable& taps, Segment segment, const Complex* grid, Index stride, Complex* samples);
+  void (*interpolate)(const TapTable& taps, Segment segment, const Complex* grid, Index stride,
+                      Complex* samples);
 
   /// Its transpose, which adds to the grid.
   void (*spread)(const TapTable& taps, Segment segment, const Complex* samples, Complex* grid, Index stride);

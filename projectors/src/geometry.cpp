@@ -14,8 +14,8 @@ constexpr Index kLargestExtent = Index{1} << 24;
 
 void require_extent(const char* name, Index value) {
   if (value < 1 || value > kLargestExtent) {
-    throw std::invalid_argument(std::string(name) + " is " + std::to_string(value) + "; it must be from 1 to " +
-                                std::to_string(kLargestExtent));
+    throw std::invalid_argument(std::string(name) + " is " + std::to_string(value) +
+                                "; it must be from 1 to " + std::to_string(kLargestExtent));
   }
 }
 

@@ -121,7 +121,8 @@ class Joseph final : public Projector {
     const Index last = std::min(first + kMaxLanes, size_);
     for (Index row = first; row < last; ++row) {
       const auto [begin, end] = support_[row];
-      std::copy(image + row * size_ + begin, image + row * size_ + end, upright + row * image_stride_ + begin);
+      std::copy(image + row * size_ + begin, image + row * size_ + end,
+                upright + row * image_stride_ + begin);
     }
     for (Index column = 0; column < size_; ++column) {
       const Index end = std::min(last, support_[column].end);

@@ -47,7 +47,8 @@ class JosephReference final : public Projector {
 
   void backward_slice(const float* sinogram, float* image) const override {
     std::vector<double> sums(geometry().pixels());
-    for_each_entry([&](Index sample, Index pixel, double weight) { sums[pixel] += weight * sinogram[sample]; });
+    for_each_entry(
+        [&](Index sample, Index pixel, double weight) { sums[pixel] += weight * sinogram[sample]; });
     std::ranges::copy(sums, image);
   }
 };

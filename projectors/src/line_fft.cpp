@@ -40,7 +40,8 @@ void LineFft::inverse(std::span<const Complex> spectrum, std::span<float> line) 
   std::ranges::copy(spectrum, as_complex(scratch.data() + length_));
   implementation_->fft.inverse(as_complex(scratch.data() + length_), scratch.data());
   const float scale = 1 / static_cast<float>(length_);
-  std::transform(scratch.data(), scratch.data() + length_, line.begin(), [&](float value) { return scale * value; });
+  std::transform(scratch.data(), scratch.data() + length_, line.begin(),
+                 [&](float value) { return scale * value; });
 }
 
 }  // namespace resqtomo::projectors

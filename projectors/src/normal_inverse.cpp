@@ -12,7 +12,8 @@ namespace {
 
 constexpr double kPi = std::numbers::pi;
 
-/// Views per radian, as a function of the direction of the frequency `(kx, ky)`, with `kx >= 0` and `ky` down.
+/// Views per radian, as a function of the direction of the frequency `(kx, ky)`, with `kx >= 0` and `ky`
+/// down.
 class ViewDensity {
  public:
   explicit ViewDensity(const std::vector<double>& angles) : table_(kEntries + 1) {
@@ -81,7 +82,8 @@ class NormalInverse::Implementation {
       float* column = &symbol_[x * length_];
       for (Index y = 0; y < length_; ++y) column[y] = density(k[x], k[y]);
       for (Index y = 0; y < length_; ++y) {
-        const float normal = column[y] * sinc2[x] * sinc2[y] / std::sqrt(std::max(k[x] * k[x] + k[y] * k[y], least_k2));
+        const float normal =
+            column[y] * sinc2[x] * sinc2[y] / std::sqrt(std::max(k[x] * k[x] + k[y] * k[y], least_k2));
         column[y] = 1 / (length * length * (data * normal + laplacian * (sin2[x] + sin2[y]) + identity));
       }
     }
@@ -94,26 +96,29 @@ class NormalInverse::Implementation {
     constexpr Index kBand = PaddedFft::kBand;
     auto lease = rows_.borrow_spectra();
     Complex* spectra = as_complex(lease.data());
-    rows_.transform_rows([&](Index row, float* values) { std::copy_n(&image[row * size_], size_, values); }, spectra);
+    rows_.transform_rows([&](Index row, float* values) { std::copy_n(&image[row * size_], size_, values); },
+                         spectra);
     const Index stride = rows_.line_stride();
-    parallel_for(ceil_div(rows_.columns(), kBand), 2, pool_, 2 * (kBand + 1) * stride, [&](Index band, float* scratch) {
-      Complex* spectrum = as_complex(scratch);
-      Complex* lines = spectrum + stride;
-      const Index count = std::min(kBand, rows_.columns() - band * kBand);
-      rows_.gather(spectra, band, count, lines);
-      for (Index i = 0; i < count; ++i) {
-        const float* symbol = &symbol_[(band * kBand + i) * length_];
-        columns_.forward(lines + i * stride, spectrum);
+    parallel_for(ceil_div(rows_.columns(), kBand), 2, pool_, 2 * (kBand + 1) * stride,
+                 [&](Index band, float* scratch) {
+                   Complex* spectrum = as_complex(scratch);
+                   Complex* lines = spectrum + stride;
+                   const Index count = std::min(kBand, rows_.columns() - band * kBand);
+                   rows_.gather(spectra, band, count, lines);
+                   for (Index i = 0; i < count; ++i) {
+                     const float* symbol = &symbol_[(band * kBand + i) * length_];
+                     columns_.forward(lines + i * stride, spectrum);
 #pragma omp simd
-        for (Index y = 0; y < length_; ++y) {
-          scratch[2 * y] *= symbol[y];
-          scratch[2 * y + 1] *= symbol[y];
-        }
-        columns_.inverse(spectrum, lines + i * stride);
-      }
-      rows_.scatter(lines, band, spectra);
-    });
-    rows_.invert_rows(spectra, [&](Index row, const float* values) { std::copy_n(values, size_, &result[row * size_]); });
+                     for (Index y = 0; y < length_; ++y) {
+                       scratch[2 * y] *= symbol[y];
+                       scratch[2 * y + 1] *= symbol[y];
+                     }
+                     columns_.inverse(spectrum, lines + i * stride);
+                   }
+                   rows_.scatter(lines, band, spectra);
+                 });
+    rows_.invert_rows(
+        spectra, [&](Index row, const float* values) { std::copy_n(values, size_, &result[row * size_]); });
   }
 
  private:
@@ -127,7 +132,8 @@ class NormalInverse::Implementation {
 
 NormalInverse::NormalInverse(const Geometry& geometry, const Weights& weights) {
   if (!(weights.data > 0) || !(weights.laplacian >= 0) || !(weights.identity >= 0)) {
-    throw std::invalid_argument("the preconditioner needs a positive weight for the data, and no negative one");
+    throw std::invalid_argument(
+        "the preconditioner needs a positive weight for the data, and no negative one");
   }
   implementation_ = std::make_unique<Implementation>(geometry, weights);
 }

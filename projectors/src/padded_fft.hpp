@@ -19,8 +19,9 @@ void parallel_for(Index count, Index grain, const WorkspacePool& pool, Index flo
   for (Index i = 0; i < count; ++i) body(i, scratch.data() + omp_get_thread_num() * per_thread);
 }
 
-/// The row stage of the two-dimensional FFT of a `size`-wide real image that is padded with zeros to `length`,
-/// and access to its columns for the second stage. Rows that are only padding are never transformed.
+/// The row stage of the two-dimensional FFT of a `size`-wide real image that is padded with zeros to
+/// `length`, and access to its columns for the second stage. Rows that are only padding are never
+/// transformed.
 ///
 /// The row spectra lie in bands of `kBand` frequencies, each band contiguous, so that the columns are read
 /// without striding through memory. Pixel `origin` of each axis is the transform's index 0. With `mirrored`
@@ -46,7 +47,9 @@ class PaddedFft {
   [[nodiscard]] Index line_stride() const { return length_ + 3 * kBand; }
 
   /// Room for the row spectra.
-  [[nodiscard]] WorkspacePool::Lease borrow_spectra() const { return spectra_pool_.borrow(2 * bands_ * band_stride_); }
+  [[nodiscard]] WorkspacePool::Lease borrow_spectra() const {
+    return spectra_pool_.borrow(2 * bands_ * band_stride_);
+  }
 
   /// `load(row, values)` fills each row's `size` values.
   template <typename Load>
@@ -90,13 +93,16 @@ class PaddedFft {
 
   /// Copies `count` columns of one band into lines of `length` values, with their padding.
   void gather(const Complex* spectra, Index band, Index count, Complex* lines) const {
-    for_each_value(spectra + band * band_stride_, count, lines, [](const Complex& value, Complex& in_line) { in_line = value; });
-    for (Index i = 0; i < count; ++i) std::fill_n(lines + i * line_stride() + size_ - origin_, length_ - size_, Complex{});
+    for_each_value(spectra + band * band_stride_, count, lines,
+                   [](const Complex& value, Complex& in_line) { in_line = value; });
+    for (Index i = 0; i < count; ++i)
+      std::fill_n(lines + i * line_stride() + size_ - origin_, length_ - size_, Complex{});
   }
 
   /// Copies `kBand` lines back into a band, and drops their padding.
   void scatter(const Complex* lines, Index band, Complex* spectra) const {
-    for_each_value(spectra + band * band_stride_, kBand, lines, [](Complex& value, const Complex& in_line) { value = in_line; });
+    for_each_value(spectra + band * band_stride_, kBand, lines,
+                   [](Complex& value, const Complex& in_line) { value = in_line; });
   }
 
  private:
@@ -113,7 +119,8 @@ class PaddedFft {
       for (Index first = begin; first < end; first += 64) {
         for (Index i = 0; i < count; ++i) {
           Line* line = places + i * line_stride() - begin;
-          for (Index row = first; row < std::min(first + 64, end); ++row) move(band[row * kBand + i], line[row]);
+          for (Index row = first; row < std::min(first + 64, end); ++row)
+            move(band[row * kBand + i], line[row]);
         }
       }
     };

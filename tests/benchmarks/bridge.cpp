@@ -11,11 +11,15 @@ namespace pj = resqtomo::projectors;
 extern "C" {
 
 /// Returns null if the processor lacks the instruction set. An empty name is the best that it has.
-pj::Projector* bridge_create(int size, const double* angles, int views, int fourier, const char* instruction_set) {
+pj::Projector* bridge_create(int size, const double* angles, int views, int fourier,
+                             const char* instruction_set) {
   const std::vector<std::string> available = pj::available_instruction_sets();
-  if (*instruction_set != 0 && std::ranges::count(available, std::string(instruction_set)) == 0) return nullptr;
+  if (*instruction_set != 0 && std::ranges::count(available, std::string(instruction_set)) == 0)
+    return nullptr;
   pj::use_instruction_set(instruction_set);
-  return pj::make_projector({size, {angles, angles + views}}, fourier != 0 ? pj::Kind::fourier : pj::Kind::joseph).release();
+  return pj::make_projector({size, {angles, angles + views}},
+                            fourier != 0 ? pj::Kind::fourier : pj::Kind::joseph)
+      .release();
 }
 
 void bridge_destroy(const pj::Projector* projector) { delete projector; }
@@ -28,6 +32,8 @@ void bridge_apply(const pj::Projector* projector, int job, float* image, float* 
   const std::span samples(sinogram, g.samples());
   if (job == 0) projector->forward(pixels, samples);
   if (job == 1) projector->backward(samples, pixels);
-  if (job == 2) pj::filtered_back_projection({g.size(), g.angles_radians(), g.columns(), g.center(), pj::Support::disc}, samples, pixels);
+  if (job == 2)
+    pj::filtered_back_projection({g.size(), g.angles_radians(), g.columns(), g.center(), pj::Support::disc},
+                                 samples, pixels);
 }
 }

@@ -9,7 +9,9 @@ def reconstruct(tmp_path):
     """Takes a path, or a `Scan` that it saves first."""
 
     def call(scan, *flags):
-        return product.reconstruct(scan.save(tmp_path / "scan.h5") if isinstance(scan, Scan) else scan, tmp_path, *flags)
+        return product.reconstruct(
+            scan.save(tmp_path / "scan.h5") if isinstance(scan, Scan) else scan, tmp_path, *flags
+        )
 
     return call
 

@@ -26,7 +26,9 @@ def test_any_unit_gives_the_same_image(reconstruct, tmp_path, unit, factor):
             file["exchange/theta"].attrs["units"] = unit
     result = reconstruct(tmp_path / "unit.h5")
     assert relative_error(result.image, expected) < 1e-4
-    assert (f"taken as {'degrees' if factor == 1 else 'radians'}" in str(result.report["assumptions"])) == (not unit)
+    assert (f"taken as {'degrees' if factor == 1 else 'radians'}" in str(result.report["assumptions"])) == (
+        not unit
+    )
 
 
 def test_missing_angles_are_assumed_and_zeros_are_refused(scan, reconstruct, refused, tmp_path):
@@ -45,10 +47,17 @@ def test_missing_angles_are_assumed_and_zeros_are_refused(scan, reconstruct, ref
 )
 def test_angle_lists_as_people_save_them(scan, scan_file, reconstruct, tmp_path, text):
     plain = [str(angle) for angle in scan.degrees]
-    forms = ["\r\n".join(plain), "\n".join(plain).replace(".", ","), ", ".join(plain), "\n".join(f"{i},{a}" for i, a in enumerate(plain))]
+    forms = [
+        "\r\n".join(plain),
+        "\n".join(plain).replace(".", ","),
+        ", ".join(plain),
+        "\n".join(f"{i},{a}" for i, a in enumerate(plain)),
+    ]
     (tmp_path / "angles.csv").write_bytes(text.format(*forms).encode())
     expected = reconstruct(scan_file, "--method", "fbp").image
-    assert np.array_equal(reconstruct(scan_file, "--method", "fbp", "--angles", tmp_path / "angles.csv").image, expected)
+    assert np.array_equal(
+        reconstruct(scan_file, "--method", "fbp", "--angles", tmp_path / "angles.csv").image, expected
+    )
 
 
 ANGLES = {
@@ -103,9 +112,20 @@ def test_a_tilted_axis_gives_each_slice_its_centre(reconstruct, tmp_path):
 
 
 def test_sweeps_equal_single_runs(scan, scan_file, reconstruct, tmp_path):
-    run("sweep", scan_file, "-o", tmp_path / "centers.h5", "--centers", "62:65:0.5", "--preview", tmp_path / "sheet.png")
+    run(
+        "sweep",
+        scan_file,
+        "-o",
+        tmp_path / "centers.h5",
+        "--centers",
+        "62:65:0.5",
+        "--preview",
+        tmp_path / "sheet.png",
+    )
     images = read_volume(tmp_path / "centers.h5")
     assert np.argmin([scan.error(image) for image in images]) == 3
     assert np.array_equal(images[6], reconstruct(scan_file, "--method", "fbp", "--center", 65).image)
     run("sweep", scan_file, "-o", tmp_path / "strengths.h5", "--strengths", "0.5,2")
-    assert np.array_equal(read_volume(tmp_path / "strengths.h5")[1], reconstruct(scan_file, "--strength", 2).image)
+    assert np.array_equal(
+        read_volume(tmp_path / "strengths.h5")[1], reconstruct(scan_file, "--strength", 2).image
+    )

@@ -43,14 +43,22 @@ def test_info_describes_the_scan(scan, scan_file):
     assert info.pop("angles_degrees") == pytest.approx(scan.degrees)
     assert info.pop("pixel_size_m") == pytest.approx(0.65e-6)
     assert "counts" in info.pop("assumptions")[0]
-    assert info == {"format": "Data Exchange", "views": 120, "rows": 1, "columns": 128, "flats": 40, "darks": 2, "kind": "counts"}
+    assert info == {
+        "format": "Data Exchange",
+        "views": 120,
+        "rows": 1,
+        "columns": 128,
+        "flats": 40,
+        "darks": 2,
+        "kind": "counts",
+    }
 
 
 def test_the_volume_and_the_report_describe_the_run(scan_file, reconstruct, tmp_path):
     result = reconstruct(scan_file, "--pixel-size", "2um", "--units", "mm", "--lower", 0.1, "--upper", 7.3)
     solved = result.image[result.image != 0].astype(float)
     assert (solved.min(), solved.max()) == pytest.approx((0.1, 7.3))
-    assert 0.1 <= solved.min() and solved.max() <= 7.3
+    assert solved.min() >= 0.1 and solved.max() <= 7.3
     assert result.slice["at_upper"] == np.count_nonzero(solved > 7.3 - 1e-6)
     assert result.slice["stop_reason"] == "converged"
     assert result.slice["kkt_residual"] <= result.slice["tolerance"]
@@ -72,7 +80,12 @@ def test_a_bare_array_in_any_order_gives_the_same_image(scan, scan_file, reconst
     with h5py.File(tmp_path / "bare.h5", "w") as file:
         file["flat"], file["cube"] = scan.attenuation(), scan.attenuation().T[:, :, None]
     for flags in ["--dataset", "flat"], ["--dataset", "/cube", "--order", "x:theta:y"]:
-        assert relative_error(reconstruct(tmp_path / "bare.h5", "--plain", "--angles", "0:180", *flags).image, expected) < 1e-3
+        assert (
+            relative_error(
+                reconstruct(tmp_path / "bare.h5", "--plain", "--angles", "0:180", *flags).image, expected
+            )
+            < 1e-3
+        )
 
 
 def test_slices_do_not_depend_on_threads_or_on_each_other(reconstruct, tmp_path):
@@ -90,7 +103,9 @@ def test_a_settings_file_equals_its_flags_and_flags_win(scan_file, reconstruct, 
     config.write_text("upper = 0.5\nmax_iterations = 3\nplain = true\n", encoding="utf-16")
     assert np.array_equal(reconstruct(scan_file, "--config", config, "--upper", 0.02).image, expected)
     config.write_text("\nstrenght = 2\n")
-    assert 'line 2: there is no setting "strenght"; did you mean "strength"?' in refused(scan_file, "--config", config)
+    assert 'line 2: there is no setting "strenght"; did you mean "strength"?' in refused(
+        scan_file, "--config", config
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +137,9 @@ def test_unusable_files_are_refused(scan, scan_file, refused, tmp_path):
         bad.write_bytes(content)
         assert words in refused(bad)
     with h5py.File(bad, "w") as file:
-        offset = file.create_dataset("data", data=scan.data, compression="gzip").id.get_chunk_info(0).byte_offset
+        offset = (
+            file.create_dataset("data", data=scan.data, compression="gzip").id.get_chunk_info(0).byte_offset
+        )
     with bad.open("r+b") as file:
         file.seek(offset + 20)
         file.write(bytes(200))
@@ -144,8 +161,15 @@ def test_an_output_needs_overwrite_and_an_input_is_never_replaced(scan_file, tmp
 def test_a_full_disk_spares_the_earlier_result(scan_file, tmp_path):
     output = tmp_path / "out.h5"
     output.write_text("earlier")
-    done = run("reconstruct", scan_file, "-o", output, "--overwrite", status=1,
-               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
+    done = run(
+        "reconstruct",
+        scan_file,
+        "-o",
+        output,
+        "--overwrite",
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+    )
     assert "cannot write" in done.stderr
     assert output.read_text() == "earlier"
     assert set(tmp_path.iterdir()) == {scan_file, output}
@@ -153,7 +177,10 @@ def test_a_full_disk_spares_the_earlier_result(scan_file, tmp_path):
 
 def test_an_interrupt_leaves_nothing(scan_file, tmp_path):
     endless = ["--tolerance", "0", "--max-iterations", "1000000"]
-    with subprocess.Popen([BIN / "resqtomo", "reconstruct", scan_file, "-o", tmp_path / "out.h5", *endless], stderr=subprocess.PIPE) as job:
+    with subprocess.Popen(
+        [BIN / "resqtomo", "reconstruct", scan_file, "-o", tmp_path / "out.h5", *endless],
+        stderr=subprocess.PIPE,
+    ) as job:
         job.stderr.readline()
         job.send_signal(signal.SIGINT)
         assert job.wait(30) == 128 + signal.SIGINT
@@ -168,5 +195,9 @@ def test_progress_is_a_bar_on_a_terminal_and_lines_elsewhere(scan_file, tmp_path
     quiet = run(*command, "--quiet")
     assert quiet.stdout == quiet.stderr == ""
     screen, terminal = pty.openpty()
-    subprocess.run([BIN / "resqtomo", *command, "--tolerance", "0", "--max-iterations", "1500"], stderr=terminal, check=True)
+    subprocess.run(
+        [BIN / "resqtomo", *command, "--tolerance", "0", "--max-iterations", "1500"],
+        stderr=terminal,
+        check=True,
+    )
     assert b"\r[---" in os.read(screen, 1 << 16)

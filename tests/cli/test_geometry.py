@@ -6,7 +6,14 @@ import pytest
 
 from tests.support.peers import Astra
 from tests.support.product import read_volume, run
-from tests.support.scans import SHEPP_LOGAN, half_turn, line_integrals, rasterize, relative_error, save_exchange
+from tests.support.scans import (
+    SHEPP_LOGAN,
+    half_turn,
+    line_integrals,
+    rasterize,
+    relative_error,
+    save_exchange,
+)
 
 METHODS = [
     ("--method", method, "--projector", projector, *extra)
@@ -23,7 +30,9 @@ def from_exact(reconstruct, tmp_path):
     def call(ellipses, size, *flags, degrees=None, center=None):
         degrees = half_turn(120) if degrees is None else degrees
         center = (size - 1) / 2 if center is None else center
-        path = save_exchange(tmp_path / "exact.h5", line_integrals(ellipses, size, degrees, center=center), degrees)
+        path = save_exchange(
+            tmp_path / "exact.h5", line_integrals(ellipses, size, degrees, center=center), degrees
+        )
         return reconstruct(path, "--center", center, *flags).image
 
     return call
@@ -97,6 +106,18 @@ def test_project_equals_astra(tmp_path, columns, center):
     with h5py.File(tmp_path / "image.h5", "w") as file:
         file["image"] = image
     axis = ["--center", center] if center else []
-    run("project", tmp_path / "image.h5", "-o", tmp_path / "out.h5", "--angles", "0:360", "--count", 50, "--columns", columns, *axis)
+    run(
+        "project",
+        tmp_path / "image.h5",
+        "-o",
+        tmp_path / "out.h5",
+        "--angles",
+        "0:360",
+        "--count",
+        50,
+        "--columns",
+        columns,
+        *axis,
+    )
     expected = Astra(96, half_turn(50, 360), columns, center).forward(image)
     assert relative_error(read_volume(tmp_path / "out.h5")[:, 0], expected) < 1e-4

@@ -9,8 +9,17 @@ from tests.support.scans import SHEPP_LOGAN, Scan, half_turn, random_phantom
 
 
 @pytest.mark.parametrize("regularizer", ["tv", "smooth", "tikhonov"])
-@pytest.mark.parametrize("ellipses, degrees, photons", [(SHEPP_LOGAN, half_turn(60), 1e4), (random_phantom(2), half_turn(24), 1e5), (random_phantom(3), half_turn(50, 120), 2e3)])
-def test_the_default_tolerance_gives_the_objective_to_one_percent(reconstruct, regularizer, ellipses, degrees, photons):
+@pytest.mark.parametrize(
+    "ellipses, degrees, photons",
+    [
+        (SHEPP_LOGAN, half_turn(60), 1e4),
+        (random_phantom(2), half_turn(24), 1e5),
+        (random_phantom(3), half_turn(50, 120), 2e3),
+    ],
+)
+def test_the_default_tolerance_gives_the_objective_to_one_percent(
+    reconstruct, regularizer, ellipses, degrees, photons
+):
     scan = Scan(ellipses, 64, degrees, photons)
     upper = round(0.8 * float(scan.truth().max()), 4)
     result = reconstruct(scan, "--plain", "--center", 31.5, "--regularizer", regularizer, "--upper", upper)
@@ -23,8 +32,19 @@ def test_the_default_tolerance_gives_the_objective_to_one_percent(reconstruct, r
 
 def test_both_methods_reach_one_optimum_when_few_bounds_are_active(reconstruct):
     scan = Scan(random_phantom(4), 48, half_turn(40))
-    flags = ["--lower", "none", "--upper", 0.93 * scan.truth().max(), "--regularizer", "smooth", "--tolerance", 2e-5]
-    paper, extension = (reconstruct(scan, *flags, "--method", method) for method in ["active-set", "lagrangian"])
+    flags = [
+        "--lower",
+        "none",
+        "--upper",
+        0.93 * scan.truth().max(),
+        "--regularizer",
+        "smooth",
+        "--tolerance",
+        2e-5,
+    ]
+    paper, extension = (
+        reconstruct(scan, *flags, "--method", method) for method in ["active-set", "lagrangian"]
+    )
     assert paper.slice["stop_reason"] == extension.slice["stop_reason"] == "converged"
     assert paper.slice["objective"] == pytest.approx(extension.slice["objective"], rel=1e-4)
-    assert paper.image == pytest.approx(extension.image, abs=1e-3 * extension.image.max())
+    assert paper.image == pytest.approx(extension.image, abs=1e-3 * float(extension.image.max()))

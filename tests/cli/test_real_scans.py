@@ -30,13 +30,17 @@ def test_the_tooth_with_no_flag(data, reconstruct, tmp_path):
 
     reconstruct(data / "tooth/tooth.h5", "--plain", "--method", "fbp", "--sinogram", tmp_path / "sinogram.h5")
     sinogram = read_volume(tmp_path / "sinogram.h5")[0]
-    assert sinogram[:, 96:496] == pytest.approx(tifffile.imread(data / "tooth/tooth-row0-attenuation.tiff"), abs=1e-5)
+    assert sinogram[:, 96:496] == pytest.approx(
+        tifffile.imread(data / "tooth/tooth-row0-attenuation.tiff"), abs=1e-5
+    )
     with h5py.File(data / "tooth/tooth.h5") as file:
         projector = Astra(640, file["exchange/theta"][...], center=result.slice["center"])
     assert relative_error(projector.forward(result.image), sinogram) < 0.025
 
 
-@pytest.mark.parametrize("name, center", [("tooth", 295.85), ("stack", 85.9), ("neutron", 245), ("wood", 252.7)])
+@pytest.mark.parametrize(
+    "name, center", [("tooth", 295.85), ("stack", 85.9), ("neutron", 245), ("wood", 252.7)]
+)
 def test_the_axis_is_found(data, reconstruct, name, center):
     result = reconstruct(*find(data, name), "--method", "fbp")
     assert result.slice["center"] == pytest.approx(center, abs=1)
@@ -45,7 +49,9 @@ def test_the_axis_is_found(data, reconstruct, name, center):
 
 @pytest.mark.parametrize("name, step, span", [("tooth", 4, 179.0055), ("wood", 10, 360), ("neutron", 8, 360)])
 def test_few_views_predict_the_others_better_than_fbp(data, reconstruct, tmp_path, name, step, span):
-    center = reconstruct(*find(data, name), "--method", "fbp", "--sinogram", tmp_path / "all.h5").slice["center"]
+    center = reconstruct(*find(data, name), "--method", "fbp", "--sinogram", tmp_path / "all.h5").slice[
+        "center"
+    ]
     measured = read_volume(tmp_path / "all.h5")[0]
     degrees = np.linspace(0, span, len(measured))
     left_out = np.arange(len(measured)) % step == step // 2
@@ -56,7 +62,9 @@ def test_few_views_predict_the_others_better_than_fbp(data, reconstruct, tmp_pat
         projector = Astra(len(result.image), degrees[left_out], measured.shape[1], result.slice["center"])
         return relative_error(projector.forward(result.image), measured[left_out])
 
-    best_fbp = min(misfit("--method", "fbp", "--filter", name) for name in ["ramp", "shepp-logan", "hann", "parzen"])
+    best_fbp = min(
+        misfit("--method", "fbp", "--filter", name) for name in ["ramp", "shepp-logan", "hann", "parzen"]
+    )
     ours = misfit()
     print(f"{name}: {ours:.4f} against {best_fbp:.4f}")
     assert ours <= 0.85 * best_fbp

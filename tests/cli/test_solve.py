@@ -10,11 +10,15 @@ from tests.support.peers import kkt_residual, tunable_problem
 from tests.support.product import run, solve
 
 
-@pytest.mark.parametrize("bounded, method", [(16, "active-set"), (128, "active-set"), (128, "lagrangian"), (600, "auto")])
+@pytest.mark.parametrize(
+    "bounded, method", [(16, "active-set"), (128, "active-set"), (128, "lagrangian"), (600, "auto")]
+)
 def test_the_tunable_problem_matches_bvls(tmp_path, bounded, method):
     matrix, b, lower, upper = tunable_problem(1000, 600, bounded)
     x, report = solve(tmp_path, matrix, b, lower, upper, "--method", method, "--tolerance", 1e-11)
-    assert x == pytest.approx(optimize.lsq_linear(matrix.toarray(), b, (lower, upper), "bvls", tol=1e-14).x, abs=1e-8)
+    assert x == pytest.approx(
+        optimize.lsq_linear(matrix.toarray(), b, (lower, upper), "bvls", tol=1e-14).x, abs=1e-8
+    )
     assert report["kkt_residual"] == pytest.approx(kkt_residual(matrix, b, lower, upper, x), rel=0.01)
     assert report["at_lower"] + report["at_upper"] == np.count_nonzero((x == lower) | (x == upper))
     lsqr = sparse.linalg.lsqr(matrix, b, atol=1e-11, btol=1e-11)[2]

@@ -12,7 +12,9 @@ namespace {
 
 using testing::relative_error;
 
-double dot(const std::vector<double>& a, const std::vector<double>& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 class OuterLoop : public ::testing::TestWithParam<Factorization> {
  protected:
@@ -23,8 +25,11 @@ class OuterLoop : public ::testing::TestWithParam<Factorization> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(Both, OuterLoop, ::testing::Values(Factorization::cholesky, Factorization::gram_schmidt),
-                         [](const auto& test) { return test.param == Factorization::cholesky ? "cholesky" : "gram_schmidt"; });
+INSTANTIATE_TEST_SUITE_P(Both, OuterLoop,
+                         ::testing::Values(Factorization::cholesky, Factorization::gram_schmidt),
+                         [](const auto& test) {
+                           return test.param == Factorization::cholesky ? "cholesky" : "gram_schmidt";
+                         });
 
 TEST_P(OuterLoop, FollowsLsqrWithoutBounds) {
   for (const paper::Experiment& e : {paper::unbounded(500, 300), paper::unbounded(300, 500)}) {
@@ -51,11 +56,12 @@ TEST_P(OuterLoop, KeepsResidualsOrthogonalAndNeverRaisesTheObjective) {
     plain.active_set.max_inner_iterations = limit;
     plain.active_set.reorthogonalize = false;
     std::vector<std::vector<double>> residuals;
-    const Result<double> result = paper::tunable(1000, 600, 64).solve(plain, [&](const Iterate<double>& iterate) {
-      residuals.emplace_back(iterate.subspace->kkt_vector.begin(), iterate.subspace->kkt_vector.end());
-      EXPECT_LT(iterate.subspace->recurrence_error, 1e-12);
-      return Action::proceed;
-    });
+    const Result<double> result =
+        paper::tunable(1000, 600, 64).solve(plain, [&](const Iterate<double>& iterate) {
+          residuals.emplace_back(iterate.subspace->kkt_vector.begin(), iterate.subspace->kkt_vector.end());
+          EXPECT_LT(iterate.subspace->recurrence_error, 1e-12);
+          return Action::proceed;
+        });
     double worst = 0;
     for (std::size_t i = 1; i < residuals.size(); ++i) {
       EXPECT_LE(result.history[i].objective, result.history[i - 1].objective * (1 + 1e-13));
@@ -118,7 +124,8 @@ TEST(Auto, KeepsThePapersMethodForFewBoundsAndHandsOverForMany) {
 }
 
 Index first_contact(const Summary& summary) {
-  const auto touches = std::ranges::find_if(summary.history, [](const auto& step) { return step.at_upper > 0; });
+  const auto touches =
+      std::ranges::find_if(summary.history, [](const auto& step) { return step.at_upper > 0; });
   return touches == summary.history.end() ? -1 : touches->iteration;
 }
 

@@ -32,7 +32,11 @@ MatrixXd normal_matrix(Index rows, Index columns, std::mt19937_64& engine) {
 Case random_case(Family family, Index rows, Index n, std::uint64_t seed) {
   std::mt19937_64 engine(seed);
   const auto draw = [&](Index count) -> VectorXd { return normal_matrix(count, 1, engine); };
-  Case c{normal_matrix(rows, n, engine), 3 * draw(rows), draw(n), {}, seed % 2 == 0 ? VectorXd::Zero(n) : draw(n)};
+  Case c{normal_matrix(rows, n, engine),
+         3 * draw(rows),
+         draw(n),
+         {},
+         seed % 2 == 0 ? VectorXd::Zero(n) : draw(n)};
   c.upper = c.lower + 2 * draw(n).cwiseAbs();
   if (family == Family::rank_deficient) {
     const Index rank = 1 + static_cast<Index>(engine() % std::min(rows, n));
@@ -66,7 +70,10 @@ Case random_case(Family family, Index rows, Index n, std::uint64_t seed) {
 }
 
 void check_kkt(const Case& c, const Options& options) {
-  const Problem<double> problem{.b = {c.b.begin(), c.b.end()}, .lower = c.lower, .upper = c.upper, .start = {c.start.begin(), c.start.end()}};
+  const Problem<double> problem{.b = {c.b.begin(), c.b.end()},
+                                .lower = c.lower,
+                                .upper = c.upper,
+                                .start = {c.start.begin(), c.start.end()}};
   const Result<double> result = solve(MatrixOperator(c.a), problem, options);
   const auto x = as_vector(result.x).array();
   const auto lambda = as_vector(result.lower_multipliers).array();
@@ -87,7 +94,9 @@ bool holds(Property property) {
   return rc::check(property);
 }
 
-Index size_between(Index least, Index most) { return *rc::gen::resize(100, rc::gen::inRange(least, most + 1)); }
+Index size_between(Index least, Index most) {
+  return *rc::gen::resize(100, rc::gen::inRange(least, most + 1));
+}
 
 struct Variant {
   const char* name;
@@ -98,24 +107,29 @@ const std::array kVariants{
     Variant{"auto", {}},
     Variant{"lagrangian", {.method = Method::lagrangian, .max_iterations = 50'000}},
     Variant{"cholesky", {.method = Method::active_set}},
-    Variant{"gram_schmidt", {.method = Method::active_set, .active_set = {.factorization = Factorization::gram_schmidt}}},
-    Variant{"cold_and_direct", {.method = Method::active_set, .active_set = {.warm_start = false, .recurrence = false}}},
+    Variant{"gram_schmidt",
+            {.method = Method::active_set, .active_set = {.factorization = Factorization::gram_schmidt}}},
+    Variant{"cold_and_direct",
+            {.method = Method::active_set, .active_set = {.warm_start = false, .recurrence = false}}},
     Variant{"one_inner_step", {.method = Method::active_set, .active_set = {.max_inner_iterations = 1}}}};
 
 class Kkt : public ::testing::TestWithParam<std::tuple<std::size_t, Family>> {};
 
 INSTANTIATE_TEST_SUITE_P(Random, Kkt,
                          ::testing::Combine(::testing::Range<std::size_t>(0, kVariants.size()),
-                                            ::testing::Values(Family::plain, Family::rank_deficient, Family::degenerate, Family::badly_scaled)),
+                                            ::testing::Values(Family::plain, Family::rank_deficient,
+                                                              Family::degenerate, Family::badly_scaled)),
                          [](const auto& test) {
-                           return std::string(kVariants[std::get<0>(test.param)].name) + kFamilies[static_cast<std::size_t>(std::get<1>(test.param))];
+                           return std::string(kVariants[std::get<0>(test.param)].name) +
+                                  kFamilies[static_cast<std::size_t>(std::get<1>(test.param))];
                          });
 
 TEST_P(Kkt, ConditionsHold) {
   EXPECT_TRUE(holds([](std::uint64_t seed) {
     const Index rows = size_between(1, 70);
     const Index columns = size_between(1, 60);
-    check_kkt(random_case(std::get<1>(GetParam()), rows, columns, seed), kVariants[std::get<0>(GetParam())].options);
+    check_kkt(random_case(std::get<1>(GetParam()), rows, columns, seed),
+              kVariants[std::get<0>(GetParam())].options);
   }));
 }
 
@@ -126,7 +140,8 @@ TEST(Qpas, MeetsTheKktConditionsAtDegenerateStarts) {
     const Index count = size_between(0, 40);
     const MatrixXd root = normal_matrix(n + 2, n, engine);
     // Whole numbers repeat rows, and half of the constraints pass through the start.
-    const QuadraticProgram p{root.transpose() * root, 5 * normal_matrix(n, 1, engine), normal_matrix(count, n, engine).array().round(),
+    const QuadraticProgram p{root.transpose() * root, 5 * normal_matrix(n, 1, engine),
+                             normal_matrix(count, n, engine).array().round(),
                              normal_matrix(count, 1, engine).cwiseMax(0)};
     const QpasResult result = qpas(p);
     const VectorXd slack = p.d - p.C * result.x;

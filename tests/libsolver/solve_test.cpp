@@ -35,11 +35,16 @@ class EveryMethod : public ::testing::TestWithParam<Method> {
   std::vector<double> b_ = gaussian<double>(50, 1);
 };
 
-INSTANTIATE_TEST_SUITE_P(All, EveryMethod, ::testing::Values(Method::automatic, Method::active_set, Method::lagrangian),
-                         [](const auto& test) { return test.param == Method::active_set ? "active_set" : std::string(to_string(test.param)); });
+INSTANTIATE_TEST_SUITE_P(All, EveryMethod,
+                         ::testing::Values(Method::automatic, Method::active_set, Method::lagrangian),
+                         [](const auto& test) {
+                           return test.param == Method::active_set ? "active_set"
+                                                                   : std::string(to_string(test.param));
+                         });
 
 TEST_P(EveryMethod, ClipsForTheIdentityAndGivesTheMultipliers) {
-  const Result<double> result = solve(identity(4), {.b = {-2, 0.5, 3, 1.5}, .lower = 1, .upper = 2}, options_);
+  const Result<double> result =
+      solve(identity(4), {.b = {-2, 0.5, 3, 1.5}, .lower = 1, .upper = 2}, options_);
   EXPECT_LT(relative_error(result.x, std::vector{1.0, 1.0, 2.0, 1.5}), 1e-10);
   EXPECT_LT(relative_error(result.lower_multipliers, std::vector{3.0, 0.5, 0.0, 0.0}), 1e-10);
   EXPECT_LT(relative_error(result.upper_multipliers, std::vector{0.0, 0.0, 1.0, 0.0}), 1e-10);
@@ -72,7 +77,12 @@ TEST_P(EveryMethod, NeedsNoIterationForZeroDataFixedVariablesOrAnOptimalStart) {
 
 TEST_P(EveryMethod, ReachesOneOptimumFromAnyStartInEitherPrecisionAndStorage) {
   const std::vector<double> expected = solve(a_, as_vector(b_), 0.02, 0.2, options_).x;
-  EXPECT_LT(relative_error(solve(MatrixOperator(a_), {.b = b_, .lower = 0.02, .upper = 0.2, .start = gaussian<double>(24, 5)}, options_).x, expected), 1e-9);
+  EXPECT_LT(
+      relative_error(solve(MatrixOperator(a_),
+                           {.b = b_, .lower = 0.02, .upper = 0.2, .start = gaussian<double>(24, 5)}, options_)
+                         .x,
+                     expected),
+      1e-9);
   const Eigen::SparseMatrix<double> sparse = a_.sparseView();
   EXPECT_LT(relative_error(solve(sparse, as_vector(b_), 0.02, 0.2, options_).x, expected), 1e-9);
   const Eigen::MatrixXf single = a_.cast<float>();
@@ -92,7 +102,10 @@ TEST_P(EveryMethod, QuadraticTermsMatchTheNormalEquations) {
   Problem<double> problem{.b = b_, .regularization = {.tikhonov = 3, .smooth = 20, .grid_rows = 4}};
   const Result<double> result = solve(MatrixOperator(a_), problem, options_);
   EXPECT_LT(relative_error(result.x, expected), 1e-9);
-  EXPECT_NEAR(2 * result.objective, (a_ * expected - as_vector(b_)).squaredNorm() + 3 * expected.squaredNorm() + 20 * (d * expected).squaredNorm(), 1e-9);
+  EXPECT_NEAR(2 * result.objective,
+              (a_ * expected - as_vector(b_)).squaredNorm() + 3 * expected.squaredNorm() +
+                  20 * (d * expected).squaredNorm(),
+              1e-9);
 
   problem.preconditioner = [&](auto r, auto v) { as_vector(v) = hessian.llt().solve(as_vector(r)); };
   EXPECT_LE(solve(MatrixOperator(a_), problem, options_).iterations, 2);
@@ -100,12 +113,13 @@ TEST_P(EveryMethod, QuadraticTermsMatchTheNormalEquations) {
 
 TEST_P(EveryMethod, ShowsEachFeasibleIterateAndStopsOnRequest) {
   std::vector<double> seen;
-  const Result<double> result = solve(a_, as_vector(b_), 0, 0.1, options_, [&](const Iterate<double>& iterate) {
-    EXPECT_TRUE(std::ranges::all_of(iterate.x, [](double x) { return x >= 0 && x <= 0.1; }));
-    EXPECT_FALSE(std::ranges::equal(iterate.x, seen) && iterate.method == Method::lagrangian);
-    seen.assign(iterate.x.begin(), iterate.x.end());
-    return iterate.iteration == 4 ? Action::stop : Action::proceed;
-  });
+  const Result<double> result =
+      solve(a_, as_vector(b_), 0, 0.1, options_, [&](const Iterate<double>& iterate) {
+        EXPECT_TRUE(std::ranges::all_of(iterate.x, [](double x) { return x >= 0 && x <= 0.1; }));
+        EXPECT_FALSE(std::ranges::equal(iterate.x, seen) && iterate.method == Method::lagrangian);
+        seen.assign(iterate.x.begin(), iterate.x.end());
+        return iterate.iteration == 4 ? Action::stop : Action::proceed;
+      });
   EXPECT_EQ(result.stop_reason, StopReason::stopped);
   EXPECT_EQ(result.history.size(), 4);
   EXPECT_EQ(result.x, seen);
@@ -127,13 +141,16 @@ TEST(TotalVariation, LowersAStepByTheWeightOverEachLength) {
 
 TEST(TotalVariation, IsIsotropic) {
   // Only the corner pixel's two differences are not zero, so it costs weight sqrt(2) (corner - rest).
-  const Result<double> result = solve(identity(4), {.b = {1, 0, 0, 0}, .regularization = {.total_variation = 0.1, .grid_rows = 2}});
+  const Result<double> result =
+      solve(identity(4), {.b = {1, 0, 0, 0}, .regularization = {.total_variation = 0.1, .grid_rows = 2}});
   const double pull = 0.1 * std::sqrt(2);
   EXPECT_LT(relative_error(result.x, std::vector{1 - pull, pull / 3, pull / 3, pull / 3}), 1e-6);
 }
 
 TEST(Lagrangian, GivesTheSameBitsOnAnyNumberOfThreads) {
-  const Problem<float> problem{.b = gaussian(201 * 333, 3), .lower = 0, .regularization = {.smooth = 0.1, .total_variation = 0.5, .grid_rows = 201}};
+  const Problem<float> problem{.b = gaussian(201 * 333, 3),
+                               .lower = 0,
+                               .regularization = {.smooth = 0.1, .total_variation = 0.5, .grid_rows = 201}};
   const auto run = [&](int threads) {
     omp_set_num_threads(threads);
     return solve(identity<float>(201 * 333), problem, {.max_iterations = 12}).x;
@@ -151,9 +168,11 @@ TEST(Solve, RefusesBadInputAndNamesTheIndex) {
   EXPECT_REFUSED(solve(a, {.b = b, .upper = std::vector<double>{0, NAN, 0}}), "upper[1] is nan");
   EXPECT_REFUSED(solve(a, {.b = b, .start = {0, 0, INFINITY}}), "start[2] is inf");
   EXPECT_REFUSED(solve(a, {.b = b, .regularization = {.smooth = 1, .grid_rows = 2}}), "must divide the 3");
-  EXPECT_REFUSED(solve(a, {.b = b, .regularization = {.total_variation = 1}}, {.method = Method::active_set}), "quadratic terms only");
+  EXPECT_REFUSED(solve(a, {.b = b, .regularization = {.total_variation = 1}}, {.method = Method::active_set}),
+                 "quadratic terms only");
   EXPECT_REFUSED(solve(a, {.b = b}, {.tolerance = -1}), "tolerance is -1");
-  EXPECT_REFUSED(solve(a, {.b = b, .preconditioner = [](auto r, auto v) { as_vector(v) = -as_vector(r); }}), "positive definite");
+  EXPECT_REFUSED(solve(a, {.b = b, .preconditioner = [](auto r, auto v) { as_vector(v) = -as_vector(r); }}),
+                 "positive definite");
   const auto broken = [](auto /*in*/, auto out) { std::ranges::fill(out, NAN); };
   EXPECT_REFUSED(solve(FunctionOperator<double>(3, 3, broken, broken), {.b = b}), "the operator's result");
   MatrixXd matrix = MatrixXd::Ones(3, 2);
@@ -163,7 +182,8 @@ TEST(Solve, RefusesBadInputAndNamesTheIndex) {
 
 TEST(Qpas, SolvesATextbookProblemAndWarmStarts) {
   // Nocedal and Wright, Numerical Optimization, example 16.4: the optimum is (1.4, 1.7).
-  QuadraticProgram program{2 * MatrixXd::Identity(2, 2), Eigen::Vector2d(-2, -5), MatrixXd{{-1, 2}, {1, 2}, {1, -2}, {-1, 0}, {0, -1}}, VectorXd{{2, 6, 2, 0, 0}}};
+  QuadraticProgram program{2 * MatrixXd::Identity(2, 2), Eigen::Vector2d(-2, -5),
+                           MatrixXd{{-1, 2}, {1, 2}, {1, -2}, {-1, 0}, {0, -1}}, VectorXd{{2, 6, 2, 0, 0}}};
   const QpasResult result = qpas(program, Eigen::Vector2d(2, 0));
   EXPECT_LT(relative_error(result.x, std::vector{1.4, 1.7}), 1e-14);
   EXPECT_LT(relative_error(result.multipliers, std::vector{0.8, 0.0, 0.0, 0.0, 0.0}), 1e-14);

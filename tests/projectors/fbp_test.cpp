@@ -19,23 +19,28 @@ constexpr Index kSize = 128;
 
 const std::vector<datasets::Ellipse> kEllipses = datasets::section(datasets::random_phantom(3));
 
-std::vector<float> reconstruct(const std::vector<double>& angles, FbpOptions options = {}, Index columns = kSize,
-                               std::optional<double> center = std::nullopt) {
+std::vector<float> reconstruct(const std::vector<double>& angles, FbpOptions options = {},
+                               Index columns = kSize, std::optional<double> center = std::nullopt) {
   const Geometry g(kSize, angles, columns, center, Support::disc);
   std::vector<float> image(g.pixels());
-  filtered_back_projection(g, datasets::exact_sinogram(kEllipses, kSize, angles, columns, g.center()), image, options);
+  filtered_back_projection(g, datasets::exact_sinogram(kEllipses, kSize, angles, columns, g.center()), image,
+                           options);
   return image;
 }
 
-double error_of(const std::vector<float>& image) { return relative_error(image, datasets::rasterize(kEllipses, kSize)); }
+double error_of(const std::vector<float>& image) {
+  return relative_error(image, datasets::rasterize(kEllipses, kSize));
+}
 
 TEST(Fbp, EveryFilterKeepsTheMassAndSmootherOnesBlurMore) {
   const std::vector<float> truth = datasets::rasterize(kEllipses, kSize);
   for (const Kind kind : {Kind::joseph, Kind::fourier}) {
     double sharper = 0;
-    for (const Filter filter : {Filter::shepp_logan, Filter::cosine, Filter::hamming, Filter::hann, Filter::parzen}) {
+    for (const Filter filter :
+         {Filter::shepp_logan, Filter::cosine, Filter::hamming, Filter::hann, Filter::parzen}) {
       const std::vector<float> image = reconstruct(even_angles(300), {filter, kind});
-      EXPECT_NEAR(std::reduce(image.begin(), image.end(), 0.0) / std::reduce(truth.begin(), truth.end(), 0.0), 1, 0.005);
+      EXPECT_NEAR(std::reduce(image.begin(), image.end(), 0.0) / std::reduce(truth.begin(), truth.end(), 0.0),
+                  1, 0.005);
       EXPECT_GT(error_of(image), std::exchange(sharper, error_of(image)));
     }
     EXPECT_LT(error_of(reconstruct(even_angles(300), {Filter::ramp, kind})), 0.07);
@@ -59,7 +64,8 @@ TEST(Fbp, DoesNotCountARepeatedViewTwice) {
 
 TEST(Fbp, JoinsAFullTurnWhoseAxisIsNearTheEdge) {
   const std::vector<double> angles = even_angles(600, 0, 2 * pi);
-  for (const double center : {12.3, 66.8}) EXPECT_LT(relative_error(reconstruct(angles, {}, 80, center), reconstruct(angles)), 0.04);
+  for (const double center : {12.3, 66.8})
+    EXPECT_LT(relative_error(reconstruct(angles, {}, 80, center), reconstruct(angles)), 0.04);
 }
 
 TEST(AngularWeights, LeaveOutAMissingWedge) {

@@ -34,28 +34,36 @@ std::vector<float> backward(const Projector& projector, const std::vector<float>
 
 double adjoint_mismatch(const Projector& forwards, const Projector& backwards, std::uint64_t seed) {
   const Geometry& g = forwards.geometry();
-  return solver::adjoint_mismatch(solver::FunctionOperator<float>(
-      g.samples(), g.pixels(), [&](auto x, auto y) { forwards.forward(x, y); }, [&](auto y, auto x) { backwards.backward(y, x); }), seed);
+  return solver::adjoint_mismatch(
+      solver::FunctionOperator<float>(
+          g.samples(), g.pixels(), [&](auto x, auto y) { forwards.forward(x, y); },
+          [&](auto y, auto x) { backwards.backward(y, x); }),
+      seed);
 }
 
 /// Any sizes, angles, centre and support. The angles include those where a kernel changes its course.
 Geometry random_geometry(std::uint64_t seed) {
   std::mt19937_64 engine(seed);
-  const auto uniform = [&](double low, double high) { return std::uniform_real_distribution(low, high)(engine); };
+  const auto uniform = [&](double low, double high) {
+    return std::uniform_real_distribution(low, high)(engine);
+  };
   const auto size = static_cast<Index>(std::pow(200, uniform(0, 1)));
   const auto columns = static_cast<Index>(std::pow(250, uniform(0, 1)));
   std::vector<double> angles = even_angles(8, 0, 2 * pi);
   for (int i = 0; i < 25; ++i) angles.push_back(uniform(-7, 7));
-  const double center = seed % 3 == 0 ? 0.5 * static_cast<double>(columns - 1) : uniform(-0.3, 1.3) * static_cast<double>(columns);
+  const double center = seed % 3 == 0 ? 0.5 * static_cast<double>(columns - 1)
+                                      : uniform(-0.3, 1.3) * static_cast<double>(columns);
   return {size, angles, columns, center, seed % 2 == 0 ? Support::square : Support::disc};
 }
 
 TEST(Reference, MatchesValuesWorkedByHand) {
   const auto projector = make_projector({2, {0, pi / 2, pi / 4}}, Kind::reference);
-  // At 0 degrees the columns sum; at 90 the rows, the bottom one first. At 45 pixels 1 and 4 land at 0.5, each
-  // with weight sqrt(2) - 1 on both sides, and pixels 3 and 2 at 0.5 -+ sqrt(1/2), with weight 1.
+  // At 0 degrees the columns sum; at 90 the rows, the bottom one first. At 45 pixels 1 and 4 land at 0.5,
+  // each with weight sqrt(2) - 1 on both sides, and pixels 3 and 2 at 0.5 -+ sqrt(1/2), with weight 1.
   const double shared = 5 * (std::numbers::sqrt2 - 1);
-  EXPECT_LT(relative_error(forward(*projector, {1, 2, 3, 4}), std::vector{4.0, 6.0, 7.0, 3.0, shared + 3, shared + 2}), 1e-7);
+  EXPECT_LT(relative_error(forward(*projector, {1, 2, 3, 4}),
+                           std::vector{4.0, 6.0, 7.0, 3.0, shared + 3, shared + 2}),
+            1e-7);
 }
 
 class EveryInstructionSet : public ::testing::TestWithParam<std::string> {
@@ -78,7 +86,8 @@ TEST_P(EveryInstructionSet, JosephAgreesWithTheReference) {
     const std::vector<float> image = gaussian(g.pixels(), seed);
     const std::vector<float> sinogram = gaussian(g.samples(), seed);
     EXPECT_LT(relative_error(forward(*tuned, image), forward(*reference, image)), 2e-6) << "seed " << seed;
-    EXPECT_LT(relative_error(backward(*tuned, sinogram), backward(*reference, sinogram)), 2e-6) << "seed " << seed;
+    EXPECT_LT(relative_error(backward(*tuned, sinogram), backward(*reference, sinogram)), 2e-6)
+        << "seed " << seed;
   }
 }
 
@@ -86,17 +95,22 @@ TEST_P(EveryInstructionSet, PairsAreAdjoint) {
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     for (const Kind kind : {Kind::joseph, Kind::fourier}) {
       const auto projector = make_projector(random_geometry(seed), kind);
-      EXPECT_LT(adjoint_mismatch(*projector, *projector, seed), 1e-6) << projector->name() << ", seed " << seed;
+      EXPECT_LT(adjoint_mismatch(*projector, *projector, seed), 1e-6)
+          << projector->name() << ", seed " << seed;
     }
   }
 }
 
 TEST_P(EveryInstructionSet, PairsMatchTheClosedFormToOnePercent) {
   const auto ellipses = datasets::section(datasets::shepp_logan());
-  for (const Geometry& g : {Geometry(256, even_angles(90)), Geometry(255, even_angles(77, 5, -2), 301, 140.3, Support::disc)}) {
-    const auto exact = datasets::exact_sinogram(ellipses, g.size(), g.angles_radians(), g.columns(), g.center());
+  for (const Geometry& g :
+       {Geometry(256, even_angles(90)), Geometry(255, even_angles(77, 5, -2), 301, 140.3, Support::disc)}) {
+    const auto exact =
+        datasets::exact_sinogram(ellipses, g.size(), g.angles_radians(), g.columns(), g.center());
     for (const Kind kind : {Kind::joseph, Kind::fourier}) {
-      EXPECT_LT(relative_error(forward(*make_projector(g, kind), datasets::rasterize(ellipses, g.size())), exact), 0.01);
+      EXPECT_LT(
+          relative_error(forward(*make_projector(g, kind), datasets::rasterize(ellipses, g.size())), exact),
+          0.01);
     }
   }
 }
@@ -118,11 +132,14 @@ TEST(Fourier, AgreesWithJosephOnSmoothImagesInAnyGeometry) {
       const auto [row, column] = std::div(i, size);
       const double y = (static_cast<double>(row) + 0.5) / n;
       const double x = (static_cast<double>(column) + 0.5) / n;
-      image[i] = static_cast<float>(std::sin(pi * x) * std::sin(pi * y) * (1 + x + 2 * y * y));  // It fills the square.
+      image[i] = static_cast<float>(std::sin(pi * x) * std::sin(pi * y) *
+                                    (1 + x + 2 * y * y));  // It fills the square.
     }
     for (const double center : {-0.2 * n, 0.31 * n, 0.9 * n}) {
       const Geometry g(size, even_angles(23, 0.1, 6.5), size + 7, center);
-      EXPECT_LT(relative_error(forward(*make_projector(g, Kind::fourier), image), forward(*make_projector(g), image)), 0.005);
+      EXPECT_LT(relative_error(forward(*make_projector(g, Kind::fourier), image),
+                               forward(*make_projector(g), image)),
+                0.005);
     }
   }
 }
@@ -140,7 +157,8 @@ TEST_P(BothPairs, GiveTheSameBitsOnAnyThreadsAndForConcurrentCallers) {
   };
   const std::vector<float> expected = both(1);
   std::vector<std::jthread> callers;
-  for (const int threads : {1, 2, 3, 5}) callers.emplace_back([&, threads] { EXPECT_EQ(both(threads), expected); });
+  for (const int threads : {1, 2, 3, 5})
+    callers.emplace_back([&, threads] { EXPECT_EQ(both(threads), expected); });
 }
 
 TEST_P(BothPairs, ForgetANanFromAnEarlierCall) {
@@ -156,8 +174,10 @@ TEST_P(BothPairs, ProjectAStackInOneCall) {
   const std::vector<float> images = gaussian(3 * 33 * 33, 2);
   std::vector<float> sinograms(3 * 9 * 33);
   projector->forward(images, sinograms);
-  EXPECT_EQ(std::vector(sinograms.end() - 297, sinograms.end()), forward(*projector, {images.end() - 1089, images.end()}));
-  EXPECT_REFUSED(projector->forward(images, std::span(sinograms).first(297)), "each slice needs 1089 and 297");
+  EXPECT_EQ(std::vector(sinograms.end() - 297, sinograms.end()),
+            forward(*projector, {images.end() - 1089, images.end()}));
+  EXPECT_REFUSED(projector->forward(images, std::span(sinograms).first(297)),
+                 "each slice needs 1089 and 297");
 }
 
 TEST(Geometry, RefusesWhatMakesNoSense) {
@@ -183,7 +203,8 @@ TEST(NormalInverse, IsSymmetricAndRoughlyUndoesTheNormalMatrix) {
     const Geometry g(96, even_angles(150, 0.4, 0.4 + range), 140);
     const NormalInverse inverse(g, {.data = 1, .laplacian = 0, .identity = 1});
     const auto apply = [&](auto x, auto y) { inverse.apply(x, y); };
-    EXPECT_LT(solver::adjoint_mismatch(solver::FunctionOperator<float>(g.pixels(), g.pixels(), apply, apply)), 1e-6);
+    EXPECT_LT(solver::adjoint_mismatch(solver::FunctionOperator<float>(g.pixels(), g.pixels(), apply, apply)),
+              1e-6);
 
     // A patch of waves whose direction the views cover.
     std::vector<float> image(g.pixels());
@@ -192,7 +213,8 @@ TEST(NormalInverse, IsSymmetricAndRoughlyUndoesTheNormalMatrix) {
       const auto [row, column] = std::div(i, g.size());
       const double x = static_cast<double>(column) - 47.5;
       const double y = 47.5 - static_cast<double>(row);
-      image[i] = static_cast<float>(std::exp(-(x * x + y * y) / 400) * std::cos(0.7 * (x * std::cos(direction) + y * std::sin(direction))));
+      image[i] = static_cast<float>(std::exp(-(x * x + y * y) / 400) *
+                                    std::cos(0.7 * (x * std::cos(direction) + y * std::sin(direction))));
     }
     const auto projector = make_projector(g);
     std::vector<float> result = backward(*projector, forward(*projector, image));

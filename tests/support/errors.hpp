@@ -20,5 +20,6 @@ std::string refusal(Call call) {
 
 }  // namespace resqtomo::testing
 
-#define EXPECT_REFUSED(statement, words) \
-  EXPECT_THAT(::resqtomo::testing::refusal([&] { static_cast<void>(statement); }), ::testing::HasSubstr(words))
+#define EXPECT_REFUSED(statement, words)                                           \
+  EXPECT_THAT(::resqtomo::testing::refusal([&] { static_cast<void>(statement); }), \
+              ::testing::HasSubstr(words))

@@ -34,7 +34,10 @@ class Problem:
             value, slope = (d**2).sum() / 2, differences_adjoint(d)
         else:
             value, slope = (x**2).sum() / 2, x
-        return residual @ residual / 2 + self.weight * value, self.matrix.T @ residual + self.weight * slope.ravel()
+        return (
+            residual @ residual / 2 + self.weight * value,
+            self.matrix.T @ residual + self.weight * slope.ravel(),
+        )
 
     def objective(self, x):
         return self.evaluate(x)[0]
@@ -42,10 +45,17 @@ class Problem:
     def optimum(self, start=None, iterations=300):
         """The least objective that L-BFGS-B finds. For total variation it sharpens the corner in stages."""
         x = np.zeros(self.size**2) if start is None else np.asarray(start, float).ravel()
+        least = self.objective(x)
         typical = abs(self.b).max() / self.size
         for rounding in np.array([1e-2, 1e-3, 1e-4]) * typical if self.regularizer == "tv" else [0]:
             x = optimize.minimize(
-                self.evaluate, x, (rounding,), "L-BFGS-B", jac=True, bounds=optimize.Bounds(0, self.upper.ravel()),
+                self.evaluate,
+                x,
+                (rounding,),
+                "L-BFGS-B",
+                jac=True,
+                bounds=optimize.Bounds(0, self.upper.ravel()),
                 options={"maxiter": iterations, "ftol": 0, "gtol": 0},
             ).x
-        return self.objective(x)
+            least = min(least, self.objective(x))
+        return least

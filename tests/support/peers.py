@@ -28,7 +28,10 @@ class Astra:
 
     def sirt(self, sinogram, iterations, every=10):
         """Yields the iterates of SIRT clipped at zero."""
-        data, image = astra.data2d.create("-sino", self.views, sinogram), astra.data2d.create("-vol", self.grid)
+        data, image = (
+            astra.data2d.create("-sino", self.views, sinogram),
+            astra.data2d.create("-vol", self.grid),
+        )
         settings = {"ProjectorId": self.id, "ProjectionDataId": data, "ReconstructionDataId": image}
         algorithm = astra.algorithm.create({"type": "SIRT", "option": {"MinConstraint": 0}, **settings})
         for _ in range(iterations // every):
@@ -49,5 +52,7 @@ def tunable_problem(rows, columns, bounded, seed=1):
 def kkt_residual(matrix, b, lower, upper, x, near=0.0):
     """Variables within `near` of a bound count as on it, which interior-point methods need."""
     gradient = matrix.T @ (matrix @ x - b)
-    gradient = np.clip(gradient, np.where(x >= upper - near, 0, -np.inf), np.where(x <= lower + near, 0, np.inf))
+    gradient = np.clip(
+        gradient, np.where(x >= upper - near, 0, -np.inf), np.where(x <= lower + near, 0, np.inf)
+    )
     return np.linalg.norm(gradient) / np.linalg.norm(matrix.T @ b)

@@ -30,7 +30,8 @@ class Edge {
 /// The noise of a series from its second differences, which a slow drift does not reach.
 double scatter(const std::vector<double>& series) {
   std::vector<double> sizes;
-  for (std::size_t i = 2; i < series.size(); ++i) sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
+  for (std::size_t i = 2; i < series.size(); ++i)
+    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
   return kSigmaPerMedian * median(sizes) / std::sqrt(6);
 }
 
@@ -60,7 +61,8 @@ class AirFinder {
     // Noise in a band's mean, from the difference between the two bands, which the flux does not change.
     for (const Edge& edge : edges_) {
       std::vector<double> differences;
-      for (Index v = 0; v < sinogram.views; ++v) differences.push_back(edge.inner(sinogram.view(v)) - edge.outer(sinogram.view(v)));
+      for (Index v = 0; v < sinogram.views; ++v)
+        differences.push_back(edge.inner(sinogram.view(v)) - edge.outer(sinogram.view(v)));
       noise_ = std::min(noise_, scatter(differences) / std::numbers::sqrt2);
     }
     for (Index group = 0; group < groups_.views; ++group) classify(group);
@@ -73,14 +75,16 @@ class AirFinder {
 
   /// The air's level in the middle of each view, where an edge shows it. None is known unless most are.
   [[nodiscard]] std::vector<std::optional<double>> levels() const {
-    const auto groups_with_air = std::ranges::count_if(air_, [](const auto& sides) { return sides[0] || sides[1]; });
+    const auto groups_with_air =
+        std::ranges::count_if(air_, [](const auto& sides) { return sides[0] || sides[1]; });
     if (2 * groups_with_air <= groups_.views) return {};
     std::vector<std::optional<double>> result(sinogram_.views);
     const double half_tilt = tilt() / 2;
     for (Index group = 0; group < groups_.views; ++group) {
       const auto [on_left, on_right] = air_[group];
       const Index end = share_begin(group + 1, groups_.views, sinogram_.views);
-      for (Index v = share_begin(group, groups_.views, sinogram_.views); v < end && (on_left || on_right); ++v) {
+      for (Index v = share_begin(group, groups_.views, sinogram_.views); v < end && (on_left || on_right);
+           ++v) {
         const double left = edges_[0].outer(sinogram_.view(v)) + half_tilt;
         const double right = edges_[1].outer(sinogram_.view(v)) - half_tilt;
         const bool agree = std::abs(left - right) <= 5 * noise_;
@@ -103,11 +107,13 @@ class AirFinder {
     const double clearest = quantile_in_place<float>(values, 0.03);
     const double contrast = quantile_in_place<float>(values, 0.98) - clearest;
     contrast_ = std::max(contrast_, contrast);
-    const double noise = noise_ * std::sqrt(2.0 * static_cast<double>(groups_.views) / static_cast<double>(sinogram_.views));
+    const double noise =
+        noise_ * std::sqrt(2.0 * static_cast<double>(groups_.views) / static_cast<double>(sinogram_.views));
     for (const int side : {0, 1}) {
       const Edge& edge = edges_[side];
       const double level = edge.outer(view);
-      const double allowed = contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + 3 * noise;
+      const double allowed =
+          contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + 3 * noise;
       const bool flat = std::abs(edge.inner(view) - level) <= allowed;
       air_[group][side] = (flat || level < 3 * noise) && level - clearest <= 0.08 * contrast + 3 * noise;
     }

@@ -9,8 +9,8 @@ namespace resqtomo::app {
 namespace {
 
 /// The mean of some frames in each column. Unusable values are left out, and make it NaN if all are.
-std::vector<float> mean_frame(const std::vector<float>& frames, const std::vector<Index>& which, Index columns,
-                              const Normalization& how) {
+std::vector<float> mean_frame(const std::vector<float>& frames, const std::vector<Index>& which,
+                              Index columns, const Normalization& how) {
   std::vector<float> result(columns);
   std::vector<float> values;
   std::vector<float> deviations;
@@ -23,13 +23,15 @@ std::vector<float> mean_frame(const std::vector<float>& frames, const std::vecto
     if (how.robust && values.size() >= 3) {
       const float middle = quantile_in_place<float>(values, 0.5);
       deviations.resize(values.size());
-      std::ranges::transform(values, deviations.begin(), [&](float value) { return std::abs(value - middle); });
+      std::ranges::transform(values, deviations.begin(),
+                             [&](float value) { return std::abs(value - middle); });
       // A few frames give a poor spread, so a zinger must also stand clear of Poisson's noise.
       const float spread = quantile_in_place<float>(deviations, 0.5);
       const float poisson = std::min(std::sqrt(std::abs(middle)), 0.05F * std::abs(middle));
       std::erase_if(values, [&](float value) { return value > middle + std::max(12 * spread, 6 * poisson); });
     }
-    result[column] = values.empty() ? std::numeric_limits<float>::quiet_NaN() : static_cast<float>(mean(values));
+    result[column] =
+        values.empty() ? std::numeric_limits<float>::quiet_NaN() : static_cast<float>(mean(values));
   }
   return result;
 }
@@ -41,11 +43,13 @@ std::vector<Index> all_frames(const std::vector<float>& frames, Index columns) {
 }
 
 /// The mean of each series of flats less the dark, by the time of the series.
-std::map<double, std::vector<float>> open_beams(const RawRow& row, const std::vector<float>& dark, const Normalization& how) {
+std::map<double, std::vector<float>> open_beams(const RawRow& row, const std::vector<float>& dark,
+                                                const Normalization& how) {
   if (row.flats.empty()) return {{0, std::vector<float>(row.columns, how.open_beam)}};
   std::map<double, std::vector<Index>> series;
   const bool timed = !how.flat_times.empty() && !how.view_times.empty();
-  for (const Index frame : all_frames(row.flats, row.columns)) series[timed ? how.flat_times[frame] : 0].push_back(frame);
+  for (const Index frame : all_frames(row.flats, row.columns))
+    series[timed ? how.flat_times[frame] : 0].push_back(frame);
   std::map<double, std::vector<float>> beams;
   for (const auto& [time, frames] : series) {
     std::vector<float>& beam = beams[time] = mean_frame(row.flats, frames, row.columns, how);
@@ -58,8 +62,10 @@ void interpolate(const std::map<double, std::vector<float>>& beams, double time,
   auto after = beams.lower_bound(time);
   const auto before = after == beams.begin() ? after : std::prev(after);
   if (after == beams.end()) after = before;
-  const auto share = before == after ? 0.0F : static_cast<float>((time - before->first) / (after->first - before->first));
-  std::ranges::transform(before->second, after->second, beam.begin(), [&](float a, float b) { return a + share * (b - a); });
+  const auto share =
+      before == after ? 0.0F : static_cast<float>((time - before->first) / (after->first - before->first));
+  std::ranges::transform(before->second, after->second, beam.begin(),
+                         [&](float a, float b) { return a + share * (b - a); });
 }
 
 /// Fills a line, whose values are `stride` apart. Returns false if it has no usable value.
@@ -72,7 +78,8 @@ bool fill_line(float* values, Index count, Index stride, Usable usable) {
     for (Index i = last + 1; i < next; ++i) {
       const float left = values[(last < 0 ? next : last) * stride];
       const float right = values[(next == count ? last : next) * stride];
-      values[i * stride] = left + (right - left) * static_cast<float>(i - last) / static_cast<float>(next - last);
+      values[i * stride] =
+          left + (right - left) * static_cast<float>(i - last) / static_cast<float>(next - last);
     }
     last = next;
   }
@@ -83,13 +90,15 @@ bool fill_line(float* values, Index count, Index stride, Usable usable) {
 
 Sinogram normalize(RawRow row, const Normalization& how) {
   const Index columns = row.columns;
-  Sinogram sinogram{.views = std::ssize(row.views) / columns, .columns = columns, .values = std::move(row.views)};
+  Sinogram sinogram{
+      .views = std::ssize(row.views) / columns, .columns = columns, .values = std::move(row.views)};
   sinogram.weights.resize(sinogram.values.size(), 1);
   row.masked.resize(columns);
 
   const bool logarithm = how.kind != datasets::Kind::attenuation;
-  const std::vector<float> dark =
-      row.darks.empty() ? std::vector<float>(columns) : mean_frame(row.darks, all_frames(row.darks, columns), columns, how);
+  const std::vector<float> dark = row.darks.empty()
+                                      ? std::vector<float>(columns)
+                                      : mean_frame(row.darks, all_frames(row.darks, columns), columns, how);
   const auto beams = open_beams(row, dark, how);
   Index unusable = 0;
 #pragma omp parallel for schedule(static) reduction(+ : unusable)
@@ -108,7 +117,8 @@ Sinogram normalize(RawRow row, const Normalization& how) {
   }
   sinogram.unusable = unusable;
   if (logarithm && beams.size() > 1) sinogram.corrections["flat-drift"] = std::ssize(sinogram.values);
-  if (const Index masked = columns - std::ranges::count(row.masked, 0)) sinogram.corrections["mask"] = masked * sinogram.views;
+  if (const Index masked = columns - std::ranges::count(row.masked, 0))
+    sinogram.corrections["mask"] = masked * sinogram.views;
   if (unusable > 0 || sinogram.corrections.contains("mask")) fill_gaps(sinogram);
   return sinogram;
 }
@@ -119,25 +129,12 @@ void fill_gaps(Sinogram& sinogram) {
 #pragma omp parallel for schedule(static)
   for (Index v = 0; v < sinogram.views; ++v) {
     const float* weights = &sinogram.weights[v * columns];
-    filled[v] = fill_line(sinogram.view(v).data(), columns, 1, [&](Index t) { return weights[t] > 0; }) ? 1 : 0;
+    filled[v] =
+        fill_line(sinogram.view(v).data(), columns, 1, [&](Index t) { return weights[t] > 0; }) ? 1 : 0;
   }
   if (std::ranges::count(filled, 0) == 0) return;
   for (Index t = 0; t < columns; ++t) {
     fill_line(&sinogram.values[t], sinogram.views, columns, [&](Index v) { return filled[v] != 0; });
-  }
-}
-
-void weight_by_photons(Sinogram& sinogram) {
-#pragma omp parallel
-  {
-    std::vector<float> smooth(sinogram.columns);
-#pragma omp for schedule(static)
-    for (Index v = 0; v < sinogram.views; ++v) {
-      // A weight from the sample's own counts would favour bright noise, and bias the image low.
-      median_of_five(sinogram.view(v), smooth);
-      float* weights = &sinogram.weights[v * sinogram.columns];
-      for (Index t = 0; t < sinogram.columns; ++t) weights[t] *= std::exp(-std::clamp(smooth[t], -10.0F, 30.0F));
-    }
   }
 }
 

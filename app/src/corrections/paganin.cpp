@@ -1,8 +1,9 @@
-// Paganin et al., J. Microsc. 206 (2002): the transmission is (1 - length^2 Laplacian)^-1 of what was measured.
+// Paganin et al., J. Microsc. 206 (2002): the transmission is (1 - length^2 Laplacian)^-1 of what was
+// measured.
 //
 // Along a row that inverse is taken by FFT. Across rows, each frequency k then has the exact response
-// `decay^|distance|` of the three-point Laplacian, which is cut off at a fixed reach. So a row's result depends
-// on its neighbours alone, and not on the block in which it is read.
+// `decay^|distance|` of the three-point Laplacian, which is cut off at a fixed reach. So a row's result
+// depends on its neighbours alone, and not on the block in which it is read.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -51,7 +52,8 @@ std::vector<Sinogram> PaganinFilter::apply(std::span<const Sinogram> rows, Index
 #pragma omp for schedule(static)
     for (Index v = 0; v < rows.front().views; ++v) {
       for (std::size_t row = 0; row < rows.size(); ++row) {
-        std::ranges::transform(rows[row].view(v), line.begin(), [](float integral) { return std::exp(-integral); });
+        std::ranges::transform(rows[row].view(v), line.begin(),
+                               [](float integral) { return std::exp(-integral); });
         const auto middle = line.begin() + (columns + fft.length()) / 2;
         std::fill(line.begin() + columns, middle, line[columns - 1]);
         std::fill(middle, line.end(), line[0]);

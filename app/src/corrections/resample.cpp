@@ -22,7 +22,8 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
     const std::span<float> weights(&sinogram.weights[v * columns], columns);
     const std::vector<float> old_values(sinogram.view(v).begin(), sinogram.view(v).end());
     const std::vector<float> old_weights(weights.begin(), weights.end());
-    const double shift = std::clamp<double>(shifts[v], static_cast<double>(-columns), static_cast<double>(columns));
+    const double shift =
+        std::clamp<double>(shifts[v], static_cast<double>(-columns), static_cast<double>(columns));
     const auto whole = static_cast<Index>(std::floor(shift));
     const auto f = static_cast<float>(shift - std::floor(shift));
     // Catmull and Rom's cubic, which blurs less than a straight line does.
@@ -31,7 +32,8 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
     const auto weight_at = [&](Index t) { return t >= 0 && t < columns ? old_weights[t] : 0; };
     for (Index t = 0; t < columns; ++t) {
       float sum = 0;
-      for (Index i = 0; i < 4; ++i) sum += taps[i] * old_values[std::clamp<Index>(t + whole + i - 1, 0, columns - 1)];
+      for (Index i = 0; i < 4; ++i)
+        sum += taps[i] * old_values[std::clamp<Index>(t + whole + i - 1, 0, columns - 1)];
       sinogram.view(v)[t] = sum;
       weights[t] = std::min(weight_at(t + whole), weight_at(t + whole + (f > 0 ? 1 : 0)));
     }
@@ -41,7 +43,9 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
 Sinogram bin(std::span<const Sinogram> rows, Index factor) {
   const Index views = rows.front().views;
   const Index columns = rows.front().columns / factor;
-  Sinogram binned{.views = views, .columns = columns, .values = std::vector<float>(views * columns),
+  Sinogram binned{.views = views,
+                  .columns = columns,
+                  .values = std::vector<float>(views * columns),
                   .weights = std::vector<float>(views * columns)};
   const float share = 1 / static_cast<float>(factor * std::ssize(rows));
   for (const Sinogram& row : rows) {

@@ -5,54 +5,65 @@
 namespace resqtomo::app {
 namespace {
 
-/// What each column adds to the views from `begin` to `end`.
-///
-/// The step from one column to the next is taken as its median over the views, which the object's moving
-/// edges do not reach. Less the slope around it, and summed, it leaves the stripes on a drifting base. A running
-/// median finds that base and keeps its steps, so the wall of a centred cylinder is no stripe.
-std::vector<float> stripe_profile(const Sinogram& sinogram, Index begin, Index end, Index widest) {
-  const Index columns = sinogram.columns;
-  std::vector<float> steps(columns - 1);
-#pragma omp parallel
-  {
-    std::vector<float> differences(end - begin);
-#pragma omp for schedule(static)
-    for (Index t = 0; t < columns - 1; ++t) {
-      for (Index v = begin; v < end; ++v) differences[v - begin] = sinogram.view(v)[t + 1] - sinogram.view(v)[t];
-      // The mean of the middle half is as robust as the median here, and less noisy.
-      const auto quarter = std::ssize(differences) / 4;
-      std::ranges::nth_element(differences, differences.begin() + quarter);
-      std::nth_element(differences.begin() + quarter, differences.end() - quarter - 1, differences.end());
-      steps[t] = static_cast<float>(mean(std::span(differences).subspan(quarter, differences.size() - 2 * quarter)));
-    }
+/// The step from each column to the next, less the slope around it, as (column, view). It is zero wherever
+/// the object is smooth, so a stripe's two sides stand out in every view, and the object's edges in only a
+/// few.
+std::vector<float> jumps_of(const Sinogram& sinogram) {
+  const Index count = sinogram.columns - 1;
+  std::vector<float> jumps(count * sinogram.views);
+  std::vector<float> steps(count);
+  std::vector<float> slopes(count);
+  for (Index v = 0; v < sinogram.views; ++v) {
+    std::ranges::transform(sinogram.view(v).subspan(1), sinogram.view(v), steps.begin(), std::minus());
+    median_of_five(steps, slopes);
+    for (Index t = 0; t < count; ++t) jumps[t * sinogram.views + v] = steps[t] - slopes[t];
   }
-  const std::vector<float> slopes = running_median(steps, 5);
-  std::vector<float> profile(columns);
-  for (Index t = 1; t < columns; ++t) profile[t] = profile[t - 1] + steps[t - 1] - slopes[t - 1];
-  std::ranges::transform(profile, running_median(profile, widest), profile.begin(), std::minus());
-  return profile;
+  return jumps;
 }
 
-double robust_size(std::vector<float> values) {
-  for (float& value : values) value = std::abs(value);
-  return kSigmaPerMedian * median(std::move(values));
+/// The jump that the views from `begin` to `end` agree on at each column, or zero where that is within noise.
+std::vector<float> common_jumps(const std::vector<float>& jumps, Index views, Index begin, Index end,
+                                float sigmas) {
+  std::vector<float> common(jumps.size() / views);
+#pragma omp parallel for schedule(static)
+  for (Index t = 0; t < std::ssize(common); ++t) {
+    std::vector<float> values(&jumps[t * views + begin], &jumps[t * views + end - 1] + 1);
+    const float middle = quantile_in_place<float>(values, 0.5);
+    const float spread = quantile_in_place<float>(values, 0.75) - quantile_in_place<float>(values, 0.25);
+    common[t] =
+        std::abs(middle) * std::sqrt(static_cast<float>(values.size())) > sigmas * spread ? middle : 0;
+  }
+  return common;
+}
+
+/// The width of the thin stripe that begins after column `t`, or 0: a jump, and soon its opposite, with calm
+/// around.
+Index thin_stripe_after(const std::vector<float>& jumps, Index t, float faintest) {
+  const float size = std::abs(jumps[t]);
+  for (Index width = 1; width <= 3 && t + width + 1 < std::ssize(jumps) && size > faintest; ++width) {
+    const float unexplained = std::max(
+        {std::abs(jumps[t] + jumps[t + width]), std::abs(jumps[t - 1]), std::abs(jumps[t + width + 1])});
+    if (unexplained < 0.5F * size) return width;
+  }
+  return 0;
 }
 
 /// A stripe that lasts for part of the scan looks like a small grain at the turn of its path, so it is not
-/// subtracted but left out. Runs of views overlap by half, to cover each such stripe to its ends.
+/// subtracted but left out. Runs of views overlap by half, and one more half on each side covers its ends.
 void leave_out_partial_stripes(Sinogram& sinogram) {
-  const Index halves = std::clamp<Index>(sinogram.views / 12, 2, 12);
+  const std::vector<float> jumps = jumps_of(sinogram);
+  const Index halves = std::clamp<Index>(sinogram.views / 10, 2, 16);
+  const auto boundary = [&](Index half) {
+    return share_begin(std::clamp<Index>(half, 0, halves), halves, sinogram.views);
+  };
+  const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
   for (Index run = 0; run + 2 <= halves; ++run) {
-    const Index begin = share_begin(run, halves, sinogram.views);
-    const Index end = share_begin(run + 2, halves, sinogram.views);
-    const std::vector<float> profile = stripe_profile(sinogram, begin, end, 3);
-    const auto [least, most] = std::ranges::minmax(sinogram.view(begin));
-    const double threshold = std::max(8 * robust_size(profile), 0.015 * (most - least));
-    for (Index t = 0; t < sinogram.columns; ++t) {
-      if (std::abs(profile[t]) <= threshold) continue;
-      const Index last = share_begin(std::min(run + 3, halves), halves, sinogram.views);
-      for (Index v = share_begin(std::max<Index>(run - 1, 0), halves, sinogram.views); v < last; ++v) {
-        sinogram.weights[v * sinogram.columns + t] = 0;
+    const std::vector<float> common =
+        common_jumps(jumps, sinogram.views, boundary(run), boundary(run + 2), 4);
+    for (Index t = 1; t < std::ssize(common); ++t) {
+      const Index width = thin_stripe_after(common, t, 0.015F * (most - least));
+      for (Index v = boundary(run - 1); width > 0 && v < boundary(run + 3); ++v) {
+        std::fill_n(&sinogram.weights[v * sinogram.columns + t + 1], width, 0.0F);
       }
     }
   }
@@ -63,7 +74,13 @@ void leave_out_partial_stripes(Sinogram& sinogram) {
 
 Index remove_stripes(Sinogram& sinogram) {
   if (sinogram.columns < 16 || sinogram.views < 8) return 0;
-  const std::vector<float> profile = stripe_profile(sinogram, 0, sinogram.views, std::max<Index>(12, sinogram.columns / 24));
+  // Summed, the jumps give the stripes on a drifting base. A running median finds that base and keeps its
+  // steps, so the wall of a centred cylinder is no stripe.
+  std::vector<float> profile = common_jumps(jumps_of(sinogram), sinogram.views, 0, sinogram.views, 2);
+  profile.insert(profile.begin(), 0);
+  std::partial_sum(profile.begin(), profile.end(), profile.begin());
+  std::ranges::transform(profile, running_median(profile, std::max<Index>(12, sinogram.columns / 24)),
+                         profile.begin(), std::minus());
   for (Index v = 0; v < sinogram.views; ++v) {
     std::ranges::transform(sinogram.view(v), profile, sinogram.view(v).begin(), std::minus());
   }

@@ -1,8 +1,8 @@
 // The rotation axis, from two independent facts about parallel beams.
 //
-// Mirror: a view from the opposite side is the mirror image about the axis. That needs a half turn or more, but
-// holds for objects that leave the detector. Mass: the centroid of a view moves as center + a cos + b sin. That
-// holds for any angles, but needs the whole object in every view.
+// Mirror: a view from the opposite side is the mirror image about the axis. That needs a half turn or more,
+// but holds for objects that leave the detector. Mass: the centroid of a view moves as center + a cos + b
+// sin. That holds for any angles, but needs the whole object in every view.
 #include <Eigen/Core>
 #include <Eigen/LU>
 #include <numbers>
@@ -35,7 +35,8 @@ std::vector<View> merge_views(const Sinogram& sinogram, std::span<const double> 
   std::ranges::stable_sort(order, {}, angle);
   std::vector<View> views;
   for (auto first = order.begin(); first != order.end();) {
-    const auto end = std::find_if(first, order.end(), [&](Index v) { return angle(v) > angle(*first) + 0.9 * kPi / 180; });
+    const auto end =
+        std::find_if(first, order.end(), [&](Index v) { return angle(v) > angle(*first) + 0.9 * kPi / 180; });
     const auto count = static_cast<float>(end - first);
     View& view = views.emplace_back(View{0, std::vector<float>(sinogram.columns)});
     for (; first != end; ++first) {
@@ -75,12 +76,16 @@ std::vector<Pair> mirror_pairs(const std::vector<View>& views) {
     if (circle[i].mirrored || (!before.mirrored && !after.mirrored)) continue;
     const double behind = wrapped(circle[i].angle - before.angle) + 1e-9;
     const double ahead = wrapped(after.angle - circle[i].angle) + 1e-9;
-    const double mirrored_share = ((before.mirrored ? ahead : 0) + (after.mirrored ? behind : 0)) / (ahead + behind);
+    const double mirrored_share =
+        ((before.mirrored ? ahead : 0) + (after.mirrored ? behind : 0)) / (ahead + behind);
     if (mirrored_share < 0.1) continue;
-    Pair pair{Eigen::VectorXd::Zero(columns), Eigen::VectorXd::Zero(columns), ahead * behind / mirrored_share};
+    Pair pair{Eigen::VectorXd::Zero(columns), Eigen::VectorXd::Zero(columns),
+              ahead * behind / mirrored_share};
     const auto add = [&](const Entry& entry, double share) {
-      const auto values = Eigen::Map<const Eigen::VectorXf>(entry.view->values.data(), columns).cast<double>();
-      (entry.mirrored ? pair.mirrored : pair.straight) += (entry.mirrored ? share : -share) / mirrored_share * values;
+      const auto values =
+          Eigen::Map<const Eigen::VectorXf>(entry.view->values.data(), columns).cast<double>();
+      (entry.mirrored ? pair.mirrored : pair.straight) +=
+          (entry.mirrored ? share : -share) / mirrored_share * values;
     };
     add(circle[i], -1);
     add(before, ahead / (ahead + behind));
@@ -88,7 +93,8 @@ std::vector<Pair> mirror_pairs(const std::vector<View>& views) {
     pairs.push_back(std::move(pair));
   }
   if (pairs.empty()) return pairs;
-  const double loosest = std::max(4 * std::ranges::min(pairs, {}, &Pair::gap).gap, std::pow(2 * kPi / 180, 2));
+  const double loosest =
+      std::max(4 * std::ranges::min(pairs, {}, &Pair::gap).gap, std::pow(2 * kPi / 180, 2));
   std::erase_if(pairs, [&](const Pair& pair) { return pair.gap > loosest; });
   const auto kept = std::min<Index>(std::ssize(pairs), std::max<Index>(16, 32'768 / columns));
   for (Index i = 1; i < kept; ++i) std::swap(pairs[i], pairs[share_begin(i, kept, std::ssize(pairs))]);
@@ -98,7 +104,8 @@ std::vector<Pair> mirror_pairs(const std::vector<View>& views) {
 
 Eigen::VectorXd blurred(const Eigen::VectorXd& line, double sigma) {
   const auto reach = static_cast<Index>(3 * sigma);
-  const Eigen::ArrayXd offsets = Eigen::ArrayXd::LinSpaced(2 * reach + 1, static_cast<double>(-reach), static_cast<double>(reach));
+  const Eigen::ArrayXd offsets =
+      Eigen::ArrayXd::LinSpaced(2 * reach + 1, static_cast<double>(-reach), static_cast<double>(reach));
   const Eigen::VectorXd kernel = (-0.5 * (offsets / sigma).square()).exp();
   Eigen::VectorXd result(line.size());
   for (Index t = 0; t < line.size(); ++t) {
@@ -135,7 +142,8 @@ Eigen::ArrayXd mismatch(const std::vector<Pair>& pairs, double sigma) {
       const double a_sum = a_sums[first + count] - a_sums[first];
       const double b_sum = b_sums[first + count] - b_sums[first];
       const auto samples = static_cast<double>(count);
-      covariance[s] += a.segment(first, count).dot(reversed.segment(n - 1 - s + first, count)) - a_sum * b_sum / samples;
+      covariance[s] +=
+          a.segment(first, count).dot(reversed.segment(n - 1 - s + first, count)) - a_sum * b_sum / samples;
       variance[s] += squares[first + count] - squares[first] - (a_sum * a_sum + b_sum * b_sum) / samples;
     }
   }
@@ -159,7 +167,9 @@ CenterEstimate by_mirror(const std::vector<View>& views) {
     return static_cast<double>(pairs.size() * (std::min(s, cost.size() - 1 - s) + 1)) / (3.5 * sigma);
   };
   // The significance of a correlation (Fisher), so that a short overlap must match better than a long one.
-  const auto evidence = [&](Index s) { return -std::log(std::max(cost[s], 1e-6)) * std::sqrt(std::min(independent(s), 100.0)); };
+  const auto evidence = [&](Index s) {
+    return -std::log(std::max(cost[s], 1e-6)) * std::sqrt(std::min(independent(s), 100.0));
+  };
   const Index margin = std::max<Index>(6, columns / 40);
   Index best = columns - 1;
   for (Index s = margin; s < cost.size() - margin; ++s) {
@@ -173,7 +183,8 @@ CenterEstimate by_mirror(const std::vector<View>& views) {
   bool alone = true;  // No distant centre matches nearly as well.
   for (Index s = margin; s < cost.size() - margin; ++s) {
     const bool distant = static_cast<double>(std::abs(s - best)) > 8 * sigma;
-    if (distant && cost[s] <= std::min(cost[s - 1], cost[s + 1]) && evidence(s) > 0.75 * evidence(best)) alone = false;
+    if (distant && cost[s] <= std::min(cost[s - 1], cost[s + 1]) && evidence(s) > 0.75 * evidence(best))
+      alone = false;
   }
   const double error = 0.5 * std::sqrt(2 * least / (curvature * independent(best)));
   return {0.5 * (static_cast<double>(best) + offset), error, alone && least < 0.4 && error < 1};
@@ -183,18 +194,21 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   const auto columns = std::ssize(views.front().values);
   const auto count = std::ssize(views);
   const CenterEstimate nothing{0.5 * static_cast<double>(columns - 1), kUnknown, false};
-  if (count < 4 || shadow.first > shadow.last || shadow.left_edge > 0 || shadow.right_edge > 0) return nothing;
+  if (count < 4 || shadow.first > shadow.last || shadow.left_edge > 0 || shadow.right_edge > 0)
+    return nothing;
 
   // Columns far from the object hold nothing but noise, on a long lever.
   const Index margin = 3 + columns / 50;
   const Index first = std::max<Index>(0, shadow.first - margin);
   const Index width = std::min(columns - 1, shadow.last + margin) - first + 1;
-  const Eigen::VectorXd places = Eigen::VectorXd::LinSpaced(width, static_cast<double>(first), static_cast<double>(first + width - 1));
+  const Eigen::VectorXd places =
+      Eigen::VectorXd::LinSpaced(width, static_cast<double>(first), static_cast<double>(first + width - 1));
   Eigen::MatrixX3d design(count, 3);
   Eigen::VectorXd centroids(count);
   Eigen::ArrayXd masses(count);
   for (Index v = 0; v < count; ++v) {
-    const Eigen::VectorXd values = Eigen::Map<const Eigen::VectorXf>(&views[v].values[first], width).cast<double>();
+    const Eigen::VectorXd values =
+        Eigen::Map<const Eigen::VectorXf>(&views[v].values[first], width).cast<double>();
     masses[v] = values.sum();
     centroids[v] = values.dot(places) / masses[v];
     design.row(v) << 1, std::cos(views[v].angle), std::sin(views[v].angle);
@@ -205,7 +219,8 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   const Eigen::VectorXd misfit = centroids - design * fit;
 
   // A misfit that neighbouring views share does not average out: it counts as fewer independent views.
-  const double shared = std::clamp(misfit.head(count - 1).dot(misfit.tail(count - 1)) / (misfit.squaredNorm() + 1e-30), 0.0, 0.95);
+  const double shared = std::clamp(
+      misfit.head(count - 1).dot(misfit.tail(count - 1)) / (misfit.squaredNorm() + 1e-30), 0.0, 0.95);
   const double variance = misfit.squaredNorm() / static_cast<double>(count - 3) * (1 + shared) / (1 - shared);
   const double error = std::sqrt(inverse(0, 0) * variance);
   const bool conserved = (masses - masses.mean()).abs().mean() < 0.1 * masses.mean();
@@ -221,7 +236,6 @@ CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double>
   if (views.size() < 2 || sinogram.columns < 8) return middle;
   const CenterEstimate mirror = by_mirror(views);
   const CenterEstimate mass = by_mass(views, find_shadow(sinogram));
-  if (getenv("AXIS")) fprintf(stderr, "mirror %.3f +- %.3f %d mass %.3f +- %.3f %d\n", mirror.center, mirror.error, mirror.sure, mass.center, mass.error, mass.sure);
   if (mirror.sure != mass.sure) return mirror.sure ? mirror : mass;
   CenterEstimate best = mirror.error < mass.error ? mirror : mass;
   if (!best.sure) return best.error < 5 ? best : middle;
@@ -232,7 +246,8 @@ CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double>
   return best;
 }
 
-AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates, std::optional<double> slope) {
+AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates,
+                  std::optional<double> slope) {
   const bool any_sure = std::ranges::any_of(estimates, &CenterEstimate::sure);
   std::vector<std::size_t> used;
   for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -253,12 +268,14 @@ AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> 
     for (const std::size_t i : used) {
       errors.push_back(estimates[i].error);
       for (const std::size_t j : used) {
-        if (rows[j] > rows[i]) slopes.push_back((estimates[j].center - estimates[i].center) / (rows[j] - rows[i]));
+        if (rows[j] > rows[i])
+          slopes.push_back((estimates[j].center - estimates[i].center) / (rows[j] - rows[i]));
       }
     }
     const auto [tilted, tilted_scatter] = line_with(median(slopes));
     const double lean = std::abs(tilted.slope * (rows[used.back()] - rows[used.front()]));
-    if (lean > std::max(0.2, 4 * std::max(tilted_scatter, median(errors)))) std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
+    if (lean > std::max(0.2, 4 * std::max(tilted_scatter, median(errors))))
+      std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
   }
   line.sure = any_sure && scatter < 1;
   return line;

@@ -31,7 +31,8 @@ KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> ro
   const float low = level_of(row, columns, 0, columns, 0.01);
   const float high = level_of(row, columns, 0, columns, 0.99);
   const bool near_one = high < 2 && !scan.views->info().integer_limit;
-  if (scan.stated_kind && (scan.stated_kind != Kind::transmission || near_one)) return {*scan.stated_kind, "the file says so"};
+  if (scan.stated_kind && (scan.stated_kind != Kind::transmission || near_one))
+    return {*scan.stated_kind, "the file says so"};
   if (scan.darks) return {Kind::counts, "the scan has darks"};
   if (high <= 0) return {Kind::attenuation, "it is not positive"};
 
@@ -39,12 +40,16 @@ KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> ro
   const auto [dim_edge, bright_edge] = edge_levels(row, columns);
   const float middle = (low + high) / 2;
   const bool zero_edge = std::abs(dim_edge) < 0.02F * (high - low);
-  if (bright_edge < middle || (dim_edge < middle && zero_edge)) return {Kind::attenuation, "its edges are lower than its middle"};
+  if (bright_edge < middle || (dim_edge < middle && zero_edge))
+    return {Kind::attenuation, "its edges are lower than its middle"};
   if (low < -0.05F * high) return {Kind::attenuation, "many of its values are negative"};
-  if (near_one && high > 0.2F) return {Kind::transmission, "its edges are bright and its values are at most about 1"};
+  if (near_one && high > 0.2F)
+    return {Kind::transmission, "its edges are bright and its values are at most about 1"};
   return {Kind::counts, "its edges are bright"};
 }
 
-float estimate_open_beam(std::span<const float> row, Index columns) { return edge_levels(row, columns).second; }
+float estimate_open_beam(std::span<const float> row, Index columns) {
+  return edge_levels(row, columns).second;
+}
 
 }  // namespace resqtomo::app

@@ -63,7 +63,9 @@ double calmest_variance(const Sinogram& sinogram, Index width) {
 
 }  // namespace
 
-double sample_noise(const Sinogram& sinogram) { return median_noise(sinogram, std::numeric_limits<float>::lowest()); }
+double sample_noise(const Sinogram& sinogram) {
+  return median_noise(sinogram, std::numeric_limits<float>::lowest());
+}
 
 Noise estimate_noise(const Sinogram& sinogram, float threshold) {
   // A scintillator spreads each photon over a few pixels. That hides noise from differences of neighbours,

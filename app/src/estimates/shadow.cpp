@@ -13,11 +13,13 @@ Shadow find_shadow(const Sinogram& sinogram) {
     const std::span<const float> view = groups.view(group);
     median_of_five(view, smooth);
     for (Index t = 0; t < columns; ++t) deepest[t] = std::max(deepest[t], smooth[t]);
-    for (Index t = 2; t < columns; t += 3) roughness.push_back(std::abs(view[t] - 2 * view[t - 1] + view[t - 2]));
+    for (Index t = 2; t < columns; t += 3)
+      roughness.push_back(std::abs(view[t] - 2 * view[t - 1] + view[t - 2]));
   }
 
   Shadow shadow{.peak = std::max(0.0F, std::ranges::max(deepest))};
-  const double threshold = std::max(0.04 * shadow.peak, 3 * kSigmaPerMedian * median(roughness) / std::sqrt(6));
+  const double threshold =
+      std::max(0.04 * shadow.peak, 3 * kSigmaPerMedian * median(roughness) / std::sqrt(6));
   const auto in_shadow = [&](float value) { return value > threshold; };
   if (std::ranges::none_of(deepest, in_shadow)) return shadow;
   shadow.first = std::ranges::find_if(deepest, in_shadow) - deepest.begin();
@@ -33,11 +35,26 @@ Shadow find_shadow(const Sinogram& sinogram) {
   return shadow;
 }
 
+double typical_attenuation(const Shadow& shadow) {
+  return shadow.first <= shadow.last ? shadow.peak / static_cast<double>(shadow.last - shadow.first + 1) : 0;
+}
+
+double ray_weight(const Sinogram& sinogram) {
+  double weighted = 0;
+  double total = 0;
+  for (std::size_t i = 0; i < sinogram.values.size(); ++i) {
+    weighted += std::abs(sinogram.values[i]) * sinogram.weights[i];
+    total += std::abs(sinogram.values[i]);
+  }
+  return weighted > 0 ? weighted / total : 1;
+}
+
 double object_radius(const Shadow& shadow, double center, Index columns) {
   if (shadow.first > shadow.last) return 0;
   const double left = center - static_cast<double>(shadow.first) + 0.5;
   const double right = static_cast<double>(shadow.last) - center + 0.5;
-  // An even disc of radius R has the shadow peak sqrt(1 - t^2 / R^2), which the value at an edge solves for R.
+  // An even disc of radius R has the shadow peak sqrt(1 - t^2 / R^2), which the value at an edge solves for
+  // R.
   const auto beyond = [](double distance, double edge) {
     constexpr double kMargin = 1.05;
     constexpr double kWidest = 2;
@@ -49,7 +66,8 @@ double object_radius(const Shadow& shadow, double center, Index columns) {
   const double near_edge = left_is_far ? shadow.right_edge : shadow.left_edge;
   const double far = left_is_far ? left : right;
   const double near = left_is_far ? right : left;
-  if (far_edge > 0) return std::max(beyond(far, far_edge), near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : 0);
+  if (far_edge > 0)
+    return std::max(beyond(far, far_edge), near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : 0);
   return std::max(far, near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : near);
 }
 

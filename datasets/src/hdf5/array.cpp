@@ -23,27 +23,35 @@ void require_filters(const Handle& creation, const std::string& description) {
     std::array<char, 64> name{};
     unsigned flags = 0;
     std::size_t parameters = 0;
-    const H5Z_filter_t filter = H5Pget_filter2(creation.id(), i, &flags, &parameters, nullptr, name.size(), name.data(), nullptr);
+    const H5Z_filter_t filter =
+        H5Pget_filter2(creation.id(), i, &flags, &parameters, nullptr, name.size(), name.data(), nullptr);
     if (H5Zfilter_avail(filter) > 0) continue;
-    std::string cure = "install its plugin (the PyPI package hdf5plugin has most) and point HDF5_PLUGIN_PATH at it";
+    std::string cure =
+        "install its plugin (the PyPI package hdf5plugin has most) and point HDF5_PLUGIN_PATH at it";
     if (filter == 307 || filter == 32004) cure = "install the package hdf5-filter-plugin";
     if (filter == 32001) cure = "install the package hdf5-filter-plugin-blosc-serial";
     if (filter == 32000 || filter == 32008) cure = "install the package bitshuffle";
-    throw InputError("{} is compressed with HDF5 filter {} ({}), which is not installed; {}", description, filter,
-                     name[0] != 0 ? name.data() : "unnamed", cure);
+    throw InputError("{} is compressed with HDF5 filter {} ({}), which is not installed; {}", description,
+                     filter, name[0] != 0 ? name.data() : "unnamed", cure);
   }
 }
 
-void require_sources(const Handle& dataset, const Handle& creation, const std::string& description, int depth) {
+void require_sources(const Handle& dataset, const Handle& creation, const std::string& description,
+                     int depth) {
   require_filters(creation, description);
   std::size_t count = 0;
   if (H5Pget_layout(creation.id()) != H5D_VIRTUAL || H5Pget_virtual_count(creation.id(), &count) < 0) return;
-  if (depth > 8) throw InputError("{} is a virtual dataset that leads back to itself, or is nested over 8 deep", description);
-  const std::filesystem::path own = name_from([&](char* b, std::size_t n) { return H5Fget_name(dataset.id(), b, n); });
+  if (depth > 8)
+    throw InputError("{} is a virtual dataset that leads back to itself, or is nested over 8 deep",
+                     description);
+  const std::filesystem::path own =
+      name_from([&](char* b, std::size_t n) { return H5Fget_name(dataset.id(), b, n); });
   std::string checked;
   for (std::size_t i = 0; i < count; ++i) {
-    const std::filesystem::path stored = name_from([&](char* b, std::size_t n) { return H5Pget_virtual_filename(creation.id(), i, b, n); });
-    const std::string name = name_from([&](char* b, std::size_t n) { return H5Pget_virtual_dsetname(creation.id(), i, b, n); });
+    const std::filesystem::path stored =
+        name_from([&](char* b, std::size_t n) { return H5Pget_virtual_filename(creation.id(), i, b, n); });
+    const std::string name =
+        name_from([&](char* b, std::size_t n) { return H5Pget_virtual_dsetname(creation.id(), i, b, n); });
     // A pattern stands for as many sources as there are, so none of those can be missing.
     const std::string key = stored.string() + '\n' + name;
     if (key.find("%b") != std::string::npos || std::exchange(checked, key) == key) continue;
@@ -53,8 +61,8 @@ void require_sources(const Handle& dataset, const Handle& creation, const std::s
     std::error_code error;
     if (!exists(path, error)) path = stored.is_absolute() ? own.parent_path() / stored.filename() : stored;
     if (!exists(path, error)) {
-      throw InputError("{} is a virtual dataset whose source {} is missing; put that file beside the scan", description,
-                       stored.string());
+      throw InputError("{} is a virtual dataset whose source {} is missing; put that file beside the scan",
+                       description, stored.string());
     }
     const File file(path);
     const Handle source = file.open_dataset(name);
@@ -86,7 +94,8 @@ class DatasetStack final : public FrameStack {
     for (Index frame = 0; frame < frames.count; ++frame) {
       for (Index row = 0; row < rows.count; ++row) {
         const float* line = &stored[frame * stride[axes_.frame] + row * stride[axes_.row]];
-        for (Index column = 0; column < shape().columns; ++column) *out++ = line[column * stride[axes_.column]];
+        for (Index column = 0; column < shape().columns; ++column)
+          *out++ = line[column * stride[axes_.column]];
       }
     }
   }
@@ -96,9 +105,11 @@ class DatasetStack final : public FrameStack {
     const Handle space(H5Dget_space(dataset_.id()));
     const int rank = H5Sget_simple_extent_ndims(space.id());
     const Handle memory(H5Screate_simple(rank, &count[3 - rank], nullptr));
-    if (H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, &start[3 - rank], nullptr, &count[3 - rank], nullptr) < 0 ||
+    if (H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, &start[3 - rank], nullptr, &count[3 - rank],
+                            nullptr) < 0 ||
         H5Dread(dataset_.id(), H5T_NATIVE_FLOAT, memory.id(), space.id(), H5P_DEFAULT, out) < 0) {
-      throw InputError("{} is damaged and cannot be read ({}); copy the file again", description_, last_error());
+      throw InputError("{} is damaged and cannot be read ({}); copy the file again", description_,
+                       last_error());
     }
   }
 
@@ -122,7 +133,8 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
   const std::string description = file.describe(name);
   Handle dataset = file.open_dataset(name);
   std::vector<Index> extents = extents_of(dataset.id());
-  if (!is_numeric(dataset)) throw InputError("{} does not hold real numbers; {}", description, list_arrays(file));
+  if (!is_numeric(dataset))
+    throw InputError("{} does not hold real numbers; {}", description, list_arrays(file));
   if (extents.size() < 2 || extents.size() > 3) {
     throw InputError("{} has {} dimensions, not 2 or 3; {}", description, extents.size(), list_arrays(file));
   }
@@ -135,7 +147,8 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
 
   const Handle type(H5Dget_type(dataset.id()));
   if (H5Tget_class(type.id()) == H5T_INTEGER) {
-    const int bits = static_cast<int>(H5Tget_precision(type.id())) - (H5Tget_sign(type.id()) == H5T_SGN_NONE ? 0 : 1);
+    const int bits =
+        static_cast<int>(H5Tget_precision(type.id())) - (H5Tget_sign(type.id()) == H5T_SGN_NONE ? 0 : 1);
     info.integer_limit = std::ldexp(1.0, bits) - 1;
   }
   return std::make_shared<DatasetStack>(info, std::move(dataset), axes, description);
@@ -149,7 +162,8 @@ std::string list_arrays(const File& file) {
   for (std::size_t i = 0; i < std::min(names.size(), kMostListed); ++i) {
     list += fmt::format("\n  {} ({})", names[i], fmt::join(file.extents(names[i]), " x "));
   }
-  return names.size() > kMostListed ? fmt::format("{}\n  and {} more", list, names.size() - kMostListed) : list;
+  return names.size() > kMostListed ? fmt::format("{}\n  and {} more", list, names.size() - kMostListed)
+                                    : list;
 }
 
 }  // namespace resqtomo::datasets::hdf5

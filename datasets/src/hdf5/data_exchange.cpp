@@ -14,7 +14,8 @@ Axes stored_axes(const File& file, const std::string& name, std::vector<std::str
   const std::string order = file.attribute(name, "axes");
   const std::optional<Axes> axes = parse_axes(order);
   if (!order.empty() && !axes) {
-    assumptions.push_back(fmt::format("The axes \"{}\" of {} are not understood, so they are taken as theta:y:x (--order).", order, name));
+    assumptions.push_back(fmt::format(
+        "The axes \"{}\" of {} are not understood, so they are taken as theta:y:x (--order).", order, name));
   }
   return axes.value_or(Axes{});
 }
@@ -22,8 +23,10 @@ Axes stored_axes(const File& file, const std::string& name, std::vector<std::str
 /// Flats or darks. Some instruments store one frame of zeros to say that there are none.
 Stack reference_frames(const File& file, const std::string& name, const ScanRequest& request, Scan& scan) {
   if (!file.has(name) || std::ranges::count(file.extents(name), 0) > 0) return nullptr;
-  const bool ordered = !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
-  Stack stack = open_stack(file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
+  const bool ordered =
+      !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
+  Stack stack = open_stack(
+      file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
   if (stack->shape().frames > 1) return stack;
   for (Index row = 0; row < stack->shape().rows; row += 256) {
     const auto values = stack->read({0, 1}, {row, std::min<Index>(256, stack->shape().rows - row)});
@@ -34,7 +37,8 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
 }
 
 std::optional<Kind> stated_kind(const File& file, const std::string& name) {
-  const std::string words = lower_case(file.attribute(name, "units") + ' ' + file.attribute(name, "description"));
+  const std::string words =
+      lower_case(file.attribute(name, "units") + ' ' + file.attribute(name, "description"));
   if (words.find("count") != std::string::npos) return Kind::counts;
   if (words.find("attenuation") != std::string::npos) return Kind::attenuation;
   if (words.find("transmission") != std::string::npos) return Kind::transmission;
@@ -42,7 +46,8 @@ std::optional<Kind> stated_kind(const File& file, const std::string& name) {
 }
 
 /// The angles that the acquisition's settings imply, for files that do not list them.
-std::optional<AngleList> planned_angles(const File& file, Index views, std::vector<std::string>& assumptions) {
+std::optional<AngleList> planned_angles(const File& file, Index views,
+                                        std::vector<std::string>& assumptions) {
   const std::string group = "/process/acquisition/rotation/";
   for (const std::string prefix : {"", "rotation_"}) {
     if (!file.has(group + prefix + "start") || !file.has(group + prefix + "step")) continue;
@@ -52,9 +57,11 @@ std::optional<AngleList> planned_angles(const File& file, Index views, std::vect
     angles.values.resize(views);
     for (Index view = 0; view < views; ++view) angles.values[view] = start + step * static_cast<double>(view);
     angles.unit = angles.unit.value_or(AngleUnit::degrees);
-    assumptions.push_back(fmt::format("The file lists no angles, so they are taken from {}: from {:g} in steps of {:g} (--angles).",
-                                      group, start, step));
-    if (file.has(group + "num_angles") && file.numbers(group + "num_angles").front() != static_cast<double>(views)) {
+    assumptions.push_back(fmt::format(
+        "The file lists no angles, so they are taken from {}: from {:g} in steps of {:g} (--angles).", group,
+        start, step));
+    if (file.has(group + "num_angles") &&
+        file.numbers(group + "num_angles").front() != static_cast<double>(views)) {
       assumptions.push_back(fmt::format("{}num_angles says {:g}, but there are {} views.", group,
                                         file.numbers(group + "num_angles").front(), views));
     }
@@ -64,10 +71,12 @@ std::optional<AngleList> planned_angles(const File& file, Index views, std::vect
 }
 
 /// `theta_white` has the angle at which each flat was taken; the view nearest to it gives the time.
-std::vector<double> flat_times(const std::vector<double>& flat_angles, const std::vector<double>& view_angles) {
+std::vector<double> flat_times(const std::vector<double>& flat_angles,
+                               const std::vector<double>& view_angles) {
   std::vector<double> times;
   for (const double angle : flat_angles) {
-    const auto nearest = std::ranges::min_element(view_angles, {}, [&](double other) { return std::abs(other - angle); });
+    const auto nearest =
+        std::ranges::min_element(view_angles, {}, [&](double other) { return std::abs(other - angle); });
     times.push_back(static_cast<double>(nearest - view_angles.begin()));
   }
   return times;
@@ -80,7 +89,8 @@ std::optional<double> pixel_size(const File& file, std::vector<std::string>& ass
   if (const auto size = read_length(file, instrument + "objective/resolution")) return size;
   for (const char* name : {"detector/x_pixel_size", "detector/pixel_size_x", "detector/pixel_size"}) {
     if (const auto size = read_length(file, instrument + name, "m")) {
-      assumptions.push_back(fmt::format("The pixel size is that of {}{}, with no magnification (--pixel-size).", instrument, name));
+      assumptions.push_back(fmt::format(
+          "The pixel size is that of {}{}, with no magnification (--pixel-size).", instrument, name));
       return size;
     }
   }
@@ -94,7 +104,9 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
   const bool exchange = group.starts_with("/exchange") && name == group + "data";
   StoredScan stored{.scan = {.format = exchange ? "Data Exchange" : "HDF5", .views = nullptr}};
   Scan& scan = stored.scan;
-  scan.views = open_stack(file, name, request.order.empty() ? stored_axes(file, name, scan.assumptions) : requested_axes(request.order));
+  scan.views = open_stack(
+      file, name,
+      request.order.empty() ? stored_axes(file, name, scan.assumptions) : requested_axes(request.order));
   scan.stated_kind = stated_kind(file, name);
   if (request.angles.empty() && file.has(group + "theta")) stored.angles = read_angles(file, group + "theta");
   if (!exchange) return stored;
@@ -103,7 +115,8 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
   if (request.darks.empty()) scan.darks = reference_frames(file, name + "_dark", request, scan);
   if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
   scan.pixel_size_m = pixel_size(file, scan.assumptions);
-  if (scan.flats && file.has(group + "theta") && file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
+  if (scan.flats && file.has(group + "theta") &&
+      file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
     scan.flat_times = flat_times(file.numbers(group + "theta_white"), file.numbers(group + "theta"));
   }
   if (request.angles.empty() && !stored.angles && !scan.views->info().is_image) {

@@ -22,7 +22,9 @@ std::string read_strings(const Handle& type, const Handle& space, Read read) {
   const hssize_t count = H5Sget_simple_extent_npoints(space.id());
   if (H5Tget_class(type.id()) != H5T_STRING || count < 1 || count > 16) return {};
   std::string joined;
-  const auto append = [&](std::string_view item) { joined.append(joined.empty() ? "" : ":").append(trim(item)); };
+  const auto append = [&](std::string_view item) {
+    joined.append(joined.empty() ? "" : ":").append(trim(item));
+  };
   if (H5Tis_variable_str(type.id()) > 0) {
     std::vector<char*> items(count);
     if (read(type.id(), static_cast<void*>(items.data())) < 0) return {};
@@ -35,7 +37,8 @@ std::string read_strings(const Handle& type, const Handle& space, Read read) {
     if (length > (1U << 24U)) return {};
     std::string items(length * count, '\0');
     if (read(type.id(), items.data()) < 0) return {};
-    for (std::size_t at = 0; at < items.size(); at += length) append({&items[at], strnlen(&items[at], length)});
+    for (std::size_t at = 0; at < items.size(); at += length)
+      append({&items[at], strnlen(&items[at], length)});
   }
   return decode_text(joined);
 }
@@ -43,14 +46,16 @@ std::string read_strings(const Handle& type, const Handle& space, Read read) {
 /// Where a soft or external link points, or nothing for a hard one.
 std::optional<std::string> link_target(hid_t file, const std::string& name) {
   H5L_info_t info;
-  if (H5Lget_info(file, name.c_str(), &info, H5P_DEFAULT) < 0 || info.type == H5L_TYPE_HARD) return std::nullopt;
+  if (H5Lget_info(file, name.c_str(), &info, H5P_DEFAULT) < 0 || info.type == H5L_TYPE_HARD)
+    return std::nullopt;
   std::string value(info.u.val_size, '\0');
   H5Lget_val(file, name.c_str(), value.data(), value.size(), H5P_DEFAULT);
   if (info.type == H5L_TYPE_SOFT) {
     value.resize(std::strlen(value.c_str()));
     // The fault usually lies at the end of the chain. One more step finds it without going round a cycle.
     H5L_info_t next;
-    if (H5Lget_info(file, value.c_str(), &next, H5P_DEFAULT) < 0 || next.type != H5L_TYPE_EXTERNAL) return value;
+    if (H5Lget_info(file, value.c_str(), &next, H5P_DEFAULT) < 0 || next.type != H5L_TYPE_EXTERNAL)
+      return value;
     return link_target(file, value);
   }
   const char* other_file = "";
@@ -129,9 +134,11 @@ Handle File::open_dataset(const std::string& name) const {
   if (object) throw InputError("{} is a group, not a dataset; {}", describe(name), list_arrays(*this));
   const std::string cause = last_error();
   for (std::filesystem::path part = name; part.has_relative_path(); part = part.parent_path()) {
-    if (const auto target = link_target(file_.id(), part); target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
-      throw InputError("{} is a dangling link to {}; put that file beside the scan, or name another array with --dataset",
-                       describe(part), *target);
+    if (const auto target = link_target(file_.id(), part);
+        target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
+      throw InputError(
+          "{} is a dangling link to {}; put that file beside the scan, or name another array with --dataset",
+          describe(part), *target);
     }
   }
   if (has(name)) throw InputError("{} is damaged ({})", describe(name), cause);
@@ -166,15 +173,17 @@ std::string File::attribute(const std::string& name, const char* attribute) cons
 std::string File::text(const std::string& name) const {
   const Handle found(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
   if (!found) return {};
-  return read_strings(Handle(H5Dget_type(found.id())), Handle(H5Dget_space(found.id())), [&](hid_t type, void* buffer) {
-    return H5Dread(found.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer);
-  });
+  return read_strings(Handle(H5Dget_type(found.id())), Handle(H5Dget_space(found.id())),
+                      [&](hid_t type, void* buffer) {
+                        return H5Dread(found.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer);
+                      });
 }
 
 std::vector<std::string> File::arrays() const {
   // The library's walk enters each group once, and follows no soft link into one, so cycles end.
   std::vector<std::string> names;
-  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/, void* list) -> herr_t {
+  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
+                          void* list) -> herr_t {
     static_cast<std::vector<std::string>*>(list)->push_back(std::string("/") + name);
     return 0;
   };

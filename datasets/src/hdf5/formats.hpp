@@ -23,9 +23,11 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
 AngleList read_angles(const File& file, const std::string& name);
 
 /// A positive length in metres, from a dataset and its `units`; without those, in `default_unit`.
-std::optional<double> read_length(const File& file, const std::string& name, const std::string& default_unit = {});
+std::optional<double> read_length(const File& file, const std::string& name,
+                                  const std::string& default_unit = {});
 
-std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout, bool overwrite);
+std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
+                                            bool overwrite);
 
 void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth);
 

@@ -29,11 +29,13 @@ AngleList read_angles(const File& file, const std::string& name) {
   return {.values = file.numbers(name), .unit = angle_unit_in(unit), .origin = file.describe(name)};
 }
 
-std::optional<double> read_length(const File& file, const std::string& name, const std::string& default_unit) {
+std::optional<double> read_length(const File& file, const std::string& name,
+                                  const std::string& default_unit) {
   if (!file.has(name)) return std::nullopt;
   const std::string unit = file.attribute(name, "units");
   try {
-    const double length = file.numbers(name).front() * metres_per(unit.empty() ? default_unit : unit).value_or(0);
+    const double length =
+        file.numbers(name).front() * metres_per(unit.empty() ? default_unit : unit).value_or(0);
     return std::isfinite(length) && length > 0 ? std::optional(length) : std::nullopt;
   } catch (const InputError&) {
     return std::nullopt;  // The scan is usable without it, and `info` shows that it is unknown.

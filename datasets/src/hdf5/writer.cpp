@@ -15,8 +15,10 @@ class Output {
   Output(const std::filesystem::path& path, std::string name) : name_(std::move(name)) {
     const Lock lock;
     const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    H5Pset_file_locking(access.id(), false, true);  // The name is private, and some file systems have no locks.
-    // Without a buffer of its own, a dataset reports a full disk when it is written and not when it is closed.
+    H5Pset_file_locking(access.id(), false,
+                        true);  // The name is private, and some file systems have no locks.
+    // Without a buffer of its own, a dataset reports a full disk when it is written and not when it is
+    // closed.
     H5Pset_sieve_buf_size(access.id(), 0);
     file_ = Handle(checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id())));
     links_ = Handle(H5Pcreate(H5P_LINK_CREATE));
@@ -30,19 +32,22 @@ class Output {
     return create(path, H5T_IEEE_F32LE, space({shape.frames, shape.rows, shape.columns}));
   }
 
-  void write_frame(const Handle& dataset, const Shape& shape, Index frame, std::span<const float> values) const {
+  void write_frame(const Handle& dataset, const Shape& shape, Index frame,
+                   std::span<const float> values) const {
     if (frame >= shape.frames || std::ssize(values) != shape.rows * shape.columns) {
       throw std::out_of_range("a slice does not fit its volume");
     }
     const std::vector<hsize_t> start{static_cast<hsize_t>(frame), 0, 0};
-    const std::vector<hsize_t> count{1, static_cast<hsize_t>(shape.rows), static_cast<hsize_t>(shape.columns)};
+    const std::vector<hsize_t> count{1, static_cast<hsize_t>(shape.rows),
+                                     static_cast<hsize_t>(shape.columns)};
     const Handle target(H5Dget_space(dataset.id()));
     checked(H5Sselect_hyperslab(target.id(), H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
-    checked(H5Dwrite(dataset.id(), H5T_NATIVE_FLOAT, space({1, shape.rows, shape.columns}).id(), target.id(), H5P_DEFAULT,
-                     values.data()));
+    checked(H5Dwrite(dataset.id(), H5T_NATIVE_FLOAT, space({1, shape.rows, shape.columns}).id(), target.id(),
+                     H5P_DEFAULT, values.data()));
   }
 
-  void write_stack(const std::string& path, const FrameStack& stack, const std::string& axes, const std::string& units) const {
+  void write_stack(const std::string& path, const FrameStack& stack, const std::string& axes,
+                   const std::string& units) const {
     const Handle dataset = create_stack(path, stack.shape());
     for (Index frame = 0; frame < stack.shape().frames; ++frame) {
       write_frame(dataset, stack.shape(), frame, stack.read_frame(frame));
@@ -51,20 +56,24 @@ class Output {
     attribute(path, "units", std::vector{units});
   }
 
-  void write_numbers(const std::string& path, const std::vector<double>& values, const std::string& units) const {
+  void write_numbers(const std::string& path, const std::vector<double>& values,
+                     const std::string& units) const {
     const Handle dataset = create(path, H5T_IEEE_F64LE, space({std::ssize(values)}));
     checked(H5Dwrite(dataset.id(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     attribute(path, "units", std::vector{units});
   }
 
-  void write_text(const std::string& path, const std::string& text) const { write_strings(path, {text}, space({})); }
+  void write_text(const std::string& path, const std::string& text) const {
+    write_strings(path, {text}, space({}));
+  }
   void write_texts(const std::string& path, const std::vector<std::string>& texts) const {
     write_strings(path, texts, space({std::ssize(texts)}));
   }
 
   /// One string is stored as a scalar.
   void attribute(const std::string& path, const char* name, const std::vector<std::string>& texts) const {
-    attribute(path, name, text_.id(), texts.size() == 1 ? space({}) : space({std::ssize(texts)}), pointers(texts).data());
+    attribute(path, name, text_.id(), texts.size() == 1 ? space({}) : space({std::ssize(texts)}),
+              pointers(texts).data());
   }
 
   void attribute(const std::string& path, const char* name, const std::vector<double>& numbers) const {
@@ -82,7 +91,8 @@ class Output {
 
   static Handle space(const std::vector<Index>& extents) {
     const std::vector<hsize_t> sizes(extents.begin(), extents.end());
-    return Handle(sizes.empty() ? H5Screate(H5S_SCALAR) : H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
+    return Handle(sizes.empty() ? H5Screate(H5S_SCALAR)
+                                : H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
   }
 
   static std::vector<const char*> pointers(const std::vector<std::string>& texts) {
@@ -92,19 +102,23 @@ class Output {
   }
 
   Handle create(const std::string& path, hid_t type, const Handle& extent) const {
-    return Handle(checked(H5Dcreate2(file_.id(), path.c_str(), type, extent.id(), links_.id(), H5P_DEFAULT, H5P_DEFAULT)));
+    return Handle(checked(
+        H5Dcreate2(file_.id(), path.c_str(), type, extent.id(), links_.id(), H5P_DEFAULT, H5P_DEFAULT)));
   }
 
-  void write_strings(const std::string& path, const std::vector<std::string>& texts, const Handle& extent) const {
+  void write_strings(const std::string& path, const std::vector<std::string>& texts,
+                     const Handle& extent) const {
     const Handle dataset = create(path, text_.id(), extent);
     if (texts.empty()) return;
-    checked(H5Dwrite(dataset.id(), text_.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, static_cast<const void*>(pointers(texts).data())));
+    checked(H5Dwrite(dataset.id(), text_.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                     static_cast<const void*>(pointers(texts).data())));
   }
 
   template <typename Value>
-  void attribute(const std::string& path, const char* name, hid_t type, const Handle& extent, const Value* values) const {
-    const Handle created(checked(
-        H5Acreate_by_name(file_.id(), path.c_str(), name, type, extent.id(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
+  void attribute(const std::string& path, const char* name, hid_t type, const Handle& extent,
+                 const Value* values) const {
+    const Handle created(checked(H5Acreate_by_name(file_.id(), path.c_str(), name, type, extent.id(),
+                                                   H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
     checked(H5Awrite(created.id(), type, static_cast<const void*>(values)));
   }
 
@@ -128,7 +142,8 @@ class Writer final : public VolumeWriter {
   }
 
   void finish(const Provenance& provenance) override {
-    if (written_ != layout_.shape.frames) throw std::logic_error("a volume was finished before its last slice");
+    if (written_ != layout_.shape.frames)
+      throw std::logic_error("a volume was finished before its last slice");
     const Lock lock;
     data_ = Handle();
     output_.attribute("/", "resqtomo_volume_version", std::vector{std::to_string(kVolumeFormatVersion)});
@@ -136,7 +151,8 @@ class Writer final : public VolumeWriter {
     output_.attribute(kData, "axes", Texts{"z:y:x"});
     output_.attribute(kData, "units", Texts{layout_.units});
     const double pixel = layout_.pixel_size_m.value_or(1);
-    output_.attribute(kData, "voxel_size", std::vector{pixel * static_cast<double>(layout_.slice_step), pixel, pixel});
+    output_.attribute(kData, "voxel_size",
+                      std::vector{pixel * static_cast<double>(layout_.slice_step), pixel, pixel});
     output_.attribute(kData, "voxel_size_units", Texts{layout_.pixel_size_m ? "m" : "pixel"});
     output_.write_text("/process/program", provenance.program);
     output_.write_text("/process/settings", provenance.settings_toml);
@@ -158,7 +174,8 @@ class Writer final : public VolumeWriter {
 
 }  // namespace
 
-std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout, bool overwrite) {
+std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
+                                            bool overwrite) {
   return std::make_unique<Writer>(path, layout, overwrite);
 }
 

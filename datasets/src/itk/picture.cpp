@@ -27,7 +27,8 @@ Window automatic_window(std::span<const float> image) {
   return {least, most > least ? most : least + 1};
 }
 
-void write_png(const std::filesystem::path& path, std::span<const float> image, Index columns, Window window) {
+void write_png(const std::filesystem::path& path, std::span<const float> image, Index columns,
+               Window window) {
   std::vector<unsigned char> grey(image.size());
   std::ranges::transform(image, grey.begin(), [&](float value) {
     const float level = 255 * (value - window.black) / (window.white - window.black);
@@ -45,7 +46,8 @@ void write_png(const std::filesystem::path& path, std::span<const float> image, 
   try {
     io->Write(grey.data());
   } catch (const itk::ExceptionObject&) {
-    throw OutputError("cannot write the picture in {}; check that the disk has room", path.parent_path().string());
+    throw OutputError("cannot write the picture in {}; check that the disk has room",
+                      path.parent_path().string());
   }
 }
 

@@ -15,7 +15,8 @@ class File {
  public:
   /// `mode` is that of `TIFFOpen`. On failure `get()` is null.
   File(const std::filesystem::path& path, const char* mode) {
-    const std::unique_ptr<TIFFOpenOptions, decltype(&TIFFOpenOptionsFree)> options(TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
+    const std::unique_ptr<TIFFOpenOptions, decltype(&TIFFOpenOptionsFree)> options(TIFFOpenOptionsAlloc(),
+                                                                                   TIFFOpenOptionsFree);
     TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), tmsize_t{1} << 32);
     TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep, &error_);
     TIFFOpenOptionsSetWarningHandlerExtR(options.get(), keep, nullptr);
@@ -37,7 +38,8 @@ class File {
   }
 
  private:
-  static int keep(TIFF* /*tiff*/, void* target, const char* /*module*/, const char* format, va_list arguments) {
+  static int keep(TIFF* /*tiff*/, void* target, const char* /*module*/, const char* format,
+                  va_list arguments) {
     if (auto* error = static_cast<std::string*>(target); error != nullptr && error->empty()) {
       std::array<char, 300> text{};
       std::vsnprintf(text.data(), text.size(), format, arguments);

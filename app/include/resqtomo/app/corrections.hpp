@@ -42,6 +42,13 @@ void fill_gaps(Sinogram& sinogram);
 /// Turns the open beam's counts into the counts behind the object, which are the inverse of the variance.
 void weight_by_photons(Sinogram& sinogram);
 
+/// Adds to each sample's variance the error of square pixels, which no count of photons lowers, and scales
+/// the weights to average 1.
+void temper_weights(Sinogram& sinogram);
+
+/// Leaves out the whole of a column that is dead in part of the views: its other values are wrong too.
+Index remove_dying_columns(Sinogram& sinogram);
+
 /// Leaves out samples that are far brighter than their neighbours.
 Index remove_zingers(Sinogram& sinogram);
 

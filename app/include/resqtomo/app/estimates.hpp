@@ -38,8 +38,10 @@ struct AxisLine {
   bool sure = true;
 };
 
-/// The line through the estimates of several rows. Without a given slope it has one only if they clearly show it.
-AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates, std::optional<double> slope);
+/// The line through the estimates of several rows. Without a given slope it has one only if they clearly show
+/// it.
+AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates,
+                  std::optional<double> slope);
 
 /// Noise in `sqrt(weight) * value`.
 struct Noise {
@@ -58,11 +60,18 @@ struct Shadow {
   double peak = 0;  ///< The largest line integral, apart from outliers.
   Index first = 0;  ///< The shadow's outermost columns. If there is none, `first > last`.
   Index last = -1;
-  double left_edge = 0;  ///< The largest line integral at each end of the detector, over `peak`, or 0 for air.
+  double left_edge =
+      0;  ///< The largest line integral at each end of the detector, over `peak`, or 0 for air.
   double right_edge = 0;
 };
 
 Shadow find_shadow(const Sinogram& sinogram);
+
+/// The value of an even disc with this shadow, per pixel.
+double typical_attenuation(const Shadow& shadow);
+
+/// The mean weight of the rays through the object: each counts by how much of it it crosses.
+double ray_weight(const Sinogram& sinogram);
 
 /// How far from the axis the object reaches, in pixels. If it leaves the detector this is extrapolated.
 double object_radius(const Shadow& shadow, double center, Index columns);

@@ -17,7 +17,8 @@ struct Survey {
   double noise = 0;        ///< What one view adds to the noise of the gradient, inside the object.
   double ray_weight = 1;   ///< The mean weight of the rays through the object.
   double attenuation = 0;  ///< The object's typical value, per pixel.
-  std::map<Index, Sinogram> samples{};  ///< The rows that were read for it, kept so that they need not be again.
+  std::map<Index, Sinogram>
+      samples{};  ///< The rows that were read for it, kept so that they need not be again.
 };
 
 Survey survey(const Input& input, const Settings& settings);
@@ -33,9 +34,7 @@ struct Plan {
   double first_column = 0;        ///< The detector column of the input's column 0.
   Index grid = 0;                 ///< The width that is solved.
   Index size = 0;                 ///< The width that is written.
-  double ray_weight = 1;
-  double attenuation = 0;
-  double scale = 1;  ///< From values per pixel to the units that are written.
+  double scale = 1;               ///< From values per pixel to the units that are written.
   std::optional<double> pixel_size_m{};
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
   std::vector<std::string> warnings{};

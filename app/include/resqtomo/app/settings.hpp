@@ -62,6 +62,7 @@ struct Settings {
 
   bool plain = false;
   bool zingers = true;
+  bool dead_columns = true;
   bool air = true;
   bool flat_drift = true;
   bool widen = true;

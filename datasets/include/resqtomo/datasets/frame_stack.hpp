@@ -49,7 +49,9 @@ class FrameStack {
   /// Fills `out` with whole rows, as (frame, row, column). Throws InputError if the file is damaged.
   void read(Interval frames, Interval rows, std::span<float> out) const;
   [[nodiscard]] std::vector<float> read(Interval frames, Interval rows) const;
-  [[nodiscard]] std::vector<float> read_frame(Index frame) const { return read({frame, 1}, {0, shape().rows}); }
+  [[nodiscard]] std::vector<float> read_frame(Index frame) const {
+    return read({frame, 1}, {0, shape().rows});
+  }
 
  private:
   virtual void read_checked(Interval frames, Interval rows, float* out) const = 0;

@@ -29,7 +29,8 @@ struct Ellipsoid {
 
 using Phantom = std::vector<Ellipsoid>;
 
-/// The head of Shepp and Logan with Toft's contrasts, from 0 to 1. Its section at height 0 is the 2-D phantom.
+/// The head of Shepp and Logan with Toft's contrasts, from 0 to 1. Its section at height 0 is the 2-D
+/// phantom.
 Phantom shepp_logan();
 
 /// A body with pores and dense grains, from 0 to 1, that differs with the seed.
@@ -44,7 +45,7 @@ std::vector<Ellipse> section(const Phantom& phantom, double z = 0);
 std::vector<float> rasterize(std::span<const Ellipse> ellipses, Index size);
 
 /// Line integrals in pixel lengths of a `size`-wide image, averaged exactly over each detector column.
-std::vector<float> exact_sinogram(std::span<const Ellipse> ellipses, Index size, std::span<const double> angles_radians,
-                                  Index columns, double center);
+std::vector<float> exact_sinogram(std::span<const Ellipse> ellipses, Index size,
+                                  std::span<const double> angles_radians, Index columns, double center);
 
 }  // namespace resqtomo::datasets

@@ -33,15 +33,16 @@ struct ScanRequest {
 /// A scan as it was stored, in one form. Nothing is corrected, and no frame has been read yet.
 struct Scan {
   std::string format;
-  Stack views;                         ///< (view, row, column)
-  Stack flats{};                       ///< Null if there are none.
-  Stack darks{};                       ///< Null if there are none.
-  std::vector<double> flat_times{};    ///< When each flat was taken, in views since the first. Empty if unknown.
+  Stack views;    ///< (view, row, column)
+  Stack flats{};  ///< Null if there are none.
+  Stack darks{};  ///< Null if there are none.
+  std::vector<double>
+      flat_times{};  ///< When each flat was taken, in views since the first. Empty if unknown.
   std::vector<double> angles_radians{};  ///< One for each view.
   std::vector<double> shifts{};          ///< Columns by which each view is displaced. Empty if none is.
   std::optional<double> pixel_size_m{};
-  std::optional<Kind> stated_kind{};         ///< What the file claims. Files can be wrong about it.
-  std::vector<std::string> assumptions{};    ///< What the reader had to assume, as sentences.
+  std::optional<Kind> stated_kind{};           ///< What the file claims. Files can be wrong about it.
+  std::vector<std::string> assumptions{};      ///< What the reader had to assume, as sentences.
   std::vector<std::filesystem::path> files{};  ///< Every file that the scan is read from.
 };
 
@@ -51,8 +52,8 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request = {
 /// Opens an image or a volume, such as an earlier result, a mask or per-pixel bounds.
 Stack open_array(const std::filesystem::path& path, const std::string& dataset = {});
 
-/// Writes a scan as Data Exchange HDF5, with `truth`, if given, at `/simulation/truth`. Any other format holds
-/// only the views, and so only a scan without flats or darks.
+/// Writes a scan as Data Exchange HDF5, with `truth`, if given, at `/simulation/truth`. Any other format
+/// holds only the views, and so only a scan without flats or darks.
 void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth = {});
 
 /// The length of a unit such as "mm" or "microns" in metres.

@@ -28,7 +28,8 @@ struct SimulatedScan {
   Stack truth;  ///< What a reconstruction should give, in attenuation per pixel.
 };
 
-/// Throws InputError on a value that makes no sense. The same seed gives the same scan on any number of threads.
+/// Throws InputError on a value that makes no sense. The same seed gives the same scan on any number of
+/// threads.
 SimulatedScan simulate(const Simulation& simulation);
 
 /// A small scan to try the program on: few views, noise, and an axis off the middle.

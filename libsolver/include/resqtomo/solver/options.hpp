@@ -51,7 +51,8 @@ struct LagrangianOptions {
   std::optional<double> total_variation_penalty{};
 
   /// The share of the classical update by which the multipliers move, above 0 and at most 1. Where one
-  /// iteration is far from minimising the Lagrangian, as in tomography, stiff penalties and a slow pace are best.
+  /// iteration is far from minimising the Lagrangian, as in tomography, stiff penalties and a slow pace are
+  /// best.
   double multiplier_pace = 1;
 
   /// The most steps on each projected problem. Each is a pass over the variables; with a good preconditioner

@@ -1,0 +1,26 @@
+"""Runs ResQTomo beside its peers, and prints Markdown tables. Exits with 1 if a target is missed."""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+from pathlib import Path
+
+BENCHMARKS = ["projectors", "solver", "tooth", "quality", "speed", "scaling"]
+
+parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
+parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; all by default")
+names = parser.parse_args().names or BENCHMARKS
+if unknown := set(names) - set(BENCHMARKS):
+    parser.error(f"there is no benchmark {unknown.pop()}")
+
+# Every program and library gets one thread, unless a benchmark asks for more. They read this when they load.
+for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS":
+    os.environ[variable] = "1"
+
+processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+print(f"Processor: {processor[1] if processor else 'unknown'}, {len(os.sched_getaffinity(0))} cores")
+for name in names:
+    importlib.import_module(f"tests.benchmarks.{name}").main()
+sys.exit(1 if importlib.import_module("tests.benchmarks.table").missed else 0)

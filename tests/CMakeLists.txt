@@ -15,6 +15,8 @@ endfunction()
 
 resqtomo_tests(libsolver resqtomo::solver paper_problems)
 resqtomo_tests(projectors resqtomo::projectors resqtomo::solver resqtomo::datasets)
+resqtomo_tests(datasets resqtomo::datasets)
+resqtomo_tests(app resqtomo::app)
 
 # The command, driven as a user drives it, and checked with NumPy, SciPy, ASTRA and h5py.
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)

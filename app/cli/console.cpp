@@ -27,13 +27,6 @@ int interrupt_signal() { return caught_signal; }
 
 void print_warning(const std::string& warning) { fmt::print(stderr, "warning: {}\n", warning); }
 
-std::string duration_text(double seconds) {
-  const auto whole = static_cast<long>(seconds);
-  if (seconds < 60) return fmt::format("{:.{}f} s", seconds, seconds < 1 ? 2 : 1);
-  if (seconds < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
-  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
-}
-
 std::string counted(app::Index count, const std::string& noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -75,8 +68,8 @@ bool Console::due() {
 std::string Console::time_left() const {
   if (done_ == 0 || done_ == total_) return "";
   const double elapsed = std::chrono::duration<double>(Clock::now() - started_).count();
-  return fmt::format(
-      ", {} left", duration_text(elapsed * static_cast<double>(total_ - done_) / static_cast<double>(done_)));
+  return fmt::format(", {} left", app::duration_text(elapsed * static_cast<double>(total_ - done_) /
+                                                     static_cast<double>(done_)));
 }
 
 void Console::draw_bar(const std::string& detail) {
@@ -123,7 +116,7 @@ void Console::conclude(const app::Report& report) {
     fmt::print(stderr, "Corrections that acted: {}\n", fmt::join(corrections, ", "));
   }
   fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
-             report.plan.size, report.plan.size, duration_text(report.seconds));
+             report.plan.size, report.plan.size, app::duration_text(report.seconds));
 }
 
 }  // namespace resqtomo::cli

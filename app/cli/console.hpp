@@ -49,9 +49,6 @@ class Console final : public app::Progress {
 
 void print_warning(const std::string& warning);
 
-/// "3.2 s", "4 min 10 s" or "2 h 05 min".
-std::string duration_text(double seconds);
-
 /// "1 slice" or "3 slices".
 std::string counted(app::Index count, const std::string& noun);
 

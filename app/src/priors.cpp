@@ -72,7 +72,7 @@ projectors::Support Priors::outline() const {
   return plan_.settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
 }
 
-Priors::Bounds Priors::bounds(Index row) const {
+Bounds Priors::bounds(Index row) const {
   const Index n = plan_.grid;
   const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kInfinity),
                                            plan_.settings.upper.number.value_or(kInfinity));

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "resqtomo/app/plan.hpp"
+#include "resqtomo/app/slice.hpp"
 #include "resqtomo/projectors/geometry.hpp"
 
 namespace resqtomo::app {
@@ -14,11 +14,6 @@ std::vector<float> recenter(std::span<const float> image, Index width, Index siz
 /// What is known before the data: each pixel's bounds, and the support. Files describe the written image.
 class Priors {
  public:
-  struct Bounds {
-    std::vector<float> lower;
-    std::vector<float> upper;
-  };
-
   /// Opens the files that the plan names. Throws InputError if they do not fit it.
   explicit Priors(const Plan& plan);
 

@@ -86,6 +86,13 @@ std::vector<std::string> Report::corrections() const {
   return {names.begin(), names.end()};
 }
 
+std::string duration_text(double seconds) {
+  const auto whole = static_cast<long>(seconds);
+  if (seconds < 60) return fmt::format("{:.{}f} s", seconds, seconds < 1 ? 2 : 1);
+  if (seconds < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
+}
+
 std::string to_json(const Report& report) {
   Json json{{"version", RESQTOMO_VERSION},
             {"input", report.input},

@@ -136,7 +136,7 @@ class Reconstructor::Shared {
   [[nodiscard]] const Priors& priors() const { return priors_; }
 
   [[nodiscard]] solver::Result<float> back_project(Index row, const Sinogram& sinogram,
-                                                   const Priors::Bounds& bounds) const {
+                                                   const Bounds& bounds) const {
     solver::Result<float> result;
     const auto start = std::chrono::steady_clock::now();
     result.x.resize(plan_.grid * plan_.grid);
@@ -153,7 +153,7 @@ class Reconstructor::Shared {
     return result;
   }
 
-  [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, Priors::Bounds bounds,
+  [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, Bounds bounds,
                                             const solver::Observer<float>& observer,
                                             std::vector<float> start) {
     for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
@@ -220,17 +220,22 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
           ? shared_->back_project(row, sinogram, priors.bounds(row))
           : shared_->solve(row, std::move(sinogram), priors.bounds(row), observer, std::move(start));
   slice.grid = std::move(result.x);
+  slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
   slice.image = to_image(slice.grid);
   if (plan_.scale != 1) {
     // Changing the unit rounds, which may leave a value a hair outside its bound.
-    const Priors::Bounds bounds = priors.bounds(row);
-    const std::vector<float> lower = recenter(bounds.lower, plan_.grid, plan_.size, 0);
-    const std::vector<float> upper = recenter(bounds.upper, plan_.grid, plan_.size, 0);
+    const auto [lower, upper] = bounds(row);
     for (std::size_t i = 0; i < lower.size(); ++i)
       slice.image[i] = std::clamp(slice.image[i], lower[i], upper[i]);
   }
   return slice;
+}
+
+Bounds Reconstructor::bounds(Index row) const {
+  Bounds grid = shared_->priors().bounds(row);
+  if (plan_.grid == plan_.size) return grid;
+  return {recenter(grid.lower, plan_.grid, plan_.size, 0), recenter(grid.upper, plan_.grid, plan_.size, 0)};
 }
 
 std::vector<float> Reconstructor::to_image(std::span<const float> grid) const {

@@ -118,6 +118,16 @@ Stack open_array(const std::filesystem::path& path, const std::string& dataset) 
                                      : open_file(path, dataset);
 }
 
+std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
+  if (!hdf5::is_hdf5(path))
+    throw InputError("{} is not HDF5, so it has no datasets to choose from", path.string());
+  const hdf5::Lock lock;
+  const hdf5::File file(path);
+  std::vector<DatasetEntry> entries;
+  for (const std::string& name : file.arrays(1)) entries.push_back({name, file.extents(name)});
+  return entries;
+}
+
 std::optional<double> metres_per(std::string_view unit) {
   std::string name = lower_case(trim(unit));
   if (name.size() > 3 && name.ends_with('s')) name.pop_back();

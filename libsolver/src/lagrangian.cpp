@@ -169,7 +169,9 @@ class Lagrangian {
       }
       if (steps == options_.max_newton_steps) break;
     }
-    step_scale_ = gained > 0 ? 1 / std::sqrt(gained) : 0;
+    // A step that is all rounding is not remembered: scaled up, its product would be mostly error.
+    const bool rounding = run_.kkt_residual(0, gained) <= 8 * std::numeric_limits<T>::epsilon();
+    step_scale_ = rounding ? 0 : 1 / std::sqrt(gained);
     return y;
   }
 

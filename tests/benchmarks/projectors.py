@@ -12,7 +12,7 @@ SIZE, DEGREES = 1024, half_turn(720)
 
 
 def sketch():
-    """A plain SIMD kernel with no blocking, compiled for this processor, if it lies beside the public scans."""
+    """A plain SIMD kernel, compiled for this processor, if it lies beside the public scans."""
     if not (DATA.parent / "prototype/ct.py").exists():
         return None
     sys.dont_write_bytecode = True

@@ -1,4 +1,4 @@
-"""Faults with angles and the axis that users met in other programs. The names in brackets are their reports."""
+"""Faults with angles and the axis that users met in other programs, whose reports are in brackets."""
 
 import h5py
 import numpy as np
@@ -89,7 +89,6 @@ def test_the_axis_of_an_object_that_leaves_the_detector_is_right_or_unsure(recon
     """(algotom#7)"""
     center = [63.3, 190.6, 100.2][seed]
     result = reconstruct(Scan(random_phantom(seed), 256, ANGLES[angles], center=center), "--method", "fbp")
-    print(angles, result.slice["center"] - center, result.warnings[:30])
     assert "unsure" in result.warnings or result.slice["center"] == pytest.approx(center, abs=1)
 
 

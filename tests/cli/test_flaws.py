@@ -96,7 +96,6 @@ def test_an_object_wider_than_the_field(reconstruct, ellipses):
     scan = Scan(ellipses, 280, half_turn(200), columns=200)
     result = reconstruct(scan)
     field = np.hypot(*(np.indices((200, 200)) - 99.5)) < 100
-    print("wide", relative_error(result.image[field], scan.truth(200)[field]))
     assert relative_error(result.image[field], scan.truth(200)[field]) < 0.1
     assert "widen" in result.report["corrections"] and "air" not in result.report["corrections"]
 

@@ -58,7 +58,9 @@ TEST_P(EveryMethod, StaysFiniteAfterConvergence) {
   options_.max_iterations = 400;
   const std::vector<float> b = gaussian(9, 2);
   EXPECT_LT(relative_error(solve(identity<float>(9), {.b = b}, options_).x, b), 1e-6);
-  EXPECT_LT(solve(a_, as_vector(b_), 0, 0.1, options_).kkt_residual, 1e-12);
+  for (const double upper : {0.01, 0.03, 0.1, 0.3, 1.0}) {
+    EXPECT_LT(solve(a_, as_vector(b_), 0, upper, options_).kkt_residual, 1e-13);
+  }
 }
 
 TEST_P(EveryMethod, NeedsNoIterationForZeroDataFixedVariablesOrAnOptimalStart) {

@@ -216,7 +216,7 @@ TEST(NormalInverse, IsSymmetricAndRoughlyUndoesTheNormalMatrix) {
       image[i] = static_cast<float>(std::exp(-(x * x + y * y) / 400) *
                                     std::cos(0.7 * (x * std::cos(direction) + y * std::sin(direction))));
     }
-    const auto projector = make_projector(g);
+    const auto projector = make_projector(g, Kind::fourier);  // The symbol leaves out Joseph's aliasing.
     std::vector<float> result = backward(*projector, forward(*projector, image));
     inverse.apply(result, result);
     // Only the middle counts: at the border the image cuts off the tails of A'A.

@@ -179,7 +179,7 @@ std::string File::text(const std::string& name) const {
                       });
 }
 
-std::vector<std::string> File::arrays() const {
+std::vector<std::string> File::arrays(std::size_t least_rank) const {
   // The library's walk enters each group once, and follows no soft link into one, so cycles end.
   std::vector<std::string> names;
   const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
@@ -193,7 +193,7 @@ std::vector<std::string> File::arrays() const {
   std::erase_if(names, [&](const std::string& name) {
     const Handle dataset(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
     const std::size_t rank = extents_of(dataset.id()).size();
-    return rank < 2 || rank > 3 || !is_numeric(dataset);
+    return rank < least_rank || rank > 3 || !is_numeric(dataset);
   });
   return names;
 }

@@ -77,8 +77,8 @@ class File {
   /// A dataset's text, likewise.
   [[nodiscard]] std::string text(const std::string& name) const;
 
-  /// Every numeric dataset of two or three dimensions that is stored in this file or linked from it.
-  [[nodiscard]] std::vector<std::string> arrays() const;
+  /// Every numeric dataset of `least_rank` to three dimensions that is stored in this file or linked from it.
+  [[nodiscard]] std::vector<std::string> arrays(std::size_t least_rank = 2) const;
 
  private:
   std::filesystem::path path_;

@@ -23,6 +23,9 @@ struct Report {
   [[nodiscard]] std::vector<std::string> corrections() const;
 };
 
+/// "3.2 s", "4 min 10 s" or "2 h 05 min".
+std::string duration_text(double seconds);
+
 std::string to_json(const Report& report);
 std::string to_json(const SliceSummary& slice);
 

@@ -115,6 +115,9 @@ void validate(const Settings& settings);
 /// The files that the settings name as inputs.
 std::vector<std::filesystem::path> named_files(const Settings& settings);
 
+/// The shell command that reconstructs with these settings. It names only those that are not the default.
+std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
+
 /// The version of the settings file's format.
 inline constexpr int kSettingsVersion = 1;
 

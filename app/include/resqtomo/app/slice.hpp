@@ -24,9 +24,16 @@ struct SliceSummary {
 };
 
 struct Slice {
-  std::vector<float> image;  ///< `size` by `size`, in the plan's units.
-  std::vector<float> grid;   ///< All that was solved, per pixel: a start for another run.
+  std::vector<float> image;     ///< `size` by `size`, in the plan's units.
+  std::vector<float> grid;      ///< All that was solved, per pixel: a start for another run.
+  std::vector<float> residual;  ///< `sqrt(w) (Ax - b)`. Back-projection has none.
   SliceSummary summary;
+};
+
+/// Each pixel's bounds. Outside the support both are zero.
+struct Bounds {
+  std::vector<float> lower;
+  std::vector<float> upper;
 };
 
 /// Reconstructs the slices of one plan. It may be called from several threads, and a slice does not depend
@@ -43,6 +50,9 @@ class Reconstructor {
   /// `start`, if it has the grid's size, is where the solver begins.
   [[nodiscard]] Slice reconstruct(Index row, Sinogram sinogram, const solver::Observer<float>& observer = {},
                                   std::vector<float> start = {}) const;
+
+  /// Those of the image that is written, in the plan's units.
+  [[nodiscard]] Bounds bounds(Index row) const;
 
   /// The part of the grid that is written, in the plan's units.
   [[nodiscard]] std::vector<float> to_image(std::span<const float> grid) const;

@@ -52,6 +52,14 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request = {
 /// Opens an image or a volume, such as an earlier result, a mask or per-pixel bounds.
 Stack open_array(const std::filesystem::path& path, const std::string& dataset = {});
 
+struct DatasetEntry {
+  std::string path;
+  std::vector<Index> extents;
+};
+
+/// The numeric datasets of one to three dimensions in an HDF5 file, for a user to choose from.
+std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path);
+
 /// Writes a scan as Data Exchange HDF5, with `truth`, if given, at `/simulation/truth`. Any other format
 /// holds only the views, and so only a scan without flats or darks.
 void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth = {});

@@ -10,13 +10,25 @@ function(resqtomo_tests name)
   target_include_directories(test_${name} PRIVATE .)
   target_compile_options(test_${name} PRIVATE -O1) # The work is in the libraries; this halves the build.
   target_link_libraries(test_${name} PRIVATE GTest::gmock GTest::gtest_main rapidcheck OpenMP::OpenMP_CXX ${ARGN})
-  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 resqtomo_tests(libsolver resqtomo::solver paper_problems)
 resqtomo_tests(projectors resqtomo::projectors resqtomo::solver resqtomo::datasets)
 resqtomo_tests(datasets resqtomo::datasets)
 resqtomo_tests(app resqtomo::app)
+
+if(RESQTOMO_BUILD_GUI)
+  find_package(Qt6 REQUIRED COMPONENTS Test)
+  resqtomo_tests(gui resqtomo_gui Qt6::Test)
+  target_compile_definitions(test_gui PRIVATE RESQTOMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_dependencies(test_gui resqtomo)
+
+  add_executable(benchmark_window benchmarks/window.cpp)
+  resqtomo_configure(benchmark_window)
+  target_include_directories(benchmark_window PRIVATE .)
+  target_link_libraries(benchmark_window PRIVATE resqtomo_gui Qt6::Test)
+endif()
 
 # The command, driven as a user drives it, and checked with NumPy, SciPy, ASTRA and h5py.
 file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)

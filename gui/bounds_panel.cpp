@@ -1,0 +1,49 @@
+#include "bounds_panel.hpp"
+
+#include <QCheckBox>
+#include <QGridLayout>
+
+#include "rendering.hpp"
+
+namespace resqtomo::gui {
+
+BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)
+    : histogram_(new Histogram), editors_{lower, upper} {
+  auto* layout = new QGridLayout(this);
+  layout->addWidget(histogram_, 0, 0, 1, 2);
+  for (const int which : {0, 1}) {
+    FieldEditor* editor = editors_.at(which);
+    QCheckBox* on = switches_.at(which) = new QCheckBox(editor->label());
+    on->setObjectName(QString::fromStdString(editor->field().name + "-on"));
+    on->setToolTip(editor->toolTip());
+    QPixmap swatch(8, 14);
+    swatch.fill(which == 0 ? kLowerColour : kUpperColour);
+    on->setIcon(swatch);
+    connect(on, &QCheckBox::clicked, this,
+            [this, editor, which](bool checked) { editor->enter(checked ? remembered_.at(which) : "none"); });
+    layout->addWidget(on, 1 + which, 0, Qt::AlignTop);
+    layout->addWidget(editor, 1 + which, 1);
+  }
+  connect(histogram_, &Histogram::dragged, this,
+          [this](int which, double value) { editors_.at(which)->enter(QString::number(value, 'g', 9)); });
+}
+
+void BoundsPanel::display(const app::Settings& settings) {
+  setTitle(tr("Bounds (attenuation per %1)")
+               .arg(QString::fromStdString(app::to_text(app::field("units").get(settings)))));
+  histogram_->set_bounds(settings.lower.number, settings.upper.number);
+  for (const int which : {0, 1}) {
+    const bool given = (which == 0 ? settings.lower : settings.upper).given();
+    switches_.at(which)->setChecked(given);
+    if (given)
+      remembered_.at(which) = QString::fromStdString(app::to_text(editors_.at(which)->field().get(settings)));
+  }
+}
+
+void BoundsPanel::fit_to(const Frame& back_projection) {
+  histogram_->fit_axis(back_projection);
+  if (!switches_[1]->isChecked())
+    remembered_[1] = QString::number(datasets::automatic_window(back_projection.values()).white, 'g', 2);
+}
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,92 @@
+#include "histogram.hpp"
+
+#include <QMouseEvent>
+#include <QPainter>
+#include <cmath>
+
+#include "rendering.hpp"
+
+namespace resqtomo::gui {
+
+Histogram::Histogram() {
+  setObjectName("histogram");
+  setFixedHeight(6 * fontMetrics().height());
+  setCursor(Qt::SplitHCursor);
+  setToolTip(tr("The image's values, on a logarithmic count. Drag a handle to move its bound."));
+}
+
+void Histogram::fit_axis(const Frame& frame) {
+  const auto [black, white] = datasets::automatic_window(frame.values());
+  const double margin = 0.08 * (white - black);
+  least_ = std::min(0.0F, black) - margin;
+  most_ = white + margin;
+}
+
+void Histogram::show_values(const Frame& frame) {
+  counts_.fill(0);
+  const std::span<const float> values = frame.values();
+  for (std::size_t i = 0; i < values.size(); i += (values.size() / 100'000) | 1U) {
+    const double share = (values[i] - least_) / (most_ - least_);
+    if (share >= 0 && share < 1)
+      ++counts_[static_cast<std::size_t>(share * static_cast<double>(counts_.size()))];
+  }
+  update();
+}
+
+void Histogram::set_bounds(std::optional<double> lower, std::optional<double> upper) {
+  bounds_ = {lower, upper};
+  update();
+}
+
+QRectF Histogram::plot() const { return QRectF(rect()).adjusted(8, 1, -8, -fontMetrics().height() - 3); }
+
+double Histogram::handle_x(int which) const {
+  const double value = bounds_.at(which).value_or(which == 0 ? least_ : most_);
+  return plot().left() + plot().width() * std::clamp((value - least_) / (most_ - least_), 0.0, 1.0);
+}
+
+void Histogram::paintEvent(QPaintEvent* /*event*/) {
+  QPainter painter(this);
+  const QRectF area = plot();
+  painter.fillRect(area, palette().base());
+  const double tallest = std::log1p(std::max(1.0, std::ranges::max(counts_)));
+  const double step = area.width() / static_cast<double>(counts_.size());
+  for (std::size_t i = 0; i < counts_.size(); ++i) {
+    const double bar = area.height() * std::log1p(counts_[i]) / tallest;
+    painter.fillRect(
+        QRectF(area.left() + step * static_cast<double>(i), area.bottom() - bar, step + 0.5, bar),
+        QColor(0x90, 0x90, 0x90));
+  }
+  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 2));
+  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 2));
+
+  painter.setRenderHint(QPainter::Antialiasing);
+  for (const int which : {0, 1}) {
+    QColor colour = which == 0 ? kLowerColour : kUpperColour;
+    const double x = handle_x(which);
+    painter.setPen(QPen(colour, 2));
+    painter.setBrush(bounds_.at(which) ? QBrush(colour) : palette().base());
+    painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()));
+    painter.drawRoundedRect(QRectF(x - 5, area.center().y() - 11, 10, 22), 3, 3);
+    colour.setAlpha(45);
+    painter.fillRect(
+        QRectF(QPointF(which == 0 ? area.left() : area.right(), area.top()), QPointF(x, area.bottom()))
+            .normalized(),
+        colour);
+  }
+}
+
+void Histogram::mousePressEvent(QMouseEvent* event) {
+  held_ = 2 * event->position().x() < handle_x(0) + handle_x(1) ? 0 : 1;
+}
+
+void Histogram::mouseMoveEvent(QMouseEvent* event) {
+  const double share = std::clamp((event->position().x() - plot().left()) / plot().width(), 0.0, 1.0);
+  // Round to about one step of the mouse, which gives short numbers and lets the handle land on zero.
+  const double step = std::pow(10, std::floor(std::log10((most_ - least_) / 30)));
+  const double value = std::round((least_ + share * (most_ - least_)) / step) * step + 0.0;
+  Q_EMIT dragged(held_, held_ == 0 ? std::min(value, bounds_[1].value_or(value))
+                                   : std::max(value, bounds_[0].value_or(value)));
+}
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <QWidget>
+#include <array>
+#include <optional>
+
+#include "frame.hpp"
+
+namespace resqtomo::gui {
+
+/// An image's values, with a handle for each bound. A bound that is off waits, hollow, at its end of the
+/// axis.
+class Histogram : public QWidget {
+  Q_OBJECT
+
+ public:
+  Histogram();
+
+  /// Fits the axis to an image. It then stays, so that the handles do not move while iterates come in.
+  void fit_axis(const Frame& frame);
+  void show_values(const Frame& frame);
+  void set_bounds(std::optional<double> lower, std::optional<double> upper);
+
+  /// Where the handle of the lower (0) or upper (1) bound is drawn.
+  [[nodiscard]] double handle_x(int which) const;
+
+ Q_SIGNALS:
+  void dragged(int which, double value);
+
+ protected:
+  void paintEvent(QPaintEvent* event) override;
+  void mousePressEvent(QMouseEvent* event) override;
+  void mouseMoveEvent(QMouseEvent* event) override;
+
+ private:
+  [[nodiscard]] QRectF plot() const;
+
+  double least_ = 0;
+  double most_ = 1;
+  std::array<double, 96> counts_{};
+  std::array<std::optional<double>, 2> bounds_;
+  int held_ = 0;
+};
+
+}  // namespace resqtomo::gui

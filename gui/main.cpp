@@ -1,0 +1,28 @@
+#include <QApplication>
+#include <QCommandLineParser>
+#include <cstdio>
+
+#include "main_window.hpp"
+
+int main(int argc, char** argv) {
+  const auto set = [](const char* name) { return !qEnvironmentVariableIsEmpty(name); };
+  if (!set("DISPLAY") && !set("WAYLAND_DISPLAY") && !set("QT_QPA_PLATFORM")) {
+    std::fputs("error: there is no display; use `ssh -X`, or the command `resqtomo reconstruct`\n", stderr);
+    return 2;
+  }
+  const QApplication application(argc, argv);
+  QApplication::setOrganizationName("ResQTomo");
+  QApplication::setApplicationName("ResQTomo");
+  QApplication::setApplicationVersion(RESQTOMO_VERSION);
+  QCommandLineParser parser;
+  parser.setApplicationDescription("Opens a tomography scan, and shows its reconstruction as it converges.");
+  parser.addPositionalArgument("INPUT", "The scan to open", "[INPUT]");
+  parser.addHelpOption();
+  parser.addVersionOption();
+  parser.process(application);
+
+  resqtomo::gui::MainWindow window;
+  window.show();
+  if (!parser.positionalArguments().empty()) window.open(parser.positionalArguments().front());
+  return QApplication::exec();
+}

@@ -1,0 +1,85 @@
+#include "rendering.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace resqtomo::gui {
+namespace {
+
+struct ColourMap {
+  const char* name;
+  std::vector<QRgb> stops;  // Evenly spaced, and rising in lightness.
+};
+
+const std::array<ColourMap, 4> kColourMaps{{{"Grey", {0x000000, 0xFFFFFF}},
+                                            {"Inverted", {0xFFFFFF, 0x000000}},
+                                            {"Ocean", {0x0B0A30, 0x27508C, 0x1F978B, 0x7FCF5A, 0xFAF3A0}},
+                                            {"Ember", {0x000000, 0x551070, 0xBB3754, 0xF78E1E, 0xFFFDB8}}}};
+
+QRgb mix(QRgb a, QRgb b, double share) {
+  const auto channel = [&](int (*of)(QRgb)) { return qRound(of(a) + share * (of(b) - of(a))); };
+  return qRgb(channel(qRed), channel(qGreen), channel(qBlue));
+}
+
+std::array<QRgb, 256> colours_of(int index) {
+  const std::vector<QRgb>& stops = kColourMaps.at(index).stops;
+  std::array<QRgb, 256> table{};
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    const double place = static_cast<double>(i * (stops.size() - 1)) / 255;
+    const std::size_t below = std::min(static_cast<std::size_t>(place), stops.size() - 2);
+    table[i] = mix(stops[below], stops[below + 1], place - static_cast<double>(below));
+  }
+  return table;
+}
+
+}  // namespace
+
+QStringList colour_map_names() {
+  QStringList names;
+  for (const ColourMap& map : kColourMaps) names << map.name;
+  return names;
+}
+
+QImage render(const Frame& frame, const Shading& shading, QSize size, const QTransform& to_frame) {
+  QImage image(size, QImage::Format_ARGB32_Premultiplied);
+  image.fill(Qt::transparent);
+  const std::array<QRgb, 256> colours = colours_of(shading.colour_map);
+  const float gain = 256 / (shading.window.white - shading.window.black);
+  const bool marked = shading.lower.width() == frame.width() && shading.lower.height() == frame.height();
+  const bool reduced = to_frame.m11() > 1.5;  // Then each pixel shows the mean of four.
+  std::vector<Index> columns(size.width());
+  for (int x = 0; x < size.width(); ++x)
+    columns[x] = static_cast<Index>(std::floor(to_frame.m11() * (x + 0.5) + to_frame.dx()));
+
+  for (int y = 0; y < size.height(); ++y) {
+    const auto row = static_cast<Index>(std::floor(to_frame.m22() * (y + 0.5) + to_frame.dy()));
+    auto* line = reinterpret_cast<QRgb*>(image.scanLine(y));
+    for (int x = 0; x < size.width(); ++x) {
+      const Index column = columns[x];
+      if (!frame.contains(column, row)) continue;
+      const float value = frame.at(column, row);
+      const float shown = reduced && row > 0 && column > 0
+                              ? (value + frame.at(column - 1, row) + frame.at(column, row - 1) +
+                                 frame.at(column - 1, row - 1)) /
+                                    4
+                              : value;
+      const float level = gain * (shown - shading.window.black);
+      line[x] = colours[level > 0 ? static_cast<int>(std::min(level, 255.0F)) : 0];
+      if (!marked || shading.lower.at(column, row) == shading.upper.at(column, row)) continue;
+      const float rounding = 3e-7F * std::abs(value);  // From the change of units.
+      if (value <= shading.lower.at(column, row) + rounding) line[x] = mix(line[x], kLowerColour.rgb(), 0.6);
+      if (value >= shading.upper.at(column, row) - rounding) line[x] = mix(line[x], kUpperColour.rgb(), 0.85);
+    }
+  }
+  return image;
+}
+
+QString length_text(double metres) {
+  for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"\u00B5m", 1e-6}}) {
+    if (metres >= 0.999 * size) return QString("%1 %2").arg(metres / size, 0, 'g', 3).arg(unit);
+  }
+  return QString("%1 nm").arg(metres / 1e-9, 0, 'g', 3);
+}
+
+}  // namespace resqtomo::gui

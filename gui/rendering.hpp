@@ -1,0 +1,36 @@
+#pragma once
+
+#include <QColor>
+#include <QImage>
+#include <QStringList>
+#include <QTransform>
+
+#include "frame.hpp"
+#include "resqtomo/datasets/picture.hpp"
+
+namespace resqtomo::gui {
+
+/// The colours of the two bounds, wherever they are shown. They differ for the colour-blind too.
+inline const QColor kLowerColour(0x2F, 0x8F, 0xE0);
+inline const QColor kUpperColour(0xF0, 0x7F, 0x1A);
+
+QStringList colour_map_names();
+
+/// How values become colours.
+struct Shading {
+  datasets::Window window{};
+  int colour_map = 0;
+
+  /// If these have the image's size, pixels that are on a bound take its colour.
+  Frame lower{};
+  Frame upper{};
+};
+
+/// Draws an image of `size` pixels, where `to_frame` gives the place in the frame of each. Its cost goes by
+/// that size and not by the frame's. What lies outside the frame is transparent.
+QImage render(const Frame& frame, const Shading& shading, QSize size, const QTransform& to_frame = {});
+
+/// A length with the prefix that suits it, such as "200 µm".
+QString length_text(double metres);
+
+}  // namespace resqtomo::gui

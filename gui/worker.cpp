@@ -1,0 +1,60 @@
+#include "worker.hpp"
+
+namespace resqtomo::gui {
+
+void Worker::Ticket::send(std::function<void()> action) const {
+  QMetaObject::invokeMethod(
+      worker_,
+      [ticket = *this, action = std::move(action)] {
+        if (!ticket.superseded()) action();
+      },
+      Qt::QueuedConnection);
+}
+
+Worker::Worker() : thread_([this] { loop(); }) {}
+
+Worker::~Worker() {
+  {
+    const std::scoped_lock lock(mutex_);
+    closing_ = true;
+  }
+  changed_.notify_one();
+  thread_.join();  // Jobs that were not superseded, such as saves, are finished first.
+}
+
+void Worker::append(Job job) {
+  const std::scoped_lock lock(mutex_);
+  jobs_.push_back(std::move(job));
+  changed_.notify_one();
+}
+
+void Worker::supersede() {
+  const std::scoped_lock lock(mutex_);
+  ++generation_;
+  jobs_.clear();
+}
+
+bool Worker::idle() const {
+  const std::scoped_lock lock(mutex_);
+  return jobs_.empty() && !working_;
+}
+
+void Worker::loop() {
+  for (std::unique_lock lock(mutex_);; working_ = false) {
+    changed_.wait(lock, [this] { return closing_ || !jobs_.empty(); });
+    if (jobs_.empty()) return;
+    const Job job = std::move(jobs_.front());
+    const Ticket ticket(*this, generation_);
+    jobs_.pop_front();
+    working_ = true;
+    lock.unlock();
+    try {
+      job(ticket);
+    } catch (const std::exception& error) {
+      ticket.send([this, message = QString::fromUtf8(error.what())] { Q_EMIT failed(message); });
+    }
+    lock.lock();
+  }
+}
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <QObject>
+#include <QString>
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+namespace resqtomo::gui {
+
+/// A thread that does jobs one after another, so that the window never waits.
+class Worker : public QObject {
+  Q_OBJECT
+
+ public:
+  /// A job's link to the window. Once the job is superseded, nothing that it sends arrives.
+  class Ticket {
+   public:
+    Ticket(Worker& worker, unsigned generation) : worker_(&worker), generation_(generation) {}
+    [[nodiscard]] bool superseded() const { return worker_->generation_ != generation_; }
+
+    /// Runs `action` on the window's thread.
+    void send(std::function<void()> action) const;
+
+   private:
+    Worker* worker_;
+    unsigned generation_;
+  };
+  using Job = std::function<void(const Ticket&)>;
+
+  Worker();
+  ~Worker() override;
+
+  /// Adds a job behind those that wait.
+  void append(Job job);
+
+  /// Supersedes the running job and drops those that wait.
+  void supersede();
+
+  void replace(Job job) {
+    supersede();
+    append(std::move(job));
+  }
+
+  [[nodiscard]] bool idle() const;
+
+ Q_SIGNALS:
+  /// A job that is still wanted threw.
+  void failed(const QString& message);
+
+ private:
+  void loop();
+
+  std::atomic<unsigned> generation_ = 0;
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Job> jobs_;
+  bool working_ = false;
+  bool closing_ = false;
+  std::thread thread_;
+};
+
+}  // namespace resqtomo::gui

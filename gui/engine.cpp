@@ -65,6 +65,8 @@ class Engine::Cache {
     refresh(image_key_, key + key_of(settings, {Group::geometry}, {"filter", "projector"}), [&] {
       app::Settings quick = settings;
       quick.method = app::Method::fbp;
+      if (quick.support != "disc")
+        quick.support = "square";  // One cannot paint around what a mask has hidden.
       app::Slice slice =
           app::Reconstructor(app::make_plan(input, survey_, quick)).reconstruct(preview_.row, sinogram);
       preview_.back_projection = {std::move(slice.image), plan.size};

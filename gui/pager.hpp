@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QLabel>
 #include <QSlider>
 #include <QVBoxLayout>
 
@@ -20,7 +21,10 @@ class Pager : public QWidget {
     auto* layout = new QVBoxLayout(this);
     layout->setContentsMargins(0, 0, 0, 4);
     layout->addWidget(view_);
-    layout->addWidget(slider_);
+    auto* row = new QHBoxLayout;
+    row->addWidget(new QLabel(tr("Page")));
+    row->addWidget(slider_);
+    layout->addLayout(row);
     connect(slider_, &QSlider::valueChanged, this, [this] { load(); });
   }
 

@@ -41,7 +41,6 @@ class Plot : public QChartView {
     } else {
       auto* axis = new QValueAxis;
       axis->setLabelFormat("%.3g");
-      axis->setTickCount(3);
       y_ = axis;
     }
     x_->setLabelFormat("%.0f");
@@ -81,7 +80,9 @@ class Plot : public QChartView {
     if (logarithmic_) {
       y_->setRange(std::pow(10, std::floor(std::log10(low))), std::pow(10, std::floor(std::log10(high)) + 1));
     } else {
-      y_->setRange(std::min(low, 0.0), high > 0 ? 1.05 * high : 1);
+      y_->setRange(std::min(low, 0.0), high > 0 ? high : 1);
+      static_cast<QValueAxis*>(y_)->setTickCount(4);
+      static_cast<QValueAxis*>(y_)->applyNiceNumbers();
     }
   }
 

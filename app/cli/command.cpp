@@ -46,8 +46,7 @@ void Command::add_field(const app::Field& field, const std::string& help, const 
 void Command::add_settings(std::initializer_list<app::Group> groups) {
   constexpr std::array kHeadings{"The scan", "Geometry",    "Bounds and smoothing",
                                  "Solver",   "Corrections", "The run"};
-  add({"--config", "F.toml", "Settings from a TOML file or an earlier HDF5 result; flags override them"},
-      config_);
+  add({"--config", "F.toml", "Settings from a TOML file; flags override them"}, config_);
   for (const app::Field& field : app::fields()) {
     if (std::ranges::count(groups, field.group) == 0) continue;
     const std::string usual = field.form.empty() ? "" : app::to_text(field.get({}));

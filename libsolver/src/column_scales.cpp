@@ -12,7 +12,7 @@ ColumnScales<T> estimate_column_scales(Run<T>& run) {
   constexpr int kAllProbes = 32;
   constexpr double kNoiseSpread = 500;  // What 8 probes show among thousands of equal columns, with a margin.
 
-  std::mt19937_64 engine(0);  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  std::mt19937_64 engine(0);  // A fixed seed, so that results repeat.
   std::vector<T> probe(run.rows());
   std::vector<T> product(run.variables());
   std::vector<double> sums(run.variables());

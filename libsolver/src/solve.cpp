@@ -7,7 +7,7 @@ namespace resqtomo::solver {
 namespace {
 
 // The paper's method spends about an iteration on each active bound, and its inner work grows with them.
-constexpr Index kFewBounds = 32;
+constexpr Index kFewBounds = 12;
 constexpr Index kFirstPatience = 50;
 
 /// Lets each method run until it asks for the other. The Lagrangian method keeps only a few directions, so on

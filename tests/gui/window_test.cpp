@@ -107,7 +107,10 @@ TEST_F(Window, ContinuesFromItsIterateWhenTheStrengthMoves) {
   ASSERT_EQ(settle(), State::solved);
   const auto& runs = find<Plots>().runs();
   ASSERT_EQ(runs.size(), 2);
-  EXPECT_LT(runs[1].front().objective, 0.7 * runs[0].front().objective);
+  const auto first_excess = [](const Plots::Run& run) {
+    return run.front().objective - run.back().objective;
+  };
+  EXPECT_LT(first_excess(runs[1]), 0.5 * first_excess(runs[0]));
 
   const std::vector<float> last = image();
   find<QSlider>("history").setValue(0);
@@ -226,8 +229,15 @@ TEST_F(Window, SavesAPictureAndTheHistoryButNeverOverItsInput) {
   trigger("csv");
   answer(file("history.csv"));
   static_cast<void>(settle());
-  const QColor air = QImage(file("slice.png")).pixelColor(3, 32);
-  EXPECT_GT(air.blue(), 2 * air.red());
+  const QImage picture(file("slice.png"));
+  const std::vector<float> values = image();
+  int marked = 0;
+  for (int column = 0; column < 64; ++column) {
+    const bool blue = picture.pixelColor(column, 32).blue() > picture.pixelColor(column, 32).red();
+    EXPECT_EQ(blue, values[32 * 64 + column] == 0) << column;
+    marked += blue ? 1 : 0;
+  }
+  EXPECT_GT(marked, 0);
   QFile csv(file("history.csv"));
   ASSERT_TRUE(csv.open(QFile::ReadOnly));
   EXPECT_EQ(csv.readAll().count('\n'), iterations() + 1);

@@ -86,8 +86,8 @@ solver::Options solver_options(const Plan& plan, const Scales& scales) {
     // The more of the image total variation flattens, the stiffer its penalty must be.
     const double flattening = std::clamp(weight / (curvature * scales.attenuation), 0.1, 100.0);
     options.lagrangian.total_variation_penalty = 24 * std::pow(flattening, 0.6) * curvature;
+    options.lagrangian.multiplier_pace = 0.4;
   }
-  options.lagrangian.multiplier_pace = 0.4;
   options.lagrangian.max_newton_steps = 1;
   options.active_set.factorization = solver::Factorization::gram_schmidt;
   options.active_set.max_basis = 100;
@@ -98,11 +98,11 @@ projectors::NormalInverse make_preconditioner(const Plan& plan, const Scales& sc
   const solver::Regularization terms = regularization(plan);
   const solver::LagrangianOptions penalties = solver_options(plan, scales).lagrangian;
   // A penalty acts only where its term is active, and it is the other pixels that must move fast.
-  constexpr double kShare = 0.15;
+  const double share = terms.total_variation > 0 ? 0.15 : 0.5;
   return {{plan.grid, plan.angles_radians, plan.columns},
           {.data = scales.ray_weight,
-           .laplacian = terms.smooth + kShare * penalties.total_variation_penalty.value_or(0),
-           .identity = terms.tikhonov + kShare * penalties.bound_penalty.value_or(0)}};
+           .laplacian = terms.smooth + share * penalties.total_variation_penalty.value_or(0),
+           .identity = terms.tikhonov + share * penalties.bound_penalty.value_or(0)}};
 }
 
 /// Keeps the object that was last asked for, for callers on any thread.

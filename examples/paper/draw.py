@@ -30,8 +30,8 @@ FIGURES = {
     "recurrence": [RESIDUAL, Panel("error", "iteration", "error of the recurrence")],
     "bidiagonal": [Panel("B", "column of B", "row of B"), RESIDUAL],
     "factorization": [
-        Panel("seconds", "side of A", "seconds", "log log"),
-        Panel("error", "side of A", "|A - XY| / |A|", "log linear"),
+        Panel("seconds", "side of A", "seconds"),
+        Panel("error", "side of A", "|A - XY| / |A|", "linear linear"),
     ],
     "balloon": [RESIDUAL, Panel("height", "position along the middle", "height", "linear linear")],
     "methods": [

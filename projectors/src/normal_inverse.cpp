@@ -29,7 +29,7 @@ class ViewDensity {
     const auto views = static_cast<double>(angles.size());
     const double sigma = std::max(kPi / 60, 2 * kPi / views);
     for (Index i = 0; i <= kEntries; ++i) {
-      const double slope = 2.0 * static_cast<double>(i) / kEntries - 1;
+      const double slope = std::min(1.0, (2 * static_cast<double>(i) + 1) / kEntries - 1);
       const double direction = -std::atan2(slope, 1 - std::abs(slope));
       double sum = 0;
       double total = 0;
@@ -44,7 +44,7 @@ class ViewDensity {
   }
 
   [[nodiscard]] float operator()(float kx, float ky) const {
-    return table_[static_cast<int>((ky / (kx + std::abs(ky) + 1e-20F) + 1) * (kEntries / 2.0F) + 0.5F)];
+    return table_[static_cast<int>((ky / (kx + std::abs(ky) + 1e-20F) + 1) * (kEntries / 2.0F))];
   }
 
  private:

@@ -76,8 +76,10 @@ solver::Options solver_options(const Plan& plan, const Scales& scales) {
   options.max_iterations = settings.max_iterations;
   // The floor is where float's rounding takes over, which only data that can be fitted exactly reaches.
   options.tolerance = settings.tolerance.value_or(2e-5);
-  // The estimate of the objective's excess is low by up to a third, so this leaves it within 1%.
-  options.objective_tolerance = settings.tolerance ? 0 : 0.006;
+  // The estimate of the objective's excess runs low, more so without total variation. These leave it within
+  // 1%.
+  const double estimated_excess = regularization(plan).total_variation > 0 ? 0.006 : 0.0015;
+  options.objective_tolerance = settings.tolerance ? 0 : estimated_excess;
 
   // A'A is about `views` on fine detail, and the penalties stand in proportion to it.
   const double curvature = static_cast<double>(plan.angles_radians.size()) * scales.ray_weight;
@@ -98,7 +100,7 @@ projectors::NormalInverse make_preconditioner(const Plan& plan, const Scales& sc
   const solver::Regularization terms = regularization(plan);
   const solver::LagrangianOptions penalties = solver_options(plan, scales).lagrangian;
   // A penalty acts only where its term is active, and it is the other pixels that must move fast.
-  const double share = terms.total_variation > 0 ? 0.15 : 0.5;
+  const double share = terms.total_variation > 0 || plan.settings.method == Method::active_set ? 0.15 : 0.5;
   return {{plan.grid, plan.angles_radians, plan.columns},
           {.data = scales.ray_weight,
            .laplacian = terms.smooth + share * penalties.total_variation_penalty.value_or(0),

@@ -232,9 +232,10 @@ TEST_F(Window, SavesAPictureAndTheHistoryButNeverOverItsInput) {
   const QImage picture(file("slice.png"));
   const std::vector<float> values = image();
   int marked = 0;
-  for (int column = 0; column < 64; ++column) {
-    const bool blue = picture.pixelColor(column, 32).blue() > picture.pixelColor(column, 32).red();
-    EXPECT_EQ(blue, values[32 * 64 + column] == 0) << column;
+  for (int i = 0; i < 64 * 64; ++i) {
+    const auto [row, column] = std::div(i, 64);
+    const bool blue = picture.pixelColor(column, row).blue() > picture.pixelColor(column, row).red();
+    EXPECT_EQ(blue, values[i] == 0 && std::hypot(row - 31.5, column - 31.5) <= 32) << i;
     marked += blue ? 1 : 0;
   }
   EXPECT_GT(marked, 0);

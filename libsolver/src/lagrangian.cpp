@@ -75,6 +75,8 @@ class Lagrangian {
       differences_.set_penalty(options_.total_variation_penalty.value_or(4 * scales_.typical));
     }
     run.box().mask(r_.data(), 0, run.variables());
+    if (!run.problem().preconditioner && !options_.bound_penalty && scales_.relative.empty())
+      keep_dominant_direction();
     choose_direction();
   }
 
@@ -122,6 +124,29 @@ class Lagrangian {
     const LagrangianOptions& given = run.options().lagrangian;
     return !given.bound_penalty ||
            (run.problem().regularization.total_variation > 0 && !given.total_variation_penalty);
+  }
+
+  /// A matrix of positive entries has one singular value far above the rest. Each change of the multipliers
+  /// stirs that direction up again, so it gets a column for good, found by a few steps of the power method.
+  void keep_dominant_direction() {
+    const std::span v(v_[1], x_.size());
+    const std::span av(av_[1], s_.size());
+    std::ranges::copy(r_, v.begin());
+    for (int step = 0;; ++step) {
+      const double length = std::sqrt(Kernels<T>::dot(v.data(), v.data(), 0, run_.variables()));
+      if (!std::isnormal(length)) break;
+      for (T& value : v) value = static_cast<T>(value / length);
+      run_.forward(v, av);
+      if (step >= 2 && Kernels<T>::dot(av.data(), av.data(), 0, run_.rows()) < 10 * scales_.typical) break;
+      if (step == 4) {
+        newest_ = 2;
+        return;
+      }
+      run_.adjoint(av, v);
+      run_.box().mask(v.data(), 0, run_.variables());
+    }
+    std::ranges::fill(v, T{0});
+    std::ranges::fill(av, T{0});
   }
 
   /// `v = M^-1 r`. Returns `r'M^-1 r`. Without a preconditioner, badly scaled columns are evened out.
@@ -204,8 +229,8 @@ class Lagrangian {
       Kernels<T>::step(av_, y, step_scale_, s_.data(), begin, end);
       return Kernels<T>::dot(s_.data(), s_.data(), begin, end);
     });
-    std::rotate(v_.begin() + 1, v_.end() - 1, v_.end());
-    std::rotate(av_.begin() + 1, av_.end() - 1, av_.end());
+    std::rotate(v_.begin() + newest_, v_.end() - 1, v_.end());
+    std::rotate(av_.begin() + newest_, av_.end() - 1, av_.end());
   }
 
   /// Recurrences gather rounding, so now and then their products are computed afresh.
@@ -235,10 +260,10 @@ class Lagrangian {
   void adapt_penalty(Index count, const Tally& tally) {
     double length = 0;
     for (Index i = 0; i < run_.variables(); ++i)
-      length += static_cast<double>(v_[1][i]) * v_[1][i] * relative_scales_[i];
+      length += static_cast<double>(v_[newest_][i]) * v_[newest_][i] * relative_scales_[i];
     const Regularization& terms = run_.problem().regularization;
     const double curvature =
-        Kernels<T>::dot(av_[1], av_[1], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
+        Kernels<T>::dot(av_[newest_], av_[newest_], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
     if (!(curvature > 0 && std::isfinite(curvature))) return;
     log_curvatures_ += std::log(std::max(curvature / scales_.typical, 1e-3));
     // Changes grow rarer, so that the penalty settles.
@@ -262,6 +287,7 @@ class Lagrangian {
   std::vector<T> storage_;
   Columns<T> v_{};
   Columns<T> av_{};
+  int newest_ = 1;  // The column of the last step. Any between it and the new direction stay.
   double step_scale_ = 0;
   double squared_residual_ = 0;
   double log_curvatures_ = 0;

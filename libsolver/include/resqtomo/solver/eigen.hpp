@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -42,14 +43,34 @@ class MatrixOperator final : public LinearOperator<typename Matrix::Scalar> {
   [[nodiscard]] Index rows() const override { return matrix_.rows(); }
   [[nodiscard]] Index columns() const override { return matrix_.cols(); }
 
-  void forward(std::span<const T> x, std::span<T> y) const override {
-    as_vector(y).noalias() = matrix_ * as_vector(x);
-  }
-  void adjoint(std::span<const T> y, std::span<T> x) const override {
-    as_vector(x).noalias() = matrix_.transpose() * as_vector(y);
-  }
+  void forward(std::span<const T> x, std::span<T> y) const override { multiply(matrix_, x, y); }
+  void adjoint(std::span<const T> y, std::span<T> x) const override { multiply(matrix_.transpose(), y, x); }
 
  private:
+  template <typename Factor>
+  static void multiply(const Factor& factor, std::span<const T> in, std::span<T> out) {
+    if constexpr (requires { factor.innerNonZeroPtr(); } && Factor::IsRowMajor) {
+      // Eigen sums a sparse row in one chain of additions. Four chains take about half the time.
+      for (Eigen::Index row = 0; row < factor.rows(); ++row) {
+        const auto first = factor.outerIndexPtr()[row];
+        const Eigen::Index count = factor.innerNonZeroPtr() == nullptr
+                                       ? factor.outerIndexPtr()[row + 1] - first
+                                       : factor.innerNonZeroPtr()[row];
+        const T* values = factor.valuePtr() + first;
+        const auto* columns = factor.innerIndexPtr() + first;
+        std::array<T, 4> sums{};
+        Eigen::Index i = 0;
+        for (; i + 4 <= count; i += 4) {
+          for (int lane = 0; lane < 4; ++lane) sums[lane] += values[i + lane] * in[columns[i + lane]];
+        }
+        for (; i < count; ++i) sums[0] += values[i] * in[columns[i]];
+        out[row] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+      }
+    } else {
+      as_vector(out).noalias() = factor * as_vector(in);
+    }
+  }
+
   const Matrix& matrix_;
 };
 

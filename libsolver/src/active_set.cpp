@@ -84,7 +84,9 @@ class ActiveSet {
     bool optimal = true;
     for (;;) {
       const Index working = qpas_.working_set().size();
-      if (working + held_count_ > handover.bounds_in_play.value_or(n_)) return std::nullopt;
+      // Far more limits stand in the way of early steps than end up active.
+      const Index in_play = std::max(working + held_count_, qpas_.most_crossed() / 8);
+      if (in_play > handover.bounds_in_play.value_or(n_)) return std::nullopt;
       if (working > handover.working_set.value_or(n_)) return std::nullopt;
 
       const bool full = dimension() == options_.max_basis;

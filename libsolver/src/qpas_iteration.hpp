@@ -97,6 +97,9 @@ class QpasIteration {
     }
   }
 
+  /// The most limits that one step would have crossed, had nothing blocked it.
+  [[nodiscard]] Index most_crossed() const { return most_crossed_; }
+
   [[nodiscard]] const WorkingSet& working_set() const { return working_; }
   [[nodiscard]] const Vector& y() const { return y_; }
   [[nodiscard]] const Values& constraint_values() const { return vy_; }
@@ -114,9 +117,11 @@ class QpasIteration {
     const double noise = 8 * std::numeric_limits<T>::epsilon() * p.norm();
     double length = 1;
     std::optional<Constraint> blocking;
+    Index crossed = 0;
     for (Index i = 0; i < vp_.size(); ++i) {
       const double speed = std::abs(vp_[i]);
       const double room = std::max<double>(0, vp_[i] > 0 ? upper_[i] - vy_[i] : vy_[i] - lower_[i]);
+      crossed += room < speed && speed > noise ? 1 : 0;
       if (room > length * speed || speed <= noise || state_[i] != State::free) continue;
       // Of the rows that block at once, the steepest gives the best conditioned factors.
       const bool tie = blocking && room == 0 && length == 0;
@@ -124,6 +129,7 @@ class QpasIteration {
       length = room / speed;
       blocking = Constraint{i, vp_[i] > 0 ? 1.0 : -1.0};
     }
+    most_crossed_ = std::max(most_crossed_, crossed);
     y_ += length * p;
     if (recurrence_) {
       vy_ += static_cast<T>(length) * vp_;
@@ -147,6 +153,7 @@ class QpasIteration {
   }
 
   bool recurrence_;
+  Index most_crossed_ = 0;
   WorkingSet working_;
   Values lower_;
   Values upper_;

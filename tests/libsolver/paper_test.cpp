@@ -98,6 +98,20 @@ TEST_P(OuterLoop, RestartsWithinACappedBasis) {
   EXPECT_EQ(e.solve(capped).stop_reason, StopReason::basis_limit);
 }
 
+// tests/cli/test_solve.py holds the Cholesky loop against SciPy's BVLS, and this carries that over.
+TEST(OuterLoops, GiveOneSolution) {
+  Options options = paper::paper_options();
+  options.tolerance = 1e-11;
+  for (const Index bounded : {16, 128}) {
+    const paper::Experiment e = paper::tunable(1000, 600, bounded);
+    options.active_set.factorization = Factorization::cholesky;
+    const std::vector<double> expected = e.solve(options).x;
+    options.active_set.factorization = Factorization::gram_schmidt;
+    const std::vector<double> x = e.solve(options).x;
+    for (std::size_t i = 0; i < x.size(); ++i) ASSERT_NEAR(x[i], expected[i], 1e-9);
+  }
+}
+
 TEST(Qpas, WarmStartAndLimitSaveInnerIterations) {
   const paper::Experiment e = paper::tunable(1000, 600, 64);
   Options options = paper::paper_options();

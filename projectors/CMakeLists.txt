@@ -19,4 +19,5 @@ resqtomo_library(
   src/projector.cpp)
 # Highway includes a kernel's source once for each instruction set, by name.
 target_include_directories(resqtomo_projectors PRIVATE src)
+set_source_files_properties(src/fourier_kernels.cpp src/joseph_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(resqtomo_projectors PRIVATE hwy::hwy PkgConfig::RESQTOMO_FFTW OpenMP::OpenMP_CXX)

@@ -38,7 +38,9 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
   result_.method = options.method;
   result_.x = problem.start;
   result_.x.resize(variables_);
-  for (Index i = 0; i < variables_; ++i) result_.x[i] = box_.project(i, result_.x[i]);
+  variable_blocks_.for_each([&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) result_.x[i] = box_.project(i, result_.x[i]);
+  });
 
   // A'b sets the scale of the KKT residual, and is the gradient at zero but for its sign.
   result_.residual = problem.b;

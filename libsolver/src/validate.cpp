@@ -1,5 +1,6 @@
 #include "validate.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <sstream>
 #include <stdexcept>
@@ -19,12 +20,27 @@ void require_penalty(const std::string& name, const std::optional<double>& value
   if (value && !(std::isfinite(*value) && *value > 0)) reject(name, *value, "it must be finite and positive");
 }
 
+/// The first index that fails a test, or `count`.
+template <typename Test>
+Index first_failing(Index count, Test test) {
+  Index first = count;
+#pragma omp parallel for schedule(static) reduction(min : first) if (count > 65536)
+  for (Index i = 0; i < count; ++i) {
+    if (!test(i)) first = std::min(first, i);
+  }
+  return first;
+}
+
 template <typename T>
 void validate_bounds(const Bound<T>& lower, const Bound<T>& upper, Index variables) {
   if (!lower.uniform()) require_size("lower", std::ssize(lower.values()), variables, "columns");
   if (!upper.uniform()) require_size("upper", std::ssize(upper.values()), variables, "columns");
   constexpr T kInfinity = std::numeric_limits<T>::infinity();
-  for (Index i = 0; i < (lower.uniform() && upper.uniform() ? 1 : variables); ++i) {
+  const Index count = lower.uniform() && upper.uniform() ? 1 : variables;
+  const auto is_sound = [&](Index i) {
+    return lower[i] < kInfinity && upper[i] > -kInfinity && lower[i] <= upper[i];
+  };
+  if (const Index i = first_failing(count, is_sound); i < count) {
     if (!(lower[i] < kInfinity)) reject(element("lower", i), lower[i], "it must be a number or -infinity");
     if (!(upper[i] > -kInfinity)) reject(element("upper", i), upper[i], "it must be a number or infinity");
     if (lower[i] > upper[i]) {
@@ -67,9 +83,8 @@ void require_size(const std::string& name, Index size, Index expected, const std
 
 template <typename T>
 void require_finite(const std::string& name, std::span<const T> values) {
-  for (Index i = 0; i < std::ssize(values); ++i) {
-    if (!std::isfinite(values[i])) reject(element(name, i), values[i], "it must be finite");
-  }
+  const Index i = first_failing(std::ssize(values), [&](Index at) { return std::isfinite(values[at]); });
+  if (i < std::ssize(values)) reject(element(name, i), values[i], "it must be finite");
 }
 
 template <typename T>

@@ -9,7 +9,7 @@
 namespace resqtomo::projectors {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
+using std::numbers::pi;
 
 /// The views in order around a circle of this period, and the gap after each.
 struct Circle {
@@ -33,7 +33,7 @@ struct Circle {
   }
 
   /// Whether a gap is a missing wedge, and not the chance of uneven spacing.
-  [[nodiscard]] static bool is_wedge(double gap, double usual) { return gap > std::max(kPi / 18, 5 * usual); }
+  [[nodiscard]] static bool is_wedge(double gap, double usual) { return gap > std::max(pi / 18, 5 * usual); }
 
   std::vector<std::size_t> order;
   std::vector<double> gaps;
@@ -43,20 +43,20 @@ struct Circle {
 
 bool is_full_turn(const std::vector<double>& angles_radians) {
   if (angles_radians.empty()) return false;
-  const Circle circle(angles_radians, 2 * kPi);
+  const Circle circle(angles_radians, 2 * pi);
   const double widest = std::ranges::max(circle.gaps);
-  return widest < kPi / 2 && !Circle::is_wedge(widest, circle.usual_gap());
+  return widest < pi / 2 && !Circle::is_wedge(widest, circle.usual_gap());
 }
 
 std::vector<double> angular_weights(const std::vector<double>& angles_radians) {
   if (angles_radians.empty()) return {};
-  const double period = is_full_turn(angles_radians) ? 2 * kPi : kPi;
+  const double period = is_full_turn(angles_radians) ? 2 * pi : pi;
   const Circle circle(angles_radians, period);
   const double usual = circle.usual_gap();
   std::vector<double> weights(angles_radians.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const double half =
-        0.5 * (Circle::is_wedge(circle.gaps[i], usual) ? usual : circle.gaps[i]) * kPi / period;
+        0.5 * (Circle::is_wedge(circle.gaps[i], usual) ? usual : circle.gaps[i]) * pi / period;
     weights[circle.order[i]] += half;
     weights[circle.order[(i + 1) % weights.size()]] += half;
   }

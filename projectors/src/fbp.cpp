@@ -12,19 +12,19 @@
 namespace resqtomo::projectors {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
+using std::numbers::pi;
 
 /// `u` is the frequency over the highest one.
 double window(Filter filter, double u) {
   switch (filter) {
     case Filter::shepp_logan:
-      return u > 0 ? std::sin(kPi * u / 2) / (kPi * u / 2) : 1;
+      return u > 0 ? std::sin(pi * u / 2) / (pi * u / 2) : 1;
     case Filter::cosine:
-      return std::cos(kPi * u / 2);
+      return std::cos(pi * u / 2);
     case Filter::hamming:
-      return 0.54 + 0.46 * std::cos(kPi * u);
+      return 0.54 + 0.46 * std::cos(pi * u);
     case Filter::hann:
-      return 0.5 + 0.5 * std::cos(kPi * u);
+      return 0.5 + 0.5 * std::cos(pi * u);
     case Filter::parzen:
       return u < 0.5 ? 1 - 6 * u * u * (1 - u) : 2 * std::pow(1 - u, 3);
     default:
@@ -37,7 +37,7 @@ std::vector<float> response(const LineFft& fft, Filter filter) {
   std::vector<float> kernel(fft.length());
   kernel[0] = 0.25F;
   for (Index t = 1; t < fft.length() / 2; t += 2) {
-    kernel[t] = kernel[fft.length() - t] = static_cast<float>(-1 / std::pow(kPi * static_cast<double>(t), 2));
+    kernel[t] = kernel[fft.length() - t] = static_cast<float>(-1 / std::pow(pi * static_cast<double>(t), 2));
   }
   std::vector<std::complex<float>> spectrum(fft.frequencies());
   fft.forward(kernel, spectrum);
@@ -62,7 +62,7 @@ std::vector<float> redundancy(const Geometry& geometry) {
   for (Index t = 0; t < geometry.columns(); ++t) {
     const double outwards = std::copysign(1.0, offset) * (static_cast<double>(t) - geometry.center());
     const double progress = std::clamp(1 - (overlap - std::abs(outwards)) / transition, 0.0, 1.0);
-    factors[t] = static_cast<float>(1 + std::copysign(std::pow(std::sin(kPi / 2 * progress), 2), outwards));
+    factors[t] = static_cast<float>(1 + std::copysign(std::pow(std::sin(pi / 2 * progress), 2), outwards));
   }
   return factors;
 }
@@ -92,7 +92,7 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   std::vector<float> fading(fade);
   for (Index i = 0; i < fade; ++i)
     fading[i] =
-        static_cast<float>(std::cos(kPi / 2 * static_cast<double>(i + 1) / static_cast<double>(fade + 1)));
+        static_cast<float>(std::cos(pi / 2 * static_cast<double>(i + 1) / static_cast<double>(fade + 1)));
 
   std::vector<float> filtered(geometry.views() * seen);
 #pragma omp parallel

@@ -16,7 +16,7 @@
 namespace resqtomo::projectors {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
+using std::numbers::pi;
 constexpr Index kBand = PaddedFft::kBand;
 constexpr Index kStrip = 4 * kBand;
 constexpr Index kHalo = kTaps - 1;
@@ -27,7 +27,7 @@ constexpr Fixed kHalfPhase = Fixed{1} << (31 - kPhaseBits);  // Rounds a positio
 class Window {
  public:
   explicit Window(double oversampling)
-      : beta_(kPi * std::sqrt(std::pow(kTaps / oversampling * (oversampling - 0.5), 2) - 0.8)) {}
+      : beta_(pi * std::sqrt(std::pow(kTaps / oversampling * (oversampling - 0.5), 2) - 0.8)) {}
 
   /// At `distance` grid points from its middle, over its integral.
   [[nodiscard]] double operator()(double distance) const {
@@ -40,7 +40,7 @@ class Window {
 
   /// Its Fourier transform, by which interpolation dims the image, at `place` periods from the middle.
   [[nodiscard]] double taper(double place) const {
-    const double root = std::sqrt(beta_ * beta_ - std::pow(kPi * kTaps * place, 2));
+    const double root = std::sqrt(beta_ * beta_ - std::pow(pi * kTaps * place, 2));
     return std::sinh(root) / root * beta_ / std::sinh(beta_);
   }
 
@@ -97,7 +97,7 @@ class Fourier final : public Projector {
       lines_.push_back(
           {.du = to_fixed(side * cos * grid / period),
            .dv = to_fixed(-side * sin * grid / period),
-           .modulation = {.turn = -2 * kPi * (geometry().center() + off_middle * (cos - sin)) / period,
+           .modulation = {.turn = -2 * pi * (geometry().center() + off_middle * (cos - sin)) / period,
                           .kx = static_cast<float>(cos / period),
                           .ky = static_cast<float>(sin / period),
                           .scale = static_cast<float>(1 / period),

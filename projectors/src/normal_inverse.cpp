@@ -10,7 +10,7 @@
 namespace resqtomo::projectors {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
+using std::numbers::pi;
 
 /// Views per radian, as a function of the direction of the frequency `(kx, ky)`, with `kx >= 0` and `ky`
 /// down.
@@ -20,26 +20,26 @@ class ViewDensity {
     constexpr Index kBins = 360;
     std::vector<double> counts(kBins);
     for (const double angle : angles) {
-      const double place = (angle / kPi - std::floor(angle / kPi)) * kBins;
+      const double place = (angle / pi - std::floor(angle / pi)) * kBins;
       const auto bin = static_cast<Index>(place);
       counts[bin % kBins] += 1 - (place - std::floor(place));
       counts[(bin + 1) % kBins] += place - std::floor(place);
     }
     // Each view is spread over its neighbours, so that evenly spaced views give a constant.
     const auto views = static_cast<double>(angles.size());
-    const double sigma = std::max(kPi / 60, 2 * kPi / views);
+    const double sigma = std::max(pi / 60, 2 * pi / views);
     for (Index i = 0; i <= kEntries; ++i) {
       const double slope = std::min(1.0, (2 * static_cast<double>(i) + 1) / kEntries - 1);
       const double direction = -std::atan2(slope, 1 - std::abs(slope));
       double sum = 0;
       double total = 0;
       for (Index bin = 0; bin < kBins; ++bin) {
-        const double away = std::remainder(direction - kPi * static_cast<double>(bin) / kBins, kPi) / sigma;
+        const double away = std::remainder(direction - pi * static_cast<double>(bin) / kBins, pi) / sigma;
         const double weight = std::abs(away) < 5 ? std::exp(-0.5 * away * away) : 0;
         sum += weight * counts[bin];
         total += weight;
       }
-      table_[i] = static_cast<float>(std::max(sum / total * kBins, 0.1 * views) / kPi);
+      table_[i] = static_cast<float>(std::max(sum / total * kBins, 0.1 * views) / pi);
     }
   }
 
@@ -69,8 +69,8 @@ class NormalInverse::Implementation {
     std::vector<float> sinc2(length_, 1);
     for (Index i = 1; i < length_; ++i) {
       k[i] = static_cast<float>(2 * i <= length_ ? i : i - length_) / length;
-      sin2[i] = static_cast<float>(std::pow(std::sin(kPi * k[i]), 2));
-      sinc2[i] = sin2[i] / static_cast<float>(std::pow(kPi * k[i], 2));
+      sin2[i] = static_cast<float>(std::pow(std::sin(pi * k[i]), 2));
+      sinc2[i] = sin2[i] / static_cast<float>(std::pow(pi * k[i], 2));
     }
     const ViewDensity density(geometry.angles_radians());
     const float least_k2 = 0.25F / (length * length);
@@ -93,20 +93,19 @@ class NormalInverse::Implementation {
     if (std::ssize(image) != size_ * size_ || result.size() != image.size()) {
       throw std::invalid_argument("the preconditioner's buffers must hold size * size values");
     }
-    constexpr Index kBand = PaddedFft::kBand;
     auto lease = rows_.borrow_spectra();
     Complex* spectra = as_complex(lease.data());
     rows_.transform_rows([&](Index row, float* values) { std::copy_n(&image[row * size_], size_, values); },
                          spectra);
     const Index stride = rows_.line_stride();
-    parallel_for(ceil_div(rows_.columns(), kBand), 2, pool_, 2 * (kBand + 1) * stride,
+    parallel_for(ceil_div(rows_.columns(), PaddedFft::kBand), 2, pool_, 2 * (PaddedFft::kBand + 1) * stride,
                  [&](Index band, float* scratch) {
                    Complex* spectrum = as_complex(scratch);
                    Complex* lines = spectrum + stride;
-                   const Index count = std::min(kBand, rows_.columns() - band * kBand);
+                   const Index count = std::min(PaddedFft::kBand, rows_.columns() - band * PaddedFft::kBand);
                    rows_.gather(spectra, band, count, lines);
                    for (Index i = 0; i < count; ++i) {
-                     const float* symbol = &symbol_[(band * kBand + i) * length_];
+                     const float* symbol = &symbol_[(band * PaddedFft::kBand + i) * length_];
                      columns_.forward(lines + i * stride, spectrum);
 #pragma omp simd
                      for (Index y = 0; y < length_; ++y) {

@@ -12,7 +12,7 @@ namespace resqtomo::solver {
 enum class StopReason {
   converged,          ///< The KKT residual of the returned `x` is within the tolerance.
   iteration_limit,    ///< `max_iterations` were run.
-  stopped,            ///< The observer asked to stop.
+  stopped,            ///< The observer asked to stop, and `x` is not yet within the tolerance.
   lost_definiteness,  ///< The basis became dependent, and restarts are off or no longer help: rounding rules.
   basis_limit,        ///< The basis is full, and restarts are off or no longer help.
 };

@@ -18,6 +18,7 @@ resqtomo_library(
   src/estimates/shadow.cpp
   src/fields.cpp
   src/input.cpp
+  src/input_reading.cpp
   src/plan.cpp
   src/priors.cpp
   src/report.cpp
@@ -26,7 +27,16 @@ resqtomo_library(
   src/settings_file.cpp
   src/slice.cpp
   src/survey.cpp
-  src/volume.cpp)
+  src/volume/forecast.cpp
+  src/volume/job.cpp
+  src/volume/machine.cpp
+  src/volume/merge.cpp
+  src/volume/outputs.cpp
+  src/volume/record.cpp
+  src/volume/run.cpp
+  src/volume/schedule.cpp
+  src/volume/stream.cpp
+  src/volume/unfinished.cpp)
 target_include_directories(resqtomo_app PRIVATE src)
 target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(
@@ -36,11 +46,14 @@ target_link_libraries(
 
 add_executable(
   resqtomo
+  cli/batch.cpp
   cli/command.cpp
   cli/console.cpp
   cli/demo.cpp
   cli/info.cpp
   cli/main.cpp
+  cli/merge.cpp
+  cli/mpi_team.cpp
   cli/project.cpp
   cli/reconstruct.cpp
   cli/simulate.cpp
@@ -48,3 +61,15 @@ add_executable(
   cli/sweep.cpp)
 resqtomo_configure(resqtomo)
 target_link_libraries(resqtomo PRIVATE resqtomo::app CLI11::CLI11)
+if(NOT RESQTOMO_SANITIZE) # The sanitizers replace `new` themselves.
+  target_sources(resqtomo PRIVATE cli/huge_pages.cpp)
+endif()
+
+if(RESQTOMO_USE_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(RESQTOMO_USE_MPI AND MPI_C_FOUND)
+  target_link_libraries(resqtomo PRIVATE MPI::MPI_C)
+  set_source_files_properties(cli/mpi_team.cpp PROPERTIES COMPILE_DEFINITIONS
+                                                          "RESQTOMO_WITH_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+endif()

@@ -11,6 +11,11 @@ function(resqtomo_configure target)
   # Nothing reads errno or traps on a floating-point exception, and both keep loops from vectorising.
   # Unlike -ffast-math these change no value: NaN and infinity keep their meaning.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-trapping-math)
+  # A project that fetches this one may set no build type, and the kernels are of no use unoptimised.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3$<SEMICOLON>-DNDEBUG>)
+  if(CMAKE_UNITY_BUILD) # A batch includes its sources, so gcc takes them for headers.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
   if(RESQTOMO_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -8,9 +8,12 @@ add_library(
   field_editor.cpp
   histogram.cpp
   image_view.cpp
+  labels.cpp
   main_window.cpp
-  main_window_files.cpp
   main_window_layout.cpp
+  main_window_open.cpp
+  main_window_save.cpp
+  main_window_volume.cpp
   plots.cpp
   rendering.cpp
   settings_form.cpp

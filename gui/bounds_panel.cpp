@@ -5,6 +5,7 @@
 
 #include "rendering.hpp"
 
+#include "labels.hpp"
 namespace resqtomo::gui {
 
 BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)
@@ -13,7 +14,7 @@ BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)
   layout->addWidget(histogram_, 0, 0, 1, 2);
   for (const int which : {0, 1}) {
     FieldEditor* editor = editors_.at(which);
-    QCheckBox* on = switches_.at(which) = new QCheckBox(editor->label());
+    QCheckBox* on = switches_.at(which) = new QCheckBox(label_of(editor->field()));
     on->setObjectName(QString::fromStdString(editor->field().name + "-on"));
     on->setToolTip(editor->toolTip());
     QPixmap swatch(8, 14);

@@ -215,7 +215,7 @@ void Engine::write_volume(const Request& request, const std::filesystem::path& o
   class Relay final : public app::Progress {
    public:
     Relay(Engine* engine, const Worker::Ticket& ticket) : engine_(engine), ticket_(ticket) {}
-    void finished(const app::SliceSummary& /*slice*/, Index done, Index total) override {
+    void finished(const app::SliceSummary* /*slice*/, Index done, Index total) override {
       ticket_.send([engine = engine_, done, total] { Q_EMIT engine->volume_progressed(done, total); });
     }
     [[nodiscard]] bool cancelled() const override { return ticket_.superseded(); }
@@ -228,9 +228,11 @@ void Engine::write_volume(const Request& request, const std::filesystem::path& o
   cancel();
   worker_.append([this, request, output](const Worker::Ticket& ticket) {
     Relay relay(this, ticket);
+    app::Settings settings = request.settings;
+    settings.resume = app::can_resume(request.path, output, settings);
     QStringList warnings;
     for (const std::string& warning :
-         app::reconstruct_volume(request.path, output, request.settings, relay).warnings()) {
+         app::reconstruct_volume(request.path, output, settings, relay).warnings()) {
       warnings << QString::fromStdString(warning);
     }
     ticket.send([this, output, warnings] {

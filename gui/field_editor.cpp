@@ -9,6 +9,8 @@
 #include <QStyle>
 #include <QVBoxLayout>
 
+#include "labels.hpp"
+
 namespace resqtomo::gui {
 
 FieldEditor::FieldEditor(const std::string& name) : field_(app::field(name)), error_(new QLabel) {
@@ -36,7 +38,7 @@ FieldEditor::FieldEditor(const std::string& name) : field_(app::field(name)), er
     }
   }
   control->setObjectName(QString::fromStdString(name));
-  control->setAccessibleName(label());
+  control->setAccessibleName(label_of(field_));
   setToolTip(QString("<p>%1.</p><code>--%2 %3</code>")
                  .arg(QString::fromStdString(field_.help).toHtmlEscaped(), control->objectName(), form));
   setFocusProxy(control);
@@ -51,15 +53,6 @@ FieldEditor::FieldEditor(const std::string& name) : field_(app::field(name)), er
   layout->setSpacing(1);
   layout->addWidget(control);
   layout->addWidget(error_);
-}
-
-QString FieldEditor::label() const {
-  static const QHash<QString, QString> kSpelledOut{
-      {"center", tr("Axis (column)")},         {"tilt", tr("Tilt (degrees)")}, {"size", tr("Size (pixels)")},
-      {"energy", tr("Energy (keV)")},          {"units", tr("Values per")},    {"filter", tr("FBP filter")},
-      {"paganin", tr("Paganin \u03B4/\u03B2")}};
-  const QString name = QString::fromStdString(field_.name);
-  return kSpelledOut.value(name, name.front().toUpper() + name.mid(1).replace('-', ' '));
 }
 
 bool FieldEditor::valid() const { return error_->isHidden(); }
@@ -78,7 +71,7 @@ void FieldEditor::enter(const QString& text) {
 }
 
 void FieldEditor::show_error(const QString& message) {
-  error_->setText(message);
+  error_->setText(with_labels(message));
   error_->setVisible(!message.isEmpty());
   if (line_ != nullptr)
     line_->setStyleSheet(message.isEmpty() ? "" : "QLineEdit { border: 2px solid #C0392B }");
@@ -89,7 +82,7 @@ void FieldEditor::show_automatic(const QString& value) {
 }
 
 void FieldEditor::browse() {
-  auto* dialog = new QFileDialog(this, label());
+  auto* dialog = new QFileDialog(this, label_of(field_));
   dialog->setFileMode(QFileDialog::ExistingFile);
   dialog->setAttribute(Qt::WA_DeleteOnClose);
   connect(dialog, &QFileDialog::fileSelected, this, &FieldEditor::enter);

@@ -20,7 +20,6 @@ class FieldEditor : public QWidget {
   explicit FieldEditor(const std::string& name);
 
   [[nodiscard]] const app::Field& field() const { return field_; }
-  [[nodiscard]] QString label() const;
   [[nodiscard]] bool valid() const;
 
   /// Shows a value without emitting `edited`, and clears the error.

@@ -11,7 +11,9 @@
 #include <QStackedWidget>
 #include <QTextBrowser>
 #include <QVBoxLayout>
+#include <algorithm>
 
+#include "labels.hpp"
 #include "plots.hpp"
 #include "settings_form.hpp"
 #include "viewer.hpp"
@@ -99,13 +101,15 @@ void MainWindow::update_actions() {
 }
 
 void MainWindow::show_error(const QString& message) {
-  banner_->setText(message);
+  banner_->setText(with_labels(message));
   banner_->setVisible(!message.isEmpty());
 }
 
 void MainWindow::show_notes() {
   const app::Input& input = *preview_->input;
-  const auto text = [](const std::string& words) { return QString::fromStdString(words).toHtmlEscaped(); };
+  const auto text = [](const std::string& words) {
+    return with_labels(QString::fromStdString(words)).toHtmlEscaped();
+  };
   QStringList lines;
   for (const std::string& warning : preview_->warnings) lines << tr("<b>Warning:</b> %1").arg(text(warning));
   QStringList corrections;
@@ -116,7 +120,9 @@ void MainWindow::show_notes() {
                .arg(input.rows())
                .arg(input.columns())
                .arg(corrections.empty() ? tr("none") : corrections.join(", "));
-  for (const std::string& assumption : input.assumptions()) lines << text(assumption);
+  for (const std::string& assumption : input.assumptions()) {
+    if (std::ranges::count(preview_->warnings, assumption) == 0) lines << text(assumption);
+  }
   notes_->setHtml(lines.join("<br>"));
 }
 
@@ -232,7 +238,9 @@ void MainWindow::on_failed(const QString& message) {
 
 void MainWindow::closeEvent(QCloseEvent* event) {
   if (state_ == State::writing_volume &&
-      QMessageBox::question(this, tr("Quit ResQTomo"), tr("A volume is being written. Quit and lose it?")) !=
+      QMessageBox::question(
+          this, tr("Quit ResQTomo"),
+          tr("A volume is being written. Quit now? Writing it again goes on from the finished slices.")) !=
           QMessageBox::Yes) {
     event->ignore();
     return;

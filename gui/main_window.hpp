@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QDir>
 #include <QElapsedTimer>
 #include <QMainWindow>
 #include <QTemporaryDir>
@@ -21,7 +22,7 @@ class SettingsForm;
 class Viewer;
 
 /// Joins the form, the views and the engine. `main_window.cpp` runs a slice; `main_window_layout.cpp` builds
-/// the widgets and menus; `main_window_files.cpp` opens and saves.
+/// the widgets and menus; `main_window_open.cpp`, `_save.cpp` and `_volume.cpp` do as they are named.
 class MainWindow : public QMainWindow {
   Q_OBJECT
 
@@ -75,6 +76,9 @@ class MainWindow : public QMainWindow {
   void stop();
   void cancel();
 
+  /// A folder of the program's own, for files that must outlast the window.
+  static QDir own_folder();
+  static QString volume_filter();
   void ask_path(const QString& title, const QString& filter, const QString& suggestion, PathAction action);
   void reopen(const app::Settings& settings);
   void choose_datasets();

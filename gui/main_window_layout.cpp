@@ -36,13 +36,15 @@ void MainWindow::build_menus() {
 
   menu = menuBar()->addMenu(tr("&File"));
   add_dialog("open", tr("&Open..."), tr("Ctrl+O"),
-             tr("Scans (*.h5 *.hdf5 *.hdf *.nxs *.nx *.tif *.tiff);;All files (*)"), {}, &MainWindow::open);
+             tr("Scans (*.h5 *.hdf5 *.hdf *.nxs *.nx *.emd *.tif *.tiff *.mrc *.mrcs *.st *.ali *.nrrd "
+                "*.nhdr *.mha *.mhd *.nii *.nii.gz);;All files (*)"),
+             {}, &MainWindow::open);
   add_dialog("open-folder", tr("Open a &folder of TIFFs..."), {}, {}, {}, &MainWindow::open);
   recent_ = menu->addMenu(tr("Open &recent"));
   add("demo", tr("Open the &demo scan"), {}, &MainWindow::open_demo);
   add("datasets", tr("Choose data&sets..."), {}, &MainWindow::choose_datasets);
   menu->addSeparator();
-  add_dialog("save", tr("&Save slice..."), tr("Ctrl+S"), tr("HDF5 (*.h5)"), "slice.h5",
+  add_dialog("save", tr("&Save slice..."), tr("Ctrl+S"), volume_filter(), "slice.h5",
              &MainWindow::save_slice);
   add_dialog("picture", tr("Save &picture..."), {}, tr("PNG (*.png)"), "slice.png",
              &MainWindow::save_picture);
@@ -93,8 +95,8 @@ QWidget* MainWindow::build_welcome() {
   auto* layout = new QVBoxLayout(page);
   layout->setSpacing(12);
   layout->addStretch();
-  auto* words = new QLabel(
-      tr("<h1>ResQTomo</h1><p>Drop a scan here: an HDF5 file, a TIFF sinogram or a folder of TIFFs.</p>"));
+  auto* words = new QLabel(tr(
+      "<h1>ResQTomo</h1><p>Drop a scan here: an HDF5, NeXus, TIFF or MRC file, or a folder of TIFFs.</p>"));
   words->setAlignment(Qt::AlignCenter);
   layout->addWidget(words);
   for (const auto& [name, text] :

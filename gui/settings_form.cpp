@@ -6,6 +6,8 @@
 #include <QToolButton>
 #include <cmath>
 
+#include "labels.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
@@ -37,7 +39,7 @@ FieldEditor* SettingsForm::make_editor(const std::string& name) {
 void SettingsForm::add_row(QFormLayout* form, const std::string& name,
                            std::initializer_list<QWidget*> extras) {
   FieldEditor* made = make_editor(name);
-  auto* label = new QLabel(made->label());
+  auto* label = new QLabel(label_of(made->field()));
   label->setToolTip(made->toolTip());
   label->setBuddy(made);
   auto* row = new QHBoxLayout;
@@ -80,9 +82,7 @@ QWidget* SettingsForm::folded(const QString& title, std::initializer_list<Group>
   auto* content = new QWidget;
   auto* form = new QFormLayout(content);
   for (const app::Field& field : app::fields()) {
-    // The window has its own ways to choose slices.
-    if (std::ranges::count(groups, field.group) > 0 && !editors_.contains(field.name) &&
-        field.name != "slices")
+    if (std::ranges::count(groups, field.group) > 0 && has_control(field) && !editors_.contains(field.name))
       add_row(form, field.name);
   }
   content->hide();
@@ -135,7 +135,7 @@ void SettingsForm::apply(FieldEditor& source, const QString& text) {
     // Settings that need each other can only be typed one at a time, so the run reports those.
     if (field.group != Group::corrections) app::validate(candidate);
   } catch (const std::invalid_argument& error) {
-    source.show_error(QString::fromUtf8(error.what()).remove("--"));
+    source.show_error(QString::fromUtf8(error.what()));
     Q_EMIT validity_changed();
     return;
   }

@@ -5,6 +5,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 venv=$build/venv
 
+# Debian's Python, whose headers the packages install, goes before any other on the path.
+system_python() { if [[ -x /usr/bin/python3 ]]; then echo /usr/bin/python3; else command -v python3; fi; }
+
 # Installs those of the given Debian packages that are missing.
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then
@@ -37,16 +40,15 @@ install_python() {
   stamp=$venv/$(cksum <"$1" | cut -d ' ' -f 1).installed
   [[ -f $stamp ]] && return
   echo "Installing the Python packages of ${1#"$root"/} into build/venv" >&2
-  local python=/usr/bin/python3
-  [[ -x $python ]] || python=python3
-  [[ -x $venv/bin/pip ]] || "$python" -m venv "$venv"
+  [[ -x $venv/bin/pip ]] || "$(system_python)" -m venv "$venv"
   "$venv/bin/pip" install --quiet --requirement "$1" >&2
   touch "$stamp"
 }
 
 configure() {
   install_build_packages
-  [[ -f $build/build.ninja ]] || cmake -S "$root" --preset default --log-level=WARNING >&2
+  [[ -f $build/build.ninja && ! $root/CMakePresets.json -nt $build/build.ninja ]] ||
+    cmake -S "$root" --preset default -DPython_EXECUTABLE="$(system_python)" --log-level=WARNING >&2
 }
 
 # Builds the given targets, or all. It says nothing if they are up to date.

@@ -17,6 +17,7 @@ resqtomo_tests(libsolver resqtomo::solver paper_problems)
 resqtomo_tests(projectors resqtomo::projectors resqtomo::solver resqtomo::datasets)
 resqtomo_tests(datasets resqtomo::datasets)
 resqtomo_tests(app resqtomo::app)
+target_include_directories(test_app PRIVATE ../app/src)
 
 if(RESQTOMO_BUILD_GUI)
   find_package(Qt6 REQUIRED COMPONENTS Test)
@@ -30,14 +31,23 @@ if(RESQTOMO_BUILD_GUI)
   target_link_libraries(benchmark_window PRIVATE resqtomo_gui Qt6::Test)
 endif()
 
-# The command, driven as a user drives it, and checked with NumPy, SciPy, ASTRA and h5py.
-file(GLOB command_tests CONFIGURE_DEPENDS cli/test_*.py)
-foreach(file IN LISTS command_tests)
-  get_filename_component(name ${file} NAME_WE)
-  add_test(NAME cli.${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python -m pytest ${file})
+# The command, driven as a user drives it, and the Python module. NumPy, SciPy, ASTRA and others check them.
+file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/test_*.py python/test_*.py)
+if(NOT RESQTOMO_BUILD_PYTHON)
+  list(FILTER python_tests EXCLUDE REGEX ^python/)
+endif()
+foreach(file IN LISTS python_tests)
+  string(REGEX REPLACE "(.*)/(.*)\\.py" "\\1.\\2" name ${file})
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python -m pytest tests/${file})
   set_tests_properties(
-    cli.${name} PROPERTIES COST 100 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-                           ENVIRONMENT "RESQTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};OMP_NUM_THREADS=1")
+    ${name}
+    PROPERTIES COST 100 TIMEOUT 600 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} ENVIRONMENT
+               "RESQTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTHONPATH=${PROJECT_BINARY_DIR}/python;OMP_NUM_THREADS=1")
+endforeach()
+
+foreach(example bounded matrix)
+  resqtomo_configure(${example})
+  add_test(NAME example.${example} COMMAND ${example})
 endforeach()
 
 # The projectors behind a C interface, for the benchmarks that run beside peers in Python.
@@ -45,3 +55,5 @@ add_library(benchmark_bridge MODULE benchmarks/bridge.cpp)
 resqtomo_configure(benchmark_bridge)
 target_link_libraries(benchmark_bridge PRIVATE resqtomo::projectors OpenMP::OpenMP_CXX)
 set_target_properties(benchmark_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+
+add_subdirectory(fuzz)

@@ -7,6 +7,39 @@
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::cli {
+namespace {
+
+std::string roff(const std::string& text) {
+  std::string escaped = "\\&";
+  for (const char c : text) {
+    if (c == '\n') {
+      escaped += "\n.br\n\\&";
+    } else {
+      escaped += c == '-' ? "\\-" : (c == '\\' ? "\\e" : std::string(1, c));
+    }
+  }
+  return escaped;
+}
+
+/// The help of every subcommand, for `man`.
+std::string manual_page(const CLI::App& app) {
+  std::string page = fmt::format(
+      ".TH RESQTOMO 1 \"\" \"ResQTomo {}\"\n.SH NAME\nresqtomo \\- reconstruct tomography scans on a CPU\n"
+      ".SH SYNOPSIS\n.B resqtomo\n.I SUBCOMMAND\n[\\fIOPTIONS\\fR]\n.SH DESCRIPTION\n{}\n.PP\n{}\n",
+      RESQTOMO_VERSION, roff(app.get_description()), roff(app.get_footer()));
+  for (const CLI::App* command : app.get_subcommands({})) {
+    page += fmt::format(".SH resqtomo {}\n{}.\n", command->get_name(), roff(command->get_description()));
+    if (!command->get_footer().empty()) page += fmt::format(".PP\n{}\n", roff(command->get_footer()));
+    for (const CLI::Option* option : command->get_options()) {
+      if (option == command->get_help_ptr()) continue;
+      page += fmt::format(".TP\n\\fB{}\\fR {}\n{}\n", roff(option->get_name(false, true)),
+                          roff(option->get_type_name()), roff(option->get_description()));
+    }
+  }
+  return page + ".SH SEE ALSO\n.BR resqtomo\\-gui (1),\nand the manual in the package's documentation.\n";
+}
+
+}  // namespace
 
 void Command::describe(const std::string& name, const std::string& summary, const std::string& footer) {
   app_.name(name)->description(summary)->footer(footer);
@@ -22,6 +55,7 @@ void Command::add(const Flag& flag, T& target) {
 }
 
 template void Command::add(const Flag&, std::string&);
+template void Command::add(const Flag&, std::vector<std::string>&);
 template void Command::add(const Flag&, bool&);
 template void Command::add(const Flag&, double&);
 template void Command::add(const Flag&, app::Index&);
@@ -46,7 +80,8 @@ void Command::add_field(const app::Field& field, const std::string& help, const 
 void Command::add_settings(std::initializer_list<app::Group> groups) {
   constexpr std::array kHeadings{"The scan", "Geometry",    "Bounds and smoothing",
                                  "Solver",   "Corrections", "The run"};
-  add({"--config", "F.toml", "Settings from a TOML file; flags override them"}, config_);
+  add({"--config", "FILE", "Settings from a TOML file or an earlier .h5 result; flags override them"},
+      config_);
   for (const app::Field& field : app::fields()) {
     if (std::ranges::count(groups, field.group) == 0) continue;
     const std::string usual = field.form.empty() ? "" : app::to_text(field.get({}));
@@ -72,6 +107,7 @@ void run_command_line(int argc, char** argv, std::initializer_list<Definition> d
   CLI::App app("ResQTomo reconstructs parallel-beam tomography scans by bounded least squares, on a CPU.",
                "resqtomo");
   app.set_version_flag("--version", "ResQTomo " RESQTOMO_VERSION);
+  const CLI::Option* manual = app.add_flag("--man-page")->group("");  // Hidden: it is for the installer.
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(36);
   std::list<Command> commands;
@@ -89,6 +125,10 @@ void run_command_line(int argc, char** argv, std::initializer_list<Definition> d
     const std::string command =
         app.get_subcommands().empty() ? "" : app.get_subcommands().front()->get_name() + ' ';
     throw datasets::InputError("{}; see `resqtomo {}--help`", error.what(), command);
+  }
+  if (*manual) {
+    fmt::print("{}", manual_page(app));
+    return;
   }
   if (app.get_subcommands().empty()) throw datasets::InputError("name a subcommand\n\n{}", app.help());
 }

@@ -28,7 +28,8 @@ class Command {
 
   void describe(const std::string& name, const std::string& summary, const std::string& footer = {});
 
-  /// `T` is a string, bool (a switch), double, Index or uint64_t, or an optional double or Index.
+  /// `T` is a string or a vector of them, bool (a switch), double, Index or uint64_t, or an optional double
+  /// or Index.
   template <typename T>
   void add(const Flag& flag, T& target);
 
@@ -60,6 +61,7 @@ void run_command_line(int argc, char** argv, std::initializer_list<Definition> d
 
 void define_demo(Command& command);
 void define_info(Command& command);
+void define_merge(Command& command);
 void define_project(Command& command);
 void define_reconstruct(Command& command);
 void define_simulate(Command& command);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 #include <utility>
@@ -25,22 +26,45 @@ void catch_interrupts() {
 
 int interrupt_signal() { return caught_signal; }
 
+solver::Action cancel_if_interrupted(const solver::IterationSummary& /*iteration*/) {
+  if (caught_signal != 0) throw app::Cancelled();
+  return solver::Action::proceed;
+}
+
 void print_warning(const std::string& warning) { fmt::print(stderr, "warning: {}\n", warning); }
 
 std::string counted(app::Index count, const std::string& noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-Console::Console(bool quiet) : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0) {}
+Console::Console(bool quiet, bool mute)
+    : quiet_(quiet || mute), mute_(mute), terminal_(isatty(STDERR_FILENO) != 0) {}
 
-void Console::planned(const app::Input& input, const app::Plan& plan) {
-  total_ = std::ssize(plan.slices);
+void Console::staged(double share) {
+  if (!due()) return;
+  fmt::print(stderr, "{}Reordering the compressed scan: {:.0f}%{}", terminal_ ? "\r" : "", 100 * share,
+             terminal_ ? "\x1B[K" : "\n");
+  bar_shown_ = terminal_;
+}
+
+void Console::warned(const std::string& warning) {
+  erase_bar();
+  if (!mute_) print_warning(warning);
+}
+
+void Console::planned(const app::Input& input, const app::Plan& plan, const app::Schedule& schedule,
+                      app::Index done, app::Index total) {
+  erase_bar();
+  resumed_ = done_ = done;
+  total_ = total;
   started_ = last_shown_ = Clock::now();
   if (!quiet_) {
     const app::Settings& settings = plan.settings;
     fmt::print(stderr, "{}: {} of {} x {}\n", input.scan().format, counted(input.views(), "view"),
                input.rows(), input.columns());
-    for (const std::string& assumption : input.assumptions()) fmt::print(stderr, "note: {}\n", assumption);
+    for (const std::string& assumption : input.assumptions()) {
+      if (std::ranges::count(plan.warnings, assumption) == 0) fmt::print(stderr, "note: {}\n", assumption);
+    }
     const auto text = [&](const char* name) { return app::to_text(app::field(name).get(settings)); };
     fmt::print(stderr, "Axis at column {:.2f}",
                settings.center.number.value_or(plan.detector_center(plan.slices.front())));
@@ -52,8 +76,13 @@ void Console::planned(const app::Input& input, const app::Plan& plan) {
       fmt::print(stderr, "; bounds {} to {}; regularizer {}, weight {:.4g}\n", text("lower"), text("upper"),
                  text("regularizer"), settings.weight.value_or(0));
     }
+    if (total > 1) {
+      fmt::print(stderr, "{} on {} at once, within {}\n", counted(schedule.threads, "thread"),
+                 counted(schedule.workers, "slice"), app::size_text(schedule.peak));
+    }
+    if (done > 0) fmt::print(stderr, "Resuming: {} of {} slices are kept\n", done, total);
   }
-  for (const std::string& warning : plan.warnings) print_warning(warning);
+  for (const std::string& warning : plan.warnings) warned(warning);
   warnings_shown_ = plan.warnings.size();
 }
 
@@ -66,10 +95,10 @@ bool Console::due() {
 }
 
 std::string Console::time_left() const {
-  if (done_ == 0 || done_ == total_) return "";
+  if (done_ == resumed_ || done_ == total_) return "";
   const double elapsed = std::chrono::duration<double>(Clock::now() - started_).count();
   return fmt::format(", {} left", app::duration_text(elapsed * static_cast<double>(total_ - done_) /
-                                                     static_cast<double>(done_)));
+                                                     static_cast<double>(done_ - resumed_)));
 }
 
 void Console::draw_bar(const std::string& detail) {
@@ -93,16 +122,16 @@ void Console::iterated(app::Index row, const solver::IterationSummary& iteration
   }
 }
 
-void Console::finished(const app::SliceSummary& slice, app::Index done, app::Index total) {
+void Console::finished(const app::SliceSummary* slice, app::Index done, app::Index total) {
   done_ = done;
   total_ = total;
   if (terminal_ && due()) draw_bar("");
   // About twenty lines for any volume, and more only if it is slow.
   if (terminal_ || quiet_ || (done * 20 / total == (done - 1) * 20 / total && !due())) return;
   fmt::print(stderr, "{}/{} slices done{}", done, total, time_left());
-  if (slice.solver.iterations > 0) {
-    fmt::print(stderr, "; slice {}: {} after {}", slice.index, to_string(slice.solver.stop_reason),
-               counted(slice.solver.iterations, "iteration"));
+  if (slice != nullptr && slice->solver.iterations > 0) {
+    fmt::print(stderr, "; slice {}: {} after {}", slice->index, to_string(slice->solver.stop_reason),
+               counted(slice->solver.iterations, "iteration"));
   }
   fmt::print(stderr, "\n");
 }
@@ -110,13 +139,24 @@ void Console::finished(const app::SliceSummary& slice, app::Index done, app::Ind
 void Console::conclude(const app::Report& report) {
   erase_bar();
   const std::vector<std::string> warnings = report.warnings();
-  for (std::size_t i = warnings_shown_; i < warnings.size(); ++i) print_warning(warnings[i]);
+  for (std::size_t i = warnings_shown_; i < warnings.size(); ++i) warned(warnings[i]);
   if (quiet_) return;
+  if (report.was_complete) {
+    fmt::print("{} is complete; there is nothing to resume\n", report.output);
+    return;
+  }
   if (const auto corrections = report.corrections(); !corrections.empty()) {
     fmt::print(stderr, "Corrections that acted: {}\n", fmt::join(corrections, ", "));
   }
   fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
              report.plan.size, report.plan.size, app::duration_text(report.seconds));
+}
+
+void Console::tell_of_kept_slices(const std::filesystem::path& output) {
+  erase_bar();
+  if (const app::Index kept = mute_ ? 0 : app::kept_slices(output))
+    fmt::print(stderr, "Kept {}; run the same command with --resume to go on\n",
+               counted(kept, "finished slice"));
 }
 
 }  // namespace resqtomo::cli

@@ -13,21 +13,31 @@ void catch_interrupts();
 /// The signal that was caught, or 0.
 int interrupt_signal();
 
+/// A solver's observer that throws Cancelled once a signal was caught.
+solver::Action cancel_if_interrupted(const solver::IterationSummary& iteration);
+
 /// Progress on standard error: a bar on a terminal, and plain lines elsewhere.
 class Console final : public app::Progress {
  public:
-  explicit Console(bool quiet);
+  /// A `mute` one prints no warnings either: another process speaks for it.
+  explicit Console(bool quiet, bool mute = false);
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console() override { erase_bar(); }
 
-  void planned(const app::Input& input, const app::Plan& plan) override;
+  void staged(double share) override;
+  void planned(const app::Input& input, const app::Plan& plan, const app::Schedule& schedule, app::Index done,
+               app::Index total) override;
   void iterated(app::Index row, const solver::IterationSummary& iteration) override;
-  void finished(const app::SliceSummary& slice, app::Index done, app::Index total) override;
+  void finished(const app::SliceSummary* slice, app::Index done, app::Index total) override;
+  void warned(const std::string& warning) override;
   [[nodiscard]] bool cancelled() const override { return interrupt_signal() != 0; }
 
   /// Prints the warnings that have not been shown yet, and then the result on standard output.
   void conclude(const app::Report& report);
+
+  /// After a failure: says what `--resume` would keep, if anything.
+  void tell_of_kept_slices(const std::filesystem::path& output);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -38,9 +48,11 @@ class Console final : public app::Progress {
   void erase_bar();
 
   bool quiet_;
+  bool mute_;
   bool terminal_;
   bool bar_shown_ = false;
   std::size_t warnings_shown_ = 0;
+  app::Index resumed_ = 0;
   app::Index done_ = 0;
   app::Index total_ = 1;
   Clock::time_point started_ = Clock::now();

@@ -5,6 +5,7 @@
 
 #include "command.hpp"
 #include "console.hpp"
+#include "mpi_team.hpp"
 
 namespace {
 
@@ -12,7 +13,7 @@ constexpr int kFailure = 1;
 constexpr int kBadUsage = 2;
 
 int fail(int status, const char* message) {
-  std::fprintf(stderr, "error: %s\n", message);
+  if (resqtomo::cli::speaks()) std::fprintf(stderr, "error: %s\n", message);
   return status;
 }
 
@@ -23,15 +24,17 @@ int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, which is reported.
   try {
     cli::run_command_line(argc, argv,
-                          {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_demo,
-                           cli::define_simulate, cli::define_project, cli::define_solve});
+                          {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_merge,
+                           cli::define_demo, cli::define_simulate, cli::define_project, cli::define_solve});
     return 0;
   } catch (const resqtomo::app::Cancelled&) {
-    return fail(128 + cli::interrupt_signal(), "interrupted; no output was written");
+    // In a team, the signal may have reached another rank.
+    return fail(128 + (cli::interrupt_signal() != 0 ? cli::interrupt_signal() : SIGTERM),
+                "interrupted; no output was written");
   } catch (const std::invalid_argument& error) {
     return fail(kBadUsage, error.what());
   } catch (const std::bad_alloc&) {
-    return fail(kFailure, "out of memory; use fewer --threads, or --bin or --crop the scan");
+    return fail(kFailure, "out of memory; lower --memory, or --bin or --crop the scan");
   } catch (const std::exception& error) {
     return fail(kFailure, error.what());
   }

@@ -14,7 +14,7 @@ namespace {
 using app::Index;
 using datasets::InputError;
 
-struct Arguments {
+struct ProjectArguments {
   std::string input;
   std::string output;
   std::string angles = "0:180";
@@ -22,6 +22,17 @@ struct Arguments {
   std::optional<Index> columns;
   std::optional<double> center;
 };
+
+/// A volume that is per millimetre or centimetre, per pixel.
+datasets::Stack per_pixel(const datasets::Stack& volume, const std::string& name) {
+  const datasets::StackInfo& info = volume->info();
+  const std::optional<double> length =
+      info.units.empty() ? std::nullopt : datasets::metres_per(info.units.substr(2));
+  if (!length) return volume;
+  if (!info.pixel_size_m)
+    throw InputError("{} is in {}, but gives no voxel size; save it per pixel", name, info.units);
+  return datasets::rescale(volume, {.factor = *info.pixel_size_m / *length}, name);
+}
 
 /// The projections of every slice, as (view, slice, column).
 datasets::Stack project(const datasets::FrameStack& volume, const projectors::Projector& projector,
@@ -43,13 +54,14 @@ datasets::Stack project(const datasets::FrameStack& volume, const projectors::Pr
       datasets::stack_in_memory({slices, geometry.views(), geometry.columns()}, std::move(sinograms)));
 }
 
-void run_projection(const Command& command, const Arguments& arguments) {
+void run_projection(const Command& command, const ProjectArguments& arguments) {
   app::Settings defaults;
   defaults.projector = projectors::Kind::joseph;
   const app::Settings settings = command.settings(defaults);
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
   app::require_distinct({arguments.output}, {arguments.input, arguments.angles});
-  const datasets::Stack volume = datasets::open_array(arguments.input, settings.request.dataset);
+  const datasets::Stack volume =
+      per_pixel(datasets::open_array(arguments.input, settings.request.dataset), arguments.input);
   const auto [slices, rows, size] = volume->shape();
   if (rows != size)
     throw InputError("{} is {} x {}; only square images can be projected, so pad it with zeros",
@@ -81,7 +93,7 @@ void run_projection(const Command& command, const Arguments& arguments) {
 }  // namespace
 
 void define_project(Command& command) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ProjectArguments>();
   command.describe("project", "Compute the line integrals of an image or a volume, in pixel lengths");
   command.add({"IMAGE", "", "A square image, or a volume of them", true}, arguments->input);
   command.add({"-o,--output", "FILE", "The projections, as (view, slice, column)", true}, arguments->output);

@@ -1,33 +1,138 @@
+#include <fmt/format.h>
+
 #include <memory>
 
+#include "batch.hpp"
 #include "command.hpp"
 #include "console.hpp"
+#include "mpi_team.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using datasets::InputError;
+
+struct ReconstructArguments {
+  std::vector<std::string> inputs;
+  std::string output;
+  bool dry_run = false;
+};
+
+void print_forecast(const app::Forecast& forecast) {
+  const app::Schedule& schedule = forecast.schedule;
+  fmt::print("Output   {}: {} of {} x {}{}\n", forecast.output.string(), counted(forecast.slices, "slice"),
+             forecast.plan.size, forecast.plan.size,
+             forecast.kept > 0 ? fmt::format(", of which {} are done", forecast.kept) : "");
+  fmt::print("Threads  {}, on {} at once\n", schedule.threads, counted(schedule.workers, "slice"));
+  fmt::print("Memory   at most {} of the {} allowed\n", app::size_text(schedule.peak),
+             app::size_text(schedule.budget));
+  fmt::print("Disk     {} for the output, {} beside it until the end, {} of scratch\n",
+             app::size_text(forecast.output_bytes), app::size_text(forecast.partial_bytes),
+             app::size_text(forecast.scratch_bytes));
+  fmt::print("Time     about {}, in one process, estimated from the middle slice\n",
+             app::duration_text(forecast.seconds));
+}
+
+void run_task(const Task& task, bool dry_run, app::Team& team) {
+  Console console(task.settings.quiet, !team.leads());
+  if (dry_run) {
+    team.together([&] {
+      if (team.leads()) print_forecast(app::forecast_volume(task.input, task.output, task.settings, console));
+    });
+    return;
+  }
+  try {
+    console.conclude(app::reconstruct_volume(task.input, task.output, task.settings, console, team));
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception&) {
+    console.tell_of_kept_slices(app::part_volume(task.output, task.settings.part.value_or(app::Part{})));
+    throw;
+  }
+}
+
+/// A scan that fails is reported, and the rest go on.
+void run_batch(const std::vector<Task>& tasks, bool dry_run, app::Team& team) {
+  std::vector<std::string> failed;
+  bool only_bad_input = true;
+  for (const Task& task : tasks) {
+    if (team.leads() && !task.settings.quiet)
+      fmt::print(stderr, "Scan {} of {}: {}\n", &task - tasks.data() + 1, tasks.size(), task.input);
+    try {
+      run_task(task, dry_run, team);
+      std::fflush(stdout);
+    } catch (const app::Cancelled&) {
+      throw;
+    } catch (const std::exception& error) {
+      if (team.leads()) fmt::print(stderr, "error: {}: {}\n", task.input, error.what());
+      failed.push_back(task.input);
+      only_bad_input = only_bad_input && dynamic_cast<const std::invalid_argument*>(&error) != nullptr;
+    }
+  }
+  const std::string summary = fmt::format("{} of {} scans are {}", tasks.size() - failed.size(), tasks.size(),
+                                          dry_run ? "ready" : "done");
+  if (failed.empty()) {
+    if (team.leads() && !tasks.front().settings.quiet) fmt::print("{}\n", summary);
+    return;
+  }
+  const std::string message =
+      fmt::format("{}; {} failed: {}", summary, failed.size(), fmt::join(failed, ", "));
+  if (only_bad_input) throw InputError("{}", message);
+  throw std::runtime_error(message);
+}
+
+/// Without an input, an earlier result in `--config` names its own.
+std::vector<std::string> inputs_of(const Command& command, const ReconstructArguments& arguments) {
+  if (!arguments.inputs.empty()) return arguments.inputs;
+  const auto earlier = command.config().empty() ? std::nullopt : datasets::read_provenance(command.config());
+  if (earlier && !earlier->input.empty()) return {earlier->input};
+  throw InputError("INPUT is required; see `resqtomo reconstruct --help`");
+}
+
+void run_reconstruction(const Command& command, const ReconstructArguments& arguments) {
+  const app::Settings settings = command.settings();
+  const std::vector<std::string> inputs = inputs_of(command, arguments);
+  const std::vector<Task> tasks = name_outputs(inputs, arguments.output, settings);
+  std::vector<fs::path> spared(inputs.begin(), inputs.end());
+  spared.emplace_back(command.config());
+  for (const Task& task : tasks)
+    app::require_distinct({task.output, task.settings.report, task.settings.preview, task.settings.sinogram},
+                          spared);
+  const std::unique_ptr<app::Team> team = join_team(settings.part.has_value());
+  catch_interrupts();
+  const OutputFolders folders(team->leads() ? tasks : std::vector<Task>(), arguments.output,
+                              arguments.dry_run);
+  if (tasks.size() == 1) {
+    run_task(tasks.front(), arguments.dry_run, *team);
+  } else {
+    run_batch(tasks, arguments.dry_run, *team);
+  }
+}
+
+}  // namespace
 
 void define_reconstruct(Command& command) {
-  struct Arguments {
-    std::string input;
-    std::string output;
-  };
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ReconstructArguments>();
   command.describe(
       "reconstruct", "Reconstruct a scan into a volume",
       "No flag but -o is needed: the axis, the corrections and the weight come from the scan.\n"
       "Example: resqtomo reconstruct scan.h5 -o volume.h5 --slices 500:510 --upper 0.01 --preview slice.png");
-  command.add({"INPUT", "", "The scan", true}, arguments->input);
-  command.add({"-o,--output", "FILE", "The volume; its extension picks the format", true}, arguments->output);
+  command.add({"INPUT", "", "The scan, or several"}, arguments->inputs);
+  command.add(
+      {"-o,--output", "FILE",
+       "The volume: .h5, .tif, .nrrd, .mha, .nii, .nii.gz, .mrc, or FOLDER/ for one TIFF a slice. For "
+       "several scans, a folder or a pattern such as 'out/{name}.tif'",
+       true},
+      arguments->output);
+  command.add({"--dry-run", "", "Print the plan, with its memory, disk and time, and write nothing"},
+              arguments->dry_run);
   using app::Group;
   command.add_settings(
       {Group::input, Group::geometry, Group::model, Group::solver, Group::corrections, Group::run});
-  command.on_run([&command, arguments] {
-    const app::Settings settings = command.settings();
-    app::require_distinct({arguments->output, settings.report, settings.preview, settings.sinogram},
-                          {command.config()});
-    catch_interrupts();
-    Console console(settings.quiet);
-    console.conclude(app::reconstruct_volume(arguments->input, arguments->output, settings, console));
-  });
+  command.on_run([&command, arguments] { run_reconstruction(command, *arguments); });
 }
 
 }  // namespace resqtomo::cli

@@ -11,7 +11,7 @@
 namespace resqtomo::cli {
 namespace {
 
-struct Arguments {
+struct SimulateArguments {
   std::string output;
   std::string phantom = "shepp-logan";
   std::string angles = "0:180";
@@ -26,7 +26,7 @@ datasets::Phantom phantom_named(const std::string& name, std::uint64_t seed) {
   throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random or cylinder", name);
 }
 
-void run_simulation(const Command& command, Arguments& arguments) {
+void run_simulation(const Command& command, SimulateArguments& arguments) {
   const app::Settings settings = command.settings();
   app::require_distinct({arguments.output}, {arguments.angles});
 
@@ -47,7 +47,7 @@ void run_simulation(const Command& command, Arguments& arguments) {
 }  // namespace
 
 void define_simulate(Command& command) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SimulateArguments>();
   datasets::Simulation& simulation = arguments->simulation;
   command.describe("simulate", "Write a raw scan of a phantom: counts, flats, darks and noise");
   command.add({"-o,--output", "F.h5", "The scan, as Data Exchange", true}, arguments->output);

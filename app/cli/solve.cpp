@@ -16,7 +16,7 @@ using app::Index;
 using datasets::InputError;
 using Matrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
-struct Arguments {
+struct SolveArguments {
   std::string a;
   std::string b;
   std::string output;
@@ -46,7 +46,7 @@ solver::Options solver_options(const app::Settings& settings) {
   return options;
 }
 
-void run_solver(const Command& command, const Arguments& arguments) {
+void run_solver(const Command& command, const SolveArguments& arguments) {
   app::Settings defaults;
   defaults.lower = {};
   defaults.max_iterations = solver::Options().max_iterations;
@@ -63,10 +63,7 @@ void run_solver(const Command& command, const Arguments& arguments) {
   datasets::PendingFile output(arguments.output, settings.overwrite);
   std::optional<datasets::PendingFile> report;
   if (!settings.report.empty()) report.emplace(settings.report, settings.overwrite);
-  const auto result = solver::solve(
-      solver::MatrixOperator(a), problem, options, [](const solver::Iterate<double>& /*iterate*/) {
-        return interrupt_signal() != 0 ? solver::Action::stop : solver::Action::proceed;
-      });
+  const auto result = solver::solve(solver::MatrixOperator(a), problem, options, cancel_if_interrupted);
   if (interrupt_signal() != 0) throw app::Cancelled();
 
   output.write_text(datasets::to_matrix_market(result.x));
@@ -89,7 +86,7 @@ void run_solver(const Command& command, const Arguments& arguments) {
 }  // namespace
 
 void define_solve(Command& command) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SolveArguments>();
   command.describe("solve", "Minimise |Ax - b| within bounds, for any problem in Matrix Market files",
                    "Example: resqtomo solve A.mtx b.mtx -o x.mtx --lower 0");
   command.add({"A", "", "The matrix, sparse or dense", true}, arguments->a);

@@ -18,7 +18,7 @@ namespace {
 using app::Index;
 using datasets::InputError;
 
-struct Arguments {
+struct SweepArguments {
   std::string input;
   std::string output;
   std::string centers;
@@ -62,7 +62,7 @@ void write_sheet(const std::filesystem::path& path, const std::vector<std::vecto
   datasets::write_png(path, sheet, across * size, window);
 }
 
-void run_sweep(const Command& command, const Arguments& arguments) {
+void run_sweep(const Command& command, const SweepArguments& arguments) {
   if (arguments.centers.empty() == arguments.strengths.empty())
     throw InputError("give either --centers or --strengths");
   const bool centers = !arguments.centers.empty();
@@ -75,7 +75,8 @@ void run_sweep(const Command& command, const Arguments& arguments) {
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
 
   const app::Input input(datasets::open_scan(arguments.input, settings.request), settings);
-  app::claim_outputs({arguments.output, settings.preview}, input, settings);
+  settings.report = settings.sinogram = {};
+  app::require_outputs(arguments.output, settings, {1, 1, 1}, app::files_read(input, settings));
   const std::vector<Index> slices = app::chosen_slices(input, settings);
   const Index row = slices[slices.size() / 2];
   swept.set(settings, app::to_text(values[values.size() / 2]));
@@ -90,7 +91,7 @@ void run_sweep(const Command& command, const Arguments& arguments) {
   for (const double value : values) {
     swept.set(settings, app::to_text(value));
     plan = app::make_plan(input, survey, settings);
-    app::Slice slice = app::Reconstructor(plan).reconstruct(row, sinogram);
+    app::Slice slice = app::Reconstructor(plan).reconstruct(row, sinogram, cancel_if_interrupted);
     if (interrupt_signal() != 0) throw app::Cancelled();
     if (!settings.quiet)
       fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
@@ -115,7 +116,7 @@ void run_sweep(const Command& command, const Arguments& arguments) {
 }  // namespace
 
 void define_sweep(Command& command) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SweepArguments>();
   command.describe("sweep", "Reconstruct one slice at several centres or strengths, for the eye to choose",
                    "It takes the middle one of --slices. Example: resqtomo sweep scan.h5 -o try.h5 --centers "
                    "290:300:0.5 --preview try.png");

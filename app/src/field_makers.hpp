@@ -153,6 +153,39 @@ inline Field length(Field field, std::optional<double> Settings::* member, const
       });
 }
 
+/// A size such as "4G" or "512MiB", in powers of 1024, kept in bytes.
+inline Field bytes(Field field, std::optional<Index> Settings::* member) {
+  return makers::bind(
+      std::move(field), member,
+      [](std::string_view given) -> std::optional<Index> {
+        if (is(given, "auto")) return std::nullopt;
+        const std::size_t unit_at = given.find_last_of("0123456789.") + 1;
+        const std::string unit = datasets::lower_case(datasets::trim(given.substr(unit_at)));
+        const std::size_t power = unit.empty() ? 0 : std::string_view("bkmgt").find(unit.front());
+        const std::string rest = unit.empty() ? "" : unit.substr(1);
+        const double size = datasets::parse_number(datasets::trim(given.substr(0, unit_at))).value_or(0) *
+                            std::pow(1024, std::min<std::size_t>(power, 5));
+        if (power > 4 || !(rest.empty() || rest == "b" || rest == "ib") || !(size >= 1 && size < 1e18))
+          throw InputError("it must be a size such as 512M or 4G, or auto");
+        return static_cast<Index>(size);
+      },
+      [](const std::optional<Index>& value) { return value ? Value(*value) : Value(std::string("auto")); });
+}
+
+inline Field part(Field field, std::optional<Part> Settings::* member) {
+  return makers::bind(
+      std::move(field), member,
+      [](std::string_view given) -> std::optional<Part> {
+        if (given.empty()) return std::nullopt;
+        constexpr Limits kLimits{1, 1e6, "I/N with I from 1 to N, such as 2/8"};
+        const std::vector<std::string_view> numbers = datasets::split(given, "/");
+        const Part part{parse<Index>(numbers.front(), kLimits), parse<Index>(numbers.back(), kLimits)};
+        if (numbers.size() != 2 || part.number > part.count) throw InputError("it must be {}", kLimits.rule);
+        return part;
+      },
+      [](const std::optional<Part>& value) { return value ? value->text() : std::string(); });
+}
+
 inline Field numbers(Field field, std::vector<double> Settings::* member) {
   return makers::bind(
       std::move(field), member,

@@ -64,9 +64,9 @@ std::vector<Field> geometry_fields() {
           {"center", kGroup, "auto|C|FILE",
            "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
           &Settings::center, "auto"),
-      number(
-          {"tilt", kGroup, "auto|DEGREES", "The lean of the axis; positive if its column grows with the row"},
-          &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
+      number({"tilt", kGroup, "auto|DEGREES",
+              "The lean of the axis; positive if its column grows with the row. Beside --center, auto is 0"},
+             &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
       number({"size", kGroup, "auto|N", "The width of the image in pixels; auto is the detector's"},
              &Settings::size, {1, 65536, "a whole number from 1 to 65536"}, "auto"),
       text({"support", kGroup, "disc|square|FILE",
@@ -169,6 +169,9 @@ std::vector<Field> correction_fields() {
 std::vector<Field> run_fields() {
   constexpr Group kGroup = Group::run;
   return {
+      choice({"bit-depth", kGroup, "32|16",
+              "Floats, or integers over the volume's range, with their scale recorded in the file"},
+             &Settings::bit_depth, std::vector<Index>{32, 16}),
       text({"preview", kGroup, "F.png", "Also write a picture of the middle slice"}, &Settings::preview),
       text({"report", kGroup, "F.json", "Also write the settings, warnings and convergence as JSON"},
            &Settings::report),
@@ -176,6 +179,17 @@ std::vector<Field> run_fields() {
            &Settings::sinogram),
       number({"threads", kGroup, "auto|N", "auto is all the processors that the program may use"},
              &Settings::threads, {1, 4096, "a whole number from 1 to 4096"}, "auto"),
+      makers::bytes(
+          {"memory", kGroup, "auto|SIZE",
+           "The most that one process may use, such as 4G; auto is half of what the machine allows"},
+          &Settings::memory),
+      text({"scratch", kGroup, "DIR", "Where a compressed scan is reordered; by default beside the output"},
+           &Settings::scratch),
+      makers::part({"part", kGroup, "I/N",
+                    "Solve share I of N, from 1, into OUTPUT.partIofN.h5; `resqtomo merge` joins them"},
+                   &Settings::part),
+      boolean({"resume", kGroup, "", "Keep the slices of a run that was cut short, and solve the rest"},
+              &Settings::resume),
       boolean({"overwrite", kGroup, "", "Replace outputs that exist"}, &Settings::overwrite),
       boolean({"quiet", kGroup, "", "Print only warnings and errors"}, &Settings::quiet),
   };

@@ -28,26 +28,6 @@ Settings without_corrections(Settings settings) {
   return settings;
 }
 
-/// Appends the cropped lines of each row to `rows[i].*member`, reading a bounded number of frames at a time.
-void gather(const datasets::Stack& stack, Interval rows, Interval crop, std::vector<RawRow>& raw,
-            std::vector<float> RawRow::* member) {
-  if (!stack) return;
-  const datasets::Shape& shape = stack->shape();
-  for (RawRow& row : raw) (row.*member).reserve(shape.frames * crop.count);
-  const Index batch = std::max<Index>(1, (Index{1} << 22) / (rows.count * shape.columns));
-  std::vector<float> values;
-  for (Index first = 0; first < shape.frames; first += batch) {
-    const Index frames = std::min(batch, shape.frames - first);
-    values.resize(frames * rows.count * shape.columns);
-    stack->read({first, frames}, rows, values);
-    for (Index line = 0; line < frames * rows.count; ++line) {
-      std::vector<float>& target = raw[line % rows.count].*member;
-      const auto begin = values.begin() + line * shape.columns + crop.first;
-      target.insert(target.end(), begin, begin + crop.count);
-    }
-  }
-}
-
 double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
   if (!pixel_size_m)
     throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size");
@@ -74,6 +54,7 @@ Input::Input(datasets::Scan scan, const Settings& settings)
   choose_columns();
   choose_views();
   choose_normalization();
+  assumptions_.insert(assumptions_.end(), warnings().begin(), warnings().end());
   if (settings_.paganin) paganin_.emplace(paganin_length(settings_, scan_.pixel_size_m));
 }
 
@@ -139,13 +120,26 @@ void Input::choose_normalization() {
     settings_.kind = estimate.kind;
     assumptions_.push_back(fmt::format("The values are taken as {}, because {} (--kind).",
                                        to_string(estimate.kind), estimate.reason));
+    if (!estimate.doubt.empty()) scan_.warnings.push_back(estimate.doubt);
   }
   normalization_.kind = settings_.kind.value_or(Kind::counts);
   normalization_.robust = settings_.zingers;
+  normalization_.drops_unlit = settings_.dead_columns;
   const double limit =
       normalization_.kind == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
   normalization_.saturation = static_cast<float>(settings_.saturation.value_or(limit));
-  if (normalization_.kind != Kind::counts || scan_.flats) return;
+  if (normalization_.kind != Kind::counts) return;
+  if (scan_.flats) {
+    if (const auto level =
+            settings_.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
+        level && *level < limit) {
+      scan_.warnings.push_back(
+          fmt::format("The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
+                      "such samples out.",
+                      *level));
+    }
+    return;
+  }
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
   normalization_.open_beam = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
@@ -171,76 +165,10 @@ double Input::from_detector(double column) const {
   return (column - to_detector(0)) / static_cast<double>(settings_.bin);
 }
 
-std::vector<RawRow> Input::read_raw(Interval rows) const {
-  std::vector<RawRow> raw(rows.count, {.columns = crop_.count});
-  gather(views_, rows, crop_, raw, &RawRow::views);
-  if (kind() == Kind::counts) {
-    gather(scan_.flats, rows, crop_, raw, &RawRow::flats);
-    gather(scan_.darks, rows, crop_, raw, &RawRow::darks);
-  }
-  for (Index i = 0; mask_ && i < rows.count; ++i) {
-    const std::vector<float> line =
-        mask_->read({0, 1}, {std::min(rows.first + i, mask_->shape().rows - 1), 1});
-    for (Index t = 0; t < crop_.count; ++t) raw[i].masked.push_back(line[crop_.first + t] != 0 ? 1 : 0);
-  }
-  return raw;
-}
-
-Sinogram Input::correct_samples(RawRow row) const {
-  Sinogram sinogram = normalize(std::move(row), normalization_);
-  if (const Index found = settings_.dead_columns ? remove_dying_columns(sinogram) : 0)
-    sinogram.corrections["dead-columns"] = found;
-  if (kind() != Kind::attenuation && (settings_.weighting || settings_.zingers)) weight_by_photons(sinogram);
-  if (const Index found = settings_.zingers ? remove_zingers(sinogram) : 0)
-    sinogram.corrections["zingers"] = found;
-  return sinogram;
-}
-
-std::vector<Sinogram> Input::read_unbinned(Interval rows) const {
-  const Index reach = paganin_ ? paganin_->reach() : 0;
-  const Index first = std::max<Index>(0, rows.first - reach);
-  const Index end = std::min(scan_.views->shape().rows, rows.first + rows.count + reach);
-  std::vector<Sinogram> sinograms;
-  for (RawRow& row : read_raw({first, end - first})) sinograms.push_back(correct_samples(std::move(row)));
-  return paganin_ ? paganin_->apply(sinograms, rows.first - first, rows.count) : std::move(sinograms);
-}
-
-void Input::correct_sinogram(Sinogram& sinogram) const {
-  const auto note = [&](const char* name, Index changed) {
-    if (changed > 0) sinogram.corrections[name] = changed;
-  };
-  const auto all = std::ssize(sinogram.values);
-  note("paganin", paganin_ ? all : 0);
-  note("rings", settings_.rings ? remove_stripes(sinogram) : 0);
-  note("air", settings_.air ? level_air(sinogram) : 0);
-  if (!settings_.beam_hardening.empty()) correct_beam_hardening(sinogram, settings_.beam_hardening);
-  note("beam-hardening", settings_.beam_hardening.empty() ? 0 : all);
-  if (!shifts_.empty()) undo_shifts(sinogram, shifts_);
-  note("shifts", shifts_.empty() ? 0 : all);
-
-  const bool weighted = settings_.weighting && kind() != Kind::attenuation;
-  note("weighting", weighted ? all : 0);
-  if (weighted) {
-    temper_weights(sinogram);
-  } else {
-    for (float& weight : sinogram.weights) weight = weight > 0 ? 1 : 0;
-  }
-}
-
-std::vector<Sinogram> Input::read(std::span<const Index> rows) const {
-  const Index factor = row_bin();
-  std::vector<Sinogram> sinograms;
-  for (auto first = rows.begin(); first != rows.end();) {
-    auto last = first;
-    while (last + 1 != rows.end() && last[1] == *last + 1) ++last;
-    std::vector<Sinogram> unbinned = read_unbinned({*first * factor, (*last - *first + 1) * factor});
-    for (auto row = unbinned.begin(); row != unbinned.end(); row += factor) {
-      sinograms.push_back(settings_.bin == 1 ? std::move(*row) : bin({row, row + factor}, settings_.bin));
-      correct_sinogram(sinograms.back());
-    }
-    first = last + 1;
-  }
-  return sinograms;
+std::vector<std::filesystem::path> files_read(const Input& input, const Settings& settings) {
+  std::vector<std::filesystem::path> files = named_files(settings);
+  files.insert(files.end(), input.scan().files.begin(), input.scan().files.end());
+  return files;
 }
 
 }  // namespace resqtomo::app

@@ -12,9 +12,31 @@ namespace {
 
 using datasets::InputError;
 
+/// A centre that is given holds for every row, unless a tilt is given too.
+void warn_of_tilt(const AxisLine& found, Plan& plan) {
+  const auto [top, bottom] = std::ranges::minmax(plan.slices);
+  if (!found.sure || std::abs(found.slope) * static_cast<double>(bottom - top) < 0.5) return;
+  plan.warnings.push_back(
+      fmt::format("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
+                  datasets::to_degrees(std::atan(found.slope))));
+}
+
+void warn_of_uneven_slices(Plan& plan) {
+  for (std::size_t i = 2; i < plan.slices.size(); ++i) {
+    if (plan.slices[i] - plan.slices[i - 1] == plan.slices[1] - plan.slices[0]) continue;
+    plan.warnings.emplace_back(
+        "--slices is not evenly spaced, so the volume's depth of a voxel holds only for its first two "
+        "slices.");
+    return;
+  }
+}
+
 void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
   const double middle_row = 0.5 * static_cast<double>(plan.rows - 1);
+  const auto on_detector = [&](double column) {
+    return column >= -0.5 && column <= static_cast<double>(plan.columns) - 0.5;
+  };
   plan.first_column = input.to_detector(0);
   if (!settings.center.file.empty()) {
     const std::vector<double> listed = datasets::read_number_list(settings.center.file).values;
@@ -29,9 +51,15 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
   } else {
     AxisLine axis = survey.axis.value_or(AxisLine{});
     if (settings.center.number) {
+      if (!settings.tilt_degrees) warn_of_tilt(axis, plan);
       const double slope = std::tan(datasets::to_radians(settings.tilt_degrees.value_or(0)));
       axis = {input.from_detector(*settings.center.number) - slope * middle_row, slope, true};
     }
+    const auto is_off = [&](Index row) {
+      return !on_detector(axis.center + axis.slope * static_cast<double>(row));
+    };
+    if (!settings.center.number && !settings.tilt_degrees && std::ranges::any_of(plan.slices, is_off))
+      axis = {0.5 * static_cast<double>(plan.columns - 1), 0, false};
     for (Index row = 0; row < plan.rows; ++row)
       plan.centers.push_back(axis.center + axis.slope * static_cast<double>(row));
     settings.center.number =
@@ -45,7 +73,7 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
     }
   }
   for (const Index row : plan.slices) {
-    if (plan.centers[row] < -0.5 || plan.centers[row] > static_cast<double>(plan.columns) - 0.5) {
+    if (!on_detector(plan.centers[row])) {
       throw InputError(
           "the rotation axis of slice {} is at column {:g}, outside the columns in use ({:g} to {:g}); check "
           "--center, --tilt and --crop",
@@ -63,8 +91,12 @@ void choose_grid(const Survey& survey, Plan& plan) {
   const auto columns = static_cast<double>(plan.columns);
   double radius = 0;
   double reach = 0;  // From the axis to the detector's farther edge.
+  double deepest = 0;
+  for (const auto& [row, shadow] : survey.shadows) deepest = std::max(deepest, shadow.peak);
   for (const auto& [row, shadow] : survey.shadows) {
-    radius = std::max(radius, object_radius(shadow, plan.centers[row], plan.columns));
+    // What shows in an empty row is the beam's unevenness.
+    if (shadow.peak >= 0.04 * deepest)
+      radius = std::max(radius, object_radius(shadow, plan.centers[row], plan.columns));
     reach = std::max({reach, plan.centers[row] + 0.5, columns - 0.5 - plan.centers[row]});
   }
   const auto width_for = [](double half, Index parity) {
@@ -139,6 +171,8 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
             .rows = input.rows(),
             .slices = chosen_slices(input, settings),
             .pixel_size_m = input.pixel_size_m()};
+  plan.warnings = input.warnings();
+  warn_of_uneven_slices(plan);
   plan.settings.kind = input.kind();
   plan.settings.pixel_size_m = input.scan().pixel_size_m;
   if (settings.plain && (settings.rings || settings.paganin || !settings.beam_hardening.empty() ||

@@ -10,7 +10,7 @@ namespace resqtomo::app {
 namespace {
 
 using datasets::InputError;
-constexpr float kInfinity = std::numeric_limits<float>::infinity();
+constexpr float kUnbounded = std::numeric_limits<float>::infinity();
 
 /// The floats nearest to two bounds that lie between them, so that a float obeys the bounds as they were
 /// given.
@@ -18,8 +18,8 @@ std::pair<float, float> rounded_inwards(double lower, double upper) {
   auto low = static_cast<float>(lower);
   auto high = static_cast<float>(upper);
   if (low == high) return {low, high};
-  if (low < lower) low = std::nextafter(low, kInfinity);
-  if (high > upper) high = std::nextafter(high, -kInfinity);
+  if (low < lower) low = std::nextafter(low, kUnbounded);
+  if (high > upper) high = std::nextafter(high, -kUnbounded);
   return {std::min(low, high), high};
 }
 
@@ -58,6 +58,11 @@ datasets::Stack Priors::open(const std::string& file, const char* flag) const {
         "{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices", flag,
         file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size());
   }
+  if (const std::string_view units = stack->info().units;
+      file != plan_.settings.support && !units.empty() && units != plan_.units()) {
+    throw InputError("{} {} is in {}, but the image is in {}; pass --units {}", flag, file, units,
+                     plan_.units(), units.substr(2));
+  }
   return stack;
 }
 
@@ -74,28 +79,31 @@ projectors::Support Priors::outline() const {
 
 Bounds Priors::bounds(Index row) const {
   const Index n = plan_.grid;
-  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kInfinity),
-                                           plan_.settings.upper.number.value_or(kInfinity));
+  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kUnbounded),
+                                           plan_.settings.upper.number.value_or(kUnbounded));
   Bounds bounds{.lower = lower_ ? read(lower_, row, std::min(0.0F, high)) : std::vector<float>(n * n, low),
-                .upper = upper_ ? read(upper_, row, kInfinity) : std::vector<float>(n * n, high)};
+                .upper = upper_ ? read(upper_, row, kUnbounded) : std::vector<float>(n * n, high)};
   // Beyond a mask's image the grid is there for an object that is too wide, so those pixels stay unknowns.
   const std::vector<float> mask = support_ ? read(support_, row, 1) : std::vector<float>();
   const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, outline());
-  const Index margin = (n - plan_.size) / 2;
+  Index first_bad = n * n;
+#pragma omp parallel for schedule(static) reduction(min : first_bad)
   for (Index y = 0; y < n; ++y) {
     const projectors::Range inside = geometry.support_of_row(y);
     for (Index x = 0, i = y * n; x < n; ++x, ++i) {
       float& lower = bounds.lower[i];
       float& upper = bounds.upper[i];
-      if (x < inside.begin || x >= inside.end || (support_ && !(std::abs(mask[i]) > 0))) lower = upper = 0;
-      if (lower <= upper && lower < kInfinity && upper > -kInfinity) continue;
-      throw InputError(
-          "at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number "
-          "no greater than the upper",
-          row, y - margin, x - margin, lower, upper);
+      if (x < inside.begin || x >= inside.end || (!mask.empty() && !(std::abs(mask[i]) > 0)))
+        lower = upper = 0;
+      if (!(lower <= upper && lower < kUnbounded && upper > -kUnbounded)) first_bad = std::min(first_bad, i);
     }
   }
-  return bounds;
+  if (first_bad == n * n) return bounds;
+  const Index margin = (n - plan_.size) / 2;
+  throw InputError(
+      "at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number no "
+      "greater than the upper",
+      row, first_bad / n - margin, first_bad % n - margin, bounds.lower[first_bad], bounds.upper[first_bad]);
 }
 
 }  // namespace resqtomo::app

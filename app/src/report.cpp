@@ -2,18 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
 #include <set>
+
+#include "json.hpp"
+#include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// Paths need not be UTF-8, and must not cost the report.
-std::string dump(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
-}
 
 void add_solver(Json& json, const solver::Summary& summary) {
   json["iterations"] = summary.iterations;
@@ -66,7 +61,11 @@ std::vector<std::string> Report::warnings() const {
     unfinished += slice.solver.stop_reason == solver::StopReason::converged ? 0 : 1;
   }
   if (unusable > 0) {
-    all.push_back(fmt::format("{} samples are dead, saturated or not finite, and were left out.", unusable));
+    const Index samples = std::ssize(slices) * std::ssize(plan.angles_radians) * plan.columns;
+    all.push_back(fmt::format("{} samples are dead, saturated or not finite, and were left out.{}", unusable,
+                              2 * unusable > samples * plan.settings.bin * plan.settings.bin
+                                  ? " That is most of them; check --flats, --darks, --kind and --saturation."
+                                  : ""));
   }
   if (unfinished > 0 && plan.settings.tolerance != 0) {
     all.push_back(
@@ -103,12 +102,46 @@ std::string to_json(const Report& report) {
             {"corrections", report.corrections()},
             {"warnings", report.warnings()},
             {"seconds", report.seconds},
+            {"ranks", report.ranks},
+            {"resumed_slices", report.resumed},
             {"slices", Json::array()}};
   for (const SliceSummary& slice : report.slices) json["slices"].push_back(json_of(slice));
   return dump(json, 1) + '\n';
 }
 
 std::string to_json(const SliceSummary& slice) { return dump(json_of(slice), -1); }
+
+SliceSummary parse_slice_summary(std::string_view text, const std::string& name) try {
+  const Json json = parse_json(text);
+  SliceSummary slice{.index = json.at("index"),
+                     .center = real(json.at("center")),
+                     .method = json.at("method"),
+                     .projector = json.at("projector"),
+                     .weight = real(json.at("weight")),
+                     .solver = {.objective = real(json.at("objective")),
+                                .kkt_residual = real(json.at("kkt_residual")),
+                                .tolerance = real(json.at("tolerance")),
+                                .at_lower = json.at("at_lower"),
+                                .at_upper = json.at("at_upper"),
+                                .iterations = json.at("iterations"),
+                                .forward_calls = json.at("forward_calls"),
+                                .adjoint_calls = json.at("backward_calls"),
+                                .seconds = real(json.at("seconds")),
+                                .operator_seconds = real(json.at("projector_seconds")),
+                                .history = {}},
+                     .unusable_samples = json.at("unusable_samples"),
+                     .corrections = json.at("corrections")};
+  using enum solver::StopReason;
+  for (const auto reason : {converged, iteration_limit, stopped, lost_definiteness, basis_limit}) {
+    if (json.at("stop_reason").get<std::string>() == to_string(reason)) slice.solver.stop_reason = reason;
+  }
+  for (const Json& step : json.at("history"))
+    slice.solver.history.push_back(
+        {.objective = real(step.at("objective")), .kkt_residual = real(step.at("kkt_residual"))});
+  return slice;
+} catch (const Json::exception&) {
+  throw datasets::InputError("{} is damaged; run again with --overwrite, and without --resume", name);
+}
 
 std::string to_json(const solver::Summary& summary) {
   Json json{{"version", RESQTOMO_VERSION}, {"method", to_string(summary.method)}};

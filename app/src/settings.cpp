@@ -44,6 +44,8 @@ const Field& field(std::string_view name) {
   std::ranges::replace(flag, '_', '-');
   if (const auto found = std::ranges::find(fields(), flag, &Field::name); found != fields().end())
     return *found;
+  if (flag == "input" || flag == "output")
+    throw InputError("\"{}\" is no setting; give the scan and its output where you start the run", name);
   const Field& nearest =
       *std::ranges::min_element(fields(), {}, [&](const Field& f) { return edit_distance(flag, f.name); });
   std::string suggestion = nearest.name;

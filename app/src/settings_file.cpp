@@ -9,6 +9,7 @@
 #include "resqtomo/app/settings.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -37,11 +38,18 @@ std::string text_of(const toml::node& node) {
   return fmt::format("{}", fmt::join(items, ","));
 }
 
-void apply_table(Settings& settings, const toml::table& table, const fs::path& origin,
+/// The settings whose parser insists that a file exists.
+NumberOrFile* file_setting(Settings& settings, const Field& f) {
+  if (f.name == "center") return &settings.center;
+  if (f.name == "lower") return &settings.lower;
+  return f.name == "upper" ? &settings.upper : nullptr;
+}
+
+void apply_table(Settings& settings, const toml::table& table, const fs::path& origin, MissingFiles missing,
                  std::set<std::string>& seen) {
   for (const auto& [key, node] : table) {
     if (const auto* group = node.as_table()) {
-      apply_table(settings, *group, origin, seen);
+      apply_table(settings, *group, origin, missing, seen);
       continue;
     }
     try {
@@ -49,6 +57,11 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
       const Field& f = field(key.str());
       if (!seen.insert(f.name).second) throw InputError("\"{}\" is given twice; remove one", key.str());
       const std::string text = text_of(node);
+      if (NumberOrFile* value = file_setting(settings, f);
+          value != nullptr && missing == MissingFiles::accept && text.starts_with('/')) {
+        *value = {.file = text};
+        continue;
+      }
       f.set(settings,
             names_file(f, text, origin.parent_path()) ? (origin.parent_path() / text).string() : text);
     } catch (const InputError& error) {
@@ -80,7 +93,7 @@ std::string to_toml(const Settings& settings) {
   return out.str();
 }
 
-void apply_toml(Settings& settings, std::string_view toml, const fs::path& origin) {
+void apply_toml(Settings& settings, std::string_view toml, const fs::path& origin, MissingFiles missing) {
   toml::table table;
   try {
     table = toml::parse(toml);
@@ -93,11 +106,13 @@ void apply_toml(Settings& settings, std::string_view toml, const fs::path& origi
                      origin.string(), kSettingsVersion);
   }
   std::set<std::string> seen;
-  apply_table(settings, table, origin, seen);
+  apply_table(settings, table, origin, missing, seen);
 }
 
 void load_settings(Settings& settings, const fs::path& path) {
-  apply_toml(settings, datasets::read_text(path), path);
+  datasets::require_readable(path);
+  const std::optional<datasets::Provenance> earlier = datasets::read_provenance(path);
+  apply_toml(settings, earlier ? earlier->settings_toml : datasets::read_text(path), path);
 }
 
 }  // namespace resqtomo::app

@@ -19,6 +19,7 @@ class WeightedProjector final : public solver::LinearOperator<float> {
  public:
   WeightedProjector(const projectors::Projector& projector, std::vector<float> weights)
       : projector_(projector), roots_(std::move(weights)), scratch_(roots_.size()) {
+#pragma omp parallel for schedule(static)
     for (float& root : roots_) root = std::sqrt(root);
   }
 
@@ -107,25 +108,37 @@ projectors::NormalInverse make_preconditioner(const Plan& plan, const Scales& sc
            .identity = terms.tikhonov + share * penalties.bound_penalty.value_or(0)}};
 }
 
-/// Keeps the object that was last asked for, for callers on any thread.
+/// Shares one object for each key among the callers that use it at the same time, and keeps it for the next
+/// caller until another key is asked for. So it never holds more objects than there are callers.
 template <typename Key, typename Value>
-class LastMade {
+class SharedByKey {
  public:
   template <typename Make>
   std::shared_ptr<const Value> get(const Key& key, Make make) {
-    const std::scoped_lock lock(mutex_);
-    if (!value_ || key_ != key) {
-      value_.reset();
-      value_ = make();
-      key_ = key;
-    }
-    return value_;
+    const std::shared_ptr<Slot> slot = slot_for(key);
+    const std::scoped_lock lock(slot->making);
+    if (!slot->value) slot->value = make();
+    return {slot, slot->value.get()};
   }
 
  private:
+  struct Slot {
+    explicit Slot(const Key& own) : key(own) {}
+    Key key;
+    std::mutex making;
+    std::unique_ptr<const Value> value;
+  };
+
+  std::shared_ptr<Slot> slot_for(const Key& key) {
+    const std::scoped_lock lock(mutex_);
+    const auto found = std::ranges::find_if(slots_, [&](const auto& slot) { return slot->key == key; });
+    if (found != slots_.end()) return *found;
+    std::erase_if(slots_, [](const auto& slot) { return slot.use_count() == 1; });
+    return slots_.emplace_back(std::make_shared<Slot>(key));
+  }
+
   std::mutex mutex_;
-  std::optional<Key> key_;
-  std::shared_ptr<const Value> value_;
+  std::vector<std::shared_ptr<Slot>> slots_;
 };
 
 }  // namespace
@@ -159,6 +172,7 @@ class Reconstructor::Shared {
                                             const solver::Observer<float>& observer,
                                             std::vector<float> start) {
     for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
+      if (plan_.scale == 1) break;
       for (float& limit : *limits) limit = static_cast<float>(limit / plan_.scale);
     }
     if (start.size() != bounds.lower.size()) start.clear();
@@ -198,8 +212,9 @@ class Reconstructor::Shared {
 
   const Plan& plan_;
   Priors priors_;
-  LastMade<double, projectors::Projector> projectors_;  // Unless the axis is tilted, one serves all slices.
-  LastMade<Scales, projectors::NormalInverse> preconditioners_;
+  SharedByKey<double, projectors::Projector>
+      projectors_;  // Unless the axis is tilted, one serves all slices.
+  SharedByKey<Scales, projectors::NormalInverse> preconditioners_;
 };
 
 Reconstructor::Reconstructor(Plan plan) : plan_(std::move(plan)), shared_(std::make_unique<Shared>(plan_)) {}

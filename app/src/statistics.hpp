@@ -79,6 +79,7 @@ constexpr Index share_begin(Index part, Index parts, Index count) { return part 
 inline Sinogram average_views(const Sinogram& sinogram, Index groups) {
   Sinogram means{
       .views = groups, .columns = sinogram.columns, .values = std::vector<float>(groups * sinogram.columns)};
+#pragma omp parallel for schedule(static)
   for (Index group = 0; group < groups; ++group) {
     const Index begin = share_begin(group, groups, sinogram.views);
     const Index end = share_begin(group + 1, groups, sinogram.views);

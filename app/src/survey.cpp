@@ -1,3 +1,7 @@
+#include <omp.h>
+
+#include <future>
+
 #include "resqtomo/app/plan.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -17,12 +21,45 @@ std::vector<Index> spread_over(std::vector<Index> rows) {
   return sampled;
 }
 
-AxisLine find_axis(const Input& input, const Settings& settings, const std::vector<Index>& rows,
-                   const std::vector<Sinogram>& sinograms) {
-  std::vector<CenterEstimate> estimates(sinograms.size());
-  std::ranges::transform(sinograms, estimates.begin(), [&](const Sinogram& sinogram) {
-    return estimate_center(sinogram, input.angles_radians());
-  });
+/// Where the axis is sought if the chosen slices hold only air.
+std::vector<Index> spare_rows(const Input& input) { return spread_over(select("", input.rows(), "")); }
+
+struct Measurement {
+  CenterEstimate center;
+  Shadow shadow;
+  Noise noise;
+  double ray_weight = 1;
+  Sinogram sinogram;  ///< Kept only if it is the one row.
+};
+
+std::vector<Measurement> measure(const Input& input, const std::vector<Index>& rows, bool center,
+                                 const Schedule& schedule) {
+  std::vector<Measurement> found(rows.size());
+  // Each row brings its neighbours for phase retrieval, and the budget has room for those only once.
+  const Index workers = input.reads_neighbours() ? 1 : std::min(schedule.workers, std::ssize(rows));
+  const auto work = [&](Index worker) {
+    omp_set_num_threads(static_cast<int>(schedule.threads / workers));
+    for (Index i = worker; i < std::ssize(rows); i += workers) {
+      Sinogram sinogram = input.read(rows[i]);
+      Measurement& row = found[i];
+      if (center) row.center = estimate_center(sinogram, input.angles_radians());
+      row.shadow = find_shadow(sinogram);
+      row.noise = estimate_noise(sinogram, static_cast<float>(0.1 * row.shadow.peak));
+      row.ray_weight = ray_weight(sinogram);
+      if (rows.size() == 1) row.sinogram = std::move(sinogram);
+    }
+  };
+  std::vector<std::future<void>> tasks(workers);
+  for (Index worker = 0; worker < workers; ++worker)
+    tasks[worker] = std::async(std::launch::async, work, worker);
+  for (std::future<void>& task : tasks) task.get();
+  return found;
+}
+
+AxisLine axis_through(const std::vector<Index>& rows, const std::vector<Measurement>& measured,
+                      const Settings& settings) {
+  std::vector<CenterEstimate> estimates(measured.size());
+  std::ranges::transform(measured, estimates.begin(), &Measurement::center);
   std::optional<double> slope;
   if (settings.tilt_degrees) slope = std::tan(datasets::to_radians(*settings.tilt_degrees));
   return fit_axis(std::vector<double>(rows.begin(), rows.end()), estimates, slope);
@@ -39,41 +76,53 @@ std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
   return slices;
 }
 
-Survey survey(const Input& input, const Settings& settings) {
+std::vector<Index> survey_rows(const Input& input, const Settings& settings) {
+  std::vector<Index> rows = spread_over(chosen_slices(input, settings));
+  if (!settings.center.given()) std::ranges::copy(spare_rows(input), std::back_inserter(rows));
+  return rows;
+}
+
+Survey survey(const Input& input, const Settings& settings, const Schedule& schedule) {
   const std::vector<Index> rows = spread_over(chosen_slices(input, settings));
-  std::vector<Sinogram> sinograms = input.read(rows);
+  const bool checks_tilt = settings.center.number && !settings.tilt_degrees && rows.size() > 2;
+  const bool seeks_axis = checks_tilt || !settings.center.given();
+  std::vector<Measurement> measured = measure(input, rows, seeks_axis, schedule);
   Survey result;
-  if (!settings.center.given()) {
-    result.axis = find_axis(input, settings, rows, sinograms);
-    // The chosen slices may hold only air.
-    if (const std::vector<Index> others = spread_over(select("", input.rows(), ""));
-        !result.axis->sure && others != rows) {
-      if (const AxisLine axis = find_axis(input, settings, others, input.read(others)); axis.sure)
+  if (seeks_axis) result.axis = axis_through(rows, measured, settings);
+  if (result.axis && !checks_tilt) {
+    if (const std::vector<Index> others = spare_rows(input); !result.axis->sure && others != rows) {
+      if (const AxisLine axis = axis_through(others, measure(input, others, true, schedule), settings);
+          axis.sure)
         result.axis = axis;
     }
   }
 
   double deepest = 0;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    deepest = std::max(deepest, (result.shadows[rows[i]] = find_shadow(sinograms[i])).peak);
-  }
+  for (const Measurement& row : measured) deepest = std::max(deepest, row.shadow.peak);
   std::vector<double> noises;
   std::vector<double> ray_weights;
   std::vector<double> attenuations;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    const Shadow& shadow = result.shadows[rows[i]];
-    if (shadow.peak >= 0.25 * deepest) {
-      const Noise noise = estimate_noise(sinograms[i], static_cast<float>(0.1 * shadow.peak));
-      ray_weights.push_back(ray_weight(sinograms[i]));
-      noises.push_back(noise.sigma * noise.correlation * std::sqrt(ray_weights.back()));
-      attenuations.push_back(typical_attenuation(shadow));
-    }
-    result.samples[rows[i]] = std::move(sinograms[i]);
+    const Measurement& row = measured[i];
+    result.shadows[rows[i]] = row.shadow;
+    if (row.shadow.peak < 0.25 * deepest) continue;
+    ray_weights.push_back(row.ray_weight);
+    noises.push_back(row.noise.sigma * row.noise.correlation * std::sqrt(row.ray_weight));
+    attenuations.push_back(typical_attenuation(row.shadow));
   }
   result.noise = median(noises);
   result.ray_weight = median(ray_weights);
   result.attenuation = median(attenuations);
+  if (rows.size() == 1) result.samples[rows.front()] = std::move(measured.front().sinogram);
   return result;
+}
+
+Survey survey(const Input& input, const Settings& settings) {
+  const Schedule schedule{.threads = settings.threads.value_or(omp_get_max_threads())};
+  if (!input.needs_staging(kSampledRows)) return survey(input, settings, schedule);
+  Input staged = input;
+  staged.stage(survey_rows(input, settings), {.folder = std::filesystem::temp_directory_path()});
+  return survey(staged, settings, schedule);
 }
 
 }  // namespace resqtomo::app

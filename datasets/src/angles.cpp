@@ -3,20 +3,63 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <set>
 
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/frame_stack.hpp"
 #include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets {
+namespace {
 
-std::optional<AngleUnit> angle_unit_in(std::string_view label) {
-  const std::string lower = lower_case(label);
-  for (const std::string_view word : split(lower, " \t\n_,;:=/#()[]\"'.")) {
-    if (word == "deg" || word == "degree" || word == "degrees" || word == "\u00B0") return AngleUnit::degrees;
-    if (word == "rad" || word == "radian" || word == "radians") return AngleUnit::radians;
-  }
+using ScaledUnit = std::pair<AngleUnit, double>;
+
+/// `alone` says that the word is the whole label. In prose, "turn" is no unit.
+std::optional<ScaledUnit> unit_named(std::string_view word, bool alone) {
+  if (word.ends_with('s')) word.remove_suffix(1);
+  const auto is = [&](std::initializer_list<std::string_view> names) {
+    return std::ranges::count(names, word) > 0;
+  };
+  if (is({"deg", "degree", "\u00B0"})) return ScaledUnit{AngleUnit::degrees, 1};
+  if (is({"rad", "radian"})) return ScaledUnit{AngleUnit::radians, 1};
+  if (is({"mdeg", "millidegree"})) return ScaledUnit{AngleUnit::degrees, 1e-3};
+  if (is({"mrad", "milliradian"})) return ScaledUnit{AngleUnit::radians, 1e-3};
+  if (is({"urad", "\u00B5rad", "\u03BCrad", "microradian"})) return ScaledUnit{AngleUnit::radians, 1e-6};
+  if (is({"arcmin", "arcminute"})) return ScaledUnit{AngleUnit::degrees, 1.0 / 60};
+  if (is({"arcsec", "arcsecond"})) return ScaledUnit{AngleUnit::degrees, 1.0 / 3600};
+  if (alone && is({"turn", "rev", "revolution"})) return ScaledUnit{AngleUnit::degrees, 360};
   return std::nullopt;
+}
+
+/// A label in lower case, with spaces for the UTF-8 characters of three bytes: East Asian words and
+/// brackets, and typographic dashes and spaces. Likewise for the no-break space.
+std::string spaced(std::string_view label) {
+  std::string text;
+  for (std::size_t at = 0; at < label.size(); ++at) {
+    if ((static_cast<unsigned char>(label[at]) & 0xF0U) == 0xE0U) {
+      text += ' ';
+      at += 2;
+    } else if (label.substr(at).starts_with("\u00A0")) {
+      text += ' ';
+      ++at;
+    } else {
+      text += label[at];
+    }
+  }
+  return lower_case(trim(text));
+}
+
+}  // namespace
+
+AngleList labelled_angles(std::vector<double> values, std::string_view label, std::string origin) {
+  const std::string lower = spaced(label);
+  std::set<ScaledUnit> units;
+  for (const std::string_view word : split(lower, " \t\n_,;:=/#|*()[]{}<>\"'.")) {
+    if (const auto unit = unit_named(word, word == lower)) units.insert(*unit);
+  }
+  AngleList angles{.values = std::move(values), .origin = std::move(origin)};
+  if (units.size() == 1) std::tie(angles.unit, angles.factor) = *units.begin();
+  return angles;
 }
 
 AngleList angles_from(const std::string& specification, std::optional<std::int64_t> count) {
@@ -43,12 +86,13 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
                      specification);
   }
   NumberList list = read_number_list(specification);
-  return {.values = std::move(list.values), .unit = angle_unit_in(list.header), .origin = specification};
+  return labelled_angles(std::move(list.values), list.header, specification);
 }
 
 std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit,
                                    std::vector<std::string>& assumptions) {
   for (std::size_t i = 0; i < angles.values.size(); ++i) {
+    if (!unit) angles.values[i] *= angles.factor;
     if (!std::isfinite(angles.values[i])) {
       throw InputError("angle {} of {} is {}; give the angles with --angles", i, angles.origin,
                        angles.values[i]);
@@ -64,15 +108,19 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
   constexpr double kWidestRadians = 4 * std::numbers::pi + 0.1;
   if (!unit && !angles.unit) {
     unit = span <= kWidestRadians ? AngleUnit::radians : AngleUnit::degrees;
-    assumptions.push_back(
-        fmt::format("The angles of {} have no unit and span {:.4g}, so they are taken as {} (--angle-unit).",
-                    angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees"));
+    assumptions.push_back(fmt::format(
+        "The angles of {} have no known unit and span {:.4g}, so they are taken as {} (--angle-unit).",
+        angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees"));
   } else if (!unit) {
     unit = angles.unit;
     if (unit == AngleUnit::degrees && span > 0 && span <= kWidestRadians) {
       assumptions.push_back(fmt::format(
           "The angles of {} span only {:.4g} degrees; if they are radians, pass --angle-unit radians.",
           angles.origin, span));
+    } else if (unit == AngleUnit::radians && span > kWidestRadians) {
+      assumptions.push_back(
+          fmt::format("The angles of {} span {:.4g} radians; if they are degrees, pass --angle-unit degrees.",
+                      angles.origin, span));
     }
   }
   if (unit == AngleUnit::degrees) std::ranges::transform(angles.values, angles.values.begin(), to_radians);

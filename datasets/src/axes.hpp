@@ -23,7 +23,10 @@ std::optional<Axes> parse_axes(const std::string& order);
 /// The same for the value of `--order`, with an InputError in place of nothing.
 Axes requested_axes(const std::string& order);
 
-/// A stack of images that is stored in another order. Its columns must stay the fastest axis.
+/// The extents of a stored array, as those of the stack that `axes` makes of it.
+Shape reorder(const Shape& stored, Axes axes);
+
+/// A stack of images that is stored in another order.
 Stack reorder(Stack stored, Axes axes);
 
 }  // namespace resqtomo::datasets

@@ -5,8 +5,9 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
+#include <set>
 
+#include "numbered_names.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -14,23 +15,6 @@ namespace resqtomo::datasets {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// A name with each number replaced by '#', and those numbers.
-using Pattern = std::pair<std::string, std::vector<double>>;
-
-Pattern pattern_of(const fs::path& file) {
-  constexpr const char* kDigits = "0123456789";
-  const std::string name = lower_case((file.parent_path() / file.stem()).string());
-  Pattern pattern;
-  for (std::size_t at = 0; at < name.size();) {
-    const std::size_t begin = std::min(name.find_first_of(kDigits, at), name.size());
-    const std::size_t end = std::min(name.find_first_not_of(kDigits, begin), name.size());
-    pattern.first += name.substr(at, begin - at) + (end > begin ? "#" : "");
-    if (end > begin) pattern.second.push_back(parse_number(name.substr(begin, end - begin)).value_or(0));
-    at = end;
-  }
-  return pattern;
-}
 
 std::vector<fs::path> list_files(const fs::path& path) {
   std::vector<fs::path> files;
@@ -54,10 +38,38 @@ std::vector<fs::path> list_files(const fs::path& path) {
   return files;
 }
 
-bool names_references(const std::string& pattern) {
-  const std::string name = fs::path(pattern).filename().string();
-  return std::ranges::any_of(std::array{"flat", "dark", "white", "open_beam", "openbeam"},
-                             [&](const char* word) { return name.find(word) != std::string::npos; });
+/// The longest run that is not named like flats or darks.
+const NumberedRun& run_of_views(const std::vector<NumberedRun>& runs, const fs::path& path) {
+  const auto rank = [](const NumberedRun& run) {
+    const auto mentions = [&](const char* word) { return run.pattern.find(word) != std::string::npos; };
+    return std::pair(
+        std::ranges::none_of(std::array{"flat", "dark", "white", "open_beam", "openbeam"}, mentions),
+        run.files.size());
+  };
+  const NumberedRun& longest = *std::ranges::max_element(runs, {}, rank);
+  for (const NumberedRun& run : runs) {
+    if (&run == &longest || rank(run) != rank(longest)) continue;
+    throw InputError("{} holds two series of equal length, {} and {}; pick one with a glob in quotes",
+                     path.string(), longest.pattern, run.pattern);
+  }
+  if (const auto twin = std::ranges::adjacent_find(longest.files, {}, &NumberedFile::numbers);
+      twin != longest.files.end()) {
+    throw InputError("{} has the same number as another file of its series; remove one of them",
+                     twin->path.string());
+  }
+  return longest;
+}
+
+/// The file after which a series that counts in ones skips a number.
+const NumberedFile* find_gap(const std::vector<NumberedFile>& files) {
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < files.size(); ++i) {
+    const auto [from, to] = std::ranges::mismatch(files[i - 1].numbers, files[i].numbers);
+    steps.push_back(*to - *from);
+  }
+  const auto gap = std::ranges::find_if(steps, [](double step) { return step > 1; });
+  if (gap == steps.end() || 2 * std::ranges::count(steps, 1.0) < std::ssize(steps)) return nullptr;
+  return &files[gap - steps.begin()];
 }
 
 class Concatenation final : public FrameStack {
@@ -89,31 +101,44 @@ bool Series::names_several(const fs::path& path) {
          (!exists(path, error) && path.string().find_first_of("*?[") != std::string::npos);
 }
 
-Series::Series(const fs::path& path, Role role) {
-  std::map<std::string, std::multimap<std::vector<double>, fs::path>> runs;
-  for (const fs::path& file : list_files(path)) {
-    auto [name, numbers] = pattern_of(file);
-    runs[name].emplace(std::move(numbers), file);
+Series Series::of_references(const fs::path& path) {
+  Series series;
+  for (const NumberedRun& run : numbered_runs(list_files(path))) {
+    for (const NumberedFile& file : run.files) series.files_.push_back(file.path);
   }
-  const auto rank = [](const auto& run) {
-    return std::pair(!names_references(run.first), run.second.size());
-  };
-  const auto& longest = *std::ranges::max_element(runs, {}, rank);
-  for (const auto& run : runs) {
-    const bool taken = role == Role::references || &run == &longest;
-    if (!taken && rank(run) == rank(longest)) {
-      throw InputError("{} holds two series of equal length, {} and {}; pick one with a glob in quotes",
-                       path.string(), fs::path(longest.first).filename().string(),
-                       fs::path(run.first).filename().string());
-    }
-    for (const auto& [numbers, file] : run.second) {
-      if (role == Role::views && taken && run.second.count(numbers) > 1) {
-        throw InputError("{} has the same number as another file of its series; remove one of them",
-                         file.string());
-      }
-      (taken ? files_ : others_).push_back(file);
-    }
+  return series;
+}
+
+Series Series::of_views(const fs::path& path, const std::vector<fs::path>& references) {
+  std::error_code error;
+  std::set<fs::path> taken;
+  for (const fs::path& file : references) taken.insert(canonical(file, error));
+  std::vector<fs::path> files = list_files(path);
+  std::erase_if(files, [&](const fs::path& file) { return taken.contains(canonical(file, error)); });
+  if (files.empty())
+    throw InputError("--flats and --darks name every file of {}; leave the views out of them", path.string());
+
+  const std::vector<NumberedRun> runs = numbered_runs(files);
+  const NumberedRun& views = run_of_views(runs, path);
+  Series series;
+  for (const NumberedRun& run : runs) {
+    for (const NumberedFile& file : run.files)
+      (&run == &views ? series.files_ : series.others_).push_back(file.path);
   }
+  if (views.restarts()) {
+    const std::string doubt =
+        fmt::format("numbers start again between {} and {}, so these may be several scans",
+                    series.files_.front().filename().string(), series.files_.back().filename().string());
+    if (is_directory(path, error))
+      throw InputError("in {}, the {}; name the views with a glob in quotes", path.string(), doubt);
+    series.warnings_.push_back(fmt::format("The {}. They are taken as one.", doubt));
+  }
+  if (const NumberedFile* gap = find_gap(views.files)) {
+    series.warnings_.push_back(
+        fmt::format("Files are missing after {}, so the views may not be evenly spaced (--angles FILE).",
+                    gap->path.filename().string()));
+  }
+  return series;
 }
 
 std::string Series::describe_others() const {

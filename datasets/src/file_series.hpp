@@ -12,26 +12,32 @@ namespace resqtomo::datasets {
 /// The image files of a folder or a glob, in numeric order: `p_2` before `p_10`.
 class Series {
  public:
-  enum class Role {
-    views,       ///< Only the longest run of names that differ in one number.
-    references,  ///< Every file: flats and darks may be named in any way.
-  };
-
   static bool names_several(const std::filesystem::path& path);
 
-  /// Throws InputError if there is no image, or if it cannot tell which are the views.
-  Series(const std::filesystem::path& path, Role role);
+  /// Every file: flats and darks may be named in any way. Throws InputError if there is none.
+  static Series of_references(const std::filesystem::path& path);
+
+  /// The longest run of names that differ only in numbers, without the files in `references`.
+  /// Throws InputError if there is none, or if it cannot tell which are the views.
+  static Series of_views(const std::filesystem::path& path,
+                         const std::vector<std::filesystem::path>& references = {});
 
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
   [[nodiscard]] const std::vector<std::filesystem::path>& others() const { return others_; }
   [[nodiscard]] std::string describe_others() const;
 
+  /// Sentences on numbers that skip or start again: evenly spaced angles would then be wrong.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
   /// The frames of all the files. Throws InputError if they differ in size.
   [[nodiscard]] Stack open(const std::function<Stack(const std::filesystem::path&)>& open_file) const;
 
  private:
+  Series() = default;
+
   std::vector<std::filesystem::path> files_;
   std::vector<std::filesystem::path> others_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace resqtomo::datasets

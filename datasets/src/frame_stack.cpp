@@ -1,6 +1,7 @@
 #include "resqtomo/datasets/frame_stack.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "resqtomo/datasets/error.hpp"
@@ -10,8 +11,8 @@ namespace {
 
 class MemoryStack final : public FrameStack {
  public:
-  MemoryStack(Shape shape, std::vector<float> values)
-      : FrameStack({.shape = shape}), values_(std::move(values)) {}
+  MemoryStack(const StackInfo& info, std::vector<float> values)
+      : FrameStack(info), values_(std::move(values)) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -54,11 +55,15 @@ class Selection final : public FrameStack {
   std::vector<Index> frames_;
 };
 
+StackInfo swapped(const Stack& source) {
+  StackInfo info = reshaped(source, source->shape().rows, source->shape().frames);
+  std::swap(info.piece.frames, info.piece.rows);
+  return info;
+}
+
 class Swapped final : public FrameStack {
  public:
-  explicit Swapped(Stack source)
-      : FrameStack(reshaped(source, source->shape().rows, source->shape().frames)),
-        source_(std::move(source)) {}
+  explicit Swapped(Stack source) : FrameStack(swapped(source)), source_(std::move(source)) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -74,6 +79,22 @@ class Swapped final : public FrameStack {
   }
 
   Stack source_;
+};
+
+class Rescaled final : public FrameStack {
+ public:
+  Rescaled(StackInfo info, Stack source, Scaling scaling)
+      : FrameStack(info), source_(std::move(source)), scaling_(scaling) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const std::span values(out, frames.count * rows.count * shape().columns);
+    source_->read(frames, rows, values);
+    for (float& value : values) value = static_cast<float>(scaling_.offset + scaling_.factor * value);
+  }
+
+  Stack source_;
+  Scaling scaling_;
 };
 
 }  // namespace
@@ -107,12 +128,16 @@ void require_usable(const Shape& shape, const std::string& name) {
   }
 }
 
-Stack stack_in_memory(Shape shape, std::vector<float> values) {
-  require_usable(shape, "the array");
-  if (std::ssize(values) != shape.count()) {
-    throw InputError("the array has {} values, but its shape needs {}", values.size(), shape.count());
+Stack stack_with_info(const StackInfo& info, std::vector<float> values) {
+  require_usable(info.shape, "the array");
+  if (std::ssize(values) != info.shape.count()) {
+    throw InputError("the array has {} values, but its shape needs {}", values.size(), info.shape.count());
   }
-  return std::make_shared<MemoryStack>(shape, std::move(values));
+  return std::make_shared<MemoryStack>(info, std::move(values));
+}
+
+Stack stack_in_memory(Shape shape, std::vector<float> values) {
+  return stack_with_info(StackInfo{.shape = shape}, std::move(values));
 }
 
 Stack select_frames(Stack source, std::vector<Index> frames) {
@@ -120,5 +145,16 @@ Stack select_frames(Stack source, std::vector<Index> frames) {
 }
 
 Stack swap_frames_and_rows(Stack source) { return std::make_shared<Swapped>(std::move(source)); }
+
+Stack rescale(Stack source, Scaling scaling, const std::string& name) {
+  if (scaling == Scaling{}) return source;
+  if (!std::isfinite(scaling.factor) || !std::isfinite(scaling.offset) || scaling.factor == 0) {
+    throw InputError("{} scales its values by {} and adds {}; its header is damaged, so copy it again", name,
+                     scaling.factor, scaling.offset);
+  }
+  StackInfo info = source->info();
+  info.integer_limit.reset();
+  return std::make_shared<Rescaled>(info, std::move(source), scaling);
+}
 
 }  // namespace resqtomo::datasets

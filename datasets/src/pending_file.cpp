@@ -14,13 +14,33 @@
 namespace resqtomo::datasets {
 namespace {
 
-std::string last_error() { return std::generic_category().message(errno); }
-
 [[noreturn]] void refuse_existing(const std::filesystem::path& target) {
   throw InputError("{} exists; pass --overwrite to replace it, or choose another name", target.string());
 }
 
+constexpr std::string_view kSuffix = ".unfinished";
+
+std::string prefix_of(const std::filesystem::path& target) {
+  return fmt::format(".{}.", target.filename().string().substr(0, 200));
+}
+
 }  // namespace
+
+std::filesystem::path temporary_name(const std::filesystem::path& target) {
+  return target.parent_path() / fmt::format("{}{:08x}{}", prefix_of(target), std::random_device()(), kSuffix);
+}
+
+void remove_temporaries(const std::filesystem::path& target) {
+  std::error_code error;
+  const std::filesystem::path real = weakly_canonical(absolute(target), error);
+  const std::string prefix = prefix_of(real);
+  for (const auto& entry : std::filesystem::directory_iterator(real.parent_path(), error)) {
+    const std::string name = entry.path().filename();
+    if (name.starts_with(prefix) && name.ends_with(kSuffix) &&
+        name.size() == prefix.size() + 8 + kSuffix.size())
+      remove_all(entry.path(), error);
+  }
+}
 
 PendingFile::PendingFile(std::filesystem::path target, bool overwrite)
     : target_(std::move(target)), overwrite_(overwrite) {
@@ -33,13 +53,11 @@ PendingFile::PendingFile(std::filesystem::path target, bool overwrite)
   if (exists(status) && !overwrite) refuse_existing(target_);
   if (exists(status)) target_ = std::filesystem::canonical(target_);  // Replace a link's file, not the link.
 
-  const std::string name = fmt::format(".{}.{:08x}.unfinished", target_.filename().string().substr(0, 200),
-                                       std::random_device()());
-  const std::filesystem::path temporary = target_.parent_path() / name;
+  const std::filesystem::path temporary = temporary_name(target_);
   const int descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0) {
     throw InputError("cannot create {}: {}; choose a folder that exists and can be written", target_.string(),
-                     last_error());
+                     errno_text());
   }
   ::close(descriptor);
   temporary_ = temporary;
@@ -54,13 +72,13 @@ void PendingFile::write_text(std::string_view text) const {
   std::ofstream file(temporary_, std::ios::binary);
   file << text;
   file.close();
-  if (!file) throw OutputError("cannot write {}: {}", target_.string(), last_error());
+  if (!file) throw OutputError("cannot write {}: {}", target_.string(), errno_text());
 }
 
 void PendingFile::commit() {
   const int descriptor = ::open(temporary_.c_str(), O_RDONLY | O_CLOEXEC);
   const bool flushed = descriptor >= 0 && ::fsync(descriptor) == 0;
-  const std::string cause = last_error();
+  const std::string cause = errno_text();
   if (descriptor >= 0) ::close(descriptor);
   if (!flushed) throw OutputError("cannot write {}: {}", target_.string(), cause);
 
@@ -73,7 +91,7 @@ void PendingFile::commit() {
     if (errno == EEXIST || std::filesystem::exists(target_)) refuse_existing(target_);
   }
   if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
-    throw OutputError("cannot write {}: {}", target_.string(), last_error());
+    throw OutputError("cannot write {}: {}", target_.string(), errno_text());
   }
   temporary_.clear();
 }

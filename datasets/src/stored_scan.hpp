@@ -10,6 +10,11 @@ namespace resqtomo::datasets {
 struct StoredScan {
   Scan scan;
   std::optional<AngleList> angles{};
+
+  /// Where views lie among other frames: the frame of each, and how many frames there are. A list of angles
+  /// may then have one for each frame.
+  std::vector<Index> view_frames{};
+  Index recorded_frames = 0;
 };
 
 }  // namespace resqtomo::datasets

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cerrno>
 #include <charconv>
 #include <fstream>
 
@@ -85,7 +84,7 @@ void require_readable(const std::filesystem::path& path) {
   if (std::filesystem::is_directory(path, error))
     throw InputError("{} is a folder, not a file", path.string());
   std::ifstream file(path, std::ios::binary);
-  if (!file) throw InputError("cannot open {}: {}", path.string(), std::generic_category().message(errno));
+  if (!file) throw InputError("cannot open {}: {}", path.string(), errno_text());
   if (std::filesystem::file_size(path, error) == 0) throw InputError("{} is empty", path.string());
 }
 

@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-BENCHMARKS = ["projectors", "solver", "tooth", "quality", "speed", "scaling", "window"]
+BENCHMARKS = ["projectors", "solver", "tooth", "quality", "speed", "scaling", "volumes", "window"]
 
 parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; all by default")

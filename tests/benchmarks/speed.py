@@ -98,7 +98,10 @@ def main():
         scan = Scan(SHEPP_LOGAN, 2048, half_turn(1500))
         truth, astra = scan.truth(), Astra(2048, scan.degrees)
         peer = timed(lambda: pair(astra, truth), 1)[0]
-        seconds, memory, image, _ = best_run(scan.save(path))
+        # In turns, so that a busy spell of the machine slows both alike.
+        scan.save(path)
+        pairs = [(file_to_file(path), file_to_file(path, threads=2)[0]) for _ in range(5)]
+        seconds, memory, image, _ = min((one for one, _ in pairs), key=lambda result: result[0])
         error = relative_error(image, truth)
         met = seconds <= 0.25 * peer and error < 0.05
         row(
@@ -109,7 +112,7 @@ def main():
             "4, error 0.05",
             met=met,
         )
-        both = best_run(path, threads=2)[0]
+        both = min(two for _, two in pairs)
         row(
             "The same on two threads",
             f"{both:.2f} s",

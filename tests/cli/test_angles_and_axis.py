@@ -108,6 +108,9 @@ def test_a_tilted_axis_gives_each_slice_its_centre(reconstruct, tmp_path):
     for flags, tolerance in ([], 0.25), (by_hand, 1e-9), (["--center", tmp_path / "centers.txt"], 1e-9):
         found = [entry["center"] for entry in reconstruct(path, "--method", "fbp", *flags).report["slices"]]
         assert found == pytest.approx(centers, abs=tolerance)
+    upright = reconstruct(path, "--method", "fbp", "--center", 63)
+    assert {entry["center"] for entry in upright.report["slices"]} == {63}
+    assert float(upright.warnings.split("add --tilt ")[1][:4]) == pytest.approx(by_hand[-1], abs=1)
 
 
 def test_sweeps_equal_single_runs(scan, scan_file, reconstruct, tmp_path):

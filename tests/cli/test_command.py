@@ -6,11 +6,13 @@ import pty
 import resource
 import signal
 import subprocess
-import tomllib
+import time
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import tomllib
 from PIL import Image
 
 from tests.support.product import BIN, read_volume, run
@@ -184,6 +186,25 @@ def test_an_interrupt_leaves_nothing(scan_file, tmp_path):
         job.stderr.readline()
         job.send_signal(signal.SIGINT)
         assert job.wait(30) == 128 + signal.SIGINT
+    assert list(tmp_path.iterdir()) == [scan_file]
+
+
+def catches(job, number):
+    """Whether the process has set its handler for a signal."""
+    mask = Path(f"/proc/{job.pid}/status").read_text().partition("SigCgt:")[2].split()[0]
+    return int(mask, 16) >> (number - 1) & 1
+
+
+def test_an_interrupt_ends_a_sweep_within_its_slice(scan_file, tmp_path):
+    endless = ["--strengths", "1,2", "--tolerance", "0", "--max-iterations", "100000000"]
+    with subprocess.Popen([BIN / "resqtomo", "sweep", scan_file, "-o", tmp_path / "out.h5", *endless]) as job:
+        try:
+            while job.poll() is None and not catches(job, signal.SIGINT):
+                time.sleep(0.01)
+            job.send_signal(signal.SIGINT)
+            assert job.wait(60) == 128 + signal.SIGINT
+        finally:
+            job.kill()
     assert list(tmp_path.iterdir()) == [scan_file]
 
 

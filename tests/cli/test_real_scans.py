@@ -79,3 +79,11 @@ def test_few_views_predict_the_others_better_than_fbp(data, reconstruct, tmp_pat
     ours = misfit()
     print(f"{name}: {ours:.4f} against {best_fbp:.4f}")
     assert ours <= target * best_fbp
+
+
+def test_empty_rows_are_levelled_like_the_others(data, reconstruct):
+    result = reconstruct(*find(data, "stack"), "--slices", "10::30")
+    assert all("air" in entry["corrections"] for entry in result.report["slices"])
+    assert result.report["grid"] < 200
+    assert all(entry["stop_reason"] == "converged" for entry in result.report["slices"])
+    assert result.image.sum() < 0.05 * result.volume[-1].sum()

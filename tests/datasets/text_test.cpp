@@ -56,6 +56,8 @@ TEST(Units, KnowTheirSpellings) {
   EXPECT_EQ(metres_per("pixel"), std::nullopt);
   EXPECT_EQ(angle_unit_in("theta [rad]"), AngleUnit::radians);
   EXPECT_EQ(angle_unit_in("radiograph"), std::nullopt);
+  for (const char* label : {"angle \uFF08mrad\uFF09", "\u89D2\u5EA6mrad", "angle\u00A0mrad", "angle {mrad}"})
+    EXPECT_EQ(labelled_angles({}, label, {}).factor, 1e-3) << label;
 }
 
 TEST(MatrixMarket, GivesEveryBitBack) {

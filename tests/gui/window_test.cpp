@@ -15,6 +15,7 @@
 
 #include "driver.hpp"
 #include "histogram.hpp"
+#include "labels.hpp"
 #include "plots.hpp"
 
 namespace resqtomo::gui {
@@ -212,6 +213,7 @@ TEST_F(Window, MarksAnInvalidValueWhereItIsTyped) {
   type("center", "900");
   ASSERT_EQ(settle(), State::ready);
   EXPECT_THAT(text("banner"), HasSubstr("outside the columns"));
+  EXPECT_THAT(text("banner"), HasSubstr("check \u201CAxis (column)\u201D"));
   type("center", "");
   ASSERT_EQ(settle(), State::ready);
   press(Qt::Key_R);
@@ -300,6 +302,22 @@ TEST_F(Window, LetsTheUserPickDatasets) {
   EXPECT_EQ(image(), expected);
 }
 
+TEST_F(Window, OpensThePublicSamples) {
+  const QDir data(qEnvironmentVariable("RESQTOMO_DATA", RESQTOMO_SOURCE_DIR "/../shared/data"));
+  if (!data.exists()) GTEST_SKIP() << "the public scans are missing; set RESQTOMO_DATA to their folder";
+  for (const char* name : {"tooth/tooth.h5", "tooth/tooth-row0-attenuation.tiff", "tiff-stack/tiffs",
+                           "neutron-360/sinogram_360_neutron_image.tif", "wood-360/woodsino_0200.tif",
+                           "nexus-links/k11-18014.nxs", "headers-only/meta_mock.h5"}) {
+    window->open(data.filePath(name));
+    EXPECT_EQ(settle(), State::ready) << name;
+    EXPECT_FALSE(image().empty()) << name;
+    EXPECT_EQ(text("banner"), "") << name;
+  }
+  window->open(data.filePath("headers-only/112482.nxs"));
+  static_cast<void>(settle());
+  EXPECT_THAT(text("banner"), HasSubstr("pco1-112482.hdf"));
+}
+
 TEST_F(Window, ZoomsBothImagesAlikeAndReadsOutValues) {
   QTest::mouseClick(&find("welcome-demo"), Qt::LeftButton);
   ASSERT_EQ(settle(), State::ready);
@@ -317,6 +335,11 @@ TEST_F(Window, ZoomsBothImagesAlikeAndReadsOutValues) {
   drag(view, middle - QPoint(50, 0), middle);
   EXPECT_TRUE(find("profile").isVisible());
   EXPECT_THAT(text("cursor"), HasSubstr("column 19"));
+}
+
+TEST(Labels, ReplaceTheFlagsThatHaveAControlAndNoOtherDashes) {
+  EXPECT_EQ(with_labels("a--size.h5 has no unit (--angle-unit); pass --angles, or --resume").toStdString(),
+            "a--size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or --resume");
 }
 
 TEST(IterateStore, StaysWithinItsBudgetAndKeepsBothEnds) {

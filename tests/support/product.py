@@ -15,9 +15,13 @@ BIN = Path(os.environ.get("RESQTOMO_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("RESQTOMO_DATA", ROOT.parent / "shared/data"))
 
 
-def run(*arguments, status=0, **options):
+def run(*arguments, status=0, launcher=(), **options):
     done = subprocess.run(
-        [BIN / "resqtomo", *map(str, arguments)], capture_output=True, text=True, timeout=600, **options
+        [*launcher, BIN / "resqtomo", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=600,
+        **options,
     )
     assert done.returncode == status, done.stderr
     return done
@@ -59,3 +63,18 @@ def solve(folder, matrix, b, lower, upper, *flags):
     files = ["A.mtx", "b.mtx", "--lower", "l.mtx", "--upper", "u.mtx", "-o", "x.mtx", "--report", "r.json"]
     run("solve", *files, "--overwrite", *flags, cwd=folder)
     return io.mmread(Path(folder) / "x.mtx").ravel(), json.loads((Path(folder) / "r.json").read_text())
+
+
+def mpirun(ranks):
+    """The launcher, held to this machine's shared memory and loopback."""
+    transport = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", *transport, "-n", str(ranks)]
+
+
+def peak_memory(*arguments):
+    """Runs the command, and returns its peak resident memory in MiB."""
+    return int(run(*arguments, launcher=["/usr/bin/time", "-f%M"]).stderr.split()[-1]) / 1024
+
+
+def names_in(folder):
+    return sorted(path.name for path in folder.iterdir())

@@ -9,13 +9,26 @@
 namespace resqtomo::app {
 namespace {
 
-/// A band of columns at one end of the detector, and the band next to it.
+/// The columns at one end of the detector that no view can use, as behind a slit. Their values are made up.
+Index blind_columns(const Sinogram& sinogram, bool right) {
+  const Index most = std::max<Index>(0, sinogram.columns / 2 - 2 * std::max<Index>(2, sinogram.columns / 64));
+  for (Index count = 0; count < most; ++count) {
+    const Index t = right ? sinogram.columns - 1 - count : count;
+    for (Index v = 0; v < sinogram.views; ++v) {
+      if (sinogram.weights[v * sinogram.columns + t] > 0) return count;
+    }
+  }
+  return most;
+}
+
+/// The outermost band of usable columns at one end of the detector, and the band next to it.
 class Edge {
  public:
-  Edge(Index columns, bool right)
-      : width_(std::max<Index>(2, columns / 64)),
-        outer_(right ? columns - width_ : 0),
-        inner_(right ? columns - 2 * width_ : width_) {}
+  Edge(const Sinogram& sinogram, bool right)
+      : width_(std::max<Index>(2, sinogram.columns / 64)),
+        outer_(right ? sinogram.columns - width_ - blind_columns(sinogram, right)
+                     : blind_columns(sinogram, right)),
+        inner_(right ? outer_ - width_ : outer_ + width_) {}
 
   [[nodiscard]] Index width() const { return width_; }
   [[nodiscard]] double outer(std::span<const float> view) const { return mean(view.subspan(outer_, width_)); }
@@ -53,9 +66,11 @@ double local_line(const std::vector<std::optional<double>>& series, Index at, In
 
 class AirFinder {
  public:
-  explicit AirFinder(const Sinogram& sinogram)
+  /// `known` is the air's level in other rows.
+  explicit AirFinder(const Sinogram& sinogram, std::optional<double> known = {})
       : sinogram_(sinogram),
-        edges_{Edge(sinogram.columns, false), Edge(sinogram.columns, true)},
+        known_(known),
+        edges_{Edge(sinogram, false), Edge(sinogram, true)},
         groups_(average_views(sinogram, std::clamp<Index>(sinogram.views / 10, 1, 12))),
         air_(groups_.views) {
     // Noise in a band's mean, from the difference between the two bands, which the flux does not change.
@@ -115,12 +130,15 @@ class AirFinder {
       const double allowed =
           contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + 3 * noise;
       const bool flat = std::abs(edge.inner(view) - level) <= allowed;
-      air_[group][side] = (flat || level < 3 * noise) && level - clearest <= 0.08 * contrast + 3 * noise;
+      const bool as_elsewhere = known_ && std::abs(level - *known_) < 0.25 * std::abs(*known_);
+      air_[group][side] =
+          as_elsewhere || ((flat || level < 3 * noise) && level - clearest <= 0.08 * contrast + 3 * noise);
     }
     if (air_[group][0] && air_[group][1]) tilts_.push_back(edges_[1].outer(view) - edges_[0].outer(view));
   }
 
   const Sinogram& sinogram_;
+  std::optional<double> known_;
   std::array<Edge, 2> edges_;
   Sinogram groups_;
   std::vector<std::array<bool, 2>> air_;
@@ -129,11 +147,26 @@ class AirFinder {
   double contrast_ = 0;
 };
 
+bool is_too_small(const Sinogram& sinogram) { return sinogram.columns < 16 || sinogram.views < 4; }
+
 }  // namespace
 
-Index level_air(Sinogram& sinogram) {
-  if (sinogram.columns < 16 || sinogram.views < 4) return 0;
-  const AirFinder finder(sinogram);
+std::optional<double> air_level(const Sinogram& sinogram) {
+  if (is_too_small(sinogram)) return std::nullopt;
+  std::vector<double> known;
+  for (const std::optional<double>& level : AirFinder(sinogram).levels()) {
+    if (level) known.push_back(*level);
+  }
+  return known.empty() ? std::nullopt : std::optional(median(known));
+}
+
+Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere) {
+  if (is_too_small(sinogram)) return 0;
+  const AirFinder finder = [&] {
+    AirFinder alone(sinogram);
+    // An empty row under an uneven beam looks like the inside of a wide object. Only other rows can tell.
+    return alone.levels().empty() && elsewhere ? AirFinder(sinogram, elsewhere()) : alone;
+  }();
   const std::vector<std::optional<double>> levels = finder.levels();
   if (levels.empty()) return 0;
 

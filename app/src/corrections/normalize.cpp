@@ -68,6 +68,34 @@ void interpolate(const std::map<double, std::vector<float>>& beams, double time,
                          [&](float a, float b) { return a + share * (b - a); });
 }
 
+/// Behind a slit, views and flats hold only the dark's noise, and the ratio of two such values looks valid.
+/// Samples below the dark show that noise whatever the object is. Returns the number of columns.
+Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
+                 std::map<double, std::vector<float>>& beams) {
+  std::vector<float> depths(raw.columns);
+  std::vector<float> counts(raw.columns);
+  const Index step = 1 + raw.views / 256;
+  for (Index v = 0; v < raw.views; v += step) {
+    const std::span<const float> view = raw.view(v);
+    for (Index t = 0; t < raw.columns; ++t) {
+      const bool below =
+          view[t] < dark[t] && view[t] != 0 && std::isfinite(view[t]);  // Zero is a lost sample.
+      depths[t] += below ? dark[t] - view[t] : 0;
+      counts[t] += below ? 1 : 0;
+    }
+  }
+  constexpr float kLeastBeam = 6;  // In mean depths, which are 0.8 standard deviations.
+  const float least_count = std::max(2.0F, 0.03F * static_cast<float>(raw.views) / static_cast<float>(step));
+  Index unlit = 0;
+  for (Index t = 0; t < raw.columns; ++t) {
+    const auto is_lit = [&](const auto& beam) { return beam.second[t] * counts[t] > kLeastBeam * depths[t]; };
+    if (counts[t] < least_count || std::ranges::any_of(beams, is_lit)) continue;
+    for (auto& [time, beam] : beams) beam[t] = 0;
+    ++unlit;
+  }
+  return unlit;
+}
+
 /// Fills a line, whose values are `stride` apart. Returns false if it has no usable value.
 template <typename Usable>
 bool fill_line(float* values, Index count, Index stride, Usable usable) {
@@ -99,7 +127,9 @@ Sinogram normalize(RawRow row, const Normalization& how) {
   const std::vector<float> dark = row.darks.empty()
                                       ? std::vector<float>(columns)
                                       : mean_frame(row.darks, all_frames(row.darks, columns), columns, how);
-  const auto beams = open_beams(row, dark, how);
+  auto beams = open_beams(row, dark, how);
+  if (const Index unlit = how.drops_unlit && !row.flats.empty() ? drop_unlit(sinogram, dark, beams) : 0)
+    sinogram.corrections["dead-columns"] = unlit * sinogram.views;
   Index unusable = 0;
 #pragma omp parallel for schedule(static) reduction(+ : unusable)
   for (Index v = 0; v < sinogram.views; ++v) {

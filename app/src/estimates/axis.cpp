@@ -274,7 +274,9 @@ AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> 
     }
     const auto [tilted, tilted_scatter] = line_with(median(slopes));
     const double lean = std::abs(tilted.slope * (rows[used.back()] - rows[used.front()]));
-    if (lean > std::max(0.2, 4 * std::max(tilted_scatter, median(errors))))
+    // Any two rows lie on a line, so a steep one needs most of the rows behind it.
+    const bool credible = std::abs(tilted.slope) < 0.1 || (used.size() > 2 && 2 * used.size() > rows.size());
+    if (credible && lean > std::max(0.2, 4 * std::max(tilted_scatter, median(errors))))
       std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
   }
   line.sure = any_sure && scatter < 1;

@@ -4,6 +4,13 @@
 namespace resqtomo::app {
 namespace {
 
+constexpr const char* kInverted =
+    "The values are highest at the edges, where attenuation is zero. If they are ln(transmission), "
+    "negate them; if they are counts with an offset, remove it, or pass --darks.";
+constexpr const char* kHollow =
+    "The values are taken as intensities, though their edges are far from 1. The attenuation of a tube that "
+    "fills the field looks the same; say which they are with --kind.";
+
 using datasets::Kind;
 
 /// The median of the finite values in some columns, from a few hundred views at most.
@@ -17,10 +24,24 @@ float level_of(std::span<const float> row, Index columns, Index first, Index cou
   return quantile(std::move(values), share);
 }
 
+/// The columns of zeros that pad one end of an image of intensities, as after an alignment. Air beside an
+/// attenuation may be exactly zero too, but what follows it does not start at its highest and stay there.
+Index padding(std::span<const float> row, Index columns, bool right) {
+  const auto level = [&](Index t) { return level_of(row, columns, right ? columns - 1 - t : t, 1); };
+  Index zeros = 0;
+  while (zeros < columns / 4 && level(zeros) == 0) ++zeros;
+  if (zeros == 0 || columns < 16) return 0;
+  const float bright = 0.85F * level_of(row, columns, 0, columns, 0.99);
+  return bright > 0 && level(zeros) > bright && level(zeros + std::max<Index>(4, columns / 40)) > bright
+             ? zeros
+             : 0;
+}
+
 /// The levels at the two ends of the detector, the lower first.
 std::pair<float, float> edge_levels(std::span<const float> row, Index columns) {
   const Index width = std::max<Index>(1, columns / 40);
-  return std::minmax({level_of(row, columns, 0, width), level_of(row, columns, columns - width, width)});
+  return std::minmax({level_of(row, columns, padding(row, columns, false), width),
+                      level_of(row, columns, columns - padding(row, columns, true) - width, width)});
 }
 
 }  // namespace
@@ -34,18 +55,29 @@ KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> ro
   if (scan.stated_kind && (scan.stated_kind != Kind::transmission || near_one))
     return {*scan.stated_kind, "the file says so"};
   if (scan.darks) return {Kind::counts, "the scan has darks"};
-  if (high <= 0) return {Kind::attenuation, "it is not positive"};
 
   // Air is at the edges: the brightest part of an intensity, and the least of an attenuation.
   const auto [dim_edge, bright_edge] = edge_levels(row, columns);
+  const char* inverted = dim_edge > low + 0.75F * (high - low) ? kInverted : "";
+  if (high <= 0) return {Kind::attenuation, "it is not positive", inverted};
   const float middle = (low + high) / 2;
   const bool zero_edge = std::abs(dim_edge) < 0.02F * (high - low);
   if (bright_edge < middle || (dim_edge < middle && zero_edge))
     return {Kind::attenuation, "its edges are lower than its middle"};
-  if (low < -0.05F * high) return {Kind::attenuation, "many of its values are negative"};
+  if (low < -0.05F * high) return {Kind::attenuation, "many of its values are negative", inverted};
+  const char* hollow = near_one && std::abs(bright_edge - 1) > 0.2F ? kHollow : "";
   if (near_one && high > 0.2F)
-    return {Kind::transmission, "its edges are bright and its values are at most about 1"};
-  return {Kind::counts, "its edges are bright"};
+    return {Kind::transmission, "its edges are bright and its values are at most about 1", hollow};
+  return {Kind::counts, "its edges are bright", hollow};
+}
+
+std::optional<double> clipping_level(std::span<const float> flat) {
+  const float most = std::ranges::max(flat);
+  int bits = 0;
+  const bool all_ones = std::frexp(most + 1, &bits) == 0.5F && bits > 8;
+  const auto clipped = std::ranges::count(flat, most);
+  return all_ones && clipped > std::max<Index>(3, std::ssize(flat) / 10) ? std::optional<double>(most)
+                                                                         : std::nullopt;
 }
 
 float estimate_open_beam(std::span<const float> row, Index columns) {

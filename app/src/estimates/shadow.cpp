@@ -40,12 +40,25 @@ double typical_attenuation(const Shadow& shadow) {
 }
 
 double ray_weight(const Sinogram& sinogram) {
-  double weighted = 0;
-  double total = 0;
-  for (std::size_t i = 0; i < sinogram.values.size(); ++i) {
-    weighted += std::abs(sinogram.values[i]) * sinogram.weights[i];
-    total += std::abs(sinogram.values[i]);
+  // Sums by view, added in order, are the same on any number of threads.
+  std::vector<double> weighted_sums(sinogram.views);
+  std::vector<double> sums(sinogram.views);
+#pragma omp parallel for schedule(static)
+  for (Index v = 0; v < sinogram.views; ++v) {
+    const float* values = sinogram.view(v).data();
+    const float* weights = &sinogram.weights[v * sinogram.columns];
+    double weighted = 0;
+    double total = 0;
+#pragma omp simd reduction(+ : weighted, total)
+    for (Index t = 0; t < sinogram.columns; ++t) {
+      weighted += std::abs(values[t]) * weights[t];
+      total += std::abs(values[t]);
+    }
+    weighted_sums[v] = weighted;
+    sums[v] = total;
   }
+  const double weighted = mean(weighted_sums);
+  const double total = mean(sums);
   return weighted > 0 ? weighted / total : 1;
 }
 

@@ -1,79 +1,23 @@
 #include "hdf5/array.hpp"
 
-#include <fmt/format.h>
-
 #include <array>
 #include <cmath>
 
+#include "hdf5/contents.hpp"
+#include "hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
-/// Calls an HDF5 function that returns the length of a name and copies it into a buffer.
-template <typename Get>
-std::string name_from(Get get) {
-  std::string name(std::max<ssize_t>(get(nullptr, 0), 0), '\0');
-  get(name.data(), name.size() + 1);
-  return name;
-}
-
-void require_filters(const Handle& creation, const std::string& description) {
-  for (int i = 0; i < H5Pget_nfilters(creation.id()); ++i) {
-    std::array<char, 64> name{};
-    unsigned flags = 0;
-    std::size_t parameters = 0;
-    const H5Z_filter_t filter =
-        H5Pget_filter2(creation.id(), i, &flags, &parameters, nullptr, name.size(), name.data(), nullptr);
-    if (H5Zfilter_avail(filter) > 0) continue;
-    std::string cure =
-        "install its plugin (the PyPI package hdf5plugin has most) and point HDF5_PLUGIN_PATH at it";
-    if (filter == 307 || filter == 32004) cure = "install the package hdf5-filter-plugin";
-    if (filter == 32001) cure = "install the package hdf5-filter-plugin-blosc-serial";
-    if (filter == 32000 || filter == 32008) cure = "install the package bitshuffle";
-    throw InputError("{} is compressed with HDF5 filter {} ({}), which is not installed; {}", description,
-                     filter, name[0] != 0 ? name.data() : "unnamed", cure);
-  }
-}
-
-void require_sources(const Handle& dataset, const Handle& creation, const std::string& description,
-                     int depth) {
-  require_filters(creation, description);
-  std::size_t count = 0;
-  if (H5Pget_layout(creation.id()) != H5D_VIRTUAL || H5Pget_virtual_count(creation.id(), &count) < 0) return;
-  if (depth > 8)
-    throw InputError("{} is a virtual dataset that leads back to itself, or is nested over 8 deep",
-                     description);
-  const std::filesystem::path own =
-      name_from([&](char* b, std::size_t n) { return H5Fget_name(dataset.id(), b, n); });
-  std::string checked;
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::filesystem::path stored =
-        name_from([&](char* b, std::size_t n) { return H5Pget_virtual_filename(creation.id(), i, b, n); });
-    const std::string name =
-        name_from([&](char* b, std::size_t n) { return H5Pget_virtual_dsetname(creation.id(), i, b, n); });
-    // A pattern stands for as many sources as there are, so none of those can be missing.
-    const std::string key = stored.string() + '\n' + name;
-    if (key.find("%b") != std::string::npos || std::exchange(checked, key) == key) continue;
-
-    // The places where the library itself looks, in its order.
-    std::filesystem::path path = stored == "." ? own : own.parent_path() / stored;
-    std::error_code error;
-    if (!exists(path, error)) path = stored.is_absolute() ? own.parent_path() / stored.filename() : stored;
-    if (!exists(path, error)) {
-      throw InputError("{} is a virtual dataset whose source {} is missing; put that file beside the scan",
-                       description, stored.string());
-    }
-    const File file(path);
-    const Handle source = file.open_dataset(name);
-    require_sources(source, Handle(H5Dget_create_plist(source.id())), file.describe(name), depth + 1);
-  }
-}
-
 class DatasetStack final : public FrameStack {
  public:
-  DatasetStack(StackInfo info, Handle dataset, Axes axes, std::string description)
-      : FrameStack(info), dataset_(std::move(dataset)), axes_(axes), description_(std::move(description)) {}
+  DatasetStack(StackInfo info, Handle dataset, Axes axes, std::string description, bool uses_plugin)
+      : FrameStack(info),
+        dataset_(std::move(dataset)),
+        axes_(axes),
+        description_(std::move(description)),
+        uses_plugin_(uses_plugin) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -108,26 +52,21 @@ class DatasetStack final : public FrameStack {
     if (H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, &start[3 - rank], nullptr, &count[3 - rank],
                             nullptr) < 0 ||
         H5Dread(dataset_.id(), H5T_NATIVE_FLOAT, memory.id(), space.id(), H5P_DEFAULT, out) < 0) {
-      throw InputError("{} is damaged and cannot be read ({}); copy the file again", description_,
-                       last_error());
+      throw InputError(
+          "{} is damaged and cannot be read ({}); copy the file again{}", description_, last_error(),
+          uses_plugin_ ? ". If other programs read it, it needs a later filter, as for bitshuffle with zstd; "
+                         "point HDF5_PLUGIN_PATH at those of the PyPI package hdf5plugin"
+                       : "");
     }
   }
 
   Handle dataset_;
   Axes axes_;
   std::string description_;
+  bool uses_plugin_;
 };
 
 }  // namespace
-
-bool is_numeric(const Handle& dataset) {
-  const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset.id())).id());
-  return kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM;  // h5py stores a boolean as an enum.
-}
-
-void require_complete(const Handle& dataset, const std::string& description) {
-  require_sources(dataset, Handle(H5Dget_create_plist(dataset.id())), description, 0);
-}
 
 Stack open_stack(const File& file, const std::string& name, Axes axes) {
   const std::string description = file.describe(name);
@@ -141,9 +80,18 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
   StackInfo info;
   info.is_image = extents.size() == 2 && axes == Axes{};
   if (extents.size() == 2) extents.insert(extents.begin(), 1);
-  info.shape = {extents[axes.frame], extents[axes.row], extents[axes.column]};
+  info.shape = reorder(Shape{extents[0], extents[1], extents[2]}, axes);
   require_usable(info.shape, description);
-  require_complete(dataset, description);
+  const Storage storage = inspect_storage(dataset, description);
+  file.note_files(storage.files);
+  info.piece = reorder(storage.piece, axes);
+  if (const auto sizes = file.numeric_attribute(name, "voxel_size");
+      !sizes.empty() && file.attribute(name, "voxel_size_units") == "m" && sizes.back() > 0) {
+    info.pixel_size_m = sizes.back();
+  }
+  for (const std::string_view units : {"1/pixel", "1/mm", "1/cm"}) {
+    if (file.attribute(name, "units") == units) info.units = units;
+  }
 
   const Handle type(H5Dget_type(dataset.id()));
   if (H5Tget_class(type.id()) == H5T_INTEGER) {
@@ -151,19 +99,13 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
         static_cast<int>(H5Tget_precision(type.id())) - (H5Tget_sign(type.id()) == H5T_SGN_NONE ? 0 : 1);
     info.integer_limit = std::ldexp(1.0, bits) - 1;
   }
-  return std::make_shared<DatasetStack>(info, std::move(dataset), axes, description);
-}
-
-std::string list_arrays(const File& file) {
-  constexpr std::size_t kMostListed = 12;
-  const std::vector<std::string> names = file.arrays();
-  if (names.empty()) return "the file holds no array of 2 or 3 dimensions";
-  std::string list = "name one of these with --dataset:";
-  for (std::size_t i = 0; i < std::min(names.size(), kMostListed); ++i) {
-    list += fmt::format("\n  {} ({})", names[i], fmt::join(file.extents(names[i]), " x "));
-  }
-  return names.size() > kMostListed ? fmt::format("{}\n  and {} more", list, names.size() - kMostListed)
-                                    : list;
+  const auto number = [&](const char* attribute, double otherwise) {
+    const std::vector<double> values = file.numeric_attribute(name, attribute);
+    return values.size() == 1 ? values.front() : otherwise;
+  };
+  return rescale(
+      std::make_shared<DatasetStack>(info, std::move(dataset), axes, description, storage.uses_plugin),
+      {number("scale_factor", 1), number("add_offset", 0)}, description);
 }
 
 }  // namespace resqtomo::datasets::hdf5

@@ -50,10 +50,13 @@ std::optional<AngleList> planned_angles(const File& file, Index views,
                                         std::vector<std::string>& assumptions) {
   const std::string group = "/process/acquisition/rotation/";
   for (const std::string prefix : {"", "rotation_"}) {
-    if (!file.has(group + prefix + "start") || !file.has(group + prefix + "step")) continue;
+    const bool has_step = file.has(group + prefix + "step");
+    if (!file.has(group + prefix + "start") || !(has_step || file.has(group + prefix + "end"))) continue;
     AngleList angles = read_angles(file, group + prefix + "start");
     const double start = angles.values.front();
-    const double step = file.numbers(group + prefix + "step").front();
+    const double step = has_step ? file.numbers(group + prefix + "step").front()
+                                 : (file.numbers(group + prefix + "end").front() - start) /
+                                       static_cast<double>(std::max<Index>(1, views - 1));
     angles.values.resize(views);
     for (Index view = 0; view < views; ++view) angles.values[view] = start + step * static_cast<double>(view);
     angles.unit = angles.unit.value_or(AngleUnit::degrees);
@@ -99,6 +102,18 @@ std::optional<double> pixel_size(const File& file, std::vector<std::string>& ass
 
 }  // namespace
 
+Stack exchange_references(const File& file, Reference kind) {
+  Scan unused{.format = {}, .views = nullptr};
+  const auto frames = [&](bool flats) {
+    return reference_frames(file, flats ? "/exchange/data_white" : "/exchange/data_dark", {}, unused);
+  };
+  if (Stack own = frames(kind == Reference::flats)) return own;
+  // Beside darks, `data` may be a series of flats. Beside flats, it is a scan.
+  if (kind == Reference::flats || !frames(true)) return nullptr;
+  throw InputError("{} holds flats but no darks; name a file that does, or leave --darks out",
+                   file.path().string());
+}
+
 StoredScan read_data_exchange(const File& file, const std::string& name, const ScanRequest& request) {
   const std::string group = name.substr(0, name.rfind('/') + 1);
   const bool exchange = group.starts_with("/exchange") && name == group + "data";
@@ -115,6 +130,7 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
   if (request.darks.empty()) scan.darks = reference_frames(file, name + "_dark", request, scan);
   if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
   scan.pixel_size_m = pixel_size(file, scan.assumptions);
+  warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");
   if (scan.flats && file.has(group + "theta") &&
       file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
     scan.flat_times = flat_times(file.numbers(group + "theta_white"), file.numbers(group + "theta"));

@@ -4,7 +4,8 @@
 #include <array>
 #include <cstring>
 
-#include "hdf5/array.hpp"
+#include "hdf5/contents.hpp"
+#include "hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -18,29 +19,32 @@ std::recursive_mutex& library_mutex() {
 
 /// The strings of an attribute or dataset, fixed or variable in length, given `read(type, buffer)`.
 template <typename Read>
-std::string read_strings(const Handle& type, const Handle& space, Read read) {
+std::vector<std::string> read_strings(const Handle& type, const Handle& space, Read read) {
   const hssize_t count = H5Sget_simple_extent_npoints(space.id());
-  if (H5Tget_class(type.id()) != H5T_STRING || count < 1 || count > 16) return {};
-  std::string joined;
-  const auto append = [&](std::string_view item) {
-    joined.append(joined.empty() ? "" : ":").append(trim(item));
-  };
+  if (H5Tget_class(type.id()) != H5T_STRING || count < 1 || count > kLargestShape.frames) return {};
+  std::vector<std::string> strings;
   if (H5Tis_variable_str(type.id()) > 0) {
     std::vector<char*> items(count);
     if (read(type.id(), static_cast<void*>(items.data())) < 0) return {};
     for (char* item : items) {
-      append(item != nullptr ? item : "");
+      strings.emplace_back(item != nullptr ? item : "");
       H5free_memory(item);
     }
-  } else {
-    const std::size_t length = H5Tget_size(type.id());
-    if (length > (1U << 24U)) return {};
-    std::string items(length * count, '\0');
-    if (read(type.id(), items.data()) < 0) return {};
-    for (std::size_t at = 0; at < items.size(); at += length)
-      append({&items[at], strnlen(&items[at], length)});
+    return strings;
   }
-  return decode_text(joined);
+  const std::size_t length = H5Tget_size(type.id());
+  if (length * count > (1U << 24U)) return {};
+  std::string items(length * count, '\0');
+  if (read(type.id(), items.data()) < 0) return {};
+  for (std::size_t at = 0; at < items.size(); at += length)
+    strings.emplace_back(&items[at], strnlen(&items[at], length));
+  return strings;
+}
+
+std::string joined(const std::vector<std::string>& items) {
+  std::string text;
+  for (const std::string& item : items) text.append(text.empty() ? "" : ":").append(trim(item));
+  return decode_text(text);
 }
 
 /// Where a soft or external link points, or nothing for a hard one.
@@ -96,6 +100,10 @@ std::string last_error() {
   return cause;
 }
 
+std::filesystem::path file_of(hid_t object) {
+  return name_from([&](char* buffer, std::size_t size) { return H5Fget_name(object, buffer, size); });
+}
+
 std::vector<Index> extents_of(hid_t dataset) {
   const Handle space(H5Dget_space(dataset));
   std::array<hsize_t, H5S_MAX_RANK> extents{};
@@ -103,7 +111,7 @@ std::vector<Index> extents_of(hid_t dataset) {
   return {extents.begin(), extents.begin() + std::max(rank, 0)};
 }
 
-File::File(std::filesystem::path path) : path_(std::move(path)) {
+File::File(std::filesystem::path path) : path_(std::move(path)), files_{path_} {
   const Lock lock;
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access.id(), false, true);  // Another program may hold the scan open.
@@ -118,15 +126,7 @@ File::File(std::filesystem::path path) : path_(std::move(path)) {
   throw InputError("{} is damaged or is not HDF5 ({})", path_.string(), cause);
 }
 
-bool File::has(const std::string& name) const {
-  std::string prefix;
-  for (const std::string_view part : split(name, "/")) {
-    if (part.empty()) continue;
-    prefix.append("/").append(part);
-    if (H5Lexists(file_.id(), prefix.c_str(), H5P_DEFAULT) <= 0) return false;
-  }
-  return true;
-}
+bool File::has(const std::string& name) const { return H5Lexists(file_.id(), name.c_str(), H5P_DEFAULT) > 0; }
 
 Handle File::open_dataset(const std::string& name) const {
   Handle object(H5Oopen(file_.id(), name.c_str(), H5P_DEFAULT));
@@ -137,7 +137,9 @@ Handle File::open_dataset(const std::string& name) const {
     if (const auto target = link_target(file_.id(), part);
         target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
       throw InputError(
-          "{} is a dangling link to {}; put that file beside the scan, or name another array with --dataset",
+          "{} is a dangling link to {}, which is missing or damaged, or leads back here; put that file "
+          "beside "
+          "the scan, or name another array with --dataset",
           describe(part), *target);
     }
   }
@@ -151,7 +153,7 @@ std::vector<Index> File::extents(const std::string& name) const {
 
 std::vector<double> File::numbers(const std::string& name) const {
   const Handle dataset = open_dataset(name);
-  require_complete(dataset, describe(name));
+  note_files(inspect_storage(dataset, describe(name)).files);
   const hssize_t count = H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset.id())).id());
   if (count < 1 || count > kLargestShape.frames) {
     throw InputError("{} has {} values; expected from 1 to {}", describe(name), count, kLargestShape.frames);
@@ -166,11 +168,13 @@ std::vector<double> File::numbers(const std::string& name) const {
 std::string File::attribute(const std::string& name, const char* attribute) const {
   const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
   if (!found) return {};
-  return read_strings(Handle(H5Aget_type(found.id())), Handle(H5Aget_space(found.id())),
-                      [&](hid_t type, void* buffer) { return H5Aread(found.id(), type, buffer); });
+  return joined(read_strings(Handle(H5Aget_type(found.id())), Handle(H5Aget_space(found.id())),
+                             [&](hid_t type, void* buffer) { return H5Aread(found.id(), type, buffer); }));
 }
 
-std::string File::text(const std::string& name) const {
+std::string File::text(const std::string& name) const { return joined(texts(name)); }
+
+std::vector<std::string> File::texts(const std::string& name) const {
   const Handle found(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
   if (!found) return {};
   return read_strings(Handle(H5Dget_type(found.id())), Handle(H5Dget_space(found.id())),
@@ -179,23 +183,17 @@ std::string File::text(const std::string& name) const {
                       });
 }
 
-std::vector<std::string> File::arrays(std::size_t least_rank) const {
-  // The library's walk enters each group once, and follows no soft link into one, so cycles end.
-  std::vector<std::string> names;
-  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
-                          void* list) -> herr_t {
-    static_cast<std::vector<std::string>*>(list)->push_back(std::string("/") + name);
-    return 0;
-  };
-  if (H5Lvisit(file_.id(), H5_INDEX_NAME, H5_ITER_INC, collect, &names) < 0) {
-    throw InputError("{} is damaged ({})", path_.string(), last_error());
-  }
-  std::erase_if(names, [&](const std::string& name) {
-    const Handle dataset(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
-    const std::size_t rank = extents_of(dataset.id()).size();
-    return rank < least_rank || rank > 3 || !is_numeric(dataset);
-  });
-  return names;
+std::vector<double> File::numeric_attribute(const std::string& name, const char* attribute) const {
+  const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  const hssize_t count = found ? H5Sget_simple_extent_npoints(Handle(H5Aget_space(found.id())).id()) : 0;
+  if (count < 1 || count > 16) return {};
+  std::vector<double> values(count);
+  if (H5Aread(found.id(), H5T_NATIVE_DOUBLE, values.data()) < 0) return {};
+  return values;
+}
+
+bool File::is_group(const std::string& name) const {
+  return static_cast<bool>(Handle(H5Gopen2(file_.id(), name.c_str(), H5P_DEFAULT)));
 }
 
 }  // namespace resqtomo::datasets::hdf5

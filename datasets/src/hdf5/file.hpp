@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -46,6 +47,17 @@ class Handle {
 /// The innermost description on this thread's error stack.
 std::string last_error();
 
+/// Calls an HDF5 function that returns the length of a name and copies it into a buffer.
+template <typename Get>
+std::string name_from(Get get) {
+  std::string name(std::max<ssize_t>(get(nullptr, 0), 0), '\0');
+  get(name.data(), name.size() + 1);
+  return name;
+}
+
+/// The file that an object is stored in, which a link may have led to.
+std::filesystem::path file_of(hid_t object);
+
 /// The extents of a dataset; none for a scalar or for anything else.
 std::vector<Index> extents_of(hid_t dataset);
 
@@ -76,13 +88,25 @@ class File {
 
   /// A dataset's text, likewise.
   [[nodiscard]] std::string text(const std::string& name) const;
+  [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
 
-  /// Every numeric dataset of `least_rank` to three dimensions that is stored in this file or linked from it.
-  [[nodiscard]] std::vector<std::string> arrays(std::size_t least_rank = 2) const;
+  /// A numeric attribute's values. Empty if there is none.
+  [[nodiscard]] std::vector<double> numeric_attribute(const std::string& name, const char* attribute) const;
+
+  [[nodiscard]] bool is_group(const std::string& name) const;
+
+  /// This file, and those that the datasets opened so far are stored in.
+  [[nodiscard]] std::vector<std::filesystem::path> files() const { return {files_.begin(), files_.end()}; }
+  void note_files(const std::vector<std::filesystem::path>& more) const {
+    files_.insert(more.begin(), more.end());
+  }
+
+  [[nodiscard]] hid_t id() const { return file_.id(); }
 
  private:
   std::filesystem::path path_;
   Handle file_;
+  mutable std::set<std::filesystem::path> files_;
 };
 
 }  // namespace resqtomo::datasets::hdf5

@@ -4,6 +4,7 @@
 #include "hdf5/formats.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
+#include "slice_encoder.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {
@@ -28,29 +29,30 @@ class Output {
     H5Tset_cset(text_.id(), H5T_CSET_UTF8);
   }
 
-  Handle create_stack(const std::string& path, const Shape& shape) const {
-    return create(path, H5T_IEEE_F32LE, space({shape.frames, shape.rows, shape.columns}));
+  Handle create_stack(const std::string& path, const Shape& shape, hid_t type) const {
+    return create(path, type, space({shape.frames, shape.rows, shape.columns}));
   }
 
-  void write_frame(const Handle& dataset, const Shape& shape, Index frame,
-                   std::span<const float> values) const {
-    if (frame >= shape.frames || std::ssize(values) != shape.rows * shape.columns) {
-      throw std::out_of_range("a slice does not fit its volume");
-    }
+  /// `values` are of the dataset's own type.
+  void write_frame(const Handle& dataset, const Shape& shape, Index frame, const void* values) const {
     const std::vector<hsize_t> start{static_cast<hsize_t>(frame), 0, 0};
     const std::vector<hsize_t> count{1, static_cast<hsize_t>(shape.rows),
                                      static_cast<hsize_t>(shape.columns)};
     const Handle target(H5Dget_space(dataset.id()));
     checked(H5Sselect_hyperslab(target.id(), H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
-    checked(H5Dwrite(dataset.id(), H5T_NATIVE_FLOAT, space({1, shape.rows, shape.columns}).id(), target.id(),
-                     H5P_DEFAULT, values.data()));
+    checked(H5Dwrite(dataset.id(), Handle(H5Dget_type(dataset.id())).id(),
+                     space({1, shape.rows, shape.columns}).id(), target.id(), H5P_DEFAULT, values));
+  }
+
+  void link(const std::string& existing, const std::string& path) const {
+    checked(H5Lcreate_hard(file_.id(), existing.c_str(), file_.id(), path.c_str(), links_.id(), H5P_DEFAULT));
   }
 
   void write_stack(const std::string& path, const FrameStack& stack, const std::string& axes,
                    const std::string& units) const {
-    const Handle dataset = create_stack(path, stack.shape());
+    const Handle dataset = create_stack(path, stack.shape(), H5T_NATIVE_FLOAT);
     for (Index frame = 0; frame < stack.shape().frames; ++frame) {
-      write_frame(dataset, stack.shape(), frame, stack.read_frame(frame));
+      write_frame(dataset, stack.shape(), frame, stack.read_frame(frame).data());
     }
     attribute(path, "axes", std::vector{axes});
     attribute(path, "units", std::vector{units});
@@ -70,14 +72,15 @@ class Output {
     write_strings(path, texts, space({std::ssize(texts)}));
   }
 
-  /// One string is stored as a scalar.
+  /// One string or number is stored as a scalar.
   void attribute(const std::string& path, const char* name, const std::vector<std::string>& texts) const {
     attribute(path, name, text_.id(), texts.size() == 1 ? space({}) : space({std::ssize(texts)}),
               pointers(texts).data());
   }
 
   void attribute(const std::string& path, const char* name, const std::vector<double>& numbers) const {
-    attribute(path, name, H5T_NATIVE_DOUBLE, space({std::ssize(numbers)}), numbers.data());
+    attribute(path, name, H5T_NATIVE_DOUBLE, numbers.size() == 1 ? space({}) : space({std::ssize(numbers)}),
+              numbers.data());
   }
 
   /// Datasets must be closed first. Buffered data may fail to be written only now.
@@ -131,31 +134,34 @@ class Output {
 class Writer final : public VolumeWriter {
  public:
   Writer(const std::filesystem::path& path, VolumeLayout layout, bool overwrite)
-      : layout_(std::move(layout)), pending_(path, overwrite), output_(pending_.path(), path.string()) {
+      : layout_(std::move(layout)),
+        encoder_(layout_),
+        pending_(path, overwrite),
+        output_(pending_.path(), path.string()) {
     const Lock lock;
-    data_ = output_.create_stack(kData, layout_.shape);
+    data_ = output_.create_stack(kData, layout_.shape,
+                                 layout_.sixteen_bits ? H5T_NATIVE_UINT16 : H5T_NATIVE_FLOAT);
   }
 
   void append(std::span<const float> slice) override {
+    const Index frame = encoder_.count();
+    const std::span<const std::byte> bytes = encoder_.encode(slice);
     const Lock lock;
-    output_.write_frame(data_, layout_.shape, written_++, slice);
+    output_.write_frame(data_, layout_.shape, frame, bytes.data());
   }
 
   void finish(const Provenance& provenance) override {
-    if (written_ != layout_.shape.frames)
-      throw std::logic_error("a volume was finished before its last slice");
+    encoder_.require_all();
     const Lock lock;
     data_ = Handle();
     output_.attribute("/", "resqtomo_volume_version", std::vector{std::to_string(kVolumeFormatVersion)});
     output_.write_text("/implements", "exchange:process");
-    output_.attribute(kData, "axes", Texts{"z:y:x"});
-    output_.attribute(kData, "units", Texts{layout_.units});
-    const double pixel = layout_.pixel_size_m.value_or(1);
-    output_.attribute(kData, "voxel_size",
-                      std::vector{pixel * static_cast<double>(layout_.slice_step), pixel, pixel});
-    output_.attribute(kData, "voxel_size_units", Texts{layout_.pixel_size_m ? "m" : "pixel"});
+    describe_values();
+    add_default_plot();
     output_.write_text("/process/program", provenance.program);
     output_.write_text("/process/settings", provenance.settings_toml);
+    output_.write_text("/process/input", provenance.input);
+    if (!provenance.run_json.empty()) output_.write_text("/process/run", provenance.run_json);
     output_.write_texts("/process/slices", provenance.slice_summaries_json);
     output_.close();
     pending_.commit();
@@ -165,11 +171,48 @@ class Writer final : public VolumeWriter {
   using Texts = std::vector<std::string>;
   static constexpr const char* kData = "/exchange/data";
 
+  [[nodiscard]] std::vector<double> voxel(double unit) const {
+    const double pixel = layout_.pixel_size_m ? *layout_.pixel_size_m / unit : 1;
+    return {pixel * static_cast<double>(layout_.slice_step), pixel, pixel};
+  }
+
+  void describe_values() const {
+    output_.attribute(kData, "axes", Texts{"z:y:x"});
+    output_.attribute(kData, "units", Texts{layout_.units});
+    output_.attribute(kData, "voxel_size", voxel(1));
+    output_.attribute(kData, "voxel_size_units", Texts{layout_.pixel_size_m ? "m" : "pixel"});
+    if (layout_.pixel_size_m)
+      output_.attribute(kData, "element_size_um", voxel(1e-6));  // For Fiji and ilastik.
+    if (!layout_.sixteen_bits) return;
+    output_.attribute(kData, "scale_factor", std::vector{layout_.sixteen_bits->factor});
+    output_.attribute(kData, "add_offset", std::vector{layout_.sixteen_bits->offset});
+  }
+
+  /// The chain of `default` attributes that NeXus viewers follow, to the same dataset under a second name.
+  void add_default_plot() const {
+    output_.link(kData, "/entry/data/data");
+    output_.attribute("/", "NX_class", Texts{"NXroot"});
+    output_.attribute("/", "default", Texts{"entry"});
+    output_.attribute("/entry", "NX_class", Texts{"NXentry"});
+    output_.attribute("/entry", "default", Texts{"data"});
+    output_.attribute("/entry/data", "NX_class", Texts{"NXdata"});
+    output_.attribute("/entry/data", "signal", Texts{"data"});
+    output_.attribute(kData, "interpretation", Texts{"image"});
+    const Texts axes{"z", "y", "x"};
+    output_.attribute("/entry/data", "axes", axes);
+    const std::vector<Index> counts{layout_.shape.frames, layout_.shape.rows, layout_.shape.columns};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      std::vector<double> places(counts[axis]);
+      for (std::size_t i = 0; i < places.size(); ++i) places[i] = static_cast<double>(i) * voxel(1e-6)[axis];
+      output_.write_numbers("/entry/data/" + axes[axis], places, layout_.pixel_size_m ? "um" : "pixel");
+    }
+  }
+
   VolumeLayout layout_;
+  SliceEncoder encoder_;
   PendingFile pending_;
   Output output_;
   Handle data_;
-  Index written_ = 0;
 };
 
 }  // namespace

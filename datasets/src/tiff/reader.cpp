@@ -1,13 +1,14 @@
 // TIFF through libtiff: strips and tiles, any compression that it has, BigTIFF, and ImageJ's stacks.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <fstream>
 
 #include "resqtomo/datasets/error.hpp"
-#include "resqtomo/datasets/scan.hpp"
-#include "resqtomo/datasets/text.hpp"
 #include "samples.hpp"
+#include "tiff/description.hpp"
 #include "tiff/file.hpp"
 #include "tiff/formats.hpp"
 
@@ -24,17 +25,6 @@ struct Page {
   std::uint64_t directory = 0;
   std::uint64_t raw_offset = 0;  ///< Where its samples lie as one plain block, or 0 if they do not.
 };
-
-/// What ImageJ writes as "key=value" in the description.
-std::string imagej_value(const File& file, std::string_view key) {
-  const char* description = file.tag<const char*>(TIFFTAG_IMAGEDESCRIPTION);
-  if (description == nullptr || !std::string_view(description).starts_with("ImageJ")) return {};
-  for (const std::string_view line : split(description, "\n")) {
-    if (line.starts_with(key) && line.substr(key.size()).starts_with('='))
-      return std::string(line.substr(key.size() + 1));
-  }
-  return {};
-}
 
 SampleType sample_type(const File& file, const fs::path& path) {
   const auto bits = file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
@@ -74,7 +64,14 @@ Page locate_page(const File& file, const fs::path& path, std::uint64_t file_size
     plain = plain && offset == first + total;
     total += bytes;
   }
-  if (compression == COMPRESSION_NONE && total < page_bytes)
+  // A large page that claims more than zstd packs into its bytes is refused before it is allocated.
+  constexpr double kBestRatio = 40'000;
+  constexpr double kLargePage = 64 << 20;
+  const double decoded = tiled
+                             ? static_cast<double>(TIFFTileSize64(file.get())) * TIFFNumberOfTiles(file.get())
+                             : static_cast<double>(page_bytes);
+  if ((compression == COMPRESSION_NONE && total < page_bytes) ||
+      decoded > std::max(kLargePage, kBestRatio * static_cast<double>(std::min(total, file_size))))
     refuse_damaged(path, "a page has too little data");
   return {TIFFCurrentDirOffset(file.get()), plain ? first : 0};
 }
@@ -162,11 +159,13 @@ Stack read_array(const fs::path& path) {
   const SampleType type = sample_type(file, path);
   StackInfo info{.shape = page_shape(), .integer_limit = type.integer_limit()};
   require_usable(info.shape, path.string());
-  const auto per_unit = file.tag<float>(TIFFTAG_XRESOLUTION);
-  const std::string unit = imagej_value(file, "unit");
-  if (const auto metres = metres_per(unit == "\\u00B5m" ? "um" : unit); metres && per_unit > 0)
-    info.pixel_size_m = *metres / per_unit;
-  const double stated_images = parse_number(imagej_value(file, "images")).value_or(1);
+  if (file.tag<std::uint32_t>(TIFFTAG_IMAGEDEPTH) > 1)
+    throw InputError("{} holds a volume in one page; save it with a page for each frame", path.string());
+  const char* text = file.tag<const char*>(TIFFTAG_IMAGEDESCRIPTION);
+  const Description description =
+      parse_description(text != nullptr ? text : "", info.shape, file.tag<float>(TIFFTAG_XRESOLUTION));
+  info.pixel_size_m = description.pixel_size_m;
+  const double stated_images = description.images;
 
   const std::uint64_t file_size = fs::file_size(path);
   const std::uint64_t page_bytes = info.shape.count() * type.bytes;
@@ -181,10 +180,15 @@ Stack read_array(const fs::path& path) {
           pages.size(), path.string(), shape.rows, shape.columns, info.shape.rows, info.shape.columns);
     }
     pages.push_back(locate_page(file, path, file_size, page_bytes));
+    if (pages.size() == 1 && pages.front().raw_offset == 0) {
+      const auto height =
+          file.tag<std::uint32_t>(TIFFIsTiled(file.get()) != 0 ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
+      info.piece = {1, std::clamp<Index>(height, 1, info.shape.rows), info.shape.columns};
+    }
   } while (TIFFReadDirectory(file.get()) != 0);
   if (!file.error().empty()) refuse_damaged(path, file.error());
 
-  // Past 4 GB, ImageJ describes only the first page, and the others follow its data.
+  // Past 4 GB, ImageJ and tifffile describe only the first page, and the others follow its data.
   if (stated_images > static_cast<double>(pages.size())) {
     const std::uint64_t first = pages.front().raw_offset;
     if (pages.size() > 1 || first == 0 ||
@@ -195,10 +199,16 @@ Stack read_array(const fs::path& path) {
     for (std::uint64_t i = 1; i < static_cast<std::uint64_t>(stated_images); ++i)
       pages.push_back({0, first + i * page_bytes});
   }
+  if (description.axes.size() > 1 && description.pages() == static_cast<double>(pages.size())) {
+    throw InputError("{} holds {} images, as of several channels or times; save one stack of views",
+                     path.string(), fmt::join(description.axes, " x "));
+  }
   info.shape.frames = std::ssize(pages);
   info.is_image = pages.size() == 1;
   require_usable(info.shape, path.string());
-  return std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages));
+  return rescale(
+      std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages)),
+      description.scaling, path.string());
 }
 
 }  // namespace resqtomo::datasets::tiff

@@ -3,7 +3,9 @@
 // to do return the number of samples that they changed. docs/corrections.md explains each.
 #pragma once
 
+#include <functional>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -25,7 +27,8 @@ struct Normalization {
   datasets::Kind kind = datasets::Kind::counts;
   float open_beam = 1;  ///< Stands for the flat less the dark where there are no flats.
   float saturation = std::numeric_limits<float>::infinity();
-  bool robust = false;  ///< Leave zingers out of the mean flat and dark.
+  bool robust = false;       ///< Leave zingers out of the mean flat and dark.
+  bool drops_unlit = false;  ///< Leave out the columns whose open beam is lost in the dark's noise.
 
   /// When each flat and each view was taken. If both are given, the flat is interpolated between its series.
   std::vector<double> flat_times{};
@@ -52,8 +55,12 @@ Index remove_dying_columns(Sinogram& sinogram);
 /// Leaves out samples that are far brighter than their neighbours.
 Index remove_zingers(Sinogram& sinogram);
 
-/// Subtracts from each view what the air beside the object reads, which drifts with the flux.
-Index level_air(Sinogram& sinogram);
+/// Subtracts from each view what the air beside the object reads, which drifts with the flux. If the row
+/// alone does not show whether its edges are air, it asks `elsewhere` for the air's level in the scan.
+Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere = {});
+
+/// What the air reads, if the row shows it.
+std::optional<double> air_level(const Sinogram& sinogram);
 
 /// Removes stripes, thin or wide, and leaves out those that last for only part of the scan.
 Index remove_stripes(Sinogram& sinogram);

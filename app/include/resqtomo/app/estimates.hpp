@@ -13,11 +13,15 @@ namespace resqtomo::app {
 
 struct KindEstimate {
   datasets::Kind kind;
-  std::string reason;  ///< Completes "because ...".
+  std::string reason;   ///< Completes "because ...".
+  std::string doubt{};  ///< Sentences for a warning, if the values fit that kind badly.
 };
 
 /// Whether a scan holds counts, transmission or attenuation. `row` is one of its raw sinograms.
 KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row);
+
+/// The top of a camera's range, such as 4095, if a tenth of a flat's line is there.
+std::optional<double> clipping_level(std::span<const float> flat);
 
 /// The open beam's level in a raw sinogram that has no flats: that of its brighter edge.
 float estimate_open_beam(std::span<const float> row, Index columns);

@@ -7,21 +7,30 @@
 
 #include "resqtomo/app/estimates.hpp"
 #include "resqtomo/app/input.hpp"
+#include "resqtomo/app/schedule.hpp"
 
 namespace resqtomo::app {
 
 /// What is measured once for a run, on a few of its slices. It does not depend on bounds or strength.
 struct Survey {
-  std::optional<AxisLine> axis{};  ///< In the input's rows and columns. Empty if the settings give it.
+  std::optional<AxisLine> axis{};  ///< In the input's rows and columns. Empty if it was not sought.
   std::map<Index, Shadow> shadows{};
   double noise = 0;        ///< What one view adds to the noise of the gradient, inside the object.
   double ray_weight = 1;   ///< The mean weight of the rays through the object.
   double attenuation = 0;  ///< The object's typical value, per pixel.
-  std::map<Index, Sinogram>
-      samples{};  ///< The rows that were read for it, kept so that they need not be again.
+
+  /// If it read only one row, that row, so that it need not be read again.
+  std::map<Index, Sinogram> samples{};
 };
 
+/// Measures as many rows at once as the schedule has workers.
+Survey survey(const Input& input, const Settings& settings, const Schedule& schedule);
+
+/// Measures one row after another. It reads a compressed scan in one pass.
 Survey survey(const Input& input, const Settings& settings);
+
+/// The rows that a survey may read.
+std::vector<Index> survey_rows(const Input& input, const Settings& settings);
 
 /// Every choice of a run, made once, so that all its slices match.
 struct Plan {

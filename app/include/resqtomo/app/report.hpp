@@ -15,6 +15,9 @@ struct Report {
   std::vector<std::string> assumptions{};
   std::vector<SliceSummary> slices{};
   double seconds = 0;
+  Index ranks = 1;
+  Index resumed = 0;          ///< The slices that an earlier attempt had finished.
+  bool was_complete = false;  ///< The output was there already, so nothing was done, and there are no slices.
 
   /// The plan's, and those that the slices give cause for.
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -28,6 +31,9 @@ std::string duration_text(double seconds);
 
 std::string to_json(const Report& report);
 std::string to_json(const SliceSummary& slice);
+
+/// The reverse. Throws InputError that begins with `name` if the text is damaged.
+SliceSummary parse_slice_summary(std::string_view json, const std::string& name);
 
 /// The report of `resqtomo solve`.
 std::string to_json(const solver::Summary& summary);

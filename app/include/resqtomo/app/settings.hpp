@@ -29,6 +29,19 @@ struct NumberOrFile {
   bool operator==(const NumberOrFile&) const = default;
 };
 
+/// One of `count` shares of a volume's slices, numbered from 1.
+struct Part {
+  Index number = 1;
+  Index count = 1;
+
+  [[nodiscard]] datasets::Interval share_of(Index slices) const {
+    const Index first = (number - 1) * slices / count;
+    return {first, number * slices / count - first};
+  }
+  [[nodiscard]] std::string text() const { return std::to_string(number) + '/' + std::to_string(count); }
+  bool operator==(const Part&) const = default;
+};
+
 /// Everything that describes a run. The flags, the TOML file and the window all fill this one type, through
 /// `fields()`, which also has each setting's help. An empty optional or string means automatic, or not used.
 struct Settings {
@@ -76,6 +89,11 @@ struct Settings {
   std::optional<double> distance_m;
 
   std::optional<Index> threads;
+  std::optional<Index> memory;  ///< In bytes.
+  std::string scratch;
+  std::optional<Part> part;
+  Index bit_depth = 32;
+  bool resume = false;
   bool overwrite = false;
   bool quiet = false;
   std::string report;
@@ -124,10 +142,14 @@ inline constexpr int kSettingsVersion = 1;
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);
 
-/// Applies a TOML text on top of `settings`. A relative path in it is first looked for beside `origin`.
-void apply_toml(Settings& settings, std::string_view toml, const std::filesystem::path& origin);
+/// Settings that are only compared or shown may name files that are gone.
+enum class MissingFiles { refuse, accept };
 
-/// Applies a TOML file.
+/// Applies a TOML text on top of `settings`. A relative path in it is first looked for beside `origin`.
+void apply_toml(Settings& settings, std::string_view toml, const std::filesystem::path& origin,
+                MissingFiles missing = MissingFiles::refuse);
+
+/// Applies a TOML file, or the settings that an HDF5 volume was made with.
 void load_settings(Settings& settings, const std::filesystem::path& path);
 
 }  // namespace resqtomo::app

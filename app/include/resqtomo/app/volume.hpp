@@ -1,19 +1,30 @@
+// Whole volumes, from file to file. docs/volumes.md describes what a user sees of it.
 #pragma once
 
 #include <exception>
 #include <filesystem>
 
 #include "resqtomo/app/report.hpp"
+#include "resqtomo/app/schedule.hpp"
 
 namespace resqtomo::app {
 
-/// Follows a run, and can end it. Calls may come from any thread, but only one at a time.
+/// Follows a run, and can end it. Only the thread that runs the volume calls it.
 class Progress {
  public:
   virtual ~Progress() = default;
-  virtual void planned(const Input& /*input*/, const Plan& /*plan*/) {}
+
+  /// A compressed scan is being reordered, and this share of it is done.
+  virtual void staged(double /*share*/) {}
+
+  /// `done` of the `total` slices were finished by an earlier attempt.
+  virtual void planned(const Input& /*input*/, const Plan& /*plan*/, const Schedule& /*schedule*/,
+                       Index /*done*/, Index /*total*/) {}
   virtual void iterated(Index /*row*/, const solver::IterationSummary& /*iteration*/) {}
-  virtual void finished(const SliceSummary& /*slice*/, Index /*done*/, Index /*total*/) {}
+
+  /// `slice` is null if another process solved it.
+  virtual void finished(const SliceSummary* /*slice*/, Index /*done*/, Index /*total*/) {}
+  virtual void warned(const std::string& /*warning*/) {}
   [[nodiscard]] virtual bool cancelled() const { return false; }
 };
 
@@ -22,17 +33,55 @@ class Cancelled : public std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "the run was cancelled"; }
 };
 
-/// The whole job, from a scan's file to a volume's, with the report and the preview that the settings ask
-/// for. Throws InputError, OutputError or Cancelled, and then leaves no output and spares an earlier one.
+/// The whole job, with the outputs that the settings ask for beside the volume. Throws InputError,
+/// OutputError or Cancelled; it then spares an earlier output, and keeps the finished slices for
+/// `settings.resume`. Only the team's leader gets a report with slices.
+Report reconstruct_volume(const std::filesystem::path& input, const std::filesystem::path& output,
+                          const Settings& settings, Progress& progress, Team& team);
 Report reconstruct_volume(const std::filesystem::path& input, const std::filesystem::path& output,
                           const Settings& settings, Progress& progress);
+
+/// The slices that an unfinished run with this output has kept.
+Index kept_slices(const std::filesystem::path& output);
+
+/// Whether that run had this input and these settings.
+bool can_resume(const std::filesystem::path& input, const std::filesystem::path& output,
+                const Settings& settings);
+
+/// What `reconstruct_volume` would do in one process.
+struct Forecast {
+  Plan plan;
+  Schedule schedule{};
+  std::filesystem::path output{};
+  Index slices = 0;
+  Index kept = 0;  ///< Of those, how many an unfinished run has.
+  Index output_bytes = 0;
+  Index partial_bytes = 0;  ///< Beside the output, until it is written.
+  Index scratch_bytes = 0;
+  double seconds = 0;
+};
+
+/// Checks all that a run would, and times the middle slice for a few seconds at most. It writes no output.
+Forecast forecast_volume(const std::filesystem::path& input, const std::filesystem::path& output,
+                         const Settings& settings, Progress& progress);
+
+/// "volume.part2of8.h5" for "volume.h5". Each output of a part is named so, unless it is the only part.
+std::filesystem::path part_name(const std::filesystem::path& path, Part part);
+
+/// The volume of a part, which is HDF5 whatever the format of the whole.
+std::filesystem::path part_volume(const std::filesystem::path& output, Part part);
+
+/// Joins the volumes of parts. A path may also be the output that the parts were given. Throws InputError
+/// that names any part that is missing, or what differs between two.
+Report merge_parts(const std::vector<std::filesystem::path>& parts, const std::filesystem::path& output,
+                   const Settings& settings, const Progress& progress);
 
 /// Throws InputError if an output is one of the inputs, or is named twice. Empty paths are passed over.
 void require_distinct(const std::vector<std::filesystem::path>& outputs,
                       const std::vector<std::filesystem::path>& inputs);
 
-/// The same for the files of a scan and its settings. It also checks that each output can be created.
-void claim_outputs(const std::vector<std::filesystem::path>& outputs, const Input& input,
-                   const Settings& settings);
+/// The same for a volume and the outputs that the settings name. It also checks that each can be created.
+void require_outputs(const std::filesystem::path& output, const Settings& settings,
+                     const datasets::Shape& shape, const std::vector<std::filesystem::path>& inputs);
 
 }  // namespace resqtomo::app

@@ -19,10 +19,16 @@ struct AngleList {
   std::vector<double> values;
   std::optional<AngleUnit> unit{};
   std::string origin;  ///< For messages: where they came from.
+  double factor = 1;   ///< A value times this is in `unit`: 0.001 for milliradians.
 };
 
-/// The unit that a label such as "deg" or "angle (radians)" names, if any.
-std::optional<AngleUnit> angle_unit_in(std::string_view label);
+/// Angles in the unit that a label such as "deg" or "angle (mrad)" names. A label that names two names none.
+AngleList labelled_angles(std::vector<double> values, std::string_view label, std::string origin);
+
+/// That unit, if any, whatever its factor.
+inline std::optional<AngleUnit> angle_unit_in(std::string_view label) {
+  return labelled_angles({}, label, {}).unit;
+}
 
 /// Angles from the value of `--angles`: "A:B" (evenly spaced, B left out), "A..B" (B included), or a text
 /// file. A range needs `count`, and is in degrees.

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <cerrno>
 #include <stdexcept>
+#include <string>
+#include <system_error>
 #include <utility>
 
 namespace resqtomo::datasets {
@@ -22,5 +25,8 @@ class OutputError : public std::runtime_error {
   explicit OutputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
       : std::runtime_error(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
 };
+
+/// Why the last system call failed.
+inline std::string errno_text() { return std::generic_category().message(errno); }
 
 }  // namespace resqtomo::datasets

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace resqtomo::datasets {
@@ -32,6 +33,8 @@ struct StackInfo {
   std::optional<double> integer_limit{};  ///< The largest value of the stored type, if that is an integer.
   bool is_image = false;                  ///< The file holds a 2-D array, which is given as one frame.
   std::optional<double> pixel_size_m{};
+  Shape piece{1, 1, 1};  ///< The block that is decoded whole when any part of it is read, such as a chunk.
+  std::string_view units{};  ///< "1/pixel", "1/mm" or "1/cm" if the file says so, and otherwise empty.
 };
 
 /// A three-dimensional array that is read in pieces: the frames of a scan, or the slices of a volume.
@@ -67,6 +70,7 @@ inline constexpr Shape kLargestShape{.frames = 1'000'000, .rows = 1'000'000, .co
 /// Throws InputError if a shape is empty or past `kLargestShape`. `name` says whose it is.
 void require_usable(const Shape& shape, const std::string& name);
 
+Stack stack_with_info(const StackInfo& info, std::vector<float> values);
 Stack stack_in_memory(Shape shape, std::vector<float> values);
 
 /// The given frames of another stack, in that order.
@@ -74,5 +78,16 @@ Stack select_frames(Stack source, std::vector<Index> frames);
 
 /// Swaps frames and rows: an image becomes a sinogram, with one view for each of its rows.
 Stack swap_frames_and_rows(Stack source);
+
+/// The values that stored numbers stand for: `offset + factor * stored`.
+struct Scaling {
+  double factor = 1;
+  double offset = 0;
+
+  bool operator==(const Scaling&) const = default;
+};
+
+/// Throws InputError, which begins with `name`, unless the scaling is finite and its factor is not zero.
+Stack rescale(Stack source, Scaling scaling, const std::string& name);
 
 }  // namespace resqtomo::datasets

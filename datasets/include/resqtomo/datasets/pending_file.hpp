@@ -30,4 +30,10 @@ class PendingFile {
   bool overwrite_;
 };
 
+/// A new hidden name beside `target`, for a result that is not whole yet.
+std::filesystem::path temporary_name(const std::filesystem::path& target);
+
+/// Removes what killed runs left under such names. Call it only while no other job can be writing `target`.
+void remove_temporaries(const std::filesystem::path& target);
+
 }  // namespace resqtomo::datasets

@@ -43,6 +43,7 @@ struct Scan {
   std::optional<double> pixel_size_m{};
   std::optional<Kind> stated_kind{};           ///< What the file claims. Files can be wrong about it.
   std::vector<std::string> assumptions{};      ///< What the reader had to assume, as sentences.
+  std::vector<std::string> warnings{};         ///< Likewise, where it may well be wrong.
   std::vector<std::filesystem::path> files{};  ///< Every file that the scan is read from.
 };
 

@@ -18,15 +18,31 @@ struct VolumeLayout {
   Shape shape;        ///< (slice, row, column)
   std::string units;  ///< Of the values, such as "1/pixel".
   std::optional<double> pixel_size_m{};
-  Index slice_step = 1;  ///< The distance between slices, in pixels.
+  Index slice_step = 1;                ///< The distance between slices, in pixels.
+  std::vector<Index> slice_numbers{};  ///< For the names of files that hold one slice. By default from 0.
+
+  /// If given, values are stored as unsigned 16-bit integers with this scaling, and otherwise as float32.
+  std::optional<Scaling> sixteen_bits{};
+
+  /// The bytes of the values in any format that is not compressed.
+  [[nodiscard]] Index bytes() const { return shape.count() * (sixteen_bits ? 2 : 4); }
 };
+
+/// The scaling that spreads 16 bits from `least` to `most`.
+Scaling sixteen_bit_scaling(double least, double most);
 
 /// How a volume was made. Formats that have no room for it leave it out.
 struct Provenance {
   std::string program;  ///< Name and version.
   std::string settings_toml;
-  std::vector<std::string> slice_summaries_json;
+  std::vector<std::string> slice_summaries_json{};
+  std::string input{};     ///< The scan's absolute path.
+  std::string run_json{};  ///< What `resqtomo merge` and `--resume` go by.
 };
+
+/// What an HDF5 volume records. Nothing if the file is not HDF5.
+/// Throws InputError if it is, but holds no settings.
+std::optional<Provenance> read_provenance(const std::filesystem::path& path);
 
 /// Writes a volume one slice after another. Throws OutputError on a failure such as a full disk.
 class VolumeWriter {
@@ -38,8 +54,13 @@ class VolumeWriter {
   virtual void finish(const Provenance& provenance) = 0;
 };
 
-/// The extension picks the format. Throws InputError if it is unknown, or if the file exists without
-/// `overwrite`.
+bool names_hdf5(const std::filesystem::path& path);
+
+/// Throws the InputError that `create_volume` would, and leaves nothing behind.
+void require_creatable(const std::filesystem::path& path, const Shape& shape, bool overwrite);
+
+/// The extension picks the format, and a path that ends in `/` is a folder with one TIFF for each slice.
+/// Throws InputError if the format is unknown, or if the file exists without `overwrite`.
 std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
                                             bool overwrite);
 

@@ -1,4 +1,4 @@
-// Lets clang-tidy parse Debian's ITK, whose generated header accepts only the compiler that built it.
+// Lets clang parse Debian's ITK, whose generated header accepts only the compiler that built it.
 #pragma once
 #pragma clang system_header
 

@@ -1,0 +1,162 @@
+#include "volume/job.hpp"
+
+#include <fmt/format.h>
+
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
+#include "volume/unfinished.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+using datasets::InputError;
+
+Settings with_part_names(Settings settings) {
+  validate(settings);
+  for (std::string* path : {&settings.report, &settings.preview, &settings.sinogram}) {
+    if (!path->empty()) *path = part_name(*path, settings.part.value_or(Part{}));
+  }
+  return settings;
+}
+
+[[noreturn]] void refuse_other(const std::string& what, const std::vector<std::string>& differing) {
+  throw InputError(
+      "cannot resume, because {} is another run: {}; undo that, or start again with --overwrite and "
+      "without --resume",
+      what, fmt::join(differing, "; "));
+}
+
+/// Whether `--resume` finds the work done. An output only ever exists whole.
+bool is_complete(const Job& job, Earlier& earlier) {
+  std::error_code error;
+  if (!exists(job.output, error) || is_empty(job.output, error)) return false;
+  std::optional<datasets::Provenance> provenance;
+  try {
+    provenance = datasets::read_provenance(job.output);
+  } catch (const InputError&) {
+    return false;  // It is some other file.
+  }
+  if (!provenance) {
+    if (job.settings.overwrite || datasets::names_hdf5(job.output)) return false;
+    earlier.warnings.push_back(fmt::format(
+        "{} exists and is kept. Its format does not record the settings; to make it again, pass --overwrite.",
+        job.output.string()));
+    return true;
+  }
+  if (provenance->run_json.empty()) return false;
+  const auto differing = differences(parse_record(provenance->run_json, job.output).identity, job.identity);
+  if (!differing.empty() && !job.settings.overwrite) refuse_other(job.output, differing);
+  return differing.empty();
+}
+
+void warn_of_missing_outputs(const Job& job, Earlier& earlier) {
+  for (const std::string& path : {job.settings.report, job.settings.preview, job.settings.sinogram}) {
+    if (std::error_code error; path.empty() || fs::exists(path, error)) continue;
+    earlier.warnings.push_back(fmt::format(
+        "{} is not written, because the volume is complete; to get it, pass --overwrite and not --resume.",
+        path));
+  }
+}
+
+}  // namespace
+
+fs::path part_name(const fs::path& path, Part part) {
+  if (part.count == 1) return path;
+  const fs::path file = path.has_filename() ? path : path.parent_path();
+  fs::path stem = file.stem();
+  std::string extension = file.extension();
+  if (datasets::lower_case(extension) == ".gz") {
+    extension.insert(0, stem.extension());
+    stem = stem.stem();
+  }
+  return file.parent_path() / fmt::format("{}.part{}of{}{}{}", stem.string(), part.number, part.count,
+                                          extension, path.has_filename() ? "" : "/");
+}
+
+fs::path part_volume(const fs::path& output, Part part) {
+  if (part.count == 1) return output;
+  const fs::path named = part_name(output, part);
+  const std::string name = named.has_filename() ? named : named.parent_path();
+  const std::string tag = fmt::format(".part{}of{}", part.number, part.count);
+  return name.substr(0, name.rfind(tag)) + tag + ".h5";
+}
+
+Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given)
+    : settings(with_part_names(given)),
+      output(part_volume(output_path, settings.part.value_or(Part{}))),
+      input(datasets::open_scan(input_path, settings.request), settings),
+      identity(identify(input_path, input, settings)),
+      rows(chosen_slices(input, settings)),
+      share(identity.part.share_of(std::ssize(rows))) {
+  if (identity.part.count > std::ssize(rows)) {
+    throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
+                     identity.part.text(), rows.size());
+  }
+  if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
+    throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch);
+}
+
+fs::path Job::scratch() const {
+  return settings.scratch.empty() ? partial_folder(output).parent_path() : fs::path(settings.scratch);
+}
+
+Earlier find_earlier(Job& job) {
+  Settings& settings = job.settings;
+  Earlier earlier;
+  std::map<Index, datasets::JournalRecord> kept;
+  if (settings.resume || !settings.overwrite) kept = unfinished_slices(job.output, settings.resume);
+  if (!kept.empty() && !settings.resume) {
+    throw InputError(
+        "{} holds {} slices of an unfinished run; pass --resume to go on with it, or --overwrite to "
+        "start again",
+        partial_folder(job.output).string(), kept.size());
+  }
+  if (const auto record = kept.empty() ? std::nullopt : unfinished_record(job.output)) {
+    if (const auto differing = differences(record->identity, job.identity); !differing.empty())
+      refuse_other(partial_folder(job.output), differing);
+    earlier.survey = record->survey;
+    settings.overwrite = settings.overwrite || was_publishing(job.output);
+    if (std::error_code error;
+        !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
+      throw InputError(
+          "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
+          job.output.string(), kept.size());
+    }
+  } else {
+    kept.clear();
+    earlier.complete = settings.resume && is_complete(job, earlier);
+    if (earlier.complete) {
+      warn_of_missing_outputs(job, earlier);
+      return earlier;
+    }
+  }
+  if (job.identity.part.count > 1 && settings.bit_depth == 16)
+    earlier.warnings.emplace_back("A part is always float32; give --bit-depth to `resqtomo merge`.");
+  const Index width = settings.size.value_or(job.input.columns());
+  require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
+  for (Index position = job.share.first; position < job.share.first + job.share.count; ++position) {
+    if (!kept.contains(position)) earlier.pending.push_back(position);
+  }
+  return earlier;
+}
+
+Index kept_slices(const fs::path& output) {
+  try {
+    return std::ssize(unfinished_slices(output, false));
+  } catch (const InputError&) {
+    return 0;  // Another job is removing them.
+  }
+}
+
+bool can_resume(const fs::path& input, const fs::path& output, const Settings& settings) {
+  try {
+    const std::optional<RunRecord> record = unfinished_record(output);
+    return record && differences(record->identity, Job(input, output, settings).identity).empty();
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace resqtomo::app

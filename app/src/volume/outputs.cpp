@@ -1,0 +1,134 @@
+#include "volume/outputs.hpp"
+
+#include <chrono>
+#include <cmath>
+
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+#include "resqtomo/datasets/picture.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+using datasets::InputError;
+
+datasets::Scaling scaling_for(const Publication& publication, Index slices) {
+  float least = INFINITY;
+  float most = -INFINITY;
+  for (Index i = 0; i < slices; ++i) {
+    const auto [low, high] = std::ranges::minmax(publication.slice(i).image);
+    least = std::min(least, low);
+    most = std::max(most, high);
+  }
+  return datasets::sixteen_bit_scaling(least, most);
+}
+
+fs::path comparable(const fs::path& path) {
+  std::error_code error;
+  const fs::path real = fs::weakly_canonical(fs::absolute(path), error);
+  return real.has_filename() ? real : real.parent_path();
+}
+
+}  // namespace
+
+datasets::VolumeLayout volume_layout(const Plan& plan, const std::vector<Index>& rows) {
+  return {.shape = {std::ssize(rows), plan.size, plan.size},
+          .units = plan.units(),
+          .pixel_size_m = plan.pixel_size_m,
+          .slice_step =
+              plan.slices.size() > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1,
+          .slice_numbers = rows};
+}
+
+std::vector<Index> rows_of(const Plan& plan, Part part) {
+  const datasets::Interval share = part.share_of(std::ssize(plan.slices));
+  return {plan.slices.begin() + share.first, plan.slices.begin() + share.first + share.count};
+}
+
+void publish(const Publication& publication, Report& report, const Progress& progress) {
+  const auto start = std::chrono::steady_clock::now();
+  const auto& [identity, survey, plan, assumptions] = publication.record;
+  const Settings& settings = publication.settings;
+  datasets::VolumeLayout layout = volume_layout(plan, rows_of(plan, identity.part));
+  const Index slices = layout.shape.frames;
+  if (settings.bit_depth == 16 && identity.part.count == 1)
+    layout.sixteen_bits = scaling_for(publication, slices);
+  const auto volume = datasets::create_volume(report.output, layout, settings.overwrite);
+
+  layout.shape = {slices, std::ssize(plan.angles_radians), plan.columns};
+  layout.units = "attenuation";
+  layout.sixteen_bits.reset();
+  const auto sinograms = settings.sinogram.empty()
+                             ? nullptr
+                             : datasets::create_volume(settings.sinogram, layout, settings.overwrite);
+  std::optional<datasets::PendingFile> preview;
+  std::optional<datasets::PendingFile> json;
+
+  for (Index i = 0; i < slices; ++i) {
+    if (progress.cancelled()) throw Cancelled();
+    FinishedSlice slice = publication.slice(i);
+    volume->append(slice.image);
+    if (sinograms) sinograms->append(slice.sinogram);
+    if (i == slices / 2 && !settings.preview.empty()) {
+      datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), slice.image,
+                          plan.size, datasets::automatic_window(slice.image));
+    }
+    report.slices.push_back(std::move(slice.summary));
+  }
+  report.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  if (!settings.report.empty()) json.emplace(settings.report, settings.overwrite).write_text(to_json(report));
+
+  if (publication.before_naming) publication.before_naming();
+  datasets::Provenance provenance{.program = "ResQTomo " RESQTOMO_VERSION,
+                                  .settings_toml = identity.settings_toml,
+                                  .input = identity.input};
+  if (sinograms) sinograms->finish(provenance);
+  if (preview) preview->commit();
+  if (json) json->commit();
+  for (const SliceSummary& slice : report.slices) provenance.slice_summaries_json.push_back(to_json(slice));
+  provenance.run_json = to_json(publication.record);
+  volume->finish(provenance);
+}
+
+void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
+  for (auto output = outputs.begin(); output != outputs.end(); ++output) {
+    if (output->empty()) continue;
+    const fs::path name = comparable(*output);
+    std::error_code error;
+    // An output may be a folder of slices, which is replaced with all that it holds.
+    const auto is_lost = [&](const fs::path& input) {
+      return equivalent(name, input, error) || equivalent(name, absolute(input).parent_path(), error);
+    };
+    if (exists(name, error) && std::ranges::any_of(inputs, [&](const fs::path& input) {
+          return !input.empty() && (output->has_filename() ? equivalent(name, input, error) : is_lost(input));
+        })) {
+      throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
+                       output->string());
+    }
+    if (std::any_of(outputs.begin(), output,
+                    [&](const fs::path& other) { return !other.empty() && comparable(other) == name; })) {
+      throw InputError("{} is named for two outputs; choose another name for one", output->string());
+    }
+    for (const fs::path& other : outputs) {
+      if (other.empty() || output->has_filename() || comparable(other).parent_path() != name) continue;
+      throw InputError("{} would lie in {}, which holds only slices; put it beside that folder",
+                       other.string(), output->string());
+    }
+  }
+}
+
+void require_outputs(const fs::path& output, const Settings& settings, const datasets::Shape& shape,
+                     const std::vector<fs::path>& inputs) {
+  require_distinct({output, settings.report, settings.preview, settings.sinogram}, inputs);
+  if (!settings.preview.empty() && !datasets::lower_case(settings.preview).ends_with(".png"))
+    throw InputError("--preview {} must end in .png", settings.preview);
+  datasets::require_creatable(output, shape, settings.overwrite);
+  if (!settings.sinogram.empty()) datasets::require_creatable(settings.sinogram, shape, settings.overwrite);
+  for (const std::string& path : {settings.report, settings.preview}) {
+    if (!path.empty()) const datasets::PendingFile trial(path, settings.overwrite);
+  }
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,174 @@
+#include "volume/record.hpp"
+
+#include <sys/stat.h>
+
+#include <set>
+
+#include "json.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+using datasets::InputError;
+
+/// The text as it comes back from JSON, which holds only UTF-8.
+std::string storable(const std::string& text) { return Json::parse(dump(text)); }
+
+Json json_of(const Survey& survey) {
+  Json json{{"noise", survey.noise}, {"ray_weight", survey.ray_weight}, {"attenuation", survey.attenuation}};
+  if (survey.axis)
+    json["axis"] = {
+        {"center", survey.axis->center}, {"slope", survey.axis->slope}, {"sure", survey.axis->sure}};
+  json["shadows"] = Json::array();
+  for (const auto& [row, shadow] : survey.shadows) {
+    json["shadows"].push_back({{"row", row},
+                               {"peak", shadow.peak},
+                               {"first", shadow.first},
+                               {"last", shadow.last},
+                               {"left_edge", shadow.left_edge},
+                               {"right_edge", shadow.right_edge}});
+  }
+  return json;
+}
+
+Survey survey_of(const Json& json) {
+  Survey survey{.noise = real(json.at("noise")),
+                .ray_weight = real(json.at("ray_weight")),
+                .attenuation = real(json.at("attenuation"))};
+  if (json.contains("axis")) {
+    const Json& axis = json.at("axis");
+    survey.axis = {real(axis.at("center")), real(axis.at("slope")), axis.at("sure")};
+  }
+  for (const Json& shadow : json.at("shadows")) {
+    survey.shadows[shadow.at("row")] = {real(shadow.at("peak")), shadow.at("first"), shadow.at("last"),
+                                        real(shadow.at("left_edge")), real(shadow.at("right_edge"))};
+  }
+  return survey;
+}
+
+Json json_of(const Plan& plan) {
+  return {{"settings", to_toml(plan.settings)},
+          {"views", plan.angles_radians.size()},
+          {"columns", plan.columns},
+          {"slices", plan.slices},
+          {"grid", plan.grid},
+          {"size", plan.size},
+          {"pixel_size_m", plan.pixel_size_m ? Json(*plan.pixel_size_m) : Json()},
+          {"corrections", plan.corrections},
+          {"warnings", plan.warnings}};
+}
+
+Plan plan_of(const Json& json, const std::string& name) {
+  Plan plan{.settings = {},
+            .columns = json.at("columns"),
+            .slices = json.at("slices"),
+            .grid = json.at("grid"),
+            .size = json.at("size"),
+            .corrections = json.at("corrections"),
+            .warnings = json.at("warnings")};
+  const Index views = json.at("views");
+  datasets::require_usable({views, std::ssize(plan.slices), plan.columns}, name);
+  datasets::require_usable({1, plan.grid, plan.size}, name);
+  plan.angles_radians.resize(views);
+  if (!json.at("pixel_size_m").is_null()) plan.pixel_size_m = real(json.at("pixel_size_m"));
+  apply_toml(plan.settings, json.at("settings").get<std::string>(), name, MissingFiles::accept);
+  return plan;
+}
+
+void compare_settings(const RunIdentity& earlier, const RunIdentity& now, std::vector<std::string>& found) {
+  // Through `Settings`, so that a setting which an earlier version lacked has its default.
+  Settings before;
+  Settings after;
+  apply_toml(before, earlier.settings_toml, {}, MissingFiles::accept);
+  apply_toml(after, now.settings_toml, {}, MissingFiles::accept);
+  const auto text = [](const Value& value) { return to_text(value).empty() ? "not given" : to_text(value); };
+  for (const Field& f : fields()) {
+    if (f.get(before) != f.get(after))
+      found.push_back(fmt::format("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
+  }
+}
+
+}  // namespace
+
+RunIdentity identify(const fs::path& path, const Input& input, const Settings& settings) {
+  RunIdentity identity{.input = fs::absolute(path).lexically_normal(),
+                       .settings_toml = storable(to_toml(settings)),
+                       .part = settings.part.value_or(Part{}),
+                       .sinograms = !settings.sinogram.empty()};
+  std::set<fs::path> seen;
+  for (const fs::path& file : files_read(input, settings)) {
+    struct stat status{};
+    std::error_code error;
+    if (::stat(file.c_str(), &status) != 0 || !seen.insert(canonical(file, error)).second) continue;
+    identity.files.push_back({storable(file.filename()), status.st_size,
+                              status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec});
+  }
+  std::ranges::sort(identity.files, {},
+                    [](const FileStamp& f) { return std::tie(f.name, f.size, f.modified_ns); });
+  return identity;
+}
+
+std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now) {
+  std::vector<std::string> found;
+  compare_settings(earlier, now, found);
+  const auto same = [](const FileStamp& a, const FileStamp& b) {
+    return a.name == b.name && a.size == b.size && a.modified_ns == b.modified_ns;
+  };
+  const auto [before, after] = std::ranges::mismatch(earlier.files, now.files, same);
+  if (before != earlier.files.end() && after != now.files.end()) {
+    found.push_back(before->name != after->name
+                        ? fmt::format("the input was {} and is {}", before->name, after->name)
+                        : fmt::format("the input {} has changed in {}", after->name,
+                                      before->size != after->size ? "size" : "its time of modification"));
+  } else if (earlier.files.size() != now.files.size()) {
+    found.push_back(fmt::format("the input was {} files and is {}", earlier.files.size(), now.files.size()));
+  }
+  if (earlier.part != now.part)
+    found.push_back(fmt::format("--part was {} and is {}", earlier.part.text(), now.part.text()));
+  if (earlier.sinograms != now.sinograms)
+    found.emplace_back(now.sinograms ? "--sinogram was not given" : "--sinogram was given");
+  return found;
+}
+
+std::string to_json(const RunRecord& record) {
+  const RunIdentity& identity = record.identity;
+  Json json{{"version", kRecordVersion},       {"program", "ResQTomo " RESQTOMO_VERSION},
+            {"input", identity.input},         {"settings", identity.settings_toml},
+            {"part", identity.part.number},    {"parts", identity.part.count},
+            {"sinograms", identity.sinograms}, {"survey", json_of(record.survey)},
+            {"plan", json_of(record.plan)},    {"assumptions", record.assumptions},
+            {"files", Json::array()}};
+  for (const FileStamp& file : identity.files)
+    json["files"].push_back({{"name", file.name}, {"size", file.size}, {"modified_ns", file.modified_ns}});
+  return dump(json);
+}
+
+RunRecord parse_record(std::string_view text, const std::string& name) {
+  try {
+    const Json json = parse_json(text);
+    if (json.at("version").get<Index>() > kRecordVersion) {
+      throw InputError(
+          "{} has a format version other than {}; use the ResQTomo that wrote it, or a later one", name,
+          kRecordVersion);
+    }
+    RunRecord record{.identity = {.input = json.at("input"),
+                                  .settings_toml = json.at("settings"),
+                                  .part = {json.at("part"), json.at("parts")},
+                                  .sinograms = json.at("sinograms")},
+                     .survey = survey_of(json.at("survey")),
+                     .plan = plan_of(json.at("plan"), name),
+                     .assumptions = json.at("assumptions")};
+    for (const Json& file : json.at("files"))
+      record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns")});
+    if (const Part part = record.identity.part;
+        part.number >= 1 && part.number <= part.count && part.count <= std::ssize(record.plan.slices)) {
+      return record;
+    }
+  } catch (const Json::exception&) {  // It is reported below.
+  }
+  throw InputError("{} is damaged; run again with --overwrite, and without --resume", name);
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,46 @@
+// What is stored about a run, so that it can be resumed and its parts can be joined. docs/formats.md has the
+// layout.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "resqtomo/app/report.hpp"
+
+namespace resqtomo::app {
+
+inline constexpr int kRecordVersion = 1;
+
+struct FileStamp {
+  std::string name;
+  Index size = 0;
+  Index modified_ns = 0;
+};
+
+/// All that decides the images of a run.
+struct RunIdentity {
+  std::string input;  ///< An absolute path.
+  std::vector<FileStamp> files{};
+  std::string settings_toml{};
+  Part part{};
+  bool sinograms = false;
+};
+
+struct RunRecord {
+  RunIdentity identity;
+  Survey survey{};
+  Plan plan{};  ///< Of all parts. When read back it has no centres, and no values in its angles.
+  std::vector<std::string> assumptions{};
+};
+
+RunIdentity identify(const std::filesystem::path& path, const Input& input, const Settings& settings);
+
+/// Phrases such as "--upper was none and is 0.01". None if the two runs give the same images.
+std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now);
+
+std::string to_json(const RunRecord& record);
+
+/// Throws InputError that begins with `name`, if the text is damaged or of a later version.
+RunRecord parse_record(std::string_view json, const std::string& name);
+
+}  // namespace resqtomo::app

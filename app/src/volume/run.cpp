@@ -1,0 +1,249 @@
+// One volume, by one process or by a team: claim the output, plan, solve into journals, and publish.
+#include <chrono>
+#include <mutex>
+
+#include "json.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+#include "volume/job.hpp"
+#include "volume/outputs.hpp"
+#include "volume/unfinished.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+using datasets::InputError;
+using namespace std::chrono_literals;
+
+/// Ranks take turns with runs of slices: short enough to share air and object evenly, long enough to read
+/// well.
+std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions) {
+  const Index run = std::clamp<Index>(std::ssize(positions) / (8 * team.size()), 1, 16);
+  const Index whole_rounds = std::ssize(positions) / (run * team.size()) * run * team.size();
+  std::vector<Index> own;
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if ((i < whole_rounds ? i / run : i) % team.size() == team.rank()) own.push_back(positions[i]);
+  }
+  return own;
+}
+
+class Run {
+ public:
+  Run(Progress& progress, Team& team) : progress_(progress), team_(team) {}
+
+  Report operator()(const fs::path& input, const fs::path& output, const Settings& settings) {
+    team_.together([&] {
+      job_.emplace(input, output, settings);
+      if (team_.leads()) claim();
+    });
+    Report report{
+        .input = input, .output = job_->output, .plan = {}, .assumptions = job_->input.assumptions()};
+    share_earlier();
+    report.was_complete = earlier_.complete;
+    if (earlier_.complete) return report;
+    try {
+      team_.together([&] { prepare(); });
+      share_survey();
+      team_.together([&] { solve(); }, [&] { count_others(); });
+    } catch (const InputError&) {
+      // Mending the input ends this run for good. Yet a read may also fail by chance, so long work is kept.
+      if (started_anew_ && Clock::now() - start_ < 10s) claim_->release();
+      throw;
+    }
+    team_.together([&] {
+      if (team_.leads()) finish(report);
+    });
+    return report;
+  }
+
+ private:
+  void claim() {
+    // Most faults of a name show here, before any folder is made for it.
+    Settings lenient = job_->settings;
+    lenient.overwrite = true;
+    require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->input, lenient));
+    claim_.emplace(job_->output);
+    earlier_ = find_earlier(*job_);
+    for (const std::string& warning : earlier_.warnings) progress_.warned(warning);
+    const Settings& settings = job_->settings;
+    for (const fs::path& path :
+         std::vector<fs::path>{job_->output, settings.report, settings.preview, settings.sinogram}) {
+      if (!path.empty()) datasets::remove_temporaries(path.has_filename() ? path : path.parent_path());
+    }
+  }
+
+  void share_earlier() {
+    std::string text = dump({{"complete", earlier_.complete}, {"pending", earlier_.pending}});
+    team_.broadcast(text);
+    const Json json = Json::parse(text);
+    earlier_.complete = json["complete"];
+    earlier_.pending = json["pending"].get<std::vector<Index>>();
+    own_ = dealt_to(team_, earlier_.pending);
+    done_ = job_->share.count - std::ssize(earlier_.pending);
+  }
+
+  void require_wanted() {
+    if (progress_.cancelled() || team_.another_failed()) throw Cancelled();
+  }
+
+  /// Reorders a compressed scan. The leader surveys it, unless an earlier attempt has.
+  void prepare() {
+    Job& job = *job_;
+    const Schedule schedule =
+        make_schedule(job.input, job.settings, job.least_grid(), job.share.count, team_);
+    const bool surveys = team_.leads() && !earlier_.survey;
+    std::vector<Index> rows = surveys ? survey_rows(job.input, job.settings) : std::vector<Index>();
+    for (const Index position : own_) rows.push_back(job.rows[position]);
+    if (job.input.needs_staging(schedule.block)) {
+      job.input.stage(rows, {job.scratch(), schedule.staging, [&](double share) {
+                               require_wanted();
+                               progress_.staged(share);
+                             }});
+    }
+    if (!team_.leads()) return;
+    record_.survey = surveys ? survey(job.input, job.settings, schedule) : *earlier_.survey;
+    record_.identity = job.identity;
+    record_.assumptions = job.input.assumptions();
+    record_.plan = make_plan(job.input, record_.survey, job.settings);
+    reconstructor_.emplace(record_.plan);
+    schedule_ = make_schedule(job.input, job.settings, record_.plan.grid, job.share.count, team_);
+    progress_.planned(job.input, record_.plan, schedule_, done_, job.share.count);
+    warn_of_little_disk();
+    if (!surveys) return;
+    claim_->clear();
+    started_anew_ = true;
+    claim_->store(record_);
+  }
+
+  void warn_of_little_disk() {
+    const Plan& plan = record_.plan;
+    const Index needed = (job_->share.count + std::ssize(earlier_.pending)) * plan.size * plan.size * 4;
+    std::error_code error;
+    const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
+    if (error || free >= needed) return;
+    progress_.warned(
+        fmt::format("The run needs {} beside {}, and only {} is free. If the disk fills, make room "
+                    "and pass --resume.",
+                    size_text(needed), job_->output.string(), size_text(free)));
+  }
+
+  /// Every process uses the leader's estimates, so that all slices match whatever the processors.
+  void share_survey() {
+    if (team_.size() == 1) return;
+    std::string text = team_.leads() ? to_json(record_) : "";
+    team_.broadcast(text);
+    team_.together([&] {
+      if (team_.leads()) return;
+      const RunRecord leader = parse_record(text, "the plan of rank 0");
+      if (!differences(leader.identity, job_->identity).empty() ||
+          !fs::exists(partial_folder(job_->output))) {
+        throw InputError(
+            "rank {} does not see the files that rank 0 sees; keep the scan and the output on a file "
+            "system that all share",
+            team_.rank());
+      }
+      reconstructor_.emplace(make_plan(job_->input, leader.survey, job_->settings));
+      schedule_ = make_schedule(job_->input, job_->settings, leader.plan.grid, job_->share.count, team_);
+    });
+  }
+
+  void count_others() {
+    for (; counted_ < team_.counted_by_others(); ++counted_)
+      progress_.finished(nullptr, ++done_, job_->share.count);
+  }
+
+  void solve() {
+    if (own_.empty()) return;
+    datasets::JournalWriter journal = create_journal(job_->output);
+    auto flushed = Clock::now();
+    bool dirty = false;
+    std::mutex mutex;
+    std::optional<std::pair<Index, solver::IterationSummary>> latest;
+    const SliceSink sink{.finished =
+                             [&](const FinishedSlice& slice) {
+                               journal.append(slice.position, to_json(slice.summary),
+                                              {slice.image, slice.sinogram});
+                               dirty = true;
+                               team_.count_slice();
+                               progress_.finished(&slice.summary, ++done_, job_->share.count);
+                             },
+                         .tick =
+                             [&] {
+                               require_wanted();
+                               count_others();
+                               if (dirty && Clock::now() - flushed > 500ms) {
+                                 journal.flush();
+                                 flushed = Clock::now();
+                                 dirty = false;
+                               }
+                               const std::scoped_lock lock(mutex);
+                               if (const auto step = std::exchange(latest, {}))
+                                 progress_.iterated(step->first, step->second);
+                             },
+                         .iterated =
+                             [&](Index row, const solver::IterationSummary& iteration) {
+                               const std::scoped_lock lock(mutex);
+                               latest.emplace(row, iteration);
+                               return solver::Action::proceed;
+                             }};
+    stream_slices(job_->input, *reconstructor_, own_, schedule_, sink, std::move(record_.survey.samples));
+    if (!team_.leads()) journal.flush();  // The leader reads it from another machine.
+  }
+
+  void finish(Report& report) {
+    reconstructor_.reset();
+    const auto slices = unfinished_slices(job_->output, false);
+    const Index pixels = record_.plan.size * record_.plan.size;
+    const auto read_back = [&](Index place) {
+      FinishedSlice slice{.position = job_->share.first + place};
+      const auto found = slices.find(slice.position);
+      if (found == slices.end() || found->second.count < pixels || !found->second.read(slice.image)) {
+        throw datasets::OutputError("slice {} in {} is lost or damaged; pass --resume to solve it again",
+                                    job_->rows[slice.position], partial_folder(job_->output).string());
+      }
+      slice.sinogram.assign(slice.image.begin() + pixels, slice.image.end());
+      slice.image.resize(pixels);
+      slice.summary = parse_slice_summary(found->second.text, found->second.path);
+      return slice;
+    };
+    report.plan = record_.plan;
+    report.plan.settings.threads = schedule_.threads;
+    report.plan.settings.memory = schedule_.budget;
+    report.ranks = team_.size();
+    report.resumed = job_->share.count - std::ssize(earlier_.pending);
+    report.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+    publish({record_, job_->settings, read_back, [&] { claim_->begin_publishing(); }}, report, progress_);
+    claim_->release();
+  }
+
+  Progress& progress_;
+  Team& team_;
+  Clock::time_point start_ = Clock::now();
+  std::optional<Job> job_;
+  std::optional<Claim> claim_;  // The leader's.
+  bool started_anew_ = false;
+  Earlier earlier_;
+  RunRecord record_;
+  std::optional<Reconstructor> reconstructor_;
+  Schedule schedule_;
+  std::vector<Index> own_;
+  Index done_ = 0;
+  Index counted_ = 0;
+};
+
+}  // namespace
+
+Report reconstruct_volume(const fs::path& input, const fs::path& output, const Settings& settings,
+                          Progress& progress, Team& team) {
+  return Run(progress, team)(input, output, settings);
+}
+
+Report reconstruct_volume(const fs::path& input, const fs::path& output, const Settings& settings,
+                          Progress& progress) {
+  Team alone;
+  return reconstruct_volume(input, output, settings, progress, alone);
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,91 @@
+#include "resqtomo/app/schedule.hpp"
+
+#include <array>
+
+#include "resqtomo/datasets/error.hpp"
+#include "volume/machine.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+constexpr Index kMebibyte = Index{1} << 20;
+constexpr Index kFloat = sizeof(float);
+constexpr Index kLargestBlock = 16;
+
+/// Upper bounds on the bytes that each part of a run holds. The counts of arrays are measured, with a tenth
+/// added for what the allocator keeps; the benchmark `volumes` checks them.
+class Footprint {
+ public:
+  Footprint(const Input& input, const Settings& settings, Index grid, Index slices, const Team& team)
+      : reading_(input.reading_cost()) {
+    Index images = settings.method == Method::fbp ? 6 : 22;
+    Index sinograms = settings.method == Method::fbp ? 9 : 13;
+    if (settings.method == Method::active_set) {
+      const Index basis = std::clamp<Index>(2 * settings.max_iterations, 16, 100);
+      images += 5 * basis;
+      sinograms += 2 * basis;
+    }
+    // One more of each waits to be written, and one is being written.
+    const Index width = std::max(grid, settings.size.value_or(0));
+    solving_ =
+        kFloat * ((images + 2) * width * width + (sinograms + (settings.sinogram.empty() ? 0 : 3)) *
+                                                     input.views() * (std::max(grid, input.columns()) + 32)) +
+        2 * reading_.per_slice + kMebibyte;
+    // The program and its libraries, MPI's, and the slices' summaries.
+    fixed_ = (team.size() > 1 ? 56 : 32) * kMebibyte + slices * 8 * 1024 + reading_.decoding;
+  }
+
+  /// One block is read while the one before it waits.
+  [[nodiscard]] Index total(Index workers, Index block) const {
+    return fixed_ + workers * solving_ + 2 * block * reading_.per_slice + reading_.per_block;
+  }
+  [[nodiscard]] Index fixed() const { return fixed_; }
+
+ private:
+  Input::ReadingCost reading_;
+  Index solving_;
+  Index fixed_;
+};
+
+}  // namespace
+
+Schedule make_schedule(const Input& input, const Settings& settings, Index grid, Index slices,
+                       const Team& team) {
+  const Allowance allowed = machine_allowance();
+  const Footprint footprint(input, settings, grid, slices, team);
+  const Index share = allowed.memory / team.sharing_memory();
+  const Index least = footprint.total(1, 1);
+  if (least > settings.memory.value_or(share)) {
+    const Index mebibytes = (least + kMebibyte - 1) / kMebibyte;
+    throw datasets::InputError(
+        "one slice needs {} MiB, but {} {}; {} --memory {}M, or make the slices smaller with --bin or --crop",
+        mebibytes, settings.memory ? "--memory is" : "this machine has room for",
+        size_text(settings.memory.value_or(share)), settings.memory ? "pass" : "to try all the same pass",
+        mebibytes);
+  }
+  Schedule schedule{.threads = settings.threads.value_or(
+                        std::max<Index>(1, allowed.processors / team.sharing_processors())),
+                    .budget = settings.memory.value_or(std::max(least, share / 2))};
+  // Threads that each have a slice never wait for one another, so they share a slice only for lack of memory.
+  while (schedule.workers < std::min(schedule.threads, slices) &&
+         footprint.total(schedule.workers + 1, 1) <= schedule.budget) {
+    ++schedule.workers;
+  }
+  while (schedule.block < std::min(std::max(kLargestBlock, schedule.workers), slices) &&
+         footprint.total(schedule.workers, schedule.block + 1) <= schedule.budget) {
+    ++schedule.block;
+  }
+  schedule.peak = footprint.total(schedule.workers, schedule.block);
+  schedule.staging = std::min(256 * kMebibyte, (schedule.peak - footprint.fixed()) / 2);
+  return schedule;
+}
+
+std::string size_text(Index bytes) {
+  constexpr std::array kUnits{"bytes", "KiB", "MiB", "GiB", "TiB"};
+  auto size = static_cast<double>(bytes);
+  std::size_t unit = 0;
+  for (; size >= 1024 && unit + 1 < kUnits.size(); ++unit) size /= 1024;
+  return fmt::format("{:.{}f} {}", size, unit > 0 && size < 10 ? 1 : 0, kUnits.at(unit));
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,115 @@
+#include "volume/unfinished.hpp"
+
+#include <chrono>
+#include <random>
+#include <thread>
+
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+using datasets::BinaryFile;
+using datasets::InputError;
+
+constexpr const char* kLock = "lock";
+constexpr const char* kRecord = "run.json";
+constexpr const char* kPublishing = "publishing";
+constexpr const char* kJournal = ".slices";
+
+std::vector<fs::path> journals(const fs::path& folder) {
+  std::vector<fs::path> paths;
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+    if (entry.path().extension() == kJournal) paths.push_back(entry.path());
+  }
+  std::ranges::sort(paths);
+  return paths;
+}
+
+}  // namespace
+
+fs::path partial_folder(const fs::path& output) {
+  std::error_code error;
+  const fs::path real = weakly_canonical(absolute(output), error);
+  return (real.has_filename() ? real : real.parent_path()).string() + ".partial";
+}
+
+datasets::JournalWriter create_journal(const fs::path& output) {
+  std::random_device random;
+  const fs::path folder = partial_folder(output);
+  return {folder / fmt::format("{:08x}{:08x}{}", random(), random(), kJournal),
+          "the slices in " + folder.string()};
+}
+
+std::optional<RunRecord> unfinished_record(const fs::path& output) {
+  const fs::path path = partial_folder(output) / kRecord;
+  if (std::error_code error; !exists(path, error)) return std::nullopt;
+  return parse_record(datasets::read_text(path), path.string());
+}
+
+std::map<Index, datasets::JournalRecord> unfinished_slices(const fs::path& output, bool verify) {
+  std::map<Index, datasets::JournalRecord> slices;
+  std::vector<float> values;
+  for (const fs::path& path : journals(partial_folder(output))) {
+    for (datasets::JournalRecord& record : datasets::read_journal(path)) {
+      // A slice stands twice only if one of them is damaged.
+      if ((verify || slices.contains(record.key)) && !record.read(values)) continue;
+      slices[record.key] = std::move(record);
+    }
+  }
+  return slices;
+}
+
+bool was_publishing(const fs::path& output) {
+  std::error_code error;
+  return exists(partial_folder(output) / kPublishing, error);
+}
+
+Claim::Claim(fs::path output) : output_(std::move(output)), folder_(partial_folder(output_)) {
+  // The ranks of a job that was just killed take a moment to go.
+  constexpr int kAttempts = 10;
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    if (attempt > 0) std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    if (std::error_code error; !create_directory(folder_, error) && error) {
+      throw InputError("cannot create {}: {}; choose a folder that exists and can be written",
+                       folder_.string(), error.message());
+    }
+    lock_ = BinaryFile::for_writing(folder_ / kLock);
+    // The job before may have removed the folder between our opening and our locking.
+    if (lock_->try_lock() && lock_->is_at(folder_ / kLock)) return;
+  }
+  throw InputError("another job is writing {}; wait for it to end, or choose another name", output_.string());
+}
+
+Claim::~Claim() {
+  try {
+    if (keep_ && !unfinished_slices(output_, false).empty()) return;
+    clear();
+    fs::remove(folder_ / kLock);
+    lock_.reset();  // On NFS an open file keeps its folder.
+    fs::remove(folder_);
+  } catch (const std::exception&) {  // The folder holds files that are not ours, or is the next job's by now.
+  }
+}
+
+void Claim::clear() const {
+  // Slices go before their record, so that none is ever taken for another run's.
+  for (const fs::path& path : journals(folder_)) fs::remove(path);
+  fs::remove(folder_ / kRecord);
+  fs::remove(folder_ / kPublishing);
+  datasets::remove_temporaries(folder_ / kRecord);
+}
+
+void Claim::store(const RunRecord& record) const {
+  datasets::PendingFile file(folder_ / kRecord, true);
+  file.write_text(to_json(record));
+  file.commit();
+}
+
+void Claim::begin_publishing() const { BinaryFile::for_writing(folder_ / kPublishing); }
+
+}  // namespace resqtomo::app

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "resqtomo/datasets/frame_stack.hpp"
+
+namespace resqtomo::datasets {
+
+/// An image or a volume, and where it came from.
+struct ArrayFile {
+  std::string format{};
+  Stack stack{};
+  std::vector<std::filesystem::path> files{};  ///< More than one if the header and the values lie apart.
+  std::vector<std::string> assumptions{};
+  std::vector<std::string> warnings{};
+};
+
+enum class Reference { flats, darks };
+
+constexpr const char* flag_of(Reference kind) { return kind == Reference::flats ? "flats" : "darks"; }
+
+/// Opens a file of any format by its content. `dataset` chooses among the arrays of an HDF5 file.
+ArrayFile open_array_file(const std::filesystem::path& path, const std::string& dataset = {});
+
+}  // namespace resqtomo::datasets

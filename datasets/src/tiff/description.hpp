@@ -1,0 +1,27 @@
+// What ImageJ, tifffile and OME say about a stack in the description of its first page.
+#pragma once
+
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "resqtomo/datasets/frame_stack.hpp"
+
+namespace resqtomo::datasets::tiff {
+
+struct Description {
+  double images = 1;  ///< The file must hold as many, though it may describe only the first.
+  std::vector<double>
+      axes{};  ///< The extents over 1, such as channels and times, that the pages run through.
+  Scaling scaling{};
+  std::optional<double> pixel_size_m{};
+
+  [[nodiscard]] double pages() const { return std::reduce(axes.begin(), axes.end(), 1.0, std::multiplies()); }
+};
+
+/// `resolution` is the page's, in pixels for each unit.
+Description parse_description(std::string_view text, const Shape& page, double resolution);
+
+}  // namespace resqtomo::datasets::tiff

@@ -1,0 +1,70 @@
+"""What the three entry points do alike with their arguments."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float32]
+Doubles: TypeAlias = NDArray[np.float64]
+_Real = TypeVar("_Real", np.float32, np.float64)
+_State = TypeVar("_State")
+
+
+def real_array(value: ArrayLike, dtype: type[_Real], name: str) -> NDArray[_Real]:
+    """A contiguous array of the type; the same array if it is one."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked values; fill them first")
+    array = np.asarray(value)
+    if array.dtype.kind not in "buif":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    return np.require(array, np.dtype(dtype), ["C", "A", "E"]).view(dtype)
+
+
+def angle_array(angles: ArrayLike) -> Doubles:
+    array = real_array(angles, np.float64, "angles")
+    if array.ndim != 1 or array.size == 0:
+        raise ValueError(f"angles has the shape {array.shape}; give a list with one angle for each view")
+    return array
+
+
+def remark_on_degrees(radians: Doubles, cure: str, stacklevel: int) -> None:
+    """Warns of a span over two turns that would be at most two turns in degrees."""
+    if 4 * np.pi + 0.1 < (span := np.ptp(radians)) <= 730:
+        warnings.warn(
+            f"The angles span {span:g} radians; if they are degrees, {cure}.", stacklevel=stacklevel + 1
+        )
+
+
+def wants_to_stop(callback: Callable[[_State], object], state: _State) -> bool:
+    """As in SciPy, a callback stops a run by returning True or by raising StopIteration."""
+    try:
+        answer = callback(state)
+    except StopIteration:
+        return True
+    return isinstance(answer, bool | np.bool_) and bool(answer)
+
+
+def as_keywords(message: str) -> str:
+    """The library's messages name the command's flags. Dashes within a file's name are none."""
+    return re.sub(r"(?<![^\s(])--([a-z][a-z-]*)", lambda flag: flag[1].replace("-", "_"), message)
+
+
+@contextmanager
+def keyword_errors(folder: str | None = None) -> Iterator[None]:
+    """Puts errors in Python's terms. Files in the `folder` stand for arrays."""
+    try:
+        yield
+    except ValueError as error:
+        if error.args and isinstance(error.args[0], str):
+            message = as_keywords(error.args[0])
+            if folder:
+                message = re.sub(
+                    rf"(?:\b(\w+) (?={re.escape(folder)}/\1\b))?{re.escape(folder)}/", "", message
+                )
+            error.args = (message, *error.args[1:])
+        raise

@@ -1,0 +1,223 @@
+"""Runs that are cut short: nothing finished is lost, and nothing unfinished looks finished."""
+
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import tifffile
+
+from tests.support import product
+from tests.support.product import BIN, mpirun, names_in, read_volume, run
+
+SLICES = 40
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    path = tmp_path_factory.mktemp("source") / "scan.h5"
+    run("simulate", "-o", path, "--size", 128, "--views", 100, "--rows", SLICES)
+    return path
+
+
+@pytest.fixture(scope="module")
+def expected(source):
+    return product.reconstruct(source, source.parent)
+
+
+@contextmanager
+def running(*arguments, launcher=(), until="slices done"):
+    """The command, once it has printed a line with the given words. It is killed if it is still running."""
+    command = [*launcher, BIN / "resqtomo", "reconstruct", *map(str, arguments)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as job:
+        try:
+            job.line = next((line for line in job.stderr if until in line), "")
+            yield job
+        finally:
+            job.kill()
+
+
+def cut_short(source, output, *flags):
+    with running(source, "-o", output, *flags) as job:
+        job.kill()
+    assert not output.exists()
+    return int(job.line.split("/")[0])
+
+
+def finish(source, output, expected, launcher=()):
+    """Resumes, checks the volume, and returns the number of slices that were kept."""
+    report = output.with_name("report.json")
+    run("reconstruct", source, "-o", output, "--resume", "--report", report, launcher=launcher)
+    assert np.array_equal(read_volume(output), expected.volume)
+    assert names_in(output.parent) == ["report.json", output.name]
+    result = json.loads(report.read_text())
+    assert [entry["history"] for entry in result["slices"]] == [
+        entry["history"] for entry in expected.report["slices"]
+    ]
+    return result["resumed_slices"]
+
+
+@pytest.mark.parametrize("name", ["v.h5", "v.tif"])
+def test_a_run_killed_at_twenty_random_moments(name, source, expected, tmp_path):
+    rng, output = np.random.default_rng(5), tmp_path / name
+    flags = [source, "-o", output, "--resume", "--preview", tmp_path / "v.png"]
+    read = read_volume if name == "v.h5" else tifffile.imread
+    kills = 0
+    while kills < 20:
+        # Some of the kills fall near the end, where the outputs are written and named.
+        late = rng.random() < 0.25
+        with running(
+            *flags, "--threads", rng.integers(1, 4), until=f"{SLICES}/{SLICES}" if late else ""
+        ) as job:
+            time.sleep(rng.uniform(0, 0.012 if late else 0.15))
+            job.kill()
+            assert job.wait() in (0, -signal.SIGKILL)
+            kills += job.returncode != 0
+        if output.exists():
+            assert np.array_equal(read(output), expected.volume)
+            run("reconstruct", *flags)
+            assert names_in(tmp_path) == sorted([name, "v.png"])
+            output.unlink()
+            (tmp_path / "v.png").unlink()
+    run("reconstruct", *flags)
+    assert np.array_equal(read(output), expected.volume)
+
+
+def test_every_slice_that_was_reported_is_kept(source, expected, tmp_path):
+    reported = cut_short(source, tmp_path / "v.h5")
+    assert "--resume" in run("reconstruct", source, "-o", tmp_path / "v.h5", status=2).stderr
+    assert SLICES > finish(source, tmp_path / "v.h5", expected) >= reported
+
+
+def test_a_run_that_was_to_replace_an_output(source, expected, tmp_path):
+    (tmp_path / "v.h5").write_text("earlier")
+    with running(source, "-o", tmp_path / "v.h5", "--overwrite") as job:
+        job.kill()
+    flags = ["reconstruct", source, "-o", tmp_path / "v.h5", "--resume"]
+    assert "both --overwrite and --resume" in run(*flags, status=2).stderr
+    assert "slices are kept" in run(*flags, "--overwrite").stderr
+    assert np.array_equal(read_volume(tmp_path / "v.h5"), expected.volume)
+    assert "v.png is not written" in run(*flags, "--preview", tmp_path / "v.png").stderr
+
+
+def test_with_nothing_to_resume_it_starts(source, expected, tmp_path):
+    assert finish(source, tmp_path / "v.h5", expected) == 0
+    assert "is complete" in run("reconstruct", source, "-o", tmp_path / "v.h5", "--resume").stdout
+    other = run("reconstruct", source, "-o", tmp_path / "v.h5", "--resume", "--strength", 2, status=2)
+    assert "--strength was 1 and is 2" in other.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt(number, source, expected, tmp_path):
+    with running(source, "-o", tmp_path / "v.h5") as job:
+        job.send_signal(number)
+        assert "--resume" in job.stderr.read() and job.wait() == 128 + number
+    assert finish(source, tmp_path / "v.h5", expected) > 0
+
+
+def test_a_full_disk(source, expected, tmp_path):
+    limit = (int(10.5 * 128 * 128 * 4),) * 2
+    done = run(
+        *["reconstruct", source, "-o", tmp_path / "v.h5"],
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit),
+    )
+    assert "Kept 10 finished slices" in done.stderr
+    assert finish(source, tmp_path / "v.h5", expected) == 10
+
+
+def test_a_damaged_slice_is_solved_again(source, expected, tmp_path):
+    cut_short(source, tmp_path / "v.h5")
+    with next(tmp_path.glob("v.h5.partial/*.slices")).open("r+b") as journal:
+        journal.seek(40_000)
+        journal.write(b"noise")
+    finish(source, tmp_path / "v.h5", expected)
+
+
+def test_other_settings_or_a_changed_input_are_refused(source, tmp_path):
+    scan, output = Path(shutil.copy(source, tmp_path)), tmp_path / "v.h5"
+    tifffile.imwrite(tmp_path / "upper.tif", np.ones((128, 128), np.float32))
+    flags = ["--upper", tmp_path / "upper.tif"]
+    cut_short(scan, output, *flags)
+
+    def refusal(*more):
+        return run("reconstruct", scan, "-o", output, "--resume", *flags, *more, status=2).stderr
+
+    assert "--center was auto and is 60; --slices was not given and is 0:5" in refusal(
+        "--center", 60, "--slices", "0:5"
+    )
+    run("reconstruct", scan, "-o", output, "--overwrite", "--memory", "1M", status=2)
+    assert (
+        "unfinished run" in run("reconstruct", scan, "-o", output, status=2).stderr
+    )  # Nothing was lost by that.
+    with h5py.File(scan, "a") as file:
+        file["exchange/data"][3, 30, 5] += 1
+    assert "the input scan.h5 has changed" in refusal()
+    run("reconstruct", scan, "-o", output, "--overwrite", "--slices", 3)
+    assert read_volume(output).shape == (1, 128, 128) and not (tmp_path / "v.h5.partial").exists()
+
+
+def test_two_jobs_cannot_write_one_output(source, expected, tmp_path):
+    with running(source, "-o", tmp_path / "v.h5") as job:
+        job.send_signal(signal.SIGSTOP)
+        for flag in "--resume", "--overwrite":
+            assert "another job" in run("reconstruct", source, "-o", tmp_path / "v.h5", flag, status=2).stderr
+        job.send_signal(signal.SIGCONT)
+        job.stderr.read()
+        assert job.wait() == 0
+    assert np.array_equal(read_volume(tmp_path / "v.h5"), expected.volume)
+
+
+@pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
+class TestRanks:
+    def test_a_killed_rank_ends_the_job_and_any_number_resume(self, source, expected, tmp_path):
+        with running(source, "-o", tmp_path / "v.h5", launcher=mpirun(3)) as job:
+            ranks = Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()
+            os.kill(int(ranks[-1]), signal.SIGKILL)
+            job.stderr.read()
+            assert job.wait() != 0 and not (tmp_path / "v.h5").exists()
+        assert finish(source, tmp_path / "v.h5", expected, mpirun(2)) > 0
+
+    def test_a_rank_that_fails_stops_the_others(self, source, tmp_path):
+        lower = np.zeros((SLICES, 128, 128), np.float32)
+        lower[2, 64, 64] = np.nan
+        tifffile.imwrite(tmp_path / "lower.tif", lower)
+        endless = [
+            "--tolerance",
+            0,
+            "--max-iterations",
+            10**8,
+            "--lower",
+            tmp_path / "lower.tif",
+            "--threads",
+            1,
+        ]
+        done = run("reconstruct", source, "-o", tmp_path / "v.h5", *endless, launcher=mpirun(2), status=2)
+        assert done.stderr.count("error: on rank 1: at slice 2") == 1
+
+
+@pytest.mark.parametrize("version", sorted(STORED.iterdir()), ids=lambda path: path.name)
+def test_what_each_format_version_stored_still_opens(version, tmp_path):
+    """These files are as a release wrote them. Never make them anew: add a folder for a new version."""
+    shutil.copytree(version, tmp_path, dirs_exist_ok=True)
+    os.utime(tmp_path / "scan.h5", (10**9, 10**9))
+    whole = read_volume(tmp_path / "whole.h5")
+    flags = ["reconstruct", "scan.h5", "--config", "settings.toml"]
+    assert "2 of 4 slices are kept" in run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
+    assert "is complete" in run(*flags, "-o", "whole.h5", "--resume", cwd=tmp_path).stdout
+    run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
+    run("merge", "-o", "merged.h5", cwd=tmp_path)
+    run("reconstruct", "scan.h5", "--config", "whole.h5", "-o", "again.h5", cwd=tmp_path)
+    for name, kept in {"volume.h5": 2, "merged.h5": 2, "again.h5": 0}.items():
+        volume = read_volume(tmp_path / name)
+        assert np.array_equal(volume[:kept], whole[:kept])
+        assert volume == pytest.approx(whole, abs=0.05 * float(whole.max()))

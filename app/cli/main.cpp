@@ -9,19 +9,17 @@
 
 namespace {
 
+namespace cli = resqtomo::cli;
+
 constexpr int kFailure = 1;
 constexpr int kBadUsage = 2;
 
 int fail(int status, const char* message) {
-  if (resqtomo::cli::speaks()) std::fprintf(stderr, "error: %s\n", message);
+  if (cli::speaks()) std::fprintf(stderr, "error: %s\n", message);
   return status;
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
-  namespace cli = resqtomo::cli;
-  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, which is reported.
+int run(int argc, char** argv) {
   try {
     cli::run_command_line(argc, argv,
                           {cli::define_reconstruct, cli::define_info, cli::define_sweep, cli::define_merge,
@@ -38,4 +36,13 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {
     return fail(kFailure, error.what());
   }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, which is reported.
+  const int status = run(argc, argv);
+  cli::leave_team();
+  return status;
 }

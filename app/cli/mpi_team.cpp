@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdio>
 #include <cstdlib>
+#include <memory>
 #include <thread>
 #include <vector>
 
@@ -19,7 +21,7 @@ namespace {
 
 using app::Index;
 
-bool silent = false;
+std::unique_ptr<app::Team> joined;
 
 /// The processes that a launcher says it started. A Slurm batch script sets none of these; its `srun` does.
 Index launched() {
@@ -43,7 +45,11 @@ class MpiTeam final : public app::Team {
   }
   MpiTeam(const MpiTeam&) = delete;
   MpiTeam& operator=(const MpiTeam&) = delete;
-  ~MpiTeam() override { MPI_Finalize(); }
+  ~MpiTeam() override {
+    std::fflush(nullptr);
+    MPI_Barrier(MPI_COMM_WORLD);  // MPI_Finalize need not wait for the others.
+    MPI_Finalize();
+  }
 
   [[nodiscard]] Index rank() const override { return rank_; }
   [[nodiscard]] Index size() const override { return size_; }
@@ -172,12 +178,14 @@ class MpiTeam final : public app::Team {
 
 }  // namespace
 
-std::unique_ptr<app::Team> join_team(bool has_part) {
-  if (launched() <= 1 || has_part) return std::make_unique<app::Team>();
+app::Team& join_team(bool has_part) {
+  if (launched() <= 1 || has_part) {
+    joined = std::make_unique<app::Team>();
+    return *joined;
+  }
 #ifdef RESQTOMO_WITH_MPI
-  auto team = std::make_unique<MpiTeam>();
-  silent = !team->leads();
-  if (team->size() > 1) return team;
+  joined = std::make_unique<MpiTeam>();
+  if (joined->size() > 1) return *joined;
   throw datasets::InputError(
       "{} tasks were started, but MPI sees only one; use srun --mpi=pmix or mpirun, or give each task a "
       "--part",
@@ -188,6 +196,8 @@ std::unique_ptr<app::Team> join_team(bool has_part) {
 #endif
 }
 
-bool speaks() { return !silent; }
+void leave_team() { joined.reset(); }
+
+bool speaks() { return !joined || joined->leads(); }
 
 }  // namespace resqtomo::cli

@@ -101,14 +101,14 @@ void run_reconstruction(const Command& command, const ReconstructArguments& argu
   for (const Task& task : tasks)
     app::require_distinct({task.output, task.settings.report, task.settings.preview, task.settings.sinogram},
                           spared);
-  const std::unique_ptr<app::Team> team = join_team(settings.part.has_value());
+  app::Team& team = join_team(settings.part.has_value());
   catch_interrupts();
-  const OutputFolders folders(team->leads() ? tasks : std::vector<Task>(), arguments.output,
+  const OutputFolders folders(team.leads() ? tasks : std::vector<Task>(), arguments.output,
                               arguments.dry_run);
   if (tasks.size() == 1) {
-    run_task(tasks.front(), arguments.dry_run, *team);
+    run_task(tasks.front(), arguments.dry_run, team);
   } else {
-    run_batch(tasks, arguments.dry_run, *team);
+    run_batch(tasks, arguments.dry_run, team);
   }
 }
 

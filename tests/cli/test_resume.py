@@ -7,7 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import h5py
@@ -203,6 +203,20 @@ class TestRanks:
         ]
         done = run("reconstruct", source, "-o", tmp_path / "v.h5", *endless, launcher=mpirun(2), status=2)
         assert done.stderr.count("error: on rank 1: at slice 2") == 1
+
+    def test_no_rank_exits_before_the_error_is_told(self, tmp_path):
+        """mpirun kills all ranks once one fails. Here a full pipe holds up the message of rank 0."""
+        os.mkfifo(tmp_path / "log")
+        redirect = ["sh", "-c", '[ "$OMPI_COMM_WORLD_RANK" != 0 ] || exec 2>log; exec "$@"', "sh"]
+        command = [*mpirun(2), *redirect, BIN / "resqtomo", "reconstruct", "absent.h5", "-o", "v.h5"]
+        with open(os.open(tmp_path / "log", os.O_RDWR | os.O_NONBLOCK), "r+b", buffering=0) as log:
+            log.write(b"\n" * 2**21)
+            with subprocess.Popen(command, cwd=tmp_path) as job:
+                with suppress(subprocess.TimeoutExpired):
+                    job.wait(4)
+                told = log.read()
+            told += log.read() or b""
+        assert job.returncode == 2 and b"error: " in told and b"absent.h5" in told
 
 
 @pytest.mark.parametrize("version", sorted(STORED.iterdir()), ids=lambda path: path.name)

@@ -209,7 +209,7 @@ class TestRanks:
         os.mkfifo(tmp_path / "log")
         redirect = ["sh", "-c", '[ "$OMPI_COMM_WORLD_RANK" != 0 ] || exec 2>log; exec "$@"', "sh"]
         command = [*mpirun(2), *redirect, BIN / "resqtomo", "reconstruct", "absent.h5", "-o", "v.h5"]
-        with open(os.open(tmp_path / "log", os.O_RDWR | os.O_NONBLOCK), "r+b", buffering=0) as log:
+        with os.fdopen(os.open(tmp_path / "log", os.O_RDWR | os.O_NONBLOCK), "r+b", buffering=0) as log:
             log.write(b"\n" * 2**21)
             with subprocess.Popen(command, cwd=tmp_path) as job:
                 with suppress(subprocess.TimeoutExpired):

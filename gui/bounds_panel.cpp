@@ -3,9 +3,9 @@
 #include <QCheckBox>
 #include <QGridLayout>
 
+#include "labels.hpp"
 #include "rendering.hpp"
 
-#include "labels.hpp"
 namespace resqtomo::gui {
 
 BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)

@@ -28,10 +28,9 @@ void write_text(const fs::path& path, const std::string& text) {
 }  // namespace
 
 void MainWindow::save_in_background(const QString& path, std::function<void(const fs::path&)> write) {
-  std::vector<fs::path> inputs = app::named_files(form_->settings());
+  std::vector<fs::path> inputs =
+      preview_ ? app::files_read(*preview_->input, form_->settings()) : app::named_files(form_->settings());
   inputs.emplace_back(path_.toStdString());
-  if (preview_)
-    inputs.insert(inputs.end(), preview_->input->scan().files.begin(), preview_->input->scan().files.end());
   files_.append([this, path, inputs, write = std::move(write)](const Worker::Ticket& ticket) {
     app::require_distinct({path.toStdString()}, inputs);
     write(path.toStdString());

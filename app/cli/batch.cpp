@@ -4,6 +4,7 @@
 #include <map>
 
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 
 namespace resqtomo::cli {
 namespace {
@@ -56,9 +57,8 @@ std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std
   if (inputs.size() > 1 && !is_pattern(output)) {
     if (std::error_code error; fs::path(output).has_extension() && !fs::is_directory(output, error)) {
       throw InputError(
-          "{} inputs cannot share the output {}; give a folder, or a pattern such as 'out/{{name}}.h5'. If "
-          "they "
-          "are the views of one scan, give their folder, or put the glob in quotes",
+          "{} inputs cannot share the output {}; give a folder, or a pattern such as 'out/{{name}}.h5'. "
+          "If they are the views of one scan, give their folder, or put the glob in quotes",
           inputs.size(), output);
     }
     pattern.output = fs::path(output) / "{name}.h5";
@@ -89,9 +89,8 @@ std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std
 OutputFolders::OutputFolders(const std::vector<Task>& tasks, const std::string& given, bool temporary) {
   for (const Task& task : tasks) {
     if (task.output == given) continue;
-    const fs::path output = task.output;
     fs::path folder;
-    for (const fs::path& name : (output.has_filename() ? output : output.parent_path()).parent_path()) {
+    for (const fs::path& name : datasets::without_slash(task.output).parent_path()) {
       std::error_code ignored;  // The scan's own run reports it.
       if (create_directory(folder /= name, ignored) && temporary) temporary_.push_back(folder);
     }

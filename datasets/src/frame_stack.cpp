@@ -11,8 +11,8 @@ namespace {
 
 class MemoryStack final : public FrameStack {
  public:
-  MemoryStack(const StackInfo& info, std::vector<float> values)
-      : FrameStack(info), values_(std::move(values)) {}
+  MemoryStack(const StackInfo& info, std::span<const float> values, std::shared_ptr<const void> owner)
+      : FrameStack(info), values_(values), owner_(std::move(owner)) {}
 
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
@@ -22,7 +22,8 @@ class MemoryStack final : public FrameStack {
     }
   }
 
-  std::vector<float> values_;
+  std::span<const float> values_;
+  std::shared_ptr<const void> owner_;
 };
 
 StackInfo reshaped(const Stack& source, Index frames, Index rows) {
@@ -128,12 +129,17 @@ void require_usable(const Shape& shape, const std::string& name) {
   }
 }
 
-Stack stack_with_info(const StackInfo& info, std::vector<float> values) {
+Stack stack_over(const StackInfo& info, std::span<const float> values, std::shared_ptr<const void> owner) {
   require_usable(info.shape, "the array");
   if (std::ssize(values) != info.shape.count()) {
     throw InputError("the array has {} values, but its shape needs {}", values.size(), info.shape.count());
   }
-  return std::make_shared<MemoryStack>(info, std::move(values));
+  return std::make_shared<MemoryStack>(info, values, std::move(owner));
+}
+
+Stack stack_with_info(const StackInfo& info, std::vector<float> values) {
+  const auto owned = std::make_shared<const std::vector<float>>(std::move(values));
+  return stack_over(info, *owned, owned);
 }
 
 Stack stack_in_memory(Shape shape, std::vector<float> values) {

@@ -26,13 +26,22 @@ std::string prefix_of(const std::filesystem::path& target) {
 
 }  // namespace
 
+std::filesystem::path without_slash(const std::filesystem::path& path) {
+  return path.has_filename() ? path : path.parent_path();
+}
+
+std::filesystem::path real_name(const std::filesystem::path& path) {
+  std::error_code error;
+  return without_slash(weakly_canonical(absolute(path), error));
+}
+
 std::filesystem::path temporary_name(const std::filesystem::path& target) {
   return target.parent_path() / fmt::format("{}{:08x}{}", prefix_of(target), std::random_device()(), kSuffix);
 }
 
 void remove_temporaries(const std::filesystem::path& target) {
   std::error_code error;
-  const std::filesystem::path real = weakly_canonical(absolute(target), error);
+  const std::filesystem::path real = real_name(target);
   const std::string prefix = prefix_of(real);
   for (const auto& entry : std::filesystem::directory_iterator(real.parent_path(), error)) {
     const std::string name = entry.path().filename();

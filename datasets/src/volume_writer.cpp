@@ -31,8 +31,7 @@ raw::HeaderMaker header_maker(const fs::path& path) {
   if (has_extension(path, {".mrc", ".rec"})) return raw::mrc_header;
   throw InputError(
       "cannot tell the format of {} from its extension; use .h5, .tif, .nrrd, .mha, .nii, .nii.gz or .mrc, "
-      "or "
-      "end it in / for a folder of TIFFs",
+      "or end it in / for a folder of TIFFs",
       path.string());
 }
 

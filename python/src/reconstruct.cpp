@@ -9,25 +9,6 @@
 namespace resqtomo::python {
 namespace {
 
-/// Python's array as a stack of frames, with no copy. It must outlive the stack.
-class Borrowed final : public datasets::FrameStack {
- public:
-  Borrowed(const Buffer<const float>& array, std::optional<double> integer_limit)
-      : FrameStack({{array.extent(0), array.extent(1), array.extent(2)}, integer_limit}),
-        values_(array.values()) {
-    require_usable(shape(), "the array");
-  }
-
- private:
-  void read_checked(datasets::Interval frames, datasets::Interval rows, float* out) const override {
-    for (Index frame = frames.first; frame < frames.first + frames.count; ++frame)
-      out = std::copy_n(&values_[(frame * shape().rows + rows.first) * shape().columns],
-                        rows.count * shape().columns, out);
-  }
-
-  std::span<const float> values_;
-};
-
 using Frames = std::optional<py::buffer>;
 
 app::Settings settings_from(const std::string& config, const std::map<std::string, std::string>& texts) {
@@ -47,7 +28,10 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   const app::Settings settings = settings_from(config, texts);
   std::list<Buffer<const float>> held;
   const auto borrow = [&](const Frames& array) -> datasets::Stack {
-    return array ? std::make_shared<Borrowed>(held.emplace_back(*array), integer_limit) : nullptr;
+    if (!array) return nullptr;
+    const Buffer<const float>& buffer = held.emplace_back(*array);
+    return datasets::stack_over({{buffer.extent(0), buffer.extent(1), buffer.extent(2)}, integer_limit},
+                                buffer.values());
   };
   datasets::Scan scan{
       .format = "array", .views = borrow(views), .flats = borrow(flats), .darks = borrow(darks)};

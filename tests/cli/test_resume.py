@@ -16,7 +16,7 @@ import pytest
 import tifffile
 
 from tests.support import product
-from tests.support.product import BIN, mpirun, names_in, read_volume, run
+from tests.support.product import BIN, mpirun, names_in, needs_mpi, read_volume, run
 
 SLICES = 40
 STORED = Path(__file__).parent / "stored"
@@ -177,7 +177,7 @@ def test_two_jobs_cannot_write_one_output(source, expected, tmp_path):
     assert np.array_equal(read_volume(tmp_path / "v.h5"), expected.volume)
 
 
-@pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
+@needs_mpi
 class TestRanks:
     def test_a_killed_rank_ends_the_job_and_any_number_resume(self, source, expected, tmp_path):
         with running(source, "-o", tmp_path / "v.h5", launcher=mpirun(3)) as job:

@@ -12,10 +12,9 @@ import pytest
 import tifffile
 
 from tests.support import product
-from tests.support.product import mpirun, names_in, peak_memory, read_volume, run
+from tests.support.product import mpirun, names_in, needs_mpi, peak_memory, read_volume, run
 from tests.support.scans import half_turn, line_integrals, random_phantom, save_exchange
 
-needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
 PAGANIN = ["--paganin", 30, "--energy", 20, "--distance", "10mm", "--pixel-size", "1um", "--rings", "on"]
 
 

@@ -2,12 +2,14 @@
 
 import json
 import os
+import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 from scipy import io
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -63,6 +65,9 @@ def solve(folder, matrix, b, lower, upper, *flags):
     files = ["A.mtx", "b.mtx", "--lower", "l.mtx", "--upper", "u.mtx", "-o", "x.mtx", "--report", "r.json"]
     run("solve", *files, "--overwrite", *flags, cwd=folder)
     return io.mmread(Path(folder) / "x.mtx").ravel(), json.loads((Path(folder) / "r.json").read_text())
+
+
+needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
 
 
 def mpirun(ranks):

@@ -162,12 +162,10 @@ std::optional<double> air_level(const Sinogram& sinogram) {
 
 Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere) {
   if (is_too_small(sinogram)) return 0;
-  const AirFinder finder = [&] {
-    AirFinder alone(sinogram);
-    // An empty row under an uneven beam looks like the inside of a wide object. Only other rows can tell.
-    return alone.levels().empty() && elsewhere ? AirFinder(sinogram, elsewhere()) : alone;
-  }();
-  const std::vector<std::optional<double>> levels = finder.levels();
+  std::optional<AirFinder> finder(std::in_place, sinogram);
+  std::vector<std::optional<double>> levels = finder->levels();
+  // An empty row under an uneven beam looks like the inside of a wide object. Only other rows can tell.
+  if (levels.empty() && elsewhere) levels = finder.emplace(sinogram, elsewhere()).levels();
   if (levels.empty()) return 0;
 
   // A trend, plus as much of each view's own departure from it as is not noise.
@@ -181,7 +179,7 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
   const auto rms = [](const std::vector<double>& x) {
     return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0) / static_cast<double>(x.size()));
   };
-  const double noise = finder.noise() / std::sqrt(finder.sides());
+  const double noise = finder->noise() / std::sqrt(finder->sides());
   const double flicker = rms(departures) > 1.5 * noise ? 1 - std::pow(noise / rms(departures), 2) : 0;
   for (Index v = 0; v < sinogram.views; ++v) {
     const bool flash = std::abs(departures[v]) > 6 * noise;
@@ -189,8 +187,8 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
   }
 
   // The noise of the flats is the same in every view, so it does not average out with them.
-  const double doubt = std::max(0.5 * noise, 1e-3 * finder.contrast());
-  const double tilt = std::abs(finder.tilt()) > 3 * doubt ? finder.tilt() : 0;
+  const double doubt = std::max(0.5 * noise, 1e-3 * finder->contrast());
+  const double tilt = std::abs(finder->tilt()) > 3 * doubt ? finder->tilt() : 0;
   if (rms(offsets) <= doubt && tilt == 0) return 0;
   const auto last = static_cast<double>(sinogram.columns - 1);
   for (Index v = 0; v < sinogram.views; ++v) {

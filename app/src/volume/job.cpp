@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/unfinished.hpp"
@@ -64,7 +65,7 @@ void warn_of_missing_outputs(const Job& job, Earlier& earlier) {
 
 fs::path part_name(const fs::path& path, Part part) {
   if (part.count == 1) return path;
-  const fs::path file = path.has_filename() ? path : path.parent_path();
+  const fs::path file = datasets::without_slash(path);
   fs::path stem = file.stem();
   std::string extension = file.extension();
   if (datasets::lower_case(extension) == ".gz") {
@@ -77,8 +78,7 @@ fs::path part_name(const fs::path& path, Part part) {
 
 fs::path part_volume(const fs::path& output, Part part) {
   if (part.count == 1) return output;
-  const fs::path named = part_name(output, part);
-  const std::string name = named.has_filename() ? named : named.parent_path();
+  const std::string name = part_name(output, part);
   const std::string tag = fmt::format(".part{}of{}", part.number, part.count);
   return name.substr(0, name.rfind(tag)) + tag + ".h5";
 }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <utility>
 
 #include "resqtomo/datasets/error.hpp"
 #include "volume/outputs.hpp"
@@ -107,13 +108,17 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     paths.push_back(part.path);
     for (Index frame = 0; frame < shape.frames; ++frame) places.emplace_back(&part, frame);
   }
-  require_outputs(output, settings, volume_layout(plan, plan.slices).shape, paths);
+  require_outputs(output, settings, {std::ssize(plan.slices), plan.size, plan.size}, paths);
   const Claim claim(output);
 
+  // One part is open at a time, since there may be more parts than a process can hold open.
+  const StoredPart* opened = nullptr;
+  datasets::Stack slices;
   const auto read = [&](Index position) {
     const auto [part, frame] = places[position];
+    if (std::exchange(opened, part) != part) slices = datasets::open_array(part->path);
     return FinishedSlice{.position = position,
-                         .image = datasets::open_array(part->path)->read_frame(frame),
+                         .image = slices->read_frame(frame),
                          .summary = parse_slice_summary(part->summaries[frame], part->path)};
   };
   Report report{

@@ -13,6 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using datasets::InputError;
+using datasets::real_name;
 
 datasets::Scaling scaling_for(const Publication& publication, Index slices) {
   float least = INFINITY;
@@ -25,33 +26,24 @@ datasets::Scaling scaling_for(const Publication& publication, Index slices) {
   return datasets::sixteen_bit_scaling(least, most);
 }
 
-fs::path comparable(const fs::path& path) {
-  std::error_code error;
-  const fs::path real = fs::weakly_canonical(fs::absolute(path), error);
-  return real.has_filename() ? real : real.parent_path();
-}
-
-}  // namespace
-
-datasets::VolumeLayout volume_layout(const Plan& plan, const std::vector<Index>& rows) {
-  return {.shape = {std::ssize(rows), plan.size, plan.size},
+datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
+  const datasets::Interval share = part.share_of(std::ssize(plan.slices));
+  const auto first = plan.slices.begin() + share.first;
+  return {.shape = {share.count, plan.size, plan.size},
           .units = plan.units(),
           .pixel_size_m = plan.pixel_size_m,
           .slice_step =
               plan.slices.size() > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1,
-          .slice_numbers = rows};
+          .slice_numbers = {first, first + share.count}};
 }
 
-std::vector<Index> rows_of(const Plan& plan, Part part) {
-  const datasets::Interval share = part.share_of(std::ssize(plan.slices));
-  return {plan.slices.begin() + share.first, plan.slices.begin() + share.first + share.count};
-}
+}  // namespace
 
 void publish(const Publication& publication, Report& report, const Progress& progress) {
   const auto start = std::chrono::steady_clock::now();
   const auto& [identity, survey, plan, assumptions] = publication.record;
   const Settings& settings = publication.settings;
-  datasets::VolumeLayout layout = volume_layout(plan, rows_of(plan, identity.part));
+  datasets::VolumeLayout layout = volume_layout(plan, identity.part);
   const Index slices = layout.shape.frames;
   if (settings.bit_depth == 16 && identity.part.count == 1)
     layout.sixteen_bits = scaling_for(publication, slices);
@@ -95,24 +87,24 @@ void publish(const Publication& publication, Report& report, const Progress& pro
 void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
   for (auto output = outputs.begin(); output != outputs.end(); ++output) {
     if (output->empty()) continue;
-    const fs::path name = comparable(*output);
+    const fs::path name = real_name(*output);
     std::error_code error;
     // An output may be a folder of slices, which is replaced with all that it holds.
     const auto is_lost = [&](const fs::path& input) {
-      return equivalent(name, input, error) || equivalent(name, absolute(input).parent_path(), error);
+      return !input.empty() &&
+             (equivalent(name, input, error) ||
+              (!output->has_filename() && equivalent(name, absolute(input).parent_path(), error)));
     };
-    if (exists(name, error) && std::ranges::any_of(inputs, [&](const fs::path& input) {
-          return !input.empty() && (output->has_filename() ? equivalent(name, input, error) : is_lost(input));
-        })) {
+    if (exists(name, error) && std::ranges::any_of(inputs, is_lost)) {
       throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
                        output->string());
     }
     if (std::any_of(outputs.begin(), output,
-                    [&](const fs::path& other) { return !other.empty() && comparable(other) == name; })) {
+                    [&](const fs::path& other) { return !other.empty() && real_name(other) == name; })) {
       throw InputError("{} is named for two outputs; choose another name for one", output->string());
     }
     for (const fs::path& other : outputs) {
-      if (other.empty() || output->has_filename() || comparable(other).parent_path() != name) continue;
+      if (other.empty() || output->has_filename() || real_name(other).parent_path() != name) continue;
       throw InputError("{} would lie in {}, which holds only slices; put it beside that folder",
                        other.string(), output->string());
     }

@@ -10,12 +10,6 @@
 
 namespace resqtomo::app {
 
-/// The layout of a volume with the given rows of a plan.
-datasets::VolumeLayout volume_layout(const Plan& plan, const std::vector<Index>& rows);
-
-/// The rows of the plan that a part holds.
-std::vector<Index> rows_of(const Plan& plan, Part part);
-
 struct Publication {
   const RunRecord& record;
   const Settings& settings;                   ///< For the outputs beside the volume, and for its depth.

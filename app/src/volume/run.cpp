@@ -70,7 +70,7 @@ class Run {
     const Settings& settings = job_->settings;
     for (const fs::path& path :
          std::vector<fs::path>{job_->output, settings.report, settings.preview, settings.sinogram}) {
-      if (!path.empty()) datasets::remove_temporaries(path.has_filename() ? path : path.parent_path());
+      if (!path.empty()) datasets::remove_temporaries(path);
     }
   }
 

@@ -32,11 +32,7 @@ std::vector<fs::path> journals(const fs::path& folder) {
 
 }  // namespace
 
-fs::path partial_folder(const fs::path& output) {
-  std::error_code error;
-  const fs::path real = weakly_canonical(absolute(output), error);
-  return (real.has_filename() ? real : real.parent_path()).string() + ".partial";
-}
+fs::path partial_folder(const fs::path& output) { return datasets::real_name(output).string() + ".partial"; }
 
 datasets::JournalWriter create_journal(const fs::path& output) {
   std::random_device random;

@@ -44,7 +44,7 @@ bool turns(const AngleList& angles) {
 std::optional<AngleList> search_angles(const File& file, const std::string& entry, StoredScan& stored) {
   std::vector<std::string> names;
   std::vector<AngleList> lists;
-  for (const Entry& list : contents(file, entry.empty() ? "/" : entry)) {
+  for (const Entry& list : contents(file, entry)) {
     const bool fits = list.extents == std::vector{stored.scan.views->shape().frames} ||
                       (stored.recorded_frames > 0 && list.extents == std::vector{stored.recorded_frames});
     if (!fits || !is_named_like_angles(list.path.substr(entry.size()))) continue;

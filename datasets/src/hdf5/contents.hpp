@@ -21,7 +21,7 @@ struct Entry {
 inline constexpr int kDeepestGroup = 64;
 
 /// All that can be reached from a group, the nearest first, through links of any kind. Dangling links are
-/// passed over, and each group is entered once, so cycles end.
+/// passed over, and each group is entered once, so cycles end. An empty name is the root.
 std::vector<Entry> contents(const File& file, const std::string& group = "/", int depth = kDeepestGroup);
 
 /// The numeric datasets of `least_rank` to three dimensions, each under its first name.

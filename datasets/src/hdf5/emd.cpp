@@ -23,7 +23,7 @@ bool is_series(const File& file, const std::string& data) {
 std::string find_series(const File& file, const std::string& name) {
   if (!name.empty() && !file.is_group(name)) return is_series(file, name) ? name : std::string();
   std::vector<std::string> found;
-  for (const Entry& array : arrays(contents(file, name.empty() ? "/" : name), 3)) {
+  for (const Entry& array : arrays(contents(file, name), 3)) {
     if (is_series(file, array.path)) found.push_back(array.path);
   }
   if (found.size() <= 1) return found.empty() ? std::string() : found.front();

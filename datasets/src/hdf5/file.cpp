@@ -138,8 +138,7 @@ Handle File::open_dataset(const std::string& name) const {
         target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
       throw InputError(
           "{} is a dangling link to {}, which is missing or damaged, or leads back here; put that file "
-          "beside "
-          "the scan, or name another array with --dataset",
+          "beside the scan, or name another array with --dataset",
           describe(part), *target);
     }
   }

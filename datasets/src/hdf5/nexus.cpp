@@ -50,7 +50,7 @@ Place place_of(const File& file, const std::string& data) {
     place.keys = first_present(file, {place.entry + "/instrument/detector/image_key"});
   if (!place.keys.empty() || extents.empty()) return place;
   // Each detector may have keys of its own, beside another name for its frames.
-  const std::vector<Entry> all = contents(file, place.entry.empty() ? "/" : place.entry);
+  const std::vector<Entry> all = contents(file, place.entry);
   const auto identity = [&](const std::string& path) {
     const auto found = std::ranges::find(all, path, &Entry::path);
     return found != all.end() ? found->identity : path;
@@ -65,7 +65,7 @@ Place place_of(const File& file, const std::string& data) {
 
 /// The frames of each NXtomo entry or subentry in a group, which may itself be one.
 std::vector<std::string> declared_scans(const File& file, const std::string& group) {
-  std::vector<Entry> groups = contents(file, group.empty() ? "/" : group, 2);
+  std::vector<Entry> groups = contents(file, group, 2);
   groups.insert(groups.begin(), {.path = group, .identity = {}, .is_group = true});
   std::vector<std::string> scans;
   std::set<std::string> seen;
@@ -80,7 +80,7 @@ std::vector<std::string> declared_scans(const File& file, const std::string& gro
 
 /// The arrays in a group that have a list of image keys: beside it, or else of its length.
 std::vector<std::string> keyed_scans(const File& file, const std::string& group) {
-  const std::vector<Entry> all = contents(file, group.empty() ? "/" : group);
+  const std::vector<Entry> all = contents(file, group);
   std::set<std::string> scans;
   std::set<std::string> seen;
   std::vector<std::string> dangling;

@@ -70,6 +70,10 @@ inline constexpr Shape kLargestShape{.frames = 1'000'000, .rows = 1'000'000, .co
 /// Throws InputError if a shape is empty or past `kLargestShape`. `name` says whose it is.
 void require_usable(const Shape& shape, const std::string& name);
 
+/// The values are not copied. They must outlive the stack, unless `owner` holds them.
+Stack stack_over(const StackInfo& info, std::span<const float> values,
+                 std::shared_ptr<const void> owner = {});
+
 Stack stack_with_info(const StackInfo& info, std::vector<float> values);
 Stack stack_in_memory(Shape shape, std::vector<float> values);
 

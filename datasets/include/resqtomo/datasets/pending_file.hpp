@@ -30,6 +30,12 @@ class PendingFile {
   bool overwrite_;
 };
 
+/// "slices" for "slices/". An output's name ends in a slash if it is a folder.
+std::filesystem::path without_slash(const std::filesystem::path& path);
+
+/// The same, absolute and with links resolved, so that it is alike for every spelling of one output.
+std::filesystem::path real_name(const std::filesystem::path& path);
+
 /// A new hidden name beside `target`, for a result that is not whole yet.
 std::filesystem::path temporary_name(const std::filesystem::path& target);
 

@@ -3,40 +3,8 @@ find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 
-resqtomo_library(
-  app
-  src/corrections/air.cpp
-  src/corrections/normalize.cpp
-  src/corrections/outliers.cpp
-  src/corrections/paganin.cpp
-  src/corrections/resample.cpp
-  src/corrections/rings.cpp
-  src/corrections/weights.cpp
-  src/estimates/axis.cpp
-  src/estimates/kind.cpp
-  src/estimates/noise.cpp
-  src/estimates/shadow.cpp
-  src/fields.cpp
-  src/input.cpp
-  src/input_reading.cpp
-  src/plan.cpp
-  src/priors.cpp
-  src/report.cpp
-  src/selection.cpp
-  src/settings.cpp
-  src/settings_file.cpp
-  src/slice.cpp
-  src/survey.cpp
-  src/volume/forecast.cpp
-  src/volume/job.cpp
-  src/volume/machine.cpp
-  src/volume/merge.cpp
-  src/volume/outputs.cpp
-  src/volume/record.cpp
-  src/volume/run.cpp
-  src/volume/schedule.cpp
-  src/volume/stream.cpp
-  src/volume/unfinished.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+resqtomo_library(app ${sources})
 target_include_directories(resqtomo_app PRIVATE src)
 target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(

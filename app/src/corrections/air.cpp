@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "resqtomo/app/corrections.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "resqtomo/app/corrections.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

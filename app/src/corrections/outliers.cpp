@@ -3,7 +3,7 @@
 
 #include "resqtomo/app/corrections.hpp"
 #include "resqtomo/app/estimates.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

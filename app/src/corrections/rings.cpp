@@ -1,6 +1,6 @@
 // A detector column whose gain is wrong adds the same amount to every view: a stripe, and so a ring.
 #include "resqtomo/app/corrections.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -1,7 +1,7 @@
 // How much each sample counts: the inverse of its variance.
 #include "resqtomo/app/corrections.hpp"
 #include "resqtomo/app/estimates.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "json.hpp"
+#include "report/json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {

@@ -2,7 +2,7 @@
 #include <chrono>
 #include <mutex>
 
-#include "json.hpp"
+#include "report/json.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "volume/job.hpp"

@@ -8,7 +8,7 @@
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

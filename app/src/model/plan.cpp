@@ -5,7 +5,7 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/projectors/projector.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

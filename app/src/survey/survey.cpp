@@ -5,7 +5,7 @@
 #include "resqtomo/app/plan.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -1,4 +1,4 @@
-#include "priors.hpp"
+#include "model/constraints.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The table of settings. The help text, the settings file and the window's tooltips all come from it.
-#include "field_makers.hpp"
+#include "settings/field_makers.hpp"
 
 namespace resqtomo::app {
 namespace {

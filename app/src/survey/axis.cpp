@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "resqtomo/app/estimates.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

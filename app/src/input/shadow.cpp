@@ -1,5 +1,5 @@
 #include "resqtomo/app/estimates.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "resqtomo/app/input.hpp"
-#include "statistics.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {

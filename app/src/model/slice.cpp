@@ -6,7 +6,7 @@
 #include <cmath>
 #include <mutex>
 
-#include "priors.hpp"
+#include "model/constraints.hpp"
 #include "resqtomo/projectors/normal_inverse.hpp"
 #include "resqtomo/projectors/projector.hpp"
 #include "resqtomo/solver/solve.hpp"

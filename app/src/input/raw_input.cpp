@@ -4,11 +4,11 @@
 #include <cmath>
 #include <numbers>
 
+#include "input/statistics.hpp"
 #include "resqtomo/app/estimates.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
-#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -30,7 +30,8 @@ Settings without_corrections(Settings settings) {
 
 double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
   if (!pixel_size_m)
-    throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size");
+    throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size")
+        .about("pixel-size");
   constexpr double kMetresTimesKev = 1.23984198e-9;  // A photon's wavelength times its energy.
   const double wavelength = kMetresTimesKev / settings.energy_kev.value_or(1);
   const double length = std::sqrt(settings.distance_m.value_or(0) * wavelength *
@@ -38,7 +39,8 @@ double paganin_length(const Settings& settings, std::optional<double> pixel_size
                         *pixel_size_m;
   if (!(length > 1e-3 && length < 500)) {
     throw InputError("--paganin would blur over {:.3g} pixels; check --energy, --distance and --pixel-size",
-                     length);
+                     length)
+        .about("paganin");
   }
   return length;
 }
@@ -63,17 +65,19 @@ void Input::choose_columns() {
   const std::vector<Index> kept = select(settings_.crop, shape.columns, "--crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
     throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings_.crop,
-                     shape.columns, shape.columns);
+                     shape.columns, shape.columns)
+        .about("crop");
   }
   crop_ = {kept.front(), std::ssize(kept)};
   if (columns() == 0)
-    throw InputError("--bin {} is more than the scan's {} columns", settings_.bin, crop_.count);
+    throw InputError("--bin {} is more than the scan's {} columns", settings_.bin, crop_.count).about("bin");
   if (settings_.mask.empty()) return;
   mask_ = datasets::open_array(settings_.mask);
   const datasets::Shape& mask = mask_->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
     throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",
-                     settings_.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns);
+                     settings_.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
+        .about("mask");
   }
 }
 
@@ -86,7 +90,7 @@ void Input::choose_views() {
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
   if (chosen.empty())
-    throw InputError("--views and --skip-views leave none of the scan's {} views", recorded);
+    throw InputError("--views and --skip-views leave none of the scan's {} views", recorded).about("views");
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
   if (settings_.flat_drift) {
     normalization_.flat_times = scan_.flat_times;
@@ -103,7 +107,8 @@ void Input::choose_shifts(const std::vector<Index>& chosen) {
       stored ? scan_.shifts : datasets::read_number_list(settings_.shifts).values;
   if (!stored && std::ssize(shifts) != scan_.views->shape().frames) {
     throw InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each",
-                     settings_.shifts, shifts.size(), scan_.views->shape().frames);
+                     settings_.shifts, shifts.size(), scan_.views->shape().frames)
+        .about("shifts");
   }
   if (std::ranges::all_of(shifts, [](double shift) { return shift == 0; })) return;
   for (const Index view : chosen) shifts_.push_back(shifts[view] / static_cast<double>(settings_.bin));
@@ -145,7 +150,8 @@ void Input::choose_normalization() {
   normalization_.open_beam = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
   if (!(normalization_.open_beam > 0)) {
     throw InputError(
-        "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation");
+        "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation")
+        .about("flats");
   }
   assumptions_.push_back(fmt::format(
       "There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",

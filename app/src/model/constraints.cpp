@@ -38,30 +38,33 @@ std::vector<float> recenter(std::span<const float> image, Index width, Index siz
 
 Priors::Priors(const Plan& plan)
     : plan_(plan),
-      lower_(open(plan.settings.lower.file, "--lower")),
-      upper_(open(plan.settings.upper.file, "--upper")) {
+      lower_(open(plan.settings.lower.file, "lower")),
+      upper_(open(plan.settings.upper.file, "upper")) {
   const std::string& support = plan.settings.support;
   if (support == "disc" || support == "square") return;
   if (std::error_code error; !std::filesystem::exists(support, error)) {
-    throw InputError("--support is \"{}\"; it must be disc, square, or a file that exists", support);
+    throw InputError("--support is \"{}\"; it must be disc, square, or a file that exists", support)
+        .about("support");
   }
-  support_ = open(support, "--support");
+  support_ = open(support, "support");
 }
 
-datasets::Stack Priors::open(const std::string& file, const char* flag) const {
+datasets::Stack Priors::open(const std::string& file, const char* setting) const {
   if (file.empty()) return nullptr;
   datasets::Stack stack = datasets::open_array(file);
   const auto [frames, rows, columns] = stack->shape();
   if (rows != plan_.size || columns != plan_.size ||
       (frames != 1 && frames != plan_.rows && frames != std::ssize(plan_.slices))) {
     throw InputError(
-        "{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices", flag,
-        file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size());
+        "--{} {} is {} x {} x {}; it must be {} x {} like the image, once or for each of the {} slices",
+        setting, file, frames, rows, columns, plan_.size, plan_.size, plan_.slices.size())
+        .about(setting);
   }
   if (const std::string_view units = stack->info().units;
       file != plan_.settings.support && !units.empty() && units != plan_.units()) {
-    throw InputError("{} {} is in {}, but the image is in {}; pass --units {}", flag, file, units,
-                     plan_.units(), units.substr(2));
+    throw InputError("--{} {} is in {}, but the image is in {}; pass --units {}", setting, file, units,
+                     plan_.units(), units.substr(2))
+        .about("units");
   }
   return stack;
 }
@@ -103,7 +106,8 @@ Bounds Priors::bounds(Index row) const {
   throw InputError(
       "at slice {}, row {}, column {}, --lower is {} and --upper is {}; the lower bound must be a number no "
       "greater than the upper",
-      row, first_bad / n - margin, first_bad % n - margin, bounds.lower[first_bad], bounds.upper[first_bad]);
+      row, first_bad / n - margin, first_bad % n - margin, bounds.lower[first_bad], bounds.upper[first_bad])
+      .about("lower");
 }
 
 }  // namespace resqtomo::app

@@ -24,7 +24,7 @@ class Priors {
   [[nodiscard]] Bounds bounds(Index row) const;
 
  private:
-  [[nodiscard]] datasets::Stack open(const std::string& file, const char* flag) const;
+  [[nodiscard]] datasets::Stack open(const std::string& file, const char* setting) const;
   [[nodiscard]] std::vector<float> read(const datasets::Stack& stack, Index row, float beyond) const;
 
   const Plan& plan_;

@@ -2,10 +2,10 @@
 
 #include <numbers>
 
+#include "input/statistics.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/projectors/projector.hpp"
-#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -43,7 +43,8 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
     const bool for_all = std::ssize(listed) == plan.rows;
     if (!for_all && listed.size() != plan.slices.size()) {
       throw InputError("--center {} has {} numbers; give one for each of the {} slices", settings.center.file,
-                       listed.size(), plan.slices.size());
+                       listed.size(), plan.slices.size())
+          .about("center");
     }
     plan.centers.assign(plan.rows, input.from_detector(listed.front()));
     for (Index i = 0; i < std::ssize(listed); ++i)
@@ -78,7 +79,8 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
           "the rotation axis of slice {} is at column {:g}, outside the columns in use ({:g} to {:g}); check "
           "--center, --tilt and --crop",
           row, plan.detector_center(row), input.to_detector(0),
-          input.to_detector(static_cast<double>(plan.columns - 1)));
+          input.to_detector(static_cast<double>(plan.columns - 1)))
+          .about("center");
     }
   }
 }
@@ -156,7 +158,8 @@ void choose_units(Plan& plan) {
   if (!plan.pixel_size_m) {
     throw InputError(
         "--units {} needs the pixel size, which the scan does not give; pass --pixel-size, such as 0.65um",
-        to_text(field("units").get(plan.settings)));
+        to_text(field("units").get(plan.settings)))
+        .about("pixel-size");
   }
   plan.scale = (plan.settings.units == Units::mm ? 1e-3 : 1e-2) / *plan.pixel_size_m;
 }

@@ -42,11 +42,8 @@ Json json_of(const SliceSummary& slice) {
 
 Json json_of(const Settings& settings) {
   Json json;
-  for (const Field& f : fields()) {
-    std::string key = f.name;
-    std::ranges::replace(key, '-', '_');
-    std::visit([&](const auto& value) { json[key] = value; }, f.get(settings));
-  }
+  for (const Field& f : fields())
+    std::visit([&](const auto& value) { json[f.key()] = value; }, f.get(settings));
   return json;
 }
 

@@ -121,6 +121,7 @@ inline Field boolean(Field field, bool Settings::* member) {
 /// `word` means neither a number nor a file, and so does `infinity`.
 inline Field number_or_file(Field field, NumberOrFile Settings::* member, const char* word,
                             double infinity = 0) {
+  field.set_file = [=](Settings& settings, const std::string& file) { settings.*member = {.file = file}; };
   return makers::bind(
       std::move(field), member,
       [=](std::string_view given) -> NumberOrFile {

@@ -1,4 +1,5 @@
-// The table of settings. The help text, the settings file and the window's tooltips all come from it.
+// The one list of settings. The flags and their help, the settings file, the window's form, Python's keywords
+// and the report are all made from it.
 #include "settings/field_makers.hpp"
 
 namespace resqtomo::app {
@@ -21,178 +22,206 @@ using projectors::Filter;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 std::vector<Field> input_fields() {
-  constexpr Group kGroup = Group::input;
   return {
-      text({"dataset", kGroup, "PATH", "The array of views inside an HDF5 file, where the file does not say"},
+      text({"dataset", "Dataset", Stage::sinogram, "PATH",
+            "The array of views inside an HDF5 file, where the file does not say"},
            &ScanRequest::dataset),
-      text({"order", kGroup, "theta:y:x", "The array's axes, slowest first, where the file does not say"},
+      text({"order", "Order", Stage::sinogram, "theta:y:x",
+            "The array's axes, slowest first, where the file does not say"},
            &ScanRequest::order),
-      choice({"kind", kGroup, "auto|counts|transmission|attenuation",
+      choice({"kind", "Kind", Stage::sinogram, "auto|counts|transmission|attenuation",
               "What the numbers are; attenuation takes no logarithm"},
              &Settings::kind,
              std::vector<std::optional<Kind>>{std::nullopt, Kind::counts, Kind::transmission,
                                               Kind::attenuation}),
-      text({"flats", kGroup, "FILE", "Open-beam frames: a file, a glob, or a dataset in the scan's file"},
+      text({"flats", "Flats", Stage::sinogram, "FILE",
+            "Open-beam frames: a file, a glob, or a dataset in the scan's file"},
            &ScanRequest::flats),
-      text({"darks", kGroup, "FILE", "Frames without beam, given like the flats"}, &ScanRequest::darks),
-      text({"angles", kGroup, "FILE|A:B|A..B",
+      text({"darks", "Darks", Stage::sinogram, "FILE", "Frames without beam, given like the flats"},
+           &ScanRequest::darks),
+      text({"angles", "Angles", Stage::sinogram, "FILE|A:B|A..B",
             "A list, or even steps from A with B left out (A:B) or included (A..B)"},
            &ScanRequest::angles),
-      choice({"angle-unit", kGroup, "auto|degrees|radians",
+      choice({"angle-unit", "Angle unit", Stage::sinogram, "auto|degrees|radians",
               "The unit of the angles; auto goes by their label, else their span"},
              &ScanRequest::angle_unit,
              std::vector<std::optional<AngleUnit>>{std::nullopt, AngleUnit::degrees, AngleUnit::radians}),
-      length({"pixel-size", kGroup, "auto|LENGTH", "A detector pixel's size at the sample, such as 0.65um"},
+      length({"pixel-size", "Pixel size", Stage::sinogram, "auto|LENGTH",
+              "A detector pixel's size at the sample, such as 0.65um"},
              &Settings::pixel_size_m, "auto"),
-      text({"slices", kGroup, "A:B:S", "The detector rows to reconstruct, as a Python slice or one index"},
+      text({"slices", "Slices", Stage::survey, "A:B:S",
+            "The detector rows to reconstruct, as a Python slice or one index"},
            &Settings::slices),
-      text({"views", kGroup, "A:B:S", "The views to use, as a Python slice"}, &Settings::views),
-      text({"skip-views", kGroup, "3,40:45", "Bad views to leave out"}, &Settings::skip_views),
-      text({"mask", kGroup, "FILE",
+      text({"views", "Views", Stage::sinogram, "A:B:S", "The views to use, as a Python slice"},
+           &Settings::views),
+      text({"skip-views", "Skip views", Stage::sinogram, "3,40:45", "Bad views to leave out"},
+           &Settings::skip_views),
+      text({"mask", "Mask", Stage::sinogram, "FILE",
             "An image of the detector that is not zero at the bad pixels to leave out"},
            &Settings::mask),
-      text({"crop", kGroup, "A:B", "The detector columns to use"}, &Settings::crop),
-      number({"bin", kGroup, "N", "Average N x N detector pixels into one"}, &Settings::bin,
+      text({"crop", "Crop", Stage::sinogram, "A:B", "The detector columns to use"}, &Settings::crop),
+      number({"bin", "Bin", Stage::sinogram, "N", "Average N x N detector pixels into one"}, &Settings::bin,
              {1, 64, "a whole number from 1 to 64"}),
   };
 }
 
 std::vector<Field> geometry_fields() {
-  constexpr Group kGroup = Group::geometry;
   return {
       number_or_file(
-          {"center", kGroup, "auto|C|FILE",
+          {"center", "Axis (column)", Stage::survey, "auto|C|FILE",
            "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
           &Settings::center, "auto"),
-      number({"tilt", kGroup, "auto|DEGREES",
+      number({"tilt", "Tilt (degrees)", Stage::survey, "auto|DEGREES",
               "The lean of the axis; positive if its column grows with the row. Beside --center, auto is 0"},
              &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
-      number({"size", kGroup, "auto|N", "The width of the image in pixels; auto is the detector's"},
+      number({"size", "Size (pixels)", Stage::back_projection, "auto|N",
+              "The width of the image in pixels; auto is the detector's"},
              &Settings::size, {1, 65536, "a whole number from 1 to 65536"}, "auto"),
-      text({"support", kGroup, "disc|square|FILE",
+      text({"support", "Support", Stage::back_projection, "disc|square|FILE",
             "The pixels to solve for; the others are zero. A file is not zero inside"},
            &Settings::support),
-      choice({"units", kGroup, "pixel|mm|cm", "Values and bounds are attenuation per this length"},
+      choice({"units", "Values per", Stage::back_projection, "pixel|mm|cm",
+              "Values and bounds are attenuation per this length"},
              &Settings::units, std::vector{Units::pixel, Units::mm, Units::cm}),
   };
 }
 
 std::vector<Field> model_fields() {
-  constexpr Group kGroup = Group::model;
   return {
-      number_or_file(
-          {"lower", kGroup, "V|none|FILE", "No pixel is below this; a file has a bound for each pixel"},
-          &Settings::lower, "none", -kInfinity),
-      number_or_file(
-          {"upper", kGroup, "V|none|FILE", "No pixel is above this; a file has a bound for each pixel"},
-          &Settings::upper, "none", kInfinity),
-      number({"strength", kGroup, "S",
+      number_or_file({"lower", "Lower", Stage::solve, "V|none|FILE",
+                      "No pixel is below this; a file has a bound for each pixel"},
+                     &Settings::lower, "none", -kInfinity),
+      number_or_file({"upper", "Upper", Stage::solve, "V|none|FILE",
+                      "No pixel is above this; a file has a bound for each pixel"},
+                     &Settings::upper, "none", kInfinity),
+      number({"strength", "Strength", Stage::solve, "S",
               "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
              &Settings::strength, kNotNegative),
-      choice({"regularizer", kGroup, "auto|tv|smooth|tikhonov|none",
+      choice({"regularizer", "Regularizer", Stage::solve, "auto|tv|smooth|tikhonov|none",
               "auto is tv (total variation, which keeps edges), or smooth for active-set"},
              &Settings::regularizer,
              std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::smooth, Regularizer::tikhonov,
                          Regularizer::none}),
-      number({"weight", kGroup, "auto|W",
+      number({"weight", "Weight", Stage::solve, "auto|W",
               "The regularizer's weight, in per-pixel units; auto comes from the scan's noise"},
              &Settings::weight, kNotNegative, "auto"),
   };
 }
 
 std::vector<Field> solver_fields() {
-  constexpr Group kGroup = Group::solver;
   return {
-      choice({"method", kGroup, "auto|active-set|lagrangian|fbp",
+      choice({"method", "Method", Stage::solve, "auto|active-set|lagrangian|fbp",
               "auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered "
               "back-projection"},
              &Settings::method,
              std::vector{Method::automatic, Method::active_set, Method::lagrangian, Method::fbp}),
-      choice({"projector", kGroup, "auto|joseph|fourier", "auto is the faster for the scan's size"},
+      choice({"projector", "Projector", Stage::back_projection, "auto|joseph|fourier",
+              "auto is the faster for the scan's size"},
              &Settings::projector,
              std::vector{projectors::Kind::automatic, projectors::Kind::joseph, projectors::Kind::fourier}),
-      choice({"filter", kGroup, "ramp|shepp-logan|cosine|hamming|hann|parzen",
+      choice({"filter", "FBP filter", Stage::back_projection, "ramp|shepp-logan|cosine|hamming|hann|parzen",
               "The filter of fbp, from the sharpest to the smoothest"},
              &Settings::filter,
              std::vector{Filter::ramp, Filter::shepp_logan, Filter::cosine, Filter::hamming, Filter::hann,
                          Filter::parzen}),
       number(
-          {"tolerance", kGroup, "auto|T",
+          {"tolerance", "Tolerance", Stage::solve, "auto|T",
            "Stop at this relative KKT residual; auto gives the objective to 1%, and 0 runs all iterations"},
           &Settings::tolerance, kNotNegative, "auto"),
-      number({"max-iterations", kGroup, "N", "Stop after this many iterations"}, &Settings::max_iterations,
-             {1, 1e9, "a whole number from 1"}),
+      number({"max-iterations", "Max iterations", Stage::solve, "N", "Stop after this many iterations"},
+             &Settings::max_iterations, {1, 1e9, "a whole number from 1"}),
   };
 }
 
 std::vector<Field> correction_fields() {
-  constexpr Group kGroup = Group::corrections;
   return {
-      boolean({"plain", kGroup, "", "Flat, dark and logarithm only: no correction, weighting or widening"},
+      boolean({"plain", "Plain", Stage::sinogram, "",
+               "Flat, dark and logarithm only: no correction, weighting or widening"},
               &Settings::plain),
-      boolean({"rings", kGroup, "on|off",
+      boolean({"rings", "Rings", Stage::sinogram, "on|off",
                "Remove the stripes that cause rings; it can weaken true rings around the axis"},
               &Settings::rings),
-      boolean({"zingers", kGroup, "auto|off", "Leave out isolated bright samples"}, &Settings::zingers),
+      boolean({"zingers", "Zingers", Stage::sinogram, "auto|off", "Leave out isolated bright samples"},
+              &Settings::zingers),
+      boolean({"dead-columns", "Dead columns", Stage::sinogram, "auto|off",
+               "Leave out the whole of a column that is dead in some views"},
+              &Settings::dead_columns),
       boolean(
-          {"dead-columns", kGroup, "auto|off", "Leave out the whole of a column that is dead in some views"},
-          &Settings::dead_columns),
-      boolean({"air", kGroup, "auto|off", "Level the air beside the object to zero in each view"},
-              &Settings::air),
-      boolean(
-          {"flat-drift", kGroup, "auto|off", "Interpolate between flats that were taken at different times"},
-          &Settings::flat_drift),
-      boolean({"widen", kGroup, "auto|off", "Solve on a wider grid if the object needs it"},
+          {"air", "Air", Stage::sinogram, "auto|off", "Level the air beside the object to zero in each view"},
+          &Settings::air),
+      boolean({"flat-drift", "Flat drift", Stage::sinogram, "auto|off",
+               "Interpolate between flats that were taken at different times"},
+              &Settings::flat_drift),
+      boolean({"widen", "Widen", Stage::back_projection, "auto|off",
+               "Solve on a wider grid if the object needs it"},
               &Settings::widen),
-      boolean({"weighting", kGroup, "auto|off", "Weight samples by their photon counts"},
-              &Settings::weighting),
-      number({"saturation", kGroup, "auto|COUNTS",
+      boolean(
+          {"weighting", "Weighting", Stage::sinogram, "auto|off", "Weight samples by their photon counts"},
+          &Settings::weighting),
+      number({"saturation", "Saturation", Stage::sinogram, "auto|COUNTS",
               "Leave out samples from this value up; auto is the largest that the file's type holds"},
              &Settings::saturation, kPositive, "auto"),
-      text({"shifts", kGroup, "auto|off|FILE",
+      text({"shifts", "Shifts", Stage::sinogram, "auto|off|FILE",
             "Columns by which each view is displaced; auto uses those in the scan"},
            &Settings::shifts),
-      numbers({"beam-hardening", kGroup, "off|C1,C2,...",
+      numbers({"beam-hardening", "Beam hardening", Stage::sinogram, "off|C1,C2,...",
                "Replace each line integral p with C1 p + C2 p^2 + ..."},
               &Settings::beam_hardening),
-      number({"paganin", kGroup, "off|DELTA/BETA",
+      number({"paganin", "Paganin \u03B4/\u03B2", Stage::sinogram, "off|DELTA/BETA",
               "Phase retrieval with this ratio; needs energy, distance and pixel size"},
              &Settings::paganin, kPositive, "off"),
-      number({"energy", kGroup, "none|KEV", "The beam's energy in keV, for phase retrieval"},
+      number({"energy", "Energy (keV)", Stage::sinogram, "none|KEV",
+              "The beam's energy in keV, for phase retrieval"},
              &Settings::energy_kev, kPositive, "none"),
-      length({"distance", kGroup, "none|LENGTH",
+      length({"distance", "Distance", Stage::sinogram, "none|LENGTH",
               "From the sample to the detector, such as 50mm, for phase retrieval"},
              &Settings::distance_m, "none"),
   };
 }
 
 std::vector<Field> run_fields() {
-  constexpr Group kGroup = Group::run;
   return {
-      choice({"bit-depth", kGroup, "32|16",
+      choice({"bit-depth", "Bit depth", Stage::output, "32|16",
               "Floats, or integers over the volume's range, with their scale recorded in the file"},
              &Settings::bit_depth, std::vector<Index>{32, 16}),
-      text({"preview", kGroup, "F.png", "Also write a picture of the middle slice"}, &Settings::preview),
-      text({"report", kGroup, "F.json", "Also write the settings, warnings and convergence as JSON"},
+      text({"preview", "Preview", Stage::output, "F.png", "Also write a picture of the middle slice"},
+           &Settings::preview),
+      text({"report", "Report", Stage::output, "F.json",
+            "Also write the settings, warnings and convergence as JSON"},
            &Settings::report),
-      text({"sinogram", kGroup, "F.h5", "Also write the corrected sinograms, as (slice, view, column)"},
+      text({"sinogram", "Sinogram", Stage::output, "F.h5",
+            "Also write the corrected sinograms, as (slice, view, column)"},
            &Settings::sinogram),
-      number({"threads", kGroup, "auto|N", "auto is all the processors that the program may use"},
+      number({"threads", "Threads", Stage::output, "auto|N",
+              "auto is all the processors that the program may use"},
              &Settings::threads, {1, 4096, "a whole number from 1 to 4096"}, "auto"),
       makers::bytes(
-          {"memory", kGroup, "auto|SIZE",
+          {"memory", "Memory", Stage::output, "auto|SIZE",
            "The most that one process may use, such as 4G; auto is half of what the machine allows"},
           &Settings::memory),
-      text({"scratch", kGroup, "DIR", "Where a compressed scan is reordered; by default beside the output"},
+      text({"scratch", "Scratch", Stage::output, "DIR",
+            "Where a compressed scan is reordered; by default beside the output"},
            &Settings::scratch),
-      makers::part({"part", kGroup, "I/N",
+      makers::part({"part", "Part", Stage::output, "I/N",
                     "Solve share I of N, from 1, into OUTPUT.partIofN.h5; `resqtomo merge` joins them"},
                    &Settings::part),
-      boolean({"resume", kGroup, "", "Keep the slices of a run that was cut short, and solve the rest"},
+      boolean({"resume", "Resume", Stage::output, "",
+               "Keep the slices of a run that was cut short, and solve the rest"},
               &Settings::resume),
-      boolean({"overwrite", kGroup, "", "Replace outputs that exist"}, &Settings::overwrite),
-      boolean({"quiet", kGroup, "", "Print only warnings and errors"}, &Settings::quiet),
+      boolean({"overwrite", "Overwrite", Stage::output, "", "Replace outputs that exist"},
+              &Settings::overwrite),
+      boolean({"quiet", "Quiet", Stage::output, "", "Print only warnings and errors"}, &Settings::quiet),
   };
+}
+
+/// Reads from a field's form what it takes. In "auto|C|FILE", FILE stands for a path, another word in
+/// capitals stands for a value, and a word in lower case stands for itself.
+void read_form(Field& field) {
+  const auto in_keyword = [](char c) { return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '-'; };
+  for (const std::string_view word : datasets::split(field.form, "|")) {
+    if (word == "FILE") field.takes_file = true;
+    if (!word.empty() && std::ranges::all_of(word, in_keyword)) field.keywords.emplace_back(word);
+  }
 }
 
 }  // namespace
@@ -200,10 +229,19 @@ std::vector<Field> run_fields() {
 const std::vector<Field>& fields() {
   static const std::vector<Field> all = [] {
     std::vector<Field> list;
-    for (const auto group :
-         {model_fields, geometry_fields, input_fields, correction_fields, solver_fields, run_fields}) {
-      std::ranges::move(group(), std::back_inserter(list));
-    }
+    const auto add = [&](Group group, std::vector<Field> members) {
+      for (Field& member : members) {
+        member.group = group;
+        read_form(member);
+        list.push_back(std::move(member));
+      }
+    };
+    add(Group::model, model_fields());
+    add(Group::geometry, geometry_fields());
+    add(Group::input, input_fields());
+    add(Group::corrections, correction_fields());
+    add(Group::solver, solver_fields());
+    add(Group::run, run_fields());
     return list;
   }();
   return all;

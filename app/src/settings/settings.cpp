@@ -35,8 +35,27 @@ void Field::set(Settings& settings, std::string_view text) const {
   try {
     parse(settings, datasets::trim(text));
   } catch (const InputError& rule) {
-    throw InputError("--{} is \"{}\"; {}", name, text, rule.what());
+    throw InputError("--{} is \"{}\"; {}", name, text, rule.what()).about(name);
   }
+}
+
+bool Field::is_path(std::string_view text) const {
+  return takes_file && !text.empty() && std::ranges::count(keywords, text) == 0 &&
+         !datasets::parse_number(text);
+}
+
+std::string Field::key() const {
+  std::string underscored = name;
+  std::ranges::replace(underscored, '-', '_');
+  return underscored;
+}
+
+std::string stage_key(const Settings& settings, Stage stage) {
+  std::string key;
+  for (const Field& f : fields()) {
+    if (f.stage <= stage) key += to_text(f.get(settings)) + '\n';
+  }
+  return key;
 }
 
 const Field& field(std::string_view name) {
@@ -48,26 +67,28 @@ const Field& field(std::string_view name) {
     throw InputError("\"{}\" is no setting; give the scan and its output where you start the run", name);
   const Field& nearest =
       *std::ranges::min_element(fields(), {}, [&](const Field& f) { return edit_distance(flag, f.name); });
-  std::string suggestion = nearest.name;
-  if (name.find('_') != std::string_view::npos) std::ranges::replace(suggestion, '-', '_');
+  const std::string suggestion = name.find('_') == std::string_view::npos ? nearest.name : nearest.key();
   throw InputError("there is no setting \"{}\"; did you mean \"{}\"?", name, suggestion);
 }
 
 void validate(const Settings& settings) {
   if (settings.lower.number && settings.upper.number && *settings.lower.number > *settings.upper.number) {
     throw InputError("--lower ({}) is above --upper ({}); lower the one, raise the other, or give none",
-                     *settings.lower.number, *settings.upper.number);
+                     *settings.lower.number, *settings.upper.number)
+        .about("lower");
   }
   if (settings.method == Method::active_set && settings.regularizer == Regularizer::tv) {
     throw InputError(
-        "--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian");
+        "--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian")
+        .about("method");
   }
   if (settings.paganin && !(settings.energy_kev && settings.distance_m)) {
-    throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm)");
+    throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm)").about("paganin");
   }
   if (!settings.center.file.empty() && settings.tilt_degrees.value_or(0) != 0) {
     throw InputError(
-        "--tilt cannot be added to a file of centres; put the tilt in the file, or give one --center");
+        "--tilt cannot be added to a file of centres; put the tilt in the file, or give one --center")
+        .about("tilt");
   }
 }
 
@@ -94,9 +115,9 @@ std::string to_command_line(const std::string& input, const std::string& output,
 std::vector<std::filesystem::path> named_files(const Settings& settings) {
   std::vector<std::filesystem::path> files;
   for (const Field& f : fields()) {
-    if (f.form.find("FILE") == std::string::npos) continue;
-    const std::filesystem::path path = to_text(f.get(settings));
-    if (std::error_code error; exists(path, error)) files.push_back(path);
+    const std::string text = to_text(f.get(settings));
+    if (std::error_code error; f.is_path(text) && std::filesystem::exists(text, error))
+      files.emplace_back(text);
   }
   return files;
 }

@@ -19,9 +19,7 @@ using datasets::InputError;
 
 /// Whether the text, taken from `folder`, names a file or a glob for a field that takes one.
 bool names_file(const Field& f, const std::string& text, const fs::path& folder) {
-  const std::vector<std::string_view> words = datasets::split(f.form, "|");
-  if (std::ranges::count(words, "FILE") == 0 || std::ranges::count(words, text) > 0) return false;
-  if (text.empty() || datasets::parse_number(text)) return false;
+  if (!f.is_path(text)) return false;
   std::error_code error;
   const fs::path path = fs::absolute(folder / text, error);
   return exists(text.find_first_of("*?") != std::string::npos ? path.parent_path() : path, error);
@@ -38,13 +36,6 @@ std::string text_of(const toml::node& node) {
   return fmt::format("{}", fmt::join(items, ","));
 }
 
-/// The settings whose parser insists that a file exists.
-NumberOrFile* file_setting(Settings& settings, const Field& f) {
-  if (f.name == "center") return &settings.center;
-  if (f.name == "lower") return &settings.lower;
-  return f.name == "upper" ? &settings.upper : nullptr;
-}
-
 void apply_table(Settings& settings, const toml::table& table, const fs::path& origin, MissingFiles missing,
                  std::set<std::string>& seen) {
   for (const auto& [key, node] : table) {
@@ -57,15 +48,15 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
       const Field& f = field(key.str());
       if (!seen.insert(f.name).second) throw InputError("\"{}\" is given twice; remove one", key.str());
       const std::string text = text_of(node);
-      if (NumberOrFile* value = file_setting(settings, f);
-          value != nullptr && missing == MissingFiles::accept && text.starts_with('/')) {
-        *value = {.file = text};
+      if (f.set_file && missing == MissingFiles::accept && text.starts_with('/')) {
+        f.set_file(settings, text);
         continue;
       }
       f.set(settings,
             names_file(f, text, origin.parent_path()) ? (origin.parent_path() / text).string() : text);
     } catch (const InputError& error) {
-      throw InputError("{}, line {}: {}", origin.string(), node.source().begin.line, error.what());
+      throw InputError("{}, line {}: {}", origin.string(), node.source().begin.line, error.what())
+          .about(error.setting());
     }
   }
 }
@@ -79,10 +70,8 @@ std::string to_toml(const Settings& settings) {
   for (const Field& f : fields()) {
     const Value value = f.get(settings);
     std::string text = to_text(value);
-    if (f.group == Group::run || text.empty()) continue;
-    std::string key = f.name;
-    std::ranges::replace(key, '-', '_');
-    out << key << " = ";
+    if (!f.changes_image() || text.empty()) continue;
+    out << f.key() << " = ";
     if (std::holds_alternative<std::string>(value)) {
       if (names_file(f, text, {})) text = fs::absolute(text).lexically_normal().string();
       out << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings) << '\n';

@@ -2,10 +2,10 @@
 
 #include <future>
 
+#include "input/statistics.hpp"
 #include "resqtomo/app/plan.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -71,7 +71,8 @@ std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
   std::vector<Index> slices = select(settings.slices, input.rows(), "--slices");
   if (slices.empty()) {
     throw datasets::InputError("--slices {} picks none of the scan's {} rows, 0 to {}", settings.slices,
-                               input.rows(), input.rows() - 1);
+                               input.rows(), input.rows() - 1)
+        .about("slices");
   }
   return slices;
 }

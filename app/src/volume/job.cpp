@@ -26,7 +26,8 @@ Settings with_part_names(Settings settings) {
   throw InputError(
       "cannot resume, because {} is another run: {}; undo that, or start again with --overwrite and "
       "without --resume",
-      what, fmt::join(differing, "; "));
+      what, fmt::join(differing, "; "))
+      .about("resume");
 }
 
 /// Whether `--resume` finds the work done. An output only ever exists whole.
@@ -92,10 +93,12 @@ Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings
       share(identity.part.share_of(std::ssize(rows))) {
   if (identity.part.count > std::ssize(rows)) {
     throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
-                     identity.part.text(), rows.size());
+                     identity.part.text(), rows.size())
+        .about("part");
   }
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
-    throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch);
+    throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
+        .about("scratch");
 }
 
 fs::path Job::scratch() const {
@@ -111,7 +114,8 @@ Earlier find_earlier(Job& job) {
     throw InputError(
         "{} holds {} slices of an unfinished run; pass --resume to go on with it, or --overwrite to "
         "start again",
-        partial_folder(job.output).string(), kept.size());
+        partial_folder(job.output).string(), kept.size())
+        .about("resume");
   }
   if (const auto record = kept.empty() ? std::nullopt : unfinished_record(job.output)) {
     if (const auto differing = differences(record->identity, job.identity); !differing.empty())
@@ -122,7 +126,8 @@ Earlier find_earlier(Job& job) {
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
       throw InputError(
           "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
-          job.output.string(), kept.size());
+          job.output.string(), kept.size())
+          .about("overwrite");
     }
   } else {
     kept.clear();

@@ -115,7 +115,7 @@ void require_outputs(const fs::path& output, const Settings& settings, const dat
                      const std::vector<fs::path>& inputs) {
   require_distinct({output, settings.report, settings.preview, settings.sinogram}, inputs);
   if (!settings.preview.empty() && !datasets::lower_case(settings.preview).ends_with(".png"))
-    throw InputError("--preview {} must end in .png", settings.preview);
+    throw InputError("--preview {} must end in .png", settings.preview).about("preview");
   datasets::require_creatable(output, shape, settings.overwrite);
   if (!settings.sinogram.empty()) datasets::require_creatable(settings.sinogram, shape, settings.overwrite);
   for (const std::string& path : {settings.report, settings.preview}) {

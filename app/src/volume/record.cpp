@@ -85,7 +85,7 @@ void compare_settings(const RunIdentity& earlier, const RunIdentity& now, std::v
   apply_toml(after, now.settings_toml, {}, MissingFiles::accept);
   const auto text = [](const Value& value) { return to_text(value).empty() ? "not given" : to_text(value); };
   for (const Field& f : fields()) {
-    if (f.get(before) != f.get(after))
+    if (f.changes_image() && f.get(before) != f.get(after))
       found.push_back(fmt::format("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
   }
 }

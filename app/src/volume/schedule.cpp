@@ -61,7 +61,8 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
         "one slice needs {} MiB, but {} {}; {} --memory {}M, or make the slices smaller with --bin or --crop",
         mebibytes, settings.memory ? "--memory is" : "this machine has room for",
         size_text(settings.memory.value_or(share)), settings.memory ? "pass" : "to try all the same pass",
-        mebibytes);
+        mebibytes)
+        .about("memory");
   }
   Schedule schedule{.threads = settings.threads.value_or(
                         std::max<Index>(1, allowed.processors / team.sharing_processors())),

@@ -106,26 +106,55 @@ using Value = std::variant<bool, std::int64_t, double, std::string>;
 /// Text that a field reads back as the same value.
 std::string to_text(const Value& value);
 
+/// The heading under which the help and the window show a setting.
 enum class Group { input, geometry, model, solver, corrections, run };
 
-/// One setting. Those of `Group::run` do not change the image, and are not stored with it.
+/// The steps from a file to a volume, in order. Each is made from the results of those before it.
+enum class Stage {
+  sinogram,         ///< The scan is opened, and its rows are read and corrected.
+  survey,           ///< The axis, the noise and the object's extent are estimated.
+  back_projection,  ///< The geometry is fixed, and gives a first image.
+  solve,            ///< The bounded problem is solved.
+  output,           ///< The work is shared out and written. Nothing here changes the image.
+};
+
+/// One setting.
 struct Field {
-  std::string name;  ///< As a flag, without the dashes.
-  Group group = Group::run;
+  std::string name;   ///< As a flag, without the dashes.
+  std::string label;  ///< As the window shows it.
+  Stage stage;        ///< The first stage whose result a change makes stale.
   std::string form;  ///< What it takes, such as "auto|C|FILE". Empty for a switch, which takes true or false.
   std::string help;
-  std::vector<std::string> choices{};  ///< All that it takes, if that is a fixed list.
+  Group group = Group::run;
+  bool takes_file = false;              ///< Whether it may name a file that a run reads.
+  std::vector<std::string> keywords{};  ///< The words that it takes, such as "auto". They are never paths.
+  std::vector<std::string> choices{};   ///< All that it takes, if that is a fixed list.
   std::function<void(Settings&, std::string_view)> parse{};
   std::function<Value(const Settings&)> get{};
 
+  /// Sets it to a file that need not exist. Empty where `parse` does not ask for the file either.
+  std::function<void(Settings&, const std::string&)> set_file{};
+
   /// Throws InputError that names the flag, the text and the rule.
   void set(Settings& settings, std::string_view text) const;
+
+  /// Whether it would take this text for a path, and not for a keyword or a number.
+  [[nodiscard]] bool is_path(std::string_view text) const;
+
+  /// Only such settings are stored with a result, and must be the same when a run is resumed.
+  [[nodiscard]] bool changes_image() const { return stage < Stage::output; }
+
+  /// The name in a settings file, in a report and in Python, which has underscores for dashes.
+  [[nodiscard]] std::string key() const;
 };
 
 const std::vector<Field>& fields();
 
 /// Underscores may stand for dashes. Throws InputError that suggests the nearest name.
 const Field& field(std::string_view name);
+
+/// A text that changes whenever a change of the settings makes the result of this stage stale.
+std::string stage_key(const Settings& settings, Stage stage);
 
 /// Throws InputError for settings that contradict each other.
 void validate(const Settings& settings);

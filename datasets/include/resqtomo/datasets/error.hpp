@@ -16,6 +16,19 @@ class InputError : public std::invalid_argument {
   template <typename... Arguments>
   explicit InputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
       : std::invalid_argument(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
+
+  /// The same error, marked with the setting that the user should change: a flag's name without the dashes.
+  [[nodiscard]] InputError about(std::string setting) const {
+    InputError marked = *this;
+    marked.setting_ = std::move(setting);
+    return marked;
+  }
+
+  /// The setting that the error concerns, or an empty text if it concerns none in particular.
+  [[nodiscard]] const std::string& setting() const { return setting_; }
+
+ private:
+  std::string setting_;
 };
 
 /// A result could not be written.

@@ -10,7 +10,7 @@ resqtomo_library(
   src/qpas.cpp
   src/run.cpp
   src/solve.cpp
-  src/terms.cpp
+  src/box_term.cpp
   src/validate.cpp
   src/working_set.cpp)
 target_link_libraries(resqtomo_solver PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX)

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "blocks.hpp"
+#include "resqtomo/solver/blocks.hpp"
 
 namespace resqtomo::solver {
 

@@ -7,7 +7,7 @@
 
 #include "resqtomo/solver/problem.hpp"
 #include "resqtomo/solver/result.hpp"
-#include "terms.hpp"
+#include "box_term.hpp"
 
 namespace resqtomo::solver {
 

@@ -1,4 +1,4 @@
-#include "terms.hpp"
+#include "box_term.hpp"
 
 #include <cmath>
 #include <limits>

@@ -1,9 +1,9 @@
 // MRC, NIfTI, ImageJ's description in a TIFF, compressed samples, and the journal of an unfinished run.
 #include "fuzz.hpp"
-#include "raw/formats.hpp"
+#include "formats/raw/formats.hpp"
 #include "resqtomo/datasets/journal.hpp"
 #include "support/folder.hpp"
-#include "tiff/formats.hpp"
+#include "formats/tiff/formats.hpp"
 
 void fuzz(const std::string& bytes) {
   using namespace resqtomo::datasets;

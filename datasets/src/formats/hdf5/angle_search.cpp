@@ -1,0 +1,65 @@
+// Among the many motors and monitors that a NeXus file records for each frame, one is the rotation.
+#include "formats/hdf5/angle_search.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+bool names_rotation(std::string_view name) {
+  return std::ranges::any_of(split(name, "_-. 0123456789"), [](std::string_view word) {
+    const auto holds = [&](const char* part) { return word.find(part) != std::string_view::npos; };
+    return word.starts_with("rot") || word.ends_with("rot") ||
+           std::ranges::any_of(std::array{"angle", "theta", "omega", "rotation"}, holds);
+  });
+}
+
+/// A motor's own name may be that of its group, but the group holds its temperature and its speed too.
+bool is_named_like_angles(const std::string& path) {
+  constexpr std::array<std::string_view, 7> kReadings{"value", "value_set", "data", "position",
+                                                      "pos",   "readback",  "rbv"};
+  const std::string lower = lower_case(path);
+  return names_rotation(name_of(lower)) ||
+         (std::ranges::count(kReadings, name_of(lower)) > 0 && names_rotation(name_of(parent_of(lower))));
+}
+
+/// A motor at rest still jitters.
+bool turns(const AngleList& angles) {
+  constexpr double kLeastRadians = 0.2;
+  const auto [least, most] = std::ranges::minmax(angles.values);
+  const double span = (most - least) * angles.factor;
+  return !((angles.unit == AngleUnit::degrees ? to_radians(span) : span) < kLeastRadians);
+}
+
+}  // namespace
+
+std::optional<AngleList> search_angles(const File& file, const std::string& entry, StoredScan& stored) {
+  std::vector<std::string> names;
+  std::vector<AngleList> lists;
+  for (const Entry& list : contents(file, entry)) {
+    const bool fits = list.extents == std::vector{stored.scan.views->shape().frames} ||
+                      (stored.recorded_frames > 0 && list.extents == std::vector{stored.recorded_frames});
+    if (!fits || !is_named_like_angles(list.path.substr(entry.size()))) continue;
+    AngleList angles = read_angles(file, list.path);
+    if (!turns(angles) || std::ranges::count(lists, angles.values, &AngleList::values) > 0) continue;
+    names.push_back(list.path);
+    lists.push_back(std::move(angles));
+  }
+  if (names.empty()) return std::nullopt;
+  if (names.size() > 1) {
+    throw InputError("cannot tell which list of {} holds the angles; name one of these with --angles:\n  {}",
+                     file.path().string(), fmt::join(names, "\n  "));
+  }
+  stored.scan.assumptions.push_back(fmt::format("The angles are taken from {} (--angles).", names.front()));
+  return std::move(lists.front());
+}
+
+}  // namespace resqtomo::datasets::hdf5

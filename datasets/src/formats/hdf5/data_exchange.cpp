@@ -1,0 +1,144 @@
+// Data Exchange (De Carlo et al., 2014). A bare array is read the same way, with nothing found beside it.
+#include <algorithm>
+#include <cmath>
+
+#include "formats/hdf5/array.hpp"
+#include "formats/hdf5/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+Axes stored_axes(const File& file, const std::string& name, std::vector<std::string>& assumptions) {
+  const std::string order = file.attribute(name, "axes");
+  const std::optional<Axes> axes = parse_axes(order);
+  if (!order.empty() && !axes) {
+    assumptions.push_back(fmt::format(
+        "The axes \"{}\" of {} are not understood, so they are taken as theta:y:x (--order).", order, name));
+  }
+  return axes.value_or(Axes{});
+}
+
+/// Flats or darks. Some instruments store one frame of zeros to say that there are none.
+Stack reference_frames(const File& file, const std::string& name, const ScanRequest& request, Scan& scan) {
+  if (!file.has(name) || std::ranges::count(file.extents(name), 0) > 0) return nullptr;
+  const bool ordered =
+      !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
+  Stack stack = open_stack(
+      file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
+  if (stack->shape().frames > 1) return stack;
+  for (Index row = 0; row < stack->shape().rows; row += 256) {
+    const auto values = stack->read({0, 1}, {row, std::min<Index>(256, stack->shape().rows - row)});
+    if (std::ranges::any_of(values, [](float value) { return value != 0; })) return stack;
+  }
+  scan.assumptions.push_back(fmt::format("{} is one frame of zeros, which means that there is none.", name));
+  return nullptr;
+}
+
+std::optional<Kind> stated_kind(const File& file, const std::string& name) {
+  const std::string words =
+      lower_case(file.attribute(name, "units") + ' ' + file.attribute(name, "description"));
+  if (words.find("count") != std::string::npos) return Kind::counts;
+  if (words.find("attenuation") != std::string::npos) return Kind::attenuation;
+  if (words.find("transmission") != std::string::npos) return Kind::transmission;
+  return std::nullopt;
+}
+
+/// The angles that the acquisition's settings imply, for files that do not list them.
+std::optional<AngleList> planned_angles(const File& file, Index views,
+                                        std::vector<std::string>& assumptions) {
+  const std::string group = "/process/acquisition/rotation/";
+  for (const std::string prefix : {"", "rotation_"}) {
+    const bool has_step = file.has(group + prefix + "step");
+    if (!file.has(group + prefix + "start") || !(has_step || file.has(group + prefix + "end"))) continue;
+    AngleList angles = read_angles(file, group + prefix + "start");
+    const double start = angles.values.front();
+    const double step = has_step ? file.numbers(group + prefix + "step").front()
+                                 : (file.numbers(group + prefix + "end").front() - start) /
+                                       static_cast<double>(std::max<Index>(1, views - 1));
+    angles.values.resize(views);
+    for (Index view = 0; view < views; ++view) angles.values[view] = start + step * static_cast<double>(view);
+    angles.unit = angles.unit.value_or(AngleUnit::degrees);
+    assumptions.push_back(fmt::format(
+        "The file lists no angles, so they are taken from {}: from {:g} in steps of {:g} (--angles).", group,
+        start, step));
+    if (file.has(group + "num_angles") &&
+        file.numbers(group + "num_angles").front() != static_cast<double>(views)) {
+      assumptions.push_back(fmt::format("{}num_angles says {:g}, but there are {} views.", group,
+                                        file.numbers(group + "num_angles").front(), views));
+    }
+    return angles;
+  }
+  return std::nullopt;
+}
+
+/// `theta_white` has the angle at which each flat was taken; the view nearest to it gives the time.
+std::vector<double> flat_times(const std::vector<double>& flat_angles,
+                               const std::vector<double>& view_angles) {
+  std::vector<double> times;
+  for (const double angle : flat_angles) {
+    const auto nearest =
+        std::ranges::min_element(view_angles, {}, [&](double other) { return std::abs(other - angle); });
+    times.push_back(static_cast<double>(nearest - view_angles.begin()));
+  }
+  return times;
+}
+
+std::optional<double> pixel_size(const File& file, std::vector<std::string>& assumptions) {
+  const std::string instrument = "/measurement/instrument/";
+  if (const auto size = read_length(file, instrument + "detector/actual_pixel_size_x", "m")) return size;
+  if (const auto size = read_length(file, instrument + "detection_system/objective/resolution")) return size;
+  if (const auto size = read_length(file, instrument + "objective/resolution")) return size;
+  for (const char* name : {"detector/x_pixel_size", "detector/pixel_size_x", "detector/pixel_size"}) {
+    if (const auto size = read_length(file, instrument + name, "m")) {
+      assumptions.push_back(fmt::format(
+          "The pixel size is that of {}{}, with no magnification (--pixel-size).", instrument, name));
+      return size;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Stack exchange_references(const File& file, Reference kind) {
+  Scan unused{.format = {}, .views = nullptr};
+  const auto frames = [&](bool flats) {
+    return reference_frames(file, flats ? "/exchange/data_white" : "/exchange/data_dark", {}, unused);
+  };
+  if (Stack own = frames(kind == Reference::flats)) return own;
+  // Beside darks, `data` may be a series of flats. Beside flats, it is a scan.
+  if (kind == Reference::flats || !frames(true)) return nullptr;
+  throw InputError("{} holds flats but no darks; name a file that does, or leave --darks out",
+                   file.path().string());
+}
+
+StoredScan read_data_exchange(const File& file, const std::string& name, const ScanRequest& request) {
+  const std::string group = name.substr(0, name.rfind('/') + 1);
+  const bool exchange = group.starts_with("/exchange") && name == group + "data";
+  StoredScan stored{.scan = {.format = exchange ? "Data Exchange" : "HDF5", .views = nullptr}};
+  Scan& scan = stored.scan;
+  scan.views = open_stack(
+      file, name,
+      request.order.empty() ? stored_axes(file, name, scan.assumptions) : requested_axes(request.order));
+  scan.stated_kind = stated_kind(file, name);
+  if (request.angles.empty() && file.has(group + "theta")) stored.angles = read_angles(file, group + "theta");
+  if (!exchange) return stored;
+
+  if (request.flats.empty()) scan.flats = reference_frames(file, name + "_white", request, scan);
+  if (request.darks.empty()) scan.darks = reference_frames(file, name + "_dark", request, scan);
+  if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
+  scan.pixel_size_m = pixel_size(file, scan.assumptions);
+  warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");
+  if (scan.flats && file.has(group + "theta") &&
+      file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
+    scan.flat_times = flat_times(file.numbers(group + "theta_white"), file.numbers(group + "theta"));
+  }
+  if (request.angles.empty() && !stored.angles && !scan.views->info().is_image) {
+    stored.angles = planned_angles(file, scan.views->shape().frames, scan.assumptions);
+  }
+  return stored;
+}
+
+}  // namespace resqtomo::datasets::hdf5

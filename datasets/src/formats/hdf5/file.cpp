@@ -1,0 +1,198 @@
+#include "formats/hdf5/file.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/storage.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+std::recursive_mutex& library_mutex() {
+  static std::recursive_mutex mutex;
+  return mutex;
+}
+
+/// The strings of an attribute or dataset, fixed or variable in length, given `read(type, buffer)`.
+template <typename Read>
+std::vector<std::string> read_strings(const Handle& type, const Handle& space, Read read) {
+  const hssize_t count = H5Sget_simple_extent_npoints(space.id());
+  if (H5Tget_class(type.id()) != H5T_STRING || count < 1 || count > kLargestShape.frames) return {};
+  std::vector<std::string> strings;
+  if (H5Tis_variable_str(type.id()) > 0) {
+    std::vector<char*> items(count);
+    if (read(type.id(), static_cast<void*>(items.data())) < 0) return {};
+    for (char* item : items) {
+      strings.emplace_back(item != nullptr ? item : "");
+      H5free_memory(item);
+    }
+    return strings;
+  }
+  const std::size_t length = H5Tget_size(type.id());
+  if (length * count > (1U << 24U)) return {};
+  std::string items(length * count, '\0');
+  if (read(type.id(), items.data()) < 0) return {};
+  for (std::size_t at = 0; at < items.size(); at += length)
+    strings.emplace_back(&items[at], strnlen(&items[at], length));
+  return strings;
+}
+
+std::string joined(const std::vector<std::string>& items) {
+  std::string text;
+  for (const std::string& item : items) text.append(text.empty() ? "" : ":").append(trim(item));
+  return decode_text(text);
+}
+
+/// Where a soft or external link points, or nothing for a hard one.
+std::optional<std::string> link_target(hid_t file, const std::string& name) {
+  H5L_info_t info;
+  if (H5Lget_info(file, name.c_str(), &info, H5P_DEFAULT) < 0 || info.type == H5L_TYPE_HARD)
+    return std::nullopt;
+  std::string value(info.u.val_size, '\0');
+  H5Lget_val(file, name.c_str(), value.data(), value.size(), H5P_DEFAULT);
+  if (info.type == H5L_TYPE_SOFT) {
+    value.resize(std::strlen(value.c_str()));
+    // The fault usually lies at the end of the chain. One more step finds it without going round a cycle.
+    H5L_info_t next;
+    if (H5Lget_info(file, value.c_str(), &next, H5P_DEFAULT) < 0 || next.type != H5L_TYPE_EXTERNAL)
+      return value;
+    return link_target(file, value);
+  }
+  const char* other_file = "";
+  const char* object = "";
+  H5Lunpack_elink_val(value.data(), value.size(), nullptr, &other_file, &object);
+  return fmt::format("{} in the file {}", object, other_file);
+}
+
+}  // namespace
+
+Lock::Lock() : lock_(library_mutex()) {
+  thread_local const bool silenced = [] {
+    H5dont_atexit();  // Its clean-up crashes on a file that failed to close, as on a full disk.
+    return H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
+  }();
+  static_cast<void>(silenced);
+}
+
+Handle::~Handle() {
+  if (id_ < 0) return;
+  const Lock lock;
+  H5Idec_ref(id_);
+}
+
+std::string last_error() {
+  std::string cause;
+  const auto keep_first = [](unsigned position, const H5E_error2_t* error, void* text) -> herr_t {
+    if (position == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &cause);
+  // A failed system call is described with every argument; its message alone says it all.
+  constexpr std::string_view kMessage = "error message = '";
+  if (const std::size_t at = cause.find(kMessage); at != std::string::npos) {
+    const std::size_t begin = at + kMessage.size();
+    return cause.substr(begin, cause.find('\'', begin) - begin);
+  }
+  return cause;
+}
+
+std::filesystem::path file_of(hid_t object) {
+  return name_from([&](char* buffer, std::size_t size) { return H5Fget_name(object, buffer, size); });
+}
+
+std::vector<Index> extents_of(hid_t dataset) {
+  const Handle space(H5Dget_space(dataset));
+  std::array<hsize_t, H5S_MAX_RANK> extents{};
+  const int rank = H5Sget_simple_extent_dims(space.id(), extents.data(), nullptr);
+  return {extents.begin(), extents.begin() + std::max(rank, 0)};
+}
+
+File::File(std::filesystem::path path) : path_(std::move(path)), files_{path_} {
+  const Lock lock;
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access.id(), false, true);  // Another program may hold the scan open.
+  file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access.id()));
+  if (file_) return;
+  const std::string cause = last_error();
+  file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access.id()));
+  if (file_) return;
+  if (cause.find("truncated") != std::string::npos) {
+    throw InputError("{} is truncated: it is shorter than its header says; copy it again", path_.string());
+  }
+  throw InputError("{} is damaged or is not HDF5 ({})", path_.string(), cause);
+}
+
+bool File::has(const std::string& name) const { return H5Lexists(file_.id(), name.c_str(), H5P_DEFAULT) > 0; }
+
+Handle File::open_dataset(const std::string& name) const {
+  Handle object(H5Oopen(file_.id(), name.c_str(), H5P_DEFAULT));
+  if (object && H5Iget_type(object.id()) == H5I_DATASET) return object;
+  if (object) throw InputError("{} is a group, not a dataset; {}", describe(name), list_arrays(*this));
+  const std::string cause = last_error();
+  for (std::filesystem::path part = name; part.has_relative_path(); part = part.parent_path()) {
+    if (const auto target = link_target(file_.id(), part);
+        target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
+      throw InputError(
+          "{} is a dangling link to {}, which is missing or damaged, or leads back here; put that file "
+          "beside the scan, or name another array with --dataset",
+          describe(part), *target);
+    }
+  }
+  if (has(name)) throw InputError("{} is damaged ({})", describe(name), cause);
+  throw InputError("there is no {}; {}", describe(name), list_arrays(*this));
+}
+
+std::vector<Index> File::extents(const std::string& name) const {
+  return extents_of(Handle(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT)).id());
+}
+
+std::vector<double> File::numbers(const std::string& name) const {
+  const Handle dataset = open_dataset(name);
+  note_files(inspect_storage(dataset, describe(name)).files);
+  const hssize_t count = H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset.id())).id());
+  if (count < 1 || count > kLargestShape.frames) {
+    throw InputError("{} has {} values; expected from 1 to {}", describe(name), count, kLargestShape.frames);
+  }
+  std::vector<double> values(count);
+  if (H5Dread(dataset.id(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0) {
+    throw InputError("cannot read {} as numbers ({})", describe(name), last_error());
+  }
+  return values;
+}
+
+std::string File::attribute(const std::string& name, const char* attribute) const {
+  const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  if (!found) return {};
+  return joined(read_strings(Handle(H5Aget_type(found.id())), Handle(H5Aget_space(found.id())),
+                             [&](hid_t type, void* buffer) { return H5Aread(found.id(), type, buffer); }));
+}
+
+std::string File::text(const std::string& name) const { return joined(texts(name)); }
+
+std::vector<std::string> File::texts(const std::string& name) const {
+  const Handle found(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
+  if (!found) return {};
+  return read_strings(Handle(H5Dget_type(found.id())), Handle(H5Dget_space(found.id())),
+                      [&](hid_t type, void* buffer) {
+                        return H5Dread(found.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer);
+                      });
+}
+
+std::vector<double> File::numeric_attribute(const std::string& name, const char* attribute) const {
+  const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  const hssize_t count = found ? H5Sget_simple_extent_npoints(Handle(H5Aget_space(found.id())).id()) : 0;
+  if (count < 1 || count > 16) return {};
+  std::vector<double> values(count);
+  if (H5Aread(found.id(), H5T_NATIVE_DOUBLE, values.data()) < 0) return {};
+  return values;
+}
+
+bool File::is_group(const std::string& name) const {
+  return static_cast<bool>(Handle(H5Gopen2(file_.id(), name.c_str(), H5P_DEFAULT)));
+}
+
+}  // namespace resqtomo::datasets::hdf5

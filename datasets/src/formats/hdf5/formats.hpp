@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "formats/array_file.hpp"
+#include "formats/hdf5/file.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
+#include "formats/stored_scan.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+
+bool is_hdf5(const std::filesystem::path& path);
+
+/// Reads whichever layout the file has. Parts of the request that name datasets in it are used and cleared.
+StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request);
+
+/// The named array; else `/exchange/data`; else the file's only array.
+ArrayFile read_array(const std::filesystem::path& path, const std::string& dataset);
+
+/// The flats or darks of a file that was named for them. It may be a whole scan, or hold only their array.
+ArrayFile read_references(const std::filesystem::path& path, Reference kind);
+
+/// Those that Data Exchange, or NeXus by its image keys, marks as of this kind. Null if the file marks no
+/// frames as flats or darks. Throws InputError if it marks only the other kind, among further frames.
+Stack exchange_references(const File& file, Reference kind);
+Stack nexus_references(const File& file, Reference kind);
+
+/// The scan whose views are `name`, with whatever Data Exchange keeps beside them.
+StoredScan read_data_exchange(const File& file, const std::string& name, const ScanRequest& request);
+
+/// The scan of a NeXus file whose frames have image keys or a `rotation_angle`, or whose entry says that it
+/// is NXtomo. `name` is the frames, a group that holds them, or empty.
+std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request);
+
+/// An EMD tilt series, with `name` likewise.
+std::optional<StoredScan> read_emd(const File& file, const std::string& name, const ScanRequest& request);
+
+/// What a volume records about the run that made it. Throws InputError if the file is no such volume.
+Provenance read_provenance(const std::filesystem::path& path);
+
+AngleList read_angles(const File& file, const std::string& name);
+
+/// A positive length in metres, from a dataset and its `units`; without those, in `default_unit`.
+std::optional<double> read_length(const File& file, const std::string& name,
+                                  const std::string& default_unit = {});
+
+/// Warns if a pixel's height, as `name` gives it, is not the scan's pixel size.
+void warn_unless_square(const File& file, const std::string& name, Scan& scan,
+                        const std::string& default_unit = {});
+
+std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
+                                            bool overwrite);
+
+void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth);
+
+}  // namespace resqtomo::datasets::hdf5

@@ -1,0 +1,250 @@
+// NeXus NXtomo, and NeXus that has its image keys in other places. One array holds views, flats and darks.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/hdf5/angle_search.hpp"
+#include "formats/hdf5/array.hpp"
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+enum Key { kAlignment = -1, kView = 0, kFlat = 1, kDark = 2, kInvalid = 3 };
+
+/// Where one scan lies. `entry` is empty for the file's root, and `keys` if there are none.
+struct Place {
+  std::string entry;
+  std::string data;
+  std::string keys{};
+  bool strict = false;
+};
+
+bool says_nxtomo(const File& file, const std::string& group) {
+  return file.text(group + "/definition") == "NXtomo" ||
+         file.attribute(group.empty() ? "/" : group, "definition") == "NXtomo";
+}
+
+std::string first_present(const File& file, std::initializer_list<std::string> names) {
+  const auto* found = std::ranges::find_if(names, [&](const std::string& name) { return file.has(name); });
+  return found != names.end() ? *found : std::string();
+}
+
+/// The entry and the keys that belong to an array of frames.
+Place place_of(const File& file, const std::string& data) {
+  Place place{.entry = data.substr(0, data.find('/', 1)), .data = data};
+  if (place.entry == data) place.entry.clear();
+  std::string group = data;
+  for (int level = 0; level < 4 && !group.empty() && !place.strict; ++level) {
+    group = parent_of(group);
+    place.strict = says_nxtomo(file, group);
+    if (place.strict) place.entry = group;
+  }
+  const std::vector<Index> extents = file.extents(data);
+  if (extents.size() == 2) return place;
+  place.keys = first_present(file, {parent_of(data) + "/image_key"});
+  if (place.keys.empty() && place.strict)
+    place.keys = first_present(file, {place.entry + "/instrument/detector/image_key"});
+  if (!place.keys.empty() || extents.empty()) return place;
+  // Each detector may have keys of its own, beside another name for its frames.
+  const std::vector<Entry> all = contents(file, place.entry);
+  const auto identity = [&](const std::string& path) {
+    const auto found = std::ranges::find(all, path, &Entry::path);
+    return found != all.end() ? found->identity : path;
+  };
+  for (const Entry& list : all) {
+    if (name_of(list.path) != "image_key" || list.extents != std::vector{extents.front()}) continue;
+    if (place.keys.empty() || identity(parent_of(list.path) + "/data") == identity(data))
+      place.keys = list.path;
+  }
+  return place;
+}
+
+/// The frames of each NXtomo entry or subentry in a group, which may itself be one.
+std::vector<std::string> declared_scans(const File& file, const std::string& group) {
+  std::vector<Entry> groups = contents(file, group, 2);
+  groups.insert(groups.begin(), {.path = group, .identity = {}, .is_group = true});
+  std::vector<std::string> scans;
+  std::set<std::string> seen;
+  for (const Entry& entry : groups) {
+    if (!entry.is_group || !says_nxtomo(file, entry.path) || !seen.insert(entry.identity).second) continue;
+    const std::string data =
+        first_present(file, {entry.path + "/instrument/detector/data", entry.path + "/data/data"});
+    if (!data.empty()) scans.push_back(data);
+  }
+  return scans;
+}
+
+/// The arrays in a group that have a list of image keys: beside it, or else of its length.
+std::vector<std::string> keyed_scans(const File& file, const std::string& group) {
+  const std::vector<Entry> all = contents(file, group);
+  std::set<std::string> scans;
+  std::set<std::string> seen;
+  std::vector<std::string> dangling;
+  std::set<Index> lengths;
+  for (const Entry& keys : all) {
+    if (name_of(keys.path) != "image_key" || keys.extents.size() != 1) continue;
+    lengths.insert(keys.extents.front());
+    const std::string data = parent_of(keys.path) + "/data";
+    const auto found = std::ranges::find(all, data, &Entry::path);
+    if (found == all.end() && file.has(data)) dangling.push_back(data);
+    if (found != all.end() && found->extents.size() == 3 && seen.insert(found->identity).second)
+      scans.insert(data);
+  }
+  if (!scans.empty()) return {scans.begin(), scans.end()};
+  if (!dangling.empty()) return dangling;  // So that the link is reported.
+  for (const Entry& array : arrays(all, 3)) {
+    if (lengths.contains(array.extents.front())) scans.insert(array.path);
+  }
+  return {scans.begin(), scans.end()};
+}
+
+std::string standard_angles(const File& file, const Place& place) {
+  return first_present(file, {place.entry + "/sample/rotation_angle", place.entry + "/data/rotation_angle",
+                              parent_of(place.data) + "/rotation_angle"});
+}
+
+std::optional<Place> find_scan(const File& file, const std::string& name) {
+  if (!name.empty() && !file.is_group(name)) {
+    Place place = place_of(file, name);
+    if (!place.strict && place.keys.empty() && standard_angles(file, place).empty()) return std::nullopt;
+    return place;
+  }
+  const std::string group = name == "/" ? "" : name;
+  std::vector<std::string> scans = declared_scans(file, group);
+  if (scans.empty()) scans = keyed_scans(file, group);
+  if (scans.size() <= 1) return scans.empty() ? std::nullopt : std::optional(place_of(file, scans.front()));
+  throw InputError("{} holds {} scans; name one of these with --dataset:\n  {}", file.path().string(),
+                   scans.size(), fmt::join(scans, "\n  "));
+}
+
+std::vector<double> read_keys(const File& file, const Place& place, Index frames) {
+  const auto read = [&](const std::string& name) {
+    std::vector<double> keys = file.numbers(name);
+    if (std::ssize(keys) != frames) {
+      throw InputError(
+          "{} has {} keys, but {} has {} frames; the scan may have been cut short, so trim both to "
+          "one length",
+          file.describe(name), keys.size(), place.data, frames);
+    }
+    for (const double key : keys) {
+      if (key >= double{kAlignment} && key <= double{kInvalid} && key == std::floor(key)) continue;
+      throw InputError("{} holds the key {}; correct it to 0 (view), 1 (flat), 2 (dark) or 3 (invalid)",
+                       file.describe(name), key);
+    }
+    return keys;
+  };
+  std::vector<double> keys = read(place.keys);
+  if (file.has(place.keys + "_control")) {
+    std::ranges::transform(keys, read(place.keys + "_control"), keys.begin(),
+                           [](double key, double control) { return control < 0 ? control : key; });
+  }
+  return keys;
+}
+
+void sort_frames(const File& file, const Place& place, StoredScan& stored) {
+  Scan& scan = stored.scan;
+  const Stack frames = scan.views;
+  stored.recorded_frames = frames->shape().frames;
+  const std::vector<double> keys = read_keys(file, place, stored.recorded_frames);
+  std::vector<Index> flats;
+  std::vector<Index> darks;
+  for (Index frame = 0; frame < stored.recorded_frames; ++frame) {
+    const auto key = static_cast<Key>(keys[frame]);
+    if (key == kView) stored.view_frames.push_back(frame);
+    if (key == kDark) darks.push_back(frame);
+    if (key != kFlat) continue;
+    flats.push_back(frame);
+    scan.flat_times.push_back(static_cast<double>(stored.view_frames.size()) - 0.5);
+  }
+  if (stored.view_frames.empty()) {
+    throw InputError(
+        "{} marks no frame as a view (key 0); this is a file of flats or darks, so give the scan",
+        file.describe(place.keys));
+  }
+  if (const auto dropped = keys.size() - stored.view_frames.size() - flats.size() - darks.size()) {
+    scan.assumptions.push_back(
+        fmt::format("{} frames are marked as invalid or as alignment, and are left out.", dropped));
+  }
+  scan.views = select_frames(frames, stored.view_frames);
+  if (!flats.empty()) scan.flats = select_frames(frames, std::move(flats));
+  if (!darks.empty()) scan.darks = select_frames(frames, std::move(darks));
+}
+
+void read_pixel_size(const File& file, const Place& place, Scan& scan) {
+  const std::string sample = place.entry + "/sample";
+  for (const std::string& group : {sample, parent_of(place.data), place.entry + "/instrument/detector"}) {
+    scan.pixel_size_m = read_length(file, group + "/x_pixel_size");
+    if (!scan.pixel_size_m) continue;
+    if (group != sample) {
+      scan.assumptions.push_back(fmt::format(
+          "The pixel size is that of {}/x_pixel_size, with no magnification (--pixel-size).", group));
+    }
+    warn_unless_square(file, group + "/y_pixel_size", scan);
+    return;
+  }
+}
+
+/// ESRF records a mirrored detector as a flag, or as half a turn about its vertical axis.
+bool is_mirrored(const File& file, const std::string& detector) {
+  const auto holds = [&](const std::string& name, double value) {
+    return file.has(name) && is_numeric(file.open_dataset(name)) && file.numbers(name).front() == value;
+  };
+  return holds(detector + "/x_flipped", 1) || holds(detector + "/transformations/ry", 180);
+}
+
+}  // namespace
+
+Stack nexus_references(const File& file, Reference kind) {
+  const std::optional<Place> place = find_scan(file, {});
+  if (!place) return nullptr;
+  Stack frames = open_stack(file, place->data);
+  if (place->keys.empty()) return frames;
+  const std::vector<double> keys = read_keys(file, *place, frames->shape().frames);
+  std::vector<Index> chosen;
+  for (Index frame = 0; frame < std::ssize(keys); ++frame) {
+    if (static_cast<Key>(keys[frame]) == (kind == Reference::flats ? kFlat : kDark)) chosen.push_back(frame);
+  }
+  if (!chosen.empty()) return select_frames(frames, std::move(chosen));
+  // Flats or darks that were taken as a scan of their own are marked as its views.
+  if (std::ranges::count(keys, double{kView}) == std::ssize(keys)) return frames;
+  throw InputError("{0} marks no frames as {1}; name a file that holds some with --{1}",
+                   file.describe(place->keys), flag_of(kind));
+}
+
+std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request) {
+  const std::optional<Place> place = find_scan(file, name);
+  if (!place) return std::nullopt;
+  StoredScan stored{
+      .scan = {.format = place->strict ? "NXtomo" : "NeXus",
+               .views = open_stack(file, place->data,
+                                   request.order.empty() ? Axes{} : requested_axes(request.order))}};
+  Scan& scan = stored.scan;
+  if (place->keys.empty()) {
+    scan.assumptions.emplace_back("There are no image keys, so every frame is taken as a view (--views).");
+  } else {
+    if (!place->strict) {
+      scan.assumptions.push_back(fmt::format(
+          "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
+          place->data, place->keys));
+    }
+    sort_frames(file, *place, stored);
+  }
+  if (request.angles.empty()) {
+    const std::string standard = standard_angles(file, *place);
+    stored.angles =
+        standard.empty() ? search_angles(file, place->entry, stored) : read_angles(file, standard);
+  }
+  read_pixel_size(file, *place, scan);
+  if (is_mirrored(file, place->entry + "/instrument/detector")) {
+    scan.assumptions.emplace_back(
+        "The detector is marked as mirrored. Its frames are used as stored, so each slice is turned by half "
+        "a turn.");
+  }
+  return stored;
+}
+
+}  // namespace resqtomo::datasets::hdf5

@@ -1,0 +1,138 @@
+// Decides which layout an HDF5 file has, and reads what all layouts store alike.
+#include <cmath>
+
+#include "formats/hdf5/array.hpp"
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+std::string absolute(std::string name) {
+  while (name.size() > 1 && name.ends_with('/')) name.pop_back();
+  return name.empty() || name.starts_with('/') ? name : '/' + name;
+}
+
+std::string unit_of(const File& file, const std::string& name) {
+  const std::string unit = file.attribute(name, "units");
+  return unit.empty() ? file.attribute(name, "unit") : unit;
+}
+
+std::string choose_array(const File& file, const std::string& requested) {
+  if (!requested.empty()) return absolute(requested);
+  if (file.has("/exchange/data")) return "/exchange/data";
+  const std::vector<Entry> found = arrays(contents(file), 2);
+  if (found.size() == 1) return found.front().path;
+  throw InputError("cannot tell which array of {} to read; {}", file.path().string(), list_arrays(file));
+}
+
+StoredScan read_layout(const File& file, const ScanRequest& request) {
+  const std::string name = absolute(request.dataset);
+  if (name.empty() ? !file.has("/exchange/data") : !name.starts_with("/exchange")) {
+    if (auto nexus = read_nexus(file, name, request)) return std::move(*nexus);
+    if (auto emd = read_emd(file, name, request)) return std::move(*emd);
+    // The file's only array may still have its angles where NeXus keeps them.
+    if (auto nexus = name.empty() ? read_nexus(file, choose_array(file, name), request) : std::nullopt)
+      return std::move(*nexus);
+  }
+  return read_data_exchange(file, choose_array(file, name), request);
+}
+
+/// Whether the file is one of our volumes. Throws InputError if its format is a later one.
+bool is_volume(const File& file) {
+  const std::string version = file.attribute("/", "resqtomo_volume_version");
+  if (version.empty()) return false;
+  if (parse_number(version).value_or(INFINITY) <= kVolumeFormatVersion) return true;
+  throw InputError("{} has format version {}; use the ResQTomo that wrote it, or a later one",
+                   file.path().string(), version);
+}
+
+}  // namespace
+
+bool is_hdf5(const std::filesystem::path& path) {
+  const Lock lock;
+  return H5Fis_hdf5(path.c_str()) > 0;
+}
+
+AngleList read_angles(const File& file, const std::string& name) {
+  return labelled_angles(file.numbers(name), unit_of(file, name), file.describe(name));
+}
+
+std::optional<double> read_length(const File& file, const std::string& name,
+                                  const std::string& default_unit) {
+  if (!file.has(name)) return std::nullopt;
+  const std::string unit = unit_of(file, name);
+  try {
+    const double length =
+        file.numbers(name).front() * metres_per(unit.empty() ? default_unit : unit).value_or(0);
+    return std::isfinite(length) && length > 0 ? std::optional(length) : std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;  // The scan is usable without it, and `info` shows that it is unknown.
+  }
+}
+
+void warn_unless_square(const File& file, const std::string& name, Scan& scan,
+                        const std::string& default_unit) {
+  const std::optional<double> height = read_length(file, name, default_unit);
+  if (!height || !scan.pixel_size_m || std::abs(*height / *scan.pixel_size_m - 1) < 0.01) return;
+  scan.warnings.push_back(
+      fmt::format("Pixels are taken as square, but {} is {:.3g} times their width. The volume's depth of a "
+                  "voxel is off by that.",
+                  name, *height / *scan.pixel_size_m));
+}
+
+StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {
+  const Lock lock;
+  const File file(path);
+  const auto inside = [&](const std::string& name) {
+    std::error_code error;
+    return !name.empty() && !std::filesystem::exists(name, error) && file.has(name);
+  };
+  if (is_volume(file) && request.dataset.empty()) {
+    if (file.attribute("/exchange/data", "units") == "attenuation") {
+      throw InputError(
+          "{} holds corrected sinograms and no angles; give the raw scan, or pass --dataset /exchange/data "
+          "--order y:theta:x and --angles",
+          path.string());
+    }
+    throw InputError("{} is a reconstructed volume, not a scan; give the raw scan", path.string());
+  }
+  StoredScan stored = read_layout(file, request);
+  if (inside(request.flats)) stored.scan.flats = open_stack(file, std::exchange(request.flats, {}));
+  if (inside(request.darks)) stored.scan.darks = open_stack(file, std::exchange(request.darks, {}));
+  if (inside(request.angles)) stored.angles = read_angles(file, std::exchange(request.angles, {}));
+  stored.scan.files = file.files();
+  return stored;
+}
+
+ArrayFile read_array(const std::filesystem::path& path, const std::string& dataset) {
+  const Lock lock;
+  const File file(path);
+  is_volume(file);
+  Stack stack = open_stack(file, choose_array(file, dataset));
+  return {.format = "HDF5", .stack = std::move(stack), .files = file.files()};
+}
+
+ArrayFile read_references(const std::filesystem::path& path, Reference kind) {
+  const Lock lock;
+  const File file(path);
+  Stack stack = file.has("/exchange") ? exchange_references(file, kind) : nexus_references(file, kind);
+  if (!stack) return read_array(path, {});
+  return {.format = "HDF5", .stack = std::move(stack), .files = file.files()};
+}
+
+Provenance read_provenance(const std::filesystem::path& path) {
+  const Lock lock;
+  const File file(path);
+  Provenance provenance{.program = file.text("/process/program"),
+                        .settings_toml = file.text("/process/settings"),
+                        .slice_summaries_json = file.texts("/process/slices"),
+                        .input = file.text("/process/input"),
+                        .run_json = file.text("/process/run")};
+  if (is_volume(file) && !provenance.settings_toml.empty()) return provenance;
+  throw InputError("{} holds no settings; give a TOML file, or a volume that ResQTomo wrote", path.string());
+}
+
+}  // namespace resqtomo::datasets::hdf5

@@ -1,0 +1,130 @@
+// NIfTI-1, with the header's definition and byte swapping from ITK's copy of niftilib. That library finds a
+// file's samples by trying extensions, and takes `scan.nii` for `scan.nii.gz`, so it is given no file.
+#include <nifti1_io.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "formats/raw/array.hpp"
+#include "formats/raw/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets::raw {
+namespace {
+
+namespace fs = std::filesystem;
+using std::string_view_literals::operator""sv;
+
+constexpr Index kLongestAxis = 32767;
+constexpr std::size_t kSamplesAt = sizeof(nifti_1_header) + 4;  // Four zeros say that no extension follows.
+
+bool is_version_2(std::string_view head) { return head.substr(4, 3) == "n+2" || head.substr(4, 3) == "ni2"; }
+
+SampleType sample_type(const nifti_1_header& header, const fs::path& path) {
+  int bytes = 0;
+  int swapped_bytes = 0;
+  nifti_datatype_sizes(header.datatype, &bytes, &swapped_bytes);
+  switch (header.datatype) {
+    case DT_UINT8:
+    case DT_UINT16:
+    case DT_UINT32:
+    case DT_UINT64:
+      return {SampleType::Family::unsigned_integer, bytes};
+    case DT_INT8:
+    case DT_INT16:
+    case DT_INT32:
+    case DT_INT64:
+      return {SampleType::Family::signed_integer, bytes};
+    case DT_FLOAT32:
+    case DT_FLOAT64:
+      return {SampleType::Family::floating_point, bytes};
+    default:
+      throw InputError("{} holds NIfTI's type {}; save it as grey integers or floats", path.string(),
+                       nifti_datatype_string(header.datatype));
+  }
+}
+
+/// Programs that do not know the size write 1.
+std::optional<double> pixel_size(const nifti_1_header& header) {
+  const int unit = XYZT_TO_SPACE(header.xyzt_units);
+  const double size = header.pixdim[1];
+  if (unit < NIFTI_UNITS_METER || unit > NIFTI_UNITS_MICRON || !std::isfinite(size) || size <= 0 ||
+      (size == 1 && unit != NIFTI_UNITS_MICRON)) {
+    return std::nullopt;
+  }
+  return size * std::pow(1e-3, unit - NIFTI_UNITS_METER);
+}
+
+/// The samples of `scan.hdr` are in `scan.img`, with the same case and compression.
+fs::path image_beside(const fs::path& header) {
+  std::string name = header.filename();
+  if (const std::size_t at = name.rfind(".hdr"); at != std::string::npos) name.replace(at, 4, ".img");
+  if (const std::size_t at = name.rfind(".HDR"); at != std::string::npos) name.replace(at, 4, ".IMG");
+  if (name == header.filename()) name += ".img";
+  return header.parent_path() / name;
+}
+
+}  // namespace
+
+bool is_nifti(std::string_view head) {
+  if (head.size() < sizeof(nifti_1_header)) return false;
+  const std::string_view mark = head.substr(offsetof(nifti_1_header, magic), 4);
+  return mark == "n+1\0"sv || mark == "ni1\0"sv || is_version_2(head);
+}
+
+ArrayFile read_nifti(const fs::path& path, std::string_view head) {
+  if (is_version_2(head)) throw InputError("{} is NIfTI-2; save it as NIfTI-1, NRRD or HDF5", path.string());
+  nifti_1_header header{};
+  std::memcpy(&header, head.data(), sizeof(header));
+  const bool big_endian = header.sizeof_hdr != sizeof(header);
+  if (big_endian) swap_nifti_header(&header, 1);
+  if (header.sizeof_hdr != sizeof(header) || header.dim[0] < 1 || header.dim[0] > 7 ||
+      !(header.vox_offset >= 0 && header.vox_offset < 1e12F)) {
+    throw InputError("{} has a damaged header; copy it again", path.string());
+  }
+  const bool one_file = NIFTI_ONEFILE(header);
+  Layout layout{.path = one_file ? path : image_beside(path),
+                .extents = {&header.dim[1], &header.dim[1] + header.dim[0]},
+                .type = sample_type(header, path),
+                .big_endian = big_endian,
+                .pixel_size_m = pixel_size(header)};
+  layout.compressed = is_gzip(path);
+  (layout.compressed ? layout.inner_offset : layout.offset) =
+      std::max(static_cast<Index>(header.vox_offset), one_file ? Index{kSamplesAt} : 0);
+  if (std::isfinite(header.scl_slope) && header.scl_slope != 0)
+    layout.scaling = {header.scl_slope, std::isfinite(header.scl_inter) ? header.scl_inter : 0};
+  return open("NIfTI", path, layout);
+}
+
+std::string nifti_header(const VolumeLayout& layout, const Statistics& /*statistics*/) {
+  const auto [slices, rows, columns] = layout.shape;
+  if (std::max({slices, rows, columns}) > kLongestAxis)
+    throw InputError("NIfTI holds at most {} voxels along an axis; write .nrrd or .h5", kLongestAxis);
+  const auto size = static_cast<float>(layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1);
+  nifti_1_header header{};
+  header.sizeof_hdr = sizeof(header);
+  std::ranges::transform(std::initializer_list<Index>{3, columns, rows, slices, 1, 1, 1, 1}, header.dim,
+                         [](Index extent) { return static_cast<short>(extent); });
+  header.datatype = layout.sixteen_bits ? DT_UINT16 : DT_FLOAT32;
+  header.bitpix = layout.sixteen_bits ? 16 : 32;
+  header.pixdim[0] = 1;
+  header.pixdim[1] = header.pixdim[2] = size;
+  header.pixdim[3] = size * static_cast<float>(layout.slice_step);
+  header.xyzt_units = layout.pixel_size_m ? NIFTI_UNITS_MM : NIFTI_UNITS_UNKNOWN;
+  header.vox_offset = kSamplesAt;
+  header.scl_slope = static_cast<float>(layout.sixteen_bits.value_or(Scaling{}).factor);
+  header.scl_inter = static_cast<float>(layout.sixteen_bits.value_or(Scaling{}).offset);
+  // NIfTI's x and y run against those of ITK's other formats. This half turn gives all one orientation.
+  header.qform_code = header.sform_code = NIFTI_XFORM_SCANNER_ANAT;
+  header.quatern_d = 1;
+  header.srow_x[0] = header.srow_y[1] = -size;
+  header.srow_z[2] = header.pixdim[3];
+  ("ResQTomo, values in " + layout.units).copy(header.descrip, sizeof(header.descrip) - 1);
+  std::memcpy(header.magic, "n+1", 4);
+  std::string bytes(reinterpret_cast<const char*>(&header), sizeof(header));
+  bytes.resize(kSamplesAt);
+  return bytes;
+}
+
+}  // namespace resqtomo::datasets::raw

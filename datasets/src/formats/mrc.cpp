@@ -1,0 +1,149 @@
+// MRC2014 (Cheng et al., 2015), and the older files of IMOD and FEI. ITK's reader cannot take float16, so the
+// header is read here.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+
+#include "formats/raw/array.hpp"
+#include "formats/raw/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets::raw {
+namespace {
+
+constexpr double kAngstrom = 1e-10;
+constexpr std::int32_t kImodStamp = 1146047817;
+constexpr std::string_view kScalingLabel = "ResQTomo scale_factor add_offset ";
+
+struct Header {
+  std::array<std::int32_t, 3> extents;
+  std::int32_t mode;
+  std::array<std::int32_t, 3> start;
+  std::array<std::int32_t, 3> sampling;
+  std::array<float, 3> cell;
+  std::array<float, 3> cell_angles;
+  std::array<std::int32_t, 3> axes;
+  float least, most, mean;
+  std::int32_t space_group;
+  std::int32_t extended_bytes;
+  std::array<std::int32_t, 3> unused;
+  std::int32_t version;
+  std::array<std::int32_t, 10> unused_too;
+  std::int32_t imod_stamp;
+  std::int32_t imod_flags;
+  std::array<std::int32_t, 12> imod_and_origin;
+  std::array<char, 4> mark;
+  std::array<char, 4> machine;
+  float deviation;
+  std::int32_t label_count;
+  std::array<std::array<char, 80>, 10> labels;
+};
+static_assert(sizeof(Header) == 1024 && offsetof(Header, mark) == 208);
+
+/// Old files have no valid machine stamp, but only one byte order gives a small mode and a sensible width.
+bool is_big_endian(const Header& header) {
+  const auto small = [](std::int32_t value) { return value >= 0 && value < 65536; };
+  if (header.mode != 0) return !small(header.mode);
+  return header.machine[0] == 0x11 || (header.machine[0] != 0x44 && !small(header.extents[0]));
+}
+
+void swap_bytes(Header& header) {
+  auto* bytes = reinterpret_cast<char*>(&header);
+  for (std::size_t at = 0; at < offsetof(Header, mark); at += 4) std::reverse(bytes + at, bytes + at + 4);
+}
+
+SampleType sample_type(const Header& header, const std::string& name) {
+  using Family = SampleType::Family;
+  switch (header.mode) {
+    case 0: {
+      const bool is_signed = header.imod_stamp == kImodStamp ? (header.imod_flags & 1) != 0
+                                                             : header.version >= 20140 || header.most <= 127;
+      return {is_signed ? Family::signed_integer : Family::unsigned_integer, 1};
+    }
+    case 1:
+      return {Family::signed_integer, 2};
+    case 2:
+      return {Family::floating_point, 4};
+    case 6:
+      return {Family::unsigned_integer, 2};
+    case 12:
+      return {Family::floating_point, 2};
+    default:
+      throw InputError("{} is damaged, or has MRC mode {}; save it as real numbers, in mode 0, 1, 2, 6 or 12",
+                       name, header.mode);
+  }
+}
+
+Scaling scaling_of(const Header& header) {
+  const std::string_view label(header.labels[0].data(), strnlen(header.labels[0].data(), 80));
+  if (!label.starts_with(kScalingLabel) || header.mode != 6) return {};
+  const std::vector<std::string_view> numbers = split(trim(label.substr(kScalingLabel.size())), " ");
+  return {parse_number(numbers.front()).value_or(NAN), parse_number(numbers.back()).value_or(NAN)};
+}
+
+}  // namespace
+
+bool is_mrc(std::string_view head) { return head.size() > 212 && head.substr(208, 3) == "MAP"; }
+
+ArrayFile read_mrc(const std::filesystem::path& path, std::string_view head) {
+  Header header{};
+  if (head.size() < sizeof(header))
+    throw InputError("{} is truncated: it ends inside its header; copy it again", path.string());
+  std::memcpy(&header, head.data(), sizeof(header));
+  Layout layout{.path = path, .big_endian = is_big_endian(header)};
+  if (layout.big_endian) swap_bytes(header);
+  if (header.extended_bytes < 0) throw InputError("{} has a damaged header; copy it again", path.string());
+  layout.extents.assign(header.extents.begin(), header.extents.end());
+  layout.type = sample_type(header, path.string());
+  layout.scaling = scaling_of(header);
+  layout.compressed = is_gzip(path);
+  (layout.compressed ? layout.inner_offset : layout.offset) = Index{sizeof(header)} + header.extended_bytes;
+  // Programs that do not know the size write one angstrom, or none.
+  if (const double size = header.sampling[0] > 0 ? double{header.cell[0]} / header.sampling[0] : 0;
+      std::isfinite(size) && size > 0 && size != 1) {
+    layout.pixel_size_m = size * kAngstrom;
+  }
+  ArrayFile array = open("MRC", path, layout);
+  if (header.axes != std::array{1, 2, 3} && header.axes != std::array{0, 0, 0}) {
+    array.assumptions.push_back(
+        fmt::format("{} maps its axes as {}, {}, {}, but they are taken in their stored order (--order).",
+                    path.filename().string(), header.axes[0], header.axes[1], header.axes[2]));
+  }
+  return array;
+}
+
+std::string mrc_header(const VolumeLayout& layout, const Statistics& statistics) {
+  const auto [slices, rows, columns] = layout.shape;
+  const double size = layout.pixel_size_m.value_or(kAngstrom) / kAngstrom;
+  const auto length = [&](Index pixels) { return static_cast<float>(size * static_cast<double>(pixels)); };
+  const auto count = static_cast<double>(layout.shape.count());
+  const double mean = statistics.sum / count;
+  Header header{};
+  header.extents = header.sampling = {static_cast<std::int32_t>(columns), static_cast<std::int32_t>(rows),
+                                      static_cast<std::int32_t>(slices)};
+  header.mode = layout.sixteen_bits ? 6 : 2;
+  header.cell = {length(columns), length(rows), length(slices * layout.slice_step)};
+  header.cell_angles = {90, 90, 90};
+  header.axes = {1, 2, 3};
+  header.least = static_cast<float>(statistics.least);
+  header.most = static_cast<float>(statistics.most);
+  header.mean = static_cast<float>(mean);
+  header.deviation =
+      static_cast<float>(std::sqrt(std::max(0.0, statistics.sum_of_squares / count - mean * mean)));
+  header.space_group = 1;  // A volume, and not a stack of images.
+  header.version = 20141;
+  header.mark = {'M', 'A', 'P', ' '};
+  header.machine = {0x44, 0x44, 0, 0};
+  header.label_count = 1;
+  const std::string label = layout.sixteen_bits
+                                ? fmt::format("{}{:.9g} {:.9g}", kScalingLabel, layout.sixteen_bits->factor,
+                                              layout.sixteen_bits->offset)
+                                : "ResQTomo, values in " + layout.units;
+  header.labels[0].fill(' ');
+  label.copy(header.labels[0].data(), header.labels[0].size());
+  return {reinterpret_cast<const char*>(&header), sizeof(header)};
+}
+
+}  // namespace resqtomo::datasets::raw

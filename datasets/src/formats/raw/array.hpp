@@ -1,0 +1,41 @@
+// A header, then samples with the columns fastest: what MRC, NRRD, MetaImage and NIfTI have in common.
+//
+// ITK's parsers read their headers, but the samples are read here. ITK holds a whole volume in memory, and
+// gives zeros for a part that is missing.
+#pragma once
+
+#include <bit>
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "formats/array_file.hpp"
+#include "formats/samples.hpp"
+
+namespace resqtomo::datasets::raw {
+
+static_assert(std::endian::native == std::endian::little,
+              "the headers here take this machine to be little-endian");
+
+struct Layout {
+  std::filesystem::path path;    ///< Of the samples.
+  Index offset = 0;              ///< Where they begin, or their compressed stream does.
+  bool at_end = false;           ///< They are the file's last bytes, whatever the offset.
+  bool compressed = false;       ///< By gzip or zlib.
+  Index inner_offset = 0;        ///< Where they begin once decompressed.
+  std::vector<Index> extents{};  ///< From the fastest axis.
+  SampleType type{};
+  bool big_endian = false;
+  Scaling scaling{};
+  std::optional<double> pixel_size_m{};
+};
+
+/// Throws InputError if the samples are not all there. A compressed stream is unpacked into a temporary file.
+ArrayFile open(const std::string& format, const std::filesystem::path& header, const Layout& layout);
+
+bool is_gzip(const std::filesystem::path& path);
+
+/// The shape of an array whose extents are given from the fastest axis. Throws InputError if it is unusable.
+Shape shape_of(std::span<const Index> extents, const std::string& name);
+
+}  // namespace resqtomo::datasets::raw

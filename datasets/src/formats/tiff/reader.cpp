@@ -1,0 +1,214 @@
+// TIFF through libtiff: strips and tiles, any compression that it has, BigTIFF, and ImageJ's stacks.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <fstream>
+
+#include "resqtomo/datasets/error.hpp"
+#include "formats/samples.hpp"
+#include "formats/tiff/description.hpp"
+#include "formats/tiff/file.hpp"
+#include "formats/tiff/formats.hpp"
+
+namespace resqtomo::datasets::tiff {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse_damaged(const fs::path& path, const std::string& cause) {
+  throw InputError("{} is truncated or damaged ({}); copy it again", path.string(), cause);
+}
+
+struct Page {
+  std::uint64_t directory = 0;
+  std::uint64_t raw_offset = 0;  ///< Where its samples lie as one plain block, or 0 if they do not.
+};
+
+SampleType sample_type(const File& file, const fs::path& path) {
+  const auto bits = file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  const auto format = file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT);
+  if (const auto samples = file.tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL); samples != 1) {
+    throw InputError(
+        "{} is a colour image, with {} samples in each pixel; save it as grey (in tifffile, "
+        "photometric='minisblack')",
+        path.string(), samples);
+  }
+  const SampleType type{static_cast<SampleType::Family>(format - SAMPLEFORMAT_UINT), bits / 8};
+  if (format < SAMPLEFORMAT_UINT || format > SAMPLEFORMAT_IEEEFP || bits % 8 != 0 || !type.supported()) {
+    throw InputError(
+        "{} has {}-bit samples of TIFF format {}; save it as integers or floats of 8, 16, 32 or 64 bits",
+        path.string(), bits, format);
+  }
+  return type;
+}
+
+/// Checks that the current page's data lies inside the file.
+Page locate_page(const File& file, const fs::path& path, std::uint64_t file_size, std::uint64_t page_bytes) {
+  const auto compression = file.tag<std::uint16_t>(TIFFTAG_COMPRESSION);
+  if (TIFFIsCODECConfigured(compression) == 0) {
+    throw InputError("{} uses TIFF compression {}, which libtiff lacks; save it without", path.string(),
+                     compression);
+  }
+  const bool tiled = TIFFIsTiled(file.get()) != 0;
+  const std::uint64_t first = TIFFGetStrileOffset(file.get(), 0);
+  bool plain = compression == COMPRESSION_NONE && !tiled;
+  std::uint64_t total = 0;
+  for (std::uint32_t i = 0, count = tiled ? TIFFNumberOfTiles(file.get()) : TIFFNumberOfStrips(file.get());
+       i < count; ++i) {
+    const std::uint64_t offset = TIFFGetStrileOffset(file.get(), i);
+    const std::uint64_t bytes = TIFFGetStrileByteCount(file.get(), i);
+    if (offset == 0 || bytes == 0 || offset > file_size || bytes > file_size - offset)
+      refuse_damaged(path, "a page's data is missing");
+    plain = plain && offset == first + total;
+    total += bytes;
+  }
+  // A large page that claims more than zstd packs into its bytes is refused before it is allocated.
+  constexpr double kBestRatio = 40'000;
+  constexpr double kLargePage = 64 << 20;
+  const double decoded = tiled
+                             ? static_cast<double>(TIFFTileSize64(file.get())) * TIFFNumberOfTiles(file.get())
+                             : static_cast<double>(page_bytes);
+  if ((compression == COMPRESSION_NONE && total < page_bytes) ||
+      decoded > std::max(kLargePage, kBestRatio * static_cast<double>(std::min(total, file_size))))
+    refuse_damaged(path, "a page has too little data");
+  return {TIFFCurrentDirOffset(file.get()), plain ? first : 0};
+}
+
+/// Holds no file open, so that a series of any length stays within the limit on open files.
+class Pages final : public FrameStack {
+ public:
+  Pages(StackInfo info, fs::path path, SampleType type, bool swapped, std::vector<Page> pages)
+      : FrameStack(info), path_(std::move(path)), type_(type), swapped_(swapped), pages_(std::move(pages)) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    std::ifstream raw;
+    std::optional<File> file;
+    for (Index frame = frames.first; frame < frames.first + frames.count;
+         ++frame, out += rows.count * shape().columns) {
+      if (pages_[frame].raw_offset != 0) {
+        if (!raw.is_open()) raw.open(path_, std::ios::binary);
+        read_raw(raw, pages_[frame], rows, out);
+        continue;
+      }
+      if (!file) file.emplace(path_, "rm");
+      if (file->get() == nullptr || TIFFSetSubDirectory(file->get(), pages_[frame].directory) == 0)
+        refuse_damaged(path_, file->error());
+      decode(*file, rows, out);
+    }
+  }
+
+  void read_raw(std::ifstream& raw, const Page& page, Interval rows, float* out) const {
+    std::vector<std::byte> bytes(rows.count * shape().columns * type_.bytes);
+    raw.seekg(static_cast<std::streamoff>(page.raw_offset) + rows.first * shape().columns * type_.bytes);
+    if (!raw.read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes)))
+      refuse_damaged(path_, "it ends inside a page");
+    type_.to_float(bytes.data(), rows.count * shape().columns, swapped_, out);
+  }
+
+  /// A strip is a tile as wide as the page.
+  void decode(const File& file, Interval rows, float* out) const {
+    const bool tiled = TIFFIsTiled(file.get()) != 0;
+    const Index width = tiled ? file.tag<std::uint32_t>(TIFFTAG_TILEWIDTH) : shape().columns;
+    const Index height = tiled ? file.tag<std::uint32_t>(TIFFTAG_TILELENGTH)
+                               : std::min<Index>(shape().rows, file.tag<std::uint32_t>(TIFFTAG_ROWSPERSTRIP));
+    if (width < 1 || height < 1 || width > 4096 + 2 * shape().columns || height > 4096 + 2 * shape().rows)
+      refuse_damaged(path_, "its tiles have no sensible size");
+    std::vector<std::byte> tile(width * height * type_.bytes);
+    const Index end = rows.first + rows.count;
+    for (Index top = rows.first / height * height; top < end; top += height) {
+      for (Index left = 0; left < shape().columns; left += width) {
+        const tmsize_t bytes =
+            tiled ? TIFFReadTile(file.get(), tile.data(), left, top, 0, 0)
+                  : TIFFReadEncodedStrip(file.get(), top / height, tile.data(), std::ssize(tile));
+        if (bytes < (std::min(top + height, end) - top) * width * type_.bytes || !file.error().empty())
+          refuse_damaged(path_, file.error());
+        for (Index row = std::max(top, rows.first); row < std::min(top + height, end); ++row) {
+          type_.to_float(&tile[(row - top) * width * type_.bytes], std::min(width, shape().columns - left),
+                         false, out + (row - rows.first) * shape().columns + left);
+        }
+      }
+    }
+  }
+
+  fs::path path_;
+  SampleType type_;
+  bool swapped_;
+  std::vector<Page> pages_;
+};
+
+}  // namespace
+
+bool is_tiff(const fs::path& path) {
+  std::string magic(4, '\0');
+  std::ifstream(path, std::ios::binary).read(magic.data(), 4);
+  if (magic.starts_with("MM")) std::swap(magic[2], magic[3]);
+  return (magic.starts_with("II") || magic.starts_with("MM")) && (magic[2] == 42 || magic[2] == 43) &&
+         magic[3] == 0;
+}
+
+Stack read_array(const fs::path& path) {
+  const File file(path, "rmc");
+  if (file.get() == nullptr) refuse_damaged(path, file.error());
+  const auto page_shape = [&] {
+    return Shape{1, file.tag<std::uint32_t>(TIFFTAG_IMAGELENGTH),
+                 file.tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH)};
+  };
+  const SampleType type = sample_type(file, path);
+  StackInfo info{.shape = page_shape(), .integer_limit = type.integer_limit()};
+  require_usable(info.shape, path.string());
+  if (file.tag<std::uint32_t>(TIFFTAG_IMAGEDEPTH) > 1)
+    throw InputError("{} holds a volume in one page; save it with a page for each frame", path.string());
+  const char* text = file.tag<const char*>(TIFFTAG_IMAGEDESCRIPTION);
+  const Description description =
+      parse_description(text != nullptr ? text : "", info.shape, file.tag<float>(TIFFTAG_XRESOLUTION));
+  info.pixel_size_m = description.pixel_size_m;
+  const double stated_images = description.images;
+
+  const std::uint64_t file_size = fs::file_size(path);
+  const std::uint64_t page_bytes = info.shape.count() * type.bytes;
+  std::vector<Page> pages;
+  do {
+    if (!pages.empty() && (file.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0)
+      continue;  // A thumbnail.
+    if (const Shape shape = page_shape(); shape != info.shape || sample_type(file, path) != type) {
+      throw InputError(
+          "page {} of {} is {} x {}, or of another type than its first, which is {} x {}; all frames must "
+          "have one size",
+          pages.size(), path.string(), shape.rows, shape.columns, info.shape.rows, info.shape.columns);
+    }
+    pages.push_back(locate_page(file, path, file_size, page_bytes));
+    if (pages.size() == 1 && pages.front().raw_offset == 0) {
+      const auto height =
+          file.tag<std::uint32_t>(TIFFIsTiled(file.get()) != 0 ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
+      info.piece = {1, std::clamp<Index>(height, 1, info.shape.rows), info.shape.columns};
+    }
+  } while (TIFFReadDirectory(file.get()) != 0);
+  if (!file.error().empty()) refuse_damaged(path, file.error());
+
+  // Past 4 GB, ImageJ and tifffile describe only the first page, and the others follow its data.
+  if (stated_images > static_cast<double>(pages.size())) {
+    const std::uint64_t first = pages.front().raw_offset;
+    if (pages.size() > 1 || first == 0 ||
+        stated_images >
+            std::floor(static_cast<double>(file_size - first) / static_cast<double>(page_bytes))) {
+      refuse_damaged(path, fmt::format("it should hold {} images", stated_images));
+    }
+    for (std::uint64_t i = 1; i < static_cast<std::uint64_t>(stated_images); ++i)
+      pages.push_back({0, first + i * page_bytes});
+  }
+  if (description.axes.size() > 1 && description.pages() == static_cast<double>(pages.size())) {
+    throw InputError("{} holds {} images, as of several channels or times; save one stack of views",
+                     path.string(), fmt::join(description.axes, " x "));
+  }
+  info.shape.frames = std::ssize(pages);
+  info.is_image = pages.size() == 1;
+  require_usable(info.shape, path.string());
+  return rescale(
+      std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages)),
+      description.scaling, path.string());
+}
+
+}  // namespace resqtomo::datasets::tiff

@@ -1,0 +1,172 @@
+#include "scan/file_series.hpp"
+
+#include <fmt/format.h>
+#include <glob.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+#include "scan/numbered_names.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<fs::path> list_files(const fs::path& path) {
+  std::vector<fs::path> files;
+  if (std::error_code error; is_directory(path, error)) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(path, error)) {
+      const std::string extension = lower_case(entry.path().extension().string());
+      const bool hidden = entry.path().filename().string().starts_with('.');
+      if (!hidden && (extension == ".tif" || extension == ".tiff")) files.push_back(entry.path());
+    }
+    if (files.empty())
+      throw InputError(
+          "{} is a folder with no TIFF file in it; give a scan's file, or the folder of its views",
+          path.string());
+    return files;
+  }
+  glob_t matches{};
+  if (glob(path.c_str(), 0, nullptr, &matches) == 0)
+    files.assign(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
+  globfree(&matches);
+  if (files.empty()) throw InputError("no file matches {}", path.string());
+  return files;
+}
+
+/// The longest run that is not named like flats or darks.
+const NumberedRun& run_of_views(const std::vector<NumberedRun>& runs, const fs::path& path) {
+  const auto rank = [](const NumberedRun& run) {
+    const auto mentions = [&](const char* word) { return run.pattern.find(word) != std::string::npos; };
+    return std::pair(
+        std::ranges::none_of(std::array{"flat", "dark", "white", "open_beam", "openbeam"}, mentions),
+        run.files.size());
+  };
+  const NumberedRun& longest = *std::ranges::max_element(runs, {}, rank);
+  for (const NumberedRun& run : runs) {
+    if (&run == &longest || rank(run) != rank(longest)) continue;
+    throw InputError("{} holds two series of equal length, {} and {}; pick one with a glob in quotes",
+                     path.string(), longest.pattern, run.pattern);
+  }
+  if (const auto twin = std::ranges::adjacent_find(longest.files, {}, &NumberedFile::numbers);
+      twin != longest.files.end()) {
+    throw InputError("{} has the same number as another file of its series; remove one of them",
+                     twin->path.string());
+  }
+  return longest;
+}
+
+/// The file after which a series that counts in ones skips a number.
+const NumberedFile* find_gap(const std::vector<NumberedFile>& files) {
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < files.size(); ++i) {
+    const auto [from, to] = std::ranges::mismatch(files[i - 1].numbers, files[i].numbers);
+    steps.push_back(*to - *from);
+  }
+  const auto gap = std::ranges::find_if(steps, [](double step) { return step > 1; });
+  if (gap == steps.end() || 2 * std::ranges::count(steps, 1.0) < std::ssize(steps)) return nullptr;
+  return &files[gap - steps.begin()];
+}
+
+class Concatenation final : public FrameStack {
+ public:
+  Concatenation(StackInfo info, std::vector<Stack> parts) : FrameStack(info), parts_(std::move(parts)) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    for (const Stack& part : parts_) {
+      const Index count = std::min(frames.count, part->shape().frames - frames.first);
+      if (count > 0) {
+        const std::span piece(out, count * rows.count * shape().columns);
+        part->read({frames.first, count}, rows, piece);
+        out += piece.size();
+        frames.count -= count;
+      }
+      frames.first = std::max<Index>(0, frames.first - part->shape().frames);
+    }
+  }
+
+  std::vector<Stack> parts_;
+};
+
+}  // namespace
+
+bool Series::names_several(const fs::path& path) {
+  std::error_code error;
+  return is_directory(path, error) ||
+         (!exists(path, error) && path.string().find_first_of("*?[") != std::string::npos);
+}
+
+Series Series::of_references(const fs::path& path) {
+  Series series;
+  for (const NumberedRun& run : numbered_runs(list_files(path))) {
+    for (const NumberedFile& file : run.files) series.files_.push_back(file.path);
+  }
+  return series;
+}
+
+Series Series::of_views(const fs::path& path, const std::vector<fs::path>& references) {
+  std::error_code error;
+  std::set<fs::path> taken;
+  for (const fs::path& file : references) taken.insert(canonical(file, error));
+  std::vector<fs::path> files = list_files(path);
+  std::erase_if(files, [&](const fs::path& file) { return taken.contains(canonical(file, error)); });
+  if (files.empty())
+    throw InputError("--flats and --darks name every file of {}; leave the views out of them", path.string());
+
+  const std::vector<NumberedRun> runs = numbered_runs(files);
+  const NumberedRun& views = run_of_views(runs, path);
+  Series series;
+  for (const NumberedRun& run : runs) {
+    for (const NumberedFile& file : run.files)
+      (&run == &views ? series.files_ : series.others_).push_back(file.path);
+  }
+  if (views.restarts()) {
+    const std::string doubt =
+        fmt::format("numbers start again between {} and {}, so these may be several scans",
+                    series.files_.front().filename().string(), series.files_.back().filename().string());
+    if (is_directory(path, error))
+      throw InputError("in {}, the {}; name the views with a glob in quotes", path.string(), doubt);
+    series.warnings_.push_back(fmt::format("The {}. They are taken as one.", doubt));
+  }
+  if (const NumberedFile* gap = find_gap(views.files)) {
+    series.warnings_.push_back(
+        fmt::format("Files are missing after {}, so the views may not be evenly spaced (--angles FILE).",
+                    gap->path.filename().string()));
+  }
+  return series;
+}
+
+std::string Series::describe_others() const {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < std::min<std::size_t>(others_.size(), 6); ++i)
+    names.push_back(others_[i].filename().string());
+  return fmt::format("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).",
+                     files_.front().filename().string(), files_.back().filename().string(), others_.size(),
+                     fmt::join(names, ", "), names.size() < others_.size() ? ", ..." : "");
+}
+
+Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const {
+  std::vector<Stack> parts;
+  Index frames = 0;
+  for (const fs::path& file : files_) {
+    const Shape shape = parts.emplace_back(open_file(file))->shape();
+    const Shape first = parts.front()->shape();
+    if (shape.rows != first.rows || shape.columns != first.columns) {
+      throw InputError("{} is {} x {}, but {} is {} x {}; all frames must have one size", file.string(),
+                       shape.rows, shape.columns, files_.front().string(), first.rows, first.columns);
+    }
+    frames += shape.frames;
+  }
+  StackInfo info = parts.front()->info();
+  info.shape.frames = frames;
+  info.is_image = info.is_image && frames == 1;
+  require_usable(info.shape, files_.front().parent_path().string());
+  return std::make_shared<Concatenation>(info, std::move(parts));
+}
+
+}  // namespace resqtomo::datasets

@@ -1,0 +1,122 @@
+#include "scan/numbered_names.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A number as it is spelt. Only the other names of its run show what its dash and its point mean.
+struct Numeral {
+  bool dashed = false;
+  std::string whole;
+  std::string fraction;
+};
+
+struct SpeltName {
+  fs::path path;
+  std::string pattern{};
+  std::vector<Numeral> numerals{};
+};
+
+SpeltName spell(const fs::path& file) {
+  constexpr const char* kDigits = "0123456789";
+  const std::string name = lower_case((file.parent_path() / file.stem()).string());
+  std::size_t at = 0;
+  const auto take_digits = [&] {
+    const std::size_t begin = at;
+    at = std::min(name.find_first_not_of(kDigits, at), name.size());
+    return name.substr(begin, at - begin);
+  };
+  SpeltName spelt{file};
+  while (at < name.size()) {
+    if (name[at] < '0' || name[at] > '9') {
+      spelt.pattern += name[at++];
+      continue;
+    }
+    const bool dashed = spelt.pattern.ends_with('-');
+    if (dashed || spelt.pattern.ends_with('+')) spelt.pattern.pop_back();
+    spelt.pattern += '#';
+    Numeral& numeral = spelt.numerals.emplace_back(Numeral{dashed, take_digits(), {}});
+    if (name[at] == '.' && name.find_first_of(kDigits, at) == at + 1) {
+      ++at;
+      numeral.fraction = take_digits();
+    }
+  }
+  return spelt;
+}
+
+/// Appends two numbers for the numeral at `place` to each file. The second is 0 unless the point only
+/// separates two counters.
+void read_place(const std::vector<SpeltName>& names, std::size_t place, std::vector<NumberedFile>& files) {
+  bool is_signed = false;  // A dash in every name is only a separator.
+  bool ends_in_zero = false;
+  std::set<std::size_t> widths;
+  for (const SpeltName& name : names) {
+    const Numeral& numeral = name.numerals[place];
+    is_signed = is_signed || !numeral.dashed;
+    ends_in_zero = ends_in_zero || (numeral.fraction.size() > 1 && numeral.fraction.ends_with('0'));
+    if (!numeral.fraction.empty()) widths.insert(numeral.fraction.size());
+  }
+  const bool counts = ends_in_zero && widths.size() > 1;  // Nobody writes 1.10 beside 1.9 as a decimal.
+  const auto value = [](const std::string& digits) { return parse_number(digits).value_or(0); };
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto& [dashed, whole, fraction] = names[i].numerals[place];
+    const double size =
+        value(counts || fraction.empty() ? whole : std::string(whole).append(".").append(fraction));
+    files[i].numbers.push_back(is_signed && dashed ? -size : size);
+    files[i].numbers.push_back(counts ? value(fraction) : 0);
+  }
+}
+
+/// Micro-Manager goes on from `scan.ome.tif` in `scan_1.ome.tif`.
+void number_first_files(std::map<std::string, std::vector<SpeltName>>& groups) {
+  for (auto& [pattern, names] : groups) {
+    if (!pattern.ends_with(".ome") || names.size() != 1) continue;
+    const auto later = groups.find(pattern.substr(0, pattern.size() - 4) + "_#.ome");
+    if (later == groups.end()) continue;
+    names.front().numerals.push_back({false, "0", {}});
+    later->second.push_back(std::move(names.front()));
+    names.clear();
+  }
+}
+
+}  // namespace
+
+bool NumberedRun::restarts() const {
+  for (std::size_t place = 0; place < files.front().numbers.size(); ++place) {
+    std::set<double> values;
+    for (const NumberedFile& file : files) values.insert(file.numbers[place]);
+    if (values.size() == files.size()) return false;
+  }
+  return files.size() > 1;
+}
+
+std::vector<NumberedRun> numbered_runs(const std::vector<fs::path>& files) {
+  std::map<std::string, std::vector<SpeltName>> groups;
+  for (const fs::path& file : files) {
+    SpeltName name = spell(file);
+    groups[name.pattern].push_back(std::move(name));
+  }
+  number_first_files(groups);
+  std::vector<NumberedRun> runs;
+  for (const auto& [pattern, names] : groups) {
+    if (names.empty()) continue;
+    NumberedRun& run = runs.emplace_back(NumberedRun{fs::path(pattern).filename(), {}});
+    std::size_t places = names.front().numerals.size();
+    for (const SpeltName& name : names) {
+      run.files.push_back({{}, name.path});
+      places = std::min(places, name.numerals.size());  // A name may hold a '#' of its own.
+    }
+    for (std::size_t place = 0; place < places; ++place) read_place(names, place, run.files);
+    std::ranges::sort(run.files);
+  }
+  return runs;
+}
+
+}  // namespace resqtomo::datasets

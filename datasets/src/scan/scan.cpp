@@ -1,0 +1,222 @@
+// Picks a file's reader, adds what the user gave, and checks that the parts of the scan fit together.
+#include "resqtomo/datasets/scan.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "formats/array_file.hpp"
+#include "stacks/axes.hpp"
+#include "scan/file_series.hpp"
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/formats.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+/// The frames of all the files of a series.
+ArrayFile open_series(const Series& series,
+                      const std::function<ArrayFile(const std::filesystem::path&)>& open) {
+  ArrayFile all{.warnings = series.warnings()};
+  if (!series.others().empty()) all.assumptions.push_back(series.describe_others());
+  all.stack = series.open([&](const std::filesystem::path& file) {
+    const ArrayFile one = open(file);
+    all.format = one.format;
+    all.files.insert(all.files.end(), one.files.begin(), one.files.end());
+    return one.stack;
+  });
+  return all;
+}
+
+/// A file, or the views in a folder or glob.
+ArrayFile open_frames(const std::filesystem::path& path, const ScanRequest& request) {
+  if (!Series::names_several(path)) return open_array_file(path);
+  std::vector<std::filesystem::path> references;
+  for (const std::string& name : {request.flats, request.darks}) {
+    if (Series::names_several(name)) {
+      std::ranges::copy(Series::of_references(name).files(), std::back_inserter(references));
+    } else if (!name.empty()) {
+      references.emplace_back(name);
+    }
+  }
+  return open_series(Series::of_views(path, references),
+                     [](const auto& file) { return open_array_file(file); });
+}
+
+/// What `--flats` or `--darks` names.
+ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
+  const auto open = [&](const std::filesystem::path& file) {
+    require_readable(file);
+    return hdf5::is_hdf5(file) ? hdf5::read_references(file, kind) : open_array_file(file);
+  };
+  return Series::names_several(path) ? open_series(Series::of_references(path), open) : open(path);
+}
+
+/// Adds an array's files and assumptions to those of a scan.
+Stack adopt(const ArrayFile& array, Scan& scan) {
+  scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
+  scan.assumptions.insert(scan.assumptions.end(), array.assumptions.begin(), array.assumptions.end());
+  scan.warnings.insert(scan.warnings.end(), array.warnings.begin(), array.warnings.end());
+  return array.stack;
+}
+
+/// The angles that IMOD and SerialEM keep beside a tilt series. Those in `.tlt` are the refined ones.
+void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
+  const std::filesystem::path plain =
+      lower_case(path.extension().string()) == ".gz" ? path.parent_path() / path.stem() : path;
+  for (const char* extension : {".tlt", ".TLT", ".rawtlt", ".RAWTLT"}) {
+    for (const auto& list : {std::filesystem::path(plain).replace_extension(extension),
+                             std::filesystem::path(plain).concat(extension)}) {
+      if (std::error_code error; !exists(list, error)) continue;
+      stored.angles = angles_from(list.string(), std::nullopt);
+      stored.angles->unit = stored.angles->unit.value_or(AngleUnit::degrees);
+      stored.scan.files.push_back(list);
+      stored.scan.assumptions.push_back(
+          fmt::format("The angles are those in {} (--angles).", list.filename().string()));
+      return;
+    }
+  }
+}
+
+StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
+  const bool several = Series::names_several(path);
+  if (!several) require_readable(path);
+  if (!several && hdf5::is_hdf5(path)) return hdf5::read_scan(path, request);
+
+  const ArrayFile array = open_frames(path, request);
+  if (!request.dataset.empty())
+    throw InputError("{} is {}, which has no datasets; leave --dataset out", path.string(), array.format);
+  StoredScan stored{.scan = {.format = array.format, .views = nullptr}};
+  Stack views = adopt(array, stored.scan);
+  if (!request.order.empty()) views = reorder(views, requested_axes(request.order));
+  stored.scan.pixel_size_m = views->info().pixel_size_m;
+  stored.scan.views = std::move(views);
+  if (!several && request.angles.empty()) read_tilt_file(path, stored);
+  return stored;
+}
+
+/// Flats or darks from a file of their own, in the order of the views' axes if they fit the detector so.
+Stack in_order_of_views(const Stack& frames, const std::string& order, Reference kind, Scan& scan) {
+  const Axes axes = order.empty() ? Axes{} : requested_axes(order);
+  const auto fits = [&](const Shape& shape) {
+    return shape.rows == scan.views->shape().rows && shape.columns == scan.views->shape().columns;
+  };
+  if (axes == Axes{} || !fits(reorder(frames->shape(), axes))) return frames;
+  if (fits(frames->shape())) {
+    scan.assumptions.push_back(fmt::format(
+        "The {0} fit in either order, and are taken as {1} like the views (--{0}).", flag_of(kind), order));
+  }
+  return reorder(frames, axes);
+}
+
+/// Flats or darks, with the views' rows and columns.
+Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std::filesystem::path& path) {
+  if (!frames) return nullptr;
+  // Beside one sinogram, each row of an image is a frame.
+  if (views.rows == 1 && frames->info().is_image) frames = swap_frames_and_rows(frames);
+  const Shape& shape = frames->shape();
+  if (shape.rows == views.rows && shape.columns == views.columns) return frames;
+  throw InputError("the {} of {} are {} x {}, but its views are {} x {}; give matching ones with --{}", name,
+                   path.string(), shape.rows, shape.columns, views.rows, views.columns, name);
+}
+
+std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request,
+                                  const std::filesystem::path& path) {
+  const Shape& shape = stored.scan.views->shape();
+  if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
+  if (!stored.angles) {
+    stored.scan.assumptions.emplace_back(
+        "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both "
+        "included (--angles).");
+    return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.assumptions);
+  }
+  if (std::vector<double>& values = stored.angles->values; std::ssize(values) == stored.recorded_frames) {
+    for (Index view = 0; view < shape.frames; ++view) values[view] = values[stored.view_frames[view]];
+    values.resize(shape.frames);
+  }
+  const auto count = std::ssize(stored.angles->values);
+  if (count != shape.frames) {
+    const bool other_axis = count == shape.rows || count == shape.columns;
+    throw InputError("{} has {} views, but there are {} angles in {}; {}", path.string(), shape.frames, count,
+                     stored.angles->origin,
+                     other_axis ? "if another axis holds the views, say so with --order, as in y:theta:x"
+                                : "give one for each view with --angles, or a range such as --angles 0:180");
+  }
+  return resolve_angles(*stored.angles, request.angle_unit, stored.scan.assumptions);
+}
+
+}  // namespace
+
+std::string_view to_string(Kind kind) {
+  constexpr std::array kNames{"counts", "transmission", "attenuation"};
+  return kNames.at(static_cast<std::size_t>(kind));
+}
+
+Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
+  ScanRequest remaining = request;
+  StoredScan stored = read_stored(path, remaining);
+  Scan& scan = stored.scan;
+  if (scan.views->info().is_image) scan.views = swap_frames_and_rows(scan.views);
+  const Shape shape = scan.views->shape();
+
+  const auto given = [&](const std::string& name, Reference kind) {
+    return in_order_of_views(adopt(open_references(name, kind), scan), request.order, kind, scan);
+  };
+  if (!remaining.flats.empty()) scan.flats = given(remaining.flats, Reference::flats);
+  if (!remaining.darks.empty()) scan.darks = given(remaining.darks, Reference::darks);
+  if (!request.flats.empty()) scan.flat_times.clear();
+  scan.flats = fit_to_views(scan.flats, shape, "flats", path);
+  scan.darks = fit_to_views(scan.darks, shape, "darks", path);
+  scan.angles_radians = settle_angles(stored, remaining, path);
+  if (!scan.shifts.empty() &&
+      (std::ssize(scan.shifts) != shape.frames ||
+       !std::ranges::all_of(scan.shifts, [](double shift) { return std::isfinite(shift); }))) {
+    throw InputError("{} has {} views and {} shifts; it needs one finite shift for each view", path.string(),
+                     shape.frames, scan.shifts.size());
+  }
+  return std::move(scan);
+}
+
+Stack open_array(const std::filesystem::path& path, const std::string& dataset) {
+  return (Series::names_several(path) ? open_frames(path, {}) : open_array_file(path, dataset)).stack;
+}
+
+std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
+  if (!hdf5::is_hdf5(path))
+    throw InputError("{} is not HDF5, so it has no datasets to choose from", path.string());
+  const hdf5::Lock lock;
+  const hdf5::File file(path);
+  std::vector<DatasetEntry> entries;
+  for (const hdf5::Entry& entry : hdf5::arrays(hdf5::contents(file), 1))
+    entries.push_back({entry.path, entry.extents});
+  return entries;
+}
+
+std::optional<double> metres_per(std::string_view unit) {
+  std::string name = lower_case(trim(unit));
+  if (name.size() > 3 && name.ends_with('s')) name.pop_back();
+  if (name.ends_with("meter")) name.replace(name.size() - 2, 2, "re");
+  using Entry = std::pair<std::string_view, double>;
+  constexpr std::array<Entry, 16> kUnits{{{"m", 1},
+                                          {"metre", 1},
+                                          {"cm", 1e-2},
+                                          {"centimetre", 1e-2},
+                                          {"mm", 1e-3},
+                                          {"millimetre", 1e-3},
+                                          {"um", 1e-6},
+                                          {"\u00B5m", 1e-6},
+                                          {"\u03BCm", 1e-6},
+                                          {"micron", 1e-6},
+                                          {"micrometre", 1e-6},
+                                          {"nm", 1e-9},
+                                          {"nanometre", 1e-9},
+                                          {"angstrom", 1e-10},
+                                          {"\u00C5", 1e-10},
+                                          {"pm", 1e-12}}};
+  const auto* found = std::ranges::find(kUnits, name, &Entry::first);
+  return found != kUnits.end() ? std::optional(found->second) : std::nullopt;
+}
+
+}  // namespace resqtomo::datasets

@@ -3,12 +3,15 @@
 #include <rapidcheck/gtest.h>
 
 #include <numeric>
+#include <utility>
 
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/formats.hpp"
 #include "resqtomo/datasets/journal.hpp"
 #include "resqtomo/datasets/scan.hpp"
 #include "resqtomo/datasets/staging.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
+#include "support/errors.hpp"
 #include "support/folder.hpp"
 
 namespace resqtomo::datasets {
@@ -26,7 +29,7 @@ std::vector<float> all_of(const Stack& stack) {
   return stack->read({0, stack->shape().frames}, {0, stack->shape().rows});
 }
 
-class Format : public ::testing::TestWithParam<const char*> {
+class EachFormat : public ::testing::TestWithParam<std::string> {
  protected:
   static constexpr Shape kShape{3, 5, 7};
 
@@ -41,7 +44,7 @@ class Format : public ::testing::TestWithParam<const char*> {
   Folder folder_;
 };
 
-TEST_P(Format, GivesBackWhatWasWritten) {
+TEST_P(EachFormat, GivesBackWhatWasWritten) {
   const Stack stack = open_array(write());
   EXPECT_EQ(stack->shape(), kShape);
   EXPECT_EQ(all_of(stack), ramp(kShape.count()));
@@ -50,7 +53,7 @@ TEST_P(Format, GivesBackWhatWasWritten) {
               ::testing::Pointwise(::testing::FloatNear(1e-3), ramp(kShape.count())));
 }
 
-TEST_P(Format, IsRefusedWhereverItIsCut) {
+TEST_P(EachFormat, IsRefusedWhereverItIsCut) {
   std::filesystem::path path = write();
   if (is_directory(path)) path /= "slice_00001.tif";
   const std::string whole = testing::read_file(path);
@@ -60,9 +63,36 @@ TEST_P(Format, IsRefusedWhereverItIsCut) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Every, Format,
-                         ::testing::Values("v.h5", "v.tif", "v/", "v.nrrd", "v.mha", "v.nii", "v.nii.gz",
-                                           "v.mrc"));
+TEST_P(EachFormat, IsRecognisedUnderTheNameOfAnyOther) {
+  std::filesystem::path path = write();
+  if (is_directory(path)) return;
+  for (const FormatNames& format : readable_formats()) {
+    const std::filesystem::path renamed = folder_ / ("renamed" + format.extensions.front());
+    rename(std::exchange(path, renamed), renamed);
+    EXPECT_EQ(all_of(open_array(path)), ramp(kShape.count())) << path;
+  }
+}
+
+std::vector<std::string> output_names() {
+  std::vector<std::string> names{"v/"};
+  for (const FormatNames& format : writable_formats()) {
+    for (const std::string& extension : format.extensions) names.push_back("v" + extension);
+  }
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Every, EachFormat, ::testing::ValuesIn(output_names()));
+
+TEST(Formats, AreAllListedInARefusal) {
+  const Folder folder;
+  testing::write_file(folder / "unknown", "neither a header nor samples");
+  for (const FormatNames& format : readable_formats())
+    EXPECT_REFUSED(open_array(folder / "unknown"), format.name);
+  for (const FormatNames& format : writable_formats()) {
+    for (const std::string& extension : format.extensions)
+      EXPECT_REFUSED(require_creatable(folder / "v.unknown", {1, 1, 1}, false), extension);
+  }
+}
 
 RC_GTEST_PROP(Staging, ChangesNoValue, ()) {
   const auto extent = [] { return *rc::gen::inRange<Index>(1, 12); };

@@ -2,13 +2,13 @@
 // file names and TIFF descriptions.
 #include "resqtomo/datasets/text.hpp"
 
-#include "stacks/axes.hpp"
+#include "formats/tiff/description.hpp"
 #include "fuzz.hpp"
-#include "scan/numbered_names.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/matrix_market.hpp"
 #include "resqtomo/datasets/scan.hpp"
-#include "formats/tiff/description.hpp"
+#include "scan/numbered_names.hpp"
+#include "stacks/axes.hpp"
 
 void fuzz(const std::string& bytes) {
   using namespace resqtomo::datasets;

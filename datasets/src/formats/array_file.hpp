@@ -21,7 +21,4 @@ enum class Reference { flats, darks };
 
 constexpr const char* flag_of(Reference kind) { return kind == Reference::flats ? "flats" : "darks"; }
 
-/// Opens a file of any format by its content. `dataset` chooses among the arrays of an HDF5 file.
-ArrayFile open_array_file(const std::filesystem::path& path, const std::string& dataset = {});
-
 }  // namespace resqtomo::datasets

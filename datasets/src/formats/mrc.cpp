@@ -5,19 +5,20 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/formats.hpp"
+#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
-namespace resqtomo::datasets::raw {
+namespace resqtomo::datasets {
 namespace {
 
 constexpr double kAngstrom = 1e-10;
 constexpr std::int32_t kImodStamp = 1146047817;
 constexpr std::string_view kScalingLabel = "ResQTomo scale_factor add_offset ";
 
-struct Header {
+struct MrcHeader {
   std::array<std::int32_t, 3> extents;
   std::int32_t mode;
   std::array<std::int32_t, 3> start;
@@ -40,21 +41,21 @@ struct Header {
   std::int32_t label_count;
   std::array<std::array<char, 80>, 10> labels;
 };
-static_assert(sizeof(Header) == 1024 && offsetof(Header, mark) == 208);
+static_assert(sizeof(MrcHeader) == 1024 && offsetof(MrcHeader, mark) == 208);
 
 /// Old files have no valid machine stamp, but only one byte order gives a small mode and a sensible width.
-bool is_big_endian(const Header& header) {
+bool is_big_endian(const MrcHeader& header) {
   const auto small = [](std::int32_t value) { return value >= 0 && value < 65536; };
   if (header.mode != 0) return !small(header.mode);
   return header.machine[0] == 0x11 || (header.machine[0] != 0x44 && !small(header.extents[0]));
 }
 
-void swap_bytes(Header& header) {
+void swap_bytes(MrcHeader& header) {
   auto* bytes = reinterpret_cast<char*>(&header);
-  for (std::size_t at = 0; at < offsetof(Header, mark); at += 4) std::reverse(bytes + at, bytes + at + 4);
+  for (std::size_t at = 0; at < offsetof(MrcHeader, mark); at += 4) std::reverse(bytes + at, bytes + at + 4);
 }
 
-SampleType sample_type(const Header& header, const std::string& name) {
+SampleType sample_type(const MrcHeader& header, const std::string& name) {
   using Family = SampleType::Family;
   switch (header.mode) {
     case 0: {
@@ -76,36 +77,38 @@ SampleType sample_type(const Header& header, const std::string& name) {
   }
 }
 
-Scaling scaling_of(const Header& header) {
+Scaling scaling_of(const MrcHeader& header) {
   const std::string_view label(header.labels[0].data(), strnlen(header.labels[0].data(), 80));
   if (!label.starts_with(kScalingLabel) || header.mode != 6) return {};
   const std::vector<std::string_view> numbers = split(trim(label.substr(kScalingLabel.size())), " ");
   return {parse_number(numbers.front()).value_or(NAN), parse_number(numbers.back()).value_or(NAN)};
 }
 
-}  // namespace
+bool is_mrc(const InputFile& file) {
+  return file.head.size() > offsetof(MrcHeader, machine) &&
+         file.head.substr(offsetof(MrcHeader, mark), 3) == "MAP";
+}
 
-bool is_mrc(std::string_view head) { return head.size() > 212 && head.substr(208, 3) == "MAP"; }
-
-ArrayFile read_mrc(const std::filesystem::path& path, std::string_view head) {
-  Header header{};
+ArrayFile read_mrc(const InputFile& file) {
+  const auto& [path, head] = file;
+  MrcHeader header{};
   if (head.size() < sizeof(header))
     throw InputError("{} is truncated: it ends inside its header; copy it again", path.string());
   std::memcpy(&header, head.data(), sizeof(header));
-  Layout layout{.path = path, .big_endian = is_big_endian(header)};
+  raw::Layout layout{.path = path, .big_endian = is_big_endian(header)};
   if (layout.big_endian) swap_bytes(header);
   if (header.extended_bytes < 0) throw InputError("{} has a damaged header; copy it again", path.string());
   layout.extents.assign(header.extents.begin(), header.extents.end());
   layout.type = sample_type(header, path.string());
   layout.scaling = scaling_of(header);
-  layout.compressed = is_gzip(path);
+  layout.compressed = raw::is_gzip(path);
   (layout.compressed ? layout.inner_offset : layout.offset) = Index{sizeof(header)} + header.extended_bytes;
   // Programs that do not know the size write one angstrom, or none.
   if (const double size = header.sampling[0] > 0 ? double{header.cell[0]} / header.sampling[0] : 0;
       std::isfinite(size) && size > 0 && size != 1) {
     layout.pixel_size_m = size * kAngstrom;
   }
-  ArrayFile array = open("MRC", path, layout);
+  ArrayFile array = raw::open("MRC", path, layout);
   if (header.axes != std::array{1, 2, 3} && header.axes != std::array{0, 0, 0}) {
     array.assumptions.push_back(
         fmt::format("{} maps its axes as {}, {}, {}, but they are taken in their stored order (--order).",
@@ -114,13 +117,13 @@ ArrayFile read_mrc(const std::filesystem::path& path, std::string_view head) {
   return array;
 }
 
-std::string mrc_header(const VolumeLayout& layout, const Statistics& statistics) {
+std::string mrc_header(const VolumeLayout& layout, const raw::Statistics& statistics) {
   const auto [slices, rows, columns] = layout.shape;
   const double size = layout.pixel_size_m.value_or(kAngstrom) / kAngstrom;
   const auto length = [&](Index pixels) { return static_cast<float>(size * static_cast<double>(pixels)); };
   const auto count = static_cast<double>(layout.shape.count());
   const double mean = statistics.sum / count;
-  Header header{};
+  MrcHeader header{};
   header.extents = header.sampling = {static_cast<std::int32_t>(columns), static_cast<std::int32_t>(rows),
                                       static_cast<std::int32_t>(slices)};
   header.mode = layout.sixteen_bits ? 6 : 2;
@@ -146,4 +149,22 @@ std::string mrc_header(const VolumeLayout& layout, const Statistics& statistics)
   return {reinterpret_cast<const char*>(&header), sizeof(header)};
 }
 
-}  // namespace resqtomo::datasets::raw
+std::unique_ptr<VolumeWriter> create_mrc(const std::filesystem::path& path, const VolumeLayout& layout,
+                                         bool overwrite) {
+  return raw::create_volume(path, layout, overwrite, mrc_header);
+}
+
+}  // namespace
+
+Format mrc_format() {
+  return {.name = "MRC",
+          .extensions = {".mrc", ".mrcs", ".st", ".ali", ".preali", ".rec", ".map"},
+          .recognises = is_mrc,
+          .signature_is_optional = true,  // Only files since 2000 have it.
+          .open = read_mrc,
+          .output_extensions = {".mrc"},
+          .other_output_endings = {".rec"},
+          .create = create_mrc};
+}
+
+}  // namespace resqtomo::datasets

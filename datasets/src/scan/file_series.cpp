@@ -7,27 +7,31 @@
 #include <array>
 #include <set>
 
-#include "scan/numbered_names.hpp"
+#include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "resqtomo/datasets/text.hpp"
+#include "scan/numbered_names.hpp"
 
 namespace resqtomo::datasets {
 namespace {
 
 namespace fs = std::filesystem;
 
+bool named_like_a_view(const fs::path& file) {
+  return std::ranges::any_of(all_formats(), [&](const Format& format) {
+    return format.forms_series && has_extension(file, format.extensions);
+  });
+}
+
 std::vector<fs::path> list_files(const fs::path& path) {
   std::vector<fs::path> files;
   if (std::error_code error; is_directory(path, error)) {
     for (const fs::directory_entry& entry : fs::directory_iterator(path, error)) {
-      const std::string extension = lower_case(entry.path().extension().string());
       const bool hidden = entry.path().filename().string().starts_with('.');
-      if (!hidden && (extension == ".tif" || extension == ".tiff")) files.push_back(entry.path());
+      if (!hidden && named_like_a_view(entry.path())) files.push_back(entry.path());
     }
     if (files.empty())
-      throw InputError(
-          "{} is a folder with no TIFF file in it; give a scan's file, or the folder of its views",
-          path.string());
+      throw InputError("{} is a folder with no {} file in it; give a scan's file, or the folder of its views",
+                       path.string(), format_names([](const Format& format) { return format.forms_series; }));
     return files;
   }
   glob_t matches{};
@@ -97,8 +101,8 @@ class Concatenation final : public FrameStack {
 
 bool Series::names_several(const fs::path& path) {
   std::error_code error;
-  return is_directory(path, error) ||
-         (!exists(path, error) && path.string().find_first_of("*?[") != std::string::npos);
+  if (is_directory(path, error)) return find_input_format(InputFile(path)) == nullptr;
+  return !exists(path, error) && path.string().find_first_of("*?[") != std::string::npos;
 }
 
 Series Series::of_references(const fs::path& path) {

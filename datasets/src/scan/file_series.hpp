@@ -12,6 +12,7 @@ namespace resqtomo::datasets {
 /// The image files of a folder or a glob, in numeric order: `p_2` before `p_10`.
 class Series {
  public:
+  /// Whether the path is a glob, or a folder that is not itself one array of some format.
   static bool names_several(const std::filesystem::path& path);
 
   /// Every file: flats and darks may be named in any way. Throws InputError if there is none.

@@ -5,13 +5,11 @@
 #include <array>
 #include <cmath>
 
-#include "formats/array_file.hpp"
-#include "stacks/axes.hpp"
-#include "scan/file_series.hpp"
-#include "formats/hdf5/contents.hpp"
-#include "formats/hdf5/formats.hpp"
+#include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "scan/file_series.hpp"
+#include "stacks/axes.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -47,9 +45,10 @@ ArrayFile open_frames(const std::filesystem::path& path, const ScanRequest& requ
 
 /// What `--flats` or `--darks` names.
 ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
-  const auto open = [&](const std::filesystem::path& file) {
-    require_readable(file);
-    return hdf5::is_hdf5(file) ? hdf5::read_references(file, kind) : open_array_file(file);
+  const auto open = [&](const std::filesystem::path& name) {
+    const InputFile file(name);
+    const Format& format = input_format(file);
+    return format.open_references != nullptr ? format.open_references(name, kind) : format.open(file);
   };
   return Series::names_several(path) ? open_series(Series::of_references(path), open) : open(path);
 }
@@ -82,8 +81,10 @@ void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
 
 StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
   const bool several = Series::names_several(path);
-  if (!several) require_readable(path);
-  if (!several && hdf5::is_hdf5(path)) return hdf5::read_scan(path, request);
+  if (!several) {
+    const Format& format = input_format(InputFile(path));
+    if (format.open_scan != nullptr) return format.open_scan(path, request);
+  }
 
   const ArrayFile array = open_frames(path, request);
   if (!request.dataset.empty())
@@ -184,14 +185,11 @@ Stack open_array(const std::filesystem::path& path, const std::string& dataset) 
 }
 
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
-  if (!hdf5::is_hdf5(path))
-    throw InputError("{} is not HDF5, so it has no datasets to choose from", path.string());
-  const hdf5::Lock lock;
-  const hdf5::File file(path);
-  std::vector<DatasetEntry> entries;
-  for (const hdf5::Entry& entry : hdf5::arrays(hdf5::contents(file), 1))
-    entries.push_back({entry.path, entry.extents});
-  return entries;
+  const auto has_datasets = [](const Format& format) { return format.list_datasets != nullptr; };
+  if (const Format* format = find_input_format(InputFile(path)); format != nullptr && has_datasets(*format))
+    return format->list_datasets(path);
+  throw InputError("{} is not {}, so it has no datasets to choose from", path.string(),
+                   format_names(has_datasets));
 }
 
 std::optional<double> metres_per(std::string_view unit) {

@@ -7,7 +7,7 @@
 #include <array>
 
 #include "formats/hdf5/contents.hpp"
-#include "formats/hdf5/formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "stacks/axes.hpp"
 #include "formats/hdf5/file.hpp"
+#include "stacks/axes.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 

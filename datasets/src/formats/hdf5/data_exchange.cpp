@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "formats/hdf5/array.hpp"
-#include "formats/hdf5/formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 

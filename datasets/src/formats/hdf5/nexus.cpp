@@ -7,7 +7,7 @@
 #include "formats/hdf5/angle_search.hpp"
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
-#include "formats/hdf5/formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::datasets::hdf5 {

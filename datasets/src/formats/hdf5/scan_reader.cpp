@@ -3,7 +3,7 @@
 
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
-#include "formats/hdf5/formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -54,6 +54,14 @@ bool is_volume(const File& file) {
 bool is_hdf5(const std::filesystem::path& path) {
   const Lock lock;
   return H5Fis_hdf5(path.c_str()) > 0;
+}
+
+std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
+  const Lock lock;
+  const File file(path);
+  std::vector<DatasetEntry> entries;
+  for (const Entry& entry : arrays(contents(file), 1)) entries.push_back({entry.path, entry.extents});
+  return entries;
 }
 
 AngleList read_angles(const File& file, const std::string& name) {

@@ -1,10 +1,10 @@
 // Volumes and scans as HDF5. Both follow Data Exchange; docs/formats.md has the layouts.
 #include <algorithm>
 
-#include "formats/hdf5/formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
+#include "formats/slice_encoder.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
-#include "formats/slice_encoder.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {

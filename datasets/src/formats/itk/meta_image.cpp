@@ -8,12 +8,13 @@
 #include <mutex>
 #include <sstream>
 
+#include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/formats.hpp"
+#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
-namespace resqtomo::datasets::raw {
+namespace resqtomo::datasets {
 namespace {
 
 namespace fs = std::filesystem;
@@ -86,14 +87,14 @@ SampleType sample_type(const MetaImage& image, const fs::path& path) {
   return {is_signed ? Family::signed_integer : Family::unsigned_integer, bytes};
 }
 
-}  // namespace
-
-bool is_meta_image(std::string_view head) {
+bool is_meta_image(const InputFile& file) {
+  const std::string_view head = file.head;
   const std::size_t at = head.find("NDims");
   return at != std::string_view::npos && head.substr(0, at).find('\0') == std::string_view::npos;
 }
 
-ArrayFile read_meta_image(const fs::path& path) {
+ArrayFile read_meta_image(const InputFile& input) {
+  const fs::path& path = input.path;
   require_sound_header(path);
   MetaImage image;
   std::ifstream file(path, std::ios::binary);
@@ -105,7 +106,7 @@ ArrayFile read_meta_image(const fs::path& path) {
   }
   const bool local = lower_case(samples) == "local";
   file.clear();
-  Layout layout{
+  raw::Layout layout{
       .path = local ? path : path.parent_path() / samples,
       .offset = image.HeaderSize() > 0 ? image.HeaderSize() : (local ? Index{file.tellg()} : 0),
       .at_end = image.HeaderSize() == -1,
@@ -117,7 +118,7 @@ ArrayFile read_meta_image(const fs::path& path) {
   // The format has no unit, and ITK's is the millimetre. Programs that do not know the size write 1.
   const double spacing = image.ElementSpacing()[0];
   if (std::isfinite(spacing) && spacing > 0 && spacing != 1) layout.pixel_size_m = spacing * 1e-3;
-  ArrayFile array = open("MetaImage", path, layout);
+  ArrayFile array = raw::open("MetaImage", path, layout);
   if (layout.pixel_size_m) {
     array.assumptions.push_back(
         fmt::format("The spacing of {} is taken as millimetres (--pixel-size).", path.filename().string()));
@@ -125,7 +126,7 @@ ArrayFile read_meta_image(const fs::path& path) {
   return array;
 }
 
-std::string meta_image_header(const VolumeLayout& layout, const Statistics& /*statistics*/) {
+std::string meta_image_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
   const double size = layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1;
   std::string header = fmt::format(
       "ObjectType = Image\nNDims = 3\nComment = ResQTomo, values in {}\nBinaryData = True\n"
@@ -140,4 +141,20 @@ std::string meta_image_header(const VolumeLayout& layout, const Statistics& /*st
   return header + "ElementDataFile = LOCAL\n";
 }
 
-}  // namespace resqtomo::datasets::raw
+std::unique_ptr<VolumeWriter> create_meta_image(const std::filesystem::path& path, const VolumeLayout& layout,
+                                                bool overwrite) {
+  return raw::create_volume(path, layout, overwrite, meta_image_header);
+}
+
+}  // namespace
+
+Format meta_image_format() {
+  return {.name = "MetaImage",
+          .extensions = {".mha", ".mhd"},
+          .recognises = is_meta_image,
+          .open = read_meta_image,
+          .output_extensions = {".mha"},
+          .create = create_meta_image};
+}
+
+}  // namespace resqtomo::datasets

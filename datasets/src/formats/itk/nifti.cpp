@@ -6,11 +6,14 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/formats.hpp"
+#include "formats/raw/writer.hpp"
+#include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 
-namespace resqtomo::datasets::raw {
+namespace resqtomo::datasets {
 namespace {
 
 namespace fs = std::filesystem;
@@ -65,15 +68,15 @@ fs::path image_beside(const fs::path& header) {
   return header.parent_path() / name;
 }
 
-}  // namespace
-
-bool is_nifti(std::string_view head) {
+bool is_nifti(const InputFile& file) {
+  const std::string_view head = file.head;
   if (head.size() < sizeof(nifti_1_header)) return false;
   const std::string_view mark = head.substr(offsetof(nifti_1_header, magic), 4);
   return mark == "n+1\0"sv || mark == "ni1\0"sv || is_version_2(head);
 }
 
-ArrayFile read_nifti(const fs::path& path, std::string_view head) {
+ArrayFile read_nifti(const InputFile& file) {
+  const auto& [path, head] = file;
   if (is_version_2(head)) throw InputError("{} is NIfTI-2; save it as NIfTI-1, NRRD or HDF5", path.string());
   nifti_1_header header{};
   std::memcpy(&header, head.data(), sizeof(header));
@@ -84,23 +87,27 @@ ArrayFile read_nifti(const fs::path& path, std::string_view head) {
     throw InputError("{} has a damaged header; copy it again", path.string());
   }
   const bool one_file = NIFTI_ONEFILE(header);
-  Layout layout{.path = one_file ? path : image_beside(path),
-                .extents = {&header.dim[1], &header.dim[1] + header.dim[0]},
-                .type = sample_type(header, path),
-                .big_endian = big_endian,
-                .pixel_size_m = pixel_size(header)};
-  layout.compressed = is_gzip(path);
+  raw::Layout layout{.path = one_file ? path : image_beside(path),
+                     .extents = {&header.dim[1], &header.dim[1] + header.dim[0]},
+                     .type = sample_type(header, path),
+                     .big_endian = big_endian,
+                     .pixel_size_m = pixel_size(header)};
+  layout.compressed = raw::is_gzip(path);
   (layout.compressed ? layout.inner_offset : layout.offset) =
       std::max(static_cast<Index>(header.vox_offset), one_file ? Index{kSamplesAt} : 0);
   if (std::isfinite(header.scl_slope) && header.scl_slope != 0)
     layout.scaling = {header.scl_slope, std::isfinite(header.scl_inter) ? header.scl_inter : 0};
-  return open("NIfTI", path, layout);
+  return raw::open("NIfTI", path, layout);
 }
 
-std::string nifti_header(const VolumeLayout& layout, const Statistics& /*statistics*/) {
-  const auto [slices, rows, columns] = layout.shape;
-  if (std::max({slices, rows, columns}) > kLongestAxis)
+void require_nifti_shape(const Shape& shape) {
+  if (std::max({shape.frames, shape.rows, shape.columns}) > kLongestAxis)
     throw InputError("NIfTI holds at most {} voxels along an axis; write .nrrd or .h5", kLongestAxis);
+}
+
+std::string nifti_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
+  require_nifti_shape(layout.shape);
+  const auto [slices, rows, columns] = layout.shape;
   const auto size = static_cast<float>(layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1);
   nifti_1_header header{};
   header.sizeof_hdr = sizeof(header);
@@ -127,4 +134,26 @@ std::string nifti_header(const VolumeLayout& layout, const Statistics& /*statist
   return bytes;
 }
 
-}  // namespace resqtomo::datasets::raw
+std::unique_ptr<VolumeWriter> create_nifti(const std::filesystem::path& path, const VolumeLayout& layout,
+                                           bool overwrite) {
+  return raw::create_volume(path, layout, overwrite, nifti_header, has_extension(path, {".gz"}));
+}
+
+void require_creatable_nifti(const fs::path& path, const Shape& shape, bool overwrite) {
+  const PendingFile trial(path, overwrite);
+  require_nifti_shape(shape);
+}
+
+}  // namespace
+
+Format nifti_format() {
+  return {.name = "NIfTI",
+          .extensions = {".nii", ".nii.gz"},
+          .recognises = is_nifti,
+          .open = read_nifti,
+          .output_extensions = {".nii", ".nii.gz"},
+          .create = create_nifti,
+          .require_creatable = require_creatable_nifti};
+}
+
+}  // namespace resqtomo::datasets

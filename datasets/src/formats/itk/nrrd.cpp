@@ -5,13 +5,14 @@
 #include <memory>
 #include <mutex>
 
+#include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/formats.hpp"
+#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/scan.hpp"
 #include "resqtomo/datasets/text.hpp"
 
-namespace resqtomo::datasets::raw {
+namespace resqtomo::datasets {
 namespace {
 
 namespace fs = std::filesystem;
@@ -67,8 +68,8 @@ double number(const Nrrd& nrrd, const char* key, double otherwise) {
 }
 
 /// Text, and samples in several files, are left to the library, and are held in memory.
-ArrayFile load_whole(const fs::path& path, const Layout& layout) {
-  const Shape shape = shape_of(layout.extents, path.string());
+ArrayFile load_whole(const fs::path& path, const raw::Layout& layout) {
+  const Shape shape = raw::shape_of(layout.extents, path.string());
   const Owned<Nrrd> nrrd = load(path, nullptr);
   std::vector<float> values(shape.count());
   layout.type.to_float(static_cast<const std::byte*>(nrrd->data), shape.count(), false, values.data());
@@ -76,22 +77,21 @@ ArrayFile load_whole(const fs::path& path, const Layout& layout) {
   return {"NRRD", rescale(stack_with_info(info, std::move(values)), layout.scaling, path.string()), {path}};
 }
 
-}  // namespace
+bool is_nrrd(const InputFile& file) { return file.head.starts_with("NRRD00"); }
 
-bool is_nrrd(std::string_view head) { return head.starts_with("NRRD00"); }
-
-ArrayFile read_nrrd(const fs::path& path) {
+ArrayFile read_nrrd(const InputFile& file) {
+  const fs::path& path = file.path;
   static std::mutex mutex;  // The library keeps its errors in one global list.
   const std::scoped_lock lock(mutex);
   const Owned<NrrdIoState> state(nrrdIoStateNew());
   state->skipData = state->keepNrrdDataFileOpen = 1;
   const Owned<Nrrd> nrrd = load(path, state.get());
-  Layout layout{.path = path,
-                .compressed = state->encoding == nrrdEncodingGzip,
-                .type = sample_type(*nrrd, path),
-                .big_endian = state->endian == airEndianBig,
-                .scaling = {number(*nrrd, "scale_factor", 1), number(*nrrd, "add_offset", 0)},
-                .pixel_size_m = pixel_size(*nrrd)};
+  raw::Layout layout{.path = path,
+                     .compressed = state->encoding == nrrdEncodingGzip,
+                     .type = sample_type(*nrrd, path),
+                     .big_endian = state->endian == airEndianBig,
+                     .scaling = {number(*nrrd, "scale_factor", 1), number(*nrrd, "add_offset", 0)},
+                     .pixel_size_m = pixel_size(*nrrd)};
   for (unsigned axis = 0; axis < nrrd->dim; ++axis)
     layout.extents.push_back(static_cast<Index>(nrrd->axis[axis].size));
   const bool plain = state->encoding == nrrdEncodingRaw || (layout.compressed && state->byteSkip >= 0);
@@ -99,10 +99,10 @@ ArrayFile read_nrrd(const fs::path& path) {
   if (state->dataFNArr->len > 0) layout.path = path.parent_path() / state->dataFN[0];
   layout.offset = std::ftell(state->dataFile);
   layout.inner_offset = layout.compressed ? state->byteSkip : 0;
-  return open("NRRD", path, layout);
+  return raw::open("NRRD", path, layout);
 }
 
-std::string nrrd_header(const VolumeLayout& layout, const Statistics& /*statistics*/) {
+std::string nrrd_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
   const double size = layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1;
   std::string header = fmt::format(
       "NRRD0004\ntype: {}\ndimension: 3\nsizes: {} {} {}\nendian: little\nencoding: raw\n"
@@ -116,4 +116,20 @@ std::string nrrd_header(const VolumeLayout& layout, const Statistics& /*statisti
   return header + '\n';
 }
 
-}  // namespace resqtomo::datasets::raw
+std::unique_ptr<VolumeWriter> create_nrrd(const std::filesystem::path& path, const VolumeLayout& layout,
+                                          bool overwrite) {
+  return raw::create_volume(path, layout, overwrite, nrrd_header);
+}
+
+}  // namespace
+
+Format nrrd_format() {
+  return {.name = "NRRD",
+          .extensions = {".nrrd", ".nhdr"},
+          .recognises = is_nrrd,
+          .open = read_nrrd,
+          .output_extensions = {".nrrd"},
+          .create = create_nrrd};
+}
+
+}  // namespace resqtomo::datasets

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <memory>
 
-#include "formats/raw/formats.hpp"
 #include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -132,13 +131,6 @@ ArrayFile open(const std::string& format, const fs::path& header, const Layout& 
 bool is_gzip(const fs::path& path) {
   const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), gzclose);
   return file && gzdirect(file.get()) == 0;
-}
-
-std::string read_head(const fs::path& path) {
-  std::string head(4096, '\0');
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), gzclose);
-  head.resize(file ? std::max(0, gzread(file.get(), head.data(), head.size())) : 0);
-  return head;
 }
 
 }  // namespace resqtomo::datasets::raw

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "formats/raw/formats.hpp"
+#include "formats/raw/writer.hpp"
+#include "formats/slice_encoder.hpp"
 #include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
-#include "formats/slice_encoder.hpp"
 
 namespace resqtomo::datasets::raw {
 namespace {

@@ -6,11 +6,11 @@
 #include <cmath>
 #include <fstream>
 
-#include "resqtomo/datasets/error.hpp"
 #include "formats/samples.hpp"
 #include "formats/tiff/description.hpp"
 #include "formats/tiff/file.hpp"
-#include "formats/tiff/formats.hpp"
+#include "formats/tiff/tiff.hpp"
+#include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::datasets::tiff {
 namespace {

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <cerrno>
 
-#include "resqtomo/datasets/error.hpp"
-#include "resqtomo/datasets/pending_file.hpp"
 #include "formats/slice_encoder.hpp"
 #include "formats/tiff/file.hpp"
-#include "formats/tiff/formats.hpp"
+#include "formats/tiff/tiff.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 
 namespace resqtomo::datasets::tiff {
 namespace {

@@ -1,3 +1,4 @@
+// What the readers of the layouts within HDF5 offer to each other, and to format.cpp.
 #pragma once
 
 #include <filesystem>
@@ -5,12 +6,14 @@
 
 #include "formats/array_file.hpp"
 #include "formats/hdf5/file.hpp"
-#include "resqtomo/datasets/volume_writer.hpp"
 #include "formats/stored_scan.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 
 bool is_hdf5(const std::filesystem::path& path);
+
+std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path);
 
 /// Reads whichever layout the file has. Parts of the request that name datasets in it are used and cleared.
 StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request);

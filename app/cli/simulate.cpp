@@ -23,7 +23,8 @@ datasets::Phantom phantom_named(const std::string& name, std::uint64_t seed) {
   if (name == "shepp-logan") return datasets::shepp_logan();
   if (name == "random") return datasets::random_phantom(seed);
   if (name == "cylinder") return datasets::cylinder();
-  throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random or cylinder", name);
+  throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random or cylinder", name)
+      .about("phantom");
 }
 
 void run_simulation(const Command& command, SimulateArguments& arguments) {

@@ -15,7 +15,8 @@ namespace resqtomo::datasets {
 namespace {
 
 [[noreturn]] void refuse_existing(const std::filesystem::path& target) {
-  throw InputError("{} exists; pass --overwrite to replace it, or choose another name", target.string());
+  throw InputError("{} exists; pass --overwrite to replace it, or choose another name", target.string())
+      .about("overwrite");
 }
 
 constexpr std::string_view kSuffix = ".unfinished";

@@ -120,7 +120,8 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
   std::vector<fs::path> files = list_files(path);
   std::erase_if(files, [&](const fs::path& file) { return taken.contains(canonical(file, error)); });
   if (files.empty())
-    throw InputError("--flats and --darks name every file of {}; leave the views out of them", path.string());
+    throw InputError("--flats and --darks name every file of {}; leave the views out of them", path.string())
+        .about("flats");
 
   const std::vector<NumberedRun> runs = numbered_runs(files);
   const NumberedRun& views = run_of_views(runs, path);

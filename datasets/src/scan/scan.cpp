@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "concerning.hpp"
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -32,9 +33,11 @@ ArrayFile open_series(const Series& series,
 ArrayFile open_frames(const std::filesystem::path& path, const ScanRequest& request) {
   if (!Series::names_several(path)) return open_array_file(path);
   std::vector<std::filesystem::path> references;
-  for (const std::string& name : {request.flats, request.darks}) {
+  for (const Reference kind : {Reference::flats, Reference::darks}) {
+    const std::string& name = kind == Reference::flats ? request.flats : request.darks;
     if (Series::names_several(name)) {
-      std::ranges::copy(Series::of_references(name).files(), std::back_inserter(references));
+      const Series series = concerning(flag_of(kind), [&] { return Series::of_references(name); });
+      std::ranges::copy(series.files(), std::back_inserter(references));
     } else if (!name.empty()) {
       references.emplace_back(name);
     }
@@ -120,7 +123,8 @@ Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std
   const Shape& shape = frames->shape();
   if (shape.rows == views.rows && shape.columns == views.columns) return frames;
   throw InputError("the {} of {} are {} x {}, but its views are {} x {}; give matching ones with --{}", name,
-                   path.string(), shape.rows, shape.columns, views.rows, views.columns, name);
+                   path.string(), shape.rows, shape.columns, views.rows, views.columns, name)
+      .about(name);
 }
 
 std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request,
@@ -143,7 +147,8 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
     throw InputError("{} has {} views, but there are {} angles in {}; {}", path.string(), shape.frames, count,
                      stored.angles->origin,
                      other_axis ? "if another axis holds the views, say so with --order, as in y:theta:x"
-                                : "give one for each view with --angles, or a range such as --angles 0:180");
+                                : "give one for each view with --angles, or a range such as --angles 0:180")
+        .about(other_axis ? "order" : "angles");
   }
   return resolve_angles(*stored.angles, request.angle_unit, stored.scan.assumptions);
 }
@@ -163,7 +168,8 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
   const Shape shape = scan.views->shape();
 
   const auto given = [&](const std::string& name, Reference kind) {
-    return in_order_of_views(adopt(open_references(name, kind), scan), request.order, kind, scan);
+    const ArrayFile array = concerning(flag_of(kind), [&] { return open_references(name, kind); });
+    return in_order_of_views(adopt(array, scan), request.order, kind, scan);
   };
   if (!remaining.flats.empty()) scan.flats = given(remaining.flats, Reference::flats);
   if (!remaining.darks.empty()) scan.darks = given(remaining.darks, Reference::darks);
@@ -175,7 +181,8 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
       (std::ssize(scan.shifts) != shape.frames ||
        !std::ranges::all_of(scan.shifts, [](double shift) { return std::isfinite(shift); }))) {
     throw InputError("{} has {} views and {} shifts; it needs one finite shift for each view", path.string(),
-                     shape.frames, scan.shifts.size());
+                     shape.frames, scan.shifts.size())
+        .about("shifts");
   }
   return std::move(scan);
 }

@@ -17,14 +17,16 @@ void validate(const Simulation& s) {
   require_usable({std::ssize(s.angles_radians), s.rows, s.columns},
                  "the simulated scan (views x rows x columns)");
   if (!(s.photons >= 0 && s.photons <= 1e12))
-    throw InputError("--photons is {}; it must be from 0 to 1e12", s.photons);
+    throw InputError("--photons is {}; it must be from 0 to 1e12", s.photons).about("photons");
   if (!(s.peak_attenuation > 0 && std::isfinite(s.peak_attenuation))) {
-    throw InputError("--attenuation is {}; it must be positive", s.peak_attenuation);
+    throw InputError("--attenuation is {}; it must be positive", s.peak_attenuation).about("attenuation");
   }
   if (!std::isfinite(s.center.value_or(0)) || !(std::abs(s.tilt_degrees) < 45)) {
-    throw InputError("--center must be finite, and --tilt below 45 degrees");
+    throw InputError("--center must be finite, and --tilt below 45 degrees")
+        .about(std::isfinite(s.center.value_or(0)) ? "tilt" : "center");
   }
-  if (s.flats < 0 || s.darks < 0) throw InputError("--flats and --darks must not be negative");
+  if (s.flats < 0 || s.darks < 0)
+    throw InputError("--flats and --darks must not be negative").about(s.flats < 0 ? "flats" : "darks");
 }
 
 class Detector {

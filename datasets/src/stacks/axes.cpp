@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "concerning.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -65,7 +66,8 @@ std::optional<Axes> parse_axes(const std::string& order) {
 Axes requested_axes(const std::string& order) {
   if (const auto axes = parse_axes(order)) return *axes;
   throw InputError(
-      "--order {} is not understood; name theta, y and x once each, slowest first, as in y:theta:x", order);
+      "--order {} is not understood; name theta, y and x once each, slowest first, as in y:theta:x", order)
+      .about("order");
 }
 
 Shape reorder(const Shape& stored, Axes axes) {
@@ -82,7 +84,7 @@ Stack reorder(Stack stored, Axes axes) {
   info.shape = reorder(info.shape, axes);
   info.is_image = false;
   if (axes.frame == 2) info.pixel_size_m.reset();  // Headers give the step of the fastest axis.
-  require_usable(info.shape, "the array, in the order given,");
+  concerning("order", [&] { require_usable(info.shape, "the array, in the order given,"); });
   return std::make_shared<Transposed>(info, std::move(stored), axes);
 }
 

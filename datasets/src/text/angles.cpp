@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <set>
 
+#include "concerning.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/frame_stack.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -71,7 +72,8 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
     if (!first || !last) continue;
     if (!count || *count < 1 || *count > kLargestShape.frames) {
       throw InputError("--angles {} needs a number of views from 1 to {}", specification,
-                       kLargestShape.frames);
+                       kLargestShape.frames)
+          .about("angles");
     }
     AngleList angles{.values = std::vector<double>(*count),
                      .unit = AngleUnit::degrees,
@@ -83,9 +85,10 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
   }
   if (std::error_code error; !std::filesystem::exists(specification, error)) {
     throw InputError("--angles {} is no file, and no range such as 0:180 (180 left out) or 0..180 (included)",
-                     specification);
+                     specification)
+        .about("angles");
   }
-  NumberList list = read_number_list(specification);
+  NumberList list = concerning("angles", [&] { return read_number_list(specification); });
   return labelled_angles(std::move(list.values), list.header, specification);
 }
 
@@ -95,14 +98,16 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
     if (!unit) angles.values[i] *= angles.factor;
     if (!std::isfinite(angles.values[i])) {
       throw InputError("angle {} of {} is {}; give the angles with --angles", i, angles.origin,
-                       angles.values[i]);
+                       angles.values[i])
+          .about("angles");
     }
   }
   const auto [least, most] = std::ranges::minmax(angles.values);
   const double span = most - least;
   if (span == 0 && angles.values.size() > 1) {
     throw InputError("all {} angles of {} are {}; give the true ones with --angles, such as --angles 0:180",
-                     angles.values.size(), angles.origin, least);
+                     angles.values.size(), angles.origin, least)
+        .about("angles");
   }
   // No scan covers less than 13 degrees, and few cover more than two turns.
   constexpr double kWidestRadians = 4 * std::numbers::pi + 0.1;

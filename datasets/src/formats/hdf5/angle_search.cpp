@@ -56,7 +56,8 @@ std::optional<AngleList> search_angles(const File& file, const std::string& entr
   if (names.empty()) return std::nullopt;
   if (names.size() > 1) {
     throw InputError("cannot tell which list of {} holds the angles; name one of these with --angles:\n  {}",
-                     file.path().string(), fmt::join(names, "\n  "));
+                     file.path().string(), fmt::join(names, "\n  "))
+        .about("angles");
   }
   stored.scan.assumptions.push_back(fmt::format("The angles are taken from {} (--angles).", names.front()));
   return std::move(lists.front());

@@ -72,10 +72,9 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
   const std::string description = file.describe(name);
   Handle dataset = file.open_dataset(name);
   std::vector<Index> extents = extents_of(dataset.id());
-  if (!is_numeric(dataset))
-    throw InputError("{} does not hold real numbers; {}", description, list_arrays(file));
+  if (!is_numeric(dataset)) ask_for_dataset(file, fmt::format("{} does not hold real numbers", description));
   if (extents.size() < 2 || extents.size() > 3) {
-    throw InputError("{} has {} dimensions, not 2 or 3; {}", description, extents.size(), list_arrays(file));
+    ask_for_dataset(file, fmt::format("{} has {} dimensions, not 2 or 3", description, extents.size()));
   }
   StackInfo info;
   info.is_image = extents.size() == 2 && axes == Axes{};

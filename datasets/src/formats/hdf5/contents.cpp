@@ -76,19 +76,19 @@ std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank) {
   return entries;
 }
 
-std::string list_arrays(const File& file) {
+void ask_for_dataset(const File& file, const std::string& cause) {
   constexpr std::size_t kMostListed = 12;
   std::vector<Entry> found = arrays(contents(file), 2);
   if (found.empty()) {
-    return fmt::format("the file holds no array of 2 or 3 dimensions within {} levels of groups",
-                       kDeepestGroup);
+    throw InputError("{}; the file holds no array of 2 or 3 dimensions within {} levels of groups", cause,
+                     kDeepestGroup);
   }
   std::ranges::stable_sort(found, std::greater(), [](const Entry& entry) { return entry.extents.size(); });
-  std::string list = "name one of these with --dataset:";
+  std::string list;
   for (std::size_t i = 0; i < std::min(found.size(), kMostListed); ++i)
     list += fmt::format("\n  {} ({})", found[i].path, fmt::join(found[i].extents, " x "));
-  return found.size() > kMostListed ? fmt::format("{}\n  and {} more", list, found.size() - kMostListed)
-                                    : list;
+  if (found.size() > kMostListed) list += fmt::format("\n  and {} more", found.size() - kMostListed);
+  throw InputError("{}; name one of these with --dataset:{}", cause, list).about("dataset");
 }
 
 }  // namespace resqtomo::datasets::hdf5

@@ -27,8 +27,9 @@ std::vector<Entry> contents(const File& file, const std::string& group = "/", in
 /// The numeric datasets of `least_rank` to three dimensions, each under its first name.
 std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank);
 
-/// A phrase for messages that lists the arrays that `--dataset` could name.
-std::string list_arrays(const File& file);
+/// Throws InputError with the cause, and a list of the arrays that `--dataset` could name. The error is
+/// marked with that setting if there are any to choose from.
+[[noreturn]] void ask_for_dataset(const File& file, const std::string& cause);
 
 bool is_numeric(const Handle& dataset);
 

@@ -28,7 +28,8 @@ std::string find_series(const File& file, const std::string& name) {
   }
   if (found.size() <= 1) return found.empty() ? std::string() : found.front();
   throw InputError("{} holds {} series; name one of these with --dataset:\n  {}", file.path().string(),
-                   found.size(), fmt::join(found, "\n  "));
+                   found.size(), fmt::join(found, "\n  "))
+      .about("dataset");
 }
 
 bool lists_angles(const File& file, const std::string& dim) {

@@ -131,7 +131,7 @@ bool File::has(const std::string& name) const { return H5Lexists(file_.id(), nam
 Handle File::open_dataset(const std::string& name) const {
   Handle object(H5Oopen(file_.id(), name.c_str(), H5P_DEFAULT));
   if (object && H5Iget_type(object.id()) == H5I_DATASET) return object;
-  if (object) throw InputError("{} is a group, not a dataset; {}", describe(name), list_arrays(*this));
+  if (object) ask_for_dataset(*this, fmt::format("{} is a group, not a dataset", describe(name)));
   const std::string cause = last_error();
   for (std::filesystem::path part = name; part.has_relative_path(); part = part.parent_path()) {
     if (const auto target = link_target(file_.id(), part);
@@ -143,7 +143,7 @@ Handle File::open_dataset(const std::string& name) const {
     }
   }
   if (has(name)) throw InputError("{} is damaged ({})", describe(name), cause);
-  throw InputError("there is no {}; {}", describe(name), list_arrays(*this));
+  ask_for_dataset(*this, fmt::format("there is no {}", describe(name)));
 }
 
 std::vector<Index> File::extents(const std::string& name) const {

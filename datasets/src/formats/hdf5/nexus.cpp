@@ -118,7 +118,8 @@ std::optional<Place> find_scan(const File& file, const std::string& name) {
   if (scans.empty()) scans = keyed_scans(file, group);
   if (scans.size() <= 1) return scans.empty() ? std::nullopt : std::optional(place_of(file, scans.front()));
   throw InputError("{} holds {} scans; name one of these with --dataset:\n  {}", file.path().string(),
-                   scans.size(), fmt::join(scans, "\n  "));
+                   scans.size(), fmt::join(scans, "\n  "))
+      .about("dataset");
 }
 
 std::vector<double> read_keys(const File& file, const Place& place, Index frames) {

@@ -1,6 +1,7 @@
 // Decides which layout an HDF5 file has, and reads what all layouts store alike.
 #include <cmath>
 
+#include "concerning.hpp"
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
@@ -25,7 +26,7 @@ std::string choose_array(const File& file, const std::string& requested) {
   if (file.has("/exchange/data")) return "/exchange/data";
   const std::vector<Entry> found = arrays(contents(file), 2);
   if (found.size() == 1) return found.front().path;
-  throw InputError("cannot tell which array of {} to read; {}", file.path().string(), list_arrays(file));
+  ask_for_dataset(file, fmt::format("cannot tell which array of {} to read", file.path().string()));
 }
 
 StoredScan read_layout(const File& file, const ScanRequest& request) {
@@ -108,9 +109,14 @@ StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {
     throw InputError("{} is a reconstructed volume, not a scan; give the raw scan", path.string());
   }
   StoredScan stored = read_layout(file, request);
-  if (inside(request.flats)) stored.scan.flats = open_stack(file, std::exchange(request.flats, {}));
-  if (inside(request.darks)) stored.scan.darks = open_stack(file, std::exchange(request.darks, {}));
-  if (inside(request.angles)) stored.angles = read_angles(file, std::exchange(request.angles, {}));
+  const auto take_frames = [&](Reference kind, std::string& name) {
+    return concerning(flag_of(kind), [&] { return open_stack(file, std::exchange(name, {})); });
+  };
+  if (inside(request.flats)) stored.scan.flats = take_frames(Reference::flats, request.flats);
+  if (inside(request.darks)) stored.scan.darks = take_frames(Reference::darks, request.darks);
+  if (inside(request.angles))
+    stored.angles =
+        concerning("angles", [&] { return read_angles(file, std::exchange(request.angles, {})); });
   stored.scan.files = file.files();
   return stored;
 }

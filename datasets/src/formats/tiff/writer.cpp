@@ -166,7 +166,8 @@ void require_replaceable(const fs::path& folder, bool overwrite) {
                        folder.string(), entry.path().filename().string());
     }
     if (!overwrite)
-      throw InputError("{} exists; pass --overwrite to replace it, or choose another name", folder.string());
+      throw InputError("{} exists; pass --overwrite to replace it, or choose another name", folder.string())
+          .about("overwrite");
   }
   const PendingFile trial(temporary_name(fs::weakly_canonical(fs::absolute(folder))), false);
 }

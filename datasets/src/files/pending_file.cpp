@@ -20,9 +20,11 @@ namespace {
 }
 
 constexpr std::string_view kSuffix = ".unfinished";
+constexpr std::size_t kRandomDigits = 8;       // A 32-bit number in hexadecimal.
+constexpr std::size_t kLongestKeptName = 200;  // With what is added, it stays within a name's 255 bytes.
 
 std::string prefix_of(const std::filesystem::path& target) {
-  return fmt::format(".{}.", target.filename().string().substr(0, 200));
+  return fmt::format(".{}.", target.filename().string().substr(0, kLongestKeptName));
 }
 
 }  // namespace
@@ -37,7 +39,8 @@ std::filesystem::path real_name(const std::filesystem::path& path) {
 }
 
 std::filesystem::path temporary_name(const std::filesystem::path& target) {
-  return target.parent_path() / fmt::format("{}{:08x}{}", prefix_of(target), std::random_device()(), kSuffix);
+  return target.parent_path() /
+         fmt::format("{}{:0{}x}{}", prefix_of(target), std::random_device()(), kRandomDigits, kSuffix);
 }
 
 void remove_temporaries(const std::filesystem::path& target) {
@@ -47,7 +50,7 @@ void remove_temporaries(const std::filesystem::path& target) {
   for (const auto& entry : std::filesystem::directory_iterator(real.parent_path(), error)) {
     const std::string name = entry.path().filename();
     if (name.starts_with(prefix) && name.ends_with(kSuffix) &&
-        name.size() == prefix.size() + 8 + kSuffix.size())
+        name.size() == prefix.size() + kRandomDigits + kSuffix.size())
       remove_all(entry.path(), error);
   }
 }
@@ -92,7 +95,8 @@ void PendingFile::commit() {
   if (descriptor >= 0) ::close(descriptor);
   if (!flushed) throw OutputError("cannot write {}: {}", target_.string(), cause);
 
-  // Linking fails if the name was taken in the meantime. Where there are no links, a plain rename must do.
+  // Unlike a rename, a hard link fails if another program has taken the name in the meantime. A file system
+  // without hard links falls back on a check and a rename.
   if (!overwrite_) {
     if (::link(temporary_.c_str(), target_.c_str()) == 0) {
       ::unlink(std::exchange(temporary_, {}).c_str());

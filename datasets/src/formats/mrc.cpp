@@ -15,7 +15,10 @@ namespace resqtomo::datasets {
 namespace {
 
 constexpr double kAngstrom = 1e-10;
-constexpr std::int32_t kImodStamp = 1146047817;
+constexpr std::int32_t kImodStamp = 1146047817;  // The letters "IMOD".
+constexpr std::int32_t kFirstMrc2014 = 20140;    // A version is the year times ten, plus the revision.
+constexpr char kLittleEndianStamp = 0x44;
+constexpr char kBigEndianStamp = 0x11;
 constexpr std::string_view kScalingLabel = "ResQTomo scale_factor add_offset ";
 
 struct MrcHeader {
@@ -45,9 +48,11 @@ static_assert(sizeof(MrcHeader) == 1024 && offsetof(MrcHeader, mark) == 208);
 
 /// Old files have no valid machine stamp, but only one byte order gives a small mode and a sensible width.
 bool is_big_endian(const MrcHeader& header) {
+  // A number that fits in two bytes no longer does when its four bytes are reversed.
   const auto small = [](std::int32_t value) { return value >= 0 && value < 65536; };
   if (header.mode != 0) return !small(header.mode);
-  return header.machine[0] == 0x11 || (header.machine[0] != 0x44 && !small(header.extents[0]));
+  return header.machine[0] == kBigEndianStamp ||
+         (header.machine[0] != kLittleEndianStamp && !small(header.extents[0]));
 }
 
 void swap_bytes(MrcHeader& header) {
@@ -59,8 +64,10 @@ SampleType sample_type(const MrcHeader& header, const std::string& name) {
   using Family = SampleType::Family;
   switch (header.mode) {
     case 0: {
-      const bool is_signed = header.imod_stamp == kImodStamp ? (header.imod_flags & 1) != 0
-                                                             : header.version >= 20140 || header.most <= 127;
+      // Bytes are signed since MRC2014. IMOD says which in a flag; for other old files the maximum tells.
+      const bool is_signed = header.imod_stamp == kImodStamp
+                                 ? (header.imod_flags & 1) != 0
+                                 : header.version >= kFirstMrc2014 || header.most <= 127;
       return {is_signed ? Family::signed_integer : Family::unsigned_integer, 1};
     }
     case 1:
@@ -136,9 +143,9 @@ std::string mrc_header(const VolumeLayout& layout, const raw::Statistics& statis
   header.deviation =
       static_cast<float>(std::sqrt(std::max(0.0, statistics.sum_of_squares / count - mean * mean)));
   header.space_group = 1;  // A volume, and not a stack of images.
-  header.version = 20141;
+  header.version = kFirstMrc2014 + 1;
   header.mark = {'M', 'A', 'P', ' '};
-  header.machine = {0x44, 0x44, 0, 0};
+  header.machine = {kLittleEndianStamp, kLittleEndianStamp, 0, 0};
   header.label_count = 1;
   const std::string label = layout.sixteen_bits
                                 ? fmt::format("{}{:.9g} {:.9g}", kScalingLabel, layout.sixteen_bits->factor,

@@ -13,7 +13,7 @@ std::span<const std::byte> SliceEncoder::encode(std::span<const float> slice) {
   integers_.resize(slice.size());
   std::ranges::transform(slice, integers_.begin(), [scaling = *scaling_](float value) {
     const double level = (value - scaling.offset) / scaling.factor;
-    return static_cast<std::uint16_t>(level > 0 ? std::lrint(std::min(level, 65535.0)) : 0);
+    return static_cast<std::uint16_t>(level > 0 ? std::lrint(std::min(level, kLargestSixteenBits)) : 0);
   });
   return std::as_bytes(integers());
 }

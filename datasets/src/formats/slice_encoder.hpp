@@ -8,6 +8,8 @@
 
 namespace resqtomo::datasets {
 
+inline constexpr double kLargestSixteenBits = 65535;
+
 /// Turns a volume's slices into the samples that every writer stores, and checks that they fit its layout.
 class SliceEncoder {
  public:

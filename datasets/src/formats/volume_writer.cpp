@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "formats/registry.hpp"
+#include "formats/slice_encoder.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 
@@ -16,8 +17,8 @@ bool names_hdf5(const fs::path& path) {
 }
 
 Scaling sixteen_bit_scaling(double least, double most) {
-  // NIfTI keeps the two numbers as floats, and every format is to give the same values.
-  const auto factor = static_cast<float>((most - least) / 65535);
+  // NIfTI stores the two numbers as floats. Rounding them here makes every format give back the same values.
+  const auto factor = static_cast<float>((most - least) / kLargestSixteenBits);
   return {factor > 0 ? factor : 1, static_cast<float>(least)};
 }
 
@@ -33,7 +34,7 @@ void require_creatable(const fs::path& path, const Shape& shape, bool overwrite)
     format->require_creatable(path, shape, overwrite);
     return;
   }
-  // A name that is a folder's, or is taken, is told before an unknown extension.
+  // If the name is a folder's or is taken, that is reported before an unknown extension.
   const PendingFile trial(path, overwrite);
   output_format(path);
 }

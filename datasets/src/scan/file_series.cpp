@@ -64,7 +64,8 @@ const NumberedRun& run_of_views(const std::vector<NumberedRun>& runs, const fs::
   return longest;
 }
 
-/// The file after which a series that counts in ones skips a number.
+/// The first file after which a number is skipped. Null if none is, or if fewer than half of the steps are 1,
+/// as when the numbers are angles.
 const NumberedFile* find_gap(const std::vector<NumberedFile>& files) {
   std::vector<double> steps;
   for (std::size_t i = 1; i < files.size(); ++i) {
@@ -147,8 +148,9 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
 }
 
 std::string Series::describe_others() const {
+  constexpr std::size_t kMostNamed = 6;  // Enough to recognise the files by, within a line or two.
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < std::min<std::size_t>(others_.size(), 6); ++i)
+  for (std::size_t i = 0; i < std::min(others_.size(), kMostNamed); ++i)
     names.push_back(others_[i].filename().string());
   return fmt::format("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).",
                      files_.front().filename().string(), files_.back().filename().string(), others_.size(),

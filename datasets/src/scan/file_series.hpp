@@ -27,7 +27,7 @@ class Series {
   [[nodiscard]] const std::vector<std::filesystem::path>& others() const { return others_; }
   [[nodiscard]] std::string describe_others() const;
 
-  /// Sentences on numbers that skip or start again: evenly spaced angles would then be wrong.
+  /// Warnings if the files' numbers skip or start again, since evenly spaced angles would then be wrong.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The frames of all the files. Throws InputError if they differ in size.

@@ -11,7 +11,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A number as it is spelt. Only the other names of its run show what its dash and its point mean.
+/// A number as a file's name spells it. Whether its dash is a minus sign, and its point a decimal point, is
+/// decided later, from all the names of its run.
 struct Numeral {
   bool dashed = false;
   std::string whole;
@@ -51,10 +52,10 @@ SpeltName spell(const fs::path& file) {
   return spelt;
 }
 
-/// Appends two numbers for the numeral at `place` to each file. The second is 0 unless the point only
-/// separates two counters.
+/// Appends the numeral at `place` of each name to that file's numbers, as a pair. A decimal is (value, 0). If
+/// the point separates two counters, as in `v1.9` and `v1.10`, the pair is those counters.
 void read_place(const std::vector<SpeltName>& names, std::size_t place, std::vector<NumberedFile>& files) {
-  bool is_signed = false;  // A dash in every name is only a separator.
+  bool is_signed = false;  // A dash that every file name has is a separator, not a minus sign.
   bool ends_in_zero = false;
   std::set<std::size_t> widths;
   for (const SpeltName& name : names) {
@@ -63,18 +64,20 @@ void read_place(const std::vector<SpeltName>& names, std::size_t place, std::vec
     ends_in_zero = ends_in_zero || (numeral.fraction.size() > 1 && numeral.fraction.ends_with('0'));
     if (!numeral.fraction.empty()) widths.insert(numeral.fraction.size());
   }
-  const bool counts = ends_in_zero && widths.size() > 1;  // Nobody writes 1.10 beside 1.9 as a decimal.
+  // Decimals are either padded to one width or have no trailing zero, so 1.10 beside 1.9 is two counters.
+  const bool two_counters = ends_in_zero && widths.size() > 1;
   const auto value = [](const std::string& digits) { return parse_number(digits).value_or(0); };
   for (std::size_t i = 0; i < names.size(); ++i) {
     const auto& [dashed, whole, fraction] = names[i].numerals[place];
     const double size =
-        value(counts || fraction.empty() ? whole : std::string(whole).append(".").append(fraction));
+        value(two_counters || fraction.empty() ? whole : std::string(whole).append(".").append(fraction));
     files[i].numbers.push_back(is_signed && dashed ? -size : size);
-    files[i].numbers.push_back(counts ? value(fraction) : 0);
+    files[i].numbers.push_back(two_counters ? value(fraction) : 0);
   }
 }
 
-/// Micro-Manager goes on from `scan.ome.tif` in `scan_1.ome.tif`.
+/// Micro-Manager continues `scan.ome.tif` in `scan_1.ome.tif`, so the file without a number joins that run as
+/// 0.
 void number_first_files(std::map<std::string, std::vector<SpeltName>>& groups) {
   for (auto& [pattern, names] : groups) {
     if (!pattern.ends_with(".ome") || names.size() != 1) continue;

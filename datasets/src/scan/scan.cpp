@@ -101,7 +101,7 @@ StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) 
   return stored;
 }
 
-/// Flats or darks from a file of their own, in the order of the views' axes if they fit the detector so.
+/// Applies the views' `--order` to flats or darks from a file of their own, if they then match the detector.
 Stack in_order_of_views(const Stack& frames, const std::string& order, Reference kind, Scan& scan) {
   const Axes axes = order.empty() ? Axes{} : requested_axes(order);
   const auto fits = [&](const Shape& shape) {
@@ -118,7 +118,7 @@ Stack in_order_of_views(const Stack& frames, const std::string& order, Reference
 /// Flats or darks, with the views' rows and columns.
 Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std::filesystem::path& path) {
   if (!frames) return nullptr;
-  // Beside one sinogram, each row of an image is a frame.
+  // If the scan is a single sinogram, each row of a 2-D image of flats or darks is one frame.
   if (views.rows == 1 && frames->info().is_image) frames = swap_frames_and_rows(frames);
   const Shape& shape = frames->shape();
   if (shape.rows == views.rows && shape.columns == views.columns) return frames;
@@ -201,7 +201,7 @@ std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
 
 std::optional<double> metres_per(std::string_view unit) {
   std::string name = lower_case(trim(unit));
-  if (name.size() > 3 && name.ends_with('s')) name.pop_back();
+  if (name.size() > 3 && name.ends_with('s')) name.pop_back();  // A plural; "ms" and "nms" are not.
   if (name.ends_with("meter")) name.replace(name.size() - 2, 2, "re");
   using Entry = std::pair<std::string_view, double>;
   constexpr std::array<Entry, 16> kUnits{{{"m", 1},

@@ -27,7 +27,7 @@ class Staged final : public FrameStack {
         source_(std::move(source)),
         rows_(std::move(rows)),
         file_(BinaryFile::temporary(staging.folder)) {
-    // Rows that share their pieces are read together.
+    // Rows that lie in the same chunks or strips are read together, so that each of those is decoded once.
     const Index band = source_->info().piece.rows;
     for (Index first = 0, end = 0; first < std::ssize(rows_); first = end) {
       while (end < std::ssize(rows_) && rows_[end] / band == rows_[first] / band) ++end;

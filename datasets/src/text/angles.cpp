@@ -15,7 +15,7 @@ namespace {
 
 using ScaledUnit = std::pair<AngleUnit, double>;
 
-/// `alone` says that the word is the whole label. In prose, "turn" is no unit.
+/// `alone` says that the word is the whole label. Only then is "turn" a unit, since it is also a common word.
 std::optional<ScaledUnit> unit_named(std::string_view word, bool alone) {
   if (word.ends_with('s')) word.remove_suffix(1);
   const auto is = [&](std::initializer_list<std::string_view> names) {
@@ -32,8 +32,9 @@ std::optional<ScaledUnit> unit_named(std::string_view word, bool alone) {
   return std::nullopt;
 }
 
-/// A label in lower case, with spaces for the UTF-8 characters of three bytes: East Asian words and
-/// brackets, and typographic dashes and spaces. Likewise for the no-break space.
+/// A label in lower case, with a space in place of each no-break space and each character that takes three
+/// bytes in UTF-8. Those are East Asian words and brackets, and typographic dashes, which may all adjoin a
+/// unit.
 std::string spaced(std::string_view label) {
   std::string text;
   for (std::size_t at = 0; at < label.size(); ++at) {
@@ -109,7 +110,8 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
                      angles.values.size(), angles.origin, least)
         .about("angles");
   }
-  // No scan covers less than 13 degrees, and few cover more than two turns.
+  // Two turns and a little rounding are 12.7 radians. Few scans cover more, and none covers only 12.7
+  // degrees, so this span tells the two units apart.
   constexpr double kWidestRadians = 4 * std::numbers::pi + 0.1;
   if (!unit && !angles.unit) {
     unit = span <= kWidestRadians ? AngleUnit::radians : AngleUnit::degrees;

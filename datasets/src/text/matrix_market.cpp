@@ -12,7 +12,13 @@
 namespace resqtomo::datasets {
 namespace {
 
+/// A vector of this length takes 1.6 GB, so a larger size is more likely a slip than a problem to solve.
 constexpr double kLargestExtent = 2e8;
+constexpr double kMostMarketEntries = 1e15;    // Below 2^53, so that a double holds the count exactly.
+constexpr std::size_t kLatestBannerLine = 20;  // Allows for blank lines or a note above the banner.
+constexpr std::size_t kLongestQuotedLine =
+    60;  // Messages quote enough to find the place, and stay on a line.
+constexpr std::size_t kLongestQuotedWord = 40;
 
 class Parser {
  public:
@@ -28,7 +34,7 @@ class Parser {
     const Index below = mirror_ < 0 ? 1 : 0;  // An array that is skew-symmetric leaves out its diagonal.
     Index count = mirror_ == 0 ? matrix_.rows * matrix_.columns
                                : (matrix_.rows - below) * (matrix_.rows - below + 1) / 2;
-    if (coordinate_) count = whole(2, 0, 1e15, "the number of entries");
+    if (coordinate_) count = whole(2, 0, kMostMarketEntries, "the number of entries");
     Index row = below;
     Index column = 0;
     const std::size_t width = coordinate_ ? (pattern_ ? 2 : 3) : 1;
@@ -72,7 +78,7 @@ class Parser {
   void read_banner() {
     std::string line;
     while (line.find("%matrixmarket") == std::string::npos) {
-      if (rest_.empty() || line_number_ > 20) {
+      if (rest_.empty() || line_number_ > kLatestBannerLine) {
         throw InputError(
             "{} is not Matrix Market: it must begin like \"%%MatrixMarket matrix array real general\"",
             name_);
@@ -105,7 +111,7 @@ class Parser {
       if (pieces.empty()) continue;
       if (pieces.size() != count) pieces = cells(line, " \t;\"");
       if (pieces.size() != count)
-        fail(fmt::format("expected {} numbers, but found \"{}\"", count, line.substr(0, 60)));
+        fail(fmt::format("expected {} numbers, but found \"{}\"", count, line.substr(0, kLongestQuotedLine)));
       numbers_.clear();
       for (const std::string_view piece : pieces) numbers_.push_back(number(piece));
       return true;
@@ -121,7 +127,8 @@ class Parser {
       std::ranges::replace_if(text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent.
       value = parse_number(text);
     }
-    if (!value || std::isnan(*value)) fail(fmt::format("\"{}\" is not a number", piece.substr(0, 40)));
+    if (!value || std::isnan(*value))
+      fail(fmt::format("\"{}\" is not a number", piece.substr(0, kLongestQuotedWord)));
     return *value;
   }
 
@@ -152,7 +159,7 @@ class Parser {
   bool coordinate_ = false;
   bool pattern_ = false;
   int mirror_ = 0;  // The factor between an entry and its mirror image, or 0 for a general matrix.
-  int half_ = 0;
+  int half_ = 0;    // Where the entries so far lie: 1 below the diagonal, -1 above it, 0 before the first.
   std::vector<double> numbers_;
   MarketMatrix matrix_;
 };

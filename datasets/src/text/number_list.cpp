@@ -8,6 +8,8 @@
 namespace resqtomo::datasets {
 namespace {
 
+constexpr std::size_t kLongestQuotedCell = 40;  // Enough to find the place, and the message stays short.
+
 struct Line {
   std::size_t number;
   std::string_view text;
@@ -55,7 +57,7 @@ Table parse_table(const std::vector<Line>& lines, bool decimal_comma, const std:
       const std::optional<double> value = parse_number(cell);
       if (!value || !std::isfinite(*value)) {
         throw InputError("{}, line {}: \"{}\" is not a finite number; give one number on each line", name,
-                         line.number, cell.substr(0, 40));
+                         line.number, cell.substr(0, kLongestQuotedCell));
       }
       row.push_back(*value);
     }
@@ -80,7 +82,8 @@ NumberList parse_number_list(std::string_view text, const std::string& name) {
   for (const std::string_view whole : split(text, "\n")) {
     ++number;
     const std::string_view line = trim(whole.substr(0, whole.find('#')));
-    // A first line that begins like a number is a slip to report, not a header to pass over.
+    // Lines above the first number are the header. One that begins like a number is taken as data, so that a
+    // mistyped first value is reported and not skipped.
     if (lines.empty() && !is_data(line) && line.find_first_of("0123456789+-.") != 0) {
       list.header += lower_case(whole) + '\n';
     } else if (!cells_of(line, false).empty()) {

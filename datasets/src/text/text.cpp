@@ -29,7 +29,7 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
   std::string text;
   for (std::size_t at = 0; at + 1 < bytes.size(); at += 2) {
     unsigned code = unit(at);
-    if (code >> 10U == 0x36 && at + 3 < bytes.size()) {
+    if (code >> 10U == 0x36 && at + 3 < bytes.size()) {  // The first half of a surrogate pair.
       at += 2;
       code = 0x10000 + ((code & 0x3FFU) << 10U) + (unit(at) & 0x3FFU);
     }
@@ -92,7 +92,8 @@ std::string read_text(const std::filesystem::path& path) {
   require_readable(path);
   std::ifstream file(path, std::ios::binary);
   std::string bytes;
-  for (std::string piece(1 << 16, '\0'); file;) {
+  constexpr std::size_t kPieceBytes = 1 << 16;  // A binary file is all but sure to have a zero byte in these.
+  for (std::string piece(kPieceBytes, '\0'); file;) {
     file.read(piece.data(), std::ssize(piece));
     const bool first = bytes.empty();
     bytes.append(piece, 0, file.gcount());

@@ -22,7 +22,8 @@ bool names_rotation(std::string_view name) {
   });
 }
 
-/// A motor's own name may be that of its group, but the group holds its temperature and its speed too.
+/// A list counts if its own name suggests a rotation. Within a group that is so named, only the usual names
+/// of a position count, because such a group also holds the motor's temperature and speed.
 bool is_named_like_angles(const std::string& path) {
   constexpr std::array<std::string_view, 7> kReadings{"value", "value_set", "data", "position",
                                                       "pos",   "readback",  "rbv"};
@@ -31,8 +32,9 @@ bool is_named_like_angles(const std::string& path) {
          (std::ranges::count(kReadings, name_of(lower)) > 0 && names_rotation(name_of(parent_of(lower))));
 }
 
-/// A motor at rest still jitters.
+/// Whether the angles span enough to be those of a scan.
 bool turns(const AngleList& angles) {
+  // About 11 degrees: more than the jitter of a motor at rest, and less than any scan covers.
   constexpr double kLeastRadians = 0.2;
   const auto [least, most] = std::ranges::minmax(angles.values);
   const double span = (most - least) * angles.factor;

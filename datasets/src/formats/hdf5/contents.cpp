@@ -11,6 +11,7 @@
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
+/// Bounds the time and memory of a search. A beamline's file has some thousands of entries.
 constexpr std::size_t kMostEntries = 1'000'000;
 
 std::string identity_of(const Handle& object) {
@@ -77,7 +78,7 @@ std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank) {
 }
 
 void ask_for_dataset(const File& file, const std::string& cause) {
-  constexpr std::size_t kMostListed = 12;
+  constexpr std::size_t kMostListed = 12;  // So that the message fits on a screen.
   std::vector<Entry> found = arrays(contents(file), 2);
   if (found.empty()) {
     throw InputError("{}; the file holds no array of 2 or 3 dimensions within {} levels of groups", cause,

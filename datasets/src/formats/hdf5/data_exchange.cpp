@@ -28,8 +28,9 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
   Stack stack = open_stack(
       file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
   if (stack->shape().frames > 1) return stack;
-  for (Index row = 0; row < stack->shape().rows; row += 256) {
-    const auto values = stack->read({0, 1}, {row, std::min<Index>(256, stack->shape().rows - row)});
+  constexpr Index kRowsAtOnce = 256;  // A true frame shows in its first rows, so the rest is seldom read.
+  for (Index row = 0; row < stack->shape().rows; row += kRowsAtOnce) {
+    const auto values = stack->read({0, 1}, {row, std::min(kRowsAtOnce, stack->shape().rows - row)});
     if (std::ranges::any_of(values, [](float value) { return value != 0; })) return stack;
   }
   scan.assumptions.push_back(fmt::format("{} is one frame of zeros, which means that there is none.", name));
@@ -108,7 +109,8 @@ Stack exchange_references(const File& file, Reference kind) {
     return reference_frames(file, flats ? "/exchange/data_white" : "/exchange/data_dark", {}, unused);
   };
   if (Stack own = frames(kind == Reference::flats)) return own;
-  // Beside darks, `data` may be a series of flats. Beside flats, it is a scan.
+  // Null tells the caller to use the file's main array. That is wrong only if darks are wanted and the file
+  // has flats, since its main array is then the views of a scan.
   if (kind == Reference::flats || !frames(true)) return nullptr;
   throw InputError("{} holds flats but no darks; name a file that does, or leave --darks out",
                    file.path().string());

@@ -12,6 +12,12 @@
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
+/// Longer text is no label or setting, and is more likely a damaged size than worth allocating.
+constexpr std::size_t kMostTextBytes = std::size_t{16} << 20U;
+
+/// The attributes that are read have one value, or one for each axis.
+constexpr hssize_t kMostAttributeValues = 16;
+
 std::recursive_mutex& library_mutex() {
   static std::recursive_mutex mutex;
   return mutex;
@@ -33,7 +39,7 @@ std::vector<std::string> read_strings(const Handle& type, const Handle& space, R
     return strings;
   }
   const std::size_t length = H5Tget_size(type.id());
-  if (length * count > (1U << 24U)) return {};
+  if (length * count > kMostTextBytes) return {};
   std::string items(length * count, '\0');
   if (read(type.id(), items.data()) < 0) return {};
   for (std::size_t at = 0; at < items.size(); at += length)
@@ -56,7 +62,8 @@ std::optional<std::string> link_target(hid_t file, const std::string& name) {
   H5Lget_val(file, name.c_str(), value.data(), value.size(), H5P_DEFAULT);
   if (info.type == H5L_TYPE_SOFT) {
     value.resize(std::strlen(value.c_str()));
-    // The fault usually lies at the end of the chain. One more step finds it without going round a cycle.
+    // A soft link often points at an external link, whose file is what is missing. Only that one further step
+    // is followed, so that a cycle of soft links cannot recurse for ever.
     H5L_info_t next;
     if (H5Lget_info(file, value.c_str(), &next, H5P_DEFAULT) < 0 || next.type != H5L_TYPE_EXTERNAL)
       return value;
@@ -91,7 +98,7 @@ std::string last_error() {
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &cause);
-  // A failed system call is described with every argument; its message alone says it all.
+  // HDF5 describes a failed system call with all its arguments. Only the system's message is kept.
   constexpr std::string_view kMessage = "error message = '";
   if (const std::size_t at = cause.find(kMessage); at != std::string::npos) {
     const std::size_t begin = at + kMessage.size();
@@ -185,7 +192,7 @@ std::vector<std::string> File::texts(const std::string& name) const {
 std::vector<double> File::numeric_attribute(const std::string& name, const char* attribute) const {
   const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
   const hssize_t count = found ? H5Sget_simple_extent_npoints(Handle(H5Aget_space(found.id())).id()) : 0;
-  if (count < 1 || count > 16) return {};
+  if (count < 1 || count > kMostAttributeValues) return {};
   std::vector<double> values(count);
   if (H5Aread(found.id(), H5T_NATIVE_DOUBLE, values.data()) < 0) return {};
   return values;

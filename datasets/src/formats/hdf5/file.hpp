@@ -1,4 +1,4 @@
-// The little of HDF5's C interface that the readers and the writer need, with handles that close themselves.
+// The part of HDF5's C interface that the readers and the writer need, with handles that close themselves.
 #pragma once
 
 #include <hdf5.h>
@@ -86,7 +86,7 @@ class File {
   /// An attribute's text, with the items of an array joined by ':'. Empty if there is none.
   [[nodiscard]] std::string attribute(const std::string& name, const char* attribute) const;
 
-  /// A dataset's text, likewise.
+  /// A dataset's text: joined in the same way, or item by item.
   [[nodiscard]] std::string text(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
 

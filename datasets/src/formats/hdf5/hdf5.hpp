@@ -24,8 +24,9 @@ ArrayFile read_array(const std::filesystem::path& path, const std::string& datas
 /// The flats or darks of a file that was named for them. It may be a whole scan, or hold only their array.
 ArrayFile read_references(const std::filesystem::path& path, Reference kind);
 
-/// Those that Data Exchange, or NeXus by its image keys, marks as of this kind. Null if the file marks no
-/// frames as flats or darks. Throws InputError if it marks only the other kind, among further frames.
+/// The flats or darks that a file marks as such, by Data Exchange's names or by NeXus's image keys. Null if
+/// the caller should use the file's main array. Throws InputError if the file is a scan without frames of
+/// that kind.
 Stack exchange_references(const File& file, Reference kind);
 Stack nexus_references(const File& file, Reference kind);
 
@@ -36,7 +37,7 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
 /// is NXtomo. `name` is the frames, a group that holds them, or empty.
 std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request);
 
-/// An EMD tilt series, with `name` likewise.
+/// An EMD tilt series, if the file holds one. `name` is as for `read_nexus`.
 std::optional<StoredScan> read_emd(const File& file, const std::string& name, const ScanRequest& request);
 
 /// What a volume records about the run that made it. Throws InputError if the file is no such volume.

@@ -20,7 +20,7 @@ struct Place {
   std::string entry;
   std::string data;
   std::string keys{};
-  bool strict = false;
+  bool is_nxtomo = false;  ///< The entry declares that it follows NXtomo.
 };
 
 bool says_nxtomo(const File& file, const std::string& group) {
@@ -38,18 +38,21 @@ Place place_of(const File& file, const std::string& data) {
   Place place{.entry = data.substr(0, data.find('/', 1)), .data = data};
   if (place.entry == data) place.entry.clear();
   std::string group = data;
-  for (int level = 0; level < 4 && !group.empty() && !place.strict; ++level) {
+  // NXtomo has the frames three levels below the entry (instrument/detector/data); some files add one more.
+  constexpr int kLevelsToEntry = 4;
+  for (int level = 0; level < kLevelsToEntry && !group.empty() && !place.is_nxtomo; ++level) {
     group = parent_of(group);
-    place.strict = says_nxtomo(file, group);
-    if (place.strict) place.entry = group;
+    place.is_nxtomo = says_nxtomo(file, group);
+    if (place.is_nxtomo) place.entry = group;
   }
   const std::vector<Index> extents = file.extents(data);
   if (extents.size() == 2) return place;
   place.keys = first_present(file, {parent_of(data) + "/image_key"});
-  if (place.keys.empty() && place.strict)
+  if (place.keys.empty() && place.is_nxtomo)
     place.keys = first_present(file, {place.entry + "/instrument/detector/image_key"});
   if (!place.keys.empty() || extents.empty()) return place;
-  // Each detector may have keys of its own, beside another name for its frames.
+  // Search the entry for keys of the right length. If several detectors have some, prefer those that stand
+  // beside a link to these very frames.
   const std::vector<Entry> all = contents(file, place.entry);
   const auto identity = [&](const std::string& path) {
     const auto found = std::ranges::find(all, path, &Entry::path);
@@ -65,7 +68,8 @@ Place place_of(const File& file, const std::string& data) {
 
 /// The frames of each NXtomo entry or subentry in a group, which may itself be one.
 std::vector<std::string> declared_scans(const File& file, const std::string& group) {
-  std::vector<Entry> groups = contents(file, group, 2);
+  constexpr int kSubentryDepth = 2;  // An entry is a child of the root, and a subentry a child of an entry.
+  std::vector<Entry> groups = contents(file, group, kSubentryDepth);
   groups.insert(groups.begin(), {.path = group, .identity = {}, .is_group = true});
   std::vector<std::string> scans;
   std::set<std::string> seen;
@@ -78,7 +82,8 @@ std::vector<std::string> declared_scans(const File& file, const std::string& gro
   return scans;
 }
 
-/// The arrays in a group that have a list of image keys: beside it, or else of its length.
+/// The arrays in a group that have a list of image keys beside them. If there are none, the arrays that have
+/// as many frames as some such list has keys.
 std::vector<std::string> keyed_scans(const File& file, const std::string& group) {
   const std::vector<Entry> all = contents(file, group);
   std::set<std::string> scans;
@@ -110,7 +115,7 @@ std::string standard_angles(const File& file, const Place& place) {
 std::optional<Place> find_scan(const File& file, const std::string& name) {
   if (!name.empty() && !file.is_group(name)) {
     Place place = place_of(file, name);
-    if (!place.strict && place.keys.empty() && standard_angles(file, place).empty()) return std::nullopt;
+    if (!place.is_nxtomo && place.keys.empty() && standard_angles(file, place).empty()) return std::nullopt;
     return place;
   }
   const std::string group = name == "/" ? "" : name;
@@ -220,14 +225,14 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
   const std::optional<Place> place = find_scan(file, name);
   if (!place) return std::nullopt;
   StoredScan stored{
-      .scan = {.format = place->strict ? "NXtomo" : "NeXus",
+      .scan = {.format = place->is_nxtomo ? "NXtomo" : "NeXus",
                .views = open_stack(file, place->data,
                                    request.order.empty() ? Axes{} : requested_axes(request.order))}};
   Scan& scan = stored.scan;
   if (place->keys.empty()) {
     scan.assumptions.emplace_back("There are no image keys, so every frame is taken as a view (--views).");
   } else {
-    if (!place->strict) {
+    if (!place->is_nxtomo) {
       scan.assumptions.push_back(fmt::format(
           "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
           place->data, place->keys));

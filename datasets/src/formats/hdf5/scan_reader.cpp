@@ -84,8 +84,10 @@ std::optional<double> read_length(const File& file, const std::string& name,
 
 void warn_unless_square(const File& file, const std::string& name, Scan& scan,
                         const std::string& default_unit) {
+  constexpr double kSquareWithin =
+      0.01;  // Sizes that were rounded or calibrated apart may differ by this share.
   const std::optional<double> height = read_length(file, name, default_unit);
-  if (!height || !scan.pixel_size_m || std::abs(*height / *scan.pixel_size_m - 1) < 0.01) return;
+  if (!height || !scan.pixel_size_m || std::abs(*height / *scan.pixel_size_m - 1) < kSquareWithin) return;
   scan.warnings.push_back(
       fmt::format("Pixels are taken as square, but {} is {:.3g} times their width. The volume's depth of a "
                   "voxel is off by that.",
@@ -124,7 +126,7 @@ StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {
 ArrayFile read_array(const std::filesystem::path& path, const std::string& dataset) {
   const Lock lock;
   const File file(path);
-  is_volume(file);
+  is_volume(file);  // Refuses a volume from a later release.
   Stack stack = open_stack(file, choose_array(file, dataset));
   return {.format = "HDF5", .stack = std::move(stack), .files = file.files()};
 }

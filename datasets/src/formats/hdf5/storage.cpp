@@ -1,6 +1,7 @@
 #include "formats/hdf5/storage.hpp"
 
 #include <array>
+#include <climits>
 #include <cstdlib>
 #include <map>
 
@@ -12,7 +13,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Real files nest virtual datasets two or three deep. The limit is what ends a cycle.
 constexpr int kDeepestVirtual = 8;
+
+/// The default size of the library's cache of chunks, for each dataset.
+constexpr std::size_t kChunkCacheBytes = std::size_t{1} << 20U;
+
+/// The numbers under which the HDF Group registers the filters that Debian packages.
+enum FilterId { kBzip2 = 307, kLzf = 32000, kBlosc = 32001, kLz4 = 32004, kBitshuffle = 32008 };
 
 void require_filters(const Handle& creation, const std::string& description, Storage& storage) {
   for (int i = 0; i < H5Pget_nfilters(creation.id()); ++i) {
@@ -25,9 +33,9 @@ void require_filters(const Handle& creation, const std::string& description, Sto
     if (H5Zfilter_avail(filter) > 0) continue;
     std::string cure =
         "install its plugin (the PyPI package hdf5plugin has most) and point HDF5_PLUGIN_PATH at it";
-    if (filter == 307 || filter == 32004) cure = "install the package hdf5-filter-plugin";
-    if (filter == 32001) cure = "install the package hdf5-filter-plugin-blosc-serial";
-    if (filter == 32000 || filter == 32008) cure = "install the package bitshuffle";
+    if (filter == kBzip2 || filter == kLz4) cure = "install the package hdf5-filter-plugin";
+    if (filter == kBlosc) cure = "install the package hdf5-filter-plugin-blosc-serial";
+    if (filter == kLzf || filter == kBitshuffle) cure = "install the package bitshuffle";
     throw InputError("{} is compressed with HDF5 filter {} ({}), which is not installed; {}", description,
                      filter, name[0] != 0 ? name.data() : "unnamed", cure);
   }
@@ -43,7 +51,7 @@ Shape piece_of(const Handle& dataset, const Handle& creation) {
     return rank >= place ? static_cast<Index>(chunk[rank - place]) : 1;
   };
   const Shape piece{from_end(3), from_end(2), from_end(1)};
-  const bool cached = piece.count() * H5Tget_size(Handle(H5Dget_type(dataset.id())).id()) <= (1U << 20U);
+  const bool cached = piece.count() * H5Tget_size(Handle(H5Dget_type(dataset.id())).id()) <= kChunkCacheBytes;
   return cached || H5Pget_nfilters(creation.id()) > 0 ? piece : Shape{1, 1, 1};
 }
 
@@ -53,7 +61,7 @@ void require_raw_files(const Handle& dataset, const Handle& creation, const std:
   hsize_t left = H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset.id())).id()) *
                  H5Tget_size(Handle(H5Dget_type(dataset.id())).id());
   for (int i = 0; i < H5Pget_external_count(creation.id()) && left > 0; ++i) {
-    std::array<char, 4096> name{};
+    std::array<char, PATH_MAX> name{};
     off_t offset = 0;
     hsize_t bytes = 0;
     H5Pget_external(creation.id(), i, name.size() - 1, name.data(), &offset, &bytes);
@@ -128,7 +136,7 @@ void inspect(const Handle& dataset, const std::string& description, int depth, S
   }
   for (const auto& [source_name, indices] : mappings) {
     const auto& [stored, name] = source_name;
-    // A pattern stands for as many sources as there are, so none of those can be missing.
+    // A name with %b is a pattern that takes whichever numbered sources exist, so none can be missing.
     if ((stored.string() + name).find("%b") != std::string::npos) continue;
     const std::optional<fs::path> path = locate_source(own, stored);
     if (!path) {

@@ -16,10 +16,9 @@ class Output {
   Output(const std::filesystem::path& path, std::string name) : name_(std::move(name)) {
     const Lock lock;
     const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    H5Pset_file_locking(access.id(), false,
-                        true);  // The name is private, and some file systems have no locks.
-    // Without a buffer of its own, a dataset reports a full disk when it is written and not when it is
-    // closed.
+    // No other program knows the temporary name, so no lock is needed, and some file systems have none.
+    H5Pset_file_locking(access.id(), false, true);
+    // With no sieve buffer, a full disk is reported by the write that meets it, and not later on closing.
     H5Pset_sieve_buf_size(access.id(), 0);
     file_ = Handle(checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id())));
     links_ = Handle(H5Pcreate(H5P_LINK_CREATE));

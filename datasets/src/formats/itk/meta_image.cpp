@@ -50,7 +50,8 @@ class Silence {
 /// headers that fit.
 void require_sound_header(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
-  std::array<char, 250> buffer{};
+  constexpr std::size_t kLongestLine = 250;  // The library's smallest arrays for text have 255 characters.
+  std::array<char, kLongestLine> buffer{};
   bool has_axes = false;
   while (file.getline(buffer.data(), buffer.size()) || (file.gcount() > 0 && !file.eof())) {
     const bool cut = file.fail();
@@ -63,6 +64,7 @@ void require_sound_header(const fs::path& path) {
     }
     if (parts.front() == "ElementDataFile" && has_axes && !cut) return;
     if (!cut) continue;
+    // A longer line is refused if its value goes into such an array, and is otherwise skipped.
     if (parts.front().starts_with("Element") || parts.front().starts_with("Object") ||
         parts.front() == "Comment" || parts.front() == "Name" || parts.front() == "AcquisitionDate") {
       break;

@@ -19,7 +19,8 @@ namespace {
 namespace fs = std::filesystem;
 using std::string_view_literals::operator""sv;
 
-constexpr Index kLongestAxis = 32767;
+constexpr Index kLongestAxis = 32767;    // The header stores each extent as a signed 16-bit integer.
+constexpr float kLargestOffset = 1e12F;  // No true header is this long, and the limit keeps the cast defined.
 constexpr std::size_t kSamplesAt = sizeof(nifti_1_header) + 4;  // Four zeros say that no extension follows.
 
 bool is_version_2(std::string_view head) { return head.substr(4, 3) == "n+2" || head.substr(4, 3) == "ni2"; }
@@ -48,7 +49,7 @@ SampleType sample_type(const nifti_1_header& header, const fs::path& path) {
   }
 }
 
-/// Programs that do not know the size write 1.
+/// Programs that do not know the size write 1 mm or 1 m, so those are taken as unknown.
 std::optional<double> pixel_size(const nifti_1_header& header) {
   const int unit = XYZT_TO_SPACE(header.xyzt_units);
   const double size = header.pixdim[1];
@@ -83,7 +84,7 @@ ArrayFile read_nifti(const InputFile& file) {
   const bool big_endian = header.sizeof_hdr != sizeof(header);
   if (big_endian) swap_nifti_header(&header, 1);
   if (header.sizeof_hdr != sizeof(header) || header.dim[0] < 1 || header.dim[0] > 7 ||
-      !(header.vox_offset >= 0 && header.vox_offset < 1e12F)) {
+      !(header.vox_offset >= 0 && header.vox_offset < kLargestOffset)) {
     throw InputError("{} has a damaged header; copy it again", path.string());
   }
   const bool one_file = NIFTI_ONEFILE(header);

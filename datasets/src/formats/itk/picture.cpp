@@ -10,8 +10,11 @@
 namespace resqtomo::datasets {
 
 Window automatic_window(std::span<const float> image) {
+  constexpr std::size_t kEnoughSamples = 500'000;   // More would move the window by less than the eye sees.
+  constexpr std::size_t kSamplesPerClipped = 2000;  // 0.05% at each end: hot pixels, but not a small feature.
   std::vector<float> values;
-  const std::size_t stride = (image.size() / 500'000) | 1U;
+  // An odd stride does not keep to the same few columns of an image whose width is a power of two.
+  const std::size_t stride = (image.size() / kEnoughSamples) | 1U;
   for (std::size_t i = 0; i < image.size(); i += stride) {
     if (std::isfinite(image[i])) values.push_back(image[i]);
   }
@@ -21,7 +24,7 @@ Window automatic_window(std::span<const float> image) {
     std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
     return values[rank];
   };
-  const std::size_t tail = values.size() / 2000;
+  const std::size_t tail = values.size() / kSamplesPerClipped;
   const Window window{ranked(tail), ranked(values.size() - 1 - tail)};
   if (window.white > window.black) return window;
   return {least, most > least ? most : least + 1};

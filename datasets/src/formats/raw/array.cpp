@@ -22,8 +22,8 @@ namespace fs = std::filesystem;
 
 /// The first `needed` bytes of a compressed stream. It is read to its end, where its checksum is.
 BinaryFile unpack(const Layout& layout, Index needed) {
-  constexpr Index kBuffer = 1 << 18;
-  constexpr Index kBestRatio = 1040;  // Deflate cannot do better.
+  constexpr Index kBuffer = 1 << 18;  // Large enough that system calls cost little beside inflating.
+  constexpr Index kBestRatio = 1040;  // Deflate packs at most 1032 bytes into one.
   const BinaryFile packed = BinaryFile::for_reading(layout.path);
   const Index size = packed.size();
   if (needed / kBestRatio > size) refuse_short(layout.path, size, needed);
@@ -57,7 +57,8 @@ BinaryFile unpack(const Layout& layout, Index needed) {
   }
 }
 
-/// It holds only a temporary file open, so that a series of any length stays within the limit on open files.
+/// Opens its file anew for each read, so that a series of any length stays within the limit on open files.
+/// Only the temporary file of unpacked samples stays open.
 class Samples final : public FrameStack {
  public:
   Samples(StackInfo info, Layout layout, std::optional<BinaryFile> unpacked)

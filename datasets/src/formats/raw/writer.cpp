@@ -30,7 +30,7 @@ class Writer final : public VolumeWriter {
         header_(make_header(layout_, {})),
         encoder_(layout_),
         pending_(path, overwrite),
-        stream_(gzopen(pending_.path().c_str(), gzip ? "wb1" : "wbT"), gzclose) {  // T: not compressed.
+        stream_(gzopen(pending_.path().c_str(), gzip ? "wb1" : "wbT"), gzclose) {  // 1: fastest. T: plain.
     require(stream_ != nullptr);
     put(std::as_bytes(std::span(header_)));
   }
@@ -47,7 +47,8 @@ class Writer final : public VolumeWriter {
   void finish(const Provenance& /*provenance*/) override {
     encoder_.require_all();
     require(gzclose(stream_.release()) == Z_OK);
-    // No format that is compressed has statistics.
+    // The header is written again if the statistics change it. That could not be done within a gzip stream,
+    // but the only header with statistics is MRC's, which is never compressed.
     if (const std::string header = make_header_(layout_, statistics_); header != header_)
       BinaryFile::for_writing(pending_.path(), pending_.target()).write(0, std::as_bytes(std::span(header)));
     pending_.commit();

@@ -21,6 +21,7 @@ Description from_imagej(std::string_view text, double resolution) {
   Description description{.images = number("\nimages=").value_or(1)};
   for (const char* key : {"\nframes=", "\nslices=", "\nchannels="})
     description.axes.push_back(number(key).value_or(1));
+  // Calibration function 0 is the straight line c0 + c1 x.
   if (number("\ncf=") == 0.0)
     description.scaling = {number("\nc1=").value_or(1), number("\nc0=").value_or(0)};
   const std::string_view unit = text_after(text, "\nunit=", '\n');
@@ -29,7 +30,7 @@ Description from_imagej(std::string_view text, double resolution) {
   return description;
 }
 
-/// Its shape ends with the extents of a page.
+/// tifffile records the whole array's shape. Its last extents are a page's, and the others count the pages.
 Description from_tifffile(std::string_view text, const Shape& page) {
   Description description;
   for (const std::string_view extent : split(text_after(text, "\"shape\": [", ']'), ",")) {

@@ -12,9 +12,12 @@
 namespace resqtomo::datasets::tiff {
 
 struct Description {
-  double images = 1;  ///< The file must hold as many, though it may describe only the first.
-  std::vector<double>
-      axes{};  ///< The extents over 1, such as channels and times, that the pages run through.
+  /// How many images the file must hold. It may have the tags of only the first.
+  double images = 1;
+
+  /// The extents of the axes that the pages run through, such as channels and times, without those of 1.
+  std::vector<double> axes{};
+
   Scaling scaling{};
   std::optional<double> pixel_size_m{};
 

@@ -17,7 +17,7 @@ class File {
   File(const std::filesystem::path& path, const char* mode) {
     const std::unique_ptr<TIFFOpenOptions, decltype(&TIFFOpenOptionsFree)> options(TIFFOpenOptionsAlloc(),
                                                                                    TIFFOpenOptionsFree);
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), tmsize_t{1} << 32);
+    TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), kLargestAllocation);
     TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep, &error_);
     TIFFOpenOptionsSetWarningHandlerExtR(options.get(), keep, nullptr);
     tiff_.reset(TIFFOpenExt(path.c_str(), mode, options.get()));
@@ -38,10 +38,14 @@ class File {
   }
 
  private:
+  /// More than any true strip needs. It keeps a damaged size from exhausting the memory.
+  static constexpr tmsize_t kLargestAllocation = tmsize_t{1} << 32;
+  static constexpr std::size_t kLongestMessage = 300;  // libtiff's messages are one line; more is cut off.
+
   static int keep(TIFF* /*tiff*/, void* target, const char* /*module*/, const char* format,
                   va_list arguments) {
     if (auto* error = static_cast<std::string*>(target); error != nullptr && error->empty()) {
-      std::array<char, 300> text{};
+      std::array<char, kLongestMessage> text{};
       std::vsnprintf(text.data(), text.size(), format, arguments);
       *error = text.data();
     }

@@ -64,9 +64,10 @@ Page locate_page(const File& file, const fs::path& path, std::uint64_t file_size
     plain = plain && offset == first + total;
     total += bytes;
   }
-  // A large page that claims more than zstd packs into its bytes is refused before it is allocated.
-  constexpr double kBestRatio = 40'000;
-  constexpr double kLargePage = 64 << 20;
+  // A damaged header may claim a huge page. That is refused before it is allocated, if even the best
+  // compression could not have packed it into the bytes that are there.
+  constexpr double kBestRatio = 40'000;    // A little above what zstd achieves on zeros.
+  constexpr double kLargePage = 64 << 20;  // Up to this many bytes, it does no harm to try.
   const double decoded = tiled
                              ? static_cast<double>(TIFFTileSize64(file.get())) * TIFFNumberOfTiles(file.get())
                              : static_cast<double>(page_bytes);
@@ -114,7 +115,10 @@ class Pages final : public FrameStack {
     const Index width = tiled ? file.tag<std::uint32_t>(TIFFTAG_TILEWIDTH) : shape().columns;
     const Index height = tiled ? file.tag<std::uint32_t>(TIFFTAG_TILELENGTH)
                                : std::min<Index>(shape().rows, file.tag<std::uint32_t>(TIFFTAG_ROWSPERSTRIP));
-    if (width < 1 || height < 1 || width > 4096 + 2 * shape().columns || height > 4096 + 2 * shape().rows)
+    // Writers use one size of tile however small the page is, and may round a page up to a power of two.
+    constexpr Index kLargestUsualTile = 4096;
+    if (width < 1 || height < 1 || width > kLargestUsualTile + 2 * shape().columns ||
+        height > kLargestUsualTile + 2 * shape().rows)
       refuse_damaged(path_, "its tiles have no sensible size");
     std::vector<std::byte> tile(width * height * type_.bytes);
     const Index end = rows.first + rows.count;
@@ -142,11 +146,13 @@ class Pages final : public FrameStack {
 }  // namespace
 
 bool is_tiff(const fs::path& path) {
+  constexpr char kClassic = 42;
+  constexpr char kBigTiff = 43;
   std::string magic(4, '\0');
   std::ifstream(path, std::ios::binary).read(magic.data(), 4);
   if (magic.starts_with("MM")) std::swap(magic[2], magic[3]);
-  return (magic.starts_with("II") || magic.starts_with("MM")) && (magic[2] == 42 || magic[2] == 43) &&
-         magic[3] == 0;
+  return (magic.starts_with("II") || magic.starts_with("MM")) &&
+         (magic[2] == kClassic || magic[2] == kBigTiff) && magic[3] == 0;
 }
 
 Stack read_array(const fs::path& path) {

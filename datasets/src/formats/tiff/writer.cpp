@@ -23,6 +23,13 @@ std::string description(const VolumeLayout& layout) {
   return text;
 }
 
+/// Classic TIFF, which more programs read than BigTIFF, has 32-bit offsets.
+bool fits_classic_tiff(const VolumeLayout& layout) {
+  constexpr Index kTagBytesPerPage = 512;        // About twice what a page's tags take.
+  constexpr Index kLargestFile = 4'000'000'000;  // Safely below 2^32.
+  return layout.bytes() + kTagBytesPerPage * layout.shape.frames < kLargestFile;
+}
+
 /// ImageJ reads only the first page's tags, and expects the other pages to follow its samples without a gap.
 /// So all the tags are written first, and each page's place is filled in as it comes.
 class StackWriter final : public VolumeWriter {
@@ -30,8 +37,7 @@ class StackWriter final : public VolumeWriter {
   StackWriter(const fs::path& path, const VolumeLayout& layout, bool overwrite)
       : encoder_(layout),
         pending_(path, overwrite),
-        file_(std::in_place, pending_.path(),
-              layout.bytes() + 512 * layout.shape.frames < 4'000'000'000 ? "wm" : "w8m") {
+        file_(std::in_place, pending_.path(), fits_classic_tiff(layout) ? "wm" : "w8m") {
     require(file_->get() != nullptr);
     for (Index page = 0; page < layout.shape.frames; ++page) write_tags(layout, page == 0);
     file_.emplace(pending_.path(), "r+mc");
@@ -86,9 +92,10 @@ class StackWriter final : public VolumeWriter {
 };
 
 bool names_slice(const fs::path& file) {
+  constexpr std::string_view kPrefix = "slice_";
   const std::string stem = file.stem();
-  return file.extension() == ".tif" && stem.starts_with("slice_") &&
-         stem.find_first_not_of("0123456789", 6) == std::string::npos;
+  return file.extension() == ".tif" && stem.starts_with(kPrefix) &&
+         stem.find_first_not_of("0123456789", kPrefix.size()) == std::string::npos;
 }
 
 /// The slices go into a hidden folder, which takes its name when it has them all.
@@ -102,7 +109,7 @@ class FolderWriter final : public VolumeWriter {
     hidden_ = temporary_name(target_);
     if (std::error_code error; !create_directory(hidden_, error))
       throw OutputError("cannot write {}: {}", target_.string(), error.message());
-    // Viewers sort the files by name.
+    // Viewers sort the files by name, so slices whose numbers do not ascend are numbered from 0 instead.
     if (std::ranges::adjacent_find(layout_.slice_numbers, std::greater_equal()) !=
         layout_.slice_numbers.end())
       layout_.slice_numbers.clear();

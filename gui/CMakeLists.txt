@@ -2,23 +2,23 @@ find_package(Qt6 6.4 REQUIRED COMPONENTS Charts Widgets)
 
 add_library(
   resqtomo_gui STATIC
-  bounds_panel.cpp
-  dataset_picker.cpp
-  engine.cpp
-  field_editor.cpp
-  histogram.cpp
-  image_view.cpp
-  labels.cpp
+  panels/bounds_panel.cpp
+  dialogs/dataset_picker.cpp
+  session/engine.cpp
+  panels/field_editor.cpp
+  views/histogram.cpp
+  views/image_view.cpp
+  session/labels.cpp
   main_window.cpp
   main_window_layout.cpp
   main_window_open.cpp
   main_window_save.cpp
   main_window_volume.cpp
-  plots.cpp
-  rendering.cpp
-  settings_form.cpp
-  viewer.cpp
-  worker.cpp)
+  views/plots.cpp
+  views/rendering.cpp
+  panels/settings_form.cpp
+  views/viewer.cpp
+  session/worker.cpp)
 resqtomo_configure(resqtomo_gui)
 set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON)
 target_include_directories(resqtomo_gui PUBLIC .)

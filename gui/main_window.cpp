@@ -13,10 +13,10 @@
 #include <QVBoxLayout>
 #include <algorithm>
 
-#include "labels.hpp"
-#include "plots.hpp"
-#include "settings_form.hpp"
-#include "viewer.hpp"
+#include "panels/settings_form.hpp"
+#include "session/labels.hpp"
+#include "views/plots.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 

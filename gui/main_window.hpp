@@ -5,7 +5,7 @@
 #include <QMainWindow>
 #include <QTemporaryDir>
 
-#include "engine.hpp"
+#include "session/engine.hpp"
 
 class QLabel;
 class QProgressBar;

@@ -14,9 +14,9 @@
 #include <QVBoxLayout>
 
 #include "main_window.hpp"
-#include "plots.hpp"
-#include "settings_form.hpp"
-#include "viewer.hpp"
+#include "panels/settings_form.hpp"
+#include "views/plots.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 

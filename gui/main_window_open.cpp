@@ -6,12 +6,12 @@
 #include <QSettings>
 #include <QStandardPaths>
 
-#include "dataset_picker.hpp"
+#include "dialogs/dataset_picker.hpp"
 #include "main_window.hpp"
-#include "plots.hpp"
+#include "panels/settings_form.hpp"
 #include "resqtomo/datasets/simulate.hpp"
-#include "settings_form.hpp"
-#include "viewer.hpp"
+#include "views/plots.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 

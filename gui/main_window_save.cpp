@@ -6,13 +6,13 @@
 #include <QLabel>
 
 #include "main_window.hpp"
-#include "plots.hpp"
+#include "panels/settings_form.hpp"
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
-#include "settings_form.hpp"
-#include "viewer.hpp"
+#include "views/plots.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 namespace {

@@ -6,11 +6,11 @@
 #include <QProgressBar>
 #include <QSpinBox>
 
-#include "labels.hpp"
 #include "main_window.hpp"
 #include "resqtomo/app/report.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "viewer.hpp"
+#include "session/labels.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 

@@ -4,7 +4,7 @@
 #include <cstdio>
 
 #include "gui/driver.hpp"
-#include "plots.hpp"
+#include "views/plots.hpp"
 
 namespace {
 

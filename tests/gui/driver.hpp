@@ -12,7 +12,7 @@
 #include "main_window.hpp"
 #include "resqtomo/datasets/simulate.hpp"
 #include "resqtomo/projectors/geometry.hpp"
-#include "viewer.hpp"
+#include "views/viewer.hpp"
 
 namespace resqtomo::gui {
 

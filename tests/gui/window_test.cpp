@@ -14,9 +14,9 @@
 #include <QTreeWidget>
 
 #include "driver.hpp"
-#include "histogram.hpp"
-#include "labels.hpp"
-#include "plots.hpp"
+#include "session/labels.hpp"
+#include "views/histogram.hpp"
+#include "views/plots.hpp"
 
 namespace resqtomo::gui {
 namespace {

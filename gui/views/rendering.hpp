@@ -5,8 +5,8 @@
 #include <QStringList>
 #include <QTransform>
 
-#include "frame.hpp"
 #include "resqtomo/datasets/picture.hpp"
+#include "session/frame.hpp"
 
 namespace resqtomo::gui {
 

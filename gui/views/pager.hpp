@@ -4,8 +4,8 @@
 #include <QSlider>
 #include <QVBoxLayout>
 
-#include "image_view.hpp"
-#include "worker.hpp"
+#include "session/worker.hpp"
+#include "views/image_view.hpp"
 
 namespace resqtomo::gui {
 

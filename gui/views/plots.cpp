@@ -1,4 +1,4 @@
-#include "plots.hpp"
+#include "views/plots.hpp"
 
 #include <fmt/core.h>
 
@@ -10,7 +10,7 @@
 #include <QValueAxis>
 #include <cmath>
 
-#include "rendering.hpp"
+#include "views/rendering.hpp"
 
 namespace resqtomo::gui {
 

@@ -1,4 +1,4 @@
-#include "settings_form.hpp"
+#include "panels/settings_form.hpp"
 
 #include <QFormLayout>
 #include <QLabel>
@@ -6,7 +6,7 @@
 #include <QToolButton>
 #include <cmath>
 
-#include "labels.hpp"
+#include "session/labels.hpp"
 
 namespace resqtomo::gui {
 namespace {

@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <memory>
 
-#include "frame.hpp"
 #include "resqtomo/app/slice.hpp"
-#include "worker.hpp"
+#include "session/frame.hpp"
+#include "session/worker.hpp"
 
 namespace resqtomo::gui {
 

@@ -1,4 +1,4 @@
-#include "viewer.hpp"
+#include "views/viewer.hpp"
 
 #include <QCheckBox>
 #include <QComboBox>
@@ -6,7 +6,7 @@
 #include <QToolButton>
 #include <QtMath>
 
-#include "pager.hpp"
+#include "views/pager.hpp"
 
 namespace resqtomo::gui {
 namespace {

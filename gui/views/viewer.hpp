@@ -2,8 +2,8 @@
 
 #include <QTabWidget>
 
-#include "engine.hpp"
-#include "image_view.hpp"
+#include "session/engine.hpp"
+#include "views/image_view.hpp"
 
 class QCheckBox;
 class QComboBox;

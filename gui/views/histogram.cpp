@@ -1,10 +1,10 @@
-#include "histogram.hpp"
+#include "views/histogram.hpp"
 
 #include <QMouseEvent>
 #include <QPainter>
 #include <cmath>
 
-#include "rendering.hpp"
+#include "views/rendering.hpp"
 
 namespace resqtomo::gui {
 

@@ -1,4 +1,4 @@
-#include "field_editor.hpp"
+#include "panels/field_editor.hpp"
 
 #include <QAction>
 #include <QCheckBox>
@@ -9,7 +9,7 @@
 #include <QStyle>
 #include <QVBoxLayout>
 
-#include "labels.hpp"
+#include "session/labels.hpp"
 
 namespace resqtomo::gui {
 

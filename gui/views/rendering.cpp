@@ -1,4 +1,4 @@
-#include "rendering.hpp"
+#include "views/rendering.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "labels.hpp"
+#include "session/labels.hpp"
 
 #include <QHash>
 #include <QObject>

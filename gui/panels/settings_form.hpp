@@ -3,7 +3,7 @@
 #include <QWidget>
 #include <map>
 
-#include "bounds_panel.hpp"
+#include "panels/bounds_panel.hpp"
 #include "resqtomo/app/plan.hpp"
 
 class QFormLayout;

@@ -1,4 +1,4 @@
-#include "image_view.hpp"
+#include "views/image_view.hpp"
 
 #include <QMouseEvent>
 #include <QPainter>

@@ -3,8 +3,8 @@
 #include <QGroupBox>
 #include <array>
 
-#include "field_editor.hpp"
-#include "histogram.hpp"
+#include "panels/field_editor.hpp"
+#include "views/histogram.hpp"
 
 class QCheckBox;
 

@@ -1,10 +1,10 @@
-#include "bounds_panel.hpp"
+#include "panels/bounds_panel.hpp"
 
 #include <QCheckBox>
 #include <QGridLayout>
 
-#include "labels.hpp"
-#include "rendering.hpp"
+#include "session/labels.hpp"
+#include "views/rendering.hpp"
 
 namespace resqtomo::gui {
 

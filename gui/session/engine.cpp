@@ -1,4 +1,4 @@
-#include "engine.hpp"
+#include "session/engine.hpp"
 
 #include <QStringList>
 #include <chrono>

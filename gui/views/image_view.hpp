@@ -4,7 +4,7 @@
 #include <QWidget>
 #include <optional>
 
-#include "rendering.hpp"
+#include "views/rendering.hpp"
 
 namespace resqtomo::gui {
 

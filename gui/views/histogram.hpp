@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "frame.hpp"
+#include "session/frame.hpp"
 
 namespace resqtomo::gui {
 

@@ -1,4 +1,4 @@
-#include "dataset_picker.hpp"
+#include "dialogs/dataset_picker.hpp"
 
 #include <QDialogButtonBox>
 #include <QGridLayout>

@@ -1,28 +1,33 @@
-find_package(Qt6 6.4 REQUIRED COMPONENTS Charts Widgets)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Charts Core Gui Widgets)
 
+add_subdirectory(session)
+
+# The main window uses the panels, and these use the views and the dialogs. All use the session.
 add_library(
   resqtomo_gui STATIC
-  panels/bounds_panel.cpp
   dialogs/dataset_picker.cpp
-  session/engine.cpp
+  dialogs/file_dialogs.cpp
+  dialogs/volume_dialog.cpp
+  main_window.cpp
+  panels/bounds_panel.cpp
+  panels/error_banner.cpp
   panels/field_editor.cpp
+  panels/menus.cpp
+  panels/notes_panel.cpp
+  panels/settings_form.cpp
+  panels/slice_selector.cpp
+  panels/status_bar.cpp
+  panels/welcome_page.cpp
   views/histogram.cpp
   views/image_view.cpp
-  session/labels.cpp
-  main_window.cpp
-  main_window_layout.cpp
-  main_window_open.cpp
-  main_window_save.cpp
-  main_window_volume.cpp
+  views/pager.cpp
+  views/plot.cpp
   views/plots.cpp
   views/rendering.cpp
-  panels/settings_form.cpp
-  views/viewer.cpp
-  session/worker.cpp)
+  views/viewer.cpp)
 resqtomo_configure(resqtomo_gui)
 set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON)
-target_include_directories(resqtomo_gui PUBLIC .)
-target_link_libraries(resqtomo_gui PUBLIC resqtomo::app Qt6::Charts Qt6::Widgets)
+target_link_libraries(resqtomo_gui PUBLIC resqtomo_session Qt6::Charts Qt6::Widgets)
 
 add_executable(resqtomo-gui main.cpp)
 resqtomo_configure(resqtomo-gui)

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "main_window.hpp"
+#include "session/session.hpp"
 
 int main(int argc, char** argv) {
   const auto set = [](const char* name) { return !qEnvironmentVariableIsEmpty(name); };
@@ -21,8 +22,9 @@ int main(int argc, char** argv) {
   parser.addVersionOption();
   parser.process(application);
 
-  resqtomo::gui::MainWindow window;
+  resqtomo::gui::Session session;
+  resqtomo::gui::MainWindow window(session);
   window.show();
-  if (!parser.positionalArguments().empty()) window.open(parser.positionalArguments().front());
+  if (!parser.positionalArguments().empty()) session.open(parser.positionalArguments().front());
   return QApplication::exec();
 }

@@ -8,9 +8,15 @@
 #include <QPushButton>
 #include <QTreeWidget>
 
+#include "session/session.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
+/// Shows the whole tree of a usual scan without scrolling.
+constexpr QSize kPickerSize(520, 480);
+
+// What an item of the tree holds beside its text.
 constexpr int kPath = Qt::UserRole;
 constexpr int kRank = Qt::UserRole + 1;
 
@@ -43,7 +49,7 @@ DatasetPicker::DatasetPicker(const std::vector<datasets::DatasetEntry>& entries,
                              datasets::ScanRequest request, QWidget* parent)
     : QDialog(parent), request_(std::move(request)) {
   setWindowTitle(tr("Choose the datasets"));
-  resize(520, 480);
+  resize(kPickerSize);
   QTreeWidget* tree = make_tree(entries);
   auto* buttons = new QDialogButtonBox(QDialogButtonBox::Open | QDialogButtonBox::Cancel);
   auto* layout = new QGridLayout(this);
@@ -83,6 +89,14 @@ DatasetPicker::DatasetPicker(const std::vector<datasets::DatasetEntry>& entries,
   layout->addWidget(buttons, layout->rowCount(), 0, 1, 2);
   connect(buttons, &QDialogButtonBox::accepted, this, &QDialog::accept);
   connect(buttons, &QDialogButtonBox::rejected, this, &QDialog::reject);
+}
+
+void ask_datasets(QWidget* parent, Session& session, const std::vector<datasets::DatasetEntry>& entries) {
+  auto* picker = new DatasetPicker(entries, session.settings().values().request, parent);
+  picker->setAttribute(Qt::WA_DeleteOnClose);
+  QObject::connect(picker, &QDialog::accepted, &session,
+                   [picker, &session] { session.use_datasets(picker->request()); });
+  picker->open();
 }
 
 }  // namespace resqtomo::gui

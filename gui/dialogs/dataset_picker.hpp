@@ -6,6 +6,8 @@
 
 namespace resqtomo::gui {
 
+class Session;
+
 /// A tree of an HDF5 file's datasets, in which the user says which holds what.
 class DatasetPicker : public QDialog {
   Q_OBJECT
@@ -19,5 +21,8 @@ class DatasetPicker : public QDialog {
  private:
   datasets::ScanRequest request_;
 };
+
+/// Shows the picker, and has the session open the scan with what is chosen. It returns at once.
+void ask_datasets(QWidget* parent, Session& session, const std::vector<datasets::DatasetEntry>& entries);
 
 }  // namespace resqtomo::gui

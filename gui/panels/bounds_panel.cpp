@@ -3,12 +3,20 @@
 #include <QCheckBox>
 #include <QGridLayout>
 
+#include "resqtomo/datasets/picture.hpp"
 #include "session/labels.hpp"
-#include "views/rendering.hpp"
+#include "session/slice_run.hpp"
+#include "views/colours.hpp"
 
 namespace resqtomo::gui {
+namespace {
 
-BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)
+/// Enough for any float, so that a dragged bound is not rounded past the other one.
+constexpr int kDraggedDigits = 9;
+
+}  // namespace
+
+BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor* upper)
     : histogram_(new Histogram), editors_{lower, upper} {
   auto* layout = new QGridLayout(this);
   layout->addWidget(histogram_, 0, 0, 1, 2);
@@ -25,8 +33,14 @@ BoundsPanel::BoundsPanel(FieldEditor* lower, FieldEditor* upper)
     layout->addWidget(on, 1 + which, 0, Qt::AlignTop);
     layout->addWidget(editor, 1 + which, 1);
   }
-  connect(histogram_, &Histogram::dragged, this,
-          [this](int which, double value) { editors_.at(which)->enter(QString::number(value, 'g', 9)); });
+  connect(histogram_, &Histogram::dragged, this, [this](int which, double value) {
+    editors_.at(which)->enter(QString::number(value, 'g', kDraggedDigits));
+  });
+  connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
+    if (rescaled) fit_to(preview.back_projection);
+  });
+  connect(&slice.iterates(), &Iterates::changed, this,
+          [this, &slice] { histogram_->show_values(slice.shown_image()); });
 }
 
 void BoundsPanel::display(const app::Settings& settings) {

@@ -10,21 +10,21 @@ class QCheckBox;
 
 namespace resqtomo::gui {
 
+class SliceRun;
+
 /// The two bounds. The check boxes and the histogram's handles only type into their editors.
 class BoundsPanel : public QGroupBox {
   Q_OBJECT
 
  public:
-  BoundsPanel(FieldEditor* lower, FieldEditor* upper);
+  BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor* upper);
 
   void display(const app::Settings& settings);
 
-  /// `back_projection` has no bounds, so it gives the histogram its axis, and a first value for the upper
-  /// bound.
-  void fit_to(const Frame& back_projection);
-  [[nodiscard]] Histogram& histogram() { return *histogram_; }
-
  private:
+  /// A back-projection has no bounds, so it gives the histogram its axis, and the upper bound a first value.
+  void fit_to(const Frame& back_projection);
+
   Histogram* histogram_;
   std::array<FieldEditor*, 2> editors_;
   std::array<QCheckBox*, 2> switches_{};

@@ -2,7 +2,7 @@
 
 #include <QWidget>
 
-#include "resqtomo/app/settings.hpp"
+#include "session/settings_model.hpp"
 
 class QCheckBox;
 class QComboBox;
@@ -17,29 +17,25 @@ class FieldEditor : public QWidget {
   Q_OBJECT
 
  public:
-  explicit FieldEditor(const std::string& name);
+  FieldEditor(SettingsModel& settings, const std::string& name);
 
   [[nodiscard]] const app::Field& field() const { return field_; }
-  [[nodiscard]] bool valid() const;
-
-  /// Shows a value without emitting `edited`, and clears the error.
-  void display(const app::Settings& settings);
 
   /// Acts as if the text had been typed.
   void enter(const QString& text);
 
-  /// An empty message clears it.
-  void show_error(const QString& message);
-
   /// What "auto" has come to, shown in the empty line.
   void show_automatic(const QString& value);
 
- Q_SIGNALS:
-  void edited(const QString& text);
-
  private:
+  QWidget* make_control();
+  void make_line();
   void browse();
+  void show_value();
+  void show_entered(const QString& text);
+  void show_error();
 
+  SettingsModel& settings_;
   const app::Field& field_;
   QString blank_;  // What an empty line stands for: "auto", "none", "off" or nothing.
   QComboBox* choices_ = nullptr;

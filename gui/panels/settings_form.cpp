@@ -7,17 +7,28 @@
 #include <cmath>
 
 #include "session/labels.hpp"
+#include "session/session.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
 using app::Group;
-constexpr double kStepsPerDecade = 20;
+
+/// The strength's slider is logarithmic, from a tenth to ten. A step of 12% is about the least that shows.
+constexpr int kStepsPerDecade = 20;
+constexpr int kStepsPerPage = 5;
+
+/// Stands in for a strength of zero, which has no logarithm. Any value below the slider's range would do.
+constexpr double kLeastStrength = 1e-3;
+
+/// An axis that is half a column off blurs edges visibly, so a nudge is finer than that.
+constexpr double kNudgeColumns = 0.25;
 
 }  // namespace
 
-SettingsForm::SettingsForm()
-    : bounds_(new BoundsPanel(make_editor("lower"), make_editor("upper"))),
+SettingsForm::SettingsForm(Session& session)
+    : settings_(session.settings()),
+      bounds_(new BoundsPanel(session.slice(), make_editor("lower"), make_editor("upper"))),
       strength_(new QSlider(Qt::Horizontal)) {
   auto* layout = new QVBoxLayout(this);
   layout->addWidget(bounds_);
@@ -27,13 +38,19 @@ SettingsForm::SettingsForm()
   layout->addWidget(folded(tr("Solver"), {Group::model, Group::solver}));
   layout->addWidget(folded(tr("The scan"), {Group::input}));
   layout->addStretch();
-  set_settings({});
+
+  connect(&settings_, &SettingsModel::entered, this, [this](const app::Field& field) {
+    if (!settings_.error(field.name)) display_companions();
+  });
+  connect(&settings_, &SettingsModel::replaced, this, &SettingsForm::display_companions);
+  connect(&session.slice(), &SliceRun::previewed, this,
+          [this](const Preview& preview) { show_plan(preview.plan); });
+  connect(&session, &Session::changed, this, [this, &session] { setEnabled(session.can_edit()); });
+  display_companions();
 }
 
 FieldEditor* SettingsForm::make_editor(const std::string& name) {
-  FieldEditor* made = editors_[name] = new FieldEditor(name);
-  connect(made, &FieldEditor::edited, this, [this, made](const QString& text) { apply(*made, text); });
-  return made;
+  return editors_[name] = new FieldEditor(settings_, name);
 }
 
 void SettingsForm::add_row(QFormLayout* form, const std::string& name,
@@ -57,23 +74,26 @@ QWidget* SettingsForm::common_settings() {
     button->setAutoRepeat(true);
     button->setToolTip(tr("Move the axis by %1 columns. Clear the number to find it again.").arg(by));
     connect(button, &QToolButton::clicked, this, [this, by] {
-      editor("center").enter(QString::number(settings_.center.number.value_or(found_center_) + by, 'f', 2));
+      settings_.enter("center",
+                      QString::number(settings_.values().center.number.value_or(found_center_) + by, 'f', 2));
     });
     return button;
   };
   strength_->setObjectName("strength-slider");
-  strength_->setRange(-20, 20);
-  strength_->setPageStep(5);
+  strength_->setRange(-kStepsPerDecade, kStepsPerDecade);
+  strength_->setPageStep(kStepsPerPage);
   strength_->setToolTip(QString::fromStdString(app::field("strength").help));
   connect(strength_, &QSlider::valueChanged, this, [this](int step) {
-    editor("strength").enter(QString::number(std::pow(10, step / kStepsPerDecade), 'g', 2));
+    settings_.enter("strength",
+                    QString::number(std::pow(10, static_cast<double>(step) / kStepsPerDecade), 'g', 2));
   });
 
   auto* box = new QGroupBox(tr("Reconstruction"));
   auto* form = new QFormLayout(box);
   add_row(form, "strength", {strength_});
   add_row(form, "center",
-          {nudger("center-left", Qt::LeftArrow, -0.25), nudger("center-right", Qt::RightArrow, 0.25)});
+          {nudger("center-left", Qt::LeftArrow, -kNudgeColumns),
+           nudger("center-right", Qt::RightArrow, kNudgeColumns)});
   for (const char* name : {"rings", "support", "regularizer", "method"}) add_row(form, name);
   return box;
 }
@@ -105,50 +125,22 @@ QWidget* SettingsForm::folded(const QString& title, std::initializer_list<Group>
   return section;
 }
 
-void SettingsForm::set_settings(const app::Settings& settings) {
-  settings_ = settings;
-  for (const auto& [name, each] : editors_) each->display(settings_);
-  display_companions();
-}
-
 void SettingsForm::display_companions() {
-  bounds_->display(settings_);
+  bounds_->display(settings_.values());
   const QSignalBlocker quiet(strength_);
-  strength_->setValue(qRound(kStepsPerDecade * std::log10(std::max(settings_.strength, 1e-3))));
+  strength_->setValue(
+      qRound(kStepsPerDecade * std::log10(std::max(settings_.values().strength, kLeastStrength))));
 }
 
 void SettingsForm::show_plan(const app::Plan& plan) {
   const auto show = [&](const char* name, double value, int digits) {
-    editor(name).show_automatic(QString::number(value, 'g', digits));
+    editors_.at(name)->show_automatic(QString::number(value, 'g', digits));
   };
-  if (!settings_.center.given()) show("center", found_center_ = plan.settings.center.number.value_or(0), 5);
-  if (!settings_.tilt_degrees) show("tilt", plan.settings.tilt_degrees.value_or(0), 3);
-  if (!settings_.weight) show("weight", plan.settings.weight.value_or(0), 3);
-  if (!settings_.size) show("size", static_cast<double>(plan.size), 6);
-}
-
-void SettingsForm::apply(FieldEditor& source, const QString& text) {
-  const app::Field& field = source.field();
-  app::Settings candidate = settings_;
-  try {
-    field.set(candidate, text.toStdString());
-    // Settings that need each other can only be typed one at a time, so the run reports those.
-    if (field.group != Group::corrections) app::validate(candidate);
-  } catch (const std::invalid_argument& error) {
-    source.show_error(QString::fromUtf8(error.what()));
-    Q_EMIT validity_changed();
-    return;
-  }
-  source.show_error({});
-  const bool same = field.get(candidate) == field.get(settings_);
-  settings_ = std::move(candidate);
-  display_companions();
-  Q_EMIT validity_changed();
-  if (!same) Q_EMIT changed(field);
-}
-
-bool SettingsForm::valid() const {
-  return std::ranges::all_of(editors_, [](const auto& entry) { return entry.second->valid(); });
+  const app::Settings& stated = settings_.values();
+  if (!stated.center.given()) show("center", found_center_ = plan.settings.center.number.value_or(0), 5);
+  if (!stated.tilt_degrees) show("tilt", plan.settings.tilt_degrees.value_or(0), 3);
+  if (!stated.weight) show("weight", plan.settings.weight.value_or(0), 3);
+  if (!stated.size) show("size", static_cast<double>(plan.size), 6);
 }
 
 }  // namespace resqtomo::gui

@@ -11,43 +11,32 @@ class QSlider;
 
 namespace resqtomo::gui {
 
+class Session;
+
 /// Every setting that decides the image: the bounds first, then the common ones, and the rest folded away.
 class SettingsForm : public QWidget {
   Q_OBJECT
 
  public:
-  SettingsForm();
-
-  /// The last valid value of each setting.
-  [[nodiscard]] const app::Settings& settings() const { return settings_; }
-
-  /// Shows other settings, and emits nothing.
-  void set_settings(const app::Settings& settings);
-
-  /// Shows what the automatic settings have come to.
-  void show_plan(const app::Plan& plan);
-
-  [[nodiscard]] bool valid() const;
-  [[nodiscard]] FieldEditor& editor(const std::string& name) { return *editors_.at(name); }
-  [[nodiscard]] BoundsPanel& bounds() { return *bounds_; }
-
- Q_SIGNALS:
-  void changed(const resqtomo::app::Field& field);
-  void validity_changed();
+  explicit SettingsForm(Session& session);
 
  private:
   FieldEditor* make_editor(const std::string& name);
   void add_row(QFormLayout* form, const std::string& name, std::initializer_list<QWidget*> extras = {});
   QWidget* common_settings();
   QWidget* folded(const QString& title, std::initializer_list<app::Group> groups);
-  void apply(FieldEditor& source, const QString& text);
+
+  /// Updates the controls that show a setting beside its editor: the bounds' handles and the slider.
   void display_companions();
 
-  app::Settings settings_;
+  /// Shows what the automatic settings have come to.
+  void show_plan(const app::Plan& plan);
+
+  SettingsModel& settings_;
   std::map<std::string, FieldEditor*> editors_;
   BoundsPanel* bounds_;
   QSlider* strength_;
-  double found_center_ = 0;
+  double found_center_ = 0;  // Where the first nudge of an automatic axis starts.
 };
 
 }  // namespace resqtomo::gui

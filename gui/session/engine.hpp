@@ -2,36 +2,19 @@
 
 #include <QObject>
 #include <QTimer>
-#include <filesystem>
 #include <memory>
 
 #include "resqtomo/app/slice.hpp"
-#include "session/frame.hpp"
+#include "session/iterates.hpp"
+#include "session/preview.hpp"
 #include "session/worker.hpp"
 
 namespace resqtomo::gui {
 
-struct Request {
-  std::filesystem::path path;
-  app::Settings settings;
-  std::optional<Index> row;  ///< The middle one if empty.
-};
+class SolveChannel;
 
-/// All that is known of a slice before it is solved.
-struct Preview {
-  std::shared_ptr<const app::Input> input;
-  app::Plan plan;
-  Index row = 0;
-  Frame sinogram;
-  Frame back_projection;
-  Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
-  Frame upper;
-  std::vector<std::string> warnings;
-  std::vector<std::string> corrections;
-};
-
-/// The reconstruction library behind the window. Each call returns at once and supersedes the one before it,
-/// whose signals are then never emitted: no result of old settings can be shown.
+/// Previews and solves slices on a thread of its own. Each call returns at once and supersedes the one before
+/// it, whose signals are then never emitted: no result of old settings can be shown.
 class Engine : public QObject {
   Q_OBJECT
 
@@ -52,8 +35,6 @@ class Engine : public QObject {
   /// Ends any work, and keeps nothing.
   void cancel();
 
-  void write_volume(const Request& request, const std::filesystem::path& output);
-
   /// Makes the next request open the file again.
   void forget_scan();
 
@@ -64,18 +45,18 @@ class Engine : public QObject {
   void progressed(const std::vector<resqtomo::solver::IterationSummary>& steps,
                   const std::vector<resqtomo::gui::Snapshot>& snapshots);
   void solved(const resqtomo::app::SliceSummary& summary);
-  void volume_progressed(qint64 done, qint64 total);
-  void volume_written(const QString& path, const QStringList& warnings);
-  void failed(const QString& message);
+  void failed(const resqtomo::gui::Error& error);
 
  private:
-  class Cache;
-  class Channel;
+  struct Memory;
 
+  /// Runs on the worker's thread. Sends the preview, and returns the reconstructor for the request.
+  std::unique_ptr<app::Reconstructor> prepare(Memory& memory, const Request& request,
+                                              const Worker::Ticket& ticket);
   void collect();
 
-  std::shared_ptr<Cache> cache_;  // Only the worker's thread looks inside.
-  std::shared_ptr<Channel> channel_;
+  std::shared_ptr<Memory> memory_;
+  std::shared_ptr<SolveChannel> channel_;
   QTimer timer_;
   Worker worker_;  // Last, so that it ends before all that its jobs use.
 };

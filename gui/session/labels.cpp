@@ -1,7 +1,5 @@
 #include "session/labels.hpp"
 
-#include <QHash>
-#include <QObject>
 #include <QRegularExpression>
 
 namespace resqtomo::gui {
@@ -9,17 +7,7 @@ namespace resqtomo::gui {
 // The window has its own ways to choose slices and to write files.
 bool has_control(const app::Field& field) { return field.group != app::Group::run && field.name != "slices"; }
 
-QString label_of(const app::Field& field) {
-  static const QHash<QString, QString> kSpelledOut{{"center", QObject::tr("Axis (column)")},
-                                                   {"tilt", QObject::tr("Tilt (degrees)")},
-                                                   {"size", QObject::tr("Size (pixels)")},
-                                                   {"energy", QObject::tr("Energy (keV)")},
-                                                   {"units", QObject::tr("Values per")},
-                                                   {"filter", QObject::tr("FBP filter")},
-                                                   {"paganin", QObject::tr("Paganin \u03B4/\u03B2")}};
-  const QString name = QString::fromStdString(field.name);
-  return kSpelledOut.value(name, name.front().toUpper() + name.mid(1).replace('-', ' '));
-}
+QString label_of(const app::Field& field) { return QString::fromStdString(field.label); }
 
 QString with_labels(QString message) {
   for (const app::Field& field : app::fields()) {

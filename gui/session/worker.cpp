@@ -50,8 +50,8 @@ void Worker::loop() {
     lock.unlock();
     try {
       job(ticket);
-    } catch (const std::exception& error) {
-      ticket.send([this, message = QString::fromUtf8(error.what())] { Q_EMIT failed(message); });
+    } catch (const std::exception& exception) {
+      ticket.send([this, error = to_error(exception)] { Q_EMIT failed(error); });
     }
     lock.lock();
   }

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <QObject>
-#include <QString>
 #include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
 #include <mutex>
 #include <thread>
+
+#include "session/error.hpp"
 
 namespace resqtomo::gui {
 
@@ -40,6 +41,7 @@ class Worker : public QObject {
   /// Supersedes the running job and drops those that wait.
   void supersede();
 
+  /// Supersedes all other jobs with this one.
   void replace(Job job) {
     supersede();
     append(std::move(job));
@@ -49,12 +51,12 @@ class Worker : public QObject {
 
  Q_SIGNALS:
   /// A job that is still wanted threw.
-  void failed(const QString& message);
+  void failed(const resqtomo::gui::Error& error);
 
  private:
   void loop();
 
-  std::atomic<unsigned> generation_ = 0;
+  std::atomic<unsigned> generation_ = 0;  // Counts the calls of `supersede`.
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Job> jobs_;

@@ -4,20 +4,40 @@
 #include <QPainter>
 #include <cmath>
 
-#include "views/rendering.hpp"
+#include "resqtomo/datasets/picture.hpp"
+#include "views/colours.hpp"
 
 namespace resqtomo::gui {
+namespace {
+
+/// In lines of text. The common settings must still fit below it on a laptop's screen.
+constexpr int kHistogramLines = 6;
+
+/// The axis passes the image's values by this share at each end, so that a handle can be put beyond them.
+constexpr double kAxisMargin = 0.08;
+
+/// This many pixels give the histogram its shape, and can be counted for every iterate without a stall.
+constexpr std::size_t kMostSamples = 100'000;
+
+/// A dragged bound moves in steps of a power of ten, of which the axis has at least this many.
+constexpr double kLeastDragSteps = 30;
+
+constexpr QSizeF kHandleSize(10, 22);
+constexpr int kExcludedAlpha = 45;  // The tint beyond a bound is faint, so that the bars show through.
+const QColor kBarColour(0x90, 0x90, 0x90);  // It shows on both light and dark backgrounds.
+
+}  // namespace
 
 Histogram::Histogram() {
   setObjectName("histogram");
-  setFixedHeight(6 * fontMetrics().height());
+  setFixedHeight(kHistogramLines * fontMetrics().height());
   setCursor(Qt::SplitHCursor);
   setToolTip(tr("The image's values, on a logarithmic count. Drag a handle to move its bound."));
 }
 
 void Histogram::fit_axis(const Frame& frame) {
   const auto [black, white] = datasets::automatic_window(frame.values());
-  const double margin = 0.08 * (white - black);
+  const double margin = kAxisMargin * (white - black);
   least_ = std::min(0.0F, black) - margin;
   most_ = white + margin;
 }
@@ -25,7 +45,9 @@ void Histogram::fit_axis(const Frame& frame) {
 void Histogram::show_values(const Frame& frame) {
   counts_.fill(0);
   const std::span<const float> values = frame.values();
-  for (std::size_t i = 0; i < values.size(); i += (values.size() / 100'000) | 1U) {
+  // An odd stride does not keep to the same few columns of an image whose width is a power of two.
+  const std::size_t stride = (values.size() / kMostSamples) | 1U;
+  for (std::size_t i = 0; i < values.size(); i += stride) {
     const double share = (values[i] - least_) / (most_ - least_);
     if (share >= 0 && share < 1)
       ++counts_[static_cast<std::size_t>(share * static_cast<double>(counts_.size()))];
@@ -55,7 +77,7 @@ void Histogram::paintEvent(QPaintEvent* /*event*/) {
     const double bar = area.height() * std::log1p(counts_[i]) / tallest;
     painter.fillRect(
         QRectF(area.left() + step * static_cast<double>(i), area.bottom() - bar, step + 0.5, bar),
-        QColor(0x90, 0x90, 0x90));
+        kBarColour);
   }
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 2));
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 2));
@@ -67,8 +89,10 @@ void Histogram::paintEvent(QPaintEvent* /*event*/) {
     painter.setPen(QPen(colour, 2));
     painter.setBrush(bounds_.at(which) ? QBrush(colour) : palette().base());
     painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()));
-    painter.drawRoundedRect(QRectF(x - 5, area.center().y() - 11, 10, 22), 3, 3);
-    colour.setAlpha(45);
+    QRectF grip(QPointF(), kHandleSize);
+    grip.moveCenter({x, area.center().y()});
+    painter.drawRoundedRect(grip, 3, 3);
+    colour.setAlpha(kExcludedAlpha);
     painter.fillRect(
         QRectF(QPointF(which == 0 ? area.left() : area.right(), area.top()), QPointF(x, area.bottom()))
             .normalized(),
@@ -83,7 +107,8 @@ void Histogram::mousePressEvent(QMouseEvent* event) {
 void Histogram::mouseMoveEvent(QMouseEvent* event) {
   const double share = std::clamp((event->position().x() - plot().left()) / plot().width(), 0.0, 1.0);
   // Round to about one step of the mouse, which gives short numbers and lets the handle land on zero.
-  const double step = std::pow(10, std::floor(std::log10((most_ - least_) / 30)));
+  const double step = std::pow(10, std::floor(std::log10((most_ - least_) / kLeastDragSteps)));
+  // Adding zero turns -0 into 0.
   const double value = std::round((least_ + share * (most_ - least_)) / step) * step + 0.0;
   Q_EMIT dragged(held_, held_ == 0 ? std::min(value, bounds_[1].value_or(value))
                                    : std::max(value, bounds_[0].value_or(value)));

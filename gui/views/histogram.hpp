@@ -33,13 +33,15 @@ class Histogram : public QWidget {
   void mouseMoveEvent(QMouseEvent* event) override;
 
  private:
+  static constexpr std::size_t kBins = 96;  // Each bar is then about three pixels wide.
+
   [[nodiscard]] QRectF plot() const;
 
   double least_ = 0;
   double most_ = 1;
-  std::array<double, 96> counts_{};
+  std::array<double, kBins> counts_{};
   std::array<std::optional<double>, 2> bounds_;
-  int held_ = 0;
+  int held_ = 0;  // The handle that is being dragged.
 };
 
 }  // namespace resqtomo::gui

@@ -8,7 +8,32 @@
 namespace resqtomo::gui {
 namespace {
 
-constexpr int kBrush = 44;  // On the screen, so zooming in paints finer.
+/// The brush's width on the screen, so zooming in paints finer. A few strokes cover an object at zoom 1.
+constexpr int kBrush = 44;
+
+/// The image must show through the painted support.
+constexpr double kMaskOpacity = 0.3;
+
+/// Qt draws nothing for a line of no length, so a stroke is made this much longer. A click then leaves a dot.
+constexpr QPointF kLeastStroke(0.01, 0);
+
+/// Three notches of the wheel double the zoom. At the most, a 2048-wide image shows about ten pixels.
+constexpr double kZoomPerNotch = 1.25;
+constexpr double kLeastZoom = 0.5;
+constexpr double kMostZoom = 200;
+
+/// How far the mouse moves to shift the level by the window's width, and to widen the window by a factor e.
+/// Both are under half of a view, so that one drag makes a large change.
+constexpr double kDragPerLevel = 300;
+constexpr double kDragPerWidening = 200;
+
+/// Half the narrowest window, relative to its level. Black and white must stay different floats.
+constexpr double kLeastHalfWindow = 1e-5;
+
+/// The scale bar is at most this share of the view's width, so that it stays in its corner.
+constexpr double kScaleBarShare = 0.2;
+
+const QColor kBackdrop(0x20, 0x20, 0x20);  // Not black, so that the edge of a dark image shows.
 const QColor kShade(0, 0, 0, 170);
 const QColor kMarker(0x3C, 0xD0, 0x70);
 
@@ -68,7 +93,7 @@ QTransform ImageView::to_view() const {
 
 void ImageView::paintEvent(QPaintEvent* /*event*/) {
   QPainter painter(this);
-  painter.fillRect(rect(), QColor(0x20, 0x20, 0x20));
+  painter.fillRect(rect(), kBackdrop);
   painter.setPen(Qt::white);
   if (!frame_) {
     painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap, caption_);
@@ -91,14 +116,15 @@ void ImageView::paintEvent(QPaintEvent* /*event*/) {
   if (look_->profile) painter.drawLine(to_view().map(*look_->profile));
   if (!painting()) return;
   if (underMouse()) painter.drawEllipse(last_position_, kBrush / 2.0, kBrush / 2.0);
-  painter.setOpacity(0.3);
+  painter.setOpacity(kMaskOpacity);
   painter.setTransform(to_view());
   painter.drawImage(0, 0, mask_);
 }
 
 void ImageView::draw_scale_bar(QPainter& painter) const {
   const double per_point = pixel_size_m_.value_or(1) / to_view().m11();
-  const double longest = per_point * width() / 5;
+  const double longest = per_point * width() * kScaleBarShare;
+  // The longest bar that fits, of 1, 2 or 5 times a power of ten.
   const double decade = std::pow(10, std::floor(std::log10(longest)));
   const double length = decade * (longest >= 5 * decade ? 5 : (longest >= 2 * decade ? 2 : 1));
   const QString text = pixel_size_m_ ? length_text(length) : tr("%1 px").arg(length);
@@ -118,10 +144,9 @@ void ImageView::pan(QPointF by) {
 }
 
 void ImageView::stroke(QPointF from, QPointF to) {
-  if (const QSize size(static_cast<int>(frame_.width()), static_cast<int>(frame_.height()));
-      mask_.size() != size) {
+  if (mask_.size() != size_of(frame_)) {
     // The first stroke of the brush starts from nothing, and that of the eraser from everything.
-    mask_ = QImage(size, QImage::Format_ARGB32_Premultiplied);
+    mask_ = QImage(size_of(frame_), QImage::Format_ARGB32_Premultiplied);
     mask_.fill(tool_ == Tool::paint ? QColor(Qt::transparent) : kMarker);
   }
   QPainter painter(&mask_);
@@ -129,13 +154,14 @@ void ImageView::stroke(QPointF from, QPointF to) {
   painter.setCompositionMode(tool_ == Tool::paint ? QPainter::CompositionMode_Source
                                                   : QPainter::CompositionMode_Clear);
   painter.setPen(QPen(kMarker, kBrush, Qt::SolidLine, Qt::RoundCap));
-  painter.drawLine(from, to + QPointF(0.01, 0));
+  painter.drawLine(from, to + kLeastStroke);
 }
 
 void ImageView::wheelEvent(QWheelEvent* event) {
   if (!frame_) return;
   const QPointF anchor = to_frame(event->position());
-  look_->zoom = std::clamp(look_->zoom * std::pow(1.25, event->angleDelta().y() / 120.0), 0.5, 200.0);
+  const double notches = event->angleDelta().y() / static_cast<double>(QWheelEvent::DefaultDeltasPerStep);
+  look_->zoom = std::clamp(look_->zoom * std::pow(kZoomPerNotch, notches), kLeastZoom, kMostZoom);
   pan(event->position() - to_view().map(anchor));
   update();
   Q_EMIT look_changed();
@@ -163,8 +189,9 @@ void ImageView::mouseMoveEvent(QMouseEvent* event) {
   const QPointF move = last_position_ - from;
   if (event->buttons().testFlag(Qt::RightButton)) {
     auto& [black, white] = look_->window;
-    const double level = (black + white) / 2.0 + (white - black) * move.y() / 300;
-    const double half = std::max((white - black) / 2.0 * std::exp(move.x() / 200), 1e-5 * std::abs(level));
+    const double level = (black + white) / 2.0 + (white - black) * move.y() / kDragPerLevel;
+    const double half = std::max((white - black) / 2.0 * std::exp(move.x() / kDragPerWidening),
+                                 kLeastHalfWindow * std::abs(level));
     look_->window = {static_cast<float>(level - half), static_cast<float>(level + half)};
   } else if (event->buttons().testFlag(Qt::MiddleButton) || (left && tool_ == Tool::pan)) {
     pan(move);

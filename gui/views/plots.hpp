@@ -3,30 +3,18 @@
 #include <QWidget>
 #include <array>
 
-#include "resqtomo/solver/result.hpp"
+#include "session/history.hpp"
 
 namespace resqtomo::gui {
 
 class Plot;
 
-/// The convergence of this run and of the last few, and the line profile.
+/// The convergence of this run, with the last few in grey, and the line profile.
 class Plots : public QWidget {
   Q_OBJECT
 
  public:
-  using Run = std::vector<solver::IterationSummary>;
-
-  Plots();
-
-  /// The run so far turns grey, and stays for comparison.
-  void begin_run();
-  void extend_run(const Run& steps);
-  void drop_run();
-  void clear();
-
-  /// Oldest first.
-  [[nodiscard]] const std::vector<Run>& runs() const { return runs_; }
-  [[nodiscard]] std::string to_csv() const;
+  explicit Plots(const History& history);
 
   /// The values along a line in the image and in its back-projection. With none the plot is hidden.
   void show_profile(const QList<QPointF>& image, const QList<QPointF>& back_projection);
@@ -34,7 +22,7 @@ class Plots : public QWidget {
  private:
   void redraw();
 
-  std::vector<Run> runs_;
+  const History& history_;
   std::array<Plot*, 3> convergence_{};
   Plot* profile_;
 };

@@ -4,8 +4,25 @@
 #include <array>
 #include <cmath>
 
+#include "views/colours.hpp"
+
 namespace resqtomo::gui {
 namespace {
+
+/// The entries of a colour map's table: as many as a screen has levels of grey.
+constexpr int kLevels = 256;
+
+/// Where a pixel of the screen spans more pixels of the frame than this, it shows the mean of four. A single
+/// sample would make the image look noisier than it is.
+constexpr double kAveragedFrom = 1.5;
+
+/// The change of units rounds a value and its bound apart by up to a few units of a float's last place.
+constexpr float kUnitRounding = 3e-7F;
+
+/// How much of a bound's colour a pixel on it takes. The lower is fainter, since it covers all the
+/// background.
+constexpr double kLowerTint = 0.6;
+constexpr double kUpperTint = 0.85;
 
 struct ColourMap {
   const char* name;
@@ -22,11 +39,11 @@ QRgb mix(QRgb a, QRgb b, double share) {
   return qRgb(channel(qRed), channel(qGreen), channel(qBlue));
 }
 
-std::array<QRgb, 256> colours_of(int index) {
+std::array<QRgb, kLevels> colours_of(int index) {
   const std::vector<QRgb>& stops = kColourMaps.at(index).stops;
-  std::array<QRgb, 256> table{};
+  std::array<QRgb, kLevels> table{};
   for (std::size_t i = 0; i < table.size(); ++i) {
-    const double place = static_cast<double>(i * (stops.size() - 1)) / 255;
+    const double place = static_cast<double>(i * (stops.size() - 1)) / (kLevels - 1);
     const std::size_t below = std::min(static_cast<std::size_t>(place), stops.size() - 2);
     table[i] = mix(stops[below], stops[below + 1], place - static_cast<double>(below));
   }
@@ -44,10 +61,10 @@ QStringList colour_map_names() {
 QImage render(const Frame& frame, const Shading& shading, QSize size, const QTransform& to_frame) {
   QImage image(size, QImage::Format_ARGB32_Premultiplied);
   image.fill(Qt::transparent);
-  const std::array<QRgb, 256> colours = colours_of(shading.colour_map);
-  const float gain = 256 / (shading.window.white - shading.window.black);
+  const std::array<QRgb, kLevels> colours = colours_of(shading.colour_map);
+  const float gain = kLevels / (shading.window.white - shading.window.black);
   const bool marked = shading.lower.width() == frame.width() && shading.lower.height() == frame.height();
-  const bool reduced = to_frame.m11() > 1.5;  // Then each pixel shows the mean of four.
+  const bool reduced = to_frame.m11() > kAveragedFrom;
   std::vector<Index> columns(size.width());
   for (int x = 0; x < size.width(); ++x)
     columns[x] = static_cast<Index>(std::floor(to_frame.m11() * (x + 0.5) + to_frame.dx()));
@@ -65,19 +82,22 @@ QImage render(const Frame& frame, const Shading& shading, QSize size, const QTra
                                     4
                               : value;
       const float level = gain * (shown - shading.window.black);
-      line[x] = colours[level > 0 ? static_cast<int>(std::min(level, 255.0F)) : 0];
+      line[x] = colours[level > 0 ? static_cast<int>(std::min(level, kLevels - 1.0F)) : 0];
       if (!marked || shading.lower.at(column, row) == shading.upper.at(column, row)) continue;
-      const float rounding = 3e-7F * std::abs(value);  // From the change of units.
-      if (value <= shading.lower.at(column, row) + rounding) line[x] = mix(line[x], kLowerColour.rgb(), 0.6);
-      if (value >= shading.upper.at(column, row) - rounding) line[x] = mix(line[x], kUpperColour.rgb(), 0.85);
+      const float rounding = kUnitRounding * std::abs(value);
+      if (value <= shading.lower.at(column, row) + rounding)
+        line[x] = mix(line[x], kLowerColour.rgb(), kLowerTint);
+      if (value >= shading.upper.at(column, row) - rounding)
+        line[x] = mix(line[x], kUpperColour.rgb(), kUpperTint);
     }
   }
   return image;
 }
 
 QString length_text(double metres) {
+  constexpr double kRoundsToOne = 0.999;  // So that rounding never turns "1 mm" into "1e+03 µm".
   for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"\u00B5m", 1e-6}}) {
-    if (metres >= 0.999 * size) return QString("%1 %2").arg(metres / size, 0, 'g', 3).arg(unit);
+    if (metres >= kRoundsToOne * size) return QString("%1 %2").arg(metres / size, 0, 'g', 3).arg(unit);
   }
   return QString("%1 nm").arg(metres / 1e-9, 0, 'g', 3);
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <QColor>
 #include <QImage>
 #include <QStringList>
 #include <QTransform>
@@ -9,10 +8,6 @@
 #include "session/frame.hpp"
 
 namespace resqtomo::gui {
-
-/// The colours of the two bounds, wherever they are shown. They differ for the colour-blind too.
-inline const QColor kLowerColour(0x2F, 0x8F, 0xE0);
-inline const QColor kUpperColour(0xF0, 0x7F, 0x1A);
 
 QStringList colour_map_names();
 
@@ -25,6 +20,10 @@ struct Shading {
   Frame lower{};
   Frame upper{};
 };
+
+inline QSize size_of(const Frame& frame) {
+  return {static_cast<int>(frame.width()), static_cast<int>(frame.height())};
+}
 
 /// Draws an image of `size` pixels, where `to_frame` gives the place in the frame of each. Its cost goes by
 /// that size and not by the frame's. What lies outside the frame is transparent.

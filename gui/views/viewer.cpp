@@ -3,17 +3,27 @@
 #include <QCheckBox>
 #include <QComboBox>
 #include <QLabel>
+#include <QSlider>
 #include <QToolButton>
+#include <QVBoxLayout>
 #include <QtMath>
 
+#include "session/session.hpp"
 #include "views/pager.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
+/// Several times the width of the plot in pixels, so more would not show.
+constexpr int kMostProfileSteps = 1000;
+
+/// Back-projection undershoots zero. Black is kept within this share of white below zero, or the background
+/// would be grey.
+constexpr float kDeepestBlack = 0.05F;
+
 QList<QPointF> values_along(const Frame& frame, const QLineF& line) {
   QList<QPointF> points;
-  const int steps = std::clamp(qCeil(line.length()), 1, 1000);
+  const int steps = std::clamp(qCeil(line.length()), 1, kMostProfileSteps);
   for (int i = 0; i <= steps; ++i) {
     const double share = static_cast<double>(i) / steps;
     const int column = qFloor(line.pointAt(share).x());
@@ -25,8 +35,9 @@ QList<QPointF> values_along(const Frame& frame, const QLineF& line) {
 
 }  // namespace
 
-Viewer::Viewer()
-    : image_(new ImageView("image", look_)),
+Viewer::Viewer(Session& session)
+    : slice_(session.slice()),
+      image_(new ImageView("image", look_)),
       beside_(new ImageView("back-projection", look_)),
       sinogram_(new ImageView("sinogram", std::make_shared<Look>(), true)),
       residual_(new ImageView("residual", std::make_shared<Look>(), true)),
@@ -43,8 +54,6 @@ Viewer::Viewer()
   setCornerWidget(display_controls());
   for (ImageView* view : findChildren<ImageView*>())
     connect(view, &ImageView::hovered, this, &Viewer::hovered);
-  for (Pager* pager : {projections_, volume_})
-    connect(&pager->reader(), &Worker::failed, this, &Viewer::failed);
   for (ImageView* view : {image_, beside_}) {
     connect(view, &ImageView::look_changed, this, [this] {
       image_->update();
@@ -55,6 +64,27 @@ Viewer::Viewer()
   connect(this, &QTabWidget::currentChanged, this, [this] {
     if (residual_->isVisible()) residual_->fit_window();
   });
+  follow(session);
+}
+
+void Viewer::follow(Session& session) {
+  connect(&slice_, &SliceRun::state_changed, this, &Viewer::show_placeholder);
+  connect(&slice_, &SliceRun::previewed, this, &Viewer::show_preview);
+  connect(&slice_, &SliceRun::preview_dropped, this, [this] {
+    paged_input_.reset();
+    projections_->set_stack(nullptr);
+  });
+  connect(&slice_.iterates(), &Iterates::changed, this, &Viewer::show_iterate);
+  connect(&session.volume(), &VolumeRun::written, this, &Viewer::show_volume);
+  connect(&session, &Session::reopened, this, [this] { show_volume(nullptr); });
+  connect(&session.support(), &PaintedSupport::cleared, image_, &ImageView::clear_mask);
+
+  connect(history_, &QSlider::valueChanged, &slice_.iterates(), &Iterates::select);
+  connect(image_, &ImageView::mask_painted, this, [this, &session] {
+    if (session.can_edit()) session.support().paint(image_->mask());
+  });
+  for (Pager* pager : {projections_, volume_})
+    connect(pager, &Pager::failed, &session.notices(), &Notices::set_error);
 }
 
 QWidget* Viewer::image_tab() {
@@ -83,7 +113,6 @@ QWidget* Viewer::image_tab() {
   history_->setObjectName("history");
   history_->setToolTip(tr("Go back through the iterates. At the right end it follows the run."));
   history_->setRange(0, 0);
-  connect(history_, &QSlider::valueChanged, this, &Viewer::show_iterate);
 
   auto* views = new QHBoxLayout;
   views->setSpacing(2);
@@ -129,17 +158,16 @@ ImageView& Viewer::front() {
   return view != nullptr ? *view : *currentWidget()->findChild<ImageView*>();
 }
 
-void Viewer::clear(const QString& message) {
-  preview_ = {};
-  clear_iterates(false);
-  projections_->set_stack(nullptr);
+void Viewer::show_placeholder() {
+  if (slice_.preview()) return;
+  const QString message = slice_.state() == State::previewing ? tr("Reading the scan...")
+                                                              : tr("No image: see the message above.");
   for (ImageView* view : {image_, beside_, sinogram_, residual_}) view->show_frame({}, message);
 }
 
 void Viewer::show_preview(const Preview& preview, bool refit) {
-  if (preview.input != preview_.input)
+  if (std::exchange(paged_input_, preview.input) != preview.input)
     projections_->set_stack(preview.input->scan().views, preview.input->scan().pixel_size_m);
-  preview_ = preview;
   for (ImageView* view : {image_, beside_}) view->set_pixel_size(preview.plan.pixel_size_m);
   beside_->show_frame(preview.back_projection, tr("Filtered back-projection"));
   sinogram_->show_frame(preview.sinogram,
@@ -147,44 +175,31 @@ void Viewer::show_preview(const Preview& preview, bool refit) {
   if (refit) {
     sinogram_->fit_window();
     beside_->fit_window();
-    // Back-projection's undershoot is not worth a grey background.
-    look_->window.black = look_->window.white > 0
-                              ? std::max(look_->window.black, -0.05F * look_->window.white)
-                              : look_->window.black;
+    auto& [black, white] = look_->window;
+    if (white > 0) black = std::max(black, -kDeepestBlack * white);
   }
   update_overlay();
 }
 
-void Viewer::show_volume(datasets::Stack volume) {
+void Viewer::show_volume(const datasets::Stack& volume) {
   const bool present = volume != nullptr;
-  volume_->set_stack(std::move(volume), preview_.plan.pixel_size_m);
+  volume_->set_stack(volume, slice_.preview() ? slice_.preview()->plan.pixel_size_m : std::nullopt);
   setTabVisible(indexOf(volume_), present);
   setCurrentIndex(present ? indexOf(volume_) : 0);
 }
 
-void Viewer::clear_iterates(bool keep_shown) {
-  store_.clear();
-  const QSignalBlocker quiet(history_);
-  history_->setRange(0, 0);
-  if (!keep_shown) show_iterate();
-}
-
-void Viewer::add_iterates(const std::vector<Snapshot>& snapshots) {
-  if (snapshots.empty()) return;
-  const bool following = history_->value() == history_->maximum();
-  for (const Snapshot& snapshot : snapshots) store_.add(snapshot);
-  const QSignalBlocker quiet(history_);
-  history_->setMaximum(static_cast<int>(store_.snapshots().size()) - 1);
-  if (following) history_->setValue(history_->maximum());
-  show_iterate();
-}
-
 void Viewer::show_iterate() {
-  if (store_.snapshots().empty()) {
-    image_->show_frame(preview_.back_projection, tr("Preview by back-projection. Press Run to reconstruct."));
+  const Iterates& iterates = slice_.iterates();
+  const QSignalBlocker quiet(history_);
+  history_->setMaximum(std::max(0, static_cast<int>(iterates.snapshots().size()) - 1));
+  history_->setValue(static_cast<int>(iterates.selected()));
+  if (!slice_.preview()) {
+    show_placeholder();
+  } else if (!iterates.shown()) {
+    image_->show_frame(slice_.shown_image(), tr("Preview by back-projection. Press Run to reconstruct."));
     residual_->show_frame({}, tr("Run to see what the image leaves unexplained."));
   } else {
-    const Snapshot& snapshot = store_.snapshots().at(history_->value());
+    const Snapshot& snapshot = *iterates.shown();
     image_->show_frame(snapshot.image,
                        snapshot.iteration > 0 ? tr("Iteration %1").arg(snapshot.iteration) : tr("Result"));
     residual_->show_frame(snapshot.residual,
@@ -193,18 +208,22 @@ void Viewer::show_iterate() {
     if (residual_->isVisible()) residual_->fit_window();
   }
   update_profile();
-  Q_EMIT image_changed(image_->frame());
 }
 
 void Viewer::update_overlay() {
-  image_->set_bounds(overlay_->isChecked() ? preview_.lower : Frame(), preview_.upper);
+  const std::optional<Preview>& preview = slice_.preview();
+  if (preview && overlay_->isChecked()) {
+    image_->set_bounds(preview->lower, preview->upper);
+  } else {
+    image_->set_bounds({}, {});
+  }
 }
 
 void Viewer::update_profile() {
   const auto along = [&](const Frame& frame) {
     return look_->profile ? values_along(frame, *look_->profile) : QList<QPointF>();
   };
-  Q_EMIT profile_changed(along(image_->frame()), along(preview_.back_projection));
+  Q_EMIT profile_changed(along(image_->frame()), along(beside_->frame()));
 }
 
 }  // namespace resqtomo::gui

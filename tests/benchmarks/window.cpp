@@ -4,7 +4,6 @@
 #include <cstdio>
 
 #include "gui/driver.hpp"
-#include "views/plots.hpp"
 
 namespace {
 
@@ -27,24 +26,24 @@ void measure() {
   QTimer ticker;
   QObject::connect(&ticker, &QTimer::timeout, [&] { stall = std::max(stall, since_tick.restart()); });
   ticker.start(5);
-  driver.window->open(scan);
+  driver.session->open(scan);
   double live = HUGE_VAL;
   for (int i = 0; i < 2; ++i) {
     static_cast<void>(driver.settle());
     driver.trigger("run");
     static_cast<void>(driver.settle());
-    live = std::min(live, driver.window->summary().value().solver.seconds);
+    live = std::min(live, driver.session->slice().summary().value().solver.seconds);
   }
 
   qint64 stopping = 0;
   for (const int delay : {0, 70, 140}) {
     driver.trigger("run");
-    gui::Driver::wait([&] { return driver.find<gui::Plots>().runs().back().size() > 1; });
+    gui::Driver::wait([&] { return driver.runs().back().size() > 1; });
     QTest::qWait(delay);
     QElapsedTimer clock;
     clock.start();
     driver.trigger("stop");
-    gui::Driver::wait([&] { return driver.window->state() == gui::State::solved; });
+    gui::Driver::wait([&] { return driver.session->state() == gui::State::solved; });
     stopping = std::max(stopping, clock.elapsed());
   }
   std::printf("%lld %lld %f\n", stall, stopping, live / plain);

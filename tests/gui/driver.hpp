@@ -12,11 +12,10 @@
 #include "main_window.hpp"
 #include "resqtomo/datasets/simulate.hpp"
 #include "resqtomo/projectors/geometry.hpp"
+#include "session/session.hpp"
 #include "views/viewer.hpp"
 
 namespace resqtomo::gui {
-
-using State = MainWindow::State;
 
 /// An application whose settings and files are kept out of the user's own.
 class Sandbox {
@@ -60,10 +59,10 @@ class Driver {
   /// Waits until the background is done and its last word has arrived.
   [[nodiscard]] State settle() const {
     for (int round = 0; round < 3; ++round) {
-      wait([&] { return window->idle(); });
+      wait([&] { return session->idle(); });
       QTest::qWait(1);
     }
-    return window->state();
+    return session->state();
   }
 
   void press(Qt::Key key, Qt::KeyboardModifiers modifiers = Qt::ControlModifier) const {
@@ -103,6 +102,18 @@ class Driver {
     return folder.filePath(name);
   }
 
+  /// Ends the program and starts it again.
+  void restart() {
+    window.reset();
+    session = std::make_unique<Session>();
+    window = std::make_unique<MainWindow>(*session);
+    window->show();
+  }
+
+  [[nodiscard]] const std::vector<Snapshot>& snapshots() const {
+    return session->slice().iterates().snapshots();
+  }
+  [[nodiscard]] const std::vector<History::Run>& runs() const { return session->slice().history().runs(); }
   [[nodiscard]] Viewer& viewer() const { return find<Viewer>(); }
   [[nodiscard]] std::vector<float> image() const {
     const std::span<const float> values = viewer().image().frame().values();
@@ -110,7 +121,8 @@ class Driver {
   }
 
   QTemporaryDir folder;
-  std::unique_ptr<MainWindow> window = std::make_unique<MainWindow>();
+  std::unique_ptr<Session> session = std::make_unique<Session>();
+  std::unique_ptr<MainWindow> window = std::make_unique<MainWindow>(*session);
 };
 
 }  // namespace resqtomo::gui

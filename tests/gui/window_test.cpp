@@ -14,9 +14,7 @@
 #include <QTreeWidget>
 
 #include "driver.hpp"
-#include "session/labels.hpp"
 #include "views/histogram.hpp"
-#include "views/plots.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -36,16 +34,14 @@ class Window : public ::testing::Test, public Driver {
 
   [[nodiscard]] QString file(const char* name) const { return folder.filePath(name); }
   [[nodiscard]] std::string text(const char* label) const { return find<QLabel>(label).text().toStdString(); }
-  [[nodiscard]] std::size_t iterations() const {
-    return find<Plots>().runs().empty() ? 0 : find<Plots>().runs().back().size();
-  }
+  [[nodiscard]] std::size_t iterations() const { return runs().empty() ? 0 : runs().back().size(); }
   [[nodiscard]] std::vector<float> stored(const char* name, Index slice = 0) const {
     return datasets::open_array(file(name).toStdString())->read_frame(slice);
   }
 
   QString open_small(Index rows = 1) {
     QString path = simulate("small scan.h5", 64, 48, rows);
-    window->open(path);
+    session->open(path);
     EXPECT_EQ(settle(), State::ready);
     return path;
   }
@@ -54,7 +50,7 @@ class Window : public ::testing::Test, public Driver {
     type("tolerance", "0");
     type("max-iterations", "100000000");
     press(Qt::Key_R);
-    ASSERT_TRUE(wait([&] { return viewer().iterates().snapshots().size() >= 3; }));
+    ASSERT_TRUE(wait([&] { return snapshots().size() >= 3; }));
   }
 
   [[nodiscard]] int shell(const QString& command) const {
@@ -77,7 +73,7 @@ TEST_F(Window, OpensBoundsRunsIsSteeredStopsAndSaves) {
 
   type("upper", "0.007");
   run_without_end();
-  const std::vector<Snapshot> seen = viewer().iterates().snapshots();
+  const std::vector<Snapshot> seen = snapshots();
   EXPECT_FALSE(std::ranges::equal(seen[0].image.values(), seen[1].image.values()));
   EXPECT_FALSE(std::ranges::equal(seen[1].image.values(), seen[2].image.values()));
   ASSERT_TRUE(wait([&, before = iterations()] { return iterations() > before + 5; }));
@@ -88,8 +84,8 @@ TEST_F(Window, OpensBoundsRunsIsSteeredStopsAndSaves) {
   drag(histogram, {handle, 30}, {handle - 20, 30});
   const double moved = find<QLineEdit>("upper").text().toDouble();
   EXPECT_LT(moved, 0.007);
-  ASSERT_TRUE(wait([&] { return iterations() > 3 && !viewer().iterates().snapshots().empty(); }));
-  ASSERT_EQ(find<Plots>().runs().size(), 2);
+  ASSERT_TRUE(wait([&] { return iterations() > 3 && !snapshots().empty(); }));
+  ASSERT_EQ(runs().size(), 2);
 
   press(Qt::Key_Escape, {});
   ASSERT_EQ(settle(), State::solved);
@@ -106,12 +102,11 @@ TEST_F(Window, ContinuesFromItsIterateWhenTheStrengthMoves) {
   ASSERT_EQ(settle(), State::solved);
   find<QSlider>("strength-slider").setValue(1);
   ASSERT_EQ(settle(), State::solved);
-  const auto& runs = find<Plots>().runs();
-  ASSERT_EQ(runs.size(), 2);
-  const auto first_excess = [](const Plots::Run& run) {
+  ASSERT_EQ(runs().size(), 2);
+  const auto first_excess = [](const History::Run& run) {
     return run.front().objective - run.back().objective;
   };
-  EXPECT_LT(first_excess(runs[1]), 0.5 * first_excess(runs[0]));
+  EXPECT_LT(first_excess(runs()[1]), 0.5 * first_excess(runs()[0]));
 
   const std::vector<float> last = image();
   find<QSlider>("history").setValue(0);
@@ -171,9 +166,9 @@ TEST_F(Window, ShowsNothingStaleAfterAChangeOrAnotherFile) {
   open_small();
   run_without_end();
   type("size", "40");
-  EXPECT_TRUE(viewer().iterates().snapshots().empty());
-  ASSERT_TRUE(wait([&] { return viewer().iterates().snapshots().size() >= 3; }));
-  for (const Snapshot& snapshot : viewer().iterates().snapshots()) EXPECT_EQ(snapshot.image.width(), 40);
+  EXPECT_TRUE(snapshots().empty());
+  ASSERT_TRUE(wait([&] { return snapshots().size() >= 3; }));
+  for (const Snapshot& snapshot : snapshots()) EXPECT_EQ(snapshot.image.width(), 40);
 
   QMimeData dropped;
   dropped.setUrls({QUrl::fromLocalFile(simulate("other.h5", 50, 30))});
@@ -184,7 +179,7 @@ TEST_F(Window, ShowsNothingStaleAfterAChangeOrAnotherFile) {
   EXPECT_TRUE(image().empty());
   ASSERT_EQ(settle(), State::ready);
   EXPECT_EQ(image().size(), 50 * 50);
-  EXPECT_TRUE(viewer().iterates().snapshots().empty());
+  EXPECT_TRUE(snapshots().empty());
 }
 
 TEST_F(Window, ClosesDuringARunAndDuringAPause) {
@@ -194,8 +189,7 @@ TEST_F(Window, ClosesDuringARunAndDuringAPause) {
     if (paused) trigger("pause");
     press(Qt::Key_Q);
     EXPECT_FALSE(window->isVisible());
-    window = std::make_unique<MainWindow>();
-    window->show();
+    restart();
   }
 }
 
@@ -275,7 +269,7 @@ TEST_F(Window, AsksBeforeQuittingOnlyWhileAVolumeIsWritten) {
   trigger("write-volume");
   find<QDialog>("range").accept();
   answer(file("volume.h5"));
-  ASSERT_EQ(window->state(), State::writing_volume);
+  ASSERT_EQ(session->state(), State::writing_volume);
   QTimer::singleShot(100, [&] { find<QMessageBox>().button(QMessageBox::No)->click(); });
   EXPECT_FALSE(window->close());
   trigger("cancel");
@@ -308,12 +302,12 @@ TEST_F(Window, OpensThePublicSamples) {
   for (const char* name : {"tooth/tooth.h5", "tooth/tooth-row0-attenuation.tiff", "tiff-stack/tiffs",
                            "neutron-360/sinogram_360_neutron_image.tif", "wood-360/woodsino_0200.tif",
                            "nexus-links/k11-18014.nxs", "headers-only/meta_mock.h5"}) {
-    window->open(data.filePath(name));
+    session->open(data.filePath(name));
     EXPECT_EQ(settle(), State::ready) << name;
     EXPECT_FALSE(image().empty()) << name;
     EXPECT_EQ(text("banner"), "") << name;
   }
-  window->open(data.filePath("headers-only/112482.nxs"));
+  session->open(data.filePath("headers-only/112482.nxs"));
   static_cast<void>(settle());
   EXPECT_THAT(text("banner"), HasSubstr("pco1-112482.hdf"));
 }
@@ -337,17 +331,22 @@ TEST_F(Window, ZoomsBothImagesAlikeAndReadsOutValues) {
   EXPECT_THAT(text("cursor"), HasSubstr("column 19"));
 }
 
-TEST(Labels, ReplaceTheFlagsThatHaveAControlAndNoOtherDashes) {
-  EXPECT_EQ(with_labels("a--size.h5 has no unit (--angle-unit); pass --angles, or --resume").toStdString(),
-            "a--size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or --resume");
-}
+TEST_F(Window, FillsItsFormFromTheSettings) {
+  open_small();
+  session->settings().enter("support", "square");
+  session->settings().enter("regularizer", "smooth");
+  EXPECT_EQ(find<QLineEdit>("support").text(), "square");
+  EXPECT_EQ(find<QComboBox>("regularizer").currentText(), "smooth");
 
-TEST(IterateStore, StaysWithinItsBudgetAndKeepsBothEnds) {
-  IterateStore store(10 * 400);
-  for (Index i = 1; i <= 100; ++i) store.add({i, {std::vector<float>(100), 10}, {}});
-  ASSERT_EQ(store.snapshots().size(), 10);
-  EXPECT_EQ(store.snapshots().front().iteration, 1);
-  EXPECT_EQ(store.snapshots().back().iteration, 100);
+  // Each line offers a file exactly if it takes one, and takes an empty text if it starts empty.
+  for (const app::Field& field : app::fields()) {
+    auto* line = window->findChild<QLineEdit*>(QString::fromStdString(field.name));
+    if (line == nullptr) continue;
+    EXPECT_EQ(!line->actions().empty(), field.takes_file) << field.name;
+    if (line->text().isEmpty()) QTest::keyClick(line, Qt::Key_Return);
+    EXPECT_TRUE(session->settings().valid()) << field.name;
+    for (const char* word : {"auto", "none", "off"}) EXPECT_NE(line->text(), word) << field.name;
+  }
 }
 
 }  // namespace

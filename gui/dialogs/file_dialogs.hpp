@@ -1,0 +1,24 @@
+// Dialogs that ask for a path. Each returns at once, and starts in the folder that was used last.
+#pragma once
+
+#include <QString>
+#include <functional>
+
+class QWidget;
+
+namespace resqtomo::gui {
+
+/// Called with the chosen path, unless the dialog is cancelled.
+using PathReceiver = std::function<void(const QString&)>;
+
+QString scan_filter();
+QString volume_filter();
+
+void ask_file_to_open(QWidget* parent, const QString& title, const QString& filter, PathReceiver receiver);
+void ask_folder(QWidget* parent, const QString& title, PathReceiver receiver);
+
+/// It suggests a name made of the scan's and `ending`: "tooth-slice.h5" for "tooth.h5" and "slice.h5".
+void ask_file_to_save(QWidget* parent, const QString& title, const QString& filter, const QString& scan,
+                      const QString& ending, PathReceiver receiver);
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,36 @@
+#include "panels/slice_selector.hpp"
+
+#include <QHBoxLayout>
+#include <QLabel>
+#include <QSlider>
+#include <QSpinBox>
+
+#include "session/session.hpp"
+
+namespace resqtomo::gui {
+
+SliceSelector::SliceSelector(Session& session) {
+  auto* slider = new QSlider(Qt::Horizontal);
+  auto* number = new QSpinBox;
+  number->setObjectName("slice");
+  number->setKeyboardTracking(false);
+  auto* layout = new QHBoxLayout(this);
+  layout->setContentsMargins({});
+  layout->setSpacing(2);
+  layout->addWidget(new QLabel(tr("Slice")));
+  layout->addWidget(number);
+  layout->addWidget(slider, 1);
+
+  connect(slider, &QSlider::valueChanged, number, &QSpinBox::setValue);
+  connect(number, &QSpinBox::valueChanged, slider, &QSlider::setValue);
+  connect(number, &QSpinBox::valueChanged, &session.slice(), &SliceRun::select_row);
+  connect(&session.slice(), &SliceRun::previewed, this, [slider, number](const Preview& preview) {
+    const QSignalBlocker quiet(number);
+    number->setMaximum(static_cast<int>(preview.input->rows()) - 1);
+    slider->setMaximum(number->maximum());
+    slider->setValue(static_cast<int>(preview.row));
+  });
+  connect(&session, &Session::changed, this, [this, &session] { setEnabled(session.can_edit()); });
+}
+
+}  // namespace resqtomo::gui

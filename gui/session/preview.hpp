@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "resqtomo/app/plan.hpp"
+#include "session/frame.hpp"
+
+namespace resqtomo::gui {
+
+/// Which slice of which scan is wanted, and how it is to be made.
+struct Request {
+  std::filesystem::path path;
+  app::Settings settings;
+  std::optional<Index> row;  ///< The middle one if empty.
+};
+
+/// All that is known of a slice before it is solved.
+struct Preview {
+  std::shared_ptr<const app::Input> input;
+  app::Plan plan;
+  Index row = 0;
+  Frame sinogram;
+  Frame back_projection;
+  Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
+  Frame upper;
+  std::vector<std::string> warnings;
+  std::vector<std::string> corrections;
+};
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,110 @@
+#include "views/plot.hpp"
+
+#include <QGraphicsLayout>
+#include <QLineSeries>
+#include <QLogValueAxis>
+#include <QValueAxis>
+#include <cmath>
+
+namespace resqtomo::gui {
+namespace {
+
+/// Four plots of this size fit above each other on a laptop's screen, with labels that are a little smaller
+/// than other text.
+constexpr QSize kLeastPlotSize(220, 120);
+constexpr double kLabelScale = 0.85;
+constexpr double kCurveWidth = 1.6;
+
+/// The horizontal axis grows in steps of this size, so that it does not move with every iteration.
+constexpr double kAxisStep = 10;
+
+/// A middle grey shows on both light and dark backgrounds.
+const QColor kAxisColour(128, 128, 128);
+const QColor kGridColour(128, 128, 128, 60);
+
+}  // namespace
+
+Plot::Plot(const QString& name, const QString& title, bool logarithmic)
+    : logarithmic_(logarithmic), x_(new QValueAxis) {
+  setObjectName(name);
+  setRenderHint(QPainter::Antialiasing);
+  setFrameShape(QFrame::NoFrame);
+  setMinimumSize(kLeastPlotSize);
+  chart()->setTitle(title);
+  chart()->legend()->hide();
+  chart()->setMargins({2, 0, 6, 0});
+  chart()->layout()->setContentsMargins(0, 0, 0, 0);
+  chart()->setBackgroundRoundness(0);
+  if (logarithmic) {
+    auto* axis = new QLogValueAxis;
+    axis->setLabelFormat("%g");
+    axis->setMinorTickCount(0);
+    y_ = axis;
+  } else {
+    auto* axis = new QValueAxis;
+    axis->setLabelFormat("%.3g");
+    y_ = axis;
+  }
+  x_->setLabelFormat("%.0f");
+  x_->setTickCount(3);
+  chart()->addAxis(x_, Qt::AlignBottom);
+  chart()->addAxis(y_, Qt::AlignLeft);
+  follow_palette();
+  show_curves({});
+}
+
+void Plot::show_curves(std::vector<Curve> curves) {
+  while (chart()->series().size() < std::ssize(curves)) {
+    auto* series = new QLineSeries;
+    chart()->addSeries(series);
+    series->attachAxis(x_);
+    series->attachAxis(y_);
+  }
+  curves.resize(chart()->series().size());
+  double right = kAxisStep;
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (qsizetype i = 0; i < std::ssize(curves); ++i) {
+    // A single zero would blank a logarithmic chart.
+    curves[i].points.removeIf(
+        [&](QPointF point) { return !std::isfinite(point.y()) || (logarithmic_ && point.y() <= 0); });
+    for (const QPointF& point : curves[i].points) {
+      right = std::max(right, point.x());
+      low = std::min(low, point.y());
+      high = std::max(high, point.y());
+    }
+    auto* series = static_cast<QLineSeries*>(chart()->series().at(i));
+    series->setPen(QPen(curves[i].colour, kCurveWidth));
+    series->replace(curves[i].points);
+  }
+  if (low > high) low = high = 1;
+  x_->setRange(0, kAxisStep * std::ceil(right / kAxisStep));
+  if (logarithmic_) {
+    y_->setRange(std::pow(10, std::floor(std::log10(low))), std::pow(10, std::floor(std::log10(high)) + 1));
+  } else {
+    y_->setRange(std::min(low, 0.0), high > 0 ? high : 1);
+    static_cast<QValueAxis*>(y_)->setTickCount(4);
+    static_cast<QValueAxis*>(y_)->applyNiceNumbers();
+  }
+}
+
+void Plot::changeEvent(QEvent* event) {
+  if (event->type() == QEvent::PaletteChange) follow_palette();
+  QChartView::changeEvent(event);
+}
+
+void Plot::follow_palette() {
+  chart()->setBackgroundBrush(palette().base());
+  chart()->setTitleBrush(palette().text());
+  QFont small = font();
+  small.setPointSizeF(kLabelScale * small.pointSizeF());
+  for (QAbstractAxis* axis : chart()->axes()) {
+    axis->setLabelsFont(small);
+    axis->setTruncateLabels(false);
+    axis->setLabelsBrush(palette().text());
+    axis->setGridLineColor(kGridColour);
+    axis->setLinePenColor(kAxisColour);
+  }
+}
+
+}  // namespace resqtomo::gui

@@ -3,6 +3,8 @@
 #include <QFileDialog>
 #include <QSettings>
 
+#include "resqtomo/datasets/formats.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
@@ -19,6 +21,13 @@ QFileDialog* make_file_dialog(QWidget* parent, const QString& title, const QStri
   return dialog;
 }
 
+/// Such as "*.tif *.tiff".
+QString patterns_of(const datasets::FormatNames& format) {
+  QStringList patterns;
+  for (const std::string& extension : format.extensions) patterns << '*' + QString::fromStdString(extension);
+  return patterns.join(' ');
+}
+
 /// "tif" for "TIFF (*.tif *.tiff)".
 QString first_suffix(const QString& filter) {
   return filter.section("*.", 1, 1).section(' ', 0, 0).remove(')');
@@ -27,15 +36,16 @@ QString first_suffix(const QString& filter) {
 }  // namespace
 
 QString scan_filter() {
-  return QObject::tr(
-      "Scans (*.h5 *.hdf5 *.hdf *.nxs *.nx *.emd *.tif *.tiff *.mrc *.mrcs *.st *.ali *.nrrd "
-      "*.nhdr *.mha *.mhd *.nii *.nii.gz);;All files (*)");
+  QStringList patterns;
+  for (const datasets::FormatNames& format : datasets::readable_formats()) patterns << patterns_of(format);
+  return QObject::tr("Scans (%1);;All files (*)").arg(patterns.join(' '));
 }
 
 QString volume_filter() {
-  return QObject::tr(
-      "HDF5 (*.h5);;TIFF (*.tif *.tiff);;NRRD (*.nrrd);;MetaImage (*.mha);;NIfTI (*.nii *.nii.gz);;MRC "
-      "(*.mrc)");
+  QStringList filters;
+  for (const datasets::FormatNames& format : datasets::writable_formats())
+    filters << QString("%1 (%2)").arg(QString::fromStdString(format.name), patterns_of(format));
+  return filters.join(";;");
 }
 
 void ask_file_to_open(QWidget* parent, const QString& title, const QString& filter, PathReceiver receiver) {

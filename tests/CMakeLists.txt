@@ -45,7 +45,7 @@ foreach(file IN LISTS python_tests)
                "RESQTOMO_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTHONPATH=${PROJECT_BINARY_DIR}/python;OMP_NUM_THREADS=1")
 endforeach()
 
-foreach(example bounded matrix)
+foreach(example bounded matrix own_term)
   resqtomo_configure(${example})
   add_test(NAME example.${example} COMMAND ${example})
 endforeach()

@@ -15,3 +15,6 @@ target_link_libraries(bounded PRIVATE resqtomo::solver resqtomo::projectors)
 
 add_executable(matrix matrix.cpp)
 target_link_libraries(matrix PRIVATE resqtomo::solver)
+
+add_executable(own_term own_term.cpp)
+target_link_libraries(own_term PRIVATE resqtomo::solver)

@@ -15,8 +15,8 @@ RESQTOMO_VECTORIZED double Kernels<T>::dot(const T* a, const T* b, Index begin, 
 }
 
 template <typename T>
-RESQTOMO_VECTORIZED void Kernels<T>::accumulate(const Columns<T>& columns, const T* weight, const T* force,
-                                                Index count, Model& model) {
+RESQTOMO_VECTORIZED static void accumulate_packs(const Columns<T>& columns, const T* weight, const T* force,
+                                                 Index count, Model& model) {
   // Explicit vectors keep all the sums in registers, which a reduction over an array does not.
   using Pack [[gnu::vector_size(32), gnu::aligned(alignof(T)), gnu::may_alias]] = T;
   constexpr Index kLanes = sizeof(Pack) / sizeof(T);
@@ -52,6 +52,11 @@ RESQTOMO_VECTORIZED void Kernels<T>::accumulate(const Columns<T>& columns, const
 }
 
 template <typename T>
+void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count, Model& model) {
+  accumulate_packs(columns, weight, force, count, model);
+}
+
+template <typename T>
 RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coefficients& y, double scale,
                                           T* x, Index begin, Index end) {
   const Columns<T> v = columns;
@@ -66,6 +71,8 @@ RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coeff
   }
 }
 
+template void accumulate(const Columns<float>&, const float*, const float*, Index, Model&);
+template void accumulate(const Columns<double>&, const double*, const double*, Index, Model&);
 template struct Kernels<float>;
 template struct Kernels<double>;
 

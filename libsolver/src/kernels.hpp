@@ -3,35 +3,31 @@
 
 #include <array>
 
-#include "resqtomo/solver/blocks.hpp"
+#include "blocks.hpp"
+#include "resqtomo/solver/term.hpp"
 
 namespace resqtomo::solver {
-
-/// The Lagrangian method's subspace: the new direction, then the last steps.
-inline constexpr int kColumns = 4;
-
-template <typename T>
-using Columns = std::array<T*, kColumns>;
-using Coefficients = std::array<double, kColumns>;
-
-/// The derivatives of a function of the coefficients, at one point.
-struct Model {
-  Coefficients slope{};
-  std::array<Coefficients, kColumns> curvature{};  ///< Only `[i][j]` with `j <= i` is filled.
-};
 
 template <typename T>
 struct Kernels {
   static double dot(const T* a, const T* b, Index begin, Index end);
 
-  /// `slope += columns' force` and `curvature += columns' diag(weight) columns`, over one chunk.
-  static void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count,
-                         Model& model);
-
   /// `x += columns y`. The step, times `scale`, replaces the last column.
   static void step(const Columns<T>& columns, const Coefficients& y, double scale, T* x, Index begin,
                    Index end);
 };
+
+// By value and without references, unlike their namesakes in std, so that loops over them vectorise.
+template <typename T>
+inline T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <typename T>
+inline T clamp(T value, T lower, T upper) {
+  const T raised = larger(value, lower);
+  return upper < raised ? upper : raised;
+}
 
 template <typename T>
 inline Columns<T> offset(Columns<T> columns, Index by) {

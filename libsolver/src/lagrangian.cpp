@@ -1,5 +1,5 @@
 // ResQPASS for many active bounds. The iterate still moves in the span of the KKT residuals, but the bounds
-// and total variation enter the projected problem through an augmented Lagrangian, so all multipliers move
+// and the other terms enter the projected problem through an augmented Lagrangian, so all multipliers move
 // at once and a few recent steps can stand for the whole basis. With no bound in play this is preconditioned
 // conjugate gradients. docs/solver.md derives it.
 #include <cmath>
@@ -10,6 +10,29 @@
 
 namespace resqtomo::solver {
 namespace {
+
+/// `underestimate_ratio` is raised to this power in each iteration, so that one bad estimate is soon
+/// forgotten.
+constexpr double kForgetting = 0.9;
+
+/// A column is dropped from a Newton step if its pivot is within this many rounding errors of zero.
+constexpr double kDependenceRoundings = 300;
+
+/// Newton's steps end when one gains less than this share of all that they have gained.
+constexpr double kLeastGain = 0.1;
+
+/// A singular direction is dominant if its curvature is this many times a typical column's. The power method
+/// shows that after `kTellingPowerSteps` steps, and has the direction well enough after `kPowerSteps`.
+constexpr double kDominance = 10;
+constexpr int kTellingPowerSteps = 2;
+constexpr int kPowerSteps = 4;
+
+/// The adapted penalty on the bounds is `kPenaltyFactor sqrt(diagonal curvature) / (kFullShare - share)`. The
+/// two numbers are fitted to the paper's problems; `kFullShare` above 1 keeps the penalty finite when every
+/// variable is on a bound. Curvatures below `kLeastCurvature` of the diagonal count as that.
+constexpr double kPenaltyFactor = 1.5;
+constexpr double kFullShare = 1.15;
+constexpr double kLeastCurvature = 1e-3;
 
 /// Solves `curvature step = -slope` by elimination in column order. A column that depends on the earlier ones
 /// to within `tolerance` gets no step, so the new direction, which comes first, is always kept.
@@ -60,9 +83,8 @@ class Lagrangian {
         relative_scales_(scales_.relative.empty() || options_.bound_penalty
                              ? Broadcast<T>(T{1})
                              : Broadcast<T>(scales_.relative.data())),
-        bounds_(run.box(), run.variables(), run.problem().regularization.tikhonov, relative_scales_,
+        bounds_(run.box(), run.result().x, run.problem().regularization.tikhonov, relative_scales_,
                 options_.bound_penalty.value_or(scales_.typical)),
-        differences_(run.differences()),
         x_(run.result().x),
         z_(run.result().x),
         s_(run.result().residual),
@@ -71,8 +93,10 @@ class Lagrangian {
     T* next = storage_.data();
     for (T*& column : v_) column = std::exchange(next, next + run.variables() + kStagger);
     for (T*& column : av_) column = std::exchange(next, next + run.rows() + kStagger);
-    if (run.problem().regularization.total_variation > 0) {
-      differences_.set_penalty(options_.total_variation_penalty.value_or(4 * scales_.typical));
+    terms_.add(bounds_);
+    for (const auto& term : run.terms()) {
+      if (term->needs_penalty()) term->choose_penalty(scales_.typical);
+      terms_.add(*term);
     }
     run.box().mask(r_.data(), 0, run.variables());
     if (!run.problem().preconditioner && !options_.bound_penalty && scales_.relative.empty())
@@ -81,8 +105,8 @@ class Lagrangian {
   }
 
   std::optional<StopReason> iterate(const Handover& handover) {
-    double caution =
-        1;  // By how much the running KKT residual was last seen to flatter. It is slowly forgotten.
+    // The recomputed KKT residual divided by the running estimate, when the two were last compared.
+    double underestimate_ratio = 1;
     double milestone = run_.result().kkt_residual;
     Index since_milestone = 0;
     for (Index count = 1;; ++count) {
@@ -105,29 +129,28 @@ class Lagrangian {
       since_milestone = state.kkt_residual < milestone / 2 ? 0 : since_milestone + 1;
       if (since_milestone == 0) milestone = state.kkt_residual;
       const bool leave = reason || (handover.patience && since_milestone >= *handover.patience);
-      if (leave || caution * state.kkt_residual < run_.tolerance(state.objective) ||
+      if (leave || underestimate_ratio * state.kkt_residual < run_.tolerance(state.objective) ||
           state.kkt_residual == 0) {
         if (run_.assess()) return StopReason::converged;
         if (leave) return reason;
-        caution = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);
+        underestimate_ratio = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);
       }
-      caution = std::pow(caution, 0.9);
+      underestimate_ratio = std::pow(underestimate_ratio, kForgetting);
       if (!options_.bound_penalty) adapt_penalty(count, tally);
     }
   }
 
  private:
   static constexpr Index kStagger = 80;  // Keeps equal indices of the columns in different cache sets.
-  static constexpr Index kRefreshInterval = 100;
+  static constexpr Index kRefreshInterval = 100;  // It costs four products, so 2% of the run.
 
   static bool needs_scales(const Run<T>& run) {
-    const LagrangianOptions& given = run.options().lagrangian;
-    return !given.bound_penalty ||
-           (run.problem().regularization.total_variation > 0 && !given.total_variation_penalty);
+    return !run.options().lagrangian.bound_penalty ||
+           std::ranges::any_of(run.terms(), [](const auto& term) { return term->needs_penalty(); });
   }
 
   /// A matrix of positive entries has one singular value far above the rest. Each change of the multipliers
-  /// stirs that direction up again, so it gets a column for good, found by a few steps of the power method.
+  /// excites that direction again, so it gets a permanent column, found by a few steps of the power method.
   void keep_dominant_direction() {
     const std::span v(v_[1], x_.size());
     const std::span av(av_[1], s_.size());
@@ -137,8 +160,10 @@ class Lagrangian {
       if (!std::isnormal(length)) break;
       for (T& value : v) value = static_cast<T>(value / length);
       run_.forward(v, av);
-      if (step >= 2 && Kernels<T>::dot(av.data(), av.data(), 0, run_.rows()) < 10 * scales_.typical) break;
-      if (step == 4) {
+      if (step >= kTellingPowerSteps &&
+          Kernels<T>::dot(av.data(), av.data(), 0, run_.rows()) < kDominance * scales_.typical)
+        break;
+      if (step == kPowerSteps) {
         newest_ = 2;
         return;
       }
@@ -164,11 +189,11 @@ class Lagrangian {
     const Model data = run_.row_blocks().sum([&](Index begin, Index end) {
       Model model;
       for_each_chunk(begin, end, [&](Index first, Index count) {
-        Kernels<T>::accumulate(offset(av_, first), ones.chunk(first), &s_[first], count, model);
+        accumulate<T>(offset(av_, first), ones.chunk(first), &s_[first], count, model);
       });
       return model;
     });
-    const double dependence = 300 * std::numeric_limits<T>::epsilon();
+    const double dependence = kDependenceRoundings * std::numeric_limits<T>::epsilon();
 
     Coefficients y{};
     Coefficients step{};
@@ -190,7 +215,7 @@ class Lagrangian {
         descent = dot(model.slope, step);
         for (int j = 0; j < kColumns; ++j) y[j] += step[j];
         gained -= descent;
-        if (-descent <= 0.1 * gained) break;
+        if (-descent <= kLeastGain * gained) break;
       }
       if (steps == options_.max_newton_steps) break;
     }
@@ -202,12 +227,12 @@ class Lagrangian {
 
   /// The augmented Lagrangian around `x + Vy`, given the data term's model around `x`.
   Model model_at(const Coefficients& y, const Model& data) {
-    Model model = run_.variable_blocks().sum([&](Index begin, Index end) {
-      Model sums;
-      bounds_.add_model(x_.data(), v_, y, begin, end, sums);
-      if (differences_.active()) differences_.add_model(x_.data(), v_, y, begin, end, sums);
-      return sums;
-    });
+    Model model = terms_.template sum<Model>(
+        run_.variable_blocks(),
+        [&](TermState<T>& term, Index begin, Index end, Model& sums) {
+          term.add_model(x_.data(), v_, y, begin, end, sums);
+        },
+        [](Index /*begin*/, Index /*end*/, Model& /*sums*/) {});
     const Coefficients change = curvature_times(data, y);
     for (int i = 0; i < kColumns; ++i) {
       model.slope[i] += data.slope[i] + change[i];
@@ -221,10 +246,12 @@ class Lagrangian {
     const auto pace = static_cast<T>(options_.multiplier_pace);
     run_.variable_blocks().for_each([&](Index begin, Index end) {
       Kernels<T>::step(v_, y, step_scale_, x_.data(), begin, end);
-      bounds_.update(x_.data(), pace, z_.data(), begin, end);
+      bounds_.update(x_.data(), pace, begin, end);
     });
-    run_.variable_blocks().for_each(
-        [&](Index begin, Index end) { differences_.update(x_.data(), pace, begin, end); });
+    // Other terms read beyond their block, so they wait until all of x has moved.
+    terms_.for_each(run_.variable_blocks(), [&](TermState<T>& term, Index begin, Index end) {
+      if (&term != &bounds_) term.update(x_.data(), pace, begin, end);
+    });
     squared_residual_ = run_.row_blocks().sum([&](Index begin, Index end) {
       Kernels<T>::step(av_, y, step_scale_, s_.data(), begin, end);
       return Kernels<T>::dot(s_.data(), s_.data(), begin, end);
@@ -243,15 +270,15 @@ class Lagrangian {
   /// `r = A'(Ax - b) + the terms' gradients`, the KKT residual with the multipliers of the next update.
   Tally form_residual() {
     run_.adjoint(s_, r_);
-    return run_.variable_blocks().sum([&](Index begin, Index end) {
-      Tally tally;
-      bounds_.add_gradient(x_.data(), z_.data(), r_.data(), begin, end, tally);
-      if (differences_.active()) {
-        differences_.add_gradient(x_.data(), z_.data(), true, r_.data(), begin, end, tally);
-        run_.box().mask(r_.data(), begin, end);
-      }
-      return tally;
-    });
+    return terms_.template sum<Tally>(
+        run_.variable_blocks(),
+        [&](TermState<T>& term, Index begin, Index end, Tally& tally) {
+          term.add_gradient(x_.data(), z_.data(), r_.data(), begin, end, tally);
+        },
+        [&](Index begin, Index end, Tally& /*tally*/) {
+          if (!run_.terms().empty())
+            run_.box().mask(r_.data(), begin, end);  // The bounds mask their own part.
+        });
   }
 
   /// A small penalty leaves the multipliers behind, and a large one makes the projected problems stiff. The
@@ -265,13 +292,13 @@ class Lagrangian {
     const double curvature =
         Kernels<T>::dot(av_[newest_], av_[newest_], 0, run_.rows()) / length + terms.tikhonov + terms.smooth;
     if (!(curvature > 0 && std::isfinite(curvature))) return;
-    log_curvatures_ += std::log(std::max(curvature / scales_.typical, 1e-3));
+    log_curvatures_ += std::log(std::max(curvature / scales_.typical, kLeastCurvature));
     // Changes grow rarer, so that the penalty settles.
     if (++observations_ < 3 + count / 5) return;
     const double slowness =
         std::exp(std::exchange(log_curvatures_, 0) / static_cast<double>(std::exchange(observations_, 0)));
     const double share = (tally.at_lower + tally.at_upper) / static_cast<double>(run_.variables());
-    bounds_.set_penalty(scales_.typical * std::sqrt(slowness) * 1.5 / (1.15 - share));
+    bounds_.set_penalty(scales_.typical * std::sqrt(slowness) * kPenaltyFactor / (kFullShare - share));
   }
 
   Run<T>& run_;
@@ -279,7 +306,7 @@ class Lagrangian {
   ColumnScales<T> scales_;
   Broadcast<T> relative_scales_;
   BoxTerm<T> bounds_;
-  DifferenceTerm<T>& differences_;
+  TermList<T> terms_;
   std::vector<T> x_;   // The iterate, which reaches the box only in the limit.
   std::vector<T>& z_;  // The feasible point that stands for it.
   std::vector<T> s_;   // Ax - b
@@ -287,7 +314,7 @@ class Lagrangian {
   std::vector<T> storage_;
   Columns<T> v_{};
   Columns<T> av_{};
-  int newest_ = 1;  // The column of the last step. Any between it and the new direction stay.
+  int newest_ = 1;  // The column that holds the last step. Columns between 0 and it are permanent.
   double step_scale_ = 0;
   double squared_residual_ = 0;
   double log_curvatures_ = 0;

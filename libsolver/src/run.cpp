@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "difference_term.hpp"
 #include "validate.hpp"
 
 namespace resqtomo::solver {
@@ -17,6 +18,24 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
+template <typename T>
+typename Run<T>::States start_terms(const Problem<T>& problem, const Options& options, Index variables) {
+  typename Run<T>::States states;
+  if (const Regularization& terms = problem.regularization; terms.smooth > 0 || terms.total_variation > 0) {
+    states.push_back(
+        std::make_unique<DifferenceTerm<T>>(terms, variables, options.lagrangian.total_variation_penalty));
+  }
+  for (const auto& term : problem.terms) states.push_back(term->start(variables));
+  return states;
+}
+
+template <typename T>
+TermList<T> list_of(const std::vector<std::unique_ptr<TermState<T>>>& states) {
+  TermList<T> list;
+  for (const auto& state : states) list.add(*state);
+  return list;
+}
+
 }  // namespace
 
 template <typename T>
@@ -29,8 +48,9 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
       rows_(a.rows()),
       variables_(a.columns()),
       box_(problem),
-      differences_(problem.regularization, variables_),
-      variable_blocks_(variables_, differences_.active() ? variables_ / problem.regularization.grid_rows : 1),
+      states_(start_terms(problem, options, variables_)),
+      terms_(list_of(states_)),
+      variable_blocks_(variables_, terms_.block_unit()),
       row_blocks_(rows_),
       gradient_(variables_),
       kkt_vector_(variables_),
@@ -98,8 +118,10 @@ double Run<T>::precondition(std::span<const T> r, std::span<T> v) {
     require_finite<T>("the preconditioner's result", v);
     reject("the squared gradient", squared_norm, "scale A and b so that it fits the floating-point type");
   }
-  if (squared_norm < 0 &&
-      squared_norm * squared_norm > 1e-8 * dot<T>(variable_blocks_, r, r) * dot<T>(variable_blocks_, v, v)) {
+  constexpr double kRoundingCosineSquared = 1e-8;  // Rounding alone can make r'v slightly negative.
+  if (squared_norm < 0 && squared_norm * squared_norm > kRoundingCosineSquared *
+                                                            dot<T>(variable_blocks_, r, r) *
+                                                            dot<T>(variable_blocks_, v, v)) {
     reject("r'M^-1 r", squared_norm, "the preconditioner must be positive definite");
   }
   return std::abs(squared_norm);
@@ -132,16 +154,18 @@ template <typename T>
 void Run<T>::judge() {
   const T* x = result_.x.data();
   const auto tikhonov = static_cast<T>(problem_.regularization.tikhonov);
-  const Tally tally = variable_blocks_.sum([&](Index begin, Index end) {
-    Tally sums;
-    if (differences_.active()) differences_.add_gradient(x, x, false, gradient_.data(), begin, end, sums);
-    if (tikhonov > 0) {
-      sums.objective += 0.5 * tikhonov * Kernels<T>::dot(x, x, begin, end);
-      for (Index i = begin; i < end; ++i) gradient_[i] += tikhonov * x[i];
-    }
-    box_.remove_multipliers(x, gradient_.data(), kkt_vector_.data(), begin, end, sums);
-    return sums;
-  });
+  const Tally tally = terms_.template sum<Tally>(
+      variable_blocks_,
+      [&](TermState<T>& term, Index begin, Index end, Tally& sums) {
+        term.assess(x, gradient_.data(), begin, end, sums);
+      },
+      [&](Index begin, Index end, Tally& sums) {
+        if (tikhonov > 0) {
+          sums.objective += 0.5 * tikhonov * Kernels<T>::dot(x, x, begin, end);
+          for (Index i = begin; i < end; ++i) gradient_[i] += tikhonov * x[i];
+        }
+        box_.remove_multipliers(x, gradient_.data(), kkt_vector_.data(), begin, end, sums);
+      });
   result_.objective = 0.5 * dot<T>(row_blocks_, result_.residual, result_.residual) + tally.objective;
   result_.kkt_residual = kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
   result_.tolerance = tolerance(result_.objective);

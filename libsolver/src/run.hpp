@@ -5,9 +5,10 @@
 #include <span>
 #include <vector>
 
+#include "box_term.hpp"
 #include "resqtomo/solver/problem.hpp"
 #include "resqtomo/solver/result.hpp"
-#include "box_term.hpp"
+#include "term_list.hpp"
 
 namespace resqtomo::solver {
 
@@ -25,7 +26,11 @@ class Run {
   [[nodiscard]] const Problem<T>& problem() const { return problem_; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Box<T>& box() const { return box_; }
-  [[nodiscard]] DifferenceTerm<T>& differences() { return differences_; }
+
+  /// All terms but the bounds and Tikhonov's. Their multipliers last for the whole run.
+  using States = std::vector<std::unique_ptr<TermState<T>>>;
+  [[nodiscard]] const States& terms() const { return states_; }
+
   [[nodiscard]] Blocks& variable_blocks() { return variable_blocks_; }
   [[nodiscard]] Blocks& row_blocks() { return row_blocks_; }
 
@@ -69,7 +74,8 @@ class Run {
   Index rows_;
   Index variables_;
   Box<T> box_;
-  DifferenceTerm<T> differences_;
+  States states_;
+  TermList<T> terms_;
   Blocks variable_blocks_;
   Blocks row_blocks_;
   Result<T> result_;

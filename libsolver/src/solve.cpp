@@ -28,7 +28,8 @@ StopReason iterate(Run<T>& run) {
   if (run.converged() || run.options().max_iterations == 0) return StopReason::iteration_limit;
   const Method method = run.options().method;
   if (method == Method::active_set) return run_active_set(run, {}).value_or(StopReason::stopped);
-  if (method == Method::lagrangian || run.problem().regularization.total_variation > 0) {
+  if (method == Method::lagrangian || run.problem().regularization.total_variation > 0 ||
+      !run.problem().terms.empty()) {
     return run_lagrangian(run, {}).value_or(StopReason::stopped);
   }
   return alternate(run);

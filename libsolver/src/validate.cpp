@@ -97,6 +97,14 @@ void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Optio
   require_finite<T>("start", problem.start);
   validate_bounds(problem.lower, problem.upper, a.columns());
   validate_regularization(problem.regularization, a.columns(), options.method);
+  for (Index i = 0; i < std::ssize(problem.terms); ++i) {
+    if (!problem.terms[i])
+      throw std::invalid_argument(element("terms", i) + " is null; give a term or remove it");
+  }
+  if (options.method == Method::active_set && !problem.terms.empty()) {
+    reject("the number of terms", static_cast<double>(problem.terms.size()),
+           "the active-set method takes none, so use the lagrangian method");
+  }
 
   require_weight("tolerance", options.tolerance.value_or(0));
   require_weight("objective_tolerance", options.objective_tolerance);

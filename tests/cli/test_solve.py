@@ -1,13 +1,14 @@
 """`resqtomo solve` against SciPy."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
 from scipy import io, optimize, sparse
 
 from tests.support.peers import kkt_residual, tunable_problem
-from tests.support.product import run, solve
+from tests.support.product import BIN, run, solve
 
 
 @pytest.mark.parametrize(
@@ -23,6 +24,24 @@ def test_the_tunable_problem_matches_bvls(tmp_path, bounded, method):
     assert report["at_lower"] + report["at_upper"] == np.count_nonzero((x == lower) | (x == upper))
     lsqr = sparse.linalg.lsqr(matrix, b, atol=1e-11, btol=1e-11)[2]
     assert report["iterations"] <= (250 if method == "auto" else lsqr + 1.2 * bounded + 10)
+
+
+def test_the_example_with_its_own_term_finds_the_optimum():
+    """With x = u - v and u, v >= 0 the lasso is smooth, and L-BFGS-B solves it."""
+    printed = subprocess.run([BIN / "own_term", "all"], capture_output=True, text=True, check=True).stdout
+    table = np.loadtxt(printed.splitlines()[1:])
+    matrix, b, x, objective = table[:-1, :-1], table[:-1, -1], table[-1, :-1], table[-1, -1]
+    both = np.hstack([matrix, -matrix])
+
+    def value_and_gradient(halves):
+        residual = both @ halves - b
+        return residual @ residual / 2 + 4 * halves.sum(), both.T @ residual + 4
+
+    options = {"ftol": 0, "gtol": 1e-12}
+    peer = optimize.minimize(value_and_gradient, np.zeros(160), jac=True, bounds=[(0, 2.5)] * 160, options=options)
+    assert x == pytest.approx(peer.x[:80] - peer.x[80:], abs=1e-5)
+    assert objective == pytest.approx(peer.fun, rel=1e-6)
+    assert x[5] == 2.5
 
 
 @pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])

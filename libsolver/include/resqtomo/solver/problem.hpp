@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "resqtomo/solver/linear_operator.hpp"
+#include "resqtomo/solver/term.hpp"
 
 namespace resqtomo::solver {
 
@@ -46,7 +46,8 @@ struct Regularization {
   Index grid_rows = 1;         ///< It must divide the number of variables.
 };
 
-/// Minimise `1/2 |Ax - b|^2 + regularization` subject to `lower <= x <= upper`. Equal bounds fix a variable.
+/// Minimise `1/2 |Ax - b|^2 + regularization + terms` subject to `lower <= x <= upper`. Equal bounds fix a
+/// variable.
 template <typename T>
 struct Problem {
   std::vector<T> b{};
@@ -59,6 +60,9 @@ struct Problem {
 
   /// Applies `M^-1`, for a symmetric positive definite `M` that resembles the objective's Hessian. Optional.
   LinearMap<T> preconditioner{};
+
+  /// Convex terms of your own. With any, the method is `lagrangian`.
+  std::vector<std::shared_ptr<const Term<T>>> terms{};
 };
 
 }  // namespace resqtomo::solver

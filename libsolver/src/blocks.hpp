@@ -9,29 +9,9 @@
 #include <type_traits>
 #include <vector>
 
-#include "resqtomo/solver/linear_operator.hpp"
-
-// Compiles a function for AVX2 as well, and picks at load time. The library itself needs no SIMD package.
-#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 12
-#define RESQTOMO_VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
-#else
-#define RESQTOMO_VECTORIZED
-#endif
+#include "resqtomo/solver/chunks.hpp"
 
 namespace resqtomo::solver {
-
-/// Kernels take at most this many values at once: their temporaries fit the first cache, and sums in float
-/// stay accurate.
-inline constexpr Index kChunk = 512;
-
-template <typename T>
-using Chunk = std::array<T, kChunk>;
-
-/// Calls `body(first, count)` on the chunks of a range.
-template <typename Body>
-inline void for_each_chunk(Index begin, Index end, Body body) {
-  for (Index first = begin; first < end; first += kChunk) body(first, std::min(kChunk, end - first));
-}
 
 /// One value for each variable, or one for all, behind the same pointer to a chunk.
 template <typename T>
@@ -59,6 +39,8 @@ class Blocks {
         count_((length + size_ - 1) / size_),
         partial_(count_ * kMostSums) {}
 
+  [[nodiscard]] Index length() const { return length_; }
+
   /// Calls `body(begin, end)` on each block.
   template <typename Body>
   void for_each(Body body) const {
@@ -85,8 +67,8 @@ class Blocks {
   }
 
  private:
-  static constexpr Index kValues = 8192;
-  static constexpr Index kLeastUnits = 8;
+  static constexpr Index kValues = 8192;   // A block of all the vectors of a pass fits the second cache.
+  static constexpr Index kLeastUnits = 8;  // A stencil reads rows beyond its block, so a block has several.
   static constexpr Index kMostSums = 64;
 
   Index length_;

@@ -1,0 +1,31 @@
+// Helps a tuned `Term` to run in vector instructions, on data that is in the first cache.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "resqtomo/solver/linear_operator.hpp"
+
+// Compiles a function for AVX2 as well, and picks at load time. The library itself needs no SIMD package.
+#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 12
+#define RESQTOMO_VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
+#else
+#define RESQTOMO_VECTORIZED
+#endif
+
+namespace resqtomo::solver {
+
+/// Kernels take at most this many values at once: their temporaries fit the first cache, and sums in float
+/// stay accurate.
+inline constexpr Index kChunk = 512;
+
+template <typename T>
+using Chunk = std::array<T, kChunk>;
+
+/// Calls `body(first, count)` on the chunks of a range.
+template <typename Body>
+inline void for_each_chunk(Index begin, Index end, Body body) {
+  for (Index first = begin; first < end; first += kChunk) body(first, std::min(kChunk, end - first));
+}
+
+}  // namespace resqtomo::solver

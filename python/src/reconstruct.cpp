@@ -42,7 +42,8 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   const WithoutGil released;
   const app::Input input(std::move(scan), settings);
   const auto slices = std::ssize(app::chosen_slices(input, settings));
-  app::Survey survey = app::survey(input, settings, app::make_schedule(input, settings, 1, slices));
+  app::Survey survey =
+      app::survey(input, settings, app::make_schedule(input, settings, 1, slices).parallelism());
   const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
   app::Report report{
       .input = {}, .output = {}, .plan = reconstructor.plan(), .assumptions = input.assumptions()};

@@ -1,17 +1,50 @@
 // Air should read zero. It does not if the flux drifts, or differs from that of the flats.
 #include <array>
+#include <mutex>
 #include <numbers>
 #include <optional>
 
-#include "resqtomo/app/corrections.hpp"
+#include "corrections/correction.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
 
+/// Views are judged in groups of at least ten, whose means have little noise, and in which the object has
+/// turned little.
+constexpr Index kViewsPerGroup = 10;
+constexpr Index kMostGroups = 12;
+
+/// A view's least and greatest attenuation are taken at these quantiles, which a few bad pixels do not move.
+constexpr double kClearestQuantile = 0.03;
+constexpr double kDensestQuantile = 0.98;
+
+/// An edge may be air if it exceeds the view's least attenuation by at most this share of the contrast, or if
+/// it is within `kLikeOtherRows` of the air's level in other rows.
+constexpr double kNearlyClearest = 0.08;
+constexpr double kLikeOtherRows = 0.25;
+
+/// Multiples of the noise. A level or a tilt is real above `kSigmas`. The two edges disagree above
+/// `kDisagreementSigmas`. One view's departure from the trend is a flash above `kFlashSigmas`, and the
+/// departures as a whole are flicker above `kFlickerSigmas`.
+constexpr double kSigmas = 3;
+constexpr double kDisagreementSigmas = 5;
+constexpr double kFlashSigmas = 6;
+constexpr double kFlickerSigmas = 1.5;
+
+/// The trend at a view is fitted to this share of the views on each side.
+constexpr Index kTrendParts = 8;
+
+/// An offset is left alone below half the noise of one view, which is about that of the mean flat, or below
+/// this share of the contrast, where it cannot be seen.
+constexpr double kInvisibleOffset = 1e-3;
+
+/// The width of the bands at the edges: narrow enough to be air beside an object that nearly fills the field.
+Index band_width(const Sinogram& sinogram) { return std::max<Index>(2, sinogram.columns / 64); }
+
 /// The columns at one end of the detector that no view can use, as behind a slit. Their values are made up.
 Index blind_columns(const Sinogram& sinogram, bool right) {
-  const Index most = std::max<Index>(0, sinogram.columns / 2 - 2 * std::max<Index>(2, sinogram.columns / 64));
+  const Index most = std::max<Index>(0, sinogram.columns / 2 - 2 * band_width(sinogram));
   for (Index count = 0; count < most; ++count) {
     const Index t = right ? sinogram.columns - 1 - count : count;
     for (Index v = 0; v < sinogram.views; ++v) {
@@ -25,7 +58,7 @@ Index blind_columns(const Sinogram& sinogram, bool right) {
 class Edge {
  public:
   Edge(const Sinogram& sinogram, bool right)
-      : width_(std::max<Index>(2, sinogram.columns / 64)),
+      : width_(band_width(sinogram)),
         outer_(right ? sinogram.columns - width_ - blind_columns(sinogram, right)
                      : blind_columns(sinogram, right)),
         inner_(right ? outer_ - width_ : outer_ + width_) {}
@@ -71,7 +104,7 @@ class AirFinder {
       : sinogram_(sinogram),
         known_(known),
         edges_{Edge(sinogram, false), Edge(sinogram, true)},
-        groups_(average_views(sinogram, std::clamp<Index>(sinogram.views / 10, 1, 12))),
+        groups_(average_views(sinogram, std::clamp<Index>(sinogram.views / kViewsPerGroup, 1, kMostGroups))),
         air_(groups_.views) {
     // Noise in a band's mean, from the difference between the two bands, which the flux does not change.
     for (const Edge& edge : edges_) {
@@ -102,7 +135,7 @@ class AirFinder {
            ++v) {
         const double left = edges_[0].outer(sinogram_.view(v)) + half_tilt;
         const double right = edges_[1].outer(sinogram_.view(v)) - half_tilt;
-        const bool agree = std::abs(left - right) <= 5 * noise_;
+        const bool agree = std::abs(left - right) <= kDisagreementSigmas * noise_;
         if (on_left && on_right) {
           result[v] = agree ? (left + right) / 2 : std::min(left, right);
         } else {
@@ -114,13 +147,13 @@ class AirFinder {
   }
 
  private:
-  /// An edge is air if nothing in the view is much clearer, and it is flat. The edge of an object that is too
-  /// wide slopes at 4 or more times the view's contrast over its width.
+  /// An edge is taken as air if it is flat and is the least attenuated region. The edge of an object that is
+  /// too wide slopes at 4 or more times the view's contrast over its width.
   void classify(Index group) {
     const std::span<const float> view = groups_.view(group);
     std::vector<float> values(view.begin(), view.end());
-    const double clearest = quantile_in_place<float>(values, 0.03);
-    const double contrast = quantile_in_place<float>(values, 0.98) - clearest;
+    const double clearest = quantile_in_place<float>(values, kClearestQuantile);
+    const double contrast = quantile_in_place<float>(values, kDensestQuantile) - clearest;
     contrast_ = std::max(contrast_, contrast);
     const double noise =
         noise_ * std::sqrt(2.0 * static_cast<double>(groups_.views) / static_cast<double>(sinogram_.views));
@@ -128,11 +161,11 @@ class AirFinder {
       const Edge& edge = edges_[side];
       const double level = edge.outer(view);
       const double allowed =
-          contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + 3 * noise;
+          contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + kSigmas * noise;
       const bool flat = std::abs(edge.inner(view) - level) <= allowed;
-      const bool as_elsewhere = known_ && std::abs(level - *known_) < 0.25 * std::abs(*known_);
-      air_[group][side] =
-          as_elsewhere || ((flat || level < 3 * noise) && level - clearest <= 0.08 * contrast + 3 * noise);
+      const bool as_elsewhere = known_ && std::abs(level - *known_) < kLikeOtherRows * std::abs(*known_);
+      air_[group][side] = as_elsewhere || ((flat || level < kSigmas * noise) &&
+                                           level - clearest <= kNearlyClearest * contrast + kSigmas * noise);
     }
     if (air_[group][0] && air_[group][1]) tilts_.push_back(edges_[1].outer(view) - edges_[0].outer(view));
   }
@@ -147,7 +180,43 @@ class AirFinder {
   double contrast_ = 0;
 };
 
+/// Below this size the bands at the edges, or the views that show their noise, are too few.
 bool is_too_small(const Sinogram& sinogram) { return sinogram.columns < 16 || sinogram.views < 4; }
+
+class AirCorrection final : public Correction {
+ public:
+  explicit AirCorrection(Index detector_rows) {
+    const Index count = detector_rows > 1 ? std::min(kReferenceRows, detector_rows) : 0;
+    for (Index i = 0; i < count; ++i) rows_.push_back(share_begin(2 * i + 1, 2 * count, detector_rows));
+  }
+
+  Index apply(Sinogram& sinogram, const RowReader& read) const override {
+    return level_air(sinogram, [&] { return level_in_scan(read); });
+  }
+  [[nodiscard]] std::vector<Index> reference_rows() const override { return rows_; }
+
+ private:
+  static constexpr Index kReferenceRows = 7;  // Their median survives three rows in which no air shows.
+
+  /// It is measured when a row first asks for it.
+  std::optional<double> level_in_scan(const RowReader& read) const {
+    const std::scoped_lock lock(mutex_);
+    if (measured_) return level_;
+    std::vector<double> levels;
+    for (const Index row : rows_) {
+      if (const auto level = air_level(read(row))) levels.push_back(*level);
+    }
+    // One row alone may have mistaken a flat object for air.
+    if (levels.size() > 1) level_ = median(levels);
+    measured_ = true;
+    return level_;
+  }
+
+  std::vector<Index> rows_;
+  mutable std::mutex mutex_;
+  mutable bool measured_ = false;
+  mutable std::optional<double> level_;
+};
 
 }  // namespace
 
@@ -169,7 +238,7 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
   if (levels.empty()) return 0;
 
   // A trend, plus as much of each view's own departure from it as is not noise.
-  const Index reach = std::max<Index>(4, sinogram.views / 8);
+  const Index reach = std::max<Index>(4, sinogram.views / kTrendParts);
   std::vector<double> offsets(sinogram.views);
   std::vector<double> departures(sinogram.views);
   for (Index v = 0; v < sinogram.views; ++v) {
@@ -180,16 +249,17 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
     return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0) / static_cast<double>(x.size()));
   };
   const double noise = finder->noise() / std::sqrt(finder->sides());
-  const double flicker = rms(departures) > 1.5 * noise ? 1 - std::pow(noise / rms(departures), 2) : 0;
+  const double flicker =
+      rms(departures) > kFlickerSigmas * noise ? 1 - std::pow(noise / rms(departures), 2) : 0;
   for (Index v = 0; v < sinogram.views; ++v) {
-    const bool flash = std::abs(departures[v]) > 6 * noise;
+    const bool flash = std::abs(departures[v]) > kFlashSigmas * noise;
     offsets[v] += (flash ? 1 : flicker) * departures[v];
   }
 
   // The noise of the flats is the same in every view, so it does not average out with them.
-  const double doubt = std::max(0.5 * noise, 1e-3 * finder->contrast());
-  const double tilt = std::abs(finder->tilt()) > 3 * doubt ? finder->tilt() : 0;
-  if (rms(offsets) <= doubt && tilt == 0) return 0;
+  const double least_offset = std::max(0.5 * noise, kInvisibleOffset * finder->contrast());
+  const double tilt = std::abs(finder->tilt()) > kSigmas * least_offset ? finder->tilt() : 0;
+  if (rms(offsets) <= least_offset && tilt == 0) return 0;
   const auto last = static_cast<double>(sinogram.columns - 1);
   for (Index v = 0; v < sinogram.views; ++v) {
     const std::span<float> view = sinogram.view(v);
@@ -198,6 +268,10 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
     }
   }
   return std::ssize(sinogram.values);
+}
+
+CorrectionPointer make_air(const RawInput& input, const Settings& settings) {
+  return settings.air ? std::make_unique<AirCorrection>(input.detector_rows()) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -2,11 +2,22 @@
 #include <cmath>
 #include <map>
 
-#include "resqtomo/app/corrections.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {
 namespace {
+
+/// A value in a flat or a dark is a zinger if it exceeds the median by this many median deviations (8
+/// standard deviations), and by this many times Poisson's noise. The counts may be in any unit, so that noise
+/// is taken as at most `kMostRelativeNoise` of the value.
+constexpr float kZingerDeviations = 12;
+constexpr float kZingerSigmas = 6;
+constexpr float kMostRelativeNoise = 0.05F;
+
+/// A column may be unlit if this share of about `kProbedViews` views is below the dark.
+constexpr float kBelowDarkShare = 0.03F;
+constexpr Index kProbedViews = 256;
 
 /// The mean of some frames in each column. Unusable values are left out, and make it NaN if all are.
 std::vector<float> mean_frame(const std::vector<float>& frames, const std::vector<Index>& which,
@@ -27,8 +38,10 @@ std::vector<float> mean_frame(const std::vector<float>& frames, const std::vecto
                              [&](float value) { return std::abs(value - middle); });
       // A few frames give a poor spread, so a zinger must also stand clear of Poisson's noise.
       const float spread = quantile_in_place<float>(deviations, 0.5);
-      const float poisson = std::min(std::sqrt(std::abs(middle)), 0.05F * std::abs(middle));
-      std::erase_if(values, [&](float value) { return value > middle + std::max(12 * spread, 6 * poisson); });
+      const float poisson = std::min(std::sqrt(std::abs(middle)), kMostRelativeNoise * std::abs(middle));
+      std::erase_if(values, [&](float value) {
+        return value > middle + std::max(kZingerDeviations * spread, kZingerSigmas * poisson);
+      });
     }
     result[column] =
         values.empty() ? std::numeric_limits<float>::quiet_NaN() : static_cast<float>(mean(values));
@@ -74,7 +87,7 @@ Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
                  std::map<double, std::vector<float>>& beams) {
   std::vector<float> depths(raw.columns);
   std::vector<float> counts(raw.columns);
-  const Index step = 1 + raw.views / 256;
+  const Index step = 1 + raw.views / kProbedViews;
   for (Index v = 0; v < raw.views; v += step) {
     const std::span<const float> view = raw.view(v);
     for (Index t = 0; t < raw.columns; ++t) {
@@ -85,7 +98,8 @@ Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
     }
   }
   constexpr float kLeastBeam = 6;  // In mean depths, which are 0.8 standard deviations.
-  const float least_count = std::max(2.0F, 0.03F * static_cast<float>(raw.views) / static_cast<float>(step));
+  const float least_count =
+      std::max(2.0F, kBelowDarkShare * static_cast<float>(raw.views) / static_cast<float>(step));
   Index unlit = 0;
   for (Index t = 0; t < raw.columns; ++t) {
     const auto is_lit = [&](const auto& beam) { return beam.second[t] * counts[t] > kLeastBeam * depths[t]; };

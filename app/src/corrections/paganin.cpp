@@ -8,12 +8,14 @@
 #include <cmath>
 #include <numbers>
 
-#include "resqtomo/app/corrections.hpp"
+#include "corrections/correction.hpp"
+#include "resqtomo/datasets/error.hpp"
 #include "resqtomo/projectors/line_fft.hpp"
 
 namespace resqtomo::app {
 namespace {
 
+using datasets::InputError;
 using Spectrum = std::vector<std::complex<float>>;
 
 /// The response at each distance in rows (outer) and each frequency along them (inner).
@@ -29,17 +31,54 @@ std::vector<std::vector<float>> responses(double length, Index reach, const proj
     for (Index d = 1; d <= reach; ++d) sum += 2 * std::pow(decay, d);
     for (Index d = 0; d <= reach; ++d) {
       const double response = std::pow(decay, d) / (sum * along);
-      table[d][i] = response > 1e-20 ? static_cast<float>(response) : 0;
+      constexpr double kNegligible = 1e-20;  // Subnormal floats would slow the filter down.
+      table[d][i] = response > kNegligible ? static_cast<float>(response) : 0;
     }
   }
   return table;
 }
 
-}  // namespace
+/// `length^2 = distance wavelength (delta/beta) / (4 pi)`, in pixels.
+double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
+  if (!pixel_size_m)
+    throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size")
+        .about("pixel-size");
+  constexpr double kMetresTimesKev = 1.23984198e-9;  // A photon's wavelength times its energy.
+  const double wavelength = kMetresTimesKev / settings.energy_kev.value_or(1);
+  const double length = std::sqrt(settings.distance_m.value_or(0) * wavelength *
+                                  settings.paganin.value_or(0) / (4 * std::numbers::pi)) /
+                        *pixel_size_m;
+  // Outside this range the filter does nothing, or blurs the whole detector: a unit must be wrong.
+  constexpr double kShortest = 1e-3;
+  constexpr double kLongest = 500;
+  if (!(length > kShortest && length < kLongest)) {
+    throw InputError("--paganin would blur over {:.3g} pixels; check --energy, --distance and --pixel-size",
+                     length)
+        .about("paganin");
+  }
+  return length;
+}
 
-Index PaganinFilter::reach() const { return static_cast<Index>(std::ceil(6 * length_)); }
+class PaganinFilter final : public Correction {
+ public:
+  explicit PaganinFilter(double length) : length_(length) {}
 
-std::vector<Sinogram> PaganinFilter::apply(std::span<const Sinogram> rows, Index first, Index count) const {
+  /// The response has fallen to a 400th at six lengths.
+  [[nodiscard]] Index reach() const override { return static_cast<Index>(std::ceil(6 * length_)); }
+  [[nodiscard]] std::vector<Sinogram> filter(std::span<const Sinogram> rows, Index first,
+                                             Index count) const override;
+
+  /// `filter` has changed every sample.
+  Index apply(Sinogram& sinogram, const RowReader& /*read*/) const override {
+    return std::ssize(sinogram.values);
+  }
+
+ private:
+  double length_;
+};
+
+std::vector<Sinogram> PaganinFilter::filter(std::span<const Sinogram> rows, Index first, Index count) const {
+  constexpr float kLeastTransmission = 1e-7F;  // Ringing can leave a value that has no logarithm.
   const Index columns = rows.front().columns;
   const projectors::LineFft fft(columns + 2 * reach());
   const auto table = responses(length_, reach(), fft);
@@ -66,11 +105,19 @@ std::vector<Sinogram> PaganinFilter::apply(std::span<const Sinogram> rows, Index
           for (Index i = 0; i < fft.frequencies(); ++i) sum[i] += table[std::abs(d)][i] * other[i];
         }
         fft.inverse(sum, line);
-        for (Index t = 0; t < columns; ++t) filtered[row].view(v)[t] = -std::log(std::max(line[t], 1e-7F));
+        for (Index t = 0; t < columns; ++t)
+          filtered[row].view(v)[t] = -std::log(std::max(line[t], kLeastTransmission));
       }
     }
   }
   return filtered;
+}
+
+}  // namespace
+
+CorrectionPointer make_paganin(const RawInput& input, const Settings& settings) {
+  if (!settings.paganin) return nullptr;
+  return std::make_unique<PaganinFilter>(paganin_length(settings, input.scan().pixel_size_m));
 }
 
 }  // namespace resqtomo::app

@@ -1,9 +1,28 @@
 // A detector column whose gain is wrong adds the same amount to every view: a stripe, and so a ring.
-#include "resqtomo/app/corrections.hpp"
+#include "corrections/correction.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
+
+/// A jump is common to some views if its median is this many times its interquartile range over the root of
+/// their number. Part of a scan has to show more, since there are many parts in which chance could.
+constexpr float kWholeScanSigmas = 2;
+constexpr float kPartSigmas = 4;
+
+/// A stripe that lasts for part of the scan is sought up to this width, and down to this share of the
+/// contrast. Its two jumps must cancel, and those beside them be calm, to `kMostUnexplained` of its size.
+constexpr Index kThinStripe = 3;
+constexpr float kFaintestStripe = 0.015F;
+constexpr float kMostUnexplained = 0.5F;
+
+/// The parts overlap by half. A half has enough views for a median.
+constexpr Index kViewsPerHalf = 10;
+constexpr Index kMostHalves = 16;
+
+/// Anything wider than this share of the detector, and than this many columns, is taken as the object's.
+constexpr Index kWidestStripeParts = 24;
+constexpr Index kWidestStripeColumns = 12;
 
 /// The step from each column to the next, less the slope around it, as (column, view). It is zero wherever
 /// the object is smooth, so a stripe's two sides stand out in every view, and the object's edges in only a
@@ -40,10 +59,11 @@ std::vector<float> common_jumps(const std::vector<float>& jumps, Index views, In
 /// around.
 Index thin_stripe_after(const std::vector<float>& jumps, Index t, float faintest) {
   const float size = std::abs(jumps[t]);
-  for (Index width = 1; width <= 3 && t + width + 1 < std::ssize(jumps) && size > faintest; ++width) {
+  for (Index width = 1; width <= kThinStripe && t + width + 1 < std::ssize(jumps) && size > faintest;
+       ++width) {
     const float unexplained = std::max(
         {std::abs(jumps[t] + jumps[t + width]), std::abs(jumps[t - 1]), std::abs(jumps[t + width + 1])});
-    if (unexplained < 0.5F * size) return width;
+    if (unexplained < kMostUnexplained * size) return width;
   }
   return 0;
 }
@@ -52,16 +72,16 @@ Index thin_stripe_after(const std::vector<float>& jumps, Index t, float faintest
 /// subtracted but left out. Runs of views overlap by half, and one more half on each side covers its ends.
 void leave_out_partial_stripes(Sinogram& sinogram) {
   const std::vector<float> jumps = jumps_of(sinogram);
-  const Index halves = std::clamp<Index>(sinogram.views / 10, 2, 16);
+  const Index halves = std::clamp<Index>(sinogram.views / kViewsPerHalf, 2, kMostHalves);
   const auto boundary = [&](Index half) {
     return share_begin(std::clamp<Index>(half, 0, halves), halves, sinogram.views);
   };
   const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
   for (Index run = 0; run + 2 <= halves; ++run) {
     const std::vector<float> common =
-        common_jumps(jumps, sinogram.views, boundary(run), boundary(run + 2), 4);
+        common_jumps(jumps, sinogram.views, boundary(run), boundary(run + 2), kPartSigmas);
     for (Index t = 1; t < std::ssize(common); ++t) {
-      const Index width = thin_stripe_after(common, t, 0.015F * (most - least));
+      const Index width = thin_stripe_after(common, t, kFaintestStripe * (most - least));
       for (Index v = boundary(run - 1); width > 0 && v < boundary(run + 3); ++v) {
         std::fill_n(&sinogram.weights[v * sinogram.columns + t + 1], width, 0.0F);
       }
@@ -76,16 +96,23 @@ Index remove_stripes(Sinogram& sinogram) {
   if (sinogram.columns < 16 || sinogram.views < 8) return 0;
   // Summed, the jumps give the stripes on a drifting base. A running median finds that base and keeps its
   // steps, so the wall of a centred cylinder is no stripe.
-  std::vector<float> profile = common_jumps(jumps_of(sinogram), sinogram.views, 0, sinogram.views, 2);
+  std::vector<float> profile =
+      common_jumps(jumps_of(sinogram), sinogram.views, 0, sinogram.views, kWholeScanSigmas);
   profile.insert(profile.begin(), 0);
   std::partial_sum(profile.begin(), profile.end(), profile.begin());
-  std::ranges::transform(profile, running_median(profile, std::max<Index>(12, sinogram.columns / 24)),
-                         profile.begin(), std::minus());
+  std::ranges::transform(
+      profile,
+      running_median(profile, std::max<Index>(kWidestStripeColumns, sinogram.columns / kWidestStripeParts)),
+      profile.begin(), std::minus());
   for (Index v = 0; v < sinogram.views; ++v) {
     std::ranges::transform(sinogram.view(v), profile, sinogram.view(v).begin(), std::minus());
   }
   leave_out_partial_stripes(sinogram);
   return std::ssize(sinogram.values);
+}
+
+CorrectionPointer make_stripe_filter(const RawInput& /*input*/, const Settings& settings) {
+  return settings.rings ? correction_from(remove_stripes) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -1,20 +1,13 @@
-// Corrections that the user describes in full: binning, shifts and the beam-hardening polynomial.
+// Moves each view back to where it would be if the sample had not been displaced.
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ranges>
 
-#include "resqtomo/app/corrections.hpp"
+#include "corrections/correction.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::app {
-
-void correct_beam_hardening(Sinogram& sinogram, std::span<const double> coefficients) {
-  for (float& value : sinogram.values) {
-    double sum = 0;
-    for (const double coefficient : std::views::reverse(coefficients)) sum = (sum + coefficient) * value;
-    value = static_cast<float>(sum);
-  }
-}
 
 void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
   const Index columns = sinogram.columns;
@@ -40,25 +33,24 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
   }
 }
 
-Sinogram bin(std::span<const Sinogram> rows, Index factor) {
-  const Index views = rows.front().views;
-  const Index columns = rows.front().columns / factor;
-  Sinogram binned{.views = views,
-                  .columns = columns,
-                  .values = std::vector<float>(views * columns),
-                  .weights = std::vector<float>(views * columns)};
-  const float share = 1 / static_cast<float>(factor * std::ssize(rows));
-  for (const Sinogram& row : rows) {
-    for (Index v = 0; v < views; ++v) {
-      for (Index t = 0; t < columns * factor; ++t) {
-        binned.values[v * columns + t / factor] += share * row.values[v * row.columns + t];
-        binned.weights[v * columns + t / factor] += row.weights[v * row.columns + t];
-      }
-    }
-    binned.unusable += row.unusable;
-    for (const auto& [name, count] : row.corrections) binned.corrections[name] += count;
+CorrectionPointer make_shifts(const RawInput& input, const Settings& settings) {
+  if (settings.shifts == "off") return nullptr;
+  const datasets::Scan& scan = input.scan();
+  const bool stored = settings.shifts == "auto";
+  const std::vector<double> all = stored ? scan.shifts : datasets::read_number_list(settings.shifts).values;
+  if (!stored && std::ssize(all) != scan.views->shape().frames) {
+    throw datasets::InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each",
+                               settings.shifts, all.size(), scan.views->shape().frames)
+        .about("shifts");
   }
-  return binned;
+  if (std::ranges::all_of(all, [](double shift) { return shift == 0; })) return nullptr;
+  std::vector<double> shifts;
+  for (const Index view : input.chosen_views())
+    shifts.push_back(all[view] / static_cast<double>(settings.bin));
+  return correction_from([shifts](Sinogram& sinogram) {
+    undo_shifts(sinogram, shifts);
+    return std::ssize(sinogram.values);
+  });
 }
 
 }  // namespace resqtomo::app

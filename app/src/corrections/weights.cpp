@@ -1,10 +1,18 @@
 // How much each sample counts: the inverse of its variance.
-#include "resqtomo/app/corrections.hpp"
-#include "resqtomo/app/estimates.hpp"
+#include "corrections/correction.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
 namespace {
+
+/// Line integrals are clipped to this range, in which a weight stays a normal float.
+constexpr float kLeastIntegral = -10;
+constexpr float kMostIntegral = 30;
+
+/// The error of square pixels counts for at most this many times the photons' variance, so that it stays
+/// finite.
+constexpr double kMostMismatch = 1e6;
 
 /// Sums by view, added in order, are the same on any number of threads.
 double mean_weight(const Sinogram& sinogram) {
@@ -27,7 +35,7 @@ void weight_by_photons(Sinogram& sinogram) {
       median_of_five(sinogram.view(v), smooth);
       float* weights = &sinogram.weights[v * sinogram.columns];
       for (Index t = 0; t < sinogram.columns; ++t)
-        weights[t] *= std::exp(-std::clamp(smooth[t], -10.0F, 30.0F));
+        weights[t] *= std::exp(-std::clamp(smooth[t], kLeastIntegral, kMostIntegral));
     }
   }
 }
@@ -37,12 +45,30 @@ void temper_weights(Sinogram& sinogram) {
   const double mismatch = typical_attenuation(find_shadow(sinogram));
   // In the units of 1 / weight. Data with no noise at all gets even weights.
   const auto variance = static_cast<float>(
-      std::min(std::pow(mismatch / (noise + 1e-300), 2), 1e6 / (mean_weight(sinogram) + 1e-20)));
+      std::min(std::pow(mismatch / (noise + 1e-300), 2), kMostMismatch / (mean_weight(sinogram) + 1e-20)));
 #pragma omp parallel for schedule(static)
   for (float& weight : sinogram.weights) weight /= 1 + weight * variance;
   const auto average = static_cast<float>(mean_weight(sinogram));
 #pragma omp parallel for schedule(static)
   for (float& weight : sinogram.weights) weight = weight > 0 ? weight / average : 0;
+}
+
+CorrectionPointer make_photon_weights(const RawInput& input, const Settings& settings) {
+  // The search for zingers needs each sample's noise even if the solve is not weighted.
+  if (input.kind() == datasets::Kind::attenuation || !(settings.weighting || settings.zingers))
+    return nullptr;
+  return correction_from([](Sinogram& sinogram) {
+    weight_by_photons(sinogram);
+    return Index{0};  // The last step of the weighting reports it.
+  });
+}
+
+CorrectionPointer make_tempered_weights(const RawInput& input, const Settings& settings) {
+  if (input.kind() == datasets::Kind::attenuation || !settings.weighting) return nullptr;
+  return correction_from([](Sinogram& sinogram) {
+    temper_weights(sinogram);
+    return std::ssize(sinogram.values);
+  });
 }
 
 }  // namespace resqtomo::app

@@ -1,14 +1,25 @@
-// Samples that the detector got wrong, although they look like valid counts.
+// A zinger is a single sample that a stray photon has made far too bright.
 #include <array>
 
-#include "resqtomo/app/corrections.hpp"
-#include "resqtomo/app/estimates.hpp"
+#include "corrections/correction.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
 namespace {
 
 constexpr float kSigmas = 5.5F;  // Normal noise passes this once in 50 million samples.
+
+/// A zinger must dip by this many times the spread of its neighbours.
+constexpr float kIsolation = 3;
+
+/// Dips below this share of the contrast do little harm, and could be the object's.
+constexpr float kFaintestShare = 0.05F;
+
+/// A view less the mean of the two beside it has `sqrt(1.5)` times the noise, and shows the object's motion
+/// too.
+constexpr float kNoiseOfChange = 1.25F;
+constexpr float kFaintestChange = 2;
 
 /// How far a sample's neighbours stray from `level`. The farthest does not count: it may be a zinger too.
 float spread_around(std::span<const float> view, Index t, float level) {
@@ -29,7 +40,7 @@ Index leave_out_dips(std::span<const float> view, std::span<const float> line, f
     const float depth = level[t] - line[t];
     if (depth <= faintest || depth * depth * weights[t] <= noise * noise) continue;
     // A gap between two parts of the object is bright too, but its walls slope.
-    if (depth <= 3 * spread_around(line, t, level[t])) continue;
+    if (depth <= kIsolation * spread_around(line, t, level[t])) continue;
     // The foot of an edge that moves dips too, but is no brighter than the air beside it.
     const auto beside = [&](Index step) {
       return view[std::clamp<Index>(t + step, 0, std::ssize(view) - 1)];
@@ -49,7 +60,7 @@ Index remove_zingers(Sinogram& sinogram) {
   if (sinogram.columns < 16) return 0;
   const float noise = kSigmas * static_cast<float>(sample_noise(sinogram));
   const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
-  const float faintest = 0.05F * (most - least);  // Fainter ones do little harm, and could be the object's.
+  const float faintest = kFaintestShare * (most - least);
   Index found = 0;
 #pragma omp parallel reduction(+ : found)
   {
@@ -65,28 +76,16 @@ Index remove_zingers(Sinogram& sinogram) {
       const std::span<const float> before = sinogram.view(v > 0 ? v - 1 : 1);
       const std::span<const float> after = sinogram.view(v + 1 < sinogram.views ? v + 1 : v - 1);
       for (Index t = 0; t < sinogram.columns; ++t) change[t] = view[t] - (before[t] + after[t]) / 2;
-      found += leave_out_dips(view, change, 1.25F * noise, 2 * faintest, level, weights);
+      found +=
+          leave_out_dips(view, change, kNoiseOfChange * noise, kFaintestChange * faintest, level, weights);
     }
   }
   if (found > 0) fill_gaps(sinogram);
   return found;
 }
 
-Index remove_dying_columns(Sinogram& sinogram) {
-  if (sinogram.unusable == 0) return 0;
-  std::vector<float> lost(sinogram.columns);
-  for (Index i = 0; i < std::ssize(sinogram.weights); ++i)
-    lost[i % sinogram.columns] += sinogram.weights[i] == 0 ? 1 : 0;
-  // Behind an opaque part the neighbours lose samples as well, and those columns are sound.
-  const std::vector<float> usual = running_median(lost, 3);
-  Index found = 0;
-  for (Index t = 0; t < sinogram.columns; ++t) {
-    if (lost[t] < 4 * usual[t] + std::max(6.0F, 0.04F * static_cast<float>(sinogram.views))) continue;
-    found += sinogram.views - static_cast<Index>(lost[t]);
-    for (Index v = 0; v < sinogram.views; ++v) sinogram.weights[v * sinogram.columns + t] = 0;
-  }
-  if (found > 0) fill_gaps(sinogram);
-  return found;
+CorrectionPointer make_zingers(const RawInput& /*input*/, const Settings& settings) {
+  return settings.zingers ? correction_from(remove_zingers) : nullptr;
 }
 
 }  // namespace resqtomo::app

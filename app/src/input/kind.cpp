@@ -1,5 +1,5 @@
-#include "resqtomo/app/estimates.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -13,11 +13,32 @@ constexpr const char* kHollow =
 
 using datasets::Kind;
 
+/// A level is measured in about this many views. An edge is this part of the detector's width.
+constexpr Index kLevelViews = 128;
+constexpr Index kEdgeParts = 40;
+
+/// The range of the values is taken between these quantiles, which bad pixels do not move.
+constexpr double kLowQuantile = 0.01;
+constexpr double kHighQuantile = 0.99;
+
+/// Shares of that range: an edge is bright above `kBright`, among the highest values above `kHighest`, and
+/// zero below `kZero`. Values below `-kNegative` of the highest are too negative for an intensity with noise.
+constexpr float kBright = 0.85F;
+constexpr float kHighest = 0.75F;
+constexpr float kZero = 0.02F;
+constexpr float kNegative = 0.05F;
+
+/// The highest transmission lies between these, even under a flat that fits badly. Air is within
+/// `kAirTolerance` of 1.
+constexpr float kLeastTransmission = 0.2F;
+constexpr float kMostTransmission = 2;
+constexpr float kAirTolerance = 0.2F;
+
 /// The median of the finite values in some columns, from a few hundred views at most.
 float level_of(std::span<const float> row, Index columns, Index first, Index count, double share = 0.5) {
   const Index views = std::ssize(row) / columns;
   std::vector<float> values;
-  for (Index v = 0; v < views; v += 1 + views / 128) {
+  for (Index v = 0; v < views; v += 1 + views / kLevelViews) {
     std::ranges::copy_if(row.subspan(v * columns + first, count), std::back_inserter(values),
                          [](float value) { return std::isfinite(value); });
   }
@@ -31,15 +52,16 @@ Index padding(std::span<const float> row, Index columns, bool right) {
   Index zeros = 0;
   while (zeros < columns / 4 && level(zeros) == 0) ++zeros;
   if (zeros == 0 || columns < 16) return 0;
-  const float bright = 0.85F * level_of(row, columns, 0, columns, 0.99);
-  return bright > 0 && level(zeros) > bright && level(zeros + std::max<Index>(4, columns / 40)) > bright
+  const float bright = kBright * level_of(row, columns, 0, columns, kHighQuantile);
+  return bright > 0 && level(zeros) > bright &&
+                 level(zeros + std::max<Index>(4, columns / kEdgeParts)) > bright
              ? zeros
              : 0;
 }
 
 /// The levels at the two ends of the detector, the lower first.
 std::pair<float, float> edge_levels(std::span<const float> row, Index columns) {
-  const Index width = std::max<Index>(1, columns / 40);
+  const Index width = std::max<Index>(1, columns / kEdgeParts);
   return std::minmax({level_of(row, columns, padding(row, columns, false), width),
                       level_of(row, columns, columns - padding(row, columns, true) - width, width)});
 }
@@ -49,24 +71,24 @@ std::pair<float, float> edge_levels(std::span<const float> row, Index columns) {
 KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row) {
   if (scan.flats) return {Kind::counts, "the scan has flats"};
   const Index columns = scan.views->shape().columns;
-  const float low = level_of(row, columns, 0, columns, 0.01);
-  const float high = level_of(row, columns, 0, columns, 0.99);
-  const bool near_one = high < 2 && !scan.views->info().integer_limit;
+  const float low = level_of(row, columns, 0, columns, kLowQuantile);
+  const float high = level_of(row, columns, 0, columns, kHighQuantile);
+  const bool near_one = high < kMostTransmission && !scan.views->info().integer_limit;
   if (scan.stated_kind && (scan.stated_kind != Kind::transmission || near_one))
     return {*scan.stated_kind, "the file says so"};
   if (scan.darks) return {Kind::counts, "the scan has darks"};
 
   // Air is at the edges: the brightest part of an intensity, and the least of an attenuation.
   const auto [dim_edge, bright_edge] = edge_levels(row, columns);
-  const char* inverted = dim_edge > low + 0.75F * (high - low) ? kInverted : "";
+  const char* inverted = dim_edge > low + kHighest * (high - low) ? kInverted : "";
   if (high <= 0) return {Kind::attenuation, "it is not positive", inverted};
   const float middle = (low + high) / 2;
-  const bool zero_edge = std::abs(dim_edge) < 0.02F * (high - low);
+  const bool zero_edge = std::abs(dim_edge) < kZero * (high - low);
   if (bright_edge < middle || (dim_edge < middle && zero_edge))
     return {Kind::attenuation, "its edges are lower than its middle"};
-  if (low < -0.05F * high) return {Kind::attenuation, "many of its values are negative", inverted};
-  const char* hollow = near_one && std::abs(bright_edge - 1) > 0.2F ? kHollow : "";
-  if (near_one && high > 0.2F)
+  if (low < -kNegative * high) return {Kind::attenuation, "many of its values are negative", inverted};
+  const char* hollow = near_one && std::abs(bright_edge - 1) > kAirTolerance ? kHollow : "";
+  if (near_one && high > kLeastTransmission)
     return {Kind::transmission, "its edges are bright and its values are at most about 1", hollow};
   return {Kind::counts, "its edges are bright", hollow};
 }

@@ -2,14 +2,26 @@
 #include <array>
 #include <optional>
 
-#include "resqtomo/app/estimates.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
 namespace {
 
 constexpr std::array<float, 5> kStencil{1, -4, 6, -4, 1};
+
+/// About this many samples, from this many views, give the noise to a percent.
 constexpr Index kMostViews = 256;
+constexpr Index kMostSamples = 40'000;
+
+/// A patch is one column in `kPatchViews` views, at up to `kPatchColumns` places. Those below the quantile
+/// `kCalmest` of their variances are taken to hold no structure.
+constexpr Index kPatchViews = 16;
+constexpr Index kPatchColumns = 256;
+constexpr double kCalmest = 0.08;
+
+/// The sums that show correlated noise are of this many columns, which is wider than a scintillator's blur.
+constexpr Index kCoarseWidth = 4;
 
 /// The fourth difference of five sums of `width` samples from `t` on, scaled so that white noise of unit
 /// variance in `sqrt(weight) * value` gives unit variance. Nothing if a sample is left out.
@@ -29,7 +41,7 @@ std::optional<float> difference(const Sinogram& sinogram, Index view, Index t, I
 
 double median_noise(const Sinogram& sinogram, float threshold) {
   std::vector<float> sizes;
-  const Index step = 1 + std::min(sinogram.views, kMostViews) * sinogram.columns / 40'000;
+  const Index step = 1 + std::min(sinogram.views, kMostViews) * sinogram.columns / kMostSamples;
   for (Index v = 0; v < sinogram.views; v += 1 + sinogram.views / kMostViews) {
     for (Index t = v % step; t + 5 <= sinogram.columns; t += step) {
       if (sinogram.view(v)[t + 2] < threshold) continue;
@@ -42,12 +54,12 @@ double median_noise(const Sinogram& sinogram, float threshold) {
 /// The variance in the calmest patches of a few views each, where the object adds least. It is too low by a
 /// factor that is the same for every width.
 double calmest_variance(const Sinogram& sinogram, Index width) {
-  const Index patch = std::min<Index>(16, sinogram.views);
+  const Index patch = std::min<Index>(kPatchViews, sinogram.views);
   const Index patches = std::min(sinogram.views, kMostViews) / patch;
   std::vector<float> variances;
   for (Index i = 0; i < patches; ++i) {
     const Index first = share_begin(i, patches, sinogram.views);
-    for (Index t = 0; t + 5 * width <= sinogram.columns; t += 2 + sinogram.columns / 256) {
+    for (Index t = 0; t + 5 * width <= sinogram.columns; t += 2 + sinogram.columns / kPatchColumns) {
       float sum = 0;
       Index count = 0;
       for (Index v = first; v < first + patch; ++v) {
@@ -58,7 +70,7 @@ double calmest_variance(const Sinogram& sinogram, Index width) {
       if (sum > 0 && 4 * count > 3 * patch) variances.push_back(sum / static_cast<float>(count));
     }
   }
-  return quantile(std::move(variances), 0.08);
+  return quantile(std::move(variances), kCalmest);
 }
 
 }  // namespace
@@ -70,9 +82,9 @@ double sample_noise(const Sinogram& sinogram) {
 Noise estimate_noise(const Sinogram& sinogram, float threshold) {
   // A scintillator spreads each photon over a few pixels. That hides noise from differences of neighbours,
   // but not from those of sums, and it is the sums that make blotches.
-  constexpr double kMostCorrelation = 8;
+  constexpr double kMostCorrelation = 8;  // More than this comes from structure.
   const double fine = calmest_variance(sinogram, 1);
-  const double coarse = calmest_variance(sinogram, 4);
+  const double coarse = calmest_variance(sinogram, kCoarseWidth);
   return {.sigma = median_noise(sinogram, threshold),
           .correlation = fine > 0 ? std::clamp(std::sqrt(coarse / fine), 1.0, kMostCorrelation) : 1};
 }

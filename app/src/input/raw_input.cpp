@@ -1,14 +1,12 @@
-#include "resqtomo/app/input.hpp"
+#include "resqtomo/app/raw_input.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "input/statistics.hpp"
-#include "resqtomo/app/estimates.hpp"
+#include "resqtomo/app/measures.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -17,126 +15,104 @@ using datasets::InputError;
 using datasets::Interval;
 using datasets::Kind;
 
-/// `--plain` overrules the switches of the corrections. What the user says about the data, such as a mask,
-/// stays.
-Settings without_corrections(Settings settings) {
-  settings.zingers = settings.dead_columns = settings.air = settings.flat_drift = settings.weighting =
-      settings.rings = false;
-  settings.shifts = "off";
-  settings.beam_hardening.clear();
-  settings.paganin.reset();
-  return settings;
+/// Frames are read in batches of about this many samples, so that the buffer stays in the cache.
+constexpr Index kBatchSamples = Index{1} << 19;
+
+/// A file whose pieces span at most this many rows can be read row by row without much waste.
+constexpr Index kThinPiece = 2;
+
+/// Appends the cropped lines of each row to `rows[i].*member`, reading a bounded number of frames at a time.
+void gather(const datasets::Stack& stack, Interval rows, Interval crop, std::vector<RawRow>& raw,
+            std::vector<float> RawRow::* member) {
+  if (!stack) return;
+  const datasets::Shape& shape = stack->shape();
+  for (RawRow& row : raw) (row.*member).reserve(shape.frames * crop.count);
+  const Index depth = std::min(stack->info().piece.frames, shape.frames);
+  const Index batch = std::max<Index>(1, kBatchSamples / (rows.count * shape.columns) / depth) * depth;
+  std::vector<float> values;
+  for (Index first = 0; first < shape.frames; first += batch) {
+    const Index frames = std::min(batch, shape.frames - first);
+    values.resize(frames * rows.count * shape.columns);
+    stack->read({first, frames}, rows, values);
+    for (Index line = 0; line < frames * rows.count; ++line) {
+      std::vector<float>& target = raw[line % rows.count].*member;
+      const auto begin = values.begin() + line * shape.columns + crop.first;
+      target.insert(target.end(), begin, begin + crop.count);
+    }
+  }
 }
 
-double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
-  if (!pixel_size_m)
-    throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size")
-        .about("pixel-size");
-  constexpr double kMetresTimesKev = 1.23984198e-9;  // A photon's wavelength times its energy.
-  const double wavelength = kMetresTimesKev / settings.energy_kev.value_or(1);
-  const double length = std::sqrt(settings.distance_m.value_or(0) * wavelength *
-                                  settings.paganin.value_or(0) / (4 * std::numbers::pi)) /
-                        *pixel_size_m;
-  if (!(length > 1e-3 && length < 500)) {
-    throw InputError("--paganin would blur over {:.3g} pixels; check --energy, --distance and --pixel-size",
-                     length)
-        .about("paganin");
-  }
-  return length;
-}
+Index frames_of(const datasets::Stack& stack) { return stack ? stack->shape().frames : 0; }
 
 }  // namespace
 
-Input::Input(datasets::Scan scan, const Settings& settings)
-    : scan_(std::move(scan)),
-      settings_(settings.plain ? without_corrections(settings) : settings),
-      assumptions_(scan_.assumptions) {
+RawInput::RawInput(datasets::Scan scan, const Settings& settings)
+    : scan_(std::move(scan)), bin_(settings.bin), assumptions_(scan_.assumptions) {
   validate(settings);
   if (settings.pixel_size_m) scan_.pixel_size_m = settings.pixel_size_m;
-  choose_columns();
-  choose_views();
-  choose_normalization();
+  choose_columns(settings);
+  choose_views(settings);
+  choose_levels(settings);
   assumptions_.insert(assumptions_.end(), warnings().begin(), warnings().end());
-  if (settings_.paganin) paganin_.emplace(paganin_length(settings_, scan_.pixel_size_m));
 }
 
-void Input::choose_columns() {
+void RawInput::choose_columns(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
-  const std::vector<Index> kept = select(settings_.crop, shape.columns, "--crop");
+  const std::vector<Index> kept = select(settings.crop, shape.columns, "--crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
-    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings_.crop,
+    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings.crop,
                      shape.columns, shape.columns)
         .about("crop");
   }
   crop_ = {kept.front(), std::ssize(kept)};
   if (columns() == 0)
-    throw InputError("--bin {} is more than the scan's {} columns", settings_.bin, crop_.count).about("bin");
-  if (settings_.mask.empty()) return;
-  mask_ = datasets::open_array(settings_.mask);
+    throw InputError("--bin {} is more than the scan's {} columns", bin_, crop_.count).about("bin");
+  if (settings.mask.empty()) return;
+  mask_ = datasets::open_array(settings.mask);
   const datasets::Shape& mask = mask_->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
     throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",
-                     settings_.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
+                     settings.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
         .about("mask");
   }
 }
 
-void Input::choose_views() {
+void RawInput::choose_views(const Settings& settings) {
   const Index recorded = scan_.views->shape().frames;
-  std::vector<Index> chosen = select(settings_.views, recorded, "--views");
-  if (!settings_.skip_views.empty()) {
-    std::vector<Index> skipped = select(settings_.skip_views, recorded, "--skip-views");
+  std::vector<Index> chosen = select(settings.views, recorded, "--views");
+  if (!settings.skip_views.empty()) {
+    std::vector<Index> skipped = select(settings.skip_views, recorded, "--skip-views");
     std::ranges::sort(skipped);
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
   if (chosen.empty())
     throw InputError("--views and --skip-views leave none of the scan's {} views", recorded).about("views");
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
-  if (settings_.flat_drift) {
-    normalization_.flat_times = scan_.flat_times;
-    normalization_.view_times.assign(chosen.begin(), chosen.end());
-  }
-  choose_shifts(chosen);
+  chosen_views_ = chosen;
   views_ = datasets::select_frames(scan_.views, std::move(chosen));
 }
 
-void Input::choose_shifts(const std::vector<Index>& chosen) {
-  if (settings_.shifts == "off") return;
-  const bool stored = settings_.shifts == "auto";
-  const std::vector<double> shifts =
-      stored ? scan_.shifts : datasets::read_number_list(settings_.shifts).values;
-  if (!stored && std::ssize(shifts) != scan_.views->shape().frames) {
-    throw InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each",
-                     settings_.shifts, shifts.size(), scan_.views->shape().frames)
-        .about("shifts");
-  }
-  if (std::ranges::all_of(shifts, [](double shift) { return shift == 0; })) return;
-  for (const Index view : chosen) shifts_.push_back(shifts[view] / static_cast<double>(settings_.bin));
-}
-
-void Input::choose_normalization() {
+void RawInput::choose_levels(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
   const Interval middle{shape.rows / 2, 1};
   std::vector<float> row;  // Only a scan without flats must be judged by its values.
-  if (!scan_.flats && settings_.kind.value_or(Kind::counts) == Kind::counts)
+  if (!scan_.flats && settings.kind.value_or(Kind::counts) == Kind::counts)
     row = scan_.views->read({0, shape.frames}, middle);
-  if (!settings_.kind) {
+  kind_ = settings.kind.value_or(Kind::counts);
+  if (!settings.kind) {
     const KindEstimate estimate = estimate_kind(scan_, row);
-    settings_.kind = estimate.kind;
+    kind_ = estimate.kind;
     assumptions_.push_back(fmt::format("The values are taken as {}, because {} (--kind).",
                                        to_string(estimate.kind), estimate.reason));
     if (!estimate.doubt.empty()) scan_.warnings.push_back(estimate.doubt);
   }
-  normalization_.kind = settings_.kind.value_or(Kind::counts);
-  normalization_.robust = settings_.zingers;
-  normalization_.drops_unlit = settings_.dead_columns;
   const double limit =
-      normalization_.kind == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
-  normalization_.saturation = static_cast<float>(settings_.saturation.value_or(limit));
-  if (normalization_.kind != Kind::counts) return;
+      kind_ == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
+  saturation_ = static_cast<float>(settings.saturation.value_or(limit));
+  if (kind_ != Kind::counts) return;
   if (scan_.flats) {
     if (const auto level =
-            settings_.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
+            settings.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
         level && *level < limit) {
       scan_.warnings.push_back(
           fmt::format("The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
@@ -147,31 +123,80 @@ void Input::choose_normalization() {
   }
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
-  normalization_.open_beam = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
-  if (!(normalization_.open_beam > 0)) {
+  open_beam_ = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
+  if (!(open_beam_ > 0)) {
     throw InputError(
         "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation")
         .about("flats");
   }
   assumptions_.push_back(fmt::format(
       "There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",
-      normalization_.open_beam));
+      open_beam_));
 }
 
-std::optional<double> Input::pixel_size_m() const {
-  return scan_.pixel_size_m ? std::optional(*scan_.pixel_size_m * static_cast<double>(settings_.bin))
-                            : std::nullopt;
+std::optional<double> RawInput::pixel_size_m() const {
+  return scan_.pixel_size_m ? std::optional(*scan_.pixel_size_m * static_cast<double>(bin_)) : std::nullopt;
 }
 
-double Input::to_detector(double column) const {
-  return static_cast<double>(crop_.first) + (column + 0.5) * static_cast<double>(settings_.bin) - 0.5;
+double RawInput::to_detector(double column) const {
+  return static_cast<double>(crop_.first) + (column + 0.5) * static_cast<double>(bin_) - 0.5;
 }
 
-double Input::from_detector(double column) const {
-  return (column - to_detector(0)) / static_cast<double>(settings_.bin);
+double RawInput::from_detector(double column) const {
+  return (column - to_detector(0)) / static_cast<double>(bin_);
 }
 
-std::vector<std::filesystem::path> files_read(const Input& input, const Settings& settings) {
+std::vector<RawRow> RawInput::read_raw(Interval rows) const {
+  std::vector<RawRow> raw(rows.count, {.columns = crop_.count});
+  gather(views_, rows, crop_, raw, &RawRow::views);
+  if (kind() == Kind::counts) {
+    gather(scan_.flats, rows, crop_, raw, &RawRow::flats);
+    gather(scan_.darks, rows, crop_, raw, &RawRow::darks);
+  }
+  for (Index i = 0; mask_ && i < rows.count; ++i) {
+    const std::vector<float> line =
+        mask_->read({0, 1}, {std::min(rows.first + i, mask_->shape().rows - 1), 1});
+    for (Index t = 0; t < crop_.count; ++t) raw[i].masked.push_back(line[crop_.first + t] != 0 ? 1 : 0);
+  }
+  return raw;
+}
+
+RawInput::ReadingCost RawInput::raw_reading_cost(Index copies, Index reach) const {
+  constexpr Index kFloat = sizeof(float);
+  const datasets::StackInfo& info = views_->info();
+  const Index frames = views() + frames_of(scan_.flats) + frames_of(scan_.darks);
+  const Index row = kFloat * frames * crop_.count * copies;
+  const Index batch = kFloat * std::min(info.piece.frames, frames) * info.shape.columns;
+  const Index beyond = std::min(2 * reach, info.shape.rows);
+  return {.per_slice = row_bin() * (row + batch),
+          .per_block = beyond * (row + batch) + 2 * kFloat * std::min(kBatchSamples, info.shape.count()),
+          // A piece is held as it was stored, decoded with room to spare, and as floats.
+          .decoding = 4 * kFloat * info.piece.count()};
+}
+
+bool RawInput::needs_staging(Index block) const {
+  const Index band = views_->info().piece.rows;
+  // Staging pays if a piece holds over half a block, or over an eighth of the detector.
+  return band > kThinPiece && 2 * band > std::min(block * row_bin(), views_->shape().rows / 4);
+}
+
+void RawInput::stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging) {
+  views_ = stage_rows(views_, lines, staging);
+  for (datasets::Stack* stack : {&scan_.flats, &scan_.darks, &mask_}) {
+    if (*stack && (*stack)->info().piece.rows > kThinPiece && (*stack)->shape().rows == views_->shape().rows)
+      *stack = stage_rows(*stack, lines, {staging.folder, staging.memory});
+  }
+}
+
+Index RawInput::staged_detector_bytes(Index lines) const {
+  Index bytes = 0;
+  for (const datasets::Stack& stack : {views_, scan_.flats, scan_.darks})
+    bytes +=
+        stack && stack->info().piece.rows > kThinPiece ? datasets::staged_bytes(stack->info(), lines) : 0;
+  return bytes;
+}
+
+std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings) {
   std::vector<std::filesystem::path> files = named_files(settings);
   files.insert(files.end(), input.scan().files.begin(), input.scan().files.end());
   return files;

@@ -1,11 +1,26 @@
-#include "resqtomo/app/estimates.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
+namespace {
+
+/// Views are averaged in groups, to lower the noise. In 5 degrees the shadow moves little.
+constexpr Index kViewsAveraged = 4;
+constexpr Index kMostAverages = 36;
+
+/// A column is in the shadow above this share of the peak, and this many times the noise.
+constexpr double kShadowShare = 0.04;
+constexpr double kShadowSigmas = 3;
+
+/// The axis counts as central if the nearer end of the shadow is at this share of the farther one's distance.
+constexpr double kNearlyCentral = 0.8;
+
+}  // namespace
 
 Shadow find_shadow(const Sinogram& sinogram) {
   const Index columns = sinogram.columns;
-  const Sinogram groups = average_views(sinogram, std::clamp<Index>(sinogram.views / 4, 1, 36));
+  const Sinogram groups =
+      average_views(sinogram, std::clamp<Index>(sinogram.views / kViewsAveraged, 1, kMostAverages));
   std::vector<float> deepest(columns, std::numeric_limits<float>::lowest());
   std::vector<float> smooth(columns);
   std::vector<float> roughness;
@@ -18,8 +33,8 @@ Shadow find_shadow(const Sinogram& sinogram) {
   }
 
   Shadow shadow{.peak = std::max(0.0F, std::ranges::max(deepest))};
-  const double threshold =
-      std::max(0.04 * shadow.peak, 3 * kSigmaPerMedian * median(roughness) / std::sqrt(6));
+  const double threshold = std::max(kShadowShare * shadow.peak,
+                                    kShadowSigmas * kSigmaPerMedian * median(roughness) / std::sqrt(6));
   const auto in_shadow = [&](float value) { return value > threshold; };
   if (std::ranges::none_of(deepest, in_shadow)) return shadow;
   shadow.first = std::ranges::find_if(deepest, in_shadow) - deepest.begin();
@@ -69,8 +84,8 @@ double object_radius(const Shadow& shadow, double center, Index columns) {
   // An even disc of radius R has the shadow peak sqrt(1 - t^2 / R^2), which the value at an edge solves for
   // R.
   const auto beyond = [](double distance, double edge) {
-    constexpr double kMargin = 1.05;
-    constexpr double kWidest = 2;
+    constexpr double kMargin = 1.05;  // A grid that is too narrow does more harm than one too wide.
+    constexpr double kWidest = 2;     // Beyond this the data say almost nothing, and the cost is fourfold.
     return distance * std::min(kWidest, kMargin / std::sqrt(std::max(1 - edge * edge, 1e-6)));
   };
   // Over the nearer edge the object may well leave: the farther one then shows how far it reaches.
@@ -80,8 +95,9 @@ double object_radius(const Shadow& shadow, double center, Index columns) {
   const double far = left_is_far ? left : right;
   const double near = left_is_far ? right : left;
   if (far_edge > 0)
-    return std::max(beyond(far, far_edge), near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : 0);
-  return std::max(far, near_edge > 0 && near > 0.8 * far ? beyond(near, near_edge) : near);
+    return std::max(beyond(far, far_edge),
+                    near_edge > 0 && near > kNearlyCentral * far ? beyond(near, near_edge) : 0);
+  return std::max(far, near_edge > 0 && near > kNearlyCentral * far ? beyond(near, near_edge) : near);
 }
 
 }  // namespace resqtomo::app

@@ -36,7 +36,7 @@ std::vector<float> recenter(std::span<const float> image, Index width, Index siz
   return result;
 }
 
-Priors::Priors(const Plan& plan)
+Constraints::Constraints(const Plan& plan)
     : plan_(plan),
       lower_(open(plan.settings.lower.file, "lower")),
       upper_(open(plan.settings.upper.file, "upper")) {
@@ -49,7 +49,7 @@ Priors::Priors(const Plan& plan)
   support_ = open(support, "support");
 }
 
-datasets::Stack Priors::open(const std::string& file, const char* setting) const {
+datasets::Stack Constraints::open(const std::string& file, const char* setting) const {
   if (file.empty()) return nullptr;
   datasets::Stack stack = datasets::open_array(file);
   const auto [frames, rows, columns] = stack->shape();
@@ -69,18 +69,18 @@ datasets::Stack Priors::open(const std::string& file, const char* setting) const
   return stack;
 }
 
-std::vector<float> Priors::read(const datasets::Stack& stack, Index row, float beyond) const {
+std::vector<float> Constraints::read(const datasets::Stack& stack, Index row, float beyond) const {
   const Index frames = stack->shape().frames;
   const Index frame =
       frames == plan_.rows ? row : std::ranges::find(plan_.slices, row) - plan_.slices.begin();
   return recenter(stack->read_frame(frames == 1 ? 0 : frame), plan_.size, plan_.grid, beyond);
 }
 
-projectors::Support Priors::outline() const {
+projectors::Support Constraints::outline() const {
   return plan_.settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
 }
 
-Bounds Priors::bounds(Index row) const {
+Bounds Constraints::bounds(Index row) const {
   const Index n = plan_.grid;
   const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kUnbounded),
                                            plan_.settings.upper.number.value_or(kUnbounded));

@@ -11,11 +11,11 @@ namespace resqtomo::app {
 /// The middle `size` by `size` of a square image, with `fill` where that is beyond it.
 std::vector<float> recenter(std::span<const float> image, Index width, Index size, float fill);
 
-/// What is known before the data: each pixel's bounds, and the support. Files describe the written image.
-class Priors {
+/// Each pixel's bounds, and the support. Files describe the written image.
+class Constraints {
  public:
   /// Opens the files that the plan names. Throws InputError if they do not fit it.
-  explicit Priors(const Plan& plan);
+  explicit Constraints(const Plan& plan);
 
   /// The part of the support that a projector can skip.
   [[nodiscard]] projectors::Support outline() const;

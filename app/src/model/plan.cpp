@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "input/statistics.hpp"
+#include "model/prior.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/projectors/projector.hpp"
@@ -12,10 +13,19 @@ namespace {
 
 using datasets::InputError;
 
+/// A lean is worth a warning if it moves the axis by this many columns across the chosen slices.
+constexpr double kVisibleLean = 0.5;
+
+/// A row whose shadow is fainter than this share of the deepest shows only the unevenness of the beam.
+constexpr double kEmptyRow = 0.04;
+
+/// A full turn whose farther edge is beyond this share of the detector from the axis was offset on purpose.
+constexpr double kOffsetScan = 0.55;
+
 /// A centre that is given holds for every row, unless a tilt is given too.
 void warn_of_tilt(const AxisLine& found, Plan& plan) {
   const auto [top, bottom] = std::ranges::minmax(plan.slices);
-  if (!found.sure || std::abs(found.slope) * static_cast<double>(bottom - top) < 0.5) return;
+  if (!found.sure || std::abs(found.slope) * static_cast<double>(bottom - top) < kVisibleLean) return;
   plan.warnings.push_back(
       fmt::format("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
                   datasets::to_degrees(std::atan(found.slope))));
@@ -96,8 +106,7 @@ void choose_grid(const Survey& survey, Plan& plan) {
   double deepest = 0;
   for (const auto& [row, shadow] : survey.shadows) deepest = std::max(deepest, shadow.peak);
   for (const auto& [row, shadow] : survey.shadows) {
-    // What shows in an empty row is the beam's unevenness.
-    if (shadow.peak >= 0.04 * deepest)
+    if (shadow.peak >= kEmptyRow * deepest)
       radius = std::max(radius, object_radius(shadow, plan.centers[row], plan.columns));
     reach = std::max({reach, plan.centers[row] + 0.5, columns - 0.5 - plan.centers[row]});
   }
@@ -105,24 +114,13 @@ void choose_grid(const Survey& survey, Plan& plan) {
     return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2;
   };
   const bool wide = radius > columns / 2 + 1;
-  if (wide && !settings.size && reach > 0.55 * columns && projectors::is_full_turn(plan.angles_radians)) {
+  if (wide && !settings.size && reach > kOffsetScan * columns &&
+      projectors::is_full_turn(plan.angles_radians)) {
     plan.size = width_for(reach, plan.columns);
   }
   // The written image is the middle of the grid, so their widths must differ by whole pixels on each side.
   plan.grid = width_for(wide ? std::max(radius, reach) : columns / 2, plan.size);
   if (wide) plan.corrections.emplace_back("widen");
-}
-
-/// The weight at which the regulariser holds back the noise that back-projection gathers in a pixel.
-double automatic_weight(const Survey& survey, Regularizer regularizer, Index views) {
-  // Even exact data differs from that of square pixels, by a share of a pixel's value.
-  const double mismatch = 0.55 * survey.attenuation * survey.ray_weight;
-  const double total_variation =
-      1.3 * std::hypot(survey.noise, mismatch) * std::sqrt(static_cast<double>(views));
-  if (regularizer == Regularizer::tv || total_variation == 0) return total_variation;
-  // A quadratic term pulls as hard as total variation does at a difference of about this size.
-  const double attenuation = std::max(survey.attenuation, 0.01 * survey.noise);
-  return total_variation / (attenuation * (regularizer == Regularizer::smooth ? 0.5 : 1));
 }
 
 void choose_model(const Survey& survey, Plan& plan) {
@@ -145,8 +143,8 @@ void choose_model(const Survey& survey, Plan& plan) {
   }
   if (settings.regularizer == Regularizer::none) settings.weight = 0;
   if (!settings.weight) {
-    settings.weight =
-        settings.strength * automatic_weight(survey, settings.regularizer, std::ssize(plan.angles_radians));
+    settings.weight = settings.strength *
+                      prior(settings.regularizer).weight_from_noise(survey, std::ssize(plan.angles_radians));
   }
   if (settings.projector == projectors::Kind::automatic) {
     settings.projector = projectors::faster_kind({plan.grid, plan.angles_radians, plan.columns});
@@ -178,8 +176,7 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
   warn_of_uneven_slices(plan);
   plan.settings.kind = input.kind();
   plan.settings.pixel_size_m = input.scan().pixel_size_m;
-  if (settings.plain && (settings.rings || settings.paganin || !settings.beam_hardening.empty() ||
-                         (settings.shifts != "auto" && settings.shifts != "off"))) {
+  if (settings.plain && asks_for_correction(settings)) {
     plan.warnings.emplace_back("--plain turns off every correction, also those that were asked for.");
   }
   if (settings.bin > 1) plan.corrections.emplace_back("bin");

@@ -7,14 +7,64 @@
 #include <Eigen/LU>
 #include <numbers>
 
-#include "resqtomo/app/estimates.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/estimates.hpp"
 
 namespace resqtomo::app {
 namespace {
 
 constexpr double kPi = std::numbers::pi;
+constexpr double kDegree = kPi / 180;
 constexpr double kUnknown = std::numeric_limits<double>::infinity();
+
+/// Views closer than this are averaged, which lowers the noise. It is under a degree, so that steps of
+/// exactly one degree stay apart.
+constexpr double kMergedAngle = 0.9 * kDegree;
+
+/// A view is compared with mirrored neighbours only if they have this share in its interpolation. With less,
+/// the comparison magnifies noise.
+constexpr double kLeastMirroredShare = 0.1;
+
+/// Pairs are used if their gap is within a factor of the tightest pair's, or is too small to matter. Beyond
+/// `kWidestGap` no view can be interpolated from its neighbours.
+constexpr double kGapFactor = 4;
+constexpr double kHarmlessGap = 2 * kDegree;
+constexpr double kWidestGap = 25 * kDegree;
+
+/// The time of the search is bounded by comparing about this many samples, though never fewer pairs than
+/// this.
+constexpr Index kComparedSamples = 32'768;
+constexpr Index kLeastPairs = 16;
+
+/// The blur's standard deviation over the distance that a point at the detector's width moves between views.
+constexpr double kBlurPerMotion = 0.15;
+
+/// Noise under a Gaussian blur is independent over `2 sqrt(pi)` standard deviations. More than
+/// `kMostIndependent` samples add no evidence, since errors of the model then outweigh the noise.
+constexpr double kIndependentBlurs = 3.5;
+constexpr double kMostIndependent = 100;
+
+/// Another centre is a rival if it is this many blurs away, and has this share of the best one's evidence.
+constexpr double kRivalDistance = 8;
+constexpr double kRivalEvidence = 0.75;
+
+/// The mirror estimate is sure only below this mismatch, where 0 is a perfect match and 1 is noise.
+constexpr double kSureMismatch = 0.4;
+
+/// The mass estimate is sure only if the views' sums agree to this share, as they do when none is truncated.
+constexpr double kMassVariation = 0.1;
+
+/// Standard errors in columns: an estimate is sure below the first, better than the detector's middle below
+/// the second, and a mirror estimate overrules the other below the third.
+constexpr double kSureError = 1;
+constexpr double kUsefulError = 5;
+constexpr double kDecisiveError = 0.15;
+
+/// A tilt is taken if it moves the axis by `kLeastLean` columns and `kLeanSigmas` times the rows' scatter.
+/// Beyond `kSteepSlope`, about 6 degrees, it is rare in a real scan.
+constexpr double kLeastLean = 0.2;
+constexpr double kLeanSigmas = 4;
+constexpr double kSteepSlope = 0.1;
 
 struct View {
   double angle;
@@ -36,7 +86,7 @@ std::vector<View> merge_views(const Sinogram& sinogram, std::span<const double> 
   std::vector<View> views;
   for (auto first = order.begin(); first != order.end();) {
     const auto end =
-        std::find_if(first, order.end(), [&](Index v) { return angle(v) > angle(*first) + 0.9 * kPi / 180; });
+        std::find_if(first, order.end(), [&](Index v) { return angle(v) > angle(*first) + kMergedAngle; });
     const auto count = static_cast<float>(end - first);
     View& view = views.emplace_back(View{0, std::vector<float>(sinogram.columns)});
     for (; first != end; ++first) {
@@ -78,7 +128,7 @@ std::vector<Pair> mirror_pairs(const std::vector<View>& views) {
     const double ahead = wrapped(after.angle - circle[i].angle) + 1e-9;
     const double mirrored_share =
         ((before.mirrored ? ahead : 0) + (after.mirrored ? behind : 0)) / (ahead + behind);
-    if (mirrored_share < 0.1) continue;
+    if (mirrored_share < kLeastMirroredShare) continue;
     Pair pair{Eigen::VectorXd::Zero(columns), Eigen::VectorXd::Zero(columns),
               ahead * behind / mirrored_share};
     const auto add = [&](const Entry& entry, double share) {
@@ -94,9 +144,10 @@ std::vector<Pair> mirror_pairs(const std::vector<View>& views) {
   }
   if (pairs.empty()) return pairs;
   const double loosest =
-      std::max(4 * std::ranges::min(pairs, {}, &Pair::gap).gap, std::pow(2 * kPi / 180, 2));
+      std::max(kGapFactor * std::ranges::min(pairs, {}, &Pair::gap).gap, kHarmlessGap * kHarmlessGap);
   std::erase_if(pairs, [&](const Pair& pair) { return pair.gap > loosest; });
-  const auto kept = std::min<Index>(std::ssize(pairs), std::max<Index>(16, 32'768 / columns));
+  const auto kept =
+      std::min<Index>(std::ssize(pairs), std::max<Index>(kLeastPairs, kComparedSamples / columns));
   for (Index i = 1; i < kept; ++i) std::swap(pairs[i], pairs[share_begin(i, kept, std::ssize(pairs))]);
   pairs.resize(kept);
   return pairs;
@@ -148,7 +199,8 @@ Eigen::ArrayXd mismatch(const std::vector<Pair>& pairs, double sigma) {
     }
   }
   // An overlap that holds next to none of the structure proves nothing, however well it matches.
-  const double floor = 1e-5 * variance.maxCoeff() + std::numeric_limits<double>::min();
+  constexpr double kLeastStructure = 1e-5;
+  const double floor = kLeastStructure * variance.maxCoeff() + std::numeric_limits<double>::min();
   return 1 - 2 * covariance / (variance + floor);
 }
 
@@ -158,18 +210,20 @@ CenterEstimate by_mirror(const std::vector<View>& views) {
   const CenterEstimate nothing{0.5 * static_cast<double>(columns - 1), kUnknown, false};
   if (pairs.empty()) return nothing;
   const double gap = std::sqrt(std::ranges::max(pairs, {}, &Pair::gap).gap);
-  if (gap > 25 * kPi / 180) return nothing;
+  if (gap > kWidestGap) return nothing;
 
   // Detail that moves by more than its width between views cannot be interpolated, so it is blurred away.
-  const double sigma = std::max(1.0, 0.15 * gap * static_cast<double>(columns));
+  const double sigma = std::max(1.0, kBlurPerMotion * gap * static_cast<double>(columns));
   const Eigen::ArrayXd cost = mismatch(pairs, sigma);
   const auto independent = [&](Index s) {
-    return static_cast<double>(pairs.size() * (std::min(s, cost.size() - 1 - s) + 1)) / (3.5 * sigma);
+    return static_cast<double>(pairs.size() * (std::min(s, cost.size() - 1 - s) + 1)) /
+           (kIndependentBlurs * sigma);
   };
   // The significance of a correlation (Fisher), so that a short overlap must match better than a long one.
   const auto evidence = [&](Index s) {
-    return -std::log(std::max(cost[s], 1e-6)) * std::sqrt(std::min(independent(s), 100.0));
+    return -std::log(std::max(cost[s], 1e-6)) * std::sqrt(std::min(independent(s), kMostIndependent));
   };
+  // A centre so near an edge leaves too short an overlap to judge.
   const Index margin = std::max<Index>(6, columns / 40);
   Index best = columns - 1;
   for (Index s = margin; s < cost.size() - margin; ++s) {
@@ -182,12 +236,14 @@ CenterEstimate by_mirror(const std::vector<View>& views) {
 
   bool alone = true;  // No distant centre matches nearly as well.
   for (Index s = margin; s < cost.size() - margin; ++s) {
-    const bool distant = static_cast<double>(std::abs(s - best)) > 8 * sigma;
-    if (distant && cost[s] <= std::min(cost[s - 1], cost[s + 1]) && evidence(s) > 0.75 * evidence(best))
+    const bool distant = static_cast<double>(std::abs(s - best)) > kRivalDistance * sigma;
+    if (distant && cost[s] <= std::min(cost[s - 1], cost[s + 1]) &&
+        evidence(s) > kRivalEvidence * evidence(best))
       alone = false;
   }
   const double error = 0.5 * std::sqrt(2 * least / (curvature * independent(best)));
-  return {0.5 * (static_cast<double>(best) + offset), error, alone && least < 0.4 && error < 1};
+  return {0.5 * (static_cast<double>(best) + offset), error,
+          alone && least < kSureMismatch && error < kSureError};
 }
 
 CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
@@ -197,7 +253,7 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   if (count < 4 || shadow.first > shadow.last || shadow.left_edge > 0 || shadow.right_edge > 0)
     return nothing;
 
-  // Columns far from the object hold nothing but noise, on a long lever.
+  // Columns far from the object hold only noise, which their distance would magnify in the centroid.
   const Index margin = 3 + columns / 50;
   const Index first = std::max<Index>(0, shadow.first - margin);
   const Index width = std::min(columns - 1, shadow.last + margin) - first + 1;
@@ -219,13 +275,14 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   const Eigen::VectorXd misfit = centroids - design * fit;
 
   // A misfit that neighbouring views share does not average out: it counts as fewer independent views.
+  constexpr double kMostShared = 0.95;  // It keeps the variance finite.
   const double shared = std::clamp(
-      misfit.head(count - 1).dot(misfit.tail(count - 1)) / (misfit.squaredNorm() + 1e-30), 0.0, 0.95);
+      misfit.head(count - 1).dot(misfit.tail(count - 1)) / (misfit.squaredNorm() + 1e-30), 0.0, kMostShared);
   const double variance = misfit.squaredNorm() / static_cast<double>(count - 3) * (1 + shared) / (1 - shared);
   const double error = std::sqrt(inverse(0, 0) * variance);
-  const bool conserved = (masses - masses.mean()).abs().mean() < 0.1 * masses.mean();
+  const bool conserved = (masses - masses.mean()).abs().mean() < kMassVariation * masses.mean();
   if (!std::isfinite(error) || !std::isfinite(fit[0])) return nothing;
-  return {fit[0], error, conserved && error < 1};
+  return {fit[0], error, conserved && error < kSureError};
 }
 
 }  // namespace
@@ -238,11 +295,14 @@ CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double>
   const CenterEstimate mass = by_mass(views, find_shadow(sinogram));
   if (mirror.sure != mass.sure) return mirror.sure ? mirror : mass;
   CenterEstimate best = mirror.error < mass.error ? mirror : mass;
-  if (!best.sure) return best.error < 5 ? best : middle;
+  if (!best.sure) return best.error < kUsefulError ? best : middle;
   // Stripes and uneven air move every centroid alike, which no misfit shows. So the mirror wins a dispute.
   const double difference = std::abs(mirror.center - mass.center);
-  if (difference > 3 * std::hypot(mirror.error, mass.error) && mirror.error < 0.15) best = mirror;
-  best.sure = difference < std::max(3.0, 0.01 * static_cast<double>(sinogram.columns));
+  if (difference > 3 * std::hypot(mirror.error, mass.error) && mirror.error < kDecisiveError) best = mirror;
+  constexpr double kAgreementColumns = 3;  // Or this share of a wide detector.
+  constexpr double kAgreementShare = 0.01;
+  best.sure =
+      difference < std::max(kAgreementColumns, kAgreementShare * static_cast<double>(sinogram.columns));
   return best;
 }
 
@@ -275,11 +335,12 @@ AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> 
     const auto [tilted, tilted_scatter] = line_with(median(slopes));
     const double lean = std::abs(tilted.slope * (rows[used.back()] - rows[used.front()]));
     // Any two rows lie on a line, so a steep one needs most of the rows behind it.
-    const bool credible = std::abs(tilted.slope) < 0.1 || (used.size() > 2 && 2 * used.size() > rows.size());
-    if (credible && lean > std::max(0.2, 4 * std::max(tilted_scatter, median(errors))))
+    const bool credible =
+        std::abs(tilted.slope) < kSteepSlope || (used.size() > 2 && 2 * used.size() > rows.size());
+    if (credible && lean > std::max(kLeastLean, kLeanSigmas * std::max(tilted_scatter, median(errors))))
       std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
   }
-  line.sure = any_sure && scatter < 1;
+  line.sure = any_sure && scatter < kSureError;
   return line;
 }
 

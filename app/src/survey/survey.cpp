@@ -3,14 +3,21 @@
 #include <future>
 
 #include "input/statistics.hpp"
-#include "resqtomo/app/plan.hpp"
 #include "resqtomo/app/selection.hpp"
+#include "resqtomo/app/survey.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
 namespace {
 
+/// Enough rows for a line through their axes to survive two bad ones.
 constexpr Index kSampledRows = 7;
+
+/// The noise is measured where the line integral is above this share of its peak, and so inside the object.
+constexpr double kInsideObject = 0.1;
+
+/// A row whose shadow is fainter than this share of the deepest holds too little object to set the weight.
+constexpr double kTypicalDepth = 0.25;
 
 std::vector<Index> spread_over(std::vector<Index> rows) {
   std::ranges::sort(rows);
@@ -33,18 +40,18 @@ struct Measurement {
 };
 
 std::vector<Measurement> measure(const Input& input, const std::vector<Index>& rows, bool center,
-                                 const Schedule& schedule) {
+                                 const Parallelism& parallelism) {
   std::vector<Measurement> found(rows.size());
   // Each row brings its neighbours for phase retrieval, and the budget has room for those only once.
-  const Index workers = input.reads_neighbours() ? 1 : std::min(schedule.workers, std::ssize(rows));
+  const Index workers = input.reads_neighbours() ? 1 : std::min(parallelism.workers, std::ssize(rows));
   const auto work = [&](Index worker) {
-    omp_set_num_threads(static_cast<int>(schedule.threads / workers));
+    omp_set_num_threads(static_cast<int>(parallelism.threads / workers));
     for (Index i = worker; i < std::ssize(rows); i += workers) {
       Sinogram sinogram = input.read(rows[i]);
       Measurement& row = found[i];
       if (center) row.center = estimate_center(sinogram, input.angles_radians());
       row.shadow = find_shadow(sinogram);
-      row.noise = estimate_noise(sinogram, static_cast<float>(0.1 * row.shadow.peak));
+      row.noise = estimate_noise(sinogram, static_cast<float>(kInsideObject * row.shadow.peak));
       row.ray_weight = ray_weight(sinogram);
       if (rows.size() == 1) row.sinogram = std::move(sinogram);
     }
@@ -83,16 +90,16 @@ std::vector<Index> survey_rows(const Input& input, const Settings& settings) {
   return rows;
 }
 
-Survey survey(const Input& input, const Settings& settings, const Schedule& schedule) {
+Survey survey(const Input& input, const Settings& settings, const Parallelism& parallelism) {
   const std::vector<Index> rows = spread_over(chosen_slices(input, settings));
   const bool checks_tilt = settings.center.number && !settings.tilt_degrees && rows.size() > 2;
   const bool seeks_axis = checks_tilt || !settings.center.given();
-  std::vector<Measurement> measured = measure(input, rows, seeks_axis, schedule);
+  std::vector<Measurement> measured = measure(input, rows, seeks_axis, parallelism);
   Survey result;
   if (seeks_axis) result.axis = axis_through(rows, measured, settings);
   if (result.axis && !checks_tilt) {
     if (const std::vector<Index> others = spare_rows(input); !result.axis->sure && others != rows) {
-      if (const AxisLine axis = axis_through(others, measure(input, others, true, schedule), settings);
+      if (const AxisLine axis = axis_through(others, measure(input, others, true, parallelism), settings);
           axis.sure)
         result.axis = axis;
     }
@@ -106,7 +113,7 @@ Survey survey(const Input& input, const Settings& settings, const Schedule& sche
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Measurement& row = measured[i];
     result.shadows[rows[i]] = row.shadow;
-    if (row.shadow.peak < 0.25 * deepest) continue;
+    if (row.shadow.peak < kTypicalDepth * deepest) continue;
     ray_weights.push_back(row.ray_weight);
     noises.push_back(row.noise.sigma * row.noise.correlation * std::sqrt(row.ray_weight));
     attenuations.push_back(typical_attenuation(row.shadow));
@@ -119,11 +126,11 @@ Survey survey(const Input& input, const Settings& settings, const Schedule& sche
 }
 
 Survey survey(const Input& input, const Settings& settings) {
-  const Schedule schedule{.threads = settings.threads.value_or(omp_get_max_threads())};
-  if (!input.needs_staging(kSampledRows)) return survey(input, settings, schedule);
+  const Parallelism parallelism{.threads = settings.threads.value_or(omp_get_max_threads())};
+  if (!input.needs_staging(kSampledRows)) return survey(input, settings, parallelism);
   Input staged = input;
   staged.stage(survey_rows(input, settings), {.folder = std::filesystem::temp_directory_path()});
-  return survey(staged, settings, schedule);
+  return survey(staged, settings, parallelism);
 }
 
 }  // namespace resqtomo::app

@@ -64,8 +64,9 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
                              progress.staged(share);
                            }});
   }
-  forecast.plan =
-      make_plan(job.input, earlier.survey ? *earlier.survey : survey(job.input, settings, first), settings);
+  forecast.plan = make_plan(
+      job.input, earlier.survey ? *earlier.survey : survey(job.input, settings, first.parallelism()),
+      settings);
   forecast.schedule = make_schedule(job.input, settings, forecast.plan.grid, job.share.count);
   progress.planned(job.input, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 

@@ -17,10 +17,20 @@ using Clock = std::chrono::steady_clock;
 using datasets::InputError;
 using namespace std::chrono_literals;
 
+/// Work that took less than this is not worth a folder that the user must remove.
+constexpr auto kWorthKeeping = 10s;
+
+/// A flush waits for the disk. A power cut loses at most the slices of this interval.
+constexpr auto kFlushInterval = 500ms;
+
+/// A rank's run of slices is at most this long, and each rank gets at least this many runs.
+constexpr Index kLongestRun = 16;
+constexpr Index kLeastRuns = 8;
+
 /// Ranks take turns with runs of slices: short enough to share air and object evenly, long enough to read
 /// well.
 std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions) {
-  const Index run = std::clamp<Index>(std::ssize(positions) / (8 * team.size()), 1, 16);
+  const Index run = std::clamp<Index>(std::ssize(positions) / (kLeastRuns * team.size()), 1, kLongestRun);
   const Index whole_rounds = std::ssize(positions) / (run * team.size()) * run * team.size();
   std::vector<Index> own;
   for (Index i = 0; i < std::ssize(positions); ++i) {
@@ -48,8 +58,9 @@ class Run {
       share_survey();
       team_.together([&] { solve(); }, [&] { count_others(); });
     } catch (const InputError&) {
-      // Mending the input ends this run for good. Yet a read may also fail by chance, so long work is kept.
-      if (started_anew_ && Clock::now() - start_ < 10s) claim_->release();
+      // Fixing the input prevents resuming, so the partial results are deleted. But a read may also fail by
+      // chance, so they are kept if much work is at stake.
+      if (started_anew_ && Clock::now() - start_ < kWorthKeeping) claim_->release();
       throw;
     }
     team_.together([&] {
@@ -103,7 +114,7 @@ class Run {
                              }});
     }
     if (!team_.leads()) return;
-    record_.survey = surveys ? survey(job.input, job.settings, schedule) : *earlier_.survey;
+    record_.survey = surveys ? survey(job.input, job.settings, schedule.parallelism()) : *earlier_.survey;
     record_.identity = job.identity;
     record_.assumptions = job.input.assumptions();
     record_.plan = make_plan(job.input, record_.survey, job.settings);
@@ -173,7 +184,7 @@ class Run {
                              [&] {
                                require_wanted();
                                count_others();
-                               if (dirty && Clock::now() - flushed > 500ms) {
+                               if (dirty && Clock::now() - flushed > kFlushInterval) {
                                  journal.flush();
                                  flushed = Clock::now();
                                  dirty = false;

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "model/prior.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "volume/machine.hpp"
 
@@ -18,7 +19,9 @@ class Footprint {
  public:
   Footprint(const Input& input, const Settings& settings, Index grid, Index slices, const Team& team)
       : reading_(input.reading_cost()) {
-    Index images = settings.method == Method::fbp ? 6 : 22;
+    const Regularizer kind =
+        settings.regularizer == Regularizer::automatic ? Regularizer::tv : settings.regularizer;
+    Index images = settings.method == Method::fbp ? 6 : 20 + prior(kind).images;
     Index sinograms = settings.method == Method::fbp ? 9 : 13;
     if (settings.method == Method::active_set) {
       const Index basis = std::clamp<Index>(2 * settings.max_iterations, 16, 100);

@@ -9,19 +9,10 @@
 #include <span>
 #include <vector>
 
+#include "resqtomo/app/raw_input.hpp"
 #include "resqtomo/app/sinogram.hpp"
-#include "resqtomo/datasets/scan.hpp"
 
 namespace resqtomo::app {
-
-/// One detector row as it was recorded. Each array is (frame, column).
-struct RawRow {
-  Index columns = 0;
-  std::vector<float> views{};
-  std::vector<float> flats{};
-  std::vector<float> darks{};
-  std::vector<char> masked{};  ///< For each column, or empty.
-};
 
 struct Normalization {
   datasets::Kind kind = datasets::Kind::counts;
@@ -73,21 +64,5 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts);
 
 /// The mean over the given rows and over groups of `factor` columns. Columns that are left over are dropped.
 Sinogram bin(std::span<const Sinogram> rows, Index factor);
-
-/// Paganin's phase retrieval, `(1 - length^2 Laplacian)^-1` on the transmission of each projection.
-class PaganinFilter {
- public:
-  /// `length^2 = distance wavelength (delta/beta) / (4 pi)`, with `length` in pixels.
-  explicit PaganinFilter(double length) : length_(length) {}
-
-  /// How many rows on each side enter a row's result.
-  [[nodiscard]] Index reach() const;
-
-  /// Filters `count` of the consecutive `rows`, from `first`. Those at the ends stand for any beyond them.
-  [[nodiscard]] std::vector<Sinogram> apply(std::span<const Sinogram> rows, Index first, Index count) const;
-
- private:
-  double length_;
-};
 
 }  // namespace resqtomo::app

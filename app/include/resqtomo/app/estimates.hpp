@@ -1,30 +1,12 @@
-// What a scan tells about itself, so that the user need not. docs/automatic.md gives the methods.
+// The search for the rotation axis. docs/automatic.md gives the methods.
 #pragma once
 
 #include <optional>
 #include <span>
-#include <string>
-#include <vector>
 
-#include "resqtomo/app/sinogram.hpp"
-#include "resqtomo/datasets/scan.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
-
-struct KindEstimate {
-  datasets::Kind kind;
-  std::string reason;   ///< Completes "because ...".
-  std::string doubt{};  ///< Sentences for a warning, if the values fit that kind badly.
-};
-
-/// Whether a scan holds counts, transmission or attenuation. `row` is one of its raw sinograms.
-KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row);
-
-/// The top of a camera's range, such as 4095, if a tenth of a flat's line is there.
-std::optional<double> clipping_level(std::span<const float> flat);
-
-/// The open beam's level in a raw sinogram that has no flats: that of its brighter edge.
-float estimate_open_beam(std::span<const float> row, Index columns);
 
 struct CenterEstimate {
   double center = 0;
@@ -46,38 +28,5 @@ struct AxisLine {
 /// it.
 AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> estimates,
                   std::optional<double> slope);
-
-/// Noise in `sqrt(weight) * value`.
-struct Noise {
-  double sigma = 0;        ///< From one sample to the next.
-  double correlation = 1;  ///< By how much more than that it shows in sums of neighbouring samples.
-};
-
-/// Only samples above `threshold` count for `sigma`.
-Noise estimate_noise(const Sinogram& sinogram, float threshold);
-
-/// `Noise::sigma` over all samples.
-double sample_noise(const Sinogram& sinogram);
-
-/// Where on the detector the object casts its shadow, in any view.
-struct Shadow {
-  double peak = 0;  ///< The largest line integral, apart from outliers.
-  Index first = 0;  ///< The shadow's outermost columns. If there is none, `first > last`.
-  Index last = -1;
-  double left_edge =
-      0;  ///< The largest line integral at each end of the detector, over `peak`, or 0 for air.
-  double right_edge = 0;
-};
-
-Shadow find_shadow(const Sinogram& sinogram);
-
-/// The value of an even disc with this shadow, per pixel.
-double typical_attenuation(const Shadow& shadow);
-
-/// The mean weight of the rays through the object: each counts by how much of it it crosses.
-double ray_weight(const Sinogram& sinogram);
-
-/// How far from the axis the object reaches, in pixels. If it leaves the detector this is extrapolated.
-double object_radius(const Shadow& shadow, double center, Index columns);
 
 }  // namespace resqtomo::app

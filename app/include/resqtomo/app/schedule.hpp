@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "resqtomo/app/input.hpp"
+#include "resqtomo/app/survey.hpp"
 #include "resqtomo/app/team.hpp"
 
 namespace resqtomo::app {
@@ -16,6 +16,8 @@ struct Schedule {
   Index peak = 0;     ///< The most that it is expected to.
   Index staging =
       0;  ///< The bytes for reordering a compressed scan, which is done before any slice is solved.
+
+  [[nodiscard]] Parallelism parallelism() const { return {threads, workers}; }
 };
 
 /// For `slices` slices that are solved on a grid of the given width. Throws InputError, with the amount that

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "resqtomo/app/settings.hpp"
+#include "resqtomo/datasets/staging.hpp"
+
+namespace resqtomo::app {
+
+/// One detector row as it was recorded. Each array is (frame, column).
+struct RawRow {
+  Index columns = 0;
+  std::vector<float> views{};
+  std::vector<float> flats{};
+  std::vector<float> darks{};
+  std::vector<char> masked{};  ///< For each column, or empty.
+};
+
+/// The views and columns of a scan that the settings choose, uncorrected. It may be read from several
+/// threads. A "row" is a row after binning, and so one slice; a "detector row" is a row of the file.
+class RawInput {
+ public:
+  /// Throws InputError if the settings do not fit the scan.
+  RawInput(datasets::Scan scan, const Settings& settings);
+
+  [[nodiscard]] const datasets::Scan& scan() const { return scan_; }
+  [[nodiscard]] datasets::Kind kind() const { return kind_; }
+
+  /// The level of the open beam above the dark, for counts without flats. Otherwise 1.
+  [[nodiscard]] float open_beam() const { return open_beam_; }
+
+  /// Values from this one up are saturated.
+  [[nodiscard]] float saturation() const { return saturation_; }
+
+  /// What had to be assumed, as sentences. Those that may well be wrong are warnings too.
+  [[nodiscard]] const std::vector<std::string>& assumptions() const { return assumptions_; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return scan_.warnings; }
+
+  /// The place of each chosen view among the scan's.
+  [[nodiscard]] const std::vector<Index>& chosen_views() const { return chosen_views_; }
+  [[nodiscard]] const std::vector<double>& angles_radians() const { return angles_radians_; }
+  [[nodiscard]] Index views() const { return std::ssize(angles_radians_); }
+  [[nodiscard]] Index detector_rows() const { return scan_.views->shape().rows; }
+  [[nodiscard]] Index rows() const { return detector_rows() / row_bin(); }
+  [[nodiscard]] Index row_bin() const { return std::min(bin_, detector_rows()); }
+  [[nodiscard]] Index column_bin() const { return bin_; }
+  [[nodiscard]] Index columns() const { return crop_.count / bin_; }
+  [[nodiscard]] std::optional<double> pixel_size_m() const;
+
+  /// Users give and see the axis in the detector's own columns, whatever is cropped or binned.
+  [[nodiscard]] double to_detector(double column) const;
+  [[nodiscard]] double from_detector(double column) const;
+
+  [[nodiscard]] std::vector<RawRow> read_raw(datasets::Interval detector_rows) const;
+
+  /// Whether fetching `block` slices at a time would decode the scan's pieces over and over.
+  [[nodiscard]] bool needs_staging(Index block) const;
+
+  /// The bytes of memory that reading takes.
+  struct ReadingCost {
+    Index per_slice;
+    Index per_block;  ///< For the rows beyond the block's ends, and for buffers.
+    Index decoding;   ///< Inside the file's library.
+  };
+
+ protected:
+  /// If each detector row is held `copies` times, and `reach` more are read at each end of a block.
+  [[nodiscard]] ReadingCost raw_reading_cost(Index copies, Index reach) const;
+
+  /// Copies these sorted detector rows to a temporary file, in one pass, and reads them from there from now
+  /// on.
+  void stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging);
+  [[nodiscard]] Index staged_detector_bytes(Index lines) const;
+
+ private:
+  void choose_views(const Settings& settings);
+  void choose_columns(const Settings& settings);
+  void choose_levels(const Settings& settings);
+
+  datasets::Scan scan_;
+  Index bin_;
+  datasets::Stack views_;
+  datasets::Stack mask_;
+  datasets::Interval crop_;
+  std::vector<Index> chosen_views_;
+  std::vector<double> angles_radians_;
+  datasets::Kind kind_ = datasets::Kind::counts;
+  float open_beam_ = 1;
+  float saturation_ = 0;
+  std::vector<std::string> assumptions_;
+};
+
+/// Every file that a run reads: the scan's, and those that its settings name.
+std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings);
+
+}  // namespace resqtomo::app

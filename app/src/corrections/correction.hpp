@@ -1,0 +1,61 @@
+// What a correction declares. list.cpp has all of them, in the order in which they act.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "resqtomo/app/corrections.hpp"
+
+namespace resqtomo::app {
+
+/// Reads a detector row, with the corrections of `CorrectionStage::detector_row` applied.
+using RowReader = std::function<Sinogram(Index)>;
+
+/// One correction, set up for a scan. Its result for a row must not depend on which other rows are read.
+class Correction {
+ public:
+  virtual ~Correction() = default;
+
+  /// Returns the number of samples that it changed. `read` may be asked for the `reference_rows`.
+  virtual Index apply(Sinogram& sinogram, const RowReader& read) const = 0;
+
+  /// Detector rows that it may consult whichever row it corrects.
+  [[nodiscard]] virtual std::vector<Index> reference_rows() const { return {}; }
+
+  /// The detector rows on each side that enter a row's result. If there are any, `filter` is called between
+  /// the two stages.
+  [[nodiscard]] virtual Index reach() const { return 0; }
+
+  /// Filters `count` of the consecutive `rows`, from `first`. Those at the ends stand for any beyond them.
+  [[nodiscard]] virtual std::vector<Sinogram> filter(std::span<const Sinogram> rows, Index first,
+                                                     Index count) const {
+    return {rows.begin() + first, rows.begin() + first + count};
+  }
+};
+
+using CorrectionPointer = std::unique_ptr<const Correction>;
+
+/// A correction that needs nothing but the sinogram.
+CorrectionPointer correction_from(std::function<Index(Sinogram&)> apply);
+
+enum class CorrectionStage {
+  detector_row,  ///< After the flat, the dark and the logarithm, and before binning.
+  slice,         ///< After binning.
+};
+
+struct CorrectionType {
+  const char* setting;  ///< Its switch, which is also its name in the report.
+  CorrectionStage stage;
+
+  /// Returns null if the settings turn it off. Throws InputError if they do not fit the scan.
+  CorrectionPointer (*make)(const RawInput& input, const Settings& settings);
+};
+
+std::span<const CorrectionType> correction_types();
+
+struct ActiveCorrection {
+  CorrectionType type;
+  CorrectionPointer correction;
+};
+
+}  // namespace resqtomo::app

@@ -1,0 +1,37 @@
+#include <array>
+
+#include "corrections/correction.hpp"
+
+namespace resqtomo::app {
+
+using CorrectionMaker = CorrectionPointer(const RawInput&, const Settings&);
+CorrectionMaker make_air, make_beam_hardening, make_dead_columns, make_paganin, make_photon_weights,
+    make_shifts, make_stripe_filter, make_tempered_weights, make_zingers;
+
+std::span<const CorrectionType> correction_types() {
+  using enum CorrectionStage;
+  static constexpr std::array kInOrder{
+      CorrectionType{"dead-columns", detector_row, make_dead_columns},
+      CorrectionType{"weighting", detector_row, make_photon_weights},
+      CorrectionType{"zingers", detector_row, make_zingers},
+      CorrectionType{"paganin", slice, make_paganin},
+      CorrectionType{"rings", slice, make_stripe_filter},
+      CorrectionType{"air", slice, make_air},
+      CorrectionType{"beam-hardening", slice, make_beam_hardening},
+      CorrectionType{"shifts", slice, make_shifts},
+      CorrectionType{"weighting", slice, make_tempered_weights},
+  };
+  return kInOrder;
+}
+
+CorrectionPointer correction_from(std::function<Index(Sinogram&)> apply) {
+  struct Simple final : Correction {
+    Index apply(Sinogram& sinogram, const RowReader& /*read*/) const override { return function(sinogram); }
+    std::function<Index(Sinogram&)> function;
+  };
+  auto correction = std::make_unique<Simple>();
+  correction->function = std::move(apply);
+  return correction;
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,52 @@
+// `weight * sum |Dx|`, which keeps edges and flattens what lies between them.
+#include <algorithm>
+#include <cmath>
+
+#include "model/prior.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+// These five gave the fewest iterations on ellipse phantoms and real scans. The penalty is
+// `kPenalty * flattening^kPenaltyPower` times the data's curvature.
+constexpr double kPenalty = 24;
+constexpr double kPenaltyPower = 0.6;
+constexpr double kPace = 0.4;
+constexpr double kPenaltyShare = 0.15;
+constexpr double kEstimatedExcess = 0.006;
+
+// The range of `flattening` over which they were measured.
+constexpr double kLeastFlattening = 0.1;
+constexpr double kMostFlattening = 100;
+
+PriorSetup set_up_total_variation(const PriorContext& context) {
+  const double weight = context.choice.weight;
+  if (weight == 0) return {};
+  // The more of the image total variation flattens, the stiffer its penalty must be.
+  const double flattening =
+      std::clamp(weight / (context.data_curvature * context.attenuation), kLeastFlattening, kMostFlattening);
+  const double penalty = kPenalty * std::pow(flattening, kPenaltyPower) * context.data_curvature;
+  return {.regularization = {.total_variation = weight, .grid_rows = context.grid},
+          .lagrangian = {.total_variation_penalty = penalty, .multiplier_pace = kPace},
+          .curvature = {.laplacian = kPenaltyShare * penalty},
+          .penalty_share = kPenaltyShare,
+          .estimated_excess = kEstimatedExcess};
+}
+
+}  // namespace
+
+double total_variation_weight(const Survey& survey, Index views) {
+  // Even exact data differs from that of square pixels, by this share of a pixel's value.
+  constexpr double kPixelMismatch = 0.55;
+  // The weight over the noise that gave the least error on ellipse phantoms.
+  constexpr double kWeightPerNoise = 1.3;
+  const double mismatch = kPixelMismatch * survey.attenuation * survey.ray_weight;
+  return kWeightPerNoise * std::hypot(survey.noise, mismatch) * std::sqrt(static_cast<double>(views));
+}
+
+extern const Prior kTotalVariation{.kind = Regularizer::tv,
+                                   .weight_from_noise = total_variation_weight,
+                                   .set_up = set_up_total_variation,
+                                   .images = 2};
+
+}  // namespace resqtomo::app

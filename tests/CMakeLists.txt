@@ -21,6 +21,7 @@ target_include_directories(test_app PRIVATE ../app/src)
 
 if(RESQTOMO_BUILD_GUI)
   find_package(Qt6 REQUIRED COMPONENTS Test)
+  resqtomo_tests(session resqtomo_session Qt6::Test)
   resqtomo_tests(gui resqtomo_gui Qt6::Test)
   target_compile_definitions(test_gui PRIVATE RESQTOMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   add_dependencies(test_gui resqtomo)

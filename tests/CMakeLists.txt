@@ -33,7 +33,8 @@ if(RESQTOMO_BUILD_GUI)
 endif()
 
 # The command, driven as a user drives it, and the Python module. NumPy, SciPy, ASTRA and others check them.
-file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/test_*.py python/test_*.py)
+file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/test_*.py python/test_*.py
+     release/test_*.py)
 if(NOT RESQTOMO_BUILD_PYTHON)
   list(FILTER python_tests EXCLUDE REGEX ^python/)
 endif()
@@ -50,6 +51,15 @@ foreach(example bounded matrix own_term)
   resqtomo_configure(${example})
   add_test(NAME example.${example} COMMAND ${example})
 endforeach()
+
+# The examples as release 2f9c865 had them, against today's libraries.
+foreach(example bounded matrix)
+  add_executable(release_${example} release/2f9c865/cpp/${example}.cpp)
+  resqtomo_configure(release_${example})
+  target_link_libraries(release_${example} PRIVATE resqtomo::solver)
+  add_test(NAME release.${example} COMMAND release_${example})
+endforeach()
+target_link_libraries(release_bounded PRIVATE resqtomo::projectors)
 
 # The projectors behind a C interface, for the benchmarks that run beside peers in Python.
 add_library(benchmark_bridge MODULE benchmarks/bridge.cpp)

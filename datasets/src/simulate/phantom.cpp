@@ -51,17 +51,26 @@ Phantom random_phantom(std::uint64_t seed) {
   const auto uniform = [&](double low, double high) {
     return low + (high - low) * static_cast<double>(engine() >> 11U) * 0x1p-53;
   };
+  // The ranges are chosen by eye: a body of middling density that fills most of the image, and inclusions
+  // from a few pixels to a tenth of its width. Changing any of them changes the phantom of every seed.
   constexpr double kTurn = 2 * std::numbers::pi;
+  constexpr double kLeastRadius = 0.02;
+  constexpr double kRadiusRange =
+      9;  // The largest over the least. The logarithm is uniform, so most are small.
+  constexpr double kMargin = 0.02;  // Between an inclusion and the body's surface.
+  constexpr double kPoreOdds =
+      0.25;  // Values are drawn from minus this to 1, and the negative ones are pores.
+  constexpr int kMostAttempts = 2000;  // Ends the search if the body is too crowded for more.
   const Ellipse body{uniform(.3, .5),    uniform(.7, .85),   uniform(.6, .85),
                      uniform(-.05, .05), uniform(-.05, .05), uniform(0, kTurn)};
   Phantom phantom{{body, std::numeric_limits<double>::infinity(), 0}};
   // Inclusions stay inside the body and apart from each other, which keeps every value from 0 to 1.
   const auto wanted = static_cast<std::size_t>(uniform(15, 40));
-  for (int attempt = 0; attempt < 2000 && phantom.size() <= wanted; ++attempt) {
-    const double radius = 0.02 * std::pow(9, uniform(0, 1));
-    const double distance = (std::min(body.a, body.b) - radius - 0.02) * std::sqrt(uniform(0, 1));
+  for (int attempt = 0; attempt < kMostAttempts && phantom.size() <= wanted; ++attempt) {
+    const double radius = kLeastRadius * std::pow(kRadiusRange, uniform(0, 1));
+    const double distance = (std::min(body.a, body.b) - radius - kMargin) * std::sqrt(uniform(0, 1));
     const double bearing = uniform(0, kTurn);
-    const Ellipse e{std::max(0.0, uniform(-.25, 1)) - body.value,
+    const Ellipse e{std::max(0.0, uniform(-kPoreOdds, 1)) - body.value,
                     radius,
                     radius * uniform(.3, 1),
                     body.x + distance * std::cos(bearing),
@@ -116,8 +125,9 @@ std::vector<float> rasterize(std::span<const Ellipse> ellipses, Index size) {
       }
     }
     // Values that cancel, such as 1 - 0.8 - 0.2, give a true zero.
+    constexpr double kRoundingError = 1e-13;
     std::ranges::transform(sums, &image[row * size],
-                           [](double v) { return std::abs(v) < 1e-13 ? 0 : static_cast<float>(v); });
+                           [](double v) { return std::abs(v) < kRoundingError ? 0 : static_cast<float>(v); });
   }
   return image;
 }

@@ -23,7 +23,8 @@ datasets::Phantom phantom_named(const std::string& name, std::uint64_t seed) {
   if (name == "shepp-logan") return datasets::shepp_logan();
   if (name == "random") return datasets::random_phantom(seed);
   if (name == "cylinder") return datasets::cylinder();
-  throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random or cylinder", name)
+  throw datasets::InputError("--phantom is \"{}\"; it must be shepp-logan, random, cylinder or textured",
+                             name)
       .about("phantom");
 }
 
@@ -32,7 +33,11 @@ void run_simulation(const Command& command, SimulateArguments& arguments) {
   app::require_distinct({arguments.output}, {arguments.angles});
 
   datasets::Simulation& simulation = arguments.simulation;
-  simulation.phantom = phantom_named(arguments.phantom, simulation.seed);
+  if (arguments.phantom == "textured") {
+    simulation.texture_seed = simulation.seed;
+  } else {
+    simulation.phantom = phantom_named(arguments.phantom, simulation.seed);
+  }
   std::vector<std::string> assumptions;
   simulation.angles_radians = datasets::resolve_angles(
       datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, assumptions);
@@ -52,9 +57,9 @@ void define_simulate(Command& command) {
   datasets::Simulation& simulation = arguments->simulation;
   command.describe("simulate", "Write a raw scan of a phantom: counts, flats, darks and noise");
   command.add({"-o,--output", "F.h5", "The scan, as Data Exchange", true}, arguments->output);
-  command.add(
-      {"--phantom", "shepp-logan|random|cylinder", "A random one differs with the seed [shepp-logan]"},
-      arguments->phantom);
+  command.add({"--phantom", "shepp-logan|random|cylinder|textured",
+               "textured has grains, pores and fibres; it and random differ with the seed [shepp-logan]"},
+              arguments->phantom);
   command.add({"--size,--columns", "N", "Detector columns, and the phantom's width [256]"},
               simulation.columns);
   command.add({"--rows", "N", "Detector rows [1]"}, simulation.rows);
@@ -67,6 +72,12 @@ void define_simulate(Command& command) {
   command.add({"--tilt", "DEGREES", "The lean of the axis [0]"}, simulation.tilt_degrees);
   command.add({"--flats", "N", "Open-beam frames [20]"}, simulation.flats);
   command.add({"--darks", "N", "Dark frames [10]"}, simulation.darks);
+  command.add({"--stripes", "RMS", "Gain errors that the flats miss, which cause rings; try 0.01 [0]"},
+              simulation.stripes);
+  command.add({"--blur", "SIGMA", "The scintillator's blur in pixels, which also correlates the noise [0]"},
+              simulation.blur);
+  command.add({"--spots", "N", "Bright spots of several pixels in each view, on average [0]"},
+              simulation.spots);
   command.add({"--seed", "N", "The same seed gives the same scan [0]"}, simulation.seed);
   for (const char* name : {"angle-unit", "pixel-size", "overwrite", "quiet"}) command.add_setting(name);
   command.on_run([&command, arguments] { run_simulation(command, *arguments); });

@@ -20,7 +20,19 @@ struct Simulation {
   double peak_attenuation = 2;  ///< The largest line integral of the middle row; it scales the phantom.
   Index flats = 20;
   Index darks = 10;
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;  ///< Of the noise and the flaws. Adding a flaw leaves the photons' noise as it was.
+
+  /// If given, the object is not `phantom` but a material with grains, pores and fibres, which this seed
+  /// picks. Its rows are one pixel apart, so that each slice differs a little from the next.
+  std::optional<std::uint64_t> texture_seed{};
+
+  /// The RMS of the narrow stripes, in line integrals; 0.01 is a gain that is 1% off. Wide stripes are as
+  /// strong, both drift during the scan, and three pixels of each row are far worse. The flats show none of
+  /// them.
+  double stripes = 0;
+
+  double blur = 0;   ///< The sigma of the scintillator's blur, in pixels. It blurs the photon noise too.
+  double spots = 0;  ///< The mean number of bright spots, a few pixels wide, in each view.
 };
 
 struct SimulatedScan {

@@ -7,6 +7,7 @@
 #include "console.hpp"
 #include "mpi_team.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/formats.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::cli {
@@ -121,12 +122,12 @@ void define_reconstruct(Command& command) {
       "No flag but -o is needed: the axis, the corrections and the weight come from the scan.\n"
       "Example: resqtomo reconstruct scan.h5 -o volume.h5 --slices 500:510 --upper 0.01 --preview slice.png");
   command.add({"INPUT", "", "The scan, or several"}, arguments->inputs);
-  command.add(
-      {"-o,--output", "FILE",
-       "The volume: .h5, .tif, .nrrd, .mha, .nii, .nii.gz, .mrc, or FOLDER/ for one TIFF a slice. For "
-       "several scans, a folder or a pattern such as 'out/{name}.tif'",
-       true},
-      arguments->output);
+  command.add({"-o,--output", "FILE",
+               "The volume: " + datasets::writable_extensions() +
+                   ", or FOLDER/ for one TIFF a slice. For "
+                   "several scans, a folder or a pattern such as 'out/{name}.tif'",
+               true},
+              arguments->output);
   command.add({"--dry-run", "", "Print the plan, with its memory, disk and time, and write nothing"},
               arguments->dry_run);
   using app::Group;

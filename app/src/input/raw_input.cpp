@@ -68,7 +68,7 @@ void RawInput::choose_columns(const Settings& settings) {
   if (columns() == 0)
     throw InputError("--bin {} is more than the scan's {} columns", bin_, crop_.count).about("bin");
   if (settings.mask.empty()) return;
-  mask_ = datasets::open_array(settings.mask);
+  mask_ = open_setting_file("mask", settings.mask);
   const datasets::Shape& mask = mask_->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
     throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",

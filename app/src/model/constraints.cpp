@@ -51,7 +51,7 @@ Constraints::Constraints(const Plan& plan)
 
 datasets::Stack Constraints::open(const std::string& file, const char* setting) const {
   if (file.empty()) return nullptr;
-  datasets::Stack stack = datasets::open_array(file);
+  datasets::Stack stack = open_setting_file(setting, file);
   const auto [frames, rows, columns] = stack->shape();
   if (rows != plan_.size || columns != plan_.size ||
       (frames != 1 && frames != plan_.rows && frames != std::ssize(plan_.slices))) {

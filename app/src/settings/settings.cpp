@@ -112,6 +112,12 @@ std::string to_command_line(const std::string& input, const std::string& output,
   return line;
 }
 
+datasets::Stack open_setting_file(const std::string& setting, const std::string& file) try {
+  return datasets::open_array(file);
+} catch (const InputError& error) {
+  throw error.about(setting);
+}
+
 std::vector<std::filesystem::path> named_files(const Settings& settings) {
   std::vector<std::filesystem::path> files;
   for (const Field& f : fields()) {

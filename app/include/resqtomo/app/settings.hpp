@@ -159,6 +159,9 @@ std::string stage_key(const Settings& settings, Stage stage);
 /// Throws InputError for settings that contradict each other.
 void validate(const Settings& settings);
 
+/// Opens the image or volume that a setting names. Any InputError is marked with that setting.
+datasets::Stack open_setting_file(const std::string& setting, const std::string& file);
+
 /// The files that the settings name as inputs.
 std::vector<std::filesystem::path> named_files(const Settings& settings);
 

@@ -7,7 +7,7 @@ import numpy as np
 from algotom.rec.reconstruction import fbp_reconstruction
 
 from tests.benchmarks.bridge import Ours, pair
-from tests.benchmarks.quality import run_svmbir
+from tests.benchmarks.rivals import run_svmbir
 from tests.benchmarks.scaling import file_to_file
 from tests.benchmarks.table import header, row, timed
 from tests.support.peers import Astra
@@ -22,7 +22,7 @@ def best_run(path, *flags, threads=1, repeats=3):
 
 def against_svmbir(path):
     scan = Scan(SHEPP_LOGAN, 512, half_turn(360))
-    peer, theirs = timed(lambda: run_svmbir(scan), repeats=2)
+    peer, theirs = timed(lambda: run_svmbir(scan.attenuation()[:, None], scan.degrees)[0], repeats=2)
     seconds, _, image, _ = best_run(scan.save(path))
     ours = f"{seconds:.2f} s, error {scan.error(image):.3f}"
     met = peer / seconds >= 10 and scan.error(image) < scan.error(theirs)

@@ -17,9 +17,9 @@ BIN = Path(os.environ.get("RESQTOMO_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("RESQTOMO_DATA", ROOT.parent / "shared/data"))
 
 
-def run(*arguments, status=0, launcher=(), **options):
+def run(*arguments, status=0, launcher=(), program=BIN / "resqtomo", **options):
     done = subprocess.run(
-        [*launcher, BIN / "resqtomo", *map(str, arguments)],
+        [*launcher, program, *map(str, arguments)],
         capture_output=True,
         text=True,
         timeout=600,
@@ -52,9 +52,9 @@ class Result:
         return " ".join(self.report["warnings"])
 
 
-def reconstruct(scan, folder, *flags):
+def reconstruct(scan, folder, *flags, **options):
     volume, report = Path(folder) / "volume.h5", Path(folder) / "report.json"
-    run("reconstruct", scan, "-o", volume, "--report", report, "--overwrite", *flags)
+    run("reconstruct", scan, "-o", volume, "--report", report, "--overwrite", *flags, **options)
     return Result(read_volume(volume), json.loads(report.read_text()))
 
 

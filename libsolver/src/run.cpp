@@ -133,9 +133,21 @@ double Run<T>::kkt_residual(double squared_norm, double excess) const {
 }
 
 template <typename T>
+bool Run<T>::has_settled() const {
+  constexpr std::size_t kLeastIterations = 4;  // Fewer show no trend.
+  const std::span history(result_.history);
+  if (options_.progress_tolerance == 0) return true;
+  if (history.size() < kLeastIterations) return false;
+  const auto [least, most] =
+      std::ranges::minmax(history.subspan(history.size() / 2 - 1), {}, &IterationSummary::objective);
+  return most.objective - least.objective <= options_.progress_tolerance * least.objective;
+}
+
+template <typename T>
 double Run<T>::tolerance(double objective) const {
+  const double share = options_.objective_tolerance > 0 && has_settled() ? options_.objective_tolerance : 0;
   return std::max(options_.tolerance.value_or(std::is_same_v<T, float> ? 1e-5 : 1e-8),
-                  std::sqrt(2 * options_.objective_tolerance * std::max(0.0, objective) / data_scale_));
+                  std::sqrt(2 * share * std::max(0.0, objective) / data_scale_));
 }
 
 template <typename T>

@@ -65,6 +65,7 @@ class Run {
   using Clock = std::chrono::steady_clock;
 
   void judge();
+  [[nodiscard]] bool has_settled() const;
 
   const LinearOperator<T>& a_;
   const Problem<T>& problem_;

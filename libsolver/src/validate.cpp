@@ -108,6 +108,7 @@ void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Optio
 
   require_weight("tolerance", options.tolerance.value_or(0));
   require_weight("objective_tolerance", options.objective_tolerance);
+  require_weight("progress_tolerance", options.progress_tolerance);
   require_at_least("max_iterations", options.max_iterations, 0);
   require_at_least("active_set.max_inner_iterations", options.active_set.max_inner_iterations, 0);
   require_at_least("active_set.max_basis", options.active_set.max_basis, 1);

@@ -75,6 +75,11 @@ struct Options {
   Index max_iterations = 10'000;
   ActiveSetOptions active_set{};
   LagrangianOptions lagrangian{};
+
+  /// If above 0, `objective_tolerance` applies only once the later half of the iterations has changed the
+  /// objective by at most this share. That bounds the excess over the optimum, as long as twice the
+  /// iterations at least halve it.
+  double progress_tolerance = 0;
 };
 
 /// "auto", "active-set" or "lagrangian".

@@ -77,6 +77,7 @@ class NormalInverse::Implementation {
     const auto data = static_cast<float>(weights.data);
     const auto laplacian = static_cast<float>(4 * weights.laplacian);
     const auto identity = static_cast<float>(weights.identity);
+    const auto bending = static_cast<float>(16 * weights.bending);
 #pragma omp parallel for schedule(static)
     for (Index x = 0; x < rows_.columns(); ++x) {
       float* column = &symbol_[x * length_];
@@ -84,7 +85,9 @@ class NormalInverse::Implementation {
       for (Index y = 0; y < length_; ++y) {
         const float normal =
             column[y] * sinc2[x] * sinc2[y] / std::sqrt(std::max(k[x] * k[x] + k[y] * k[y], least_k2));
-        column[y] = 1 / (length * length * (data * normal + laplacian * (sin2[x] + sin2[y]) + identity));
+        const float roughness = sin2[x] + sin2[y];
+        column[y] = 1 / (length * length *
+                         (data * normal + (laplacian + bending * roughness) * roughness + identity));
       }
     }
   }
@@ -130,7 +133,8 @@ class NormalInverse::Implementation {
 };
 
 NormalInverse::NormalInverse(const Geometry& geometry, const Weights& weights) {
-  if (!(weights.data > 0) || !(weights.laplacian >= 0) || !(weights.identity >= 0)) {
+  if (!(weights.data > 0) || !(weights.laplacian >= 0) || !(weights.identity >= 0) ||
+      !(weights.bending >= 0)) {
     throw std::invalid_argument(
         "the preconditioner needs a positive weight for the data, and no negative one");
   }

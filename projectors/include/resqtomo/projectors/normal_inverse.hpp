@@ -7,8 +7,9 @@
 
 namespace resqtomo::projectors {
 
-/// An approximate inverse of `data A'A + laplacian D'D + identity I` for a projector `A` and the forward
-/// difference `D`: the preconditioner for iterative reconstruction. It is symmetric and positive definite.
+/// An approximate inverse of `data A'A + laplacian D'D + bending (D'D)^2 + identity I` for a projector `A`
+/// and the forward difference `D`: the preconditioner for iterative reconstruction. It is symmetric and
+/// positive definite.
 ///
 /// `A'A` is nearly the convolution whose symbol is `density / |k| sinc^2(kx) sinc^2(ky)`, where `density` is
 /// the number of views per radian in the direction of `k`. So the inverse is one pair of FFTs.
@@ -18,6 +19,7 @@ class NormalInverse {
     double data = 1;
     double laplacian = 0;
     double identity = 0;
+    double bending = 0;
   };
 
   NormalInverse(const Geometry& geometry, const Weights& weights);

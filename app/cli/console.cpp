@@ -52,6 +52,11 @@ void Console::warned(const std::string& warning) {
   if (!mute_) print_warning(warning);
 }
 
+void Console::tuning() {
+  erase_bar();
+  if (!quiet_) fmt::print(stderr, "Choosing the regularizer and its weight on held-out views\n");
+}
+
 void Console::planned(const app::Input& input, const app::Plan& plan, const app::Schedule& schedule,
                       app::Index done, app::Index total) {
   erase_bar();
@@ -73,9 +78,11 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
     if (settings.method == app::Method::fbp) {
       fmt::print(stderr, "; back-projection with the {} filter\n", text("filter"));
     } else {
-      fmt::print(stderr, "; bounds {} to {}; regularizer {}, weight {:.4g}\n", text("lower"), text("upper"),
-                 text("regularizer"), settings.weight.value_or(0));
+      fmt::print(stderr, "; bounds {} to {}; regularizer {}{}, weight {:.4g}\n", text("lower"), text("upper"),
+                 text("regularizer"), settings.across_slices ? " across slices" : "",
+                 settings.weight.value_or(0));
     }
+    if (!plan.tuning.hardening_note.empty()) fmt::print(stderr, "note: {}\n", plan.tuning.hardening_note);
     if (total > 1) {
       fmt::print(stderr, "{} on {} at once, within {}\n", counted(schedule.threads, "thread"),
                  counted(schedule.workers, "slice"), app::size_text(schedule.peak));

@@ -80,19 +80,24 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   const std::vector<Index> slices = app::chosen_slices(input, settings);
   const Index row = slices[slices.size() / 2];
   swept.set(settings, app::to_text(values[values.size() / 2]));
-  const app::Survey survey = app::survey(input, settings);
+  app::Survey survey = app::survey(input, settings);
   settings.size = app::make_plan(input, survey, settings).size;
-  const app::Sinogram sinogram = input.read(row);
 
   catch_interrupts();
+  const app::Poll poll = [] {
+    if (interrupt_signal() != 0) throw app::Cancelled();
+  };
+  survey.tuning = app::tune(input, survey, settings, omp_get_max_threads(), poll);
+  app::SliceRows rows;
   std::vector<std::vector<float>> images;
   datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
   app::Plan plan;
   for (const double value : values) {
     swept.set(settings, app::to_text(value));
     plan = app::make_plan(input, survey, settings);
-    app::Slice slice = app::Reconstructor(plan).reconstruct(row, sinogram, cancel_if_interrupted);
-    if (interrupt_signal() != 0) throw app::Cancelled();
+    if (centers) rows.forget_cleaning();  // The strength does not change the cleaned sinograms.
+    app::Slice slice = rows.solve(input, app::Reconstructor(plan), row, cancel_if_interrupted, poll);
+    poll();
     if (!settings.quiet)
       fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
     images.push_back(std::move(slice.image));

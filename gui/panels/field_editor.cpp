@@ -61,9 +61,11 @@ QWidget* FieldEditor::make_control() {
 
 void FieldEditor::make_line() {
   line_ = new QLineEdit;
-  // If the setting takes several of these words, the last one wins.
+  // An empty line means the default if that is one of these words, and otherwise the last that the setting
+  // takes.
   for (const char* word : {"off", "none", "auto"}) {
     if (std::ranges::count(field_.keywords, word) > 0) blank_ = word;
+    if (app::to_text(field_.get({})) == word) break;
   }
   line_->setPlaceholderText(blank_.isEmpty() ? QString::fromStdString(field_.form) : blank_);
   connect(line_, &QLineEdit::editingFinished, this, [this] { enter(line_->text()); });

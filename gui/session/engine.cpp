@@ -10,15 +10,15 @@ namespace {
 /// Ten updates a second look live, and drawing them takes little from the solver.
 constexpr std::chrono::milliseconds kCollectInterval{100};
 
+app::Poll end_if_superseded(const Worker::Ticket& ticket) {
+  return [&ticket] {
+    if (ticket.superseded()) throw app::Cancelled();
+  };
+}
+
 }  // namespace
 
-/// What one job leaves for the next on the same scan. Only the worker's thread looks inside.
-struct Engine::Memory {
-  PreviewCache cache;
-  std::vector<float> last_grid;  ///< Where a resumed solve starts.
-};
-
-Engine::Engine() : memory_(std::make_shared<Memory>()) {
+Engine::Engine() : cache_(std::make_shared<PreviewCache>()) {
   connect(&worker_, &Worker::failed, this, [this](const Error& error) {
     cancel();
     Q_EMIT failed(error);
@@ -43,40 +43,42 @@ void Engine::set_paused(bool paused) {
   if (channel_) channel_->set_paused(paused);
 }
 
-void Engine::forget_scan() { memory_ = std::make_shared<Memory>(); }
+void Engine::forget_scan() { cache_ = std::make_shared<PreviewCache>(); }
 
 void Engine::collect() {
   const auto [steps, snapshots] = channel_->take();
   if (!steps.empty() || !snapshots.empty()) Q_EMIT progressed(steps, snapshots);
 }
 
-std::unique_ptr<app::Reconstructor> Engine::prepare(Memory& memory, const Request& request,
-                                                    const Worker::Ticket& ticket) {
-  auto reconstructor = memory.cache.prepare(request, [&] { return ticket.superseded(); });
-  ticket.send([this, made = memory.cache.preview()] { Q_EMIT previewed(made); });
-  if (ticket.superseded()) throw app::Cancelled();
+std::unique_ptr<app::Reconstructor> Engine::prepare(PreviewCache& cache, const Request& request,
+                                                    bool to_solve, const Worker::Ticket& ticket) {
+  const app::Poll poll = end_if_superseded(ticket);
+  auto reconstructor = cache.prepare(request, to_solve, poll);
+  ticket.send([this, made = cache.preview()] { Q_EMIT previewed(made); });
+  poll();
   return reconstructor;
 }
 
 void Engine::preview(const Request& request) {
   cancel();
-  worker_.append(
-      [this, request, memory = memory_](const Worker::Ticket& ticket) { prepare(*memory, request, ticket); });
+  worker_.append([this, request, cache = cache_](const Worker::Ticket& ticket) {
+    prepare(*cache, request, false, ticket);
+  });
 }
 
 void Engine::solve(const Request& request, bool resume) {
   cancel();
   channel_ = std::make_shared<SolveChannel>();
   timer_.start(kCollectInterval);
-  worker_.append([this, request, resume, memory = memory_, channel = channel_](const Worker::Ticket& ticket) {
-    if (!resume) memory->last_grid.clear();
-    const auto reconstructor = prepare(*memory, request, ticket);
+  worker_.append([this, request, resume, cache = cache_, channel = channel_](const Worker::Ticket& ticket) {
+    if (!resume) cache->rows().forget_images();
+    const auto reconstructor = prepare(*cache, request, true, ticket);
     const auto observer = [&](const solver::Iterate<float>& iterate) {
       return channel->observe(iterate, *reconstructor);
     };
-    app::Slice slice = reconstructor->reconstruct(memory->cache.preview().row, memory->cache.sinogram(),
-                                                  observer, std::exchange(memory->last_grid, {}));
-    memory->last_grid = std::move(slice.grid);
+    const Preview& preview = cache->preview();
+    app::Slice slice = cache->rows().solve(*preview.input, *reconstructor, preview.row, observer,
+                                           end_if_superseded(ticket), resume);
     const app::Plan& plan = reconstructor->plan();
     channel->add({slice.summary.solver.iterations,
                   {std::move(slice.image), plan.size},

@@ -11,6 +11,7 @@
 
 namespace resqtomo::gui {
 
+class PreviewCache;
 class SolveChannel;
 
 /// Previews and solves slices on a thread of its own. Each call returns at once and supersedes the one before
@@ -48,14 +49,12 @@ class Engine : public QObject {
   void failed(const resqtomo::gui::Error& error);
 
  private:
-  struct Memory;
-
   /// Runs on the worker's thread. Sends the preview, and returns the reconstructor for the request.
-  std::unique_ptr<app::Reconstructor> prepare(Memory& memory, const Request& request,
+  std::unique_ptr<app::Reconstructor> prepare(PreviewCache& cache, const Request& request, bool to_solve,
                                               const Worker::Ticket& ticket);
   void collect();
 
-  std::shared_ptr<Memory> memory_;
+  std::shared_ptr<PreviewCache> cache_;  // Only the worker's thread looks inside.
   std::shared_ptr<SolveChannel> channel_;
   QTimer timer_;
   Worker worker_;  // Last, so that it ends before all that its jobs use.

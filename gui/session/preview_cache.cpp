@@ -1,6 +1,8 @@
 #include "session/preview_cache.hpp"
 
-#include "resqtomo/app/volume.hpp"
+#include <omp.h>
+
+#include "resqtomo/app/report.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -16,8 +18,8 @@ void refresh(std::string& last_key, const std::string& key, Make make) {
 
 }  // namespace
 
-std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request,
-                                                          const std::function<bool()>& cancelled) {
+std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request, bool to_solve,
+                                                          const app::Poll& poll) {
   using app::Stage;
   const app::Settings& settings = request.settings;
   const auto key = [&](const app::Settings& used, Stage stage) {
@@ -27,6 +29,7 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   refresh(input_key_, key(settings, Stage::sinogram), [&] {
     preview_.input =
         std::make_shared<app::Input>(datasets::open_scan(request.path, settings.request), settings);
+    rows_ = {};
   });
   const app::Input& input = *preview_.input;
 
@@ -41,15 +44,37 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   preview_.row = std::min(request.row.value_or(input.rows() / 2), input.rows() - 1);
   const std::string row_key = '\n' + std::to_string(preview_.row);
   refresh(sinogram_key_, input_key_ + row_key, [&] {
-    sinogram_ = input.read(preview_.row);
-    preview_.sinogram = {sinogram_.values, sinogram_.columns};
+    const app::Sinogram& sinogram = rows_.read(input, preview_.row);
+    preview_.sinogram = {sinogram.values, sinogram.columns};
   });
-  if (cancelled()) throw app::Cancelled();
+  poll();
+
+  // Bounds are steered live. All that the trials take from them is whether values may be
+  // negative.
+  const std::string sign_key = app::make_plan(input, survey_, settings).non_negative ? "+" : "-";
+  const std::string tuning_key = key(settings, Stage::tuning) + sign_key;
+  if (tuning_key_ != tuning_key) {
+    survey_.tuning = {};
+    tuning_key_.clear();
+  }
+  if (to_solve) {
+    refresh(tuning_key_, tuning_key,
+            [&] { survey_.tuning = app::tune(input, survey_, settings, omp_get_max_threads(), poll); });
+    const std::string method_key = settings.method == app::Method::fbp ? "fbp" : "";
+    refresh(cleaning_key_, key(settings, Stage::back_projection) + method_key,
+            [&] { rows_.forget_cleaning(); });
+  }
 
   auto reconstructor = std::make_unique<app::Reconstructor>(app::make_plan(input, survey_, settings));
-  const app::Plan& plan = preview_.plan = reconstructor->plan();
+  app::Plan& plan = preview_.plan = reconstructor->plan();
+  if (tuning_key_.empty() && app::chooses_prior(settings)) {
+    // The form shows what the plan has chosen, and these are not chosen yet.
+    plan.settings.regularizer = settings.regularizer;
+    plan.settings.weight.reset();
+    plan.settings.across_slices = settings.across_slices;
+  }
   refresh(back_projection_key_, key(settings, Stage::back_projection) + row_key,
-          [&] { back_project(settings); });
+          [&] { back_project(settings, poll); });
 
   const app::Report report{.input = {}, .output = {}, .plan = plan, .slices = {back_projection_summary_}};
   preview_.warnings = report.warnings();
@@ -60,12 +85,14 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   return reconstructor;
 }
 
-void PreviewCache::back_project(app::Settings settings) {
+void PreviewCache::back_project(app::Settings settings, const app::Poll& poll) {
   settings.method = app::Method::fbp;
   // The preview ignores a mask, because the user must see the whole object to paint around it.
   if (settings.support != "disc") settings.support = "square";
   const app::Reconstructor reconstructor(app::make_plan(*preview_.input, survey_, settings));
-  app::Slice slice = reconstructor.reconstruct(preview_.row, sinogram_);
+  const Index row = preview_.row;
+  app::Slice slice =
+      reconstructor.solve(row, reconstructor.clean(row, rows_.read(*preview_.input, row), poll), {});
   preview_.back_projection = {std::move(slice.image), preview_.plan.size};
   back_projection_summary_ = std::move(slice.summary);
 }

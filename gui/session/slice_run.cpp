@@ -8,7 +8,7 @@ namespace {
 bool keeps_the_iterate(const app::Field& field) {
   if (field.name == "support") return true;  // The preview shows it, but to the solver it is only a bound.
   if (field.name == "method") return false;  // Methods are compared from the same start.
-  return field.stage >= app::Stage::solve;
+  return field.stage >= app::Stage::tuning;
 }
 
 /// Whether this setting can change the size of the image's values by a large factor.
@@ -119,7 +119,8 @@ void SliceRun::start_solve(bool resume) {
   iterates_.clear(resume);
   history_.begin_run();
   notices_.clear_error();
-  set_state(State::running, resume ? tr("Continuing from the current iterate...") : tr("Starting..."));
+  set_state(State::running, resume ? tr("Continuing from the current iterate...")
+                                   : tr("Choosing the regularizer and preparing the data..."));
   engine_.solve(request(), resume);
 }
 

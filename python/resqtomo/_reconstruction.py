@@ -158,7 +158,7 @@ def reconstruct(
         config: A settings file or an earlier HDF5 result. Keywords override it.
         callback: Gets each `SliceIterate`, on another thread, one call at a time. Returning True ends that
             slice with its present image.
-        **settings: The command's flags, with underscores: `upper=0.01`, `center=295.9`, `rings=True`,
+        **settings: The command's flags, with underscores: `upper=0.01`, `center=295.9`, `rings="off"`,
             `pixel_size="0.65um"`. `lower`, `upper`, `support`, `mask`, `center` and `shifts` may be arrays.
             `lower=None` lifts the bound of 0; any other None means the default.
     """

@@ -42,8 +42,10 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   const WithoutGil released;
   const app::Input input(std::move(scan), settings);
   const auto slices = std::ssize(app::chosen_slices(input, settings));
-  app::Survey survey =
-      app::survey(input, settings, app::make_schedule(input, settings, 1, slices).parallelism());
+  const app::Schedule first = app::make_schedule(input, settings, 1, slices);
+  Interrupts interrupts;
+  app::Survey survey = app::survey(input, settings, first.parallelism());
+  survey.tuning = app::tune(input, survey, settings, first.threads, [&] { interrupts.check(); });
   const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
   app::Report report{
       .input = {}, .output = {}, .plan = reconstructor.plan(), .assumptions = input.assumptions()};
@@ -54,7 +56,6 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
     volume.emplace(allocate(slices, size));
   }
 
-  Interrupts interrupts;
   app::SliceSink sink{.finished =
                           [&](app::FinishedSlice slice) {
                             std::ranges::copy(slice.image, &volume->values()[slice.position * size * size]);

@@ -39,8 +39,10 @@ TEST(Settings, SurviveTheirFileExactly) {
   settings.pixel_size_m = 0.65e-6;
   settings.request.dataset = "/a \"b\"\\\u00E9";
   settings.beam_hardening = {1, 0.1};
-  settings.rings = settings.plain = true;
+  settings.rings = Switch::on;
+  settings.plain = true;
   settings.size = 300;
+  settings.model = kLatestModel;
   Settings loaded;
   apply_toml(loaded, to_toml(settings), "run.toml");
   for (const Field& f : fields()) EXPECT_EQ(f.get(loaded), f.get(settings)) << f.name;
@@ -48,7 +50,7 @@ TEST(Settings, SurviveTheirFileExactly) {
 
 TEST(Settings, RefuseAFileThatTheyCannotHonour) {
   Settings settings;
-  EXPECT_REFUSED(apply_toml(settings, "version = 2", "a.toml"), "format version");
+  EXPECT_REFUSED(apply_toml(settings, "version = 3", "a.toml"), "format version");
   EXPECT_REFUSED(apply_toml(settings, "upper = 0,5", "a.toml"), "a.toml, line 1");
   EXPECT_REFUSED(apply_toml(settings, "max-iterations = 1\nmax_iterations = 2", "a.toml"), "twice");
   EXPECT_REFUSED(apply_toml(settings, "size = 2.5", "a.toml"), "whole number");

@@ -67,7 +67,7 @@ def test_the_volume_and_the_report_describe_the_run(scan_file, reconstruct, tmp_
     assert len(result.slice["history"]) == result.slice["iterations"]
     assert result.report["settings"]["center"] == result.slice["center"]
     with h5py.File(tmp_path / "volume.h5") as file:
-        assert file.attrs["resqtomo_volume_version"] == "1"
+        assert file.attrs["resqtomo_volume_version"] == "2"
         assert file["exchange/data"].dtype == np.float32
         assert file["exchange/data"].attrs["units"] == "1/mm"
         assert file["exchange/data"].attrs["voxel_size"] == pytest.approx([2e-6] * 3)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from tests.support import product
 from tests.support.product import read_volume
 from tests.support.scans import (
     SHEPP_LOGAN,
@@ -57,6 +58,20 @@ def wide_and_partial_stripes(scan):
     scan.expose(gain)
 
 
+def sound_scan(phantom):
+    return Scan(PHANTOMS[phantom], 256, half_turn(180), center=131.3)
+
+
+@pytest.fixture(scope="module")
+def clean_errors(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clean")
+    scans = {name: sound_scan(name) for name in PHANTOMS}
+    return {
+        name: scan.error(product.reconstruct(scan.save(folder / "scan.h5"), folder, "--center", 131.3).image)
+        for name, scan in scans.items()
+    }
+
+
 @pytest.mark.parametrize("phantom", PHANTOMS)
 @pytest.mark.parametrize(
     "flaw, named",
@@ -70,11 +85,10 @@ def wide_and_partial_stripes(scan):
         (wide_and_partial_stripes, "rings"),
     ],
 )
-def test_a_flaw_leaves_at_most_half_again_the_error(reconstruct, phantom, flaw, named):
-    scan = Scan(PHANTOMS[phantom], 256, half_turn(180), center=131.3)
-    clean = scan.error(reconstruct(scan, "--center", 131.3).image)
+def test_a_flaw_leaves_at_most_half_again_the_error(reconstruct, clean_errors, phantom, flaw, named):
+    scan, clean = sound_scan(phantom), clean_errors[phantom]
     flaw(scan)
-    result = reconstruct(scan, "--rings", "on" if named == "rings" else "off")
+    result = reconstruct(scan)
     print(f"{phantom} {flaw.__name__}: {scan.error(result.image) / clean:.2f}")
     assert scan.error(result.image) <= 1.5 * clean
     assert named in result.report["corrections"] if named else "left out" in result.warnings
@@ -82,13 +96,12 @@ def test_a_flaw_leaves_at_most_half_again_the_error(reconstruct, phantom, flaw, 
 
 @pytest.mark.parametrize("phantom", PHANTOMS)
 @pytest.mark.parametrize("center", [14.3, 127.6])
-def test_an_offset_full_turn_widens_the_image(reconstruct, phantom, center):
-    clean = Scan(PHANTOMS[phantom], 256, half_turn(180))
+def test_an_offset_full_turn_widens_the_image(reconstruct, clean_errors, phantom, center):
     offset = Scan(PHANTOMS[phantom], 256, half_turn(360, 360), columns=144, center=center)
     result = reconstruct(offset)
     assert result.slice["center"] == pytest.approx(center, abs=0.25)
     assert len(result.image) >= 256
-    assert offset.error(result.image) <= 1.5 * clean.error(reconstruct(clean).image)
+    assert offset.error(result.image) <= 1.5 * clean_errors[phantom]
 
 
 @pytest.mark.parametrize("ellipses", [random_phantom(6, 1), random_phantom(7, 1), [(1, 1, 1, 0, 0, 0)]])
@@ -140,17 +153,18 @@ def test_flats_are_interpolated_in_time(scan, reconstruct, tmp_path):
 
 
 def test_the_weight_follows_scale_and_correlated_noise(scan, reconstruct, tmp_path):
-    def weight(sinogram):
-        return reconstruct(save_exchange(tmp_path / "a.h5", sinogram, scan.degrees), "--center", 63.5).slice[
-            "weight"
-        ]
+    def weight(sinogram, *flags):
+        path = save_exchange(tmp_path / "a.h5", sinogram, scan.degrees)
+        return reconstruct(path, "--center", 63.5, *flags).slice["weight"]
 
     noise = 0.05 * scan.rng.normal(size=scan.integrals.shape)
     white = weight(scan.integrals + noise)
     for scale in 1e-6, 1e5:
         assert weight(scale * (scan.integrals + noise)) == pytest.approx(scale * white, rel=0.01)
-    assert weight(scan.integrals + ndimage.gaussian_filter1d(noise, 0.8, axis=1)) == pytest.approx(
-        white, rel=0.35
+    # The formula sees the noise that a blur hides. Model 1 uses it with no trials.
+    blurred = scan.integrals + ndimage.gaussian_filter1d(noise, 0.8, axis=1)
+    assert weight(blurred, "--model", 1) == pytest.approx(
+        weight(scan.integrals + noise, "--model", 1), rel=0.35
     )
     assert 0 < weight(scan.integrals) < 0.5 * white
 

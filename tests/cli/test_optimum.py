@@ -8,7 +8,7 @@ from tests.support.peers import Astra
 from tests.support.scans import SHEPP_LOGAN, Scan, half_turn, random_phantom
 
 
-@pytest.mark.parametrize("regularizer", ["tv", "smooth", "tikhonov"])
+@pytest.mark.parametrize("regularizer", ["tv", "tv2", "smooth", "tikhonov"])
 @pytest.mark.parametrize(
     "ellipses, degrees, photons",
     [
@@ -23,7 +23,8 @@ def test_the_default_tolerance_gives_the_objective_to_one_percent(
     scan = Scan(ellipses, 64, degrees, photons)
     upper = round(0.8 * float(scan.truth().max()), 4)
     result = reconstruct(scan, "--plain", "--center", 31.5, "--regularizer", regularizer, "--upper", upper)
-    problem = Problem(Astra(64, degrees), scan.attenuation(), regularizer, result.slice["weight"], upper)
+    weight, knee = result.slice["weight"], 0.02 * result.report["typical_value"]
+    problem = Problem(Astra(64, degrees), scan.attenuation(), regularizer, weight, upper, knee)
     assert result.slice["stop_reason"] == "converged"
     assert result.slice["objective"] == pytest.approx(problem.objective(result.image), rel=1e-3)
     assert result.slice["objective"] == pytest.approx(problem.optimum(), rel=0.01)

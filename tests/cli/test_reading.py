@@ -16,7 +16,7 @@ import tifffile
 from tests.support import forms, product
 from tests.support.product import run
 
-QUICK = ["--center", 19.5, "--max-iterations", 3]
+QUICK = ["--center", 19.5, "--weight", 0.05, "--max-iterations", 3]
 
 
 def info(*arguments):

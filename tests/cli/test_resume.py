@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -25,7 +24,8 @@ STORED = Path(__file__).parent / "stored"
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     path = tmp_path_factory.mktemp("source") / "scan.h5"
-    run("simulate", "-o", path, "--size", 128, "--views", 100, "--rows", SLICES)
+    # With so few views no prior is chosen, so the slices, where these tests cut in, begin at once.
+    run("simulate", "-o", path, "--size", 128, "--views", 15, "--rows", SLICES)
     return path
 
 
@@ -125,12 +125,8 @@ def test_an_interrupt(number, source, expected, tmp_path):
 
 
 def test_a_full_disk(source, expected, tmp_path):
-    limit = (int(10.5 * 128 * 128 * 4),) * 2
-    done = run(
-        *["reconstruct", source, "-o", tmp_path / "v.h5"],
-        status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit),
-    )
+    full = product.limit_file_size(10.5 * 128 * 128 * 4)
+    done = run("reconstruct", source, "-o", tmp_path / "v.h5", status=1, preexec_fn=full)
     assert "Kept 10 finished slices" in done.stderr
     assert finish(source, tmp_path / "v.h5", expected) == 10
 
@@ -234,4 +230,18 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
     for name, kept in {"volume.h5": 2, "merged.h5": 2, "again.h5": 0}.items():
         volume = read_volume(tmp_path / name)
         assert np.array_equal(volume[:kept], whole[:kept])
-        assert volume == pytest.approx(whole, abs=0.05 * float(whole.max()))
+        assert volume == pytest.approx(whole, abs=1e-3 * float(whole.max()))
+
+
+def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):
+    """Its flags name no model, so the unfinished run and the other part must."""
+    shutil.copytree(STORED / "1", tmp_path, dirs_exist_ok=True)
+    os.utime(tmp_path / "scan.h5", (10**9, 10**9))
+    whole = read_volume(tmp_path / "whole.h5")
+    flags = ["reconstruct", "scan.h5", "--upper", 0.2, "--strength", 1.5]
+    assert "--model 2" in run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
+    run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
+    run("merge", "-o", "merged.h5", cwd=tmp_path)
+    for name in "volume.h5", "merged.h5":
+        assert read_volume(tmp_path / name) == pytest.approx(whole, abs=1e-3 * float(whole.max()))
+    assert "--model 2" not in run(*flags, "-o", "new.h5", cwd=tmp_path).stderr

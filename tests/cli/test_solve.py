@@ -38,7 +38,9 @@ def test_the_example_with_its_own_term_finds_the_optimum():
         return residual @ residual / 2 + 4 * halves.sum(), both.T @ residual + 4
 
     options = {"ftol": 0, "gtol": 1e-12}
-    peer = optimize.minimize(value_and_gradient, np.zeros(160), jac=True, bounds=[(0, 2.5)] * 160, options=options)
+    peer = optimize.minimize(
+        value_and_gradient, np.zeros(160), jac=True, bounds=[(0, 2.5)] * 160, options=options
+    )
     assert x == pytest.approx(peer.x[:80] - peer.x[80:], abs=1e-5)
     assert objective == pytest.approx(peer.fun, rel=1e-6)
     assert x[5] == 2.5

@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -79,6 +80,11 @@ def mpirun(ranks):
 def peak_memory(*arguments):
     """Runs the command, and returns its peak resident memory in MiB."""
     return int(run(*arguments, launcher=["/usr/bin/time", "-f%M"]).stderr.split()[-1]) / 1024
+
+
+def limit_file_size(size):
+    """A `preexec_fn` after which a file cannot grow past this many bytes, as on a full disk."""
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (int(size), int(size)))
 
 
 def names_in(folder):

@@ -1,4 +1,5 @@
-// A detector column whose gain is wrong adds the same amount to every view: a stripe, and so a ring.
+// A detector column whose gain is wrong adds the same amount to every view: a stripe, and so a ring. This
+// filter removes stripes with no image at hand; model/cleaning does better, and is used wherever it can be.
 #include "corrections/correction.hpp"
 #include "input/statistics.hpp"
 
@@ -68,8 +69,10 @@ Index thin_stripe_after(const std::vector<float>& jumps, Index t, float faintest
   return 0;
 }
 
-/// A stripe that lasts for part of the scan looks like a small grain at the turn of its path, so it is not
-/// subtracted but left out. Runs of views overlap by half, and one more half on each side covers its ends.
+}  // namespace
+
+// A stripe that lasts for part of the scan looks like a small grain at the turn of its path, so it is not
+// subtracted but left out. Runs of views overlap by half, and one more half on each side covers its ends.
 void leave_out_partial_stripes(Sinogram& sinogram) {
   const std::vector<float> jumps = jumps_of(sinogram);
   const Index halves = std::clamp<Index>(sinogram.views / kViewsPerHalf, 2, kMostHalves);
@@ -90,8 +93,6 @@ void leave_out_partial_stripes(Sinogram& sinogram) {
   fill_gaps(sinogram);
 }
 
-}  // namespace
-
 Index remove_stripes(Sinogram& sinogram) {
   if (sinogram.columns < 16 || sinogram.views < 8) return 0;
   // Summed, the jumps give the stripes on a drifting base. A running median finds that base and keeps its
@@ -111,8 +112,14 @@ Index remove_stripes(Sinogram& sinogram) {
   return std::ssize(sinogram.values);
 }
 
-CorrectionPointer make_stripe_filter(const RawInput& /*input*/, const Settings& settings) {
-  return settings.rings ? correction_from(remove_stripes) : nullptr;
+CorrectionPointer make_stripe_filter(const RawInput& input, const Settings& settings) {
+  // Model 2 finds the stripes in the solve. But once views are shifted, a stripe no longer keeps to its
+  // column.
+  const bool shifted = settings.shifts == "auto"
+                           ? std::ranges::any_of(input.scan().shifts, [](double shift) { return shift != 0; })
+                           : settings.shifts != "off";
+  const bool filters = settings.rings == Switch::on && (uses_first_model(settings) || shifted);
+  return filters ? correction_from(remove_stripes) : nullptr;
 }
 
 }  // namespace resqtomo::app

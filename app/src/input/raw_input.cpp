@@ -53,6 +53,11 @@ RawInput::RawInput(datasets::Scan scan, const Settings& settings)
   choose_columns(settings);
   choose_views(settings);
   choose_levels(settings);
+  if (uses_first_model(settings)) {
+    assumptions_.emplace_back(
+        "This run uses model 1, as the first release's settings, results and unfinished runs do. To keep "
+        "more texture and remove rings, start a new run with --model 2 --rings auto.");
+  }
   assumptions_.insert(assumptions_.end(), warnings().begin(), warnings().end());
 }
 

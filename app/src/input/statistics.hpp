@@ -14,6 +14,8 @@ namespace resqtomo::app {
 /// The standard deviation of normal values over the median of their sizes.
 inline constexpr double kSigmaPerMedian = 1.4826;
 
+inline double squared(double value) { return value * value; }
+
 /// The value below which `share` of the values lie, or 0 if there are none. It reorders them.
 template <typename T>
 T quantile_in_place(std::span<T> values, double share) {

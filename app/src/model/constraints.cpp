@@ -71,13 +71,8 @@ datasets::Stack Constraints::open(const std::string& file, const char* setting) 
 
 std::vector<float> Constraints::read(const datasets::Stack& stack, Index row, float beyond) const {
   const Index frames = stack->shape().frames;
-  const Index frame =
-      frames == plan_.rows ? row : std::ranges::find(plan_.slices, row) - plan_.slices.begin();
+  const Index frame = frames == plan_.rows ? row : plan_.nearest_slice(row);
   return recenter(stack->read_frame(frames == 1 ? 0 : frame), plan_.size, plan_.grid, beyond);
-}
-
-projectors::Support Constraints::outline() const {
-  return plan_.settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
 }
 
 Bounds Constraints::bounds(Index row) const {
@@ -88,7 +83,7 @@ Bounds Constraints::bounds(Index row) const {
                 .upper = upper_ ? read(upper_, row, kUnbounded) : std::vector<float>(n * n, high)};
   // Beyond a mask's image the grid is there for an object that is too wide, so those pixels stay unknowns.
   const std::vector<float> mask = support_ ? read(support_, row, 1) : std::vector<float>();
-  const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, outline());
+  const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, plan_.outline());
   Index first_bad = n * n;
 #pragma omp parallel for schedule(static) reduction(min : first_bad)
   for (Index y = 0; y < n; ++y) {

@@ -17,9 +17,6 @@ class Constraints {
   /// Opens the files that the plan names. Throws InputError if they do not fit it.
   explicit Constraints(const Plan& plan);
 
-  /// The part of the support that a projector can skip.
-  [[nodiscard]] projectors::Support outline() const;
-
   /// The bounds of a slice on the grid, in the written units. Outside the support both are zero.
   [[nodiscard]] Bounds bounds(Index row) const;
 

@@ -56,9 +56,8 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
                        listed.size(), plan.slices.size())
           .about("center");
     }
-    plan.centers.assign(plan.rows, input.from_detector(listed.front()));
-    for (Index i = 0; i < std::ssize(listed); ++i)
-      plan.centers[for_all ? i : plan.slices[i]] = input.from_detector(listed[i]);
+    for (Index row = 0; row < plan.rows; ++row)
+      plan.centers.push_back(input.from_detector(listed[for_all ? row : plan.nearest_slice(row)]));
   } else {
     AxisLine axis = survey.axis.value_or(AxisLine{});
     if (settings.center.number) {
@@ -125,6 +124,11 @@ void choose_grid(const Survey& survey, Plan& plan) {
 
 void choose_model(const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
+  settings.model = settings.model.value_or(kLatestModel);
+  plan.attenuation = survey.attenuation;
+  plan.sample_noise = survey.noise / std::sqrt(survey.ray_weight);
+  plan.noise_weight = total_variation_weight(survey, std::ssize(plan.angles_radians));
+  plan.non_negative = settings.lower.number.value_or(-1) >= 0;
   if (settings.method == Method::automatic) settings.method = Method::lagrangian;
   if (settings.method == Method::fbp) {
     if (settings.lower != Settings().lower && settings.lower.given())
@@ -134,6 +138,11 @@ void choose_model(const Survey& survey, Plan& plan) {
     settings.lower = settings.upper = {};
     settings.regularizer = Regularizer::none;
   }
+  const Tuning& tuning = survey.tuning;
+  const bool tuned = chooses_prior(settings) && tuning.regularizer != Regularizer::automatic;
+  settings.across_slices = may_use_neighbours(settings) && plan.rows > 1 &&
+                           (tuned ? tuning.across_slices : settings.regularizer != Regularizer::automatic);
+  if (tuned) settings.regularizer = tuning.regularizer;
   if (settings.regularizer == Regularizer::automatic) {
     settings.regularizer = settings.method == Method::active_set ? Regularizer::smooth : Regularizer::tv;
   }
@@ -143,8 +152,15 @@ void choose_model(const Survey& survey, Plan& plan) {
   }
   if (settings.regularizer == Regularizer::none) settings.weight = 0;
   if (!settings.weight) {
+    const Index views = std::ssize(plan.angles_radians);
     settings.weight = settings.strength *
-                      prior(settings.regularizer).weight_from_noise(survey, std::ssize(plan.angles_radians));
+                      (tuned ? tuning.weight : prior(settings.regularizer).weight_from_noise(survey, views));
+  }
+  if (tuned) plan.tuning = tuning;
+  if (settings.fit_hardening && !tuning.hardening_note.empty()) {
+    plan.tuning.hardening = settings.beam_hardening = tuning.hardening;
+    plan.tuning.hardening_note = tuning.hardening_note;
+    settings.fit_hardening = false;
   }
   if (settings.projector == projectors::Kind::automatic) {
     settings.projector = projectors::faster_kind({plan.grid, plan.angles_radians, plan.columns});
@@ -163,6 +179,36 @@ void choose_units(Plan& plan) {
 }
 
 }  // namespace
+
+Index Plan::nearest_slice(Index row) const {
+  return std::ranges::min_element(slices, {}, [&](Index slice) { return std::abs(slice - row); }) -
+         slices.begin();
+}
+
+bool chooses_prior(const Settings& settings) {
+  return !uses_first_model(settings) && !settings.weight &&
+         (settings.method == Method::automatic || settings.method == Method::lagrangian) &&
+         (settings.regularizer == Regularizer::automatic || prior(settings.regularizer).is_tried);
+}
+
+bool may_use_neighbours(const Settings& settings) {
+  if (!settings.across_slices || settings.plain || uses_first_model(settings) ||
+      settings.method == Method::fbp)
+    return false;
+  return settings.regularizer == Regularizer::automatic ? chooses_prior(settings)
+                                                        : prior(settings.regularizer).takes_neighbours;
+}
+
+std::array<Index, 2> neighbours_of(Index row, Index rows) {
+  return {row > 0 ? row - 1 : row + 1, row + 1 < rows ? row + 1 : row - 1};
+}
+
+std::vector<Index> with_neighbours(std::vector<Index> rows, const Input& input, const Settings& settings) {
+  const std::size_t given = may_use_neighbours(settings) && input.rows() > 1 ? rows.size() : 0;
+  for (std::size_t i = 0; i < given; ++i)
+    std::ranges::copy(neighbours_of(rows[i], input.rows()), std::back_inserter(rows));
+  return rows;
+}
 
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings) {
   validate(settings);

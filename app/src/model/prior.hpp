@@ -12,14 +12,24 @@ namespace resqtomo::app {
 struct PriorChoice {
   Regularizer kind = Regularizer::none;
   double weight = 0;
+  double attenuation = 0;  ///< The run's typical value.
+
+  // Only `tv2` uses these. See `SecondOrderParameters`.
+  double bending = 1;
+  std::span<const float> above{};
+  std::span<const float> below{};
+  std::span<const float> relief{};
 };
+
+/// The prior with which the neighbours of a slice are solved, before the slice is solved with `across`.
+PriorChoice first_pass_prior(const PriorChoice& across);
 
 /// What a prior is told about the slice that it is set up for.
 struct PriorContext {
   PriorChoice choice;
   Index grid;
   double data_curvature;  ///< That of the data term on fine detail: about the number of views.
-  double attenuation;     ///< The object's typical value.
+  double attenuation;     ///< The typical value in this slice.
 };
 
 /// A prior's part in one solve. The defaults suit a smooth prior.
@@ -31,12 +41,19 @@ struct PriorSetup {
   /// What the preconditioner should expect of it. `data` is not used.
   projectors::NormalInverse::Weights curvature{};
 
+  /// The penalty on the bounds over the data's curvature. This gave the fewest iterations on phantoms and
+  /// scans.
+  double bound_penalty = 15;
+
   /// A penalty acts only where its term is active, and it is the other pixels that must move fast. So the
   /// preconditioner counts this share of the penalty on the bounds.
   double penalty_share = 0.5;
 
-  /// The solver's estimate of the objective's excess runs low. Stopping when it is this share of the
-  /// objective leaves the true excess within 1%.
+  /// The objective is within 1% of its optimum once the later half of the iterations has changed it by less
+  /// than this share. See `solver::Options::progress_tolerance`.
+  double settled_change = 0.008;
+
+  /// Model 1 instead stops when the solver's estimate of the excess is this share of the objective.
   double estimated_excess = 0.0015;
 };
 
@@ -48,7 +65,9 @@ struct Prior {
 
   PriorSetup (*set_up)(const PriorContext& context);
 
-  Index images = 0;  ///< The arrays of the grid's size that it holds during a solve.
+  Index images = 0;               ///< The arrays of the grid's size that it holds during a solve.
+  bool is_tried = false;          ///< Whether held-out views choose its weight, and not the noise alone.
+  bool takes_neighbours = false;  ///< Whether it can use the rows above and below.
 };
 
 /// Throws std::logic_error for `automatic`.

@@ -4,15 +4,23 @@
 #include <chrono>
 #include <cmath>
 
+#include "model/cleaning/cleaning.hpp"
 #include "model/constraints.hpp"
 #include "model/slice_solver.hpp"
 
 namespace resqtomo::app {
+namespace {
+
+bool has_usable_sample(const Sinogram& sinogram) {
+  return std::ranges::any_of(sinogram.weights, [](float weight) { return weight > 0; });
+}
+
+}  // namespace
 
 /// What the slices of a run have in common.
 class Reconstructor::Shared {
  public:
-  explicit Shared(const Plan& plan) : plan_(plan), constraints_(plan), solver_(plan.settings) {}
+  explicit Shared(const Plan& plan) : plan_(plan), constraints_(plan) {}
 
   [[nodiscard]] const Constraints& constraints() const { return constraints_; }
 
@@ -34,28 +42,40 @@ class Reconstructor::Shared {
     return result;
   }
 
-  [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, Bounds bounds,
-                                            const solver::Observer<float>& observer,
+  [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, const PriorChoice& prior,
+                                            const Stopping& stopping, const solver::Observer<float>& observer,
                                             std::vector<float> start) {
+    Bounds bounds = constraints_.bounds(row);
     for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
       if (plan_.scale == 1) break;
       for (float& limit : *limits) limit = static_cast<float>(limit / plan_.scale);
     }
     if (start.size() != bounds.lower.size()) start.clear();
-    const auto pair = projectors_.get(plan_.centers[row], [&] {
-      return projectors::make_projector(geometry(row), plan_.settings.projector);
-    });
-    return solver_.solve(*pair,
+    const Settings& settings = plan_.settings;
+    return solver_.solve(*projector(row),
                          {.sinogram = std::move(sinogram),
                           .bounds = std::move(bounds),
-                          .prior = {plan_.settings.regularizer, plan_.settings.weight.value_or(0)},
-                          .start = std::move(start)},
+                          .prior = prior,
+                          .start = std::move(start),
+                          .stopping = stopping,
+                          .method = settings.method == Method::active_set ? solver::Method::active_set
+                                                                          : solver::Method::lagrangian},
                          observer);
+  }
+
+  [[nodiscard]] PriorChoice prior() const {
+    return {plan_.settings.regularizer, plan_.settings.weight.value_or(0), plan_.attenuation};
+  }
+
+  [[nodiscard]] std::shared_ptr<const projectors::Projector> projector(Index row) {
+    return projectors_.get(plan_.centers[row], [&] {
+      return projectors::make_projector(geometry(row), plan_.settings.projector);
+    });
   }
 
  private:
   [[nodiscard]] projectors::Geometry geometry(Index row) const {
-    return {plan_.grid, plan_.angles_radians, plan_.columns, plan_.centers[row], constraints_.outline()};
+    return {plan_.grid, plan_.angles_radians, plan_.columns, plan_.centers[row], plan_.outline()};
   }
 
   const Plan& plan_;
@@ -70,6 +90,46 @@ Reconstructor::~Reconstructor() = default;
 
 Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Observer<float>& observer,
                                  std::vector<float> start) const {
+  return solve(row, clean(row, std::move(sinogram)), {}, observer, std::move(start));
+}
+
+Sinogram Reconstructor::clean(Index row, Sinogram sinogram, const Poll& poll) const {
+  if (!plan_.tuning.hardening.empty()) {
+    correct_beam_hardening(sinogram, plan_.tuning.hardening);
+    sinogram.corrections["beam-hardening"] = std::ssize(sinogram.values);
+  }
+  if (const Flaws flaws(plan_, sinogram, plan_.centers[row]); flaws.any())
+    remove_flaws(plan_, flaws, *shared_->projector(row), sinogram, poll);
+  return sinogram;
+}
+
+std::vector<Index> Reconstructor::neighbours(Index row) const {
+  if (!plan_.settings.across_slices) return {};
+  const auto [above, below] = neighbours_of(row, plan_.rows);
+  return above == below ? std::vector{above} : std::vector{above, below};
+}
+
+std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const Poll& poll,
+                                              std::vector<float> start) const {
+  if (!has_usable_sample(cleaned)) return {};
+  // Nobody watches this solve, so it keeps the usual tolerance, even if the slice is to run without end.
+  const Stopping stopping{.max_iterations =
+                              std::min(plan_.settings.max_iterations, Settings().max_iterations)};
+  return shared_
+      ->solve(row, std::move(cleaned), first_pass_prior(shared_->prior()), stopping, polling(poll),
+              std::move(start))
+      .x;
+}
+
+Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
+                           const solver::Observer<float>& observer, std::vector<float> start) const {
+  PriorChoice prior = shared_->prior();
+  std::erase_if(first_images, [](std::span<const float> image) { return image.empty(); });
+  // A row that no beam reaches stays empty, and does not become a copy of its neighbours.
+  if (!first_images.empty() && has_usable_sample(sinogram)) {
+    prior.above = first_images.front();
+    prior.below = first_images.back();
+  }
   Slice slice;
   slice.summary = {.index = row,
                    .center = plan_.detector_center(row),
@@ -79,11 +139,12 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
                    .solver = {},
                    .unusable_samples = sinogram.unusable,
                    .corrections = sinogram.corrections};
-  const Constraints& constraints = shared_->constraints();
+  const Stopping stopping{plan_.settings.tolerance, plan_.settings.max_iterations,
+                          uses_first_model(plan_.settings)};
   solver::Result<float> result =
       plan_.settings.method == Method::fbp
-          ? shared_->back_project(row, sinogram, constraints.bounds(row))
-          : shared_->solve(row, std::move(sinogram), constraints.bounds(row), observer, std::move(start));
+          ? shared_->back_project(row, sinogram, shared_->constraints().bounds(row))
+          : shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
   slice.grid = std::move(result.x);
   slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));

@@ -7,23 +7,24 @@
 namespace resqtomo::app {
 namespace {
 
-/// The penalty on the bounds over the data's curvature. It gave the fewest iterations on phantoms and scans.
-constexpr double kBoundPenalty = 15;
-
 /// Below this KKT residual the rounding of floats takes over. Only data that can be fitted exactly reaches
 /// it.
 constexpr double kRoundingFloor = 2e-5;
+
+/// The promised share of the objective. The solver's own estimate of the excess must be within it too.
+constexpr double kPromisedExcess = 0.01;
 
 /// The active-set method keeps the variables on a bound out of its basis, so its preconditioner needs little
 /// of the penalty. Each basis vector takes an image and a sinogram of memory.
 constexpr double kActiveSetPenaltyShare = 0.15;
 constexpr Index kMostBasisVectors = 100;
 
-/// `diag(sqrt(weights)) A`, which makes the weighted misfit a plain one.
+/// `diag(sqrt(weights)) A`, and then any filter. That makes the weighted misfit a plain one.
 class WeightedProjector final : public solver::LinearOperator<float> {
  public:
-  WeightedProjector(const projectors::Projector& projector, std::vector<float> weights)
-      : projector_(projector), roots_(std::move(weights)), scratch_(roots_.size()) {
+  WeightedProjector(const projectors::Projector& projector, std::vector<float> weights,
+                    const ResidualFilter* filter)
+      : projector_(projector), filter_(filter), roots_(std::move(weights)), scratch_(roots_.size()) {
 #pragma omp parallel for schedule(static)
     for (float& root : roots_) root = std::sqrt(root);
   }
@@ -31,21 +32,33 @@ class WeightedProjector final : public solver::LinearOperator<float> {
   [[nodiscard]] Index rows() const override { return projector_.geometry().samples(); }
   [[nodiscard]] Index columns() const override { return projector_.geometry().pixels(); }
 
-  void weigh(std::span<const float> in, std::span<float> out) const {
-#pragma omp parallel for simd schedule(static)
-    for (std::size_t i = 0; i < roots_.size(); ++i) out[i] = roots_[i] * in[i];
+  /// Does to a sinogram what `forward` does to the projections.
+  void weigh(std::span<float> sinogram) const {
+    multiply(sinogram, sinogram);
+    if (filter_ != nullptr) filter_->apply(sinogram);
   }
   void forward(std::span<const float> x, std::span<float> y) const override {
     projector_.forward(x, y);
-    weigh(y, y);
+    weigh(y);
   }
   void adjoint(std::span<const float> y, std::span<float> x) const override {
-    weigh(y, scratch_);
+    if (filter_ != nullptr) {
+      std::ranges::copy(y, scratch_.begin());
+      filter_->apply_transpose(scratch_);
+      y = scratch_;
+    }
+    multiply(y, scratch_);
     projector_.backward(scratch_, x);
   }
 
  private:
+  void multiply(std::span<const float> in, std::span<float> out) const {
+#pragma omp parallel for simd schedule(static)
+    for (std::size_t i = 0; i < roots_.size(); ++i) out[i] = roots_[i] * in[i];
+  }
+
   const projectors::Projector& projector_;
+  const ResidualFilter* filter_;
   std::vector<float> roots_;
   mutable std::vector<float> scratch_;
 };
@@ -54,34 +67,59 @@ class WeightedProjector final : public solver::LinearOperator<float> {
 /// depend on others; rounding lets neighbouring slices share a preconditioner.
 double rounded_scale(double value) { return std::exp2(std::round(4 * std::log2(value)) / 4); }
 
-solver::Options solver_options(const Settings& settings, const PriorSetup& setup, double data_curvature) {
+solver::Options solver_options(const SliceProblem& problem, const PriorSetup& setup, double data_curvature) {
+  const Stopping& stopping = problem.stopping;
+  const double excess = stopping.first_model ? setup.estimated_excess : kPromisedExcess;
   solver::Options options{
-      .method =
-          settings.method == Method::active_set ? solver::Method::active_set : solver::Method::lagrangian,
-      .tolerance = settings.tolerance.value_or(kRoundingFloor),
-      .objective_tolerance = settings.tolerance ? 0 : setup.estimated_excess,
-      .max_iterations = settings.max_iterations,
+      .method = problem.method,
+      .tolerance = stopping.tolerance.value_or(kRoundingFloor),
+      .objective_tolerance = stopping.tolerance ? 0 : excess,
+      .max_iterations = stopping.max_iterations,
       .active_set = {.factorization = solver::Factorization::gram_schmidt, .max_basis = kMostBasisVectors},
-      .lagrangian = setup.lagrangian};
-  options.lagrangian.bound_penalty = kBoundPenalty * data_curvature;
+      .lagrangian = setup.lagrangian,
+      .progress_tolerance = stopping.first_model ? 0 : setup.settled_change};
+  options.lagrangian.bound_penalty = setup.bound_penalty * data_curvature;
   options.lagrangian.max_newton_steps = 1;
   return options;
 }
 
 }  // namespace
 
+std::vector<float> smooth_back_projection(const projectors::Projector& projector, const Sinogram& sinogram) {
+  const projectors::Kind kind =
+      projector.name() == "fourier" ? projectors::Kind::fourier : projectors::Kind::joseph;
+  std::vector<float> image(projector.geometry().pixels());
+  projectors::filtered_back_projection(projector.geometry(), sinogram.values, image,
+                                       {.filter = projectors::Filter::hann, .projector = kind});
+  return image;
+}
+
+Bounds trial_bounds(const projectors::Geometry& geometry, bool non_negative) {
+  constexpr float kNoBound = std::numeric_limits<float>::infinity();
+  Bounds bounds{std::vector<float>(geometry.pixels()), std::vector<float>(geometry.pixels())};
+  for (Index y = 0; y < geometry.size(); ++y) {
+    const auto [begin, end] = geometry.support_of_row(y);
+    std::fill_n(bounds.lower.begin() + y * geometry.size() + begin, end - begin,
+                non_negative ? 0 : -kNoBound);
+    std::fill_n(bounds.upper.begin() + y * geometry.size() + begin, end - begin, kNoBound);
+  }
+  return bounds;
+}
+
+solver::Observer<float> polling(const Poll& poll) {
+  if (!poll) return {};
+  return [&poll](const solver::Iterate<float>& /*iterate*/) {
+    poll();
+    return solver::Action::proceed;
+  };
+}
+
 solver::Result<float> SliceSolver::solve(const projectors::Projector& projector, SliceProblem problem,
                                          const solver::Observer<float>& observer) {
   const projectors::Geometry& geometry = projector.geometry();
   Sinogram& sinogram = problem.sinogram;
-  const bool from_back_projection = problem.start.empty() && settings_.method != Method::active_set;
-  if (from_back_projection) {
-    // This halves the iterations. A smooth filter serves best, since the regulariser would undo the noise.
-    problem.start.resize(geometry.pixels());
-    projectors::filtered_back_projection(
-        geometry, sinogram.values, problem.start,
-        {.filter = projectors::Filter::hann, .projector = settings_.projector});
-  }
+  const bool from_back_projection = problem.start.empty() && problem.method == solver::Method::lagrangian;
+  if (from_back_projection) problem.start = smooth_back_projection(projector, sinogram);
 
   const double weight_of_rays = rounded_scale(ray_weight(sinogram));
   const double data_curvature = static_cast<double>(geometry.views()) * weight_of_rays;
@@ -90,18 +128,19 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
                                   .grid = geometry.size(),
                                   .data_curvature = data_curvature,
                                   .attenuation = rounded_scale(typical_attenuation(find_shadow(sinogram)))});
-  const solver::Options options = solver_options(settings_, setup, data_curvature);
+  const solver::Options options = solver_options(problem, setup, data_curvature);
 
-  const double share = settings_.method == Method::active_set ? kActiveSetPenaltyShare : setup.penalty_share;
+  const double share =
+      problem.method == solver::Method::active_set ? kActiveSetPenaltyShare : setup.penalty_share;
   projectors::NormalInverse::Weights curvature = setup.curvature;
   curvature.data = weight_of_rays;
   curvature.identity += share * options.lagrangian.bound_penalty.value_or(0);
-  const auto inverse = preconditioners_.get({curvature.data, curvature.laplacian, curvature.identity}, [&] {
-    return std::make_unique<projectors::NormalInverse>(geometry, curvature);
-  });
+  const auto inverse =
+      preconditioners_.get({curvature.data, curvature.laplacian, curvature.identity, curvature.bending},
+                           [&] { return std::make_unique<projectors::NormalInverse>(geometry, curvature); });
 
-  const WeightedProjector a(projector, std::move(sinogram.weights));
-  a.weigh(sinogram.values, sinogram.values);
+  const WeightedProjector a(projector, std::move(sinogram.weights), problem.filter);
+  a.weigh(sinogram.values);
   solver::Result<float> result = solver::solve(
       a,
       {.b = std::move(sinogram.values),

@@ -10,26 +10,49 @@
 
 namespace resqtomo::app {
 
+/// A linear map on the weighted residual, which is applied before its norm is taken.
+class ResidualFilter {
+ public:
+  virtual ~ResidualFilter() = default;
+  virtual void apply(std::span<float> residual) const = 0;
+  virtual void apply_transpose(std::span<float> residual) const = 0;
+};
+
+struct Stopping {
+  std::optional<double> tolerance{};  ///< If empty, the solve stops within 1% of the optimal objective.
+  Index max_iterations = 0;
+  bool first_model = false;  ///< Judge that 1% by the KKT residual alone, as model 1 does.
+};
+
 /// All that defines one solve. Images are on the projector's grid, per pixel.
 struct SliceProblem {
   Sinogram sinogram;
   Bounds bounds;
   PriorChoice prior;
-  std::vector<float> start{};  ///< If empty, the solve starts from a back-projection.
+  std::vector<float> start{};  ///< If empty, the Lagrangian method starts from a back-projection.
+  const ResidualFilter* filter = nullptr;
+  Stopping stopping{};
+  solver::Method method = solver::Method::lagrangian;
 };
 
 /// Solves problems that have the same grid and angles. It may be called from several threads.
 class SliceSolver {
  public:
-  /// The settings give the method, the kind of projector and when to stop. They must outlive it.
-  explicit SliceSolver(const Settings& settings) : settings_(settings) {}
-
   [[nodiscard]] solver::Result<float> solve(const projectors::Projector& projector, SliceProblem problem,
                                             const solver::Observer<float>& observer = {});
 
  private:
-  const Settings& settings_;
-  SharedByKey<std::array<double, 3>, projectors::NormalInverse> preconditioners_;
+  SharedByKey<std::array<double, 4>, projectors::NormalInverse> preconditioners_;
 };
+
+/// A start that halves the iterations. A smooth filter serves best, since the prior would undo the noise.
+std::vector<float> smooth_back_projection(const projectors::Projector& projector, const Sinogram& sinogram);
+
+/// The bounds of a solve that only serves to estimate something: the geometry's support, and zero or none
+/// below.
+Bounds trial_bounds(const projectors::Geometry& geometry, bool non_negative);
+
+/// An observer that only polls. `poll` must outlive it.
+solver::Observer<float> polling(const Poll& poll);
 
 }  // namespace resqtomo::app

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "report/json.hpp"
+#include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
@@ -95,6 +95,8 @@ std::string to_json(const Report& report) {
             {"output", report.output},
             {"settings", json_of(report.plan.settings)},
             {"grid", report.plan.grid},
+            {"typical_value", report.plan.attenuation},
+            {"tuning", tuning_to_json(report.plan.tuning)},
             {"assumptions", report.assumptions},
             {"corrections", report.corrections()},
             {"warnings", report.warnings()},

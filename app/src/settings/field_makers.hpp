@@ -102,6 +102,22 @@ Field choice(Field field, Member member, std::vector<Type> values) {
       [=](const Type& value) { return names.at(std::ranges::find(values, value) - values.begin()); });
 }
 
+inline bool means_on(std::string_view text) {
+  return is(text, "on") || is(text, "true") || is(text, "yes") || text == "1";
+}
+inline bool means_off(std::string_view text) {
+  return is(text, "off") || is(text, "false") || is(text, "no") || text == "0";
+}
+
+/// "auto|on|off", with all the spellings of a switch.
+inline Field three_way(Field field, Switch Settings::* member) {
+  field = choice(std::move(field), member, std::vector{Switch::automatic, Switch::on, Switch::off});
+  field.parse = [by_name = field.parse](Settings& settings, std::string_view given) {
+    by_name(settings, means_on(given) ? "on" : (means_off(given) ? "off" : given));
+  };
+  return field;
+}
+
 /// A switch where `field.form` is empty; otherwise a choice of two words, such as "auto|off".
 inline Field boolean(Field field, bool Settings::* member) {
   const bool bare = field.form.empty();
@@ -110,9 +126,8 @@ inline Field boolean(Field field, bool Settings::* member) {
   return makers::bind(
       std::move(field), member,
       [=](std::string_view given) {
-        if (is(given, on) || is(given, "on") || is(given, "true") || is(given, "yes") || given == "1")
-          return true;
-        if (is(given, "off") || is(given, "false") || is(given, "no") || given == "0") return false;
+        if (is(given, on) || means_on(given)) return true;
+        if (means_off(given)) return false;
         throw InputError("it must be {}", bare ? "true or false" : on + " or off");
       },
       [=](bool value) { return bare ? Value(value) : Value(value ? on : std::string("off")); });
@@ -187,20 +202,24 @@ inline Field part(Field field, std::optional<Part> Settings::* member) {
       [](const std::optional<Part>& value) { return value ? value->text() : std::string(); });
 }
 
-inline Field numbers(Field field, std::vector<double> Settings::* member) {
-  return makers::bind(
-      std::move(field), member,
-      [](std::string_view given) {
-        std::vector<double> values;
-        if (given.empty() || is(given, "off")) return values;
-        for (const std::string_view item : datasets::split(given, ",")) {
-          values.push_back(parse<double>(item, {.rule = "numbers with commas between them"}, "off"));
-        }
-        return values;
-      },
-      [](const std::vector<double>& values) {
-        return values.empty() ? std::string("off") : fmt::format("{}", fmt::join(values, ","));
-      });
+/// A list of numbers, "off" for none, or "auto", which sets the member `automatic`.
+inline Field numbers_or_auto(Field field, std::vector<double> Settings::* member,
+                             bool Settings::* automatic) {
+  field.parse = [=](Settings& settings, std::string_view given) {
+    std::vector<double> values;
+    const bool listed = !given.empty() && !is(given, "off") && !is(given, "auto");
+    for (const std::string_view item : datasets::split(given, ",")) {
+      if (listed)
+        values.push_back(parse<double>(item, {.rule = "numbers with commas between them"}, "auto, or off"));
+    }
+    settings.*member = std::move(values);
+    settings.*automatic = is(given, "auto");
+  };
+  field.get = [=](const Settings& settings) -> Value {
+    if (settings.*automatic) return "auto";
+    return (settings.*member).empty() ? "off" : fmt::format("{}", fmt::join(settings.*member, ","));
+  };
+  return field;
 }
 
 }  // namespace resqtomo::app::makers

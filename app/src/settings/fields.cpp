@@ -15,7 +15,6 @@ using makers::kPositive;
 using makers::length;
 using makers::number;
 using makers::number_or_file;
-using makers::numbers;
 using makers::text;
 using projectors::Filter;
 
@@ -97,20 +96,31 @@ std::vector<Field> model_fields() {
       number({"strength", "Strength", Stage::solve, "S",
               "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
              &Settings::strength, kNotNegative),
-      choice({"regularizer", "Regularizer", Stage::solve, "auto|tv|smooth|tikhonov|none",
-              "auto is tv (total variation, which keeps edges), or smooth for active-set"},
-             &Settings::regularizer,
-             std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::smooth, Regularizer::tikhonov,
-                         Regularizer::none}),
-      number({"weight", "Weight", Stage::solve, "auto|W",
-              "The regularizer's weight, in per-pixel units; auto comes from the scan's noise"},
-             &Settings::weight, kNotNegative, "auto"),
+      choice(
+          {"regularizer", "Regularizer", Stage::tuning, "auto|tv|tv2|smooth|tikhonov|none",
+           "tv keeps edges and flattens the rest; tv2 also keeps texture; auto is the one that best predicts "
+           "held-out views"},
+          &Settings::regularizer,
+          std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::tv2, Regularizer::smooth,
+                      Regularizer::tikhonov, Regularizer::none}),
+      number(
+          {"weight", "Weight", Stage::tuning, "auto|W",
+           "The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means tv"},
+          &Settings::weight, kNotNegative, "auto"),
+      boolean(
+          {"across-slices", "Across slices", Stage::tuning, "auto|off",
+           "Let tv2 also tie each slice to its two neighbours, where that predicts held-out views better"},
+          &Settings::across_slices),
+      choice({"model", "Model", Stage::sinogram, "auto|1|2",
+              "1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve. "
+              "auto is 2, unless it goes on with an earlier run"},
+             &Settings::model, std::vector<std::optional<Index>>{std::nullopt, 1, 2}),
   };
 }
 
 std::vector<Field> solver_fields() {
   return {
-      choice({"method", "Method", Stage::solve, "auto|active-set|lagrangian|fbp",
+      choice({"method", "Method", Stage::tuning, "auto|active-set|lagrangian|fbp",
               "auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered "
               "back-projection"},
              &Settings::method,
@@ -138,9 +148,13 @@ std::vector<Field> correction_fields() {
       boolean({"plain", "Plain", Stage::sinogram, "",
                "Flat, dark and logarithm only: no correction, weighting or widening"},
               &Settings::plain),
-      boolean({"rings", "Rings", Stage::sinogram, "on|off",
-               "Remove the stripes that cause rings; it can weaken true rings around the axis"},
-              &Settings::rings),
+      makers::three_way({"rings", "Rings", Stage::sinogram, "auto|on|off",
+                         "Remove the stripes that cause rings; auto acts where they stand above the noise, "
+                         "but not for fbp"},
+                        &Settings::rings),
+      boolean({"outliers", "Outliers", Stage::sinogram, "auto|off",
+               "Leave out samples that no image explains, such as bright spots of several pixels"},
+              &Settings::outliers),
       boolean({"zingers", "Zingers", Stage::sinogram, "auto|off", "Leave out isolated bright samples"},
               &Settings::zingers),
       boolean({"dead-columns", "Dead columns", Stage::sinogram, "auto|off",
@@ -164,9 +178,10 @@ std::vector<Field> correction_fields() {
       text({"shifts", "Shifts", Stage::sinogram, "auto|off|FILE",
             "Columns by which each view is displaced; auto uses those in the scan"},
            &Settings::shifts),
-      numbers({"beam-hardening", "Beam hardening", Stage::sinogram, "off|C1,C2,...",
-               "Replace each line integral p with C1 p + C2 p^2 + ..."},
-              &Settings::beam_hardening),
+      makers::numbers_or_auto(
+          {"beam-hardening", "Beam hardening", Stage::sinogram, "off|auto|C1,C2,...",
+           "Replace each line integral p with C1 p + C2 p^2 + ...; auto fits that to the scan"},
+          &Settings::beam_hardening, &Settings::fit_hardening),
       number({"paganin", "Paganin \u03B4/\u03B2", Stage::sinogram, "off|DELTA/BETA",
               "Phase retrieval with this ratio; needs energy, distance and pixel size"},
              &Settings::paganin, kPositive, "off"),

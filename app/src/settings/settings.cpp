@@ -77,9 +77,11 @@ void validate(const Settings& settings) {
                      *settings.lower.number, *settings.upper.number)
         .about("lower");
   }
-  if (settings.method == Method::active_set && settings.regularizer == Regularizer::tv) {
+  if (settings.method == Method::active_set &&
+      (settings.regularizer == Regularizer::tv || settings.regularizer == Regularizer::tv2)) {
     throw InputError(
-        "--method active-set cannot take --regularizer tv; use smooth or tikhonov, or --method lagrangian")
+        "--method active-set cannot take --regularizer {}; use smooth or tikhonov, or --method lagrangian",
+        to_text(field("regularizer").get(settings)))
         .about("method");
   }
   if (settings.paganin && !(settings.energy_kev && settings.distance_m)) {

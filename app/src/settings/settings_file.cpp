@@ -63,7 +63,10 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
 
 }  // namespace
 
-std::string to_toml(const Settings& settings) {
+std::string to_toml(const Settings& given) {
+  // Stored settings name their model, so that a later release repeats the run.
+  Settings settings = given;
+  settings.model = given.model.value_or(kLatestModel);
   std::ostringstream out;
   out << "# ResQTomo settings. Each key is a flag of `resqtomo reconstruct`.\nversion = " << kSettingsVersion
       << '\n';
@@ -91,8 +94,12 @@ void apply_toml(Settings& settings, std::string_view toml, const fs::path& origi
                      origin.string(), error.source().begin.line, error.description());
   }
   if (table.contains("version") && table["version"].value_or(kSettingsVersion + 1) > kSettingsVersion) {
-    throw InputError("{} has a format version other than {}; use the ResQTomo that wrote it, or a later one",
+    throw InputError("{} has a format version above {}; use the ResQTomo that wrote it, or a later one",
                      origin.string(), kSettingsVersion);
+  }
+  if (table["version"].value_or(kSettingsVersion) < 2) {
+    settings.model = 1;
+    settings.rings = Switch::off;  // That was its default.
   }
   std::set<std::string> seen;
   apply_table(settings, table, origin, missing, seen);

@@ -28,8 +28,12 @@ std::vector<Index> spread_over(std::vector<Index> rows) {
   return sampled;
 }
 
-/// Where the axis is sought if the chosen slices hold only air.
-std::vector<Index> spare_rows(const Input& input) { return spread_over(select("", input.rows(), "")); }
+std::vector<Index> whole_height(const Input& input) { return spread_over(select("", input.rows(), "")); }
+
+Index middle_slice(const Input& input, const Settings& settings) {
+  const std::vector<Index> slices = chosen_slices(input, settings);
+  return slices[slices.size() / 2];
+}
 
 struct Measurement {
   CenterEstimate center;
@@ -63,6 +67,15 @@ std::vector<Measurement> measure(const Input& input, const std::vector<Index>& r
   return found;
 }
 
+/// A small object may lie between the rows that were measured, in the slices that the user chose.
+bool misses_the_object(const Input& input, Index chosen, const std::vector<Index>& rows,
+                       const std::vector<Measurement>& measured) {
+  if (std::ranges::count(rows, chosen) > 0) return false;
+  const double depth = find_shadow(input.read(chosen)).peak;
+  return std::ranges::all_of(measured,
+                             [&](const Measurement& row) { return row.shadow.peak < kTypicalDepth * depth; });
+}
+
 AxisLine axis_through(const std::vector<Index>& rows, const std::vector<Measurement>& measured,
                       const Settings& settings) {
   std::vector<CenterEstimate> estimates(measured.size());
@@ -86,23 +99,30 @@ std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
 
 std::vector<Index> survey_rows(const Input& input, const Settings& settings) {
   std::vector<Index> rows = spread_over(chosen_slices(input, settings));
-  if (!settings.center.given()) std::ranges::copy(spare_rows(input), std::back_inserter(rows));
+  if (!uses_first_model(settings) || !settings.center.given())
+    std::ranges::copy(whole_height(input), std::back_inserter(rows));
+  rows.push_back(middle_slice(input, settings));
   return rows;
 }
 
 Survey survey(const Input& input, const Settings& settings, const Parallelism& parallelism) {
-  const std::vector<Index> rows = spread_over(chosen_slices(input, settings));
+  // The rows are spread over the whole scan, so that a slice does not depend on which others are chosen.
+  std::vector<Index> rows = whole_height(input);
+  std::vector<Index> others = spread_over(chosen_slices(input, settings));
+  if (uses_first_model(settings)) std::swap(rows, others);
   const bool checks_tilt = settings.center.number && !settings.tilt_degrees && rows.size() > 2;
   const bool seeks_axis = checks_tilt || !settings.center.given();
   std::vector<Measurement> measured = measure(input, rows, seeks_axis, parallelism);
+  if (!uses_first_model(settings) &&
+      misses_the_object(input, middle_slice(input, settings), rows, measured)) {
+    std::swap(rows, others);
+    measured = measure(input, rows, seeks_axis, parallelism);
+  }
   Survey result;
   if (seeks_axis) result.axis = axis_through(rows, measured, settings);
-  if (result.axis && !checks_tilt) {
-    if (const std::vector<Index> others = spare_rows(input); !result.axis->sure && others != rows) {
-      if (const AxisLine axis = axis_through(others, measure(input, others, true, parallelism), settings);
-          axis.sure)
-        result.axis = axis;
-    }
+  if (result.axis && !checks_tilt && !result.axis->sure && others != rows) {
+    const AxisLine axis = axis_through(others, measure(input, others, true, parallelism), settings);
+    if (axis.sure) result.axis = axis;
   }
 
   double deepest = 0;

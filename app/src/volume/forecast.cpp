@@ -1,5 +1,6 @@
 #include <chrono>
 
+#include "model/thread_count.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
 
@@ -12,36 +13,35 @@ double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-/// Solves as many slices as will run at once, and returns the time. If that is slow it extrapolates.
-double time_one_round(const Job& job, const Forecast& forecast, const Progress& progress) {
+/// The time of one slice in the midst of a volume, on its share of the threads. If its last solve is slow,
+/// the first iterations of that stand for all.
+double time_one_slice(const Job& job, const Forecast& forecast, const Poll& poll) {
   constexpr double kPatienceSeconds = 2;
   constexpr Index kLeastTimed = 4;
-  constexpr Index kUsual = 20;
+  constexpr Index kUsual = 20;  // Iterations, at the default tolerance.
   const Settings& settings = forecast.plan.settings;
+  const ThreadCount own_threads(forecast.schedule.threads / forecast.schedule.workers);
   const Reconstructor reconstructor(forecast.plan);
-  const std::vector<Index> positions(forecast.schedule.workers, std::ssize(forecast.plan.slices) / 2);
-  double remaining = 0;
-  const auto extrapolate = [&](const FinishedSlice& slice) {
-    const solver::Summary& solved = slice.summary.solver;
-    if (solved.stop_reason != solver::StopReason::stopped) return;
-    const bool quick = settings.method == Method::lagrangian && !settings.tolerance;
-    const Index expected =
-        std::min(settings.max_iterations,
-                 quick ? std::max(kUsual, solved.iterations * 3 / 2) : settings.max_iterations);
-    // The start and the final check cost about as much as two iterations.
-    remaining = solved.seconds * static_cast<double>(expected - solved.iterations) /
-                static_cast<double>(solved.iterations + 2);
-  };
-  const auto check = [&] {
-    if (progress.cancelled()) throw Cancelled();
-  };
+  const Index row = forecast.plan.slices[forecast.plan.slices.size() / 2];
   const auto start = Clock::now();
-  const auto limit = [&](Index /*row*/, const solver::IterationSummary& step) {
+  Sinogram sinogram = reconstructor.clean(row, job.input.read(row), poll);
+  // Each row's first image is made once and serves two slices, so the row's own stands in for its
+  // neighbours'.
+  const std::vector<float> first =
+      settings.across_slices ? reconstructor.first_image(row, sinogram, poll) : std::vector<float>();
+  const auto limit = [&](const solver::IterationSummary& step) {
+    poll();
     const bool enough = step.iteration >= kLeastTimed && seconds_since(start) > kPatienceSeconds;
     return enough ? solver::Action::stop : solver::Action::proceed;
   };
-  stream_slices(job.input, reconstructor, positions, forecast.schedule, {extrapolate, check, limit});
-  return seconds_since(start) + remaining;
+  const solver::Summary solved = reconstructor.solve(row, std::move(sinogram), {first}, limit).summary.solver;
+  if (solved.stop_reason != solver::StopReason::stopped) return seconds_since(start);
+  const bool quick = settings.method == Method::lagrangian && !settings.tolerance;
+  const Index expected = std::min(
+      settings.max_iterations, quick ? std::max(kUsual, solved.iterations * 3 / 2) : settings.max_iterations);
+  // The start and the final check cost about as much as two iterations.
+  return seconds_since(start) + solved.seconds * static_cast<double>(expected - solved.iterations) /
+                                    static_cast<double>(solved.iterations + 2);
 }
 
 }  // namespace
@@ -51,23 +51,27 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const auto start = Clock::now();
   Job job(input, output, settings);
   const Earlier earlier = find_earlier(job);
+  const Poll poll = [&] {
+    if (progress.cancelled()) throw Cancelled();
+  };
   const Index pending = std::ssize(earlier.pending);
-  const Schedule first = make_schedule(job.input, settings, job.least_grid(), job.share.count);
+  const Schedule first = make_schedule(job.input, job.settings, job.least_grid(), job.share.count);
   Forecast forecast{
       .plan = {}, .output = job.output, .slices = job.share.count, .kept = job.share.count - pending};
   if (job.input.needs_staging(first.block)) {
     forecast.scratch_bytes = job.input.staged_bytes(pending);
-    std::vector<Index> rows = survey_rows(job.input, settings);
+    std::vector<Index> rows = survey_rows(job.input, job.settings);
     rows.push_back(job.rows[job.rows.size() / 2]);
-    job.input.stage(rows, {job.scratch(), first.staging, [&](double share) {
-                             if (progress.cancelled()) throw Cancelled();
-                             progress.staged(share);
-                           }});
+    job.input.stage(with_neighbours(rows, job.input, job.settings),
+                    {job.scratch(), first.staging, [&](double share) {
+                       poll();
+                       progress.staged(share);
+                     }});
   }
-  forecast.plan = make_plan(
-      job.input, earlier.survey ? *earlier.survey : survey(job.input, settings, first.parallelism()),
-      settings);
-  forecast.schedule = make_schedule(job.input, settings, forecast.plan.grid, job.share.count);
+  Survey found = earlier.survey ? *earlier.survey : survey(job.input, job.settings, first.parallelism());
+  if (!earlier.survey) found.tuning = tune(job.input, found, job.settings, first.threads, poll);
+  forecast.plan = make_plan(job.input, found, job.settings);
+  forecast.schedule = make_schedule(job.input, job.settings, forecast.plan.grid, job.share.count);
   progress.planned(job.input, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
@@ -80,7 +84,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   if (pending == 0) return forecast;
   const double rounds =
       std::max(1.0, static_cast<double>(pending) / static_cast<double>(forecast.schedule.workers));
-  forecast.seconds += rounds * time_one_round(job, forecast, progress);
+  forecast.seconds += rounds * time_one_slice(job, forecast, poll);
   return forecast;
 }
 

@@ -6,6 +6,7 @@
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
+#include "volume/earlier_model.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -85,7 +86,7 @@ fs::path part_volume(const fs::path& output, Part part) {
 }
 
 Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given)
-    : settings(with_part_names(given)),
+    : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
       input(datasets::open_scan(input_path, settings.request), settings),
       identity(identify(input_path, input, settings)),

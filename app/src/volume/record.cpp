@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "report/json.hpp"
+#include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
@@ -21,6 +21,7 @@ Json json_of(const Survey& survey) {
   if (survey.axis)
     json["axis"] = {
         {"center", survey.axis->center}, {"slope", survey.axis->slope}, {"sure", survey.axis->sure}};
+  json["tuning"] = tuning_to_json(survey.tuning);
   json["shadows"] = Json::array();
   for (const auto& [row, shadow] : survey.shadows) {
     json["shadows"].push_back({{"row", row},
@@ -41,6 +42,7 @@ Survey survey_of(const Json& json) {
     const Json& axis = json.at("axis");
     survey.axis = {real(axis.at("center")), real(axis.at("slope")), axis.at("sure")};
   }
+  if (json.contains("tuning")) survey.tuning = tuning_from_json(json.at("tuning"));
   for (const Json& shadow : json.at("shadows")) {
     survey.shadows[shadow.at("row")] = {real(shadow.at("peak")), shadow.at("first"), shadow.at("last"),
                                         real(shadow.at("left_edge")), real(shadow.at("right_edge"))};
@@ -132,6 +134,13 @@ std::vector<std::string> differences(const RunIdentity& earlier, const RunIdenti
   return found;
 }
 
+bool same_settings(const std::string& earlier_toml, const std::string& toml) {
+  std::vector<std::string> found;
+  compare_settings({.input = {}, .settings_toml = earlier_toml},
+                   {.input = {}, .settings_toml = storable(toml)}, found);
+  return found.empty();
+}
+
 std::string to_json(const RunRecord& record) {
   const RunIdentity& identity = record.identity;
   Json json{{"version", kRecordVersion},       {"program", "ResQTomo " RESQTOMO_VERSION},
@@ -149,9 +158,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
   try {
     const Json json = parse_json(text);
     if (json.at("version").get<Index>() > kRecordVersion) {
-      throw InputError(
-          "{} has a format version other than {}; use the ResQTomo that wrote it, or a later one", name,
-          kRecordVersion);
+      throw InputError("{} has a format version above {}; use the ResQTomo that wrote it, or a later one",
+                       name, kRecordVersion);
     }
     RunRecord record{.identity = {.input = json.at("input"),
                                   .settings_toml = json.at("settings"),
@@ -160,6 +168,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                      .survey = survey_of(json.at("survey")),
                      .plan = plan_of(json.at("plan"), name),
                      .assumptions = json.at("assumptions")};
+    record.plan.tuning = record.survey.tuning;
+    record.plan.attenuation = record.survey.attenuation;
     for (const Json& file : json.at("files"))
       record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns")});
     if (const Part part = record.identity.part;

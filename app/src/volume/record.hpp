@@ -9,7 +9,7 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 1;
+inline constexpr int kRecordVersion = 2;
 
 struct FileStamp {
   std::string name;
@@ -37,6 +37,9 @@ RunIdentity identify(const std::filesystem::path& path, const Input& input, cons
 
 /// Phrases such as "--upper was none and is 0.01". None if the two runs give the same images.
 std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now);
+
+/// Whether two stored sets of settings give the same images.
+bool same_settings(const std::string& earlier_toml, const std::string& toml);
 
 std::string to_json(const RunRecord& record);
 

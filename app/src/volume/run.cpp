@@ -108,13 +108,22 @@ class Run {
     std::vector<Index> rows = surveys ? survey_rows(job.input, job.settings) : std::vector<Index>();
     for (const Index position : own_) rows.push_back(job.rows[position]);
     if (job.input.needs_staging(schedule.block)) {
-      job.input.stage(rows, {job.scratch(), schedule.staging, [&](double share) {
-                               require_wanted();
-                               progress_.staged(share);
-                             }});
+      job.input.stage(with_neighbours(rows, job.input, job.settings),
+                      {job.scratch(), schedule.staging, [&](double share) {
+                         require_wanted();
+                         progress_.staged(share);
+                       }});
     }
     if (!team_.leads()) return;
     record_.survey = surveys ? survey(job.input, job.settings, schedule.parallelism()) : *earlier_.survey;
+    if (surveys) {
+      // Any fault of the bounds or of the budget should show before the trials take their time.
+      const Reconstructor check(make_plan(job.input, record_.survey, job.settings));
+      make_schedule(job.input, job.settings, check.plan().grid, job.share.count, team_);
+      if (chooses_prior(job.settings)) progress_.tuning();
+      record_.survey.tuning =
+          tune(job.input, record_.survey, job.settings, schedule.threads, [&] { require_wanted(); });
+    }
     record_.identity = job.identity;
     record_.assumptions = job.input.assumptions();
     record_.plan = make_plan(job.input, record_.survey, job.settings);

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "model/prior.hpp"
+#include "model/cleaning/cleaning.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "volume/machine.hpp"
 
@@ -27,6 +27,17 @@ class Footprint {
       const Index basis = std::clamp<Index>(2 * settings.max_iterations, 16, 100);
       images += 5 * basis;
       sinograms += 2 * basis;
+    }
+    if (removes_flaws(settings)) {
+      // Cleaning is a solve with tv2, even for back-projection. It also holds the offsets' basis and the
+      // residual.
+      images = std::max<Index>(images, 24);
+      sinograms = std::max<Index>(sinograms, 24);
+    }
+    if (may_use_neighbours(settings) && input.rows() > 1) {
+      // Three rows wait with their first images. The trials that choose the prior hold no more.
+      images += 3;
+      sinograms += 6;
     }
     // One more of each waits to be written, and one is being written.
     const Index width = std::max(grid, settings.size.value_or(0));

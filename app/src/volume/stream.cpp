@@ -20,13 +20,14 @@ class Pipeline {
       : input_(input), reconstructor_(reconstructor), schedule_(schedule), sink_(sink) {}
 
   void run(std::span<const Index> positions, std::map<Index, Sinogram> ready) {
-    unsolved_ = std::ssize(positions);
-    std::vector<Index> unread;
-    for (const Index position : positions) {
-      if (auto sinogram = ready.extract(row_at(position))) {
-        tasks_.push_back({position, std::move(sinogram.mapped())});
+    unsolved_ = unstarted_ = std::ssize(positions);
+    plan_rows(positions);
+    std::vector<Row*> unread;
+    for (Row& row : rows_) {
+      if (auto sinogram = ready.extract(row.index)) {
+        tasks_.push_back({&row, std::move(sinogram.mapped())});
       } else {
-        unread.push_back(position);
+        unread.push_back(&row);
       }
     }
     {
@@ -49,12 +50,59 @@ class Pipeline {
   /// converged if that is within the tolerance, and a resumed volume would then differ from an unbroken one.
   struct Abandoned : std::exception {};
 
+  struct Solve;
+
+  /// A row that one or more slices need. Its arrays are filled when it is prepared, and emptied as soon as no
+  /// slice needs them.
+  struct Row {
+    Index index = 0;
+    std::vector<Solve*> users{};
+    Index sinogram_uses = 0;
+    Index image_uses = 0;
+    Sinogram cleaned{};
+    std::vector<float> first_image{};
+  };
+
+  struct Solve {
+    Index position = 0;
+    Row* own = nullptr;
+    std::vector<Row*> neighbours{};
+    Index unprepared = 0;  // How many of its rows it still waits for.
+  };
+
+  /// A row that has been read and is yet to be prepared.
   struct Task {
-    Index position;
+    Row* row;
     std::variant<Input::Fetched, Sinogram> data;
   };
 
-  [[nodiscard]] Index row_at(Index position) const { return reconstructor_.plan().slices[position]; }
+  /// Lists the rows in the order in which they are needed. Slices that follow each other share their rows.
+  /// Others read them again, so that the memory is flat whatever slices are chosen.
+  void plan_rows(std::span<const Index> positions) {
+    std::vector<Row*> recent;
+    for (const Index position : positions) {
+      const Index index = reconstructor_.plan().slices[position];
+      Solve& solve = solves_.emplace_back(Solve{.position = position});
+      std::vector<Index> needed = reconstructor_.neighbours(index);
+      needed.insert(std::ranges::lower_bound(needed, index), index);
+      std::vector<Row*> used;
+      for (const Index wanted : needed) {
+        const auto found = std::ranges::find(recent, wanted, &Row::index);
+        Row* row =
+            used.emplace_back(found != recent.end() ? *found : &rows_.emplace_back(Row{.index = wanted}));
+        row->users.push_back(&solve);
+        ++solve.unprepared;
+        if (wanted == index) {
+          ++row->sinogram_uses;
+          solve.own = row;
+        } else {
+          ++row->image_uses;
+          solve.neighbours.push_back(row);
+        }
+      }
+      recent = std::move(used);
+    }
+  }
 
   /// The first error stops every thread.
   template <typename Job>
@@ -70,27 +118,23 @@ class Pipeline {
     }
   }
 
-  void read(std::span<const Index> positions) {
+  void read(std::span<Row* const> unread) {
     omp_set_num_threads(static_cast<int>(schedule_.threads));
     // The first blocks are small, so that solving starts at once.
-    for (Index size = schedule_.workers; !positions.empty(); size *= 2) {
-      size = std::min({size, schedule_.block, std::ssize(positions)});
+    for (Index size = schedule_.workers; !unread.empty(); size *= 2) {
+      size = std::min({size, schedule_.block, std::ssize(unread)});
       std::unique_lock lock(mutex_);
       task_taken_.wait(lock, [&] { return stopped_ || std::ssize(tasks_) <= schedule_.block; });
       if (stopped_) return;
       lock.unlock();
       std::vector<Index> rows(size);
-      std::ranges::transform(positions.first(size), rows.begin(),
-                             [&](Index position) { return row_at(position); });
+      std::ranges::transform(unread.first(size), rows.begin(), &Row::index);
       std::vector<Input::Fetched> block = input_.fetch(rows);
       lock.lock();
-      for (Index i = 0; i < size; ++i) tasks_.push_back({positions[i], std::move(block[i])});
+      for (Index i = 0; i < size; ++i) tasks_.push_back({unread[i], std::move(block[i])});
       task_added_.notify_all();
-      positions = positions.subspan(size);
+      unread = unread.subspan(size);
     }
-    const std::scoped_lock lock(mutex_);
-    all_read_ = true;
-    task_added_.notify_all();
   }
 
   /// The last slices get the threads of the workers that have none left.
@@ -100,42 +144,83 @@ class Pipeline {
     omp_set_num_threads(static_cast<int>(schedule_.threads / busy + extra));
   }
 
+  /// A slice that can be solved goes before a new row, so that few rows are held at a time.
   void work(Index worker) {
     for (;;) {
       std::unique_lock lock(mutex_);
-      task_added_.wait(lock, [&] { return stopped_ || all_read_ || !tasks_.empty(); });
-      if (stopped_ || tasks_.empty()) return;
-      Task task = std::move(tasks_.front());
-      tasks_.pop_front();
-      task_taken_.notify_one();
-      lock.unlock();
-
-      FinishedSlice slice = solve(std::move(task), worker);
-      --unsolved_;
-      lock.lock();
-      result_taken_.wait(lock, [&] { return stopped_ || std::ssize(results_) < schedule_.workers; });
-      results_.push_back(std::move(slice));
-      result_added_.notify_one();
+      task_added_.wait(lock,
+                       [&] { return stopped_ || unstarted_ == 0 || !solvable_.empty() || !tasks_.empty(); });
+      if (stopped_ || unstarted_ == 0) return;
+      take_threads(worker);
+      if (solvable_.empty()) {
+        prepare_next(lock, worker);
+      } else {
+        solve_next(lock, worker);
+      }
     }
   }
 
-  [[nodiscard]] FinishedSlice solve(Task task, Index worker) const {
+  /// Is called at each iteration of every solve.
+  void check_in(Index worker) const {
     take_threads(worker);
+    if (stopped_) throw Abandoned();
+  }
+
+  void prepare_next(std::unique_lock<std::mutex>& lock, Index worker) {
+    Task task = std::move(tasks_.front());
+    tasks_.pop_front();
+    task_taken_.notify_one();
+    Row& row = *task.row;
+    lock.unlock();
+
+    // No other thread touches the row until it is prepared.
+    const Poll poll = [&] { check_in(worker); };
     auto* fetched = std::get_if<Input::Fetched>(&task.data);
-    Sinogram sinogram =
-        fetched != nullptr ? input_.correct(std::move(*fetched)) : std::get<Sinogram>(std::move(task.data));
-    FinishedSlice finished{.position = task.position};
+    row.cleaned = reconstructor_.clean(
+        row.index,
+        fetched != nullptr ? input_.correct(std::move(*fetched)) : std::get<Sinogram>(std::move(task.data)),
+        poll);
+    if (row.image_uses > 0)
+      row.first_image = reconstructor_.first_image(
+          row.index, row.sinogram_uses > 0 ? row.cleaned : std::exchange(row.cleaned, {}), poll);
+
+    lock.lock();
+    for (Solve* user : row.users) {
+      if (--user->unprepared == 0) solvable_.push_back(user);
+    }
+    task_added_.notify_all();
+  }
+
+  void solve_next(std::unique_lock<std::mutex>& lock, Index worker) {
+    const Solve& solve = *solvable_.front();
+    solvable_.pop_front();
+    if (--unstarted_ == 0) task_added_.notify_all();
+    Row& own = *solve.own;
+    Sinogram sinogram = --own.sinogram_uses > 0 ? own.cleaned : std::exchange(own.cleaned, {});
+    lock.unlock();
+
+    FinishedSlice finished{.position = solve.position};
     if (!reconstructor_.plan().settings.sinogram.empty()) finished.sinogram = sinogram.values;
-    const Index row = row_at(task.position);
-    Slice slice =
-        reconstructor_.reconstruct(row, std::move(sinogram), [&](const solver::Iterate<float>& iterate) {
-          take_threads(worker);
-          if (stopped_) throw Abandoned();
-          return sink_.iterated ? sink_.iterated(row, iterate) : solver::Action::proceed;
-        });
-    finished.image = std::move(slice.image);
-    finished.summary = std::move(slice.summary);
-    return finished;
+    std::vector<std::span<const float>> first_images;
+    for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
+    {
+      Slice slice = reconstructor_.solve(
+          own.index, std::move(sinogram), first_images, [&](const solver::Iterate<float>& iterate) {
+            check_in(worker);
+            return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
+          });
+      finished.image = std::move(slice.image);
+      finished.summary = std::move(slice.summary);
+    }
+    --unsolved_;
+
+    lock.lock();
+    for (Row* row : solve.neighbours) {
+      if (--row->image_uses == 0) row->first_image = std::vector<float>();
+    }
+    result_taken_.wait(lock, [&] { return stopped_ || std::ssize(results_) < schedule_.workers; });
+    results_.push_back(std::move(finished));
+    result_added_.notify_one();
   }
 
   /// Returns the number of slices that it handed over.
@@ -163,9 +248,12 @@ class Pipeline {
   std::condition_variable task_taken_;
   std::condition_variable result_added_;
   std::condition_variable result_taken_;
+  std::deque<Row> rows_;
+  std::deque<Solve> solves_;
   std::deque<Task> tasks_;
+  std::deque<Solve*> solvable_;
   std::deque<FinishedSlice> results_;
-  bool all_read_ = false;
+  Index unstarted_ = 0;  // The slices that no worker has taken yet.
   std::exception_ptr error_;
   std::atomic<bool> stopped_ = false;
   std::atomic<Index> unsolved_ = 0;

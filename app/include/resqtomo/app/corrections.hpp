@@ -53,6 +53,9 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
 /// What the air reads, if the row shows it.
 std::optional<double> air_level(const Sinogram& sinogram);
 
+/// Leaves out stripes of a few columns that last for only part of the scan. It needs 16 columns and 8 views.
+void leave_out_partial_stripes(Sinogram& sinogram);
+
 /// Removes stripes, thin or wide, and leaves out those that last for only part of the scan.
 Index remove_stripes(Sinogram& sinogram);
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -23,6 +25,22 @@ struct Plan {
   std::optional<double> pixel_size_m{};
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
   std::vector<std::string> warnings{};
+  Tuning tuning{};
+
+  // The scales of the scan, per pixel, which the priors and the search for flaws are built on.
+  double attenuation = 0;    ///< The object's typical value.
+  double sample_noise = 0;   ///< The standard deviation of a sample of weight 1.
+  double noise_weight = 0;   ///< The weight of total variation that suits that noise.
+  bool non_negative = true;  ///< Whether the user's bounds say that no value is negative.
+
+  /// The position of the slice that is nearest to a row. A file with an entry for each slice serves the rows
+  /// between them that way.
+  [[nodiscard]] Index nearest_slice(Index row) const;
+
+  /// The part of the support that a projector can skip.
+  [[nodiscard]] projectors::Support outline() const {
+    return settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
+  }
 
   [[nodiscard]] double detector_center(Index row) const {
     return first_column + centers[row] * static_cast<double>(settings.bin);
@@ -30,7 +48,28 @@ struct Plan {
   [[nodiscard]] std::string units() const { return "1/" + to_text(field("units").get(settings)); }
 };
 
-/// It reads no sinogram, so it is quick. Throws InputError if the settings do not fit the scan.
+/// It reads no sinogram, so it is quick. Without the survey's `tuning`, an automatic prior is total variation
+/// with the weight that suits the noise. Throws InputError if the settings do not fit the scan.
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings);
+
+/// Is called now and then during long work, on the thread that started it. It may throw to end the work.
+using Poll = std::function<void()>;
+
+/// Whether the settings leave the prior or its weight to `tune`.
+bool chooses_prior(const Settings& settings);
+
+/// Whether the plan may come to tie each slice to its neighbours.
+bool may_use_neighbours(const Settings& settings);
+
+/// Chooses by trial solves what the settings leave open of the prior, its weight and the beam hardening. It
+/// takes about as long as a few slices, and gives the same on any number of threads.
+Tuning tune(const Input& input, const Survey& survey, const Settings& settings, Index threads,
+            const Poll& poll = {});
+
+/// The rows above and below. At the first and the last row, the one neighbour stands for both.
+std::array<Index, 2> neighbours_of(Index row, Index rows);
+
+/// The given rows, and any others that must be read to tune on them or to solve them.
+std::vector<Index> with_neighbours(std::vector<Index> rows, const Input& input, const Settings& settings);
 
 }  // namespace resqtomo::app

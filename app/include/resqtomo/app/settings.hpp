@@ -17,7 +17,8 @@ namespace resqtomo::app {
 using datasets::Index;
 
 enum class Method { automatic, active_set, lagrangian, fbp };
-enum class Regularizer { automatic, tv, smooth, tikhonov, none };
+enum class Regularizer { automatic, tv, smooth, tikhonov, none, tv2 };
+enum class Switch { automatic, on, off };
 enum class Units { pixel, mm, cm };
 
 /// A number, a file with one for each slice or pixel, or neither.
@@ -66,6 +67,8 @@ struct Settings {
   Regularizer regularizer = Regularizer::automatic;
   std::optional<double> weight;
   double strength = 1;
+  bool across_slices = true;
+  std::optional<Index> model;
 
   Method method = Method::automatic;
   projectors::Kind projector = projectors::Kind::automatic;
@@ -80,10 +83,12 @@ struct Settings {
   bool flat_drift = true;
   bool widen = true;
   bool weighting = true;
-  bool rings = false;
+  Switch rings = Switch::automatic;
+  bool outliers = true;
   std::optional<double> saturation;
   std::string shifts = "auto";
   std::vector<double> beam_hardening;
+  bool fit_hardening = false;  ///< `--beam-hardening auto`
   std::optional<double> paganin;
   std::optional<double> energy_kev;
   std::optional<double> distance_m;
@@ -101,6 +106,11 @@ struct Settings {
   std::string sinogram;
 };
 
+/// Model 1 is total variation in each slice, with a weight from the noise and a filter for stripes. It is
+/// kept for the settings, results and unfinished runs that were made with it.
+inline constexpr Index kLatestModel = 2;
+[[nodiscard]] inline bool uses_first_model(const Settings& settings) { return settings.model == 1; }
+
 using Value = std::variant<bool, std::int64_t, double, std::string>;
 
 /// Text that a field reads back as the same value.
@@ -114,6 +124,7 @@ enum class Stage {
   sinogram,         ///< The scan is opened, and its rows are read and corrected.
   survey,           ///< The axis, the noise and the object's extent are estimated.
   back_projection,  ///< The geometry is fixed, and gives a first image.
+  tuning,           ///< The prior and its weight are chosen.
   solve,            ///< The bounded problem is solved.
   output,           ///< The work is shared out and written. Nothing here changes the image.
 };
@@ -169,7 +180,7 @@ std::vector<std::filesystem::path> named_files(const Settings& settings);
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 
 /// The version of the settings file's format.
-inline constexpr int kSettingsVersion = 1;
+inline constexpr int kSettingsVersion = 2;
 
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);

@@ -46,10 +46,26 @@ class Reconstructor {
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
-  /// The observer sees each iterate on the whole grid, per pixel; `to_image` turns it into a result.
-  /// `start`, if it has the grid's size, is where the solver begins.
+  /// `clean` and `solve`, for a slice that is not tied to its neighbours. The observer sees each iterate of
+  /// the solve, on the whole grid and per pixel; `to_image` turns that into a result. `start`, here and
+  /// below, is where the solver begins if it has the grid's size.
   [[nodiscard]] Slice reconstruct(Index row, Sinogram sinogram, const solver::Observer<float>& observer = {},
                                   std::vector<float> start = {}) const;
+
+  /// Applies the corrections that need the plan: fitted beam hardening, stripes and outliers.
+  [[nodiscard]] Sinogram clean(Index row, Sinogram sinogram, const Poll& poll = {}) const;
+
+  /// The rows whose first images the solve of this one needs: none, one at an end of the scan, or two.
+  [[nodiscard]] std::vector<Index> neighbours(Index row) const;
+
+  /// A row's image on the grid without its neighbours. It is empty if the row has no usable sample.
+  [[nodiscard]] std::vector<float> first_image(Index row, Sinogram cleaned, const Poll& poll = {},
+                                               std::vector<float> start = {}) const;
+
+  /// Solves a cleaned sinogram, given the first images of its `neighbours`.
+  [[nodiscard]] Slice solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
+                            const solver::Observer<float>& observer = {},
+                            std::vector<float> start = {}) const;
 
   /// Those of the image that is written, in the plan's units.
   [[nodiscard]] Bounds bounds(Index row) const;
@@ -62,6 +78,37 @@ class Reconstructor {
 
   Plan plan_;
   std::unique_ptr<Shared> shared_;
+};
+
+/// Solves one slice again and again, as a window or a sweep does, and keeps what need not be redone: its rows
+/// as they were read and as they were cleaned. Use a new one for another input.
+class SliceRows {
+ public:
+  /// The row's sinogram before it is cleaned.
+  const Sinogram& read(const Input& input, Index row);
+
+  /// It gives the same image as a volume does. But with `resume` each solve starts from its last result, and
+  /// the image then agrees only within the tolerance.
+  Slice solve(const Input& input, const Reconstructor& reconstructor, Index row,
+              const solver::Observer<float>& observer = {}, const Poll& poll = {}, bool resume = false);
+
+  /// Call this when the geometry has changed.
+  void forget_cleaning();
+
+  /// After this, `resume` has nothing to start from.
+  void forget_images();
+
+ private:
+  struct Row {
+    Sinogram read;
+    std::optional<Sinogram> cleaned{};
+    std::vector<float> first_image{};
+    std::vector<float> image{};
+  };
+
+  void load(const Input& input, Index row, std::vector<Index> rows);
+
+  std::map<Index, Row> rows_;
 };
 
 }  // namespace resqtomo::app

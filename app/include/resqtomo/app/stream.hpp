@@ -23,13 +23,14 @@ struct SliceSink {
   /// Is called on that thread at least every 50 ms, and may throw to end the run.
   std::function<void()> tick{};
 
-  /// Gets each iterate with its row, on the thread that solves it. It may stop that slice, or throw.
+  /// Gets each iterate of a slice's last solve with its row, on the thread that solves it. It may stop that
+  /// slice, or throw.
   std::function<solver::Action(Index, const solver::Iterate<float>&)> iterated{};
 };
 
-/// Solves the plan's slices at the given positions. One thread reads ahead, workers correct and solve, and
-/// the calling thread takes the results, so all three overlap. Before it throws, it hands over the slices
-/// that were finished. `ready` has sinograms, by row, that need not be read again.
+/// Solves the plan's slices at the given positions. One thread reads ahead, workers prepare rows and solve
+/// slices, and the calling thread takes the results, so all three overlap. Before it throws, it hands over
+/// the slices that were finished. `ready` has sinograms, by row, that need not be read again.
 void stream_slices(const Input& input, const Reconstructor& reconstructor, std::span<const Index> positions,
                    const Schedule& schedule, const SliceSink& sink, std::map<Index, Sinogram> ready = {});
 

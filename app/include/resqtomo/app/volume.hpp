@@ -17,6 +17,9 @@ class Progress {
   /// A compressed scan is being reordered, and this share of it is done.
   virtual void staged(double /*share*/) {}
 
+  /// The prior and its weight are being chosen.
+  virtual void tuning() {}
+
   /// `done` of the `total` slices were finished by an earlier attempt.
   virtual void planned(const Input& /*input*/, const Plan& /*plan*/, const Schedule& /*schedule*/,
                        Index /*done*/, Index /*total*/) {}
@@ -61,7 +64,7 @@ struct Forecast {
   double seconds = 0;
 };
 
-/// Checks all that a run would, and times the middle slice for a few seconds at most. It writes no output.
+/// Checks all that a run would, chooses the prior, and times the middle slice. It writes no output.
 Forecast forecast_volume(const std::filesystem::path& input, const std::filesystem::path& output,
                          const Settings& settings, Progress& progress);
 

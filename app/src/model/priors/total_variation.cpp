@@ -15,6 +15,9 @@ constexpr double kPace = 0.4;
 constexpr double kPenaltyShare = 0.15;
 constexpr double kEstimatedExcess = 0.006;
 
+/// Twice the iterations leave about a quarter of the excess, so it is less than half of the last change.
+constexpr double kSettledChange = 0.015;
+
 // The range of `flattening` over which they were measured.
 constexpr double kLeastFlattening = 0.1;
 constexpr double kMostFlattening = 100;
@@ -30,6 +33,7 @@ PriorSetup set_up_total_variation(const PriorContext& context) {
           .lagrangian = {.total_variation_penalty = penalty, .multiplier_pace = kPace},
           .curvature = {.laplacian = kPenaltyShare * penalty},
           .penalty_share = kPenaltyShare,
+          .settled_change = kSettledChange,
           .estimated_excess = kEstimatedExcess};
 }
 
@@ -47,6 +51,7 @@ double total_variation_weight(const Survey& survey, Index views) {
 extern const Prior kTotalVariation{.kind = Regularizer::tv,
                                    .weight_from_noise = total_variation_weight,
                                    .set_up = set_up_total_variation,
-                                   .images = 2};
+                                   .images = 2,
+                                   .is_tried = true};
 
 }  // namespace resqtomo::app

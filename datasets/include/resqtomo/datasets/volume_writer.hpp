@@ -12,7 +12,7 @@
 namespace resqtomo::datasets {
 
 /// The version of the HDF5 volume's layout, stored in each file. docs/formats.md describes it.
-inline constexpr int kVolumeFormatVersion = 1;
+inline constexpr int kVolumeFormatVersion = 2;
 
 struct VolumeLayout {
   Shape shape;        ///< (slice, row, column)

@@ -1,0 +1,203 @@
+#include "model/cleaning/cleaning.hpp"
+
+#include <optional>
+
+#include "model/cleaning/stripe_offsets.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+/// The iterations of each round; the weights of the samples and of the prior are renewed between rounds. The
+/// first has no offsets, so that they do not take up the blur of the start. Wide stripes converge slowly.
+constexpr std::array<Index, 3> kRoundsWithStripes{8, 12, 12};
+constexpr std::array<Index, 2> kRoundsWithoutStripes{8, 6};
+
+/// Second differences would blur the outline, and the offsets would then take up that blur.
+constexpr double kCleaningBending = 0.25;
+
+/// A prior shrinks every edge, and free offsets magnify that at edges which follow a circle around the axis.
+/// So the prior is relieved where the image's slope exceeds this share of that of the rings which the stripes
+/// can make, plus the second share of the object's value.
+constexpr float kRingSlopeShare = 0.15F;
+constexpr double kLeastRelievedSlope = 0.02;
+
+/// A pattern's rings are less steep the wider it is: about this share of the variance of the one before.
+constexpr float kWiderPatternShare = 0.1F;
+
+/// Even exact data differs from that of square pixels by about this share of a pixel's value.
+constexpr double kLeastNoiseShare = 0.25;
+
+double least_noise(const Plan& plan) { return kLeastNoiseShare * plan.attenuation; }
+
+/// The squared slope, by distance from the axis, above which an edge is the object's.
+Profile relief_thresholds(const Plan& plan, const Stripes& stripes, double center) {
+  Profile variance(plan.columns);
+  float share = 1;
+  for (const Profile& pattern : stripes.variances) {
+    for (Index t = 0; t < plan.columns; ++t) variance[t] += share * pattern[t];
+    share *= kWiderPatternShare;
+  }
+  variance = largest_nearby(variance);
+  const auto at = [&](double column) {
+    return variance[std::clamp<Index>(std::lround(column), 0, plan.columns - 1)];
+  };
+  Profile thresholds(plan.grid + 1);
+  for (Index r = 0; r <= plan.grid; ++r) {
+    // A stripe is spread over its ring, which is fainter by the root of its radius.
+    const auto radius = static_cast<double>(r);
+    const double ring = std::max(at(center + radius), at(center - radius)) / (radius + 1);
+    thresholds[r] = static_cast<float>(kRingSlopeShare * kRingSlopeShare * ring +
+                                       std::pow(kLeastRelievedSlope * plan.attenuation, 2)) +
+                    std::numeric_limits<float>::min();
+  }
+  return thresholds;
+}
+
+std::vector<float> relief_at_edges(std::span<const float> image, Index width, const Profile& thresholds) {
+  // Slopes are taken from the image under a blur of 1, 2, 1 in each direction, so that noise is no edge.
+  const Profile taps{0.25F, 0.5F, 0.25F};
+  std::vector<Profile> rows(width);
+#pragma omp parallel for schedule(static)
+  for (Index y = 0; y < width; ++y) rows[y] = convolved(image.subspan(y * width, width), taps);
+  const auto blurred = [&](Index y, Index x) {
+    return taps[0] * (rows[std::max<Index>(0, y - 1)][x] + rows[std::min(width - 1, y + 1)][x]) +
+           taps[1] * rows[y][x];
+  };
+  std::vector<float> relief(image.size());
+  const float middle = static_cast<float>(width - 1) / 2;
+#pragma omp parallel for schedule(static)
+  for (Index y = 0; y < width; ++y) {
+    for (Index x = 0; x < width; ++x) {
+      const float across = blurred(y, std::min(width - 1, x + 1)) - blurred(y, x);
+      const float down = blurred(std::min(width - 1, y + 1), x) - blurred(y, x);
+      const float dx = static_cast<float>(x) - middle;
+      const float dy = static_cast<float>(y) - middle;
+      const auto radius = static_cast<Index>(std::sqrt(dx * dx + dy * dy));
+      relief[y * width + x] = 1 / (1 + (across * across + down * down) / thresholds[radius]);
+    }
+  }
+  return relief;
+}
+
+void subtract_from_views(const Profile& offsets, std::span<float> values) {
+  for (std::size_t row = 0; row < values.size(); row += offsets.size()) {
+    for (std::size_t t = 0; t < offsets.size(); ++t) values[row + t] -= offsets[t];
+  }
+}
+
+/// The mean offset of each column over its usable samples.
+Profile steady_part(const std::vector<float>& offsets, const Sinogram& sinogram) {
+  Profile sums(sinogram.columns);
+  Profile counts(sinogram.columns);
+  for (Index row = 0; row < std::ssize(offsets); row += sinogram.columns) {
+    for (Index t = 0; t < sinogram.columns; ++t) {
+      sums[t] += offsets[row + t];
+      counts[t] += sinogram.weights[row + t] > 0 ? 1 : 0;
+    }
+  }
+  for (Index t = 0; t < sinogram.columns; ++t) sums[t] /= std::max(1.0F, counts[t]);
+  return sums;
+}
+
+/// An image from all but the suspect samples. In `data` those get a low weight but keep their values, so that
+/// a true detail can assert itself.
+std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::Projector& projector,
+                                          Sinogram& data) {
+  constexpr float kPartialStripeShare = 0.02F;
+  Sinogram patched = data;
+  for (const Suspect& suspect : flaws.suspects) {
+    patched.values[suspect.at] += suspect.change;
+    data.weights[suspect.at] *= suspect.share;
+  }
+  if (flaws.stripes.significant) leave_out_partial_stripes(patched);
+  for (std::size_t i = 0; i < data.weights.size(); ++i)
+    data.weights[i] *= patched.weights[i] > 0 ? 1 : kPartialStripeShare;
+  return smooth_back_projection(projector, patched);
+}
+
+}  // namespace
+
+bool removes_flaws(const Settings& settings) {
+  if (settings.plain || uses_first_model(settings)) return false;
+  // Back-projection stays quick unless it is asked. It then gets all that the solver would get.
+  return settings.rings == Switch::on ||
+         (settings.method != Method::fbp && (settings.rings == Switch::automatic || settings.outliers));
+}
+
+Flaws::Flaws(const Plan& plan, const Sinogram& sinogram, double center) {
+  const Settings& settings = plan.settings;
+  if (!removes_flaws(settings) || !(plan.noise_weight > 0)) return;
+  if (settings.rings != Switch::off && !sinogram.corrections.contains("rings")) {
+    stripes = measure_stripes(sinogram, plan.angles_radians, center, plan.attenuation);
+    stripes.significant =
+        stripes.significant || (settings.rings == Switch::on && !stripes.first_guess.empty());
+  }
+  if (settings.outliers) suspects = find_suspects(sinogram, plan.angles_radians, least_noise(plan));
+}
+
+void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projector& projector,
+                  Sinogram& sinogram, const Poll& poll) {
+  const projectors::Geometry& geometry = projector.geometry();
+  const Stripes& stripes = flaws.stripes;
+  const bool striped = stripes.significant;
+  const Profile thresholds = striped ? relief_thresholds(plan, stripes, geometry.center()) : Profile();
+  const std::span<const Index> rounds =
+      striped ? std::span<const Index>(kRoundsWithStripes) : kRoundsWithoutStripes;
+
+  Sinogram data = sinogram;
+  if (striped) subtract_from_views(stripes.first_guess, data.values);
+  std::vector<float> image = start_without_suspects(flaws, projector, data);
+
+  SliceSolver solver;
+  std::vector<float> predicted(sinogram.values.size());
+  std::vector<float> offsets;
+  std::vector<float> scores;
+  for (std::size_t round = 0; round < rounds.size(); ++round) {
+    std::optional<StripeOffsets> unknowns;
+    if (striped && round > 0)
+      unknowns.emplace(stripes, data.weights, std::max(plan.sample_noise, least_noise(plan)));
+    const std::vector<float> relief =
+        striped ? relief_at_edges(image, plan.grid, thresholds) : std::vector<float>();
+    image =
+        solver
+            .solve(projector,
+                   {.sinogram = data,
+                    // Under a bound, the offsets would take up what is truly negative, such as phase fringes.
+                    .bounds = trial_bounds(geometry, false),
+                    .prior = {.kind = Regularizer::tv2,
+                              // Without relief the full weight would leave edges in the residual.
+                              .weight = striped ? plan.noise_weight : plan.noise_weight / 2,
+                              .attenuation = plan.attenuation,
+                              .bending = kCleaningBending,
+                              .relief = relief},
+                    .start = std::move(image),
+                    .filter = unknowns ? &*unknowns : nullptr,
+                    .stopping = {.tolerance = 0, .max_iterations = rounds[round]}},
+                   polling(poll))
+            .x;
+    projector.forward(image, predicted);
+    if (unknowns) {
+      std::ranges::transform(sinogram.values, predicted, data.values.begin(), std::minus());
+      offsets = unknowns->fit(data.values);
+      std::ranges::transform(sinogram.values, offsets, data.values.begin(), std::minus());
+    }
+    if (plan.settings.outliers) {
+      data.weights = sinogram.weights;
+      scores = outlier_scores(data, predicted, least_noise(plan));
+      for (std::size_t i = 0; i < scores.size(); ++i) data.weights[i] *= robust_share(scores[i]);
+    }
+    data.values = sinogram.values;
+  }
+
+  if (striped) {
+    const Profile steady = steady_part(offsets, sinogram);
+    subtract_from_views(part_of_the_object(stripes, steady, geometry.center()), offsets);
+    for (std::size_t i = 0; i < offsets.size(); ++i)
+      sinogram.values[i] = sinogram.weights[i] > 0 ? sinogram.values[i] - offsets[i] : predicted[i];
+    sinogram.corrections["rings"] = std::ssize(offsets);
+  }
+  if (const Index found = leave_out_outliers(sinogram, scores, predicted))
+    sinogram.corrections["outliers"] = found;
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,60 @@
+#include <algorithm>
+#include <utility>
+
+#include "resqtomo/app/slice.hpp"
+
+namespace resqtomo::app {
+
+/// Reads `rows` in one pass, since each pass may decode a whole scan, and drops those that are not next to
+/// `row`.
+void SliceRows::load(const Input& input, Index row, std::vector<Index> rows) {
+  std::erase_if(rows_, [&](const auto& held) { return std::abs(held.first - row) > 1; });
+  std::ranges::sort(rows);
+  if (std::ranges::all_of(rows, [&](Index one) { return rows_.contains(one); })) return;
+  std::vector<Input::Fetched> fetched = input.fetch(rows);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (!rows_.contains(rows[i])) rows_.emplace(rows[i], Row{input.correct(std::move(fetched[i]))});
+  }
+}
+
+const Sinogram& SliceRows::read(const Input& input, Index row) {
+  load(input, row, {row});
+  return rows_.at(row).read;
+}
+
+Slice SliceRows::solve(const Input& input, const Reconstructor& reconstructor, Index row,
+                       const solver::Observer<float>& observer, const Poll& poll, bool resume) {
+  if (!resume) forget_images();
+  const std::vector<Index> neighbours = reconstructor.neighbours(row);
+  std::vector<Index> needed = neighbours;
+  needed.push_back(row);
+  load(input, row, needed);
+  for (const Index index : needed) {
+    Row& held = rows_.at(index);
+    if (!held.cleaned) held.cleaned = reconstructor.clean(index, held.read, poll);
+  }
+  std::vector<std::span<const float>> first_images;
+  for (const Index index : neighbours) {
+    Row& held = rows_.at(index);
+    first_images.emplace_back(
+        held.first_image = reconstructor.first_image(index, held.cleaned.value(), poll, held.first_image));
+  }
+  Row& own = rows_.at(row);
+  Slice slice =
+      reconstructor.solve(row, own.cleaned.value(), first_images, observer, std::exchange(own.image, {}));
+  own.image = slice.grid;
+  return slice;
+}
+
+void SliceRows::forget_cleaning() {
+  for (auto& [index, row] : rows_) row.cleaned.reset();
+}
+
+void SliceRows::forget_images() {
+  for (auto& [index, row] : rows_) {
+    row.first_image.clear();
+    row.image.clear();
+  }
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "model/tuning/trial.hpp"
+
+namespace resqtomo::app {
+
+/// The best weight of one prior on some trials.
+struct Optimum {
+  Candidate candidate;
+  double misfit = 0;
+};
+
+/// Walks from the candidate's weight in factors of two until the misfit rises on both sides, and takes the
+/// lowest point of the parabola through the last three. Each weight that it tries is added to `tried`.
+Optimum best_weight(const Plan& plan, const std::vector<Trial>& trials, const Candidate& first,
+                    const Poll& poll, std::vector<TriedPrior>& tried);
+
+}  // namespace resqtomo::app

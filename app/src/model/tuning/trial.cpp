@@ -1,0 +1,209 @@
+#include "model/tuning/trial.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "model/cleaning/profiles.hpp"
+#include "resqtomo/projectors/line_fft.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+using projectors::Geometry;
+using std::numbers::pi;
+
+/// A trial stops after this many iterations. More would change the misfits, but hardly their order.
+constexpr Index kTrialIterations = 20;
+
+/// The rim of a patch keeps the first image's values, so that the prior sees no false edge there.
+constexpr double kRim = 3;
+
+Geometry geometry_of(const Views& views, Index width, projectors::Support support) {
+  return {width, views.angles_radians, views.sinogram.columns, views.center, support};
+}
+
+/// The views of a patch whose middle is at `(x, y)`, in pixels from the axis. A patch needs few directions,
+/// so views of nearly the same or the opposite direction are averaged.
+Views views_of_patch(const Views& all, double x, double y, Index width) {
+  const Sinogram& sinogram = all.sinogram;
+  const double middle = 0.5 * static_cast<double>(width - 1);
+  const double directions = 1.25 * static_cast<double>(width);  // Enough for all but the finest detail.
+  struct Merged {
+    double angle = 0;
+    double count = 0;
+    Profile sums;
+    Profile weights;
+  };
+  std::map<Index, Merged> merged;
+  for (Index v = 0; v < sinogram.views; ++v) {
+    const double angle = all.angles_radians[v];
+    const double half_turns = std::floor(angle / pi);
+    const Index step = std::lround(half_turns) % 2 == 0 ? 1 : -1;
+    Merged& target = merged[static_cast<Index>((angle / pi - half_turns) * directions)];
+    target.sums.resize(width);
+    target.weights.resize(width);
+    target.angle += angle - half_turns * pi;
+    target.count += 1;
+    const double first =
+        all.center + x * std::cos(angle) + y * std::sin(angle) - static_cast<double>(step) * middle;
+    const Profile values = resampled(sinogram.view(v), first, step, width);
+    for (Index t = 0; t < width; ++t) {
+      const Index column = std::lround(first) + step * t;
+      const float weight =
+          column >= 0 && column < sinogram.columns ? sinogram.weights[v * sinogram.columns + column] : 0;
+      target.sums[t] += weight * values[t];
+      target.weights[t] += weight;
+    }
+  }
+  Views views{
+      .sinogram = {.views = std::ssize(merged), .columns = width}, .angles_radians = {}, .center = middle};
+  for (const auto& [direction, view] : merged) {
+    views.angles_radians.push_back(view.angle / view.count);
+    for (Index t = 0; t < width; ++t) {
+      views.sinogram.values.push_back(view.weights[t] > 0 ? view.sums[t] / view.weights[t] : 0);
+      views.sinogram.weights.push_back(view.weights[t]);
+    }
+  }
+  return views;
+}
+
+void add_projections(const projectors::Projector& projector, std::span<const float> image, float factor,
+                     Views& views) {
+  std::vector<float> projected(views.sinogram.values.size());
+  projector.forward(image, projected);
+  for (std::size_t i = 0; i < projected.size(); ++i) views.sinogram.values[i] += factor * projected[i];
+}
+
+}  // namespace
+
+SplitViews::SplitViews(const Views& all, Index period, Index fold) {
+  const Sinogram& sinogram = all.sinogram;
+  std::vector<Index> order(sinogram.views);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](Index view) { return all.angles_radians[view]; });
+  for (Views* part : {&fitted, &held_out}) *part = {{.columns = sinogram.columns}, {}, all.center};
+  for (Index place = 0; place < sinogram.views; ++place) {
+    Views& part = place % period == fold ? held_out : fitted;
+    const Index first = order[place] * sinogram.columns;
+    std::copy_n(&sinogram.values[first], sinogram.columns, std::back_inserter(part.sinogram.values));
+    std::copy_n(&sinogram.weights[first], sinogram.columns, std::back_inserter(part.sinogram.weights));
+    part.angles_radians.push_back(all.angles_radians[order[place]]);
+    ++part.sinogram.views;
+  }
+}
+
+Trial::Trial(const Plan& plan, std::vector<Row> rows, Index width)
+    : plan_(&plan), rows_(std::move(rows)), width_(width) {
+  const bool is_patch = !rows_.front().frame.empty();
+  const projectors::Support support = is_patch ? projectors::Support::disc : plan.outline();
+  for (const Row& row : rows_)
+    projectors_.push_back(
+        make_projector(geometry_of(row.views.fitted, width, support), plan.settings.projector));
+  judge_ =
+      make_projector(geometry_of(rows_.front().views.held_out, width, support), projectors::Kind::fourier);
+}
+
+std::vector<float> Trial::solve(Index row, PriorChoice choice, std::vector<float> start,
+                                const Poll& poll) const {
+  const projectors::Projector& projector = *projectors_[row];
+  Bounds bounds = trial_bounds(projector.geometry(), plan_->non_negative);
+  const std::vector<float>& frame = rows_[row].frame;
+  const double middle = 0.5 * static_cast<double>(width_ - 1);
+  for (Index i = 0; i < std::ssize(frame); ++i) {
+    const auto [y, x] = std::div(i, width_);
+    if (std::hypot(static_cast<double>(x) - middle, static_cast<double>(y) - middle) > middle - kRim)
+      bounds.lower[i] = bounds.upper[i] = frame[i];
+  }
+  choice.attenuation = plan_->attenuation;
+  return SliceSolver()
+      .solve(projector,
+             {.sinogram = rows_[row].views.fitted.sinogram,
+              .bounds = std::move(bounds),
+              .prior = choice,
+              .start = std::move(start),
+              .stopping = {.max_iterations = kTrialIterations}},
+             polling(poll))
+      .x;
+}
+
+std::vector<float> Trial::solve_alone(Index row, const Candidate& candidate, const Poll& poll) const {
+  return solve(row, {candidate.kind, candidate.weight}, {}, poll);
+}
+
+double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
+  std::vector<float> image;
+  if (candidate.across_slices) {
+    const PriorChoice first = first_pass_prior({candidate.kind, candidate.weight});
+    const std::vector<float> above = solve(1, first, {}, poll);
+    const std::vector<float> below = solve(2, first, {}, poll);
+    image = solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below}, {},
+                  poll);
+  } else {
+    image = solve_alone(0, candidate, poll);
+  }
+
+  const Sinogram& measured = rows_.front().views.held_out.sinogram;
+  Sinogram errors = measured;
+  judge_->forward(image, errors.values);
+  const projectors::LineFft fft(2 * measured.columns);
+  std::vector<float> line(fft.length());
+  std::vector<std::complex<float>> spectrum(fft.frequencies());
+  const auto frequency = [&](Index k) { return static_cast<double>(k) / static_cast<double>(fft.length()); };
+  const auto transform = [&](Index view) {
+    std::ranges::fill(std::ranges::copy(errors.view(view), line.begin()).out, line.end(), 0.0F);
+    fft.forward(line, spectrum);
+  };
+  // The projector blurs the image by its square pixels. But a pixel's true value is already a mean over that
+  // square, so the blur is undone. Otherwise an image that is too sharp, and so too noisy, would predict
+  // best.
+  for (Index v = 0; v < measured.views; ++v) {
+    std::ranges::copy(errors.view(v), line.begin());
+    // The ends are continued evenly, so that a truncated view has no step to sharpen.
+    for (Index t = measured.columns; t < fft.length(); ++t)
+      line[t] = errors.view(
+          v)[reflected(2 * t < fft.length() + measured.columns ? t : t - fft.length(), measured.columns)];
+    fft.forward(line, spectrum);
+    for (Index k = 1; k < fft.frequencies(); ++k)
+      spectrum[k] *= static_cast<float>(pi * frequency(k) / std::sin(pi * frequency(k)));
+    fft.inverse(spectrum, line);
+    for (Index t = 0; t < measured.columns; ++t) errors.view(v)[t] = line[t] - measured.view(v)[t];
+  }
+  // By the slice theorem, the image's squared error is that of its projections under a ramp filter.
+  for (std::size_t i = 0; i < errors.values.size(); ++i) errors.values[i] *= std::sqrt(errors.weights[i]);
+  double sum = 0;
+  for (Index v = 0; v < measured.views; ++v) {
+    transform(v);
+    for (Index k = 1; k < fft.frequencies(); ++k) sum += frequency(k) * std::norm(spectrum[k]);
+  }
+  return sum / static_cast<double>(fft.length());
+}
+
+SplitViews Trial::residual(Index row, std::span<const float> image) const {
+  SplitViews left = rows_[row].views;
+  add_projections(*projectors_[row], image, -1, left.fitted);
+  if (row == 0) add_projections(*judge_, image, -1, left.held_out);  // Those of a neighbour are not used.
+  return left;
+}
+
+Trial Trial::patch(std::array<Index, 2> corner, Index width, const std::vector<std::vector<float>>& images,
+                   const std::vector<SplitViews>& residuals) const {
+  const auto [top, left] = corner;
+  const double offset = 0.5 * static_cast<double>(width - width_);
+  const double x = static_cast<double>(left) + offset;
+  const double y = -(static_cast<double>(top) + offset);
+  std::vector<Row> rows;
+  for (std::size_t i = 0; i < images.size(); ++i) {
+    Row& row = rows.emplace_back(Row{{views_of_patch(residuals[i].fitted, x, y, width),
+                                      views_of_patch(residuals[i].held_out, x, y, width)}});
+    for (Index line = top; line < top + width; ++line)
+      std::copy_n(&images[i][line * width_ + left], width, std::back_inserter(row.frame));
+  }
+  // The patch's data are what the whole image leaves, plus the projections of the patch's part of that image.
+  Trial small(*plan_, std::move(rows), width);
+  for (Index i = 0; i < small.rows(); ++i)
+    add_projections(*small.projectors_[i], small.rows_[i].frame, 1, small.rows_[i].views.fitted);
+  add_projections(*small.judge_, small.rows_[0].frame, 1, small.rows_[0].views.held_out);
+  return small;
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,76 @@
+// Small problems on which a prior can be judged: each is solved without some views, and must predict them.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "model/slice_solver.hpp"
+
+namespace resqtomo::app {
+
+/// A prior and its weight.
+struct Candidate {
+  Regularizer kind = Regularizer::tv;
+  double weight = 0;
+  bool across_slices = false;
+};
+
+/// Some views of one row, with the geometry that they need.
+struct Views {
+  Sinogram sinogram;
+  std::vector<double> angles_radians;
+  double center = 0;
+};
+
+/// A row's views, split into those that are fitted and those that judge the fit.
+struct SplitViews {
+  /// Holds out every `period`th view in order of angle, from the one in place `fold`.
+  SplitViews(const Views& all, Index period, Index fold);
+  SplitViews(Views fitted_views, Views held_views)
+      : fitted(std::move(fitted_views)), held_out(std::move(held_views)) {}
+
+  Views fitted;
+  Views held_out;
+};
+
+class Trial {
+ public:
+  /// One row of the problem.
+  struct Row {
+    SplitViews views;
+    std::vector<float> frame{};  ///< For a patch: the image that is kept fixed around it. Otherwise empty.
+  };
+
+  /// `rows` has the row that is judged, and then its two neighbours or none. The grid is `width` wide.
+  Trial(const Plan& plan, std::vector<Row> rows, Index width);
+
+  /// An estimate of the squared error of the image that the candidate gives, plus a constant from the noise.
+  [[nodiscard]] double misfit(const Candidate& candidate, const Poll& poll) const;
+
+  /// The image of one of the rows, from the fitted views alone and without its neighbours.
+  [[nodiscard]] std::vector<float> solve_alone(Index row, const Candidate& candidate, const Poll& poll) const;
+
+  /// The problem of the square of this width at a corner, with all else fixed at `images`, which has one for
+  /// each row that the patch is to have. `residuals` are what those leave of each row's views.
+  [[nodiscard]] Trial patch(std::array<Index, 2> corner, Index width,
+                            const std::vector<std::vector<float>>& images,
+                            const std::vector<SplitViews>& residuals) const;
+
+  /// The views of a row less the projections of an image.
+  [[nodiscard]] SplitViews residual(Index row, std::span<const float> image) const;
+
+  [[nodiscard]] Index rows() const { return std::ssize(rows_); }
+  [[nodiscard]] Index width() const { return width_; }
+
+ private:
+  [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, std::vector<float> start,
+                                         const Poll& poll) const;
+
+  const Plan* plan_;
+  std::vector<Row> rows_;
+  Index width_;
+  std::vector<std::shared_ptr<const projectors::Projector>> projectors_;
+  std::shared_ptr<const projectors::Projector> judge_;
+};
+
+}  // namespace resqtomo::app

@@ -1,0 +1,48 @@
+#include "volume/earlier_model.hpp"
+
+#include "resqtomo/app/volume.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
+#include "volume/unfinished.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The record of the unfinished run with this output, or else of the finished one.
+std::optional<RunRecord> stored_record(const fs::path& output) try {
+  if (std::optional<RunRecord> record = unfinished_record(output)) return record;
+  if (std::error_code error; !is_regular_file(output, error)) return std::nullopt;
+  const std::optional<datasets::Provenance> provenance = datasets::read_provenance(output);
+  if (!provenance || provenance->run_json.empty()) return std::nullopt;
+  return parse_record(provenance->run_json, output);
+} catch (const datasets::InputError&) {
+  return std::nullopt;  // If it is in this job's way, the job will say so.
+}
+
+}  // namespace
+
+Settings with_earlier_model(const Settings& settings, const fs::path& input, const fs::path& output) {
+  if (settings.model) return settings;
+  Settings earlier = settings;
+  earlier.model = 1;
+  if (earlier.rings == Switch::automatic) earlier.rings = Switch::off;
+
+  const Part own = settings.part.value_or(Part{});
+  // Where a setting was changed too, a resumed run should be refused for that, and not for its model.
+  if (const auto record = settings.resume ? stored_record(part_volume(output, own)) : std::nullopt;
+      record && uses_first_model(record->plan.settings) &&
+      (!settings.overwrite || same_settings(record->identity.settings_toml, to_toml(earlier))))
+    return earlier;
+  for (Index number = 1; number <= own.count; ++number) {
+    if (number == own.number) continue;
+    const auto record = stored_record(part_volume(output, {number, own.count}));
+    if (!record || fs::path(record->identity.input).filename() != input.filename()) continue;
+    if (same_settings(record->identity.settings_toml, to_toml(earlier))) return earlier;
+    if (same_settings(record->identity.settings_toml, to_toml(settings))) break;
+  }
+  return settings;
+}
+
+}  // namespace resqtomo::app

@@ -26,7 +26,7 @@ void run_demo(const fs::path& folder, bool overwrite) {
   const fs::path scan = folder / "scan.h5";
   const datasets::SimulatedScan simulated = datasets::demo_scan();
   datasets::write_scan(scan, overwrite, simulated.scan, simulated.truth);
-  fmt::print("Wrote {}: a simulated scan, with noise and an axis off the middle\n", scan.string());
+  fmt::print("Wrote {}: a simulated scan, with noise, stripes and an axis off the middle\n", scan.string());
   std::fflush(stdout);
 
   app::Settings settings;

@@ -178,9 +178,10 @@ SimulatedScan simulate(const Simulation& simulation) {
 }
 
 SimulatedScan demo_scan() {
-  // Small enough to solve in a second or two, with too few views for back-projection to do well.
-  Simulation simulation{.columns = 384, .rows = 5, .center = 197.3, .photons = 20'000};
-  for (int view = 0; view < 120; ++view) simulation.angles_radians.push_back(to_radians(1.5 * view));
+  // Small enough to solve in a few seconds, with noise and rings that back-projection shows clearly.
+  Simulation simulation{
+      .columns = 256, .rows = 5, .center = 130.3, .photons = 5000, .texture_seed = 1, .stripes = 0.01};
+  for (int view = 0; view < 180; ++view) simulation.angles_radians.push_back(to_radians(view));
   SimulatedScan demo = simulate(simulation);
   demo.scan.pixel_size_m = 5e-6;
   return demo;

@@ -44,7 +44,7 @@ struct SimulatedScan {
 /// threads.
 SimulatedScan simulate(const Simulation& simulation);
 
-/// A small scan to try the program on: few views, noise, and an axis off the middle.
+/// A small scan to try the program on: a textured material, noise, stripes, and an axis off the middle.
 SimulatedScan demo_scan();
 
 }  // namespace resqtomo::datasets

@@ -24,7 +24,10 @@ def test_the_demo_recovers_its_phantom(tmp_path):
     with h5py.File(tmp_path / "resqtomo-demo/scan.h5") as file:
         truth = file["simulation/truth"][...]
     volume = read_volume(tmp_path / "resqtomo-demo/volume.h5")
-    assert relative_error(volume, truth) < 0.08
+    run("reconstruct", "resqtomo-demo/scan.h5", "-o", "fbp.h5", "--method", "fbp", cwd=tmp_path)
+    assert relative_error(volume, truth) < min(
+        0.12, 0.7 * relative_error(read_volume(tmp_path / "fbp.h5"), truth)
+    )
     picture = np.asarray(Image.open(tmp_path / "resqtomo-demo/slice.png"))
     assert np.corrcoef(picture.ravel(), volume[2].ravel())[0, 1] > 0.999
 

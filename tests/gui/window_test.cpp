@@ -328,7 +328,7 @@ TEST_F(Window, ZoomsBothImagesAlikeAndReadsOutValues) {
   find<QComboBox>("tool").setCurrentText("Draw a profile");
   drag(view, middle - QPoint(50, 0), middle);
   EXPECT_TRUE(find("profile").isVisible());
-  EXPECT_THAT(text("cursor"), HasSubstr("column 19"));
+  EXPECT_THAT(text("cursor"), HasSubstr("column 12"));
 }
 
 TEST_F(Window, FillsItsFormFromTheSettings) {

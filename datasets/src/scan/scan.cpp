@@ -132,9 +132,8 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
   const Shape& shape = stored.scan.views->shape();
   if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
   if (!stored.angles) {
-    stored.scan.assumptions.emplace_back(
-        "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both "
-        "included (--angles).");
+    stored.scan.assumptions.emplace_back(kAssumedAngles);
+    stored.scan.angles_assumed = true;
     return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.assumptions);
   }
   if (std::vector<double>& values = stored.angles->values; std::ssize(values) == stored.recorded_frames) {

@@ -88,4 +88,8 @@ Stack reorder(Stack stored, Axes axes) {
   return std::make_shared<Transposed>(info, std::move(stored), axes);
 }
 
+Stack transpose_frames(Stack source) {
+  return source ? reorder(std::move(source), {.frame = 0, .row = 2, .column = 1}) : nullptr;
+}
+
 }  // namespace resqtomo::datasets

@@ -75,7 +75,7 @@ bool is_numbered(const Table& table) {
 
 }  // namespace
 
-NumberList parse_number_list(std::string_view text, const std::string& name) {
+NumberList parse_number_list(std::string_view text, const std::string& name, SecondColumn second) {
   NumberList list;
   std::vector<Line> lines;
   std::size_t number = 0;
@@ -113,6 +113,14 @@ NumberList parse_number_list(std::string_view text, const std::string& name) {
 
   const Table table = parse_table(lines, decimal_comma, name);
   const bool numbered = is_numbered(table);
+  if (second == SecondColumn::allow && !numbered && table.size() > 1 &&
+      std::ranges::all_of(table, [](const auto& row) { return row.size() == 2; })) {
+    for (const std::vector<double>& row : table) {
+      list.values.push_back(row[0]);
+      list.second.push_back(row[1]);
+    }
+    return list;
+  }
   for (std::size_t i = 0; i < table.size(); ++i) {
     if (table[i].size() > 1 && table.size() > 1 && !numbered) {
       throw InputError("{}, line {}: found {} numbers; give one number on each line, or all on one line",

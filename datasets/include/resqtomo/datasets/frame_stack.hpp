@@ -83,6 +83,9 @@ Stack select_frames(Stack source, std::vector<Index> frames);
 /// Swaps frames and rows: an image becomes a sinogram, with one view for each of its rows.
 Stack swap_frames_and_rows(Stack source);
 
+/// Swaps the rows and the columns of each frame. Null stays null.
+Stack transpose_frames(Stack source);
+
 /// The values that stored numbers stand for: `offset + factor * stored`.
 struct Scaling {
   double factor = 1;

@@ -45,7 +45,12 @@ struct Scan {
   std::vector<std::string> assumptions{};      ///< What the reader had to assume, as sentences.
   std::vector<std::string> warnings{};         ///< Likewise, where it may well be wrong.
   std::vector<std::filesystem::path> files{};  ///< Every file that the scan is read from.
+  bool angles_assumed = false;                 ///< Nothing gave them, so `assumptions` has `kAssumedAngles`.
 };
+
+inline constexpr const char* kAssumedAngles =
+    "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both included "
+    "(--angles).";
 
 /// Opens a scan. Throws InputError, naming the file, the cause and the cure, if it is unusable.
 Scan open_scan(const std::filesystem::path& path, const ScanRequest& request = {});

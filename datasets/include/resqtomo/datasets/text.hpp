@@ -31,12 +31,16 @@ std::optional<double> parse_number(std::string_view text);
 struct NumberList {
   std::vector<double> values;
   std::string header;
+  std::vector<double> second{};  ///< The second column, if one was allowed and there is one.
 };
+
+enum class SecondColumn { refuse, allow };
 
 /// Parses one column or one row of finite numbers. It takes a header, `#` comments, blank lines, quotes,
 /// decimal commas, and a first column that only counts the lines. It refuses what could be read in two ways.
 /// `name` begins each error message.
-NumberList parse_number_list(std::string_view text, const std::string& name);
+NumberList parse_number_list(std::string_view text, const std::string& name,
+                             SecondColumn second = SecondColumn::refuse);
 
 inline NumberList read_number_list(const std::filesystem::path& path) {
   return parse_number_list(read_text(path), path.string());

@@ -38,6 +38,10 @@ struct Provenance {
   std::vector<std::string> slice_summaries_json{};
   std::string input{};     ///< The scan's absolute path.
   std::string run_json{};  ///< What `resqtomo merge` and `--resume` go by.
+
+  /// The shift of each view across and along the axis, if the views were aligned. They are only written.
+  std::vector<double> shifts_across{};
+  std::vector<double> shifts_along{};
 };
 
 /// What an HDF5 volume records. Nothing if the file is not HDF5.

@@ -161,6 +161,10 @@ class Writer final : public VolumeWriter {
     output_.write_text("/process/settings", provenance.settings_toml);
     output_.write_text("/process/input", provenance.input);
     if (!provenance.run_json.empty()) output_.write_text("/process/run", provenance.run_json);
+    if (!provenance.shifts_across.empty()) {
+      output_.write_numbers("/process/shifts/across", provenance.shifts_across, "pixel");
+      output_.write_numbers("/process/shifts/along", provenance.shifts_along, "pixel");
+    }
     output_.write_texts("/process/slices", provenance.slice_summaries_json);
     output_.close();
     pending_.commit();

@@ -49,7 +49,7 @@ void Console::staged(double share) {
 
 void Console::warned(const std::string& warning) {
   erase_bar();
-  if (!mute_) print_warning(warning);
+  if (!mute_ && warned_.insert(warning).second) print_warning(warning);
 }
 
 void Console::tuning() {
@@ -90,7 +90,6 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
     if (done > 0) fmt::print(stderr, "Resuming: {} of {} slices are kept\n", done, total);
   }
   for (const std::string& warning : plan.warnings) warned(warning);
-  warnings_shown_ = plan.warnings.size();
 }
 
 /// A bar is redrawn often; a log gets a line only now and then.
@@ -145,8 +144,7 @@ void Console::finished(const app::SliceSummary* slice, app::Index done, app::Ind
 
 void Console::conclude(const app::Report& report) {
   erase_bar();
-  const std::vector<std::string> warnings = report.warnings();
-  for (std::size_t i = warnings_shown_; i < warnings.size(); ++i) warned(warnings[i]);
+  for (const std::string& warning : report.warnings()) warned(warning);
   if (quiet_) return;
   if (report.was_complete) {
     fmt::print("{} is complete; there is nothing to resume\n", report.output);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <set>
 #include <string>
 
 #include "resqtomo/app/volume.hpp"
@@ -52,7 +53,7 @@ class Console final : public app::Progress {
   bool mute_;
   bool terminal_;
   bool bar_shown_ = false;
-  std::size_t warnings_shown_ = 0;
+  std::set<std::string> warned_;  // Each is printed once.
   app::Index resumed_ = 0;
   app::Index done_ = 0;
   app::Index total_ = 1;

@@ -3,7 +3,11 @@
 #include <memory>
 
 #include "command.hpp"
-#include "resqtomo/app/report.hpp"
+#include "console.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+#include "resqtomo/datasets/picture.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::cli {
 namespace {
@@ -22,30 +26,76 @@ void describe(const app::Input& input) {
   fmt::print("Flats       {}\nDarks       {}\n", frames(scan.flats), frames(scan.darks));
   fmt::print("Values      {}\n", to_string(input.kind()));
   fmt::print("Pixel size  {}\n", pixel_size_m ? fmt::format("{:g} um", *pixel_size_m * 1e6) : "unknown");
-  for (const std::string& assumption : input.assumptions()) fmt::print("Assumed     {}\n", assumption);
+  for (const std::string& assumption : input.assumptions()) {
+    if (std::ranges::count(input.warnings(), assumption) == 0) fmt::print("Assumed     {}\n", assumption);
+  }
+}
+
+void describe(const app::Check& check) {
+  const auto worst = std::ranges::max_element(check.view_misfits);
+  fmt::print("Axis        column {:.2f}, tilted {:.3g} degrees\n", check.center, check.tilt_degrees);
+  fmt::print(
+      "Fit         a quick image misses the views by {:.1f}%; view {} is the worst, at {:.1f} times the "
+      "usual\n",
+      100 * check.unexplained, worst - check.view_misfits.begin(), *worst);
+}
+
+struct InfoArguments {
+  std::string input;
+  bool json = false;
+  bool check = false;
+};
+
+void run_info(const Command& command, const InfoArguments& arguments) {
+  const app::Settings settings = command.settings();
+  app::Input input(datasets::open_scan(arguments.input, settings.request), settings);
+  std::optional<datasets::PendingFile> preview;
+  std::optional<app::Check> check;
+  if (arguments.check) {
+    if (!settings.preview.empty()) {
+      std::vector<std::filesystem::path> inputs = app::files_read(input, settings);
+      inputs.emplace_back(command.config());
+      app::require_distinct({settings.preview}, inputs);
+      if (!datasets::lower_case(settings.preview).ends_with(".png"))
+        throw datasets::InputError("--preview {} must end in .png", settings.preview);
+      preview.emplace(settings.preview, settings.overwrite);
+    }
+    input.adopt(app::diagnose(input, settings), settings);
+    check = app::check_scan(input, settings);
+  }
+  if (preview && check) {
+    datasets::write_png(preview->path(), check->sheet, check->sheet_width, {});
+    preview->commit();
+  }
+  if (arguments.json) {
+    fmt::print("{}", app::to_json(input, check ? &*check : nullptr));
+    return;
+  }
+  describe(input);
+  if (check) describe(*check);
+  for (const std::string& warning : check ? check->warnings : input.warnings())
+    fmt::print("Warning     {}\n", warning);
+  if (!preview) return;
+  fmt::print(
+      "Wrote {}: a projection with the axis, the sinogram and a quick slice. Below them, by view, are the "
+      "misfit from 0, and the shifts across (white) and along the axis (grey)\n",
+      settings.preview);
 }
 
 }  // namespace
 
 void define_info(Command& command) {
-  struct Arguments {
-    std::string input;
-    bool json = false;
-  };
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<InfoArguments>();
   command.describe("info", "Show what a scan holds, and what would be assumed about it");
   command.add({"INPUT", "", "The scan", true}, arguments->input);
   command.add({"--json", "", "Print JSON, with every angle"}, arguments->json);
+  command.add({"--check", "", "Also find the geometry, the bad frames and the shifts, and check the fit"},
+              arguments->check);
+  command.add_setting("preview", "With --check, also write a sheet of pictures that show what was found");
+  for (const char* name : {"center", "tilt", "align", "shifts", "bad-frames", "strict", "overwrite"})
+    command.add_setting(name);
   command.add_settings({app::Group::input});
-  command.on_run([&command, arguments] {
-    const app::Settings settings = command.settings();
-    const app::Input input(datasets::open_scan(arguments->input, settings.request), settings);
-    if (arguments->json) {
-      fmt::print("{}", app::to_json(input));
-    } else {
-      describe(input);
-    }
-  });
+  command.on_run([&command, arguments] { run_info(command, *arguments); });
 }
 
 }  // namespace resqtomo::cli

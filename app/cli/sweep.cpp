@@ -71,10 +71,12 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   app::Settings settings = command.settings();
   // Back-projection is quick, and shows a wrong axis most plainly.
   if (centers && settings.method == app::Method::automatic) settings.method = app::Method::fbp;
-  if (centers) settings.tilt_degrees = 0;
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
 
-  const app::Input input(datasets::open_scan(arguments.input, settings.request), settings);
+  if (centers) settings.center = {};
+  const app::Input input = app::diagnosed(datasets::open_scan(arguments.input, settings.request), settings);
+  if (centers)
+    settings.tilt_degrees = input.reading().alignment.rotation_degrees;  // Each centre is the slice's own.
   settings.report = settings.sinogram = {};
   app::require_outputs(arguments.output, settings, {1, 1, 1}, app::files_read(input, settings));
   const std::vector<Index> slices = app::chosen_slices(input, settings);

@@ -26,16 +26,26 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
     return request.path.string() + '\n' + app::stage_key(used, stage);
   };
 
-  refresh(input_key_, key(settings, Stage::sinogram), [&] {
-    preview_.input =
-        std::make_shared<app::Input>(datasets::open_scan(request.path, settings.request), settings);
-    rows_ = {};
-  });
-  const app::Input& input = *preview_.input;
-
-  // The axis is found even when one is given, so that nudging it costs no new survey.
+  // The axis is found even when one is given, so that nudging it costs no new diagnosis or survey. Only the
+  // shifts of aligned views depend on it.
   app::Settings automatic_axis = settings;
   automatic_axis.center = {};
+  const auto open = [&](const app::Settings& used) {
+    preview_.input = std::make_shared<app::Input>(
+        app::diagnosed(datasets::open_scan(request.path, used.request), used, poll));
+    rows_ = {};
+    survey_key_ = sinogram_key_ = {};
+  };
+  refresh(input_key_, key(settings, Stage::sinogram), [&] {
+    open(automatic_axis);
+    is_aligned_ = !preview_.input->reading().alignment.empty();
+    aligned_center_ = {};
+  });
+  if (is_aligned_ && aligned_center_ != settings.center) {
+    open(settings);
+    aligned_center_ = settings.center;
+  }
+  const app::Input& input = *preview_.input;
   refresh(survey_key_, key(automatic_axis, Stage::survey), [&] {
     survey_ = app::survey(input, automatic_axis);
     survey_.samples.clear();

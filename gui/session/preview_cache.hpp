@@ -29,6 +29,8 @@ class PreviewCache {
   std::string tuning_key_;
   std::string cleaning_key_;
 
+  bool is_aligned_ = false;
+  app::NumberOrFile aligned_center_;  // The axis that the views were aligned to.
   app::Survey survey_;
   app::SliceRows rows_;
   app::SliceSummary back_projection_summary_;

@@ -40,10 +40,10 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   std::optional<Buffer<float>> volume;
 
   const WithoutGil released;
-  const app::Input input(std::move(scan), settings);
+  Interrupts interrupts;
+  const app::Input input = app::diagnosed(std::move(scan), settings, [&] { interrupts.check(); });
   const auto slices = std::ssize(app::chosen_slices(input, settings));
   const app::Schedule first = app::make_schedule(input, settings, 1, slices);
-  Interrupts interrupts;
   app::Survey survey = app::survey(input, settings, first.parallelism());
   survey.tuning = app::tune(input, survey, settings, first.threads, [&] { interrupts.check(); });
   const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
@@ -77,6 +77,7 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   app::stream_slices(input, reconstructor, positions,
                      app::make_schedule(input, settings, report.plan.grid, slices), sink,
                      std::move(survey.samples));
+  report.enforce_strict();
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return app::to_json(report);
 }

@@ -9,10 +9,11 @@ from tests.support.product import ROOT
 # Each folder, in order, with the public headers that belong to it.
 FOLDERS = {
     "settings": {"settings", "selection"},
-    "input": {"raw_input", "sinogram", "measures"},
+    "input": {"raw_input", "sinogram", "measures", "reading"},
     "corrections": {"corrections", "input"},
     "survey": {"estimates", "survey"},
     "model": {"plan", "slice"},
+    "diagnosis": {"diagnosis"},
     "report": {"report"},
     "volume": {"schedule", "stream", "team", "volume"},
 }

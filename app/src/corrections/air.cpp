@@ -245,12 +245,10 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
     offsets[v] = local_line(levels, v, reach);
     departures[v] = levels[v].value_or(offsets[v]) - offsets[v];
   }
-  const auto rms = [](const std::vector<double>& x) {
-    return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0) / static_cast<double>(x.size()));
-  };
   const double noise = finder->noise() / std::sqrt(finder->sides());
-  const double flicker =
-      rms(departures) > kFlickerSigmas * noise ? 1 - std::pow(noise / rms(departures), 2) : 0;
+  const double flicker = root_mean_square(departures) > kFlickerSigmas * noise
+                             ? 1 - std::pow(noise / root_mean_square(departures), 2)
+                             : 0;
   for (Index v = 0; v < sinogram.views; ++v) {
     const bool flash = std::abs(departures[v]) > kFlashSigmas * noise;
     offsets[v] += (flash ? 1 : flicker) * departures[v];
@@ -259,7 +257,7 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
   // The noise of the flats is the same in every view, so it does not average out with them.
   const double least_offset = std::max(0.5 * noise, kInvisibleOffset * finder->contrast());
   const double tilt = std::abs(finder->tilt()) > kSigmas * least_offset ? finder->tilt() : 0;
-  if (rms(offsets) <= least_offset && tilt == 0) return 0;
+  if (root_mean_square(offsets) <= least_offset && tilt == 0) return 0;
   const auto last = static_cast<double>(sinogram.columns - 1);
   for (Index v = 0; v < sinogram.views; ++v) {
     const std::span<float> view = sinogram.view(v);

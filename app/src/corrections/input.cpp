@@ -17,7 +17,7 @@ Normalization normalization_for(const RawInput& input, const Settings& settings)
   how.robust = settings.zingers;
   how.drops_unlit = settings.dead_columns;
   if (settings.flat_drift) {
-    how.flat_times = input.scan().flat_times;
+    how.flat_times = input.flat_times();
     how.view_times.assign(input.chosen_views().begin(), input.chosen_views().end());
   }
   return how;
@@ -34,8 +34,18 @@ void apply_stage(const std::vector<ActiveCorrection>& corrections, CorrectionSta
 
 }  // namespace
 
-Input::Input(datasets::Scan scan, const Settings& settings)
-    : RawInput(std::move(scan), settings), normalization_(normalization_for(*this, settings)) {
+Input::Input(datasets::Scan scan, const Settings& settings) : RawInput(std::move(scan), settings) {
+  make_corrections(settings);
+}
+
+void Input::adopt(Reading reading, const Settings& settings) {
+  RawInput::adopt(std::move(reading), settings);
+  make_corrections(settings);
+}
+
+void Input::make_corrections(const Settings& settings) {
+  normalization_ = normalization_for(*this, settings);
+  reach_ = 0;
   std::vector<ActiveCorrection> active;
   for (const CorrectionType& type : correction_types()) {
     CorrectionPointer correction = settings.plain ? nullptr : type.make(*this, settings);

@@ -5,18 +5,21 @@
 namespace resqtomo::app {
 
 using CorrectionMaker = CorrectionPointer(const RawInput&, const Settings&);
-CorrectionMaker make_air, make_beam_hardening, make_dead_columns, make_paganin, make_photon_weights,
-    make_shifts, make_stripe_filter, make_tempered_weights, make_zingers;
+CorrectionMaker make_air, make_bad_frames, make_beam_hardening, make_dead_columns, make_paganin,
+    make_photon_weights, make_shifts, make_stripe_filter, make_tempered_weights, make_uneven_beam,
+    make_zingers;
 
 std::span<const CorrectionType> correction_types() {
   using enum CorrectionStage;
   static constexpr std::array kInOrder{
+      CorrectionType{"bad-frames", detector_row, make_bad_frames},
       CorrectionType{"dead-columns", detector_row, make_dead_columns},
       CorrectionType{"weighting", detector_row, make_photon_weights},
       CorrectionType{"zingers", detector_row, make_zingers},
       CorrectionType{"paganin", slice, make_paganin},
       CorrectionType{"rings", slice, make_stripe_filter},
       CorrectionType{"air", slice, make_air},
+      CorrectionType{"air", slice, make_uneven_beam},
       CorrectionType{"beam-hardening", slice, make_beam_hardening},
       CorrectionType{"shifts", slice, make_shifts},
       CorrectionType{"weighting", slice, make_tempered_weights},

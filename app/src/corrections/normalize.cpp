@@ -2,6 +2,7 @@
 #include <cmath>
 #include <map>
 
+#include "input/aligned_views.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/corrections.hpp"
 
@@ -91,8 +92,8 @@ Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
   for (Index v = 0; v < raw.views; v += step) {
     const std::span<const float> view = raw.view(v);
     for (Index t = 0; t < raw.columns; ++t) {
-      const bool below =
-          view[t] < dark[t] && view[t] != 0 && std::isfinite(view[t]);  // Zero is a lost sample.
+      const bool below = view[t] < dark[t] && view[t] != 0 && view[t] != kNotRecorded &&
+                         std::isfinite(view[t]);  // Zero is a lost sample.
       depths[t] += below ? dark[t] - view[t] : 0;
       counts[t] += below ? 1 : 0;
     }
@@ -153,7 +154,7 @@ Sinogram normalize(RawRow row, const Normalization& how) {
     for (Index t = 0; t < columns; ++t) {
       const float integral = logarithm ? -std::log((values[t] - dark[t]) / weights[t]) : values[t];
       const bool usable = std::isfinite(integral) && weights[t] > 0 && values[t] < how.saturation;
-      const bool masked = row.masked[t] != 0;
+      const bool masked = row.masked[t] != 0 || values[t] == kNotRecorded;
       unusable += usable || masked ? 0 : 1;
       values[t] = usable && !masked ? integral : 0;
       weights[t] = usable && !masked ? weights[t] : 0;
@@ -163,7 +164,7 @@ Sinogram normalize(RawRow row, const Normalization& how) {
   if (logarithm && beams.size() > 1) sinogram.corrections["flat-drift"] = std::ssize(sinogram.values);
   if (const Index masked = columns - std::ranges::count(row.masked, 0))
     sinogram.corrections["mask"] = masked * sinogram.views;
-  if (unusable > 0 || sinogram.corrections.contains("mask")) fill_gaps(sinogram);
+  if (std::ranges::count(sinogram.weights, 0.0F) > 0) fill_gaps(sinogram);
   return sinogram;
 }
 

@@ -115,9 +115,7 @@ Index remove_stripes(Sinogram& sinogram) {
 CorrectionPointer make_stripe_filter(const RawInput& input, const Settings& settings) {
   // Model 2 finds the stripes in the solve. But once views are shifted, a stripe no longer keeps to its
   // column.
-  const bool shifted = settings.shifts == "auto"
-                           ? std::ranges::any_of(input.scan().shifts, [](double shift) { return shift != 0; })
-                           : settings.shifts != "off";
+  const bool shifted = !input.column_shifts().empty();
   const bool filters = settings.rings == Switch::on && (uses_first_model(settings) || shifted);
   return filters ? correction_from(remove_stripes) : nullptr;
 }

@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "corrections/correction.hpp"
-#include "resqtomo/datasets/error.hpp"
-#include "resqtomo/datasets/text.hpp"
+#include "input/aligned_views.hpp"
 
 namespace resqtomo::app {
 
@@ -19,9 +18,7 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
         std::clamp<double>(shifts[v], static_cast<double>(-columns), static_cast<double>(columns));
     const auto whole = static_cast<Index>(std::floor(shift));
     const auto f = static_cast<float>(shift - std::floor(shift));
-    // Catmull and Rom's cubic, which blurs less than a straight line does.
-    const std::array<float, 4> taps{f * (f * (2 - f) - 1) / 2, (f * f * (3 * f - 5) + 2) / 2,
-                                    f * (f * (4 - 3 * f) + 1) / 2, f * f * (f - 1) / 2};
+    const std::array taps = cubic_taps(f);
     const auto weight_at = [&](Index t) { return t >= 0 && t < columns ? old_weights[t] : 0; };
     for (Index t = 0; t < columns; ++t) {
       float sum = 0;
@@ -34,19 +31,12 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
 }
 
 CorrectionPointer make_shifts(const RawInput& input, const Settings& settings) {
-  if (settings.shifts == "off") return nullptr;
-  const datasets::Scan& scan = input.scan();
-  const bool stored = settings.shifts == "auto";
-  const std::vector<double> all = stored ? scan.shifts : datasets::read_number_list(settings.shifts).values;
-  if (!stored && std::ssize(all) != scan.views->shape().frames) {
-    throw datasets::InputError("--shifts {} has {} numbers, but the scan has {} views; give one for each",
-                               settings.shifts, all.size(), scan.views->shape().frames)
-        .about("shifts");
-  }
-  if (std::ranges::all_of(all, [](double shift) { return shift == 0; })) return nullptr;
-  std::vector<double> shifts;
-  for (const Index view : input.chosen_views())
-    shifts.push_back(all[view] / static_cast<double>(settings.bin));
+  // Views that were resampled as they were read are only counted here.
+  if (input.is_resampled())
+    return correction_from([](Sinogram& sinogram) { return std::ssize(sinogram.values); });
+  if (input.column_shifts().empty()) return nullptr;
+  std::vector<double> shifts = input.column_shifts();
+  for (double& shift : shifts) shift /= static_cast<double>(settings.bin);
   return correction_from([shifts](Sinogram& sinogram) {
     undo_shifts(sinogram, shifts);
     return std::ssize(sinogram.values);

@@ -68,9 +68,8 @@ std::pair<float, float> edge_levels(std::span<const float> row, Index columns) {
 
 }  // namespace
 
-KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row) {
+KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row, Index columns) {
   if (scan.flats) return {Kind::counts, "the scan has flats"};
-  const Index columns = scan.views->shape().columns;
   const float low = level_of(row, columns, 0, columns, kLowQuantile);
   const float high = level_of(row, columns, 0, columns, kHighQuantile);
   const bool near_one = high < kMostTransmission && !scan.views->info().integer_limit;
@@ -102,8 +101,37 @@ std::optional<double> clipping_level(std::span<const float> flat) {
                                                                          : std::nullopt;
 }
 
-float estimate_open_beam(std::span<const float> row, Index columns) {
-  return edge_levels(row, columns).second;
+datasets::Interval lit_columns(std::span<const float> row, Index columns) {
+  // A border is below this share of the brightest column. Its blurred edge ends within this part of the
+  // width, at a level that then stays, to the last share.
+  constexpr float kUnlit = 0.3F;
+  constexpr Index kPenumbraParts = 16;
+  constexpr float kPlateau = 0.97F;
+  if (columns < 2 * kPenumbraParts) return {0, columns};
+  std::vector<float> levels(columns);
+  for (Index t = 0; t < columns; ++t) levels[t] = level_of(row, columns, t, 1);
+  const float brightest = quantile(levels, kHighQuantile);
+  const auto border = [&] {
+    const Index dark = std::ranges::find_if(levels, [&](float level) { return level > kUnlit * brightest; }) -
+                       levels.begin();
+    const Index reach = columns / kPenumbraParts + 2;
+    if (!(brightest > 0) || dark == 0 || 3 * dark > columns) return Index{0};
+    const std::span edge = std::span(levels).subspan(dark, reach);
+    const float top = std::ranges::max(edge);
+    if (top < kHighest * brightest) return Index{0};
+    return dark +
+           (std::ranges::find_if(edge, [&](float level) { return level >= kPlateau * top; }) - edge.begin());
+  };
+  const Index left = border();
+  std::ranges::reverse(levels);
+  return {left, columns - left - border()};
+}
+
+float estimate_open_beam(std::span<const float> row, Index columns, datasets::Interval lit) {
+  if (lit.count == columns) return edge_levels(row, columns).second;
+  const Index width = std::max<Index>(1, lit.count / kEdgeParts);
+  return std::max(level_of(row, columns, lit.first, width),
+                  level_of(row, columns, lit.first + lit.count - width, width));
 }
 
 }  // namespace resqtomo::app

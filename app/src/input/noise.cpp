@@ -89,4 +89,21 @@ Noise estimate_noise(const Sinogram& sinogram, float threshold) {
           .correlation = fine > 0 ? std::clamp(std::sqrt(coarse / fine), 1.0, kMostCorrelation) : 1};
 }
 
+double noise_between_views(const Sinogram& sinogram, std::span<const double> angles_radians) {
+  const std::vector<Index> order = order_by_angle(angles_radians);
+  const Index columns = sinogram.columns;
+  std::vector<float> sizes;
+  const Index step = 2 * (sinogram.views * columns / kMostSamples / 2) + 1;
+  for (Index i = columns; i < (sinogram.views - 1) * columns; i += step) {
+    const auto at = [&](Index offset) { return order[i / columns + offset] * columns + i % columns; };
+    const float variance =
+        1 / sinogram.weights[at(-1)] + 4 / sinogram.weights[at(0)] + 1 / sinogram.weights[at(1)];
+    const float bend = sinogram.values[at(-1)] - 2 * sinogram.values[at(0)] + sinogram.values[at(1)];
+    if (std::isfinite(variance)) sizes.push_back(std::abs(bend) / std::sqrt(variance));
+  }
+  const Noise along = estimate_noise(sinogram, std::numeric_limits<float>::lowest());
+  const double most = along.sigma * along.correlation;
+  return sizes.empty() ? most : std::min(most, kSigmaPerMedian * median(std::move(sizes)));
+}
+
 }  // namespace resqtomo::app

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "input/aligned_views.hpp"
+#include "input/shift_file.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/measures.hpp"
 #include "resqtomo/app/selection.hpp"
@@ -47,23 +50,50 @@ Index frames_of(const datasets::Stack& stack) { return stack ? stack->shape().fr
 }  // namespace
 
 RawInput::RawInput(datasets::Scan scan, const Settings& settings)
-    : scan_(std::move(scan)), bin_(settings.bin), assumptions_(scan_.assumptions) {
+    : scan_(std::move(scan)), bin_(settings.bin) {
   validate(settings);
   if (settings.pixel_size_m) scan_.pixel_size_m = settings.pixel_size_m;
+  adopt({}, settings);
+}
+
+void RawInput::adopt(Reading reading, const Settings& settings) {
+  for (const std::vector<double>* list : {&reading.bad.levels, &reading.alignment.across}) {
+    if (!list->empty() && std::ssize(*list) != scan_.views->shape().frames)
+      throw InputError(
+          "the stored run does not fit the scan; run again with --overwrite, and without --resume");
+  }
+  if (reading.transposed != reading_.transposed) {
+    for (datasets::Stack* stack : {&scan_.views, &scan_.flats, &scan_.darks})
+      *stack = transpose_frames(*stack);
+    recorded_ = {};
+  }
+  reading_ = std::move(reading);
+  assumptions_ = scan_.assumptions;
+  warnings_ = scan_.warnings;
+  if (!reading_.angles.empty()) {
+    std::erase(assumptions_, datasets::kAssumedAngles);
+    scan_.angles_radians = datasets::resolve_angles(
+        datasets::angles_from(reading_.angles, scan_.views->shape().frames), {}, assumptions_);
+  }
   choose_columns(settings);
   choose_views(settings);
   choose_levels(settings);
+  choose_alignment(settings);
   if (uses_first_model(settings)) {
     assumptions_.emplace_back(
         "This run uses model 1, as the first release's settings, results and unfinished runs do. To keep "
         "more texture and remove rings, start a new run with --model 2 --rings auto.");
   }
-  assumptions_.insert(assumptions_.end(), warnings().begin(), warnings().end());
+  for (const auto* list : {&reading_.warnings, &reading_.doubts})
+    warnings_.insert(warnings_.end(), list->begin(), list->end());
+  for (const auto* list : {&reading_.notes, &warnings_})
+    assumptions_.insert(assumptions_.end(), list->begin(), list->end());
 }
 
 void RawInput::choose_columns(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
-  const std::vector<Index> kept = select(settings.crop, shape.columns, "--crop");
+  const std::vector<Index> kept =
+      select(settings.crop.empty() ? reading_.crop : settings.crop, shape.columns, "--crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
     throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings.crop,
                      shape.columns, shape.columns)
@@ -72,9 +102,9 @@ void RawInput::choose_columns(const Settings& settings) {
   crop_ = {kept.front(), std::ssize(kept)};
   if (columns() == 0)
     throw InputError("--bin {} is more than the scan's {} columns", bin_, crop_.count).about("bin");
-  if (settings.mask.empty()) return;
-  mask_ = open_setting_file("mask", settings.mask);
-  const datasets::Shape& mask = mask_->shape();
+  if (settings.mask.empty() || recorded_.mask) return;
+  recorded_.mask = open_setting_file("mask", settings.mask);
+  const datasets::Shape& mask = recorded_.mask->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
     throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",
                      settings.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
@@ -92,24 +122,70 @@ void RawInput::choose_views(const Settings& settings) {
   }
   if (chosen.empty())
     throw InputError("--views and --skip-views leave none of the scan's {} views", recorded).about("views");
+  angles_radians_.clear();
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
   chosen_views_ = chosen;
-  views_ = datasets::select_frames(scan_.views, std::move(chosen));
+  if (!recorded_.views)
+    recorded_ = {datasets::select_frames(scan_.views, std::move(chosen)), scan_.flats, scan_.darks,
+                 recorded_.mask};
+}
+
+void RawInput::choose_alignment(const Settings& settings) {
+  frames_ = recorded_;
+  flat_times_ = scan_.flat_times;
+  if (kind_ != Kind::counts) frames_.flats = frames_.darks = nullptr;
+  if (frames_.flats && !reading_.bad.flats.empty()) {
+    std::vector<Index> kept = select("", frames_of(frames_.flats), "");
+    std::erase_if(kept, [&](Index flat) { return std::ranges::count(reading_.bad.flats, flat) > 0; });
+    for (std::size_t i = 0; i < kept.size() && !flat_times_.empty(); ++i)
+      flat_times_[i] = flat_times_[kept[i]];
+    flat_times_.resize(std::min(flat_times_.size(), kept.size()));
+    frames_.flats = datasets::select_frames(frames_.flats, std::move(kept));
+  }
+
+  resampled_ = false;
+  column_shifts_.clear();
+  if (settings.plain) return;
+  if (settings.shifts != "auto" && settings.shifts != "off")
+    reading_.alignment = read_shifts(settings.shifts, scan_.views->shape().frames);
+  Alignment all = reading_.alignment;
+  if (all.empty() && settings.shifts == "auto")
+    all = {scan_.shifts, std::vector<double>(scan_.shifts.size())};
+  if (all.empty()) return;
+  Alignment chosen{.rotation_degrees = all.rotation_degrees, .pivot = all.pivot};
+  for (const Index view : chosen_views_) {
+    chosen.across.push_back(all.across[view]);
+    chosen.along.push_back(all.along[view]);
+  }
+  const auto any = [](const std::vector<double>& shifts) {
+    return std::ranges::count(shifts, 0.0) < std::ssize(shifts);
+  };
+  resampled_ = chosen.rotation_degrees != 0 || any(chosen.along);
+  if (resampled_) {
+    frames_ = aligned_frames(frames_, chosen, std::exchange(saturation_, INFINITY));
+    flat_times_.clear();
+  } else if (any(chosen.across)) {
+    column_shifts_ = std::move(chosen.across);
+  }
 }
 
 void RawInput::choose_levels(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
   const Interval middle{shape.rows / 2, 1};
-  std::vector<float> row;  // Only a scan without flats must be judged by its values.
-  if (!scan_.flats && settings.kind.value_or(Kind::counts) == Kind::counts)
-    row = scan_.views->read({0, shape.frames}, middle);
-  kind_ = settings.kind.value_or(Kind::counts);
-  if (!settings.kind) {
-    const KindEstimate estimate = estimate_kind(scan_, row);
+  const std::optional<Kind> known = settings.kind ? settings.kind : reading_.kind;
+  const Interval judged = uses_first_model(settings) ? Interval{0, shape.columns} : crop_;
+  std::vector<RawRow> raw(1);  // Only a scan without flats must be judged by its values.
+  if (!scan_.flats && known.value_or(Kind::counts) == Kind::counts)
+    gather(scan_.views, middle, judged, raw, &RawRow::views);
+  const std::vector<float>& row = raw.front().views;
+  kind_ = known.value_or(Kind::counts);
+  open_beam_ = 1;
+  if (!known) {
+    const KindEstimate estimate = estimate_kind(scan_, row, judged.count);
     kind_ = estimate.kind;
     assumptions_.push_back(fmt::format("The values are taken as {}, because {} (--kind).",
                                        to_string(estimate.kind), estimate.reason));
-    if (!estimate.doubt.empty()) scan_.warnings.push_back(estimate.doubt);
+    if (!estimate.doubt.empty()) warnings_.push_back(estimate.doubt);
   }
   const double limit =
       kind_ == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
@@ -119,7 +195,7 @@ void RawInput::choose_levels(const Settings& settings) {
     if (const auto level =
             settings.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
         level && *level < limit) {
-      scan_.warnings.push_back(
+      warnings_.push_back(
           fmt::format("The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
                       "such samples out.",
                       *level));
@@ -128,7 +204,9 @@ void RawInput::choose_levels(const Settings& settings) {
   }
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
-  open_beam_ = estimate_open_beam(row, shape.columns) - static_cast<float>(dark);
+  const Interval lit =
+      uses_first_model(settings) ? Interval{0, judged.count} : lit_columns(row, judged.count);
+  open_beam_ = estimate_open_beam(row, judged.count, lit) - static_cast<float>(dark);
   if (!(open_beam_ > 0)) {
     throw InputError(
         "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation")
@@ -153,14 +231,12 @@ double RawInput::from_detector(double column) const {
 
 std::vector<RawRow> RawInput::read_raw(Interval rows) const {
   std::vector<RawRow> raw(rows.count, {.columns = crop_.count});
-  gather(views_, rows, crop_, raw, &RawRow::views);
-  if (kind() == Kind::counts) {
-    gather(scan_.flats, rows, crop_, raw, &RawRow::flats);
-    gather(scan_.darks, rows, crop_, raw, &RawRow::darks);
-  }
-  for (Index i = 0; mask_ && i < rows.count; ++i) {
-    const std::vector<float> line =
-        mask_->read({0, 1}, {std::min(rows.first + i, mask_->shape().rows - 1), 1});
+  gather(frames_.views, rows, crop_, raw, &RawRow::views);
+  gather(frames_.flats, rows, crop_, raw, &RawRow::flats);
+  gather(frames_.darks, rows, crop_, raw, &RawRow::darks);
+  const datasets::Stack& mask = frames_.mask;
+  for (Index i = 0; mask && i < rows.count; ++i) {
+    const std::vector<float> line = mask->read({0, 1}, {std::min(rows.first + i, mask->shape().rows - 1), 1});
     for (Index t = 0; t < crop_.count; ++t) raw[i].masked.push_back(line[crop_.first + t] != 0 ? 1 : 0);
   }
   return raw;
@@ -168,7 +244,7 @@ std::vector<RawRow> RawInput::read_raw(Interval rows) const {
 
 RawInput::ReadingCost RawInput::raw_reading_cost(Index copies, Index reach) const {
   constexpr Index kFloat = sizeof(float);
-  const datasets::StackInfo& info = views_->info();
+  const datasets::StackInfo& info = frames_.views->info();
   const Index frames = views() + frames_of(scan_.flats) + frames_of(scan_.darks);
   const Index row = kFloat * frames * crop_.count * copies;
   const Index batch = kFloat * std::min(info.piece.frames, frames) * info.shape.columns;
@@ -180,22 +256,26 @@ RawInput::ReadingCost RawInput::raw_reading_cost(Index copies, Index reach) cons
 }
 
 bool RawInput::needs_staging(Index block) const {
-  const Index band = views_->info().piece.rows;
+  const Index band = frames_.views->info().piece.rows;
   // Staging pays if a piece holds over half a block, or over an eighth of the detector.
-  return band > kThinPiece && 2 * band > std::min(block * row_bin(), views_->shape().rows / 4);
+  return band > kThinPiece && 2 * band > std::min(block * row_bin(), detector_rows() / 4);
 }
 
 void RawInput::stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging) {
-  views_ = stage_rows(views_, lines, staging);
-  for (datasets::Stack* stack : {&scan_.flats, &scan_.darks, &mask_}) {
-    if (*stack && (*stack)->info().piece.rows > kThinPiece && (*stack)->shape().rows == views_->shape().rows)
-      *stack = stage_rows(*stack, lines, {staging.folder, staging.memory});
+  // What is staged as it was recorded still serves after another reading is adopted.
+  for (const auto member : {&Frames::views, &Frames::flats, &Frames::darks, &Frames::mask}) {
+    datasets::Stack& stack = frames_.*member;
+    if (!stack || stack->info().piece.rows <= kThinPiece || stack->shape().rows != detector_rows()) continue;
+    const bool as_recorded = stack == recorded_.*member;
+    stack = stage_rows(
+        stack, lines, member == &Frames::views ? staging : datasets::Staging{staging.folder, staging.memory});
+    if (as_recorded) recorded_.*member = stack;
   }
 }
 
 Index RawInput::staged_detector_bytes(Index lines) const {
   Index bytes = 0;
-  for (const datasets::Stack& stack : {views_, scan_.flats, scan_.darks})
+  for (const datasets::Stack& stack : {frames_.views, frames_.flats, frames_.darks})
     bytes +=
         stack && stack->info().piece.rows > kThinPiece ? datasets::staged_bytes(stack->info(), lines) : 0;
   return bytes;

@@ -74,6 +74,20 @@ inline std::vector<float> running_median(std::span<const float> values, Index re
   return medians;
 }
 
+/// The views from the least angle to the greatest.
+inline std::vector<Index> order_by_angle(std::span<const double> angles) {
+  std::vector<Index> order(angles.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](Index view) { return angles[view]; });
+  return order;
+}
+
+template <typename Values>
+double root_mean_square(const Values& values) {
+  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
+                   std::max<double>(1, values.size()));
+}
+
 /// The first index of part `part`, when `count` things are shared evenly among `parts`.
 constexpr Index share_begin(Index part, Index parts, Index count) { return part * count / parts; }
 

@@ -1,5 +1,7 @@
 #include "resqtomo/app/plan.hpp"
 
+#include <fmt/format.h>
+
 #include <numbers>
 
 #include "input/statistics.hpp"
@@ -47,6 +49,7 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
   const auto on_detector = [&](double column) {
     return column >= -0.5 && column <= static_cast<double>(plan.columns) - 0.5;
   };
+  const double rotation = input.reading().alignment.rotation_degrees;  // That part of the tilt is undone.
   plan.first_column = input.to_detector(0);
   if (!settings.center.file.empty()) {
     const std::vector<double> listed = datasets::read_number_list(settings.center.file).values;
@@ -62,9 +65,12 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
     AxisLine axis = survey.axis.value_or(AxisLine{});
     if (settings.center.number) {
       if (!settings.tilt_degrees) warn_of_tilt(axis, plan);
-      const double slope = std::tan(datasets::to_radians(settings.tilt_degrees.value_or(0)));
+      const double slope =
+          std::tan(datasets::to_radians(settings.tilt_degrees.value_or(rotation) - rotation));
       axis = {input.from_detector(*settings.center.number) - slope * middle_row, slope, true};
     }
+    if (const std::optional<double> fitted = input.reading().center; fitted && !axis.sure)
+      axis = {input.from_detector(*fitted), 0, false};
     const auto is_off = [&](Index row) {
       return !on_detector(axis.center + axis.slope * static_cast<double>(row));
     };
@@ -74,12 +80,14 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
       plan.centers.push_back(axis.center + axis.slope * static_cast<double>(row));
     settings.center.number =
         settings.center.number.value_or(input.to_detector(axis.center + axis.slope * middle_row));
-    settings.tilt_degrees = settings.tilt_degrees.value_or(datasets::to_degrees(std::atan(axis.slope)));
+    settings.tilt_degrees =
+        settings.tilt_degrees.value_or(rotation + datasets::to_degrees(std::atan(axis.slope)));
     if (!axis.sure) {
       plan.warnings.push_back(
           fmt::format("The rotation axis is unsure, and was taken as column {:.2f}. Compare centres with "
                       "`resqtomo sweep`, then pass --center.",
                       *settings.center.number));
+      plan.reading.doubts.push_back(plan.warnings.back());
     }
   }
   for (const Index row : plan.slices) {
@@ -210,6 +218,10 @@ std::vector<Index> with_neighbours(std::vector<Index> rows, const Input& input, 
   return rows;
 }
 
+std::string strict_error(const std::vector<std::string>& doubts) {
+  return fmt::format("{} With --strict that is an error.", fmt::join(doubts, " "));
+}
+
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings) {
   validate(settings);
   Plan plan{.settings = settings,
@@ -219,6 +231,12 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
             .slices = chosen_slices(input, settings),
             .pixel_size_m = input.pixel_size_m()};
   plan.warnings = input.warnings();
+  const Reading& reading = plan.reading = input.reading();
+  if (!reading.angles.empty()) plan.settings.request.angles = reading.angles;
+  if (reading.transposed) plan.settings.request.order = "theta:x:y";
+  if (!reading.crop.empty()) plan.settings.crop = reading.crop;
+  if (!reading.alignment.empty() && (settings.shifts == "auto" || settings.shifts == "off"))
+    plan.corrections.emplace_back("align");
   warn_of_uneven_slices(plan);
   plan.settings.kind = input.kind();
   plan.settings.pixel_size_m = input.scan().pixel_size_m;
@@ -226,13 +244,14 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
     plan.warnings.emplace_back("--plain turns off every correction, also those that were asked for.");
   }
   if (settings.bin > 1) plan.corrections.emplace_back("bin");
-  if (!settings.crop.empty()) plan.corrections.emplace_back("crop");
+  if (!plan.settings.crop.empty()) plan.corrections.emplace_back("crop");
   if (!settings.skip_views.empty()) plan.corrections.emplace_back("skip-views");
   choose_units(plan);
   choose_centers(input, survey, plan);
   choose_grid(survey, plan);
   choose_model(survey, plan);
   plan.settings.size = plan.size;
+  if (settings.strict && !reading.doubts.empty()) throw std::runtime_error(strict_error(reading.doubts));
   return plan;
 }
 

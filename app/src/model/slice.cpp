@@ -4,8 +4,10 @@
 #include <chrono>
 #include <cmath>
 
+#include "input/statistics.hpp"
 #include "model/cleaning/cleaning.hpp"
 #include "model/constraints.hpp"
+#include "model/misfit.hpp"
 #include "model/slice_solver.hpp"
 
 namespace resqtomo::app {
@@ -73,11 +75,11 @@ class Reconstructor::Shared {
     });
   }
 
- private:
   [[nodiscard]] projectors::Geometry geometry(Index row) const {
     return {plan_.grid, plan_.angles_radians, plan_.columns, plan_.centers[row], plan_.outline()};
   }
 
+ private:
   const Plan& plan_;
   Constraints constraints_;
   SharedByKey<double, projectors::Projector>
@@ -141,10 +143,15 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
                    .corrections = sinogram.corrections};
   const Stopping stopping{plan_.settings.tolerance, plan_.settings.max_iterations,
                           uses_first_model(plan_.settings)};
-  solver::Result<float> result =
-      plan_.settings.method == Method::fbp
-          ? shared_->back_project(row, sinogram, shared_->constraints().bounds(row))
-          : shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
+  const MisfitScale scale(plan_, sinogram);
+  solver::Result<float> result;
+  if (plan_.settings.method == Method::fbp) {
+    result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
+    scale.rate(sampled_residual(shared_->geometry(row), result.x, sinogram), slice.summary);
+  } else {
+    result = shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
+    scale.rate(squared(root_mean_square(result.residual)), slice.summary);
+  }
   slice.grid = std::move(result.x);
   slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "input/shift_file.hpp"
 #include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
@@ -34,6 +35,8 @@ Json json_of(const SliceSummary& slice) {
             {"method", slice.method},
             {"projector", slice.projector},
             {"weight", slice.weight},
+            {"misfit", slice.misfit},
+            {"unexplained", slice.unexplained},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
@@ -49,8 +52,36 @@ Json json_of(const Settings& settings) {
 
 }  // namespace
 
+std::optional<std::string> Report::poor_fit() const {
+  // Both must hold, since exact data has next to no noise, and an empty row next to no spread.
+  constexpr double kPoorMisfit = 4;
+  constexpr double kPoorUnexplained = 0.2;
+  if (plan.settings.method == Method::fbp) return std::nullopt;  // It does not try to fit.
+  std::vector<const SliceSummary*> poor;
+  for (const SliceSummary& slice : slices) {
+    if (slice.solver.stop_reason == solver::StopReason::converged && slice.misfit > kPoorMisfit &&
+        slice.unexplained > kPoorUnexplained)
+      poor.push_back(&slice);
+  }
+  if (poor.empty()) return std::nullopt;
+  const SliceSummary& worst = **std::ranges::max_element(poor, {}, &SliceSummary::misfit);
+  const char* cure =
+      !plan.reading.doubts.empty() ? "See the warning about the geometry."
+      : worst.solver.at_upper > 0
+          ? "The upper bound may be too low (--upper)."
+          : "Check --lower, --support and --strength, and the scan with `resqtomo info --check`.";
+  return fmt::format("{} of {} slices fit the data poorly; slice {} misses it by {:.0f} times the noise. {}",
+                     poor.size(), slices.size(), worst.index, worst.misfit, cure);
+}
+
+void Report::enforce_strict() const {
+  if (const std::optional<std::string> warning = plan.settings.strict ? poor_fit() : std::nullopt)
+    throw std::runtime_error(strict_error({*warning}));
+}
+
 std::vector<std::string> Report::warnings() const {
   std::vector<std::string> all = plan.warnings;
+  if (const std::optional<std::string> warning = poor_fit()) all.push_back(*warning);
   Index unusable = 0;
   Index unfinished = 0;
   for (const SliceSummary& slice : slices) {
@@ -97,6 +128,9 @@ std::string to_json(const Report& report) {
             {"grid", report.plan.grid},
             {"typical_value", report.plan.attenuation},
             {"tuning", tuning_to_json(report.plan.tuning)},
+            {"alignment", alignment_to_json(report.plan.reading.alignment)},
+            {"bad_views", report.plan.reading.bad.views},
+            {"bad_flats", report.plan.reading.bad.flats},
             {"assumptions", report.assumptions},
             {"corrections", report.corrections()},
             {"warnings", report.warnings()},
@@ -130,6 +164,8 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
                                 .history = {}},
                      .unusable_samples = json.at("unusable_samples"),
                      .corrections = json.at("corrections")};
+  slice.misfit = real(json.value("misfit", Json()));
+  slice.unexplained = real(json.value("unexplained", Json()));
   using enum solver::StopReason;
   for (const auto reason : {converged, iteration_limit, stopped, lost_definiteness, basis_limit}) {
     if (json.at("stop_reason").get<std::string>() == to_string(reason)) slice.solver.stop_reason = reason;
@@ -148,22 +184,32 @@ std::string to_json(const solver::Summary& summary) {
   return dump(json, 1) + '\n';
 }
 
-std::string to_json(const Input& input) {
+std::string to_json(const Input& input, const Check* check) {
   const datasets::Scan& scan = input.scan();
   const auto frames = [](const datasets::Stack& stack) { return stack ? stack->shape().frames : 0; };
   std::vector<double> degrees(input.views());
   std::ranges::transform(input.angles_radians(), degrees.begin(), datasets::to_degrees);
   const std::optional<double> pixel_size_m = input.pixel_size_m();
-  const Json json{{"format", scan.format},
-                  {"views", input.views()},
-                  {"rows", input.rows()},
-                  {"columns", input.columns()},
-                  {"flats", frames(scan.flats)},
-                  {"darks", frames(scan.darks)},
-                  {"kind", to_string(input.kind())},
-                  {"angles_degrees", degrees},
-                  {"pixel_size_m", pixel_size_m ? Json(*pixel_size_m) : Json()},
-                  {"assumptions", input.assumptions()}};
+  Json json{{"format", scan.format},
+            {"views", input.views()},
+            {"rows", input.rows()},
+            {"columns", input.columns()},
+            {"flats", frames(scan.flats)},
+            {"darks", frames(scan.darks)},
+            {"kind", to_string(input.kind())},
+            {"angles_degrees", degrees},
+            {"pixel_size_m", pixel_size_m ? Json(*pixel_size_m) : Json()},
+            {"assumptions", input.assumptions()}};
+  if (check != nullptr) {
+    json.update({{"center", check->center},
+                 {"tilt", check->tilt_degrees},
+                 {"unexplained", check->unexplained},
+                 {"view_misfits", check->view_misfits},
+                 {"alignment", alignment_to_json(input.reading().alignment)},
+                 {"bad_views", input.reading().bad.views},
+                 {"bad_flats", input.reading().bad.flats},
+                 {"warnings", check->warnings}});
+  }
   return dump(json, 1) + '\n';
 }
 

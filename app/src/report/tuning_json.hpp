@@ -1,6 +1,6 @@
 #pragma once
 
-#include "report/json.hpp"
+#include "input/json.hpp"
 #include "resqtomo/app/survey.hpp"
 
 namespace resqtomo::app {

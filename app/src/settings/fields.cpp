@@ -70,7 +70,7 @@ std::vector<Field> geometry_fields() {
           {"center", "Axis (column)", Stage::survey, "auto|C|FILE",
            "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
           &Settings::center, "auto"),
-      number({"tilt", "Tilt (degrees)", Stage::survey, "auto|DEGREES",
+      number({"tilt", "Tilt (degrees)", Stage::sinogram, "auto|DEGREES",
               "The lean of the axis; positive if its column grows with the row. Beside --center, auto is 0"},
              &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
       number({"size", "Size (pixels)", Stage::back_projection, "auto|N",
@@ -155,6 +155,14 @@ std::vector<Field> correction_fields() {
       boolean({"outliers", "Outliers", Stage::sinogram, "auto|off",
                "Leave out samples that no image explains, such as bright spots of several pixels"},
               &Settings::outliers),
+      boolean({"bad-frames", "Bad frames", Stage::sinogram, "auto|off",
+               "Leave out views without sample or beam and flats that show the sample, and level jumps of "
+               "the flux"},
+              &Settings::bad_frames),
+      makers::three_way(
+          {"align", "Align", Stage::sinogram, "auto|on|off",
+           "Find each view's shift and the lean of the axis; auto acts where that clearly improves the fit"},
+          &Settings::align),
       boolean({"zingers", "Zingers", Stage::sinogram, "auto|off", "Leave out isolated bright samples"},
               &Settings::zingers),
       boolean({"dead-columns", "Dead columns", Stage::sinogram, "auto|off",
@@ -176,7 +184,8 @@ std::vector<Field> correction_fields() {
               "Leave out samples from this value up; auto is the largest that the file's type holds"},
              &Settings::saturation, kPositive, "auto"),
       text({"shifts", "Shifts", Stage::sinogram, "auto|off|FILE",
-            "Columns by which each view is displaced; auto uses those in the scan"},
+            "Pixels by which each view is displaced: a list, or an earlier report or volume; auto uses those "
+            "in the scan"},
            &Settings::shifts),
       makers::numbers_or_auto(
           {"beam-hardening", "Beam hardening", Stage::sinogram, "off|auto|C1,C2,...",
@@ -225,6 +234,9 @@ std::vector<Field> run_fields() {
               &Settings::resume),
       boolean({"overwrite", "Overwrite", Stage::output, "", "Replace outputs that exist"},
               &Settings::overwrite),
+      boolean({"strict", "Strict", Stage::output, "",
+               "End with an error if the fit is poor or the geometry is unsure"},
+              &Settings::strict),
       boolean({"quiet", "Quiet", Stage::output, "", "Print only warnings and errors"}, &Settings::quiet),
   };
 }

@@ -28,8 +28,6 @@ std::vector<Index> spread_over(std::vector<Index> rows) {
   return sampled;
 }
 
-std::vector<Index> whole_height(const Input& input) { return spread_over(select("", input.rows(), "")); }
-
 Index middle_slice(const Input& input, const Settings& settings) {
   const std::vector<Index> slices = chosen_slices(input, settings);
   return slices[slices.size() / 2];
@@ -76,16 +74,20 @@ bool misses_the_object(const Input& input, Index chosen, const std::vector<Index
                              [&](const Measurement& row) { return row.shadow.peak < kTypicalDepth * depth; });
 }
 
-AxisLine axis_through(const std::vector<Index>& rows, const std::vector<Measurement>& measured,
-                      const Settings& settings) {
+AxisLine axis_through(const Input& input, const std::vector<Index>& rows,
+                      const std::vector<Measurement>& measured, const Settings& settings) {
   std::vector<CenterEstimate> estimates(measured.size());
   std::ranges::transform(measured, estimates.begin(), &Measurement::center);
   std::optional<double> slope;
-  if (settings.tilt_degrees) slope = std::tan(datasets::to_radians(*settings.tilt_degrees));
+  if (settings.tilt_degrees)
+    slope =
+        std::tan(datasets::to_radians(*settings.tilt_degrees - input.reading().alignment.rotation_degrees));
   return fit_axis(std::vector<double>(rows.begin(), rows.end()), estimates, slope);
 }
 
 }  // namespace
+
+std::vector<Index> whole_height(const Input& input) { return spread_over(select("", input.rows(), "")); }
 
 std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
   std::vector<Index> slices = select(settings.slices, input.rows(), "--slices");
@@ -119,9 +121,9 @@ Survey survey(const Input& input, const Settings& settings, const Parallelism& p
     measured = measure(input, rows, seeks_axis, parallelism);
   }
   Survey result;
-  if (seeks_axis) result.axis = axis_through(rows, measured, settings);
+  if (seeks_axis) result.axis = axis_through(input, rows, measured, settings);
   if (result.axis && !checks_tilt && !result.axis->sure && others != rows) {
-    const AxisLine axis = axis_through(others, measure(input, others, true, parallelism), settings);
+    const AxisLine axis = axis_through(input, others, measure(input, others, true, parallelism), settings);
     if (axis.sure) result.axis = axis;
   }
 

@@ -54,7 +54,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const Poll poll = [&] {
     if (progress.cancelled()) throw Cancelled();
   };
-  const Index pending = std::ssize(earlier.pending);
+  job.adopt(earlier.survey ? earlier.reading : diagnose(job.input, job.settings, poll));
+  const Index pending = earlier.complete ? 0 : std::ssize(job.pending(earlier.kept));
   const Schedule first = make_schedule(job.input, job.settings, job.least_grid(), job.share.count);
   Forecast forecast{
       .plan = {}, .output = job.output, .slices = job.share.count, .kept = job.share.count - pending};

@@ -89,17 +89,34 @@ Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings
     : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
       input(datasets::open_scan(input_path, settings.request), settings),
-      identity(identify(input_path, input, settings)),
-      rows(chosen_slices(input, settings)),
-      share(identity.part.share_of(std::ssize(rows))) {
+      identity(identify(input_path, input, settings)) {
+  choose_rows();
+  if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
+    throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
+        .about("scratch");
+}
+
+void Job::adopt(Reading reading) {
+  input.adopt(std::move(reading), settings);
+  choose_rows();
+}
+
+std::vector<Index> Job::pending(const std::vector<Index>& kept) const {
+  std::vector<Index> positions;
+  for (Index position = share.first; position < share.first + share.count; ++position) {
+    if (!std::ranges::binary_search(kept, position)) positions.push_back(position);
+  }
+  return positions;
+}
+
+void Job::choose_rows() {
+  rows = chosen_slices(input, settings);
+  share = identity.part.share_of(std::ssize(rows));
   if (identity.part.count > std::ssize(rows)) {
     throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
                      identity.part.text(), rows.size())
         .about("part");
   }
-  if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
-    throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
-        .about("scratch");
 }
 
 fs::path Job::scratch() const {
@@ -122,6 +139,7 @@ Earlier find_earlier(Job& job) {
     if (const auto differing = differences(record->identity, job.identity); !differing.empty())
       refuse_other(partial_folder(job.output), differing);
     earlier.survey = record->survey;
+    earlier.reading = record->plan.reading;
     settings.overwrite = settings.overwrite || was_publishing(job.output);
     if (std::error_code error;
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
@@ -142,9 +160,7 @@ Earlier find_earlier(Job& job) {
     earlier.warnings.emplace_back("A part is always float32; give --bit-depth to `resqtomo merge`.");
   const Index width = settings.size.value_or(job.input.columns());
   require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
-  for (Index position = job.share.first; position < job.share.first + job.share.count; ++position) {
-    if (!kept.contains(position)) earlier.pending.push_back(position);
-  }
+  for (const auto& [position, record] : kept) earlier.kept.push_back(position);
   return earlier;
 }
 

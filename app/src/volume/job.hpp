@@ -21,19 +21,29 @@ struct Job {
   std::vector<Index> rows;     ///< Of the whole volume.
   datasets::Interval share{};  ///< The positions among those that are this job's.
 
+  /// Reads the scan in that way. If it turns the frames, the rows and the share change too.
+  void adopt(Reading reading);
+
+  /// The positions of its share that are not among the `kept` ones.
+  [[nodiscard]] std::vector<Index> pending(const std::vector<Index>& kept) const;
+
   [[nodiscard]] std::filesystem::path scratch() const;
 
   /// Before the survey the grid is known only to be at least this wide.
   [[nodiscard]] Index least_grid() const {
     return settings.plain || !settings.widen ? settings.size.value_or(input.columns()) : input.columns();
   }
+
+ private:
+  void choose_rows();
 };
 
 /// What an earlier attempt left for a job.
 struct Earlier {
   bool complete = false;           ///< The output is there, and nothing is left to do.
   std::optional<Survey> survey{};  ///< Given if the job goes on from an unfinished run.
-  std::vector<Index> pending{};    ///< The positions that are still to be solved.
+  Reading reading{};               ///< That run's.
+  std::vector<Index> kept{};       ///< The positions that it has solved.
   std::vector<std::string> warnings{};
 };
 

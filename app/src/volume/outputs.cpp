@@ -69,6 +69,7 @@ void publish(const Publication& publication, Report& report, const Progress& pro
     }
     report.slices.push_back(std::move(slice.summary));
   }
+  report.enforce_strict();
   report.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (!settings.report.empty()) json.emplace(settings.report, settings.overwrite).write_text(to_json(report));
 
@@ -81,6 +82,8 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   if (json) json->commit();
   for (const SliceSummary& slice : report.slices) provenance.slice_summaries_json.push_back(to_json(slice));
   provenance.run_json = to_json(publication.record);
+  provenance.shifts_across = plan.reading.alignment.across;
+  provenance.shifts_along = plan.reading.alignment.along;
   volume->finish(provenance);
 }
 

@@ -6,6 +6,7 @@
 
 #include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "volume/reading_json.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -149,6 +150,7 @@ std::string to_json(const RunRecord& record) {
             {"sinograms", identity.sinograms}, {"survey", json_of(record.survey)},
             {"plan", json_of(record.plan)},    {"assumptions", record.assumptions},
             {"files", Json::array()}};
+  json["reading"] = reading_to_json(record.plan.reading);
   for (const FileStamp& file : identity.files)
     json["files"].push_back({{"name", file.name}, {"size", file.size}, {"modified_ns", file.modified_ns}});
   return dump(json);
@@ -168,6 +170,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                      .survey = survey_of(json.at("survey")),
                      .plan = plan_of(json.at("plan"), name),
                      .assumptions = json.at("assumptions")};
+    if (json.contains("reading")) record.plan.reading = reading_from_json(json.at("reading"));
     record.plan.tuning = record.survey.tuning;
     record.plan.attenuation = record.survey.attenuation;
     for (const Json& file : json.at("files"))

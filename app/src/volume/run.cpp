@@ -2,11 +2,12 @@
 #include <chrono>
 #include <mutex>
 
-#include "report/json.hpp"
+#include "input/json.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
+#include "volume/reading_json.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -48,12 +49,13 @@ class Run {
       job_.emplace(input, output, settings);
       if (team_.leads()) claim();
     });
-    Report report{
-        .input = input, .output = job_->output, .plan = {}, .assumptions = job_->input.assumptions()};
+    Report report{.input = input, .output = job_->output, .plan = {}};
     share_earlier();
     report.was_complete = earlier_.complete;
     if (earlier_.complete) return report;
     try {
+      share_reading();
+      report.assumptions = job_->input.assumptions();
       team_.together([&] { prepare(); });
       share_survey();
       team_.together([&] { solve(); }, [&] { count_others(); });
@@ -86,26 +88,37 @@ class Run {
   }
 
   void share_earlier() {
-    std::string text = dump({{"complete", earlier_.complete}, {"pending", earlier_.pending}});
+    std::string text = dump(
+        {{"complete", earlier_.complete}, {"resumes", earlier_.survey.has_value()}, {"kept", earlier_.kept}});
     team_.broadcast(text);
     const Json json = Json::parse(text);
     earlier_.complete = json["complete"];
-    earlier_.pending = json["pending"].get<std::vector<Index>>();
-    own_ = dealt_to(team_, earlier_.pending);
-    done_ = job_->share.count - std::ssize(earlier_.pending);
+    resumes_ = json["resumes"];
+    earlier_.kept = json["kept"].get<std::vector<Index>>();
   }
 
-  void require_wanted() {
-    if (progress_.cancelled() || team_.another_failed()) throw Cancelled();
+  /// The leader diagnoses the scan, unless an earlier attempt has, and all read it in that way.
+  void share_reading() {
+    team_.together([&] {
+      if (resumes_) return;
+      stage();  // The diagnosis reads some of the same rows.
+      if (team_.leads()) earlier_.reading = diagnose(job_->input, job_->settings, [&] { require_wanted(); });
+    });
+    std::string text = dump(reading_to_json(earlier_.reading));
+    team_.broadcast(text);
+    team_.together([&] { job_->adopt(reading_from_json(Json::parse(text))); });
   }
 
-  /// Reorders a compressed scan. The leader surveys it, unless an earlier attempt has.
-  void prepare() {
+  /// Deals out the slices, and reorders a compressed scan unless that is done.
+  Schedule stage() {
     Job& job = *job_;
+    pending_ = job.pending(earlier_.kept);
+    own_ = dealt_to(team_, pending_);
+    done_ = job.share.count - std::ssize(pending_);
     const Schedule schedule =
         make_schedule(job.input, job.settings, job.least_grid(), job.share.count, team_);
-    const bool surveys = team_.leads() && !earlier_.survey;
-    std::vector<Index> rows = surveys ? survey_rows(job.input, job.settings) : std::vector<Index>();
+    std::vector<Index> rows =
+        team_.leads() && !resumes_ ? survey_rows(job.input, job.settings) : std::vector<Index>();
     for (const Index position : own_) rows.push_back(job.rows[position]);
     if (job.input.needs_staging(schedule.block)) {
       job.input.stage(with_neighbours(rows, job.input, job.settings),
@@ -114,12 +127,26 @@ class Run {
                          progress_.staged(share);
                        }});
     }
+    return schedule;
+  }
+
+  void require_wanted() {
+    if (progress_.cancelled() || team_.another_failed()) throw Cancelled();
+  }
+
+  /// The leader surveys the scan, unless an earlier attempt has.
+  void prepare() {
+    Job& job = *job_;
+    const Schedule schedule = stage();
+    const bool surveys = !resumes_;
     if (!team_.leads()) return;
     record_.survey = surveys ? survey(job.input, job.settings, schedule.parallelism()) : *earlier_.survey;
     if (surveys) {
       // Any fault of the bounds or of the budget should show before the trials take their time.
       const Reconstructor check(make_plan(job.input, record_.survey, job.settings));
       make_schedule(job.input, job.settings, check.plan().grid, job.share.count, team_);
+      // Doubts are told now, so that the user can end a long run that cannot fit.
+      for (const std::string& doubt : check.plan().reading.doubts) progress_.warned(doubt);
       if (chooses_prior(job.settings)) progress_.tuning();
       record_.survey.tuning =
           tune(job.input, record_.survey, job.settings, schedule.threads, [&] { require_wanted(); });
@@ -139,7 +166,7 @@ class Run {
 
   void warn_of_little_disk() {
     const Plan& plan = record_.plan;
-    const Index needed = (job_->share.count + std::ssize(earlier_.pending)) * plan.size * plan.size * 4;
+    const Index needed = (job_->share.count + std::ssize(pending_)) * plan.size * plan.size * 4;
     std::error_code error;
     const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
     if (error || free >= needed) return;
@@ -232,7 +259,7 @@ class Run {
     report.plan.settings.threads = schedule_.threads;
     report.plan.settings.memory = schedule_.budget;
     report.ranks = team_.size();
-    report.resumed = job_->share.count - std::ssize(earlier_.pending);
+    report.resumed = job_->share.count - std::ssize(pending_);
     report.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
     publish({record_, job_->settings, read_back, [&] { claim_->begin_publishing(); }}, report, progress_);
     claim_->release();
@@ -248,7 +275,9 @@ class Run {
   RunRecord record_;
   std::optional<Reconstructor> reconstructor_;
   Schedule schedule_;
-  std::vector<Index> own_;
+  bool resumes_ = false;
+  std::vector<Index> pending_;  // The positions that are still to be solved.
+  std::vector<Index> own_;      // Those of this process.
   Index done_ = 0;
   Index counted_ = 0;
 };

@@ -17,6 +17,9 @@ class Input : public RawInput {
   /// Throws InputError if the settings do not fit the scan.
   Input(datasets::Scan scan, const Settings& settings);
 
+  /// Reads the scan in another way from now on. `settings` are those that it was made with.
+  void adopt(Reading reading, const Settings& settings);
+
   /// The detector rows of one slice, as they are read: raw, or filtered if that takes their neighbours.
   struct Fetched {
     std::vector<RawRow> raw{};
@@ -40,6 +43,7 @@ class Input : public RawInput {
   [[nodiscard]] Index staged_bytes(Index rows) const;
 
  private:
+  void make_corrections(const Settings& settings);
   [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows) const;
   [[nodiscard]] Sinogram correct_detector_row(RawRow row) const;
 

@@ -19,13 +19,17 @@ struct KindEstimate {
 };
 
 /// Whether a scan holds counts, transmission or attenuation. `row` is one of its raw sinograms.
-KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row);
+KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> row, Index columns);
 
 /// The top of a camera's range, such as 4095, if a tenth of a flat's line is there.
 std::optional<double> clipping_level(std::span<const float> flat);
 
-/// The open beam's level in a raw sinogram that has no flats: that of its brighter edge.
-float estimate_open_beam(std::span<const float> row, Index columns);
+/// The columns of a raw sinogram of intensities that lie between dark borders, as between slits. Air beside a
+/// tube can look the same in attenuation. Without such borders it is all columns.
+datasets::Interval lit_columns(std::span<const float> row, Index columns);
+
+/// The open beam's level in a raw sinogram that has no flats: that of the brighter edge of its `lit` columns.
+float estimate_open_beam(std::span<const float> row, Index columns, datasets::Interval lit);
 
 /// Noise in `sqrt(weight) * value`.
 struct Noise {
@@ -38,6 +42,10 @@ Noise estimate_noise(const Sinogram& sinogram, float threshold);
 
 /// `Noise::sigma` over all samples.
 double sample_noise(const Sinogram& sinogram);
+
+/// The whole noise of one sample of weight 1, correlated or not. It is measured between neighbouring views,
+/// unless they differ by more than `estimate_noise` allows.
+double noise_between_views(const Sinogram& sinogram, std::span<const double> angles_radians);
 
 /// Where on the detector the object casts its shadow, in any view.
 struct Shadow {

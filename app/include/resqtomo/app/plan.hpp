@@ -26,6 +26,7 @@ struct Plan {
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
   std::vector<std::string> warnings{};
   Tuning tuning{};
+  Reading reading{};
 
   // The scales of the scan, per pixel, which the priors and the search for flaws are built on.
   double attenuation = 0;    ///< The object's typical value.
@@ -49,8 +50,12 @@ struct Plan {
 };
 
 /// It reads no sinogram, so it is quick. Without the survey's `tuning`, an automatic prior is total variation
-/// with the weight that suits the noise. Throws InputError if the settings do not fit the scan.
+/// with the weight that suits the noise. Throws InputError if the settings do not fit the scan, and
+/// std::runtime_error if they are `strict` and the geometry is in doubt.
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings);
+
+/// The message with which `--strict` ends a run.
+std::string strict_error(const std::vector<std::string>& doubts);
 
 /// Is called now and then during long work, on the thread that started it. It may throw to end the work.
 using Poll = std::function<void()>;

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "resqtomo/app/reading.hpp"
 #include "resqtomo/app/settings.hpp"
 #include "resqtomo/datasets/staging.hpp"
 
@@ -20,6 +21,14 @@ struct RawRow {
   std::vector<char> masked{};  ///< For each column, or empty.
 };
 
+/// The frames of a scan. Any but the views may be null.
+struct Frames {
+  datasets::Stack views;
+  datasets::Stack flats{};
+  datasets::Stack darks{};
+  datasets::Stack mask{};
+};
+
 /// The views and columns of a scan that the settings choose, uncorrected. It may be read from several
 /// threads. A "row" is a row after binning, and so one slice; a "detector row" is a row of the file.
 class RawInput {
@@ -28,6 +37,21 @@ class RawInput {
   RawInput(datasets::Scan scan, const Settings& settings);
 
   [[nodiscard]] const datasets::Scan& scan() const { return scan_; }
+  [[nodiscard]] const Reading& reading() const { return reading_; }
+
+  /// The chosen views and the flats and darks that go with them, at the detector's whole width.
+  [[nodiscard]] const Frames& frames() const { return frames_; }
+  [[nodiscard]] datasets::Interval crop() const { return crop_; }
+
+  /// Whether the views are rotated or shifted along the axis as they are read.
+  [[nodiscard]] bool is_resampled() const { return resampled_; }
+
+  /// The shifts across the axis that are still to be undone, for each chosen view. Empty if there are none.
+  [[nodiscard]] const std::vector<double>& column_shifts() const { return column_shifts_; }
+
+  /// When each flat was taken, in recorded views. Empty if that is unknown.
+  [[nodiscard]] const std::vector<double>& flat_times() const { return flat_times_; }
+
   [[nodiscard]] datasets::Kind kind() const { return kind_; }
 
   /// The level of the open beam above the dark, for counts without flats. Otherwise 1.
@@ -38,7 +62,7 @@ class RawInput {
 
   /// What had to be assumed, as sentences. Those that may well be wrong are warnings too.
   [[nodiscard]] const std::vector<std::string>& assumptions() const { return assumptions_; }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return scan_.warnings; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The place of each chosen view among the scan's.
   [[nodiscard]] const std::vector<Index>& chosen_views() const { return chosen_views_; }
@@ -68,6 +92,9 @@ class RawInput {
   };
 
  protected:
+  /// Reads the scan in another way from now on. Rows that were staged stay so, unless the frames are turned.
+  void adopt(Reading reading, const Settings& settings);
+
   /// If each detector row is held `copies` times, and `reach` more are read at each end of a block.
   [[nodiscard]] ReadingCost raw_reading_cost(Index copies, Index reach) const;
 
@@ -80,11 +107,16 @@ class RawInput {
   void choose_views(const Settings& settings);
   void choose_columns(const Settings& settings);
   void choose_levels(const Settings& settings);
+  void choose_alignment(const Settings& settings);
 
   datasets::Scan scan_;
+  Reading reading_;
   Index bin_;
-  datasets::Stack views_;
-  datasets::Stack mask_;
+  Frames recorded_;  // The chosen views, and all flats.
+  Frames frames_;
+  bool resampled_ = false;
+  std::vector<double> column_shifts_;
+  std::vector<double> flat_times_;
   datasets::Interval crop_;
   std::vector<Index> chosen_views_;
   std::vector<double> angles_radians_;
@@ -92,6 +124,7 @@ class RawInput {
   float open_beam_ = 1;
   float saturation_ = 0;
   std::vector<std::string> assumptions_;
+  std::vector<std::string> warnings_;
 };
 
 /// Every file that a run reads: the scan's, and those that its settings name.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "resqtomo/app/diagnosis.hpp"
 #include "resqtomo/app/slice.hpp"
 
 namespace resqtomo::app {
@@ -22,6 +23,12 @@ struct Report {
   /// The plan's, and those that the slices give cause for.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
+  /// The warning about slices whose image is far from their data, if there are any.
+  [[nodiscard]] std::optional<std::string> poor_fit() const;
+
+  /// Throws that as std::runtime_error if the settings are `strict`.
+  void enforce_strict() const;
+
   /// The switches of the corrections that acted.
   [[nodiscard]] std::vector<std::string> corrections() const;
 };
@@ -39,6 +46,6 @@ SliceSummary parse_slice_summary(std::string_view json, const std::string& name)
 std::string to_json(const solver::Summary& summary);
 
 /// What `resqtomo info --json` prints.
-std::string to_json(const Input& input);
+std::string to_json(const Input& input, const Check* check = nullptr);
 
 }  // namespace resqtomo::app

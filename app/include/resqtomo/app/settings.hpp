@@ -85,6 +85,8 @@ struct Settings {
   bool weighting = true;
   Switch rings = Switch::automatic;
   bool outliers = true;
+  bool bad_frames = true;
+  Switch align = Switch::automatic;
   std::optional<double> saturation;
   std::string shifts = "auto";
   std::vector<double> beam_hardening;
@@ -101,6 +103,7 @@ struct Settings {
   bool resume = false;
   bool overwrite = false;
   bool quiet = false;
+  bool strict = false;
   std::string report;
   std::string preview;
   std::string sinogram;

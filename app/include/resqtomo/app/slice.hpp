@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <map>
 #include <memory>
@@ -21,6 +22,8 @@ struct SliceSummary {
   solver::Summary solver;  ///< Filtered back-projection has no objective or KKT residual: they are NaN.
   Index unusable_samples = 0;
   std::map<std::string, Index> corrections;
+  double misfit = NAN;       ///< The RMS of the weighted residual over that which the noise explains.
+  double unexplained = NAN;  ///< The same over the weighted spread of the data.
 };
 
 struct Slice {

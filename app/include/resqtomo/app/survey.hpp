@@ -52,6 +52,9 @@ Survey survey(const Input& input, const Settings& settings, const Parallelism& p
 /// Measures one row after another. It reads a compressed scan in one pass.
 Survey survey(const Input& input, const Settings& settings);
 
+/// A few rows that are spread over the scan, from the top down.
+std::vector<Index> whole_height(const Input& input);
+
 /// The rows that a survey may read.
 std::vector<Index> survey_rows(const Input& input, const Settings& settings);
 

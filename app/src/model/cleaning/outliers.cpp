@@ -92,8 +92,7 @@ std::vector<Suspect> find_suspects(const Sinogram& sinogram, std::span<const dou
   const Index views = sinogram.views;
   const Index columns = sinogram.columns;
   if (views < kMedianViews) return {};
-  std::vector<Index> order = in_order(views);
-  std::ranges::stable_sort(order, {}, [&](Index view) { return angles_radians[view]; });
+  const std::vector<Index> order = order_by_angle(angles_radians);
   const std::vector<float> away = departures(sinogram.values, order);
   std::vector<Index> place_of(views);
   for (Index place = 0; place < views; ++place) place_of[order[place]] = place;

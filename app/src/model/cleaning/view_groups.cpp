@@ -53,9 +53,7 @@ Profile motionless_part(const Groups& groups) {
 }  // namespace
 
 Groups group_means(const Sinogram& sinogram, std::span<const double> angles) {
-  std::vector<Index> order(sinogram.views);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](Index view) { return angles[view]; });
+  const std::vector<Index> order = order_by_angle(angles);
   Groups groups;
   for (Index g = 0; g < kGroups; ++g) {
     const Index begin = share_begin(g, kGroups, sinogram.views);

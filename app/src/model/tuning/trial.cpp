@@ -78,9 +78,7 @@ void add_projections(const projectors::Projector& projector, std::span<const flo
 
 SplitViews::SplitViews(const Views& all, Index period, Index fold) {
   const Sinogram& sinogram = all.sinogram;
-  std::vector<Index> order(sinogram.views);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](Index view) { return all.angles_radians[view]; });
+  const std::vector<Index> order = order_by_angle(all.angles_radians);
   for (Views* part : {&fitted, &held_out}) *part = {{.columns = sinogram.columns}, {}, all.center};
   for (Index place = 0; place < sinogram.views; ++place) {
     Views& part = place % period == fold ? held_out : fitted;

@@ -1,0 +1,49 @@
+// What must be known about a scan, beyond its file and the settings, to read it rightly. `diagnose` finds it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "resqtomo/datasets/scan.hpp"
+
+namespace resqtomo::app {
+
+/// Where the views lie, in detector pixels. They are first rotated so that the axis is upright, and then
+/// moved back by their shifts.
+struct Alignment {
+  std::vector<double>
+      across{};                 ///< For each recorded view, towards higher columns. Empty if none is shifted.
+  std::vector<double> along{};  ///< Likewise, towards higher rows. It is as long as `across`.
+  double rotation_degrees = 0;  ///< The lean of the axis, with the sign of `--tilt`.
+  double pivot = 0;             ///< The column, in the middle row, that the rotation leaves in place.
+
+  [[nodiscard]] bool empty() const { return across.empty(); }
+};
+
+/// Frames are counted as the file has them, whichever views are chosen.
+struct BadFrames {
+  std::vector<datasets::Index> views{};
+  std::vector<datasets::Index> flats{};
+
+  /// What each view's loss of flux adds to its line integrals. Empty if the flux never jumps.
+  std::vector<double> levels{};
+};
+
+/// Whatever is left empty stays as the file and the settings have it.
+struct Reading {
+  std::string angles{};     ///< As for `--angles`.
+  bool transposed = false;  ///< The axis is horizontal in the frames.
+  std::optional<datasets::Kind> kind{};
+  std::string crop{};              ///< As for `--crop`: the columns that the beam reaches.
+  std::optional<double> center{};  ///< The detector column of the axis, if only the fit could find it.
+  BadFrames bad{};
+  Alignment alignment{};
+
+  // Sentences for the user.
+  std::vector<std::string> notes{};
+  std::vector<std::string> warnings{};
+  std::vector<std::string> doubts{};  ///< The warnings that `--strict` turns into an error.
+};
+
+}  // namespace resqtomo::app

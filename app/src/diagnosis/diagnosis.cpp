@@ -1,0 +1,438 @@
+#include "resqtomo/app/diagnosis.hpp"
+
+#include <fmt/format.h>
+
+#include "diagnosis/alignment.hpp"
+#include "diagnosis/bad_frames.hpp"
+#include "diagnosis/readings.hpp"
+#include "diagnosis/row_profiles.hpp"
+#include "diagnosis/shifts_across.hpp"
+#include "input/statistics.hpp"
+#include "model/thread_count.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+using datasets::Interval;
+using datasets::Kind;
+
+/// A smaller scan has too few samples for any fit to fail.
+constexpr Index kLeastDiagnosedViews = 12;
+constexpr Index kLeastDiagnosedWidth = 16;
+
+/// Rows are sampled at this width. Frames are sampled to these numbers of views and of values: for a glance
+/// at their shifts, to try the other direction of the axis, and to align them.
+constexpr Index kSampledColumns = 256;
+constexpr Index kGlanceViews = 12;
+constexpr Index kGlanceValues = Index{1} << 20;
+constexpr Index kDirectionViews = 96;
+constexpr Index kDirectionValues = Index{1} << 21;
+constexpr Index kAlignmentValues = Index{1} << 26;
+
+/// As shares of the RMS residual: a reading replaces the first guess below the first, is a near tie up to the
+/// second, and is far better than a stated one below the third.
+constexpr double kClearlyBetter = 0.7;
+constexpr double kNearTie = 1.2;
+constexpr double kFarBetter = 0.5;
+
+/// The first guess of the kind has failed if it leaves this share of the data's spread.
+constexpr double kFailedResidual = 0.2;
+
+/// Views may be displaced if shifts would explain this share of the residual, and are this share of the
+/// width.
+constexpr double kShiftsExplain = 0.2;
+constexpr double kLeastShiftShare = 0.002;
+
+/// The other direction of the axis is tried if the residual is above the first share of the data's spread, or
+/// if the sums of rows vary this many times as much as those of columns.
+constexpr double kSuspectResidual = 0.1;
+constexpr double kSteadierColumns = 2;
+
+std::string percent(double share) { return fmt::format("{:.{}f}%", 100 * share, share < 0.1 ? 1 : 0); }
+
+/// Whether a lean moves the detector's edges by a row.
+bool shows_lean(double degrees, Index columns) {
+  return std::abs(datasets::to_radians(degrees)) * static_cast<double>(columns) > 2;
+}
+
+class Diagnosis {
+ public:
+  Diagnosis(const Input& input, const Settings& settings, const Poll& poll)
+      : input_(input), settings_(settings), poll_(poll), may_change_(!uses_first_model(settings)) {}
+
+  Reading run() {
+    if (!explain_rows(whole_height(input_))) return {};
+    // A small object may lie between the rows that were sampled.
+    if (const std::vector<Index> slices = chosen_slices(input_, settings_);
+        best_.fit.shows_only_noise() && !explain_rows({slices[slices.size() / 2]}))
+      return {};
+    glance();
+    if (is_horizontal()) {
+      if (may_change_ && !states_direction()) return turned();
+      cures_.emplace_back("with the axis horizontal (--order theta:x:y)");
+    }
+    align_views();
+    judge();
+    return std::move(reading_);
+  }
+
+ private:
+  [[nodiscard]] Index recorded_views() const { return input_.scan().views->shape().frames; }
+  [[nodiscard]] bool states_direction() const {
+    return !settings_.request.order.empty() || settings_.center.given() || !settings_.crop.empty() ||
+           !settings_.mask.empty() || !input_.column_shifts().empty();
+  }
+  [[nodiscard]] bool is_kind_open() const {
+    const datasets::Scan& scan = input_.scan();
+    return !settings_.kind && !scan.flats && !scan.darks && scan.stated_kind != input_.kind();
+  }
+
+  [[nodiscard]] std::optional<Outcome> attempt(const Guess& guess) const {
+    if (poll_) poll_();
+    return try_reading(sample_, guess, settings_, recorded_views());
+  }
+
+  /// The input as it is read so far.
+  [[nodiscard]] Input current() const {
+    Input read = input_;
+    read.adopt(reading_, settings_);
+    return read;
+  }
+
+  /// Chooses the kind, the borders and the span, and finds the bad frames. Returns false if nothing can be
+  /// read.
+  bool explain_rows(const std::vector<Index>& rows) {
+    reading_ = {.transposed = input_.reading().transposed};
+    rows_ = rows;
+    sample_ = sample_rows(input_, rows, kSampledColumns);
+    const bool fixes_axis =
+        settings_.center.number && (rows.size() == 1 || settings_.tilt_degrees.value_or(0) == 0);
+    std::optional<Outcome> first = attempt({.kind = input_.kind(),
+                                            .columns = {0, sample_.shape().columns},
+                                            .seeks_span = may_change_ && input_.scan().angles_assumed,
+                                            .center = fixes_axis ? settings_.center.number : std::nullopt,
+                                            .non_negative = settings_.lower.number.value_or(-1) >= 0});
+    if (first) best_ = std::move(*first);
+    const bool readable = first.has_value();
+    if (readable && may_change_ && !input_.scan().flats) choose_kind();
+    if (!readable) return false;
+    if (may_change_ && !settings_.center.given()) seek_axis();
+    if (best_.guess.seeks_span) describe_span();
+    reading_.bad = as_recorded(best_.bad, sample_, recorded_views());
+    reading_.warnings = describe(reading_.bad);
+    return true;
+  }
+
+  /// The same guess with each other kind of values, and between any dark borders.
+  [[nodiscard]] std::vector<Guess> other_kinds(bool any_kind) const {
+    const auto [views, rows, columns] = sample_.shape();
+    const Guess& own = best_.guess;
+    const Interval lit = settings_.crop.empty()
+                             ? lit_columns(sample_.scan.views->read({0, views}, {rows / 2, 1}), columns)
+                             : own.columns;
+    const Kind intensity = own.kind == Kind::attenuation ? Kind::counts : own.kind;
+    std::vector<Guess> others;
+    const auto add = [&](Kind kind, Interval used) {
+      others.push_back(own);
+      others.back().kind = kind;
+      others.back().columns = used;
+    };
+    if (lit.count < columns && lit.count >= kLeastDiagnosedWidth && (any_kind || intensity == own.kind))
+      add(intensity, lit);
+    if (any_kind && best_.fit.leaves_something())
+      add(own.kind == Kind::attenuation ? Kind::counts : Kind::attenuation, own.columns);
+    return others;
+  }
+
+  void choose_kind() {
+    const Guess first = best_.guess;
+    const double first_share = best_.fit.unexplained();
+    for (const Guess& guess : other_kinds(is_kind_open())) {
+      std::optional<Outcome> other = attempt(guess);
+      if (!other || other->fit.shows_only_noise()) continue;
+      const double ratio = other->fit.unexplained() / best_.fit.unexplained();
+      // Beside counts, a border without beam can only be that.
+      // Square pixels draw a thin tube badly, but that is no reason to take its shadow for a beam.
+      const bool failed = best_.fit.is_poor() || best_.fit.unexplained() > kFailedResidual;
+      if ((failed && ratio < kClearlyBetter) || (guess.kind == first.kind && !is_kind_open())) {
+        best_ = std::move(*other);
+      } else if (guess.kind != best_.guess.kind && ratio < kNearTie &&
+                 best_.fit.moving > 2 * best_.fit.noise && !other->fit.is_poor()) {
+        reading_.doubts.push_back(
+            fmt::format("The values fit about as well as {} as they do as {}, which is used; say which they "
+                        "are with --kind.",
+                        to_string(guess.kind), to_string(best_.guess.kind)));
+      }
+    }
+    const std::string evidence = fmt::format("a quick image then misses them by {}, against {}",
+                                             percent(best_.fit.unexplained()), percent(first_share));
+    if (best_.guess.kind != first.kind) {
+      reading_.kind = best_.guess.kind;
+      reading_.notes.push_back(fmt::format("The values are taken as {}: {} as {} (--kind).",
+                                           to_string(best_.guess.kind), evidence, to_string(first.kind)));
+    }
+    if (const Interval lit = best_.guess.columns; lit.count < first.columns.count) {
+      const Index begin = sample_.first_column + lit.first * sample_.bin;
+      reading_.crop = fmt::format("{}:{}", begin, begin + lit.count * sample_.bin);
+      reading_.notes.push_back(
+          fmt::format("The beam reaches only the columns {}, so the views are cut to those: {} (--crop).",
+                      reading_.crop, evidence));
+    }
+  }
+
+  /// Where the survey's estimates of the axis fail, the fit can still find it, to a fraction of a binned
+  /// column.
+  void seek_axis() {
+    constexpr int kCoarseCenters = 24;
+    constexpr int kHalvings = 5;
+    const Sinogram& sinogram = best_.rows[best_.judged];
+    if (!best_.fit.leaves_something() || estimate_center(sinogram, best_.angles_radians).sure) return;
+    Fit best = best_.fit;
+    const auto consider = [&](double center) {
+      if (poll_) poll_();
+      if (Fit fit = quick_fit(sinogram, best_.angles_radians, center, best_.guess.non_negative);
+          fit.residual < best.residual)
+        best = std::move(fit);
+    };
+    double step = static_cast<double>(sinogram.columns) / kCoarseCenters;
+    for (int i = 0; i < kCoarseCenters; ++i) consider((i + 0.5) * step);
+    for (int i = 0; i < kHalvings; ++i) {
+      step /= 2;
+      for (const double center : {best.center - step, best.center + step}) consider(center);
+    }
+    if (best.is_poor() || best.unexplained() > kFarBetter * best_.fit.unexplained()) return;
+    reading_.center = best_.guess.center =
+        sample_.to_detector(best.center + static_cast<double>(best_.guess.columns.first));
+    best_.fit = std::move(best);
+  }
+
+  void describe_span() {
+    const auto& [span, fit] = best_.spans[0];
+    const auto& [next_span, next_fit] = best_.spans[1];
+    reading_.angles = span.text();
+    reading_.notes.push_back(
+        fmt::format("The file gives no angles, so the views are taken as evenly spaced from 0 to {} degrees, "
+                    "{}: a quick image then misses them by {}, against {} for {} degrees (--angles {}).",
+                    span.degrees, span.includes_end ? "both included" : "with the last left out",
+                    percent(fit.moving_unexplained()), percent(next_fit.moving_unexplained()),
+                    next_span.degrees, span.text()));
+    // An object that looks the same from all sides gives the same image with any angles.
+    if (next_fit.moving_unexplained() < kNearTie * fit.moving_unexplained() && fit.moving > 2 * fit.noise &&
+        !fit.is_poor()) {
+      reading_.doubts.push_back(fmt::format(
+          "The views fit {} degrees about as well as {}, which is used; give the true range with --angles.",
+          next_span.degrees, span.degrees));
+    }
+  }
+
+  /// Whether the frames fit clearly better when turned by a right angle. Both ways they are aligned first,
+  /// since a displaced view fits neither.
+  [[nodiscard]] bool is_horizontal() {
+    const bool suspect = best_.fit.is_poor() ||
+                         (glance_ && glance_->row_variation > kSteadierColumns * glance_->column_variation) ||
+                         (best_.fit.unexplained() > kSuspectResidual && best_.fit.leaves_something());
+    if (!suspect || input_.reading().transposed || input_.detector_rows() < kLeastDiagnosedWidth ||
+        best_.fit.shows_only_noise())
+      return false;
+    Sample frames = sample_frames(input_, kDirectionViews, kDirectionValues);
+    const auto residual = [&](Kind kind) {
+      const Settings own = settings_for_sample(settings_, kind);
+      std::vector<Index> rows = whole_height(Input(frames.scan, own));
+      Input small(frames.scan, own);
+      Sample lines = sample_rows(small, rows, kSampledColumns);
+      lines.views = frames.views;
+      Guess guess{kind, {0, lines.shape().columns}, best_.guess.seeks_span, {}, best_.guess.non_negative};
+      std::optional<Outcome> outcome = try_reading(lines, guess, settings_, recorded_views());
+      if (!outcome) return HUGE_VAL;
+      if (!outcome->fit.leaves_something()) return outcome->fit.unexplained();
+      Sample angled = frames;
+      angled.scan.angles_radians = outcome->angles_radians;
+      small = Input(angled.scan, own);
+      small.adopt({.bad = outcome->bad,
+                   .alignment = align(angled, own, outcome->bad, 0, guess.non_negative, poll_).alignment},
+                  own);
+      guess.seeks_span = false;
+      const std::optional<Outcome> aligned =
+          try_reading(sample_rows(small, rows, kSampledColumns), guess, settings_, recorded_views());
+      return std::min(outcome->fit.unexplained(), aligned ? aligned->fit.unexplained() : HUGE_VAL);
+    };
+    upright_residual_ = residual(best_.guess.kind);
+    datasets::Scan& scan = frames.scan;
+    for (datasets::Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = transpose_frames(*stack);
+    scan.shifts.clear();
+    Settings open = settings_for_sample(settings_, input_.kind());
+    if (is_kind_open()) open.kind.reset();
+    try {
+      turned_residual_ = residual(Input(scan, open).kind());
+    } catch (const std::invalid_argument&) {
+      return false;  // Turned, the frames have no open beam at their edges.
+    }
+    return turned_residual_ < kClearlyBetter * std::min(upright_residual_, best_.fit.unexplained());
+  }
+
+  [[nodiscard]] Reading turned() const {
+    Input input = input_;
+    input.adopt({.transposed = true}, settings_);
+    Reading reading = Diagnosis(input, settings_, poll_).run();
+    reading.transposed = true;
+    reading.notes.insert(reading.notes.begin(),
+                         fmt::format("The axis is taken as horizontal in the frames: a quick image then "
+                                     "misses them by {}, against {} (--order theta:x:y).",
+                                     percent(turned_residual_), percent(upright_residual_)));
+    return reading;
+  }
+
+  /// Cheap signs, any of which makes it worth reading the whole scan.
+  [[nodiscard]] bool seems_displaced(const Input& input) const {
+    const Fit& fit = best_.fit;
+    const Sinogram& sinogram = best_.rows[best_.judged];
+    const bool shifts_help =
+        fit.shifts_explain > kShiftsExplain &&
+        root_mean_square(fit.shifts) > kLeastShiftShare * static_cast<double>(sinogram.columns);
+    if (fit.is_poor() || shifts_help || seems_to_jitter(sinogram, best_.angles_radians)) return true;
+    if (input.detector_rows() < kLeastDiagnosedWidth) return false;
+
+    Bands bands{.sinograms = best_.rows, .angles_radians = best_.angles_radians};
+    for (const Index row : rows_)
+      bands.rows.push_back(static_cast<double>(row * input.row_bin()) / static_cast<double>(sample_.bin));
+    if (const AxisLine axis = bands.axis();
+        axis.sure && shows_lean(datasets::to_degrees(axis.slope), sinogram.columns))
+      return true;
+    return glance_ && (root_mean_square(glance_->shifts) > 0 ||
+                       (glance_->shows_lean && shows_lean(glance_->lean_degrees, input.columns())));
+  }
+
+  /// Compares the profiles of a few whole frames.
+  void glance() {
+    // A file in pieces of many views would have to be decoded whole for them.
+    const datasets::StackInfo& info = input_.frames().views->info();
+    if (info.shape.rows < kLeastDiagnosedWidth ||
+        (info.piece.frames > kGlanceViews && info.shape.count() > kAlignmentValues))
+      return;
+    const Input input = current();
+    const Sample frames = sample_frames(input, kGlanceViews, kGlanceValues);
+    Settings plain = settings_for_sample(settings_, input.kind());
+    plain.plain = true;
+    try {
+      glance_ = match_row_profiles({frames.scan, plain});
+    } catch (const std::invalid_argument&) {  // These frames show no open beam.
+      glance_.reset();
+    }
+  }
+
+  void align_views() {
+    const bool has_shifts =
+        input_.is_resampled() || !input_.column_shifts().empty() || !settings_.center.file.empty();
+    if (!may_change_ || settings_.plain || settings_.align == Switch::off || has_shifts ||
+        best_.fit.shows_only_noise())
+      return;
+    const Input input = current();
+    const Settings own = settings_for_sample(settings_, input.kind());
+    if (settings_.align != Switch::on && !seems_displaced(input)) return;
+    const Sample frames = sample_frames(input, input.views(), kAlignmentValues);
+    const FoundAlignment found = align(frames, own, as_sampled(reading_.bad, frames), settings_.tilt_degrees,
+                                       best_.guess.non_negative, poll_);
+    if (!found.pays && settings_.align != Switch::on) return;
+
+    const Alignment& alignment = reading_.alignment =
+        as_recorded(found, frames, recorded_views(), settings_.center.number);
+    reading_.notes.push_back(fmt::format(
+        "The views are moved back by {:.2f} pixels across the axis and {:.2f} along it (RMS), and rotated by "
+        "{:.2f} degrees: a quick image then misses them by {}, against {} (--align).",
+        root_mean_square(alignment.across), root_mean_square(alignment.along), alignment.rotation_degrees,
+        percent(found.after), percent(found.before)));
+    if (std::exchange(reading_.center, std::nullopt)) best_.guess.center.reset();
+    // The aligned sample has its bad flats left out already.
+    sample_ = sample_rows(current(), rows_, kSampledColumns);
+    Guess guess = best_.guess;
+    guess.columns = {0, sample_.shape().columns};
+    guess.seeks_span = false;
+    if (std::optional<Outcome> aligned = attempt(guess)) best_ = std::move(*aligned);
+  }
+
+  /// Adds each change of something stated that would fit far better.
+  void seek_cures() {
+    const auto cure = [&](const Guess& guess, const auto& phrase) {
+      const std::optional<Outcome> other = attempt(guess);
+      if (other && !other->fit.is_poor() && !other->fit.shows_only_noise() &&
+          other->fit.unexplained() < kFarBetter * best_.fit.unexplained())
+        cures_.push_back(phrase(*other));
+    };
+    Guess guess = best_.guess;
+    if (!reading_.center && std::exchange(guess.center, std::nullopt)) {
+      cure(guess, [&](const Outcome& other) {
+        return fmt::format("with the axis elsewhere (--center {:.1f})",
+                           sample_.to_detector(other.fit.center + static_cast<double>(guess.columns.first)));
+      });
+    }
+    if (cures_.empty() && !std::exchange(guess.seeks_span, true))
+      cure(guess, [](const Outcome& other) {
+        return fmt::format("over {} degrees (--angles {})", other.spans[0].span.degrees,
+                           other.spans[0].span.text());
+      });
+    for (const Guess& other_kind :
+         input_.scan().flats || !best_.fit.is_poor() ? std::vector<Guess>() : other_kinds(true))
+      cure(other_kind, [](const Outcome& other) {
+        return fmt::format("as {0} (--kind {0})", to_string(other.guess.kind));
+      });
+    guess = best_.guess;
+    if (cures_.empty() && best_.fit.is_poor() && std::exchange(guess.non_negative, false) &&
+        settings_.method != Method::fbp)
+      cure(guess,
+           [](const Outcome& /*other*/) { return std::string("with negative values (--lower none)"); });
+  }
+
+  void judge() {
+    const Fit& fit = best_.fit;
+    if (fit.shows_only_noise()) {
+      reading_.doubts.emplace_back(
+          "No image fits the views, which seem to hold only noise; check the scan, and --flats and "
+          "--dataset.");
+      return;
+    }
+    if (fit.leaves_something()) seek_cures();
+    if (!cures_.empty()) {
+      reading_.doubts.push_back(fmt::format("A quick image misses the views by {}. They fit far better {}.",
+                                            percent(fit.unexplained()), fmt::join(cures_, ", or ")));
+    } else if (fit.is_poor()) {
+      reading_.doubts.push_back(
+          fmt::format("The fit is poor: a quick image misses {} of what changes from view to view, so the "
+                      "result is not to be trusted. {}",
+                      percent(std::sqrt(fit.moving_residual / fit.moving)),
+                      fit.shifts_explain > kShiftsExplain && reading_.alignment.empty()
+                          ? "The views seem to be displaced; try --align on."
+                          : "Check that the views are in the order of their angles (--angles), and that the "
+                            "sample kept still."));
+    }
+  }
+
+  const Input& input_;
+  const Settings& settings_;
+  const Poll& poll_;
+  bool may_change_;
+  std::vector<Index> rows_;
+  Sample sample_;
+  Outcome best_;
+  std::optional<RowProfiles> glance_;
+  Reading reading_;
+  std::vector<std::string> cures_;  // Each completes "They fit far better".
+  double upright_residual_ = 0;
+  double turned_residual_ = 0;
+};
+
+}  // namespace
+
+Reading diagnose(const Input& input, const Settings& settings, const Poll& poll) {
+  if (input.views() < kLeastDiagnosedViews || input.crop().count < kLeastDiagnosedWidth) return {};
+  if (uses_first_model(settings) && !settings.strict) return {};
+  const ThreadCount one_thread(1);  // The solves are too small to share.
+  return Diagnosis(input, settings, poll).run();
+}
+
+Input diagnosed(datasets::Scan scan, const Settings& settings, const Poll& poll) {
+  Input input(std::move(scan), settings);
+  input.adopt(diagnose(input, settings, poll), settings);
+  return input;
+}
+
+}  // namespace resqtomo::app

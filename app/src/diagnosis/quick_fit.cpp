@@ -1,0 +1,170 @@
+#include "diagnosis/quick_fit.hpp"
+
+#include "input/statistics.hpp"
+#include "resqtomo/app/corrections.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+/// From a back-projection, and from the image of a similar sinogram.
+constexpr Index kQuickIterations = 15;
+constexpr Index kFurtherIterations = 6;
+
+/// The weight of the smoothness over the number of views. It only keeps the solve well posed.
+constexpr double kQuickSmoothness = 0.01;
+
+constexpr Index kMostQuickViews = 256;
+
+/// Square pixels miss a true projection by up to this share of a pixel's value.
+constexpr double kPixelErrorShare = 0.4;
+
+/// A fit is poor if, beyond the noise, it misses these shares of what moves and of the whole, both as RMS.
+/// The public scans and a hundred simulated ones stay below that when they are read rightly.
+constexpr double kPoorShareOfMotion = 0.22;
+constexpr double kLeastPoorShare = 0.02;
+
+/// Each usable sample's value less its column's mean. The others are zero.
+std::vector<double> without_column_means(std::span<const float> values, const Sinogram& like) {
+  std::vector<double> sums(like.columns);
+  std::vector<double> counts(like.columns);
+  for (Index i = 0; i < std::ssize(values); ++i) {
+    sums[i % like.columns] += like.weights[i] > 0 ? values[i] : 0;
+    counts[i % like.columns] += like.weights[i] > 0 ? 1 : 0;
+  }
+  std::vector<double> result(values.size());
+  for (Index i = 0; i < std::ssize(values); ++i)
+    result[i] = like.weights[i] > 0 ? values[i] - sums[i % like.columns] / counts[i % like.columns] : 0;
+  return result;
+}
+
+double usable_count(const Sinogram& sinogram) {
+  return static_cast<double>(
+      std::max<Index>(1, std::ssize(sinogram.weights) - std::ranges::count(sinogram.weights, 0.0F)));
+}
+
+/// Over the usable samples, about their mean or about zero.
+double usable_variance(std::span<const float> values, const Sinogram& like, bool about_mean) {
+  double sum = 0;
+  for (std::size_t i = 0; about_mean && i < values.size(); ++i) sum += like.weights[i] > 0 ? values[i] : 0;
+  const double average = sum / usable_count(like);
+  double squares = 0;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    squares += like.weights[i] > 0 ? squared(values[i] - average) : 0;
+  return squares / usable_count(like);
+}
+
+/// A view that is displaced by `s` differs from its prediction by `-s` times the prediction's slope.
+void match_views(const Sinogram& data, std::span<const float> predicted, std::span<const float> residual,
+                 double bin, Fit& fit) {
+  const std::vector<double> moving = without_column_means(residual, data);
+  double removed = 0;
+  for (Index v = 0; v < data.views; ++v) {
+    double count = 0;
+    double slopes = 0;
+    double slope_squares = 0;
+    double errors = 0;
+    double products = 0;
+    double squares = 0;
+    for (Index i = v * data.columns + 1; i + 1 < (v + 1) * data.columns; ++i) {
+      if (data.weights[i] == 0) continue;
+      const double slope = (predicted[i + 1] - predicted[i - 1]) / 2;
+      count += 1;
+      slopes += slope;
+      slope_squares += slope * slope;
+      errors += moving[i];
+      products += slope * moving[i];
+      squares += squared(moving[i]);
+    }
+    // A constant is fitted too, so that a change of flux is no shift.
+    const double energy = count > 0 ? slope_squares - slopes * slopes / count : 0;
+    const double shift = energy > 0 ? (slopes * errors / count - products) / energy : 0;
+    removed += shift * shift * energy;
+    fit.shifts.push_back(shift * bin);
+    fit.view_residuals.push_back(count > 0 ? squares / count : 0);
+  }
+  const double sum = std::inner_product(moving.begin(), moving.end(), moving.begin(), 0.0);
+  fit.moving_residual = sum / usable_count(data);
+  fit.shifts_explain = sum > 0 ? removed / sum : 0;
+}
+
+}  // namespace
+
+bool Fit::leaves_something() const {
+  return residual > 2 * noise && residual - noise > squared(kLeastPoorShare) * total;
+}
+
+bool Fit::is_poor() const {
+  // Square pixels make a thin, centred wall seem to move, so no more can be missed than does move.
+  return std::min(moving, moving_residual) - noise >
+         std::max({noise, squared(kPoorShareOfMotion) * moving, squared(kLeastPoorShare) * total});
+}
+
+double moving_variance(const Sinogram& sinogram) {
+  const std::vector<double> moving = without_column_means(sinogram.values, sinogram);
+  return std::inner_product(moving.begin(), moving.end(), moving.begin(), 0.0) / usable_count(sinogram);
+}
+
+QuickSolver::QuickSolver(const Sinogram& first, std::vector<double> angles_radians, double center,
+                         Index width, bool non_negative)
+    : bin_((first.columns + width - 1) / width), center_(center), non_negative_(non_negative) {
+  const Sinogram small = bin({&first, 1}, bin_);
+  const Noise noise = estimate_noise(first, std::numeric_limits<float>::lowest());
+  double variances = 0;
+  for (const float weight : small.weights) variances += weight > 0 ? 1 / weight : 0;
+  const Shadow shadow = find_shadow(small);
+  noise_ = squared(noise.sigma * noise.correlation) * variances / usable_count(small) +
+           squared(kPixelErrorShare * typical_attenuation(shadow));
+
+  const auto columns = static_cast<double>(small.columns);
+  const double axis = std::clamp((center + 0.5) / static_cast<double>(bin_) - 0.5, 0.0, columns - 1);
+  const double radius =
+      std::max({object_radius(shadow, axis, small.columns), axis + 0.5, columns - 0.5 - axis});
+  projector_ = make_projector({2 * static_cast<Index>(std::ceil(radius)), std::move(angles_radians),
+                               small.columns, axis, projectors::Support::disc},
+                              projectors::Kind::automatic);
+}
+
+Fit QuickSolver::fit(const Sinogram& sinogram) {
+  Sinogram data = bin({&sinogram, 1}, bin_);
+  for (float& weight : data.weights) weight = weight > 0 ? 1 : 0;
+  const projectors::Geometry& geometry = projector_->geometry();
+  const Index iterations = image_.empty() ? kQuickIterations : kFurtherIterations;
+  image_ = solver_
+               .solve(*projector_,
+                      {.sinogram = data,
+                       .bounds = trial_bounds(geometry, non_negative_),
+                       .prior = {Regularizer::smooth, kQuickSmoothness * static_cast<double>(data.views)},
+                       .start = std::move(image_),
+                       .stopping = {.tolerance = 0, .max_iterations = iterations}})
+               .x;
+  std::vector<float> predicted(data.values.size());
+  projector_->forward(image_, predicted);
+  std::vector<float> residual(predicted.size());
+  std::ranges::transform(data.values, predicted, residual.begin(), std::minus());
+  Fit fit{.center = center_,
+          .total = usable_variance(data.values, data, true),
+          .moving = moving_variance(data),
+          .predicted = usable_variance(predicted, data, true),
+          .residual = usable_variance(residual, data, false),
+          .noise = noise_,
+          .image = image_,
+          .grid = geometry.size()};
+  match_views(data, predicted, residual, static_cast<double>(bin_), fit);
+  return fit;
+}
+
+Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, std::optional<double> center,
+              bool non_negative) {
+  if (!center) center = estimate_center(sinogram, angles_radians).center;
+  const Index step = (sinogram.views + kMostQuickViews - 1) / kMostQuickViews;
+  Sinogram some{.columns = sinogram.columns};
+  std::vector<double> angles;
+  for (Index v = 0; v < sinogram.views; v += step, ++some.views) {
+    std::ranges::copy(sinogram.view(v), std::back_inserter(some.values));
+    std::copy_n(&sinogram.weights[v * sinogram.columns], sinogram.columns, std::back_inserter(some.weights));
+    angles.push_back(angles_radians[v]);
+  }
+  return QuickSolver(some, std::move(angles), *center, kQuickWidth, non_negative).fit(some);
+}
+
+}  // namespace resqtomo::app

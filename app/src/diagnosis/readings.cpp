@@ -1,0 +1,45 @@
+#include "diagnosis/readings.hpp"
+
+#include "diagnosis/bad_frames.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::app {
+
+std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const Settings& settings,
+                                   Index recorded_views) try {
+  Settings own = settings_for_sample(settings, guess.kind);
+  own.crop = fmt::format("{}:{}", guess.columns.first, guess.columns.first + guess.columns.count);
+  Outcome outcome{.guess = guess, .angles_radians = sample.scan.angles_radians};
+  if (settings.bad_frames && !settings.plain && !uses_first_model(settings)) {
+    Settings plain = own;
+    plain.plain = true;
+    outcome.bad = find_bad_frames({sample.scan, plain}, plain);
+  }
+  Input input(sample.scan, own);
+  input.adopt({.bad = outcome.bad}, own);
+  double most = 0;
+  for (Index row = 0; row < input.rows(); ++row) {
+    const Sinogram& sinogram = outcome.rows.emplace_back(input.read(row));
+    // A row behind a slit is all noise, but most of its samples are left out.
+    if (2 * std::ranges::count(sinogram.weights, 0.0F) > std::ssize(sinogram.weights)) continue;
+    if (const double motion = moving_variance(sinogram); motion > most)
+      std::tie(most, outcome.judged) = std::pair(motion, row);
+  }
+  const Sinogram& sinogram = outcome.rows[outcome.judged];
+  if (2 * std::ranges::count(sinogram.weights, 0.0F) > std::ssize(sinogram.weights)) return std::nullopt;
+
+  std::optional<double> center;
+  if (guess.center) center = sample.from_detector(*guess.center) - static_cast<double>(guess.columns.first);
+  if (guess.seeks_span) {
+    outcome.spans = try_spans(sinogram, sample.views, recorded_views, center, guess.non_negative);
+    outcome.angles_radians = outcome.spans.front().span.radians(sample.views, recorded_views);
+    outcome.fit = outcome.spans.front().fit;
+  } else {
+    outcome.fit = quick_fit(sinogram, outcome.angles_radians, center, guess.non_negative);
+  }
+  return outcome;
+} catch (const datasets::InputError&) {
+  return std::nullopt;  // As counts, the values have no open beam.
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,33 @@
+// A small copy of a scan in memory, which can be read in many ways at little cost.
+#pragma once
+
+#include "resqtomo/app/input.hpp"
+
+namespace resqtomo::app {
+
+struct Sample {
+  datasets::Scan scan;  ///< Raw values, binned.
+  Index bin = 1;        ///< The detector pixels to each of its columns.
+  Index first_column = 0;
+  std::vector<Index> views{};  ///< The place of each among the recorded views.
+
+  [[nodiscard]] const datasets::Shape& shape() const { return scan.views->shape(); }
+  [[nodiscard]] double to_detector(double column) const {
+    return static_cast<double>(first_column) + (column + 0.5) * static_cast<double>(bin) - 0.5;
+  }
+  [[nodiscard]] double from_detector(double column) const {
+    return (column - to_detector(0)) / static_cast<double>(bin);
+  }
+};
+
+/// The given slices, with all the chosen views, in at most `most_columns` columns.
+Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns);
+
+/// Whole frames: at most `most_views`, evenly picked, and binned until they have at most `most_samples`
+/// values.
+Sample sample_frames(const Input& input, Index most_views, Index most_samples);
+
+/// The settings with which a sample is read: the corrections of the run that change what an image can fit.
+Settings settings_for_sample(const Settings& settings, datasets::Kind kind);
+
+}  // namespace resqtomo::app

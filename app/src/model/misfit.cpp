@@ -1,0 +1,53 @@
+#include "model/misfit.hpp"
+
+#include "input/statistics.hpp"
+#include "resqtomo/projectors/projector.hpp"
+
+namespace resqtomo::app {
+
+MisfitScale::MisfitScale(const Plan& plan, const Sinogram& sinogram) {
+  // Even exact data differs from that of square pixels, by about this share of a pixel's value.
+  constexpr double kPixelError = 0.25;
+  double usable = 0;
+  double weights = 0;
+  double sum = 0;
+  double squares = 0;
+  for (std::size_t i = 0; i < sinogram.values.size(); ++i) {
+    const double weight = sinogram.weights[i];
+    usable += weight > 0 ? 1 : 0;
+    weights += weight;
+    sum += weight * sinogram.values[i];
+    squares += weight * squared(sinogram.values[i]);
+  }
+  const auto samples = static_cast<double>(sinogram.values.size());
+  noise_ = (usable * squared(noise_between_views(sinogram, plan.angles_radians)) +
+            weights * squared(kPixelError * plan.attenuation)) /
+           samples;
+  spread_ = weights > 0 ? (squares - sum * sum / weights) / samples : 0;
+}
+
+void MisfitScale::rate(double mean_square, SliceSummary& summary) const {
+  summary.misfit = noise_ > 0 ? std::sqrt(mean_square / noise_) : 0;
+  summary.unexplained = spread_ > 0 ? std::sqrt(mean_square / spread_) : 0;
+}
+
+double sampled_residual(const projectors::Geometry& geometry, std::span<const float> image,
+                        const Sinogram& sinogram) {
+  constexpr Index kSampledViews = 12;
+  const Index count = std::min(kSampledViews, sinogram.views);
+  const auto view = [&](Index i) { return share_begin(2 * i + 1, 2 * count, sinogram.views); };
+  std::vector<double> angles(count);
+  for (Index i = 0; i < count; ++i) angles[i] = geometry.angles_radians()[view(i)];
+  std::vector<float> predicted(count * sinogram.columns);
+  projectors::make_projector(
+      {geometry.size(), angles, geometry.columns(), geometry.center(), geometry.support()})
+      ->forward(image, predicted);
+  double sum = 0;
+  for (Index i = 0; i < std::ssize(predicted); ++i) {
+    const Index at = view(i / sinogram.columns) * sinogram.columns + i % sinogram.columns;
+    sum += sinogram.weights[at] * squared(predicted[i] - sinogram.values[at]);
+  }
+  return sum / static_cast<double>(predicted.size());
+}
+
+}  // namespace resqtomo::app

@@ -2,6 +2,9 @@ find_package(fmt 9 REQUIRED)
 find_package(HDF5 1.10 REQUIRED COMPONENTS C)
 find_package(TIFF REQUIRED)
 find_package(ITK 5 REQUIRED COMPONENTS ITKIOPNG ITKMetaIO ITKNIFTI ITKNrrdIO)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET GLOBAL blosc cfitsio libzstd)
 find_package(ZLIB REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
@@ -22,5 +25,5 @@ target_include_directories(resqtomo_datasets PRIVATE src)
 target_link_libraries(
   resqtomo_datasets
   PUBLIC fmt::fmt
-  PRIVATE HDF5::HDF5 TIFF::TIFF ZLIB::ZLIB OpenMP::OpenMP_CXX
+  PRIVATE HDF5::HDF5 TIFF::TIFF ZLIB::ZLIB PkgConfig::CODECS nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
           ITKIOPNG ITKIOImageBase ITKCommon ITKMetaIO ITKNrrdIO ITKniftiio)

@@ -94,6 +94,12 @@ void Command::add_setting(const std::string& name, const std::string& help) {
   add_field(app::field(name), help.empty() ? app::field(name).help : help, "Options");
 }
 
+std::vector<std::filesystem::path> Command::files_named() const {
+  std::vector<std::filesystem::path> files = app::named_files(settings());
+  files.emplace_back(config_);
+  return files;
+}
+
 void Command::on_run(std::function<void()> job) { app_.callback(std::move(job)); }
 
 app::Settings Command::settings(app::Settings defaults) const {

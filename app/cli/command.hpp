@@ -44,6 +44,9 @@ class Command {
 
   /// `defaults`, then the settings file, then the flags.
   [[nodiscard]] app::Settings settings(app::Settings defaults = {}) const;
+
+  /// The settings file, and the files that the settings name.
+  [[nodiscard]] std::vector<std::filesystem::path> files_named() const;
   [[nodiscard]] const std::string& config() const { return config_; }
 
  private:

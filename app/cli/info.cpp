@@ -48,7 +48,7 @@ struct InfoArguments {
 
 void run_info(const Command& command, const InfoArguments& arguments) {
   const app::Settings settings = command.settings();
-  app::Input input(datasets::open_scan(arguments.input, settings.request), settings);
+  app::Input input(app::open_scan(arguments.input, settings), settings);
   std::optional<datasets::PendingFile> preview;
   std::optional<app::Check> check;
   if (arguments.check) {

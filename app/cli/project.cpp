@@ -59,7 +59,7 @@ void run_projection(const Command& command, const ProjectArguments& arguments) {
   defaults.projector = projectors::Kind::joseph;
   const app::Settings settings = command.settings(defaults);
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
-  app::require_distinct({arguments.output}, {arguments.input, arguments.angles});
+  app::require_distinct({arguments.output}, {arguments.input, arguments.angles, command.config()});
   const datasets::Stack volume =
       per_pixel(datasets::open_array(arguments.input, settings.request.dataset), arguments.input);
   const auto [slices, rows, size] = volume->shape();

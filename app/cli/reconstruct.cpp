@@ -97,12 +97,19 @@ void run_reconstruction(const Command& command, const ReconstructArguments& argu
   const app::Settings settings = command.settings();
   const std::vector<std::string> inputs = inputs_of(command, arguments);
   const std::vector<Task> tasks = name_outputs(inputs, arguments.output, settings);
-  std::vector<fs::path> spared(inputs.begin(), inputs.end());
-  spared.emplace_back(command.config());
+  std::vector<fs::path> spared = command.files_named();
+  spared.insert(spared.end(), inputs.begin(), inputs.end());
+  std::vector<fs::path> outputs;
   for (const Task& task : tasks)
-    app::require_distinct({task.output, task.settings.report, task.settings.preview, task.settings.sinogram},
-                          spared);
+    outputs.insert(outputs.end(),
+                   {task.output, task.settings.report, task.settings.preview, task.settings.sinogram});
+  app::require_spared(outputs, spared);
   app::Team& team = join_team(settings.part.has_value());
+  for (const std::string& input :
+       team.leads() && !command.config().empty() ? inputs : std::vector<std::string>()) {
+    if (const std::optional<std::string> warning = app::changed_since(command.config(), input))
+      print_warning(*warning);
+  }
   catch_interrupts();
   const OutputFolders folders(team.leads() ? tasks : std::vector<Task>(), arguments.output,
                               arguments.dry_run);

@@ -30,7 +30,7 @@ datasets::Phantom phantom_named(const std::string& name, std::uint64_t seed) {
 
 void run_simulation(const Command& command, SimulateArguments& arguments) {
   const app::Settings settings = command.settings();
-  app::require_distinct({arguments.output}, {arguments.angles});
+  app::require_distinct({arguments.output}, {arguments.angles, command.config()});
 
   datasets::Simulation& simulation = arguments.simulation;
   if (arguments.phantom == "textured") {

@@ -69,15 +69,21 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   const app::Field& swept = app::field(centers ? "center" : "strength");
   const std::vector<double> values = sweep_values(centers ? arguments.centers : arguments.strengths);
   app::Settings settings = command.settings();
+  if (!centers && (settings.weight || settings.method == app::Method::fbp ||
+                   settings.regularizer == app::Regularizer::none))
+    throw InputError(
+        "--strengths multiplies the automatic weight, so it changes nothing beside --weight, --method fbp or "
+        "--regularizer none; leave that out");
   // Back-projection is quick, and shows a wrong axis most plainly.
   if (centers && settings.method == app::Method::automatic) settings.method = app::Method::fbp;
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
 
   if (centers) settings.center = {};
-  const app::Input input = app::diagnosed(datasets::open_scan(arguments.input, settings.request), settings);
+  const app::Input input = app::diagnosed(app::open_scan(arguments.input, settings), settings);
   if (centers)
     settings.tilt_degrees = input.reading().alignment.rotation_degrees;  // Each centre is the slice's own.
   settings.report = settings.sinogram = {};
+  app::require_spared({arguments.output, settings.preview}, command.files_named());
   app::require_outputs(arguments.output, settings, {1, 1, 1}, app::files_read(input, settings));
   const std::vector<Index> slices = app::chosen_slices(input, settings);
   const Index row = slices[slices.size() / 2];

@@ -67,6 +67,7 @@ void FieldEditor::make_line() {
     if (std::ranges::count(field_.keywords, word) > 0) blank_ = word;
     if (app::to_text(field_.get({})) == word) break;
   }
+  if (app::to_text(field_.get({})).empty()) blank_.clear();
   line_->setPlaceholderText(blank_.isEmpty() ? QString::fromStdString(field_.form) : blank_);
   connect(line_, &QLineEdit::editingFinished, this, [this] { enter(line_->text()); });
   if (field_.takes_file) {

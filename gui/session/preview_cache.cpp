@@ -31,8 +31,8 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   app::Settings automatic_axis = settings;
   automatic_axis.center = {};
   const auto open = [&](const app::Settings& used) {
-    preview_.input = std::make_shared<app::Input>(
-        app::diagnosed(datasets::open_scan(request.path, used.request), used, poll));
+    preview_.input =
+        std::make_shared<app::Input>(app::diagnosed(app::open_scan(request.path, used), used, poll));
     rows_ = {};
     survey_key_ = sinogram_key_ = {};
   };

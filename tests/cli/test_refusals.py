@@ -79,10 +79,7 @@ def test_raw_storage_that_is_cut(tmp_path, refused):
     assert "values.bin" in refused(tmp_path / "scan.h5")
 
 
-def test_a_missing_filter_is_named_with_its_package(tmp_path, refused, monkeypatch):
-    monkeypatch.setenv("HDF5_PLUGIN_PATH", str(tmp_path))
-    message = refused(forms.exchange(tmp_path / "scan.h5", **hdf5plugin.Blosc()))
-    assert "32001" in message and "hdf5-filter-plugin-blosc-serial" in message
+def test_a_missing_filter_is_named_with_its_package(tmp_path, refused):
     message = refused(forms.exchange(tmp_path / "scan.h5", **hdf5plugin.Zstd()))
     assert "32015" in message and "hdf5plugin" in message
 

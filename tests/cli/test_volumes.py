@@ -239,6 +239,6 @@ def test_the_slurm_scripts_of_the_manual(source, tmp_path):
 
     sbatch("slurm.sh", "ranks.h5", SLURM_CPUS_ON_NODE="1")
     for number in "12":
-        sbatch("array.sh", "parts.h5", SLURM_ARRAY_TASK_ID=number, SLURM_ARRAY_TASK_COUNT="2")
+        sbatch("array.sh", "parts.h5", SLURM_ARRAY_TASK_ID=number, SLURM_ARRAY_TASK_COUNT="1", PARTS="2")
     run("merge", "-o", tmp_path / "parts.h5")
     same(read_volume(tmp_path / "parts.h5"), read_volume(tmp_path / "ranks.h5"))

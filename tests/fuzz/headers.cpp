@@ -14,8 +14,8 @@ void fuzz(const std::string& bytes) {
   };
   const InputFile file(path);
   for (const Format& format : all_formats()) {
-    // The parsers of these two are wholly their libraries'.
-    if (format.name == "HDF5" || format.name == "NRRD") continue;
+    // The parsers of these are wholly their libraries'.
+    if (format.name == "HDF5" || format.name == "NRRD" || format.name == "FITS") continue;
     // This header may name any file for its samples, so it is read only if it names no other folder.
     if (format.name == "MetaImage" && bytes.find('/') != std::string::npos) continue;
     if (format.open != nullptr && (format.signature_is_optional || format.recognises(file)))

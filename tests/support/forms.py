@@ -2,6 +2,7 @@
 
 import gzip
 
+import fabio
 import h5py
 import hdf5plugin
 import mrcfile
@@ -10,6 +11,8 @@ import nrrd
 import numpy as np
 import SimpleITK as sitk
 import tifffile
+import zarr
+from astropy.io import fits
 
 from tests.support.scans import half_turn, line_integrals, random_phantom
 
@@ -422,3 +425,150 @@ def nifti_with_the_views_fastest(folder):
 def angle_list(folder, case):
     (folder / "angles.CSV").write_bytes(case[0].encode(case[1]))
     return [*tiff_stack(folder, {})[:-1], folder / "angles.CSV"]
+
+
+def write_frames(folder, name, frames, write):
+    folder.mkdir(parents=True, exist_ok=True)
+    for index, frame in enumerate(frames):
+        write(folder / name(index), frame)
+
+
+@named("names", "header", "log", "compressed")
+def fits_folder(folder, angles):
+    """As at neutron sources: unsigned through BZERO, with flats and darks in folders beside the views."""
+
+    def write(path, frame):
+        header = fits.Header(
+            {"ROT_ANG": DEGREES[int(path.stem[-4:])]} if angles in ("header", "compressed") else {}
+        )
+        units = (
+            [fits.PrimaryHDU(), fits.CompImageHDU(frame, header)]
+            if angles == "compressed"
+            else [fits.PrimaryHDU(frame, header)]
+        )
+        fits.HDUList(units).writeto(path)
+
+    def name(view):
+        return (
+            f"rock_{DEGREES[view]:07.3f}_{view:04}".replace(".", "_") + ".fits"
+            if angles == "names"
+            else f"rock_{view:04}.fits"
+        )
+
+    write_frames(folder / "run/Tomo", name, VIEWS, write)
+    write_frames(folder / "run/Flat_Before", lambda i: f"rock_{i:04}.fits", FLATS, write)
+    write_frames(folder / "run/Dark", lambda i: f"rock_{i:04}.fits", DARKS, write)
+    if angles == "log":
+        lines = [
+            f"Sun Feb 10 00:22:04 2019   Projection:  {i}  angle: {a}   Monitor 3 before:  45"
+            for i, a in enumerate(DEGREES)
+        ]
+        (folder / "run/rock.txt").write_text("TIME STAMP  IMAGE TYPE\r\n\r\n" + "\r\n".join(lines))
+    return [folder / "run"]
+
+
+@named("u2", "i4", "f4")
+def edf_folder(folder, dtype):
+    def write(path, frame):
+        header = {"motor_mne": "sx srot", "motor_pos": f"0.5 {DEGREES[int(path.stem[-4:])]}"}
+        fabio.edfimage.EdfImage(frame.astype(dtype), header).write(path)
+
+    for stem, frames in {"bone_": VIEWS, "ref0000_": FLATS, "darkend": DARKS}.items():
+        write_frames(folder / "bone_", lambda i, stem=stem: f"{stem}{i:04}.edf", frames, write)
+    return [folder / "bone_"]
+
+
+@variants(
+    {
+        "2-blosc": {"zarr_format": 2},
+        "2-fortran-zlib": {"zarr_format": 2, "order": "F", "compressors": {"id": "zlib"}},
+        "3-zstd": {},
+        "3-gzip": {"compressors": [zarr.codecs.GzipCodec(), zarr.codecs.Crc32cCodec()]},
+        "3-blosc": {"compressors": zarr.codecs.BloscCodec(shuffle="bitshuffle")},
+    }
+)
+def zarr_array(folder, options):
+    zarr.create_array(
+        folder / "scan.zarr", data=VIEWS, chunks=(7, 2, 16), fill_value=int(VIEWS[0, 0, 0]), **options
+    )
+    return [folder / "scan.zarr", *beside(folder)]
+
+
+@form
+def zarr_exchange(folder):
+    group = zarr.open_group(folder / "scan.zarr").create_group("exchange")
+    for name, values in {"data": VIEWS, "data_white": FLATS, "data_dark": DARKS, "theta": DEGREES}.items():
+        group.create_array(name, data=values)
+    return [folder / "scan.zarr"]
+
+
+@form
+def ome_zarr(folder):
+    from ome_zarr.writer import write_image  # It takes seconds to load.
+
+    write_image(VIEWS[None, None], zarr.open_group(folder / "scan.ome.zarr"), axes="tczyx")
+    return [folder / "scan.ome.zarr", *beside(folder)]
+
+
+@variants({"plain": VIEWS, "fortran": np.asfortranarray(VIEWS), "big-endian": VIEWS.astype(">f8")})
+def npy(folder, views):
+    np.save(folder / "scan.npy", views)
+    return [folder / "scan.npy", *beside(folder)]
+
+
+@named(".nii", ".nii.gz")
+def nifti_2(folder, extension):
+    nibabel.Nifti2Image(VIEWS.T, np.eye(4)).to_filename(folder / f"scan{extension}")
+    return [folder / f"scan{extension}", *beside(folder)]
+
+
+@form
+def hyperspy(folder):
+    """The layout of HyperSpy's specification, version 3."""
+    with h5py.File(folder / "scan.hspy", "w") as file:
+        file.attrs["file_format"] = "HyperSpy"
+        file["Experiments/tilts/data"] = VIEWS
+        for index, (name, units, offset, scale) in enumerate(
+            [("Tilt", "degrees", 7, 5), ("y", "nm", 0, 2), ("x", "nm", 0, 2)]
+        ):
+            file.create_group(f"Experiments/tilts/axis-{index}").attrs.update(
+                name=name, units=units, offset=offset, scale=scale
+            )
+    return [folder / "scan.hspy", *beside(folder)[:4]]
+
+
+@named("mdoc", "old FEI", "FEI1", "FEI2")
+def mrc_with_tilts(folder, source):
+    with mrcfile.new(folder / "scan.mrc", VIEWS) as file:
+        if source == "old FEI":
+            records = np.zeros((1024, 32), np.float32)
+            records[:36, 0] = DEGREES
+            file.set_extended_header(records)
+        elif source != "mdoc":
+            records = np.zeros(36, mrcfile.dtypes.get_ext_header_dtype(source.encode()))
+            records["Metadata size"], records["Alpha tilt"] = records.itemsize, DEGREES
+            file.set_extended_header(records)
+            file.header.exttyp = source.encode()
+    if source == "mdoc":
+        sections = [
+            f"[ZValue = {z}]\nTiltAngle = {DEGREES[z]}\nStageZ = 3\n"
+            for z in np.random.default_rng(0).permutation(36)
+        ]
+        (folder / "scan.mrc.mdoc").write_text("[T = Tilt axis angle = 85.3]\n\n" + "\n".join(sections))
+    return [folder / "scan.mrc", *beside(folder)[:4]]
+
+
+@variants({"plain": False, "ome": True})
+def tiff_of_three_series(folder, ome):
+    with tifffile.TiffWriter(folder / "scan.tif", ome=ome) as file:
+        for name, frames in {"flats": FLATS, "views": VIEWS, "darks": DARKS}.items():
+            file.write(
+                frames, photometric="minisblack", metadata={"Name" if ome else "name": name, "axes": "ZYX"}
+            )
+    return [folder / "scan.tif", "--angles", "7:187"]
+
+
+@form
+def tiff_of_twelve_bits(folder):
+    tifffile.imwrite(folder / "scan.tif", VIEWS, bitspersample=12, photometric="minisblack")
+    return [folder / "scan.tif", *beside(folder)]

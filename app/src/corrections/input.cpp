@@ -13,6 +13,8 @@ using datasets::Interval;
 
 Normalization normalization_for(const RawInput& input, const Settings& settings) {
   Normalization how{.kind = input.kind(), .open_beam = input.open_beam(), .saturation = input.saturation()};
+  for (const Index view : input.scan().exposures.empty() ? std::vector<Index>() : input.chosen_views())
+    how.exposures.push_back(input.scan().exposures[view]);
   if (settings.plain) return how;
   how.robust = settings.zingers;
   how.drops_unlit = settings.dead_columns;

@@ -151,6 +151,8 @@ Sinogram normalize(RawRow row, const Normalization& how) {
     const std::span<float> values = sinogram.view(v);
     const std::span<float> weights(&sinogram.weights[v * columns], columns);
     if (logarithm) interpolate(beams, how.view_times.empty() ? 0 : how.view_times[v], weights);
+    for (float& beam : how.exposures.empty() ? std::span<float>() : weights)
+      beam *= static_cast<float>(how.exposures[v]);
     for (Index t = 0; t < columns; ++t) {
       const float integral = logarithm ? -std::log((values[t] - dark[t]) / weights[t]) : values[t];
       const bool usable = std::isfinite(integral) && weights[t] > 0 && values[t] < how.saturation;

@@ -8,7 +8,7 @@
 namespace resqtomo::app {
 namespace {
 
-constexpr float kSigmas = 5.5F;  // Normal noise passes this once in 50 million samples.
+constexpr float kZingerLevel = 5.5F;  // Normal noise passes this once in 50 million samples.
 
 /// A zinger must dip by this many times the spread of its neighbours.
 constexpr float kIsolation = 3;
@@ -58,7 +58,7 @@ Index leave_out_dips(std::span<const float> view, std::span<const float> line, f
 
 Index remove_zingers(Sinogram& sinogram) {
   if (sinogram.columns < 16) return 0;
-  const float noise = kSigmas * static_cast<float>(sample_noise(sinogram));
+  const float noise = kZingerLevel * static_cast<float>(sample_noise(sinogram));
   const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
   const float faintest = kFaintestShare * (most - least);
   Index found = 0;

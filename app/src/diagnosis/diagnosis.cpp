@@ -66,6 +66,7 @@ class Diagnosis {
     if (const std::vector<Index> slices = chosen_slices(input_, settings_);
         best_.fit.shows_only_noise() && !explain_rows({slices[slices.size() / 2]}))
       return {};
+    check_sign_of_shifts();
     glance();
     if (is_horizontal()) {
       if (may_change_ && !states_direction()) return turned();
@@ -300,6 +301,29 @@ class Diagnosis {
       return true;
     return glance_ && (root_mean_square(glance_->shifts) > 0 ||
                        (glance_->shows_lean && shows_lean(glance_->lean_degrees, input.columns())));
+  }
+
+  /// Instruments disagree on the direction in which a translation counts.
+  void check_sign_of_shifts() {
+    if (!may_change_ || settings_.shifts != "auto" || sample_.scan.shifts.empty() ||
+        !best_.fit.leaves_something())
+      return;
+    const auto negate = [](std::vector<double>& shifts) {
+      std::ranges::transform(shifts, shifts.begin(), std::negate());
+    };
+    negate(sample_.scan.shifts);
+    std::optional<Outcome> other = attempt(best_.guess);
+    if (!other || other->fit.unexplained() > kFarBetter * best_.fit.unexplained()) {
+      negate(sample_.scan.shifts);
+      return;
+    }
+    reading_.notes.push_back(
+        fmt::format("The shifts in the file are taken with the other sign: a quick image then misses the "
+                    "views by {}, against {} (--shifts).",
+                    percent(other->fit.unexplained()), percent(best_.fit.unexplained())));
+    reading_.alignment = {input_.scan().shifts, std::vector<double>(input_.scan().shifts.size())};
+    negate(reading_.alignment.across);
+    best_ = std::move(*other);
   }
 
   /// Compares the profiles of a few whole frames.

@@ -98,6 +98,8 @@ Sample make_sample(const Input& input, const Frames& frames, const std::vector<I
   for (const Index view : views) {
     sample.views.push_back(input.chosen_views()[view]);
     sample.scan.angles_radians.push_back(input.angles_radians()[view]);
+    if (!input.scan().exposures.empty())
+      sample.scan.exposures.push_back(input.scan().exposures[sample.views.back()]);
     if (!input.column_shifts().empty())
       sample.scan.shifts.push_back(input.column_shifts()[view] / static_cast<double>(how.width));
   }

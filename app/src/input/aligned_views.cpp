@@ -31,19 +31,6 @@ std::vector<float> calm_mean(const Stack& stack, Index pixels) {
   return sums;
 }
 
-class EvenFlat final : public datasets::FrameStack {
- public:
-  EvenFlat(const datasets::Shape& views, float level)
-      : FrameStack({{1, views.rows, views.columns}}), level_(level) {}
-
- private:
-  void read_checked(Interval frames, Interval rows, float* out) const override {
-    std::fill_n(out, frames.count * rows.count * shape().columns, level_);
-  }
-
-  float level_;
-};
-
 datasets::StackInfo aligned_info(const Stack& views, const Alignment& alignment) {
   datasets::StackInfo info = views->info();
   info.integer_limit.reset();
@@ -159,7 +146,7 @@ class AlignedViews final : public datasets::FrameStack {
 
 Frames aligned_frames(const Frames& frames, const Alignment& alignment, float saturation) {
   const auto views = std::make_shared<AlignedViews>(frames, alignment, saturation);
-  return {views, frames.flats ? std::make_shared<EvenFlat>(views->shape(), views->open_beam()) : nullptr};
+  return {views, frames.flats ? datasets::even_frame(views->shape(), views->open_beam()) : nullptr};
 }
 
 }  // namespace resqtomo::app

@@ -283,6 +283,9 @@ Index RawInput::staged_detector_bytes(Index lines) const {
 
 std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings) {
   std::vector<std::filesystem::path> files = named_files(settings);
+  // An unfinished run of the first release knows a folder or a link only by its own name.
+  for (std::size_t i = 0, named = uses_first_model(settings) ? 0 : files.size(); i < named; ++i)
+    std::ranges::copy(datasets::files_behind(files[i]), std::back_inserter(files));
   files.insert(files.end(), input.scan().files.begin(), input.scan().files.end());
   return files;
 }

@@ -43,6 +43,22 @@ void warn_of_uneven_slices(Plan& plan) {
   }
 }
 
+/// The axis that the file records is used, unless the views surely show another. Some files record only a
+/// guess.
+void use_stored_center(const Input& input, double middle_row, AxisLine& axis, Plan& plan) {
+  const std::optional<double> stored = input.scan().stored_center;
+  if (!stored || !input.reading().alignment.empty() || input.reading().transposed) return;
+  const double found = input.to_detector(axis.center + axis.slope * middle_row);
+  if (axis.sure && std::abs(found - *stored) > kVisibleLean) {
+    plan.warnings.push_back(
+        fmt::format("The file records the axis at column {:.2f}, but the views show it at {:.2f}, which is "
+                    "used (--center).",
+                    *stored, found));
+  } else {
+    axis = {input.from_detector(*stored) - axis.slope * middle_row, axis.slope, true};
+  }
+}
+
 void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
   const double middle_row = 0.5 * static_cast<double>(plan.rows - 1);
@@ -71,6 +87,7 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
     }
     if (const std::optional<double> fitted = input.reading().center; fitted && !axis.sure)
       axis = {input.from_detector(*fitted), 0, false};
+    if (!settings.center.number) use_stored_center(input, middle_row, axis, plan);
     const auto is_off = [&](Index row) {
       return !on_detector(axis.center + axis.slope * static_cast<double>(row));
     };

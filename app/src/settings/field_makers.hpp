@@ -210,7 +210,8 @@ inline Field numbers_or_auto(Field field, std::vector<double> Settings::* member
     const bool listed = !given.empty() && !is(given, "off") && !is(given, "auto");
     for (const std::string_view item : datasets::split(given, ",")) {
       if (listed)
-        values.push_back(parse<double>(item, {.rule = "numbers with commas between them"}, "auto, or off"));
+        values.push_back(parse<double>(item, {-1e6, 1e6, "numbers from -1e6 to 1e6 with commas between them"},
+                                       "auto, or off"));
     }
     settings.*member = std::move(values);
     settings.*automatic = is(given, "auto");

@@ -27,6 +27,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings) {
+  datasets::ScanRequest request = settings.request;
+  request.as_first_release = uses_first_model(settings);
+  return datasets::open_scan(path, request);
+}
+
 std::string to_text(const Value& value) {
   return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
 }
@@ -124,7 +130,8 @@ std::vector<std::filesystem::path> named_files(const Settings& settings) {
   std::vector<std::filesystem::path> files;
   for (const Field& f : fields()) {
     const std::string text = to_text(f.get(settings));
-    if (std::error_code error; f.is_path(text) && std::filesystem::exists(text, error))
+    if (std::error_code error; f.is_path(text) && (std::filesystem::exists(text, error) ||
+                                                   text.find_first_of("*?[") != std::string::npos))
       files.emplace_back(text);
   }
   return files;

@@ -26,7 +26,7 @@ bool names_file(const Field& f, const std::string& text, const fs::path& folder)
 }
 
 std::string text_of(const toml::node& node) {
-  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* text = node.as_string()) return datasets::from_storable(text->get());
   if (const auto* integer = node.as_integer()) return to_text(integer->get());
   if (const auto* real = node.as_floating_point()) return to_text(real->get());
   if (const auto* boolean = node.as_boolean()) return to_text(boolean->get());
@@ -77,7 +77,9 @@ std::string to_toml(const Settings& given) {
     out << f.key() << " = ";
     if (std::holds_alternative<std::string>(value)) {
       if (names_file(f, text, {})) text = fs::absolute(text).lexically_normal().string();
-      out << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings) << '\n';
+      out << toml::toml_formatter(toml::value(datasets::to_storable(text)),
+                                  toml::format_flags::allow_unicode_strings)
+          << '\n';
     } else {
       out << text << '\n';
     }

@@ -88,7 +88,7 @@ fs::path part_volume(const fs::path& output, Part part) {
 Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given)
     : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
-      input(datasets::open_scan(input_path, settings.request), settings),
+      input(app::open_scan(input_path, settings), settings),
       identity(identify(input_path, input, settings)) {
   choose_rows();
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
@@ -162,6 +162,21 @@ Earlier find_earlier(Job& job) {
   require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
   for (const auto& [position, record] : kept) earlier.kept.push_back(position);
   return earlier;
+}
+
+std::optional<std::string> changed_since(const fs::path& volume, const fs::path& scan) {
+  const std::optional<datasets::Provenance> provenance = datasets::read_provenance(volume);
+  if (std::error_code error;
+      !provenance || provenance->run_json.empty() || !equivalent(fs::path(provenance->input), scan, error))
+    return std::nullopt;
+  for (const FileStamp& before : parse_record(provenance->run_json, volume).identity.files) {
+    const std::optional<FileStamp> now =
+        stamp_of(before.path.empty() ? scan.parent_path() / before.name : fs::path(before.path));
+    if (now && (now->size != before.size || now->modified_ns != before.modified_ns))
+      return fmt::format("{} has changed since {} was made, so the result may differ.", before.name,
+                         volume.string());
+  }
+  return std::nullopt;
 }
 
 Index kept_slices(const fs::path& output) {

@@ -99,6 +99,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   const Plan& plan = record.plan;
   std::vector<fs::path> paths = named_files(plan.settings);
   paths.emplace_back(record.identity.input);
+  for (const FileStamp& file : record.identity.files) paths.emplace_back(file.path);
   std::vector<std::pair<const StoredPart*, Index>> places;
   for (const StoredPart& part : parts) {
     const datasets::Shape shape{part.record.identity.part.share_of(std::ssize(plan.slices)).count, plan.size,

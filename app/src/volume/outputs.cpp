@@ -87,27 +87,48 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   volume->finish(provenance);
 }
 
+void require_spared(const std::vector<fs::path>& outputs, std::vector<fs::path> inputs) {
+  std::erase(inputs, "");
+  std::error_code error;
+  const auto lies_in = [&](const fs::path& path, const fs::path& folder) {
+    for (fs::path part = real_name(path); part.has_relative_path(); part = part.parent_path()) {
+      if (equivalent(part, folder, error)) return true;
+    }
+    return false;
+  };
+  // Only an output that exists can replace anything, and only then are the inputs' links followed.
+  const bool replaces =
+      std::ranges::any_of(outputs, [&](const fs::path& output) { return exists(output, error); });
+  for (std::size_t i = 0, named = replaces ? inputs.size() : 0; i < named; ++i)
+    std::ranges::copy(datasets::files_behind(inputs[i]), std::back_inserter(inputs));
+  for (const fs::path& output : outputs) {
+    if (output.empty()) continue;
+    // A folder is replaced with all that it holds, and a store is one input with all that it holds.
+    const bool is_folder = is_directory(output, error);
+    const auto is_lost = [&](const fs::path& input) {
+      return equivalent(output, input, error) ||
+             (is_folder && exists(input, error) && lies_in(input, output)) ||
+             (datasets::is_store(input) && lies_in(output, input));
+    };
+    if (std::ranges::any_of(inputs, is_lost))
+      throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
+                       output.string());
+  }
+}
+
 void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
+  require_spared(outputs, inputs);
   for (auto output = outputs.begin(); output != outputs.end(); ++output) {
     if (output->empty()) continue;
     const fs::path name = real_name(*output);
-    std::error_code error;
-    // An output may be a folder of slices, which is replaced with all that it holds.
-    const auto is_lost = [&](const fs::path& input) {
-      return !input.empty() &&
-             (equivalent(name, input, error) ||
-              (!output->has_filename() && equivalent(name, absolute(input).parent_path(), error)));
-    };
-    if (exists(name, error) && std::ranges::any_of(inputs, is_lost)) {
-      throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
-                       output->string());
-    }
     if (std::any_of(outputs.begin(), output,
                     [&](const fs::path& other) { return !other.empty() && real_name(other) == name; })) {
       throw InputError("{} is named for two outputs; choose another name for one", output->string());
     }
     for (const fs::path& other : outputs) {
-      if (other.empty() || output->has_filename() || real_name(other).parent_path() != name) continue;
+      if (other.empty() || (output->has_filename() && output->extension() != ".zarr") ||
+          real_name(other).parent_path() != name)
+        continue;
       throw InputError("{} would lie in {}, which holds only slices; put it beside that folder",
                        other.string(), output->string());
     }

@@ -6,6 +6,7 @@
 
 #include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 #include "volume/reading_json.hpp"
 
 namespace resqtomo::app {
@@ -95,6 +96,13 @@ void compare_settings(const RunIdentity& earlier, const RunIdentity& now, std::v
 
 }  // namespace
 
+std::optional<FileStamp> stamp_of(const fs::path& file) {
+  struct stat status{};
+  if (::stat(file.c_str(), &status) != 0) return std::nullopt;
+  return FileStamp{storable(file.filename()), status.st_size,
+                   status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec, fs::absolute(file)};
+}
+
 RunIdentity identify(const fs::path& path, const Input& input, const Settings& settings) {
   RunIdentity identity{.input = fs::absolute(path).lexically_normal(),
                        .settings_toml = storable(to_toml(settings)),
@@ -102,11 +110,9 @@ RunIdentity identify(const fs::path& path, const Input& input, const Settings& s
                        .sinograms = !settings.sinogram.empty()};
   std::set<fs::path> seen;
   for (const fs::path& file : files_read(input, settings)) {
-    struct stat status{};
     std::error_code error;
-    if (::stat(file.c_str(), &status) != 0 || !seen.insert(canonical(file, error)).second) continue;
-    identity.files.push_back({storable(file.filename()), status.st_size,
-                              status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec});
+    if (const auto stamp = stamp_of(file); stamp && seen.insert(canonical(file, error)).second)
+      identity.files.push_back(*stamp);
   }
   std::ranges::sort(identity.files, {},
                     [](const FileStamp& f) { return std::tie(f.name, f.size, f.modified_ns); });
@@ -144,15 +150,23 @@ bool same_settings(const std::string& earlier_toml, const std::string& toml) {
 
 std::string to_json(const RunRecord& record) {
   const RunIdentity& identity = record.identity;
-  Json json{{"version", kRecordVersion},       {"program", "ResQTomo " RESQTOMO_VERSION},
-            {"input", identity.input},         {"settings", identity.settings_toml},
-            {"part", identity.part.number},    {"parts", identity.part.count},
-            {"sinograms", identity.sinograms}, {"survey", json_of(record.survey)},
-            {"plan", json_of(record.plan)},    {"assumptions", record.assumptions},
+  Json json{{"version", kRecordVersion},
+            {"program", "ResQTomo " RESQTOMO_VERSION},
+            {"input", datasets::to_storable(identity.input)},
+            {"settings", identity.settings_toml},
+            {"part", identity.part.number},
+            {"parts", identity.part.count},
+            {"sinograms", identity.sinograms},
+            {"survey", json_of(record.survey)},
+            {"plan", json_of(record.plan)},
+            {"assumptions", record.assumptions},
             {"files", Json::array()}};
   json["reading"] = reading_to_json(record.plan.reading);
   for (const FileStamp& file : identity.files)
-    json["files"].push_back({{"name", file.name}, {"size", file.size}, {"modified_ns", file.modified_ns}});
+    json["files"].push_back({{"name", file.name},
+                             {"size", file.size},
+                             {"modified_ns", file.modified_ns},
+                             {"path", datasets::to_storable(file.path)}});
   return dump(json);
 }
 
@@ -163,7 +177,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
       throw InputError("{} has a format version above {}; use the ResQTomo that wrote it, or a later one",
                        name, kRecordVersion);
     }
-    RunRecord record{.identity = {.input = json.at("input"),
+    RunRecord record{.identity = {.input = datasets::from_storable(json.at("input").get<std::string>()),
                                   .settings_toml = json.at("settings"),
                                   .part = {json.at("part"), json.at("parts")},
                                   .sinograms = json.at("sinograms")},
@@ -174,7 +188,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
     record.plan.tuning = record.survey.tuning;
     record.plan.attenuation = record.survey.attenuation;
     for (const Json& file : json.at("files"))
-      record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns")});
+      record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns"),
+                                       datasets::from_storable(file.value("path", ""))});
     if (const Part part = record.identity.part;
         part.number >= 1 && part.number <= part.count && part.count <= std::ssize(record.plan.slices)) {
       return record;

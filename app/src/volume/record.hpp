@@ -15,6 +15,7 @@ struct FileStamp {
   std::string name;
   Index size = 0;
   Index modified_ns = 0;
+  std::string path{};  ///< Absolute. It does not count as part of the identity, and version 1 lacks it.
 };
 
 /// All that decides the images of a run.
@@ -32,6 +33,9 @@ struct RunRecord {
   Plan plan{};  ///< Of all parts. When read back it has no centres, and no values in its angles.
   std::vector<std::string> assumptions{};
 };
+
+/// Nothing if the file does not exist.
+std::optional<FileStamp> stamp_of(const std::filesystem::path& file);
 
 RunIdentity identify(const std::filesystem::path& path, const Input& input, const Settings& settings);
 

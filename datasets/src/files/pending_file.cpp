@@ -110,4 +110,28 @@ void PendingFile::commit() {
   temporary_.clear();
 }
 
+PendingFolder::PendingFolder(const std::filesystem::path& target)
+    : target_(real_name(target)), hidden_(temporary_name(target_)) {
+  if (std::error_code error; !create_directory(hidden_, error))
+    throw OutputError("cannot write {}: {}", target_.string(), error.message());
+}
+
+PendingFolder::~PendingFolder() {
+  std::error_code ignored;
+  remove_all(hidden_, ignored);
+}
+
+void PendingFolder::commit() const {
+  std::error_code error;
+  const std::filesystem::path earlier = temporary_name(target_);
+  if (exists(target_)) rename(target_, earlier, error);
+  if (!error) rename(hidden_, target_, error);
+  if (error) {
+    std::error_code ignored;
+    rename(earlier, target_, ignored);
+    throw OutputError("cannot write {}: {}", target_.string(), error.message());
+  }
+  remove_all(earlier, error);
+}
+
 }  // namespace resqtomo::datasets

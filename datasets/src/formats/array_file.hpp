@@ -15,6 +15,9 @@ struct ArrayFile {
   std::vector<std::filesystem::path> files{};  ///< More than one if the header and the values lie apart.
   std::vector<std::string> assumptions{};
   std::vector<std::string> warnings{};
+  std::vector<double> angles_degrees{};  ///< One for each frame, if the header has them.
+  Stack flats{};                         ///< If the file holds series that are named so.
+  Stack darks{};
 };
 
 enum class Reference { flats, darks };

@@ -8,6 +8,7 @@
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
 #include "formats/raw/writer.hpp"
+#include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -32,7 +33,8 @@ struct MrcHeader {
   float least, most, mean;
   std::int32_t space_group;
   std::int32_t extended_bytes;
-  std::array<std::int32_t, 3> unused;
+  std::array<std::int32_t, 2> unused;
+  std::array<char, 4> extended_type;
   std::int32_t version;
   std::array<std::int32_t, 10> unused_too;
   std::int32_t imod_stamp;
@@ -91,6 +93,62 @@ Scaling scaling_of(const MrcHeader& header) {
   return {parse_number(numbers.front()).value_or(NAN), parse_number(numbers.back()).value_or(NAN)};
 }
 
+/// What FEI's microscopes record in the extended header.
+struct FeiRecords {
+  std::vector<double> tilts{};
+  std::optional<double> pixel_size_m{};
+};
+
+/// The old records have 128 bytes of floats and no type. `FEI1` and `FEI2` give their own size, and hold
+/// doubles.
+FeiRecords read_fei_records(const std::filesystem::path& path, const MrcHeader& header) {
+  const std::string_view type(header.extended_type.data(), 4);
+  const bool modern = type.starts_with("FEI");
+  const Index views = header.extents[2];
+  constexpr Index kOldRecord = 128;
+  constexpr Index kLeastModernRecord = 164;
+  if (header.extended_bytes < kOldRecord * views || type == "SERI" || type == "CCP4" || type == "MRCO" ||
+      (!modern && header.imod_stamp == kImodStamp))
+    return {};
+  const BinaryFile file = BinaryFile::for_reading(path);
+  const auto at = [&]<typename Number>(Index offset, Number value) {
+    file.read(Index{sizeof(header)} + offset, std::as_writable_bytes(std::span(&value, 1)));
+    return value;
+  };
+  const Index record = modern ? at(0, std::int32_t{}) : kOldRecord;
+  if ((modern && record < kLeastModernRecord) || record * views > header.extended_bytes) return {};
+  FeiRecords found;
+  for (Index view = 0; view < views; ++view)
+    found.tilts.push_back(modern ? at(view * record + 100, 0.0) : at(view * record, 0.0F));
+  if (!std::ranges::all_of(found.tilts, [](double tilt) { return std::abs(tilt) <= 360; })) return {};
+  constexpr double kLargestPixel = 1e-3;
+  if (const double size = modern ? at(156, 0.0) : at(44, 0.0F);
+      size > kAngstrom / 100 && size < kLargestPixel)
+    found.pixel_size_m = size;
+  return found;
+}
+
+/// Some programs label unsigned samples as mode 1. Past 32767 they then wrap to the lowest values, and those
+/// jumps make a line rougher than it is when read as unsigned.
+bool has_wrapped(const FrameStack& stack) {
+  constexpr Index kLinesTried = 16;
+  constexpr float kRange = 65536;
+  const auto [frames, rows, columns] = stack.shape();
+  double as_signed = 0;
+  double as_unsigned = 0;
+  for (Index i = 0; i < kLinesTried; ++i) {
+    const std::vector<float> line =
+        stack.read({i * frames / kLinesTried, 1}, {(2 * i + 1) * rows / (2 * kLinesTried), 1});
+    for (Index t = 1; t < columns; ++t) {
+      as_signed += std::abs(line[t] - line[t - 1]);
+      as_unsigned +=
+          std::abs(line[t] - line[t - 1] + (line[t] < 0 ? kRange : 0) - (line[t - 1] < 0 ? kRange : 0));
+    }
+  }
+  constexpr double kSmoother = 0.9;
+  return as_unsigned < kSmoother * as_signed;
+}
+
 bool is_mrc(const InputFile& file) {
   return file.head.size() > offsetof(MrcHeader, machine) &&
          file.head.substr(offsetof(MrcHeader, mark), 3) == "MAP";
@@ -116,6 +174,18 @@ ArrayFile read_mrc(const InputFile& file) {
     layout.pixel_size_m = size * kAngstrom;
   }
   ArrayFile array = raw::open("MRC", path, layout);
+  FeiRecords records = layout.compressed || layout.big_endian ? FeiRecords() : read_fei_records(path, header);
+  const bool wrapped = header.mode == 1 && has_wrapped(*array.stack);
+  if (wrapped || (records.pixel_size_m && !layout.pixel_size_m)) {
+    if (wrapped) layout.type.family = SampleType::Family::unsigned_integer;
+    if (!layout.pixel_size_m) layout.pixel_size_m = records.pixel_size_m;
+    array = raw::open("MRC", path, layout);
+  }
+  if (wrapped)
+    array.assumptions.push_back(fmt::format(
+        "{} says that its samples are signed, but they wrap around at 32767, so they are taken as unsigned.",
+        path.filename().string()));
+  array.angles_degrees = std::move(records.tilts);
   if (header.axes != std::array{1, 2, 3} && header.axes != std::array{0, 0, 0}) {
     array.assumptions.push_back(
         fmt::format("{} maps its axes as {}, {}, {}, but they are taken in their stored order (--order).",

@@ -18,6 +18,10 @@ namespace resqtomo::datasets {
   ENTRY(nrrd_format)            \
   ENTRY(meta_image_format)      \
   ENTRY(nifti_format)           \
+  ENTRY(fits_format)            \
+  ENTRY(edf_format)             \
+  ENTRY(npy_format)             \
+  ENTRY(zarr_format)            \
   ENTRY(mrc_format)
 
 #define RESQTOMO_DECLARE(function) Format function();
@@ -92,11 +96,46 @@ const Format* find_input_format(const InputFile& file) {
   return nullptr;
 }
 
+void refuse_if_foreign(const InputFile& file) {
+  struct Foreign {
+    const char* name;
+    Format::Extensions extensions;
+    std::size_t offset;
+    std::string_view signature;
+    const char* conversion;
+  };
+  static const std::vector<Foreign> known{
+      {"Zeiss Xradia's format",
+       {".txrm", ".txm", ".xrm"},
+       0,
+       "\xD0\xCF\x11\xE0",
+       "export it as TIFF, or convert it with dxchange's read_txrm"},
+      {"Gatan DigitalMicrograph's format",
+       {".dm3", ".dm4"},
+       0,
+       {},
+       "convert it with IMOD's dm2mrc, or save it as .hspy with HyperSpy"},
+      {"MATLAB's format",
+       {".mat"},
+       0,
+       "MATLAB 5.0",
+       "save it with -v7.3, which is HDF5, or convert it with scipy.io.loadmat and numpy.save"},
+      {"DICOM", {".dcm", ".dicom"}, 128, "DICM", "convert it with dcm2niix, or save it as TIFF with Fiji"}};
+  for (const Foreign& format : known) {
+    const bool signed_so = !format.signature.empty() && file.head.size() > format.offset &&
+                           file.head.substr(format.offset).starts_with(format.signature);
+    if (signed_so || has_extension(file.path, format.extensions))
+      throw InputError("{} is in {}, which ResQTomo does not read; {}", file.path.string(), format.name,
+                       format.conversion);
+  }
+}
+
 const Format& input_format(const InputFile& file) {
   const Format* format = find_input_format(file);
   if (std::error_code error; format == nullptr || !is_directory(file.path, error))
     require_readable(file.path);
   if (format != nullptr) return *format;
+  refuse_if_foreign(file);
   throw InputError("{} is damaged, or its format is not {}; copy it again, or convert it", file.path.string(),
                    format_names([](const Format& other) { return other.open != nullptr; }));
 }

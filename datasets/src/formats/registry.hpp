@@ -18,6 +18,9 @@ const Format* find_input_format(const InputFile& file);
 /// The same, but throws InputError, naming the cause, in place of null.
 const Format& input_format(const InputFile& file);
 
+/// Throws InputError, with a way to convert it, if the file is in a well-known format that is not read.
+void refuse_if_foreign(const InputFile& file);
+
 /// The format that an output's name asks for, or null.
 const Format* find_output_format(const std::filesystem::path& path);
 

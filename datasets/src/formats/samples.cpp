@@ -52,4 +52,12 @@ void SampleType::to_float(const std::byte* samples, Index count, bool swapped, f
       .at(std::countr_zero(static_cast<unsigned>(bytes)))(samples, count, swapped, out);
 }
 
+std::optional<SampleType> SampleType::from_numpy(std::string_view name) {
+  const std::size_t family =
+      name.size() == 3 ? std::string_view("uifb").find(name[1]) : std::string_view::npos;
+  if (family == std::string_view::npos) return std::nullopt;
+  const SampleType type{static_cast<Family>(family % 3), name[2] - '0'};  // A boolean is an unsigned byte.
+  return type.supported() ? std::optional(type) : std::nullopt;
+}
+
 }  // namespace resqtomo::datasets

@@ -21,6 +21,9 @@ struct SampleType {
   /// Converts `count` samples, first reversing the bytes of each if `swapped`.
   void to_float(const std::byte* samples, Index count, bool swapped, float* out) const;
 
+  /// The type that NumPy writes as "<u2" or ">f4", whatever its byte order. Nothing if it is not supported.
+  static std::optional<SampleType> from_numpy(std::string_view name);
+
   bool operator==(const SampleType&) const = default;
 };
 

@@ -4,11 +4,12 @@
 #include <glob.h>
 
 #include <algorithm>
-#include <array>
 #include <set>
 
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+#include "scan/acquisition.hpp"
 #include "scan/numbered_names.hpp"
 
 namespace resqtomo::datasets {
@@ -25,9 +26,9 @@ bool named_like_a_view(const fs::path& file) {
 std::vector<fs::path> list_files(const fs::path& path) {
   std::vector<fs::path> files;
   if (std::error_code error; is_directory(path, error)) {
+    files = series_files_in(path);
     for (const fs::directory_entry& entry : fs::directory_iterator(path, error)) {
-      const bool hidden = entry.path().filename().string().starts_with('.');
-      if (!hidden && named_like_a_view(entry.path())) files.push_back(entry.path());
+      if (files.empty()) refuse_if_foreign(InputFile(entry.path()));
     }
     if (files.empty())
       throw InputError("{} is a folder with no {} file in it; give a scan's file, or the folder of its views",
@@ -45,10 +46,7 @@ std::vector<fs::path> list_files(const fs::path& path) {
 /// The longest run that is not named like flats or darks.
 const NumberedRun& run_of_views(const std::vector<NumberedRun>& runs, const fs::path& path) {
   const auto rank = [](const NumberedRun& run) {
-    const auto mentions = [&](const char* word) { return run.pattern.find(word) != std::string::npos; };
-    return std::pair(
-        std::ranges::none_of(std::array{"flat", "dark", "white", "open_beam", "openbeam"}, mentions),
-        run.files.size());
+    return std::pair(!reference_named(run.pattern, {}), run.files.size());
   };
   const NumberedRun& longest = *std::ranges::max_element(runs, {}, rank);
   for (const NumberedRun& run : runs) {
@@ -100,6 +98,22 @@ class Concatenation final : public FrameStack {
 
 }  // namespace
 
+std::vector<fs::path> series_files_in(const fs::path& folder) {
+  std::vector<fs::path> files;
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+    if (!entry.path().filename().string().starts_with('.') && named_like_a_view(entry.path()))
+      files.push_back(entry.path());
+  }
+  return files;
+}
+
+void Series::use(const std::vector<fs::path>& files) {
+  std::set<fs::path> used;
+  for (const fs::path& file : files) used.insert(real_name(file));
+  std::erase_if(others_, [&](const fs::path& other) { return used.contains(real_name(other)); });
+}
+
 bool Series::names_several(const fs::path& path) {
   std::error_code error;
   if (is_directory(path, error)) return find_input_format(InputFile(path)) == nullptr;
@@ -131,6 +145,9 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
     for (const NumberedFile& file : run.files)
       (&run == &views ? series.files_ : series.others_).push_back(file.path);
   }
+  for (const NumberedFile& file : views.files) {
+    if (std::isfinite(file.angle_degrees)) series.angles_degrees_.push_back(file.angle_degrees);
+  }
   if (views.restarts()) {
     const std::string doubt =
         fmt::format("numbers start again between {} and {}, so these may be several scans",
@@ -139,7 +156,7 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
       throw InputError("in {}, the {}; name the views with a glob in quotes", path.string(), doubt);
     series.warnings_.push_back(fmt::format("The {}. They are taken as one.", doubt));
   }
-  if (const NumberedFile* gap = find_gap(views.files)) {
+  if (const NumberedFile* gap = series.angles_degrees_.empty() ? find_gap(views.files) : nullptr) {
     series.warnings_.push_back(
         fmt::format("Files are missing after {}, so the views may not be evenly spaced (--angles FILE).",
                     gap->path.filename().string()));

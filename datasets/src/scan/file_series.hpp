@@ -9,6 +9,9 @@
 
 namespace resqtomo::datasets {
 
+/// The files in a folder whose format is one that instruments write a view at a time.
+std::vector<std::filesystem::path> series_files_in(const std::filesystem::path& folder);
+
 /// The image files of a folder or a glob, in numeric order: `p_2` before `p_10`.
 class Series {
  public:
@@ -18,6 +21,8 @@ class Series {
   /// Every file: flats and darks may be named in any way. Throws InputError if there is none.
   static Series of_references(const std::filesystem::path& path);
 
+  explicit Series(std::vector<std::filesystem::path> files) : files_(std::move(files)) {}
+
   /// The longest run of names that differ only in numbers, without the files in `references`.
   /// Throws InputError if there is none, or if it cannot tell which are the views.
   static Series of_views(const std::filesystem::path& path,
@@ -26,6 +31,12 @@ class Series {
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
   [[nodiscard]] const std::vector<std::filesystem::path>& others() const { return others_; }
   [[nodiscard]] std::string describe_others() const;
+
+  /// Takes files that have found a use out of `others`.
+  void use(const std::vector<std::filesystem::path>& files);
+
+  /// Empty unless the names spell them.
+  [[nodiscard]] const std::vector<double>& angles_degrees() const { return angles_degrees_; }
 
   /// Warnings if the files' numbers skip or start again, since evenly spaced angles would then be wrong.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
@@ -39,6 +50,7 @@ class Series {
   std::vector<std::filesystem::path> files_;
   std::vector<std::filesystem::path> others_;
   std::vector<std::string> warnings_;
+  std::vector<double> angles_degrees_;
 };
 
 }  // namespace resqtomo::datasets

@@ -76,6 +76,52 @@ void read_place(const std::vector<SpeltName>& names, std::size_t place, std::vec
   }
 }
 
+/// Whether the numerals at `place` count the files: whole, unsigned, all different, and mostly one apart.
+bool is_counter(const std::vector<SpeltName>& names, const std::vector<NumberedFile>& files,
+                std::size_t place) {
+  std::set<double> values;
+  for (const NumberedFile& file : files) values.insert(file.numbers[2 * place]);
+  const auto followed =
+      std::ranges::count_if(values, [&](double value) { return values.contains(value + 1); });
+  return values.size() == files.size() && *values.begin() >= 0 && 2 * followed >= std::ssize(files) &&
+         std::ranges::all_of(names,
+                             [&](const SpeltName& name) { return name.numerals[place].fraction.empty(); });
+}
+
+/// Names spell their angle as the one decimal number that changes, or as Oak Ridge does: `_300_440_0520` is
+/// 300.440 degrees, in view 520.
+void read_angles_in_names(const std::vector<SpeltName>& names, std::size_t places,
+                          std::vector<NumberedFile>& files) {
+  constexpr double kLeastSpan = 20;  // A smaller range is more likely a time or a position.
+  constexpr double kMostSpan = 3600;
+  const auto take = [&](auto angle_of) {
+    const auto [least, most] = std::ranges::minmax(files, {}, angle_of);
+    if (const double span = angle_of(most) - angle_of(least); span < kLeastSpan || span > kMostSpan) return;
+    for (NumberedFile& file : files) file.angle_degrees = angle_of(file);
+  };
+  if (places >= 3 && names.front().pattern.ends_with("_#_#_#") && is_counter(names, files, places - 1) &&
+      std::ranges::all_of(
+          names, [&](const SpeltName& name) { return name.numerals[places - 2].whole.size() == 3; })) {
+    take([&](const NumberedFile& file) {
+      return file.numbers[2 * places - 6] + file.numbers[2 * places - 4] / 1000;
+    });
+    return;
+  }
+  std::vector<std::size_t> decimals;
+  for (std::size_t place = 0; place < places; ++place) {
+    const auto differs = [&](const NumberedFile& file) {
+      return file.numbers[2 * place] != files.front().numbers[2 * place];
+    };
+    const auto is_two_counters = [&](const NumberedFile& file) { return file.numbers[2 * place + 1] != 0; };
+    if (std::ranges::any_of(names,
+                            [&](const SpeltName& name) { return !name.numerals[place].fraction.empty(); }) &&
+        std::ranges::any_of(files, differs) && std::ranges::none_of(files, is_two_counters))
+      decimals.push_back(place);
+  }
+  if (decimals.size() == 1)
+    take([&](const NumberedFile& file) { return file.numbers[2 * decimals.front()]; });
+}
+
 /// Micro-Manager continues `scan.ome.tif` in `scan_1.ome.tif`, so the file without a number joins that run as
 /// 0.
 void number_first_files(std::map<std::string, std::vector<SpeltName>>& groups) {
@@ -117,7 +163,14 @@ std::vector<NumberedRun> numbered_runs(const std::vector<fs::path>& files) {
       places = std::min(places, name.numerals.size());  // A name may hold a '#' of its own.
     }
     for (std::size_t place = 0; place < places; ++place) read_place(names, place, run.files);
-    std::ranges::sort(run.files);
+    read_angles_in_names(names, places, run.files);
+    // The views were taken in the order of their counter, wherever it stands in the name.
+    for (std::size_t place = places; place-- > 0;) {
+      if (!is_counter(names, run.files, place)) continue;
+      for (NumberedFile& file : run.files) std::swap(file.numbers.front(), file.numbers[2 * place]);
+      break;
+    }
+    std::sort(run.files.begin(), run.files.end());
   }
   return runs;
 }

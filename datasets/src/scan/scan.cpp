@@ -6,10 +6,11 @@
 #include <cmath>
 
 #include "concerning.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
-#include "scan/file_series.hpp"
+#include "scan/acquisition.hpp"
 #include "stacks/axes.hpp"
 
 namespace resqtomo::datasets {
@@ -24,14 +25,18 @@ ArrayFile open_series(const Series& series,
     const ArrayFile one = open(file);
     all.format = one.format;
     all.files.insert(all.files.end(), one.files.begin(), one.files.end());
+    all.angles_degrees.insert(all.angles_degrees.end(), one.angles_degrees.begin(), one.angles_degrees.end());
     return one.stack;
   });
   return all;
 }
 
-/// A file, or the views in a folder or glob.
-ArrayFile open_frames(const std::filesystem::path& path, const ScanRequest& request) {
-  if (!Series::names_several(path)) return open_array_file(path);
+ArrayFile open_series(const Series& series) {
+  return open_series(series, [](const auto& file) { return open_array_file(file); });
+}
+
+/// The views in a folder or glob.
+Series series_of_views(const std::filesystem::path& path, const ScanRequest& request) {
   std::vector<std::filesystem::path> references;
   for (const Reference kind : {Reference::flats, Reference::darks}) {
     const std::string& name = kind == Reference::flats ? request.flats : request.darks;
@@ -42,8 +47,7 @@ ArrayFile open_frames(const std::filesystem::path& path, const ScanRequest& requ
       references.emplace_back(name);
     }
   }
-  return open_series(Series::of_views(path, references),
-                     [](const auto& file) { return open_array_file(file); });
+  return Series::of_views(request.as_first_release ? path : folder_of_views(path), references);
 }
 
 /// What `--flats` or `--darks` names.
@@ -68,7 +72,7 @@ Stack adopt(const ArrayFile& array, Scan& scan) {
 void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
   const std::filesystem::path plain =
       lower_case(path.extension().string()) == ".gz" ? path.parent_path() / path.stem() : path;
-  for (const char* extension : {".tlt", ".TLT", ".rawtlt", ".RAWTLT"}) {
+  for (const char* extension : {".tlt", ".TLT", ".rawtlt", ".RAWTLT", ".mdoc"}) {
     for (const auto& list : {std::filesystem::path(plain).replace_extension(extension),
                              std::filesystem::path(plain).concat(extension)}) {
       if (std::error_code error; !exists(list, error)) continue;
@@ -82,22 +86,85 @@ void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
   }
 }
 
-StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
-  const bool several = Series::names_several(path);
-  if (!several) {
-    const Format& format = input_format(InputFile(path));
-    if (format.open_scan != nullptr) return format.open_scan(path, request);
+/// Adds the flats or darks that lie with a series of views.
+void add_found_references(const FoundReferences& found, Reference kind, Scan& scan) {
+  if (found.files.empty()) return;
+  const ArrayFile array = concerning(flag_of(kind), [&] { return open_series(Series(found.files)); });
+  const std::string names = found.files.front().string() +
+                            (found.files.size() > 1 ? " to " + found.files.back().filename().string() : "");
+  const auto [frames, rows, columns] = array.stack->shape();
+  if (rows != scan.views->shape().rows || columns != scan.views->shape().columns) {
+    scan.warnings.push_back(
+        fmt::format("{1} look like {0}, but have another size than the views, and are not used (--{0}).",
+                    flag_of(kind), names));
+    return;
   }
+  scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
+  scan.assumptions.push_back(fmt::format("The {0} are {1}{2} (--{0}).", flag_of(kind), names,
+                                         found.before > 0 ? ", from before and after the views" : ""));
+  (kind == Reference::flats ? scan.flats : scan.darks) = array.stack;
+  if (kind != Reference::flats || found.before == 0 || frames != std::ssize(found.files)) return;
+  scan.flat_times.assign(found.before, -0.5);
+  scan.flat_times.resize(frames, static_cast<double>(scan.views->shape().frames) - 0.5);
+}
 
-  const ArrayFile array = open_frames(path, request);
+/// A scan that holds only an array, and perhaps its angles.
+StoredScan scan_of(const ArrayFile& array, const std::filesystem::path& path, const ScanRequest& request) {
   if (!request.dataset.empty())
     throw InputError("{} is {}, which has no datasets; leave --dataset out", path.string(), array.format);
-  StoredScan stored{.scan = {.format = array.format, .views = nullptr}};
+  StoredScan stored{
+      .scan = {.format = array.format, .views = nullptr, .flats = array.flats, .darks = array.darks}};
   Stack views = adopt(array, stored.scan);
   if (!request.order.empty()) views = reorder(views, requested_axes(request.order));
   stored.scan.pixel_size_m = views->info().pixel_size_m;
   stored.scan.views = std::move(views);
-  if (!several && request.angles.empty()) read_tilt_file(path, stored);
+  return stored;
+}
+
+/// Takes these angles if nothing else has given any, and if there is one for each view and they turn.
+void offer_angles(const std::vector<double>& degrees, const char* origin, const ScanRequest& request,
+                  StoredScan& stored) {
+  if (stored.angles || !request.angles.empty() || request.as_first_release ||
+      std::ssize(degrees) != stored.scan.views->shape().frames ||
+      std::ranges::min(degrees) == std::ranges::max(degrees))
+    return;
+  stored.angles = {degrees, AngleUnit::degrees, origin};
+  stored.scan.assumptions.push_back(fmt::format("The angles are those in {} (--angles).", origin));
+}
+
+StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest& request) {
+  Series series = series_of_views(path, request);
+  const bool seeks = !request.as_first_release && request.order.empty();
+  const FoundReferences flats =
+      seeks && request.flats.empty() ? find_references(series, Reference::flats) : FoundReferences();
+  const FoundReferences darks =
+      seeks && request.darks.empty() ? find_references(series, Reference::darks) : FoundReferences();
+  series.use(flats.files);
+  series.use(darks.files);
+  const ArrayFile array = open_series(series);
+  StoredScan stored = scan_of(array, path, request);
+  Scan& scan = stored.scan;
+  add_found_references(flats, Reference::flats, scan);
+  add_found_references(darks, Reference::darks, scan);
+  if (!request.as_first_release && request.angles.empty())
+    stored.angles = find_angles(series, scan.views->shape().frames, scan.assumptions);
+  if (stored.angles) {
+    scan.files.emplace_back(stored.angles->origin);
+    scan.assumptions.push_back(fmt::format("The angles are those in {} (--angles).", stored.angles->origin));
+  }
+  offer_angles(array.angles_degrees, "the files' headers", request, stored);
+  offer_angles(series.angles_degrees(), "the files' names", request, stored);
+  return stored;
+}
+
+StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
+  if (Series::names_several(path)) return read_acquisition(path, request);
+  const Format& format = input_format(InputFile(path));
+  if (format.open_scan != nullptr) return format.open_scan(path, request);
+  const ArrayFile array = open_array_file(path);
+  StoredScan stored = scan_of(array, path, request);
+  if (request.angles.empty()) read_tilt_file(path, stored);
+  offer_angles(array.angles_degrees, "the header", request, stored);
   return stored;
 }
 
@@ -170,9 +237,11 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
     const ArrayFile array = concerning(flag_of(kind), [&] { return open_references(name, kind); });
     return in_order_of_views(adopt(array, scan), request.order, kind, scan);
   };
-  if (!remaining.flats.empty()) scan.flats = given(remaining.flats, Reference::flats);
-  if (!remaining.darks.empty()) scan.darks = given(remaining.darks, Reference::darks);
-  if (!request.flats.empty()) scan.flat_times.clear();
+  if (!remaining.flats.empty())
+    scan.flats = remaining.flats == "none" ? nullptr : given(remaining.flats, Reference::flats);
+  if (!remaining.darks.empty())
+    scan.darks = remaining.darks == "none" ? nullptr : given(remaining.darks, Reference::darks);
+  if (!request.flats.empty()) scan.flat_times = scan.exposures = {};
   scan.flats = fit_to_views(scan.flats, shape, "flats", path);
   scan.darks = fit_to_views(scan.darks, shape, "darks", path);
   scan.angles_radians = settle_angles(stored, remaining, path);
@@ -187,7 +256,25 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
 }
 
 Stack open_array(const std::filesystem::path& path, const std::string& dataset) {
-  return (Series::names_several(path) ? open_frames(path, {}) : open_array_file(path, dataset)).stack;
+  return (Series::names_several(path) ? open_series(Series::of_views(path)) : open_array_file(path, dataset))
+      .stack;
+}
+
+std::vector<std::filesystem::path> files_behind(const std::filesystem::path& path) try {
+  // A larger file holds its own samples, and opening it may mean unpacking them.
+  constexpr std::uintmax_t kLargestHeader = 1 << 16;
+  if (Series::names_several(path)) return Series::of_references(path).files();
+  if (hdf5::is_hdf5(path)) return hdf5::linked_files(path);
+  std::error_code error;
+  return file_size(path, error) <= kLargestHeader ? open_array_file(path).files
+                                                  : std::vector<std::filesystem::path>();
+} catch (const InputError&) {
+  return {};
+}
+
+bool is_store(const std::filesystem::path& path) {
+  std::error_code error;
+  return is_directory(path, error) && !Series::names_several(path);
 }
 
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {

@@ -43,8 +43,8 @@ void validate(const Simulation& s) {
     throw InputError("--center must be finite, and --tilt below {} degrees", kSteepestTilt)
         .about(std::isfinite(s.center.value_or(0)) ? "tilt" : "center");
   }
-  if (s.flats < 0 || s.darks < 0)
-    throw InputError("--flats and --darks must not be negative").about(s.flats < 0 ? "flats" : "darks");
+  require_up_to(static_cast<double>(s.flats), "flats", kLargestShape.frames);
+  require_up_to(static_cast<double>(s.darks), "darks", kLargestShape.frames);
 }
 
 /// What one detector row sees of the object.

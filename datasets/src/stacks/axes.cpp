@@ -82,7 +82,7 @@ Stack reorder(Stack stored, Axes axes) {
   info.piece.columns = info.shape.columns;  // Only whole lines can be read.
   info.piece = reorder(info.piece, axes);
   info.shape = reorder(info.shape, axes);
-  info.is_image = false;
+  info.is_image = info.is_image && axes.frame == 0;
   if (axes.frame == 2) info.pixel_size_m.reset();  // Headers give the step of the fastest axis.
   concerning("order", [&] { require_usable(info.shape, "the array, in the order given,"); });
   return std::make_shared<Transposed>(info, std::move(stored), axes);

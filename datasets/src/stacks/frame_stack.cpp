@@ -82,6 +82,40 @@ class Swapped final : public FrameStack {
   Stack source_;
 };
 
+class EvenFrame final : public FrameStack {
+ public:
+  EvenFrame(const Shape& shape, float value) : FrameStack({{1, shape.rows, shape.columns}}), value_(value) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    std::fill_n(out, frames.count * rows.count * shape().columns, value_);
+  }
+
+  float value_;
+};
+
+class Flipped final : public FrameStack {
+ public:
+  Flipped(Stack source, bool rows, bool columns)
+      : FrameStack(source->info()), source_(std::move(source)), rows_(rows), columns_(columns) {}
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const Index columns = shape().columns;
+    if (rows_) rows.first = shape().rows - rows.first - rows.count;
+    source_->read(frames, rows, std::span(out, frames.count * rows.count * columns));
+    for (Index frame = 0; frame < frames.count; ++frame, out += rows.count * columns) {
+      if (rows_) std::reverse(out, out + rows.count * columns);  // That reverses each row too.
+      for (Index row = 0; row < rows.count && rows_ != columns_; ++row)
+        std::reverse(out + row * columns, out + (row + 1) * columns);
+    }
+  }
+
+  Stack source_;
+  bool rows_;
+  bool columns_;
+};
+
 class Rescaled final : public FrameStack {
  public:
   Rescaled(StackInfo info, Stack source, Scaling scaling)
@@ -151,6 +185,12 @@ Stack select_frames(Stack source, std::vector<Index> frames) {
 }
 
 Stack swap_frames_and_rows(Stack source) { return std::make_shared<Swapped>(std::move(source)); }
+
+Stack even_frame(Shape shape, float value) { return std::make_shared<EvenFrame>(shape, value); }
+
+Stack flip_frames(Stack source, bool rows, bool columns) {
+  return source && (rows || columns) ? std::make_shared<Flipped>(std::move(source), rows, columns) : source;
+}
 
 Stack rescale(Stack source, Scaling scaling, const std::string& name) {
   if (scaling == Scaling{}) return source;

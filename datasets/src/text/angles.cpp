@@ -9,6 +9,7 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/frame_stack.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "text/angle_logs.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -89,8 +90,13 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
                      specification)
         .about("angles");
   }
-  NumberList list = concerning("angles", [&] { return read_number_list(specification); });
-  return labelled_angles(std::move(list.values), list.header, specification);
+  return concerning("angles", [&]() -> AngleList {
+    const std::string text = read_text(specification);
+    if (std::vector<double> logged = parse_angle_log(text, specification); !logged.empty())
+      return {std::move(logged), AngleUnit::degrees, specification};
+    NumberList list = parse_number_list(text, specification);
+    return labelled_angles(std::move(list.values), list.header, specification);
+  });
 }
 
 std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit,

@@ -146,4 +146,46 @@ std::optional<double> parse_number(std::string_view text) {
   return negative ? -value : value;
 }
 
+// The characters are U+F780 to U+F7FF, which UTF-8 writes as EF 9E 80 to EF 9F BF.
+std::string to_storable(std::string_view text) {
+  if (std::ranges::all_of(text, [](char c) { return c > 0; }) || decode_text(text) == text)
+    return std::string(text);
+  std::string stored;
+  for (const unsigned char byte : text) {
+    if (byte < 0x80U) {
+      stored += static_cast<char>(byte);
+    } else {
+      stored += {'\xEF', static_cast<char>(0x9CU | byte >> 6U), static_cast<char>(0x80U | (byte & 0x3FU))};
+    }
+  }
+  return stored;
+}
+
+std::string from_storable(std::string_view text) {
+  std::string bytes;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool high = text.substr(at).starts_with("\xEF\x9F");
+    if (at + 2 < text.size() && (high || text.substr(at).starts_with("\xEF\x9E"))) {
+      bytes += static_cast<char>((high ? 0xC0U : 0x80U) | (static_cast<unsigned char>(text[at + 2]) & 0x3FU));
+      at += 2;
+    } else {
+      bytes += text[at];
+    }
+  }
+  return bytes;
+}
+
+std::vector<std::string> words_of(std::string_view text) {
+  std::vector<std::string> words(1);
+  for (const char c : lower_case(text)) {
+    if (c >= 'a' && c <= 'z') {
+      words.back() += c;
+    } else if (!words.back().empty()) {
+      words.emplace_back();
+    }
+  }
+  if (words.back().empty()) words.pop_back();
+  return words;
+}
+
 }  // namespace resqtomo::datasets

@@ -24,6 +24,8 @@ struct Normalization {
   /// When each flat and each view was taken. If both are given, the flat is interpolated between its series.
   std::vector<double> flat_times{};
   std::vector<double> view_times{};
+
+  std::vector<double> exposures{};  ///< Each view's time over that of the flats, or empty.
 };
 
 /// `-ln((view - dark) / (flat - dark))`. The weights are the open beam's counts, or zero for a sample that is

@@ -114,6 +114,9 @@ struct Settings {
 inline constexpr Index kLatestModel = 2;
 [[nodiscard]] inline bool uses_first_model(const Settings& settings) { return settings.model == 1; }
 
+/// Opens a scan as these settings ask.
+datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings);
+
 using Value = std::variant<bool, std::int64_t, double, std::string>;
 
 /// Text that a field reads back as the same value.

@@ -79,6 +79,15 @@ std::filesystem::path part_volume(const std::filesystem::path& output, Part part
 Report merge_parts(const std::vector<std::filesystem::path>& parts, const std::filesystem::path& output,
                    const Settings& settings, const Progress& progress);
 
+/// The guard that every writer asks. Throws InputError if an output would replace an input, or any file that
+/// one leads to: through links, virtual datasets, detached headers, folders and globs.
+void require_spared(const std::vector<std::filesystem::path>& outputs,
+                    std::vector<std::filesystem::path> inputs);
+
+/// A warning if `volume` was made from this scan, and one of its files has changed since.
+std::optional<std::string> changed_since(const std::filesystem::path& volume,
+                                         const std::filesystem::path& scan);
+
 /// Throws InputError if an output is one of the inputs, or is named twice. Empty paths are passed over.
 void require_distinct(const std::vector<std::filesystem::path>& outputs,
                       const std::vector<std::filesystem::path>& inputs);

@@ -8,7 +8,7 @@ namespace resqtomo::app {
 namespace {
 
 /// Six such patches hold about as many pixels as a slice that is small enough to be tried whole.
-constexpr Index kPatchWidth = 128;
+constexpr Index kTileWidth = 128;
 constexpr std::size_t kPatches = 6;
 
 /// Structure is measured between the means of squares of this width, in which noise has averaged out.
@@ -20,10 +20,10 @@ struct Tile {
 };
 
 double structure_of(std::span<const float> image, Index width, std::array<Index, 2> corner) {
-  constexpr Index kCells = kPatchWidth / kCell;
+  constexpr Index kCells = kTileWidth / kCell;
   std::array<std::array<double, kCells>, kCells> sums{};
-  for (Index y = 0; y < kPatchWidth; ++y) {
-    for (Index x = 0; x < kPatchWidth; ++x)
+  for (Index y = 0; y < kTileWidth; ++y) {
+    for (Index x = 0; x < kTileWidth; ++x)
       sums[y / kCell][x / kCell] += image[(corner[0] + y) * width + corner[1] + x];
   }
   double total = 0;
@@ -40,15 +40,15 @@ double structure_of(std::span<const float> image, Index width, std::array<Index,
 /// Tiles at even steps through the total structure. So air and flat regions, where any prior does well, get
 /// few.
 std::vector<Tile> choose_tiles(std::span<const float> image, Index width) {
-  const Index steps = (width - kPatchWidth) / (kPatchWidth / 2);
+  const Index steps = (width - kTileWidth) / (kTileWidth / 2);
   std::vector<Tile> tiles;
   for (Index row = 0; row <= steps; ++row) {
     for (Index column = 0; column <= steps; ++column) {
-      const std::array corner{row * (width - kPatchWidth) / steps, column * (width - kPatchWidth) / steps};
+      const std::array corner{row * (width - kTileWidth) / steps, column * (width - kTileWidth) / steps};
       // Beyond the inscribed disc the slice has no pixels, or few views see them.
       const auto from_axis =
-          std::hypot(2 * corner[0] + kPatchWidth - width, 2 * corner[1] + kPatchWidth - width);
-      if (from_axis <= static_cast<double>(width - kPatchWidth))
+          std::hypot(2 * corner[0] + kTileWidth - width, 2 * corner[1] + kTileWidth - width);
+      if (from_axis <= static_cast<double>(width - kTileWidth))
         tiles.push_back({corner, structure_of(image, width, corner)});
     }
   }
@@ -84,7 +84,7 @@ void Patches::add_row(const Poll& poll) {
 std::vector<Trial> Patches::cut() const {
   std::vector<Trial> patches;
   for (const Tile& tile : choose_tiles(images_.front(), whole_.width()))
-    patches.push_back(whole_.patch(tile.corner, kPatchWidth, images_, residuals_));
+    patches.push_back(whole_.patch(tile.corner, kTileWidth, images_, residuals_));
   return patches;
 }
 

@@ -83,6 +83,12 @@ Stack select_frames(Stack source, std::vector<Index> frames);
 /// Swaps frames and rows: an image becomes a sinogram, with one view for each of its rows.
 Stack swap_frames_and_rows(Stack source);
 
+/// One frame with the rows and columns of `shape`, and the same value everywhere.
+Stack even_frame(Shape shape, float value);
+
+/// Reverses the order of the rows, of the columns, or of both. Null stays null.
+Stack flip_frames(Stack source, bool rows, bool columns);
+
 /// Swaps the rows and the columns of each frame. Null stays null.
 Stack transpose_frames(Stack source);
 

@@ -30,6 +30,23 @@ class PendingFile {
   bool overwrite_;
 };
 
+/// The same for a result that is a folder. The caller checks that what it replaces may be lost.
+class PendingFolder {
+ public:
+  explicit PendingFolder(const std::filesystem::path& target);
+  PendingFolder(const PendingFolder&) = delete;
+  PendingFolder& operator=(const PendingFolder&) = delete;
+  ~PendingFolder();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return hidden_; }
+  [[nodiscard]] const std::filesystem::path& target() const { return target_; }
+  void commit() const;
+
+ private:
+  std::filesystem::path target_;
+  std::filesystem::path hidden_;
+};
+
 /// "slices" for "slices/". An output's name ends in a slash if it is a folder.
 std::filesystem::path without_slash(const std::filesystem::path& path);
 

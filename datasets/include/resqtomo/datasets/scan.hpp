@@ -24,10 +24,14 @@ std::string_view to_string(Kind kind);
 struct ScanRequest {
   std::string dataset{};  ///< The path of the array inside an HDF5 file.
   std::string order{};    ///< Its axes, such as "y:theta:x".
-  std::string flats{};    ///< A file, or the path of a dataset in the scan's own file.
+  std::string flats{};    ///< A file, the path of a dataset in the scan's own file, or "none".
   std::string darks{};
   std::string angles{};  ///< As for `angles_from`, or the path of a dataset in the scan's own file.
   std::optional<AngleUnit> angle_unit{};
+
+  /// Read only what the first release did, as its unfinished runs need: no flats, darks or angles are sought,
+  /// and no exposure, flip or translation is applied.
+  bool as_first_release = false;
 };
 
 /// A scan as it was stored, in one form. Nothing is corrected, and no frame has been read yet.
@@ -46,6 +50,8 @@ struct Scan {
   std::vector<std::string> warnings{};         ///< Likewise, where it may well be wrong.
   std::vector<std::filesystem::path> files{};  ///< Every file that the scan is read from.
   bool angles_assumed = false;                 ///< Nothing gave them, so `assumptions` has `kAssumedAngles`.
+  std::vector<double> exposures{};  ///< Each view's time over that of the flats. Empty if they are alike.
+  std::optional<double> stored_center{};  ///< The column of the axis, as the file records it.
 };
 
 inline constexpr const char* kAssumedAngles =
@@ -57,6 +63,13 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request = {
 
 /// Opens an image or a volume, such as an earlier result, a mask or per-pixel bounds.
 Stack open_array(const std::filesystem::path& path, const std::string& dataset = {});
+
+/// The files that a path stands for or leads to: those of a folder or a glob, the targets of links and the
+/// sources of virtual datasets, and the samples of a detached header. What cannot be opened leads nowhere.
+std::vector<std::filesystem::path> files_behind(const std::filesystem::path& path);
+
+/// Whether the path is a folder that is one array or one hierarchy of them, such as a Zarr store.
+bool is_store(const std::filesystem::path& path);
 
 struct DatasetEntry {
   std::string path;

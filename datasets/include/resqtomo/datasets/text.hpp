@@ -18,6 +18,14 @@ std::string read_text(const std::filesystem::path& path);
 /// Throws InputError, naming the cause, unless the path is a file that can be read and is not empty.
 void require_readable(const std::filesystem::path& path);
 
+/// A file's name need not be UTF-8, but TOML, JSON and HDF5's strings must. If the text is not, this puts a
+/// private-use character for each of its bytes above 127, and `from_storable` puts the bytes back.
+std::string to_storable(std::string_view text);
+std::string from_storable(std::string_view text);
+
+/// The runs of letters in a text, in lower case.
+std::vector<std::string> words_of(std::string_view text);
+
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 

@@ -130,6 +130,14 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
 
   if (request.flats.empty()) scan.flats = reference_frames(file, name + "_white", request, scan);
   if (request.darks.empty()) scan.darks = reference_frames(file, name + "_dark", request, scan);
+  if (const std::string level = "/process/acquisition/dark_fields/dark_field_value";
+      !scan.darks && request.darks.empty() && !request.as_first_release && file.has(level)) {
+    if (const double value = file.numbers(level).front(); std::isfinite(value) && value != 0) {
+      scan.darks = even_frame(scan.views->shape(), static_cast<float>(value));
+      scan.assumptions.push_back(
+          fmt::format("There are no dark frames, so the dark is {:g}, from {} (--darks).", value, level));
+    }
+  }
   if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
   scan.pixel_size_m = pixel_size(file, scan.assumptions);
   warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");

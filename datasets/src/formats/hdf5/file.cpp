@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <cstring>
 
 #include "formats/hdf5/contents.hpp"
@@ -53,8 +54,13 @@ std::string joined(const std::vector<std::string>& items) {
   return decode_text(text);
 }
 
+struct LinkTarget {
+  std::string object;
+  std::string file{};  // Empty for a soft link.
+};
+
 /// Where a soft or external link points, or nothing for a hard one.
-std::optional<std::string> link_target(hid_t file, const std::string& name) {
+std::optional<LinkTarget> link_target(hid_t file, const std::string& name) {
   H5L_info_t info;
   if (H5Lget_info(file, name.c_str(), &info, H5P_DEFAULT) < 0 || info.type == H5L_TYPE_HARD)
     return std::nullopt;
@@ -66,23 +72,48 @@ std::optional<std::string> link_target(hid_t file, const std::string& name) {
     // is followed, so that a cycle of soft links cannot recurse for ever.
     H5L_info_t next;
     if (H5Lget_info(file, value.c_str(), &next, H5P_DEFAULT) < 0 || next.type != H5L_TYPE_EXTERNAL)
-      return value;
+      return LinkTarget{value};
     return link_target(file, value);
   }
   const char* other_file = "";
   const char* object = "";
   H5Lunpack_elink_val(value.data(), value.size(), nullptr, &other_file, &object);
-  return fmt::format("{} in the file {}", object, other_file);
+  return LinkTarget{object, other_file};
+}
+
+/// Another program may hold a scan open. A file's own access list can turn locking off, but does not reach
+/// the sources of a virtual dataset, which then read as zeros. The variable does, and is read once, at the
+/// start.
+bool start_library() {
+  constexpr const char* kLocking = "HDF5_USE_FILE_LOCKING";
+  const char* given = std::getenv(kLocking);
+  const std::optional<std::string> before =
+      given != nullptr ? std::optional<std::string>(given) : std::nullopt;
+  setenv(kLocking, "FALSE", 1);
+  H5dont_atexit();  // Its clean-up crashes on a file that failed to close, as on a full disk.
+  H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE);  // Any call about files starts that part of the library.
+  // The variable for plugins replaces the system's folder, and with it the filters that are installed there.
+  if (std::error_code error; std::getenv("HDF5_PLUGIN_PATH") != nullptr &&
+                             std::filesystem::is_directory(H5_DEFAULT_PLUGINDIR, error))
+    H5PLappend(H5_DEFAULT_PLUGINDIR);
+  return (before ? setenv(kLocking, before->c_str(), 1) : unsetenv(kLocking)) == 0;
+}
+
+/// Throws InputError for something that the library could not open, given the library's reason.
+[[noreturn]] void refuse_unopened(const std::string& what, const std::string& cause, const char* otherwise) {
+  if (cause.find("open for") != std::string::npos) throw BeingWritten(what);
+  if (cause.find("version") == std::string::npos) throw InputError("{} is {} ({})", what, otherwise, cause);
+  throw InputError(
+      "{} is newer than this program's HDF5 library, {}.{} ({}); save it for an older one, as with h5py's "
+      "libver=\"v110\" or h5repack --high=2",
+      what, H5_VERS_MAJOR, H5_VERS_MINOR, cause);
 }
 
 }  // namespace
 
 Lock::Lock() : lock_(library_mutex()) {
-  thread_local const bool silenced = [] {
-    H5dont_atexit();  // Its clean-up crashes on a file that failed to close, as on a full disk.
-    return H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
-  }();
-  static_cast<void>(silenced);
+  [[maybe_unused]] static const bool started = start_library();
+  [[maybe_unused]] thread_local const bool silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
 }
 
 Handle::~Handle() {
@@ -111,6 +142,11 @@ std::filesystem::path file_of(hid_t object) {
   return name_from([&](char* buffer, std::size_t size) { return H5Fget_name(object, buffer, size); });
 }
 
+bool follows_writer(hid_t object) {
+  unsigned flags = 0;
+  return H5Fget_intent(Handle(H5Iget_file_id(object)).id(), &flags) >= 0 && (flags & H5F_ACC_SWMR_READ) != 0;
+}
+
 std::vector<Index> extents_of(hid_t dataset) {
   const Handle space(H5Dget_space(dataset));
   std::array<hsize_t, H5S_MAX_RANK> extents{};
@@ -118,11 +154,11 @@ std::vector<Index> extents_of(hid_t dataset) {
   return {extents.begin(), extents.begin() + std::max(rank, 0)};
 }
 
-File::File(std::filesystem::path path) : path_(std::move(path)), files_{path_} {
+File::File(std::filesystem::path path, bool swmr) : path_(std::move(path)), files_{path_} {
   const Lock lock;
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access.id(), false, true);  // Another program may hold the scan open.
-  file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access.id()));
+  if (!swmr) file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access.id()));
   if (file_) return;
   const std::string cause = last_error();
   file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access.id()));
@@ -130,7 +166,7 @@ File::File(std::filesystem::path path) : path_(std::move(path)), files_{path_} {
   if (cause.find("truncated") != std::string::npos) {
     throw InputError("{} is truncated: it is shorter than its header says; copy it again", path_.string());
   }
-  throw InputError("{} is damaged or is not HDF5 ({})", path_.string(), cause);
+  refuse_unopened(path_.string(), swmr ? last_error() : cause, "damaged or is not HDF5");
 }
 
 bool File::has(const std::string& name) const { return H5Lexists(file_.id(), name.c_str(), H5P_DEFAULT) > 0; }
@@ -143,13 +179,17 @@ Handle File::open_dataset(const std::string& name) const {
   for (std::filesystem::path part = name; part.has_relative_path(); part = part.parent_path()) {
     if (const auto target = link_target(file_.id(), part);
         target && !Handle(H5Oopen(file_.id(), part.c_str(), H5P_DEFAULT))) {
+      const std::filesystem::path other = path_.parent_path() / target->file;
+      if (H5Fis_hdf5(other.c_str()) > 0 && follows_writer(File(other).id())) throw BeingWritten(other);
       throw InputError(
           "{} is a dangling link to {}, which is missing or damaged, or leads back here; put that file "
           "beside the scan, or name another array with --dataset",
-          describe(part), *target);
+          describe(part),
+          target->file.empty() ? target->object
+                               : fmt::format("{} in the file {}", target->object, target->file));
     }
   }
-  if (has(name)) throw InputError("{} is damaged ({})", describe(name), cause);
+  if (has(name)) refuse_unopened(describe(name), cause, "damaged");
   ask_for_dataset(*this, fmt::format("there is no {}", describe(name)));
 }
 
@@ -172,7 +212,9 @@ std::vector<double> File::numbers(const std::string& name) const {
 }
 
 std::string File::attribute(const std::string& name, const char* attribute) const {
-  const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  // Opened by name in one step, an attribute behind an external link looks for its text in the wrong file.
+  const Handle object(H5Oopen(file_.id(), name.c_str(), H5P_DEFAULT));
+  const Handle found(H5Aopen(object.id(), attribute, H5P_DEFAULT));
   if (!found) return {};
   return joined(read_strings(Handle(H5Aget_type(found.id())), Handle(H5Aget_space(found.id())),
                              [&](hid_t type, void* buffer) { return H5Aread(found.id(), type, buffer); }));
@@ -190,7 +232,8 @@ std::vector<std::string> File::texts(const std::string& name) const {
 }
 
 std::vector<double> File::numeric_attribute(const std::string& name, const char* attribute) const {
-  const Handle found(H5Aopen_by_name(file_.id(), name.c_str(), attribute, H5P_DEFAULT, H5P_DEFAULT));
+  const Handle object(H5Oopen(file_.id(), name.c_str(), H5P_DEFAULT));
+  const Handle found(H5Aopen(object.id(), attribute, H5P_DEFAULT));
   const hssize_t count = found ? H5Sget_simple_extent_npoints(Handle(H5Aget_space(found.id())).id()) : 0;
   if (count < 1 || count > kMostAttributeValues) return {};
   std::vector<double> values(count);

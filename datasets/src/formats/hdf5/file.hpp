@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/frame_stack.hpp"
 
 namespace resqtomo::datasets::hdf5 {
@@ -61,11 +62,25 @@ std::filesystem::path file_of(hid_t object);
 /// The extents of a dataset; none for a scalar or for anything else.
 std::vector<Index> extents_of(hid_t dataset);
 
+/// A file in HDF5's newest layout marks itself while it is open for writing. It can then be read only if both
+/// sides use the mode for one writer and many readers (SWMR), which a link's target takes from the file that
+/// links to it.
+struct BeingWritten : InputError {
+  explicit BeingWritten(const std::string& what)
+      : InputError(
+            "{} is open for writing in another program, in a way that allows no reader; close it there, or "
+            "if that program crashed, run h5clear -s on it",
+            what) {}
+};
+
+/// Whether an object's file was opened in that mode.
+bool follows_writer(hid_t object);
+
 /// A file open for reading. Paths inside it are absolute. Hold a `Lock` while it is in use.
 class File {
  public:
   /// Throws InputError if the file is cut short or damaged.
-  explicit File(std::filesystem::path path);
+  explicit File(std::filesystem::path path, bool swmr = false);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 

@@ -6,7 +6,7 @@ namespace resqtomo::datasets {
 
 Format hdf5_format() {
   return {.name = "HDF5",
-          .extensions = {".h5", ".hdf5", ".hdf", ".nxs", ".nx", ".emd"},
+          .extensions = {".h5", ".hdf5", ".hdf", ".nxs", ".nx", ".emd", ".hspy"},
           .recognises = [](const InputFile& file) { return hdf5::is_hdf5(file.path); },
           .open = [](const InputFile& file) { return hdf5::read_array(file.path, {}); },
           .list_datasets = hdf5::list_datasets,

@@ -15,6 +15,9 @@ bool is_hdf5(const std::filesystem::path& path);
 
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path);
 
+/// The files that hold anything which can be reached from this one.
+std::vector<std::filesystem::path> linked_files(const std::filesystem::path& path);
+
 /// Reads whichever layout the file has. Parts of the request that name datasets in it are used and cleared.
 StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request);
 
@@ -39,6 +42,15 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
 
 /// An EMD tilt series, if the file holds one. `name` is as for `read_nexus`.
 std::optional<StoredScan> read_emd(const File& file, const std::string& name, const ScanRequest& request);
+
+/// A HyperSpy signal, if the file holds one.
+std::optional<StoredScan> read_hyperspy(const File& file, const std::string& name,
+                                        const ScanRequest& request);
+
+/// Applies what NeXus records about the frames at `data`: their scaling, exposures, flips and translations,
+/// and the axis. Throws InputError for a helical scan.
+void apply_nexus_geometry(const File& file, const std::string& entry, const std::string& data,
+                          const std::vector<Index>& flat_frames, StoredScan& stored);
 
 /// What a volume records about the run that made it. Throws InputError if the file is no such volume.
 Provenance read_provenance(const std::filesystem::path& path);

@@ -151,7 +151,8 @@ std::vector<double> read_keys(const File& file, const Place& place, Index frames
   return keys;
 }
 
-void sort_frames(const File& file, const Place& place, StoredScan& stored) {
+/// Returns the places of the flats among the frames.
+std::vector<Index> sort_frames(const File& file, const Place& place, StoredScan& stored) {
   Scan& scan = stored.scan;
   const Stack frames = scan.views;
   stored.recorded_frames = frames->shape().frames;
@@ -176,8 +177,9 @@ void sort_frames(const File& file, const Place& place, StoredScan& stored) {
         fmt::format("{} frames are marked as invalid or as alignment, and are left out.", dropped));
   }
   scan.views = select_frames(frames, stored.view_frames);
-  if (!flats.empty()) scan.flats = select_frames(frames, std::move(flats));
+  if (!flats.empty()) scan.flats = select_frames(frames, flats);
   if (!darks.empty()) scan.darks = select_frames(frames, std::move(darks));
+  return flats;
 }
 
 void read_pixel_size(const File& file, const Place& place, Scan& scan) {
@@ -192,14 +194,6 @@ void read_pixel_size(const File& file, const Place& place, Scan& scan) {
     warn_unless_square(file, group + "/y_pixel_size", scan);
     return;
   }
-}
-
-/// ESRF records a mirrored detector as a flag, or as half a turn about its vertical axis.
-bool is_mirrored(const File& file, const std::string& detector) {
-  const auto holds = [&](const std::string& name, double value) {
-    return file.has(name) && is_numeric(file.open_dataset(name)) && file.numbers(name).front() == value;
-  };
-  return holds(detector + "/x_flipped", 1) || holds(detector + "/transformations/ry", 180);
 }
 
 }  // namespace
@@ -229,6 +223,7 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
                .views = open_stack(file, place->data,
                                    request.order.empty() ? Axes{} : requested_axes(request.order))}};
   Scan& scan = stored.scan;
+  std::vector<Index> flat_frames;
   if (place->keys.empty()) {
     scan.assumptions.emplace_back("There are no image keys, so every frame is taken as a view (--views).");
   } else {
@@ -237,7 +232,7 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
           "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
           place->data, place->keys));
     }
-    sort_frames(file, *place, stored);
+    flat_frames = sort_frames(file, *place, stored);
   }
   if (request.angles.empty()) {
     const std::string standard = standard_angles(file, *place);
@@ -245,11 +240,7 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
         standard.empty() ? search_angles(file, place->entry, stored) : read_angles(file, standard);
   }
   read_pixel_size(file, *place, scan);
-  if (is_mirrored(file, place->entry + "/instrument/detector")) {
-    scan.assumptions.emplace_back(
-        "The detector is marked as mirrored. Its frames are used as stored, so each slice is turned by half "
-        "a turn.");
-  }
+  if (!request.as_first_release) apply_nexus_geometry(file, place->entry, place->data, flat_frames, stored);
   return stored;
 }
 

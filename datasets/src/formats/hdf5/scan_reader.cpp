@@ -5,6 +5,7 @@
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
+#include "formats/hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -33,6 +34,7 @@ StoredScan read_layout(const File& file, const ScanRequest& request) {
   const std::string name = absolute(request.dataset);
   if (name.empty() ? !file.has("/exchange/data") : !name.starts_with("/exchange")) {
     if (auto nexus = read_nexus(file, name, request)) return std::move(*nexus);
+    if (auto signal = read_hyperspy(file, name, request)) return std::move(*signal);
     if (auto emd = read_emd(file, name, request)) return std::move(*emd);
     // The file's only array may still have its angles where NeXus keeps them.
     if (auto nexus = name.empty() ? read_nexus(file, choose_array(file, name), request) : std::nullopt)
@@ -50,11 +52,54 @@ bool is_volume(const File& file) {
                    file.path().string(), version);
 }
 
+StoredScan read_open_scan(const File& file, ScanRequest& request) {
+  const std::filesystem::path& path = file.path();
+  const auto inside = [&](const std::string& name) {
+    std::error_code error;
+    return !name.empty() && !std::filesystem::exists(name, error) && file.has(name);
+  };
+  if (is_volume(file) && request.dataset.empty()) {
+    if (file.attribute("/exchange/data", "units") == "attenuation") {
+      throw InputError(
+          "{} holds corrected sinograms and no angles; give the raw scan, or pass --dataset /exchange/data "
+          "--order y:theta:x and --angles",
+          path.string());
+    }
+    throw InputError("{} is a reconstructed volume, not a scan; give the raw scan", path.string());
+  }
+  StoredScan stored = read_layout(file, request);
+  const auto take_frames = [&](Reference kind, std::string& name) {
+    return concerning(flag_of(kind), [&] { return open_stack(file, std::exchange(name, {})); });
+  };
+  if (inside(request.flats)) stored.scan.flats = take_frames(Reference::flats, request.flats);
+  if (inside(request.darks)) stored.scan.darks = take_frames(Reference::darks, request.darks);
+  if (inside(request.angles))
+    stored.angles =
+        concerning("angles", [&] { return read_angles(file, std::exchange(request.angles, {})); });
+  stored.scan.files = file.files();
+  return stored;
+}
+
 }  // namespace
 
 bool is_hdf5(const std::filesystem::path& path) {
   const Lock lock;
   return H5Fis_hdf5(path.c_str()) > 0;
+}
+
+std::vector<std::filesystem::path> linked_files(const std::filesystem::path& path) {
+  const Lock lock;
+  const File file(path);
+  for (const Entry& entry : contents(file)) {
+    const Handle object(H5Oopen(file.id(), entry.path.c_str(), H5P_DEFAULT));
+    if (object) file.note_files({file_of(object.id())});
+    try {
+      if (object && !entry.is_group) file.note_files(inspect_storage(object, entry.path).files);
+    } catch (const InputError&) {
+      continue;  // A dataset that cannot be read needs no other file.
+    }
+  }
+  return file.files();
 }
 
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
@@ -96,31 +141,12 @@ void warn_unless_square(const File& file, const std::string& name, Scan& scan,
 
 StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {
   const Lock lock;
-  const File file(path);
-  const auto inside = [&](const std::string& name) {
-    std::error_code error;
-    return !name.empty() && !std::filesystem::exists(name, error) && file.has(name);
-  };
-  if (is_volume(file) && request.dataset.empty()) {
-    if (file.attribute("/exchange/data", "units") == "attenuation") {
-      throw InputError(
-          "{} holds corrected sinograms and no angles; give the raw scan, or pass --dataset /exchange/data "
-          "--order y:theta:x and --angles",
-          path.string());
-    }
-    throw InputError("{} is a reconstructed volume, not a scan; give the raw scan", path.string());
+  const ScanRequest given = request;
+  try {
+    return read_open_scan(File(path), request);
+  } catch (const BeingWritten&) {
+    return read_open_scan(File(path, true), request = given);
   }
-  StoredScan stored = read_layout(file, request);
-  const auto take_frames = [&](Reference kind, std::string& name) {
-    return concerning(flag_of(kind), [&] { return open_stack(file, std::exchange(name, {})); });
-  };
-  if (inside(request.flats)) stored.scan.flats = take_frames(Reference::flats, request.flats);
-  if (inside(request.darks)) stored.scan.darks = take_frames(Reference::darks, request.darks);
-  if (inside(request.angles))
-    stored.angles =
-        concerning("angles", [&] { return read_angles(file, std::exchange(request.angles, {})); });
-  stored.scan.files = file.files();
-  return stored;
 }
 
 ArrayFile read_array(const std::filesystem::path& path, const std::string& dataset) {
@@ -145,7 +171,7 @@ Provenance read_provenance(const std::filesystem::path& path) {
   Provenance provenance{.program = file.text("/process/program"),
                         .settings_toml = file.text("/process/settings"),
                         .slice_summaries_json = file.texts("/process/slices"),
-                        .input = file.text("/process/input"),
+                        .input = from_storable(file.text("/process/input")),
                         .run_json = file.text("/process/run")};
   if (is_volume(file) && !provenance.settings_toml.empty()) return provenance;
   throw InputError("{} holds no settings; give a TOML file, or a volume that ResQTomo wrote", path.string());

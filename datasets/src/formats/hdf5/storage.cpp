@@ -137,13 +137,22 @@ void inspect(const Handle& dataset, const std::string& description, int depth, S
   for (const auto& [source_name, indices] : mappings) {
     const auto& [stored, name] = source_name;
     // A name with %b is a pattern that takes whichever numbered sources exist, so none can be missing.
-    if ((stored.string() + name).find("%b") != std::string::npos) continue;
+    if (name.find("%b") != std::string::npos) continue;
+    if (const std::size_t at = stored.string().find("%b"); at != std::string::npos) {
+      for (Index block = 0;
+           const auto path = locate_source(own, stored.string().replace(at, 2, std::to_string(block)));
+           ++block)
+        storage.files.push_back(*path);
+      continue;
+    }
     const std::optional<fs::path> path = locate_source(own, stored);
     if (!path) {
       throw InputError("{} is a virtual dataset whose source {} is missing; put that file beside the scan",
                        description, stored.string());
     }
-    const File file(*path);
+    const File file(*path, follows_writer(dataset.id()));
+    if (follows_writer(file.id()) && !follows_writer(dataset.id()))
+      throw BeingWritten(*path);  // It would read as zeros.
     const Handle source = file.open_dataset(name);
     for (const std::size_t index : indices) {
       if (covers(source, creation, index)) continue;

@@ -5,6 +5,7 @@
 #include "formats/slice_encoder.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {
@@ -159,7 +160,7 @@ class Writer final : public VolumeWriter {
     add_default_plot();
     output_.write_text("/process/program", provenance.program);
     output_.write_text("/process/settings", provenance.settings_toml);
-    output_.write_text("/process/input", provenance.input);
+    output_.write_text("/process/input", to_storable(provenance.input));
     if (!provenance.run_json.empty()) output_.write_text("/process/run", provenance.run_json);
     if (!provenance.shifts_across.empty()) {
       output_.write_numbers("/process/shifts/across", provenance.shifts_across, "pixel");

@@ -1,5 +1,6 @@
-// NIfTI-1, with the header's definition and byte swapping from ITK's copy of niftilib. That library finds a
-// file's samples by trying extensions, and takes `scan.nii` for `scan.nii.gz`, so it is given no file.
+// NIfTI-1 and 2, with the first header's definition and byte swapping from ITK's copy of niftilib. That
+// library finds a file's samples by trying extensions, and takes `scan.nii` for `scan.nii.gz`, so it is given
+// no file.
 #include <nifti1_io.h>
 
 #include <algorithm>
@@ -76,20 +77,53 @@ bool is_nifti(const InputFile& file) {
   return mark == "n+1\0"sv || mark == "ni1\0"sv || is_version_2(head);
 }
 
+/// The fields that are used of a NIfTI-2 header, in one of version 1. The extents may not fit that, and go
+/// apart.
+nifti_1_header from_version_2(std::string_view head, bool big_endian, std::vector<Index>& extents) {
+  constexpr std::int32_t kVersion2Bytes = 540;
+  const auto at = [&]<typename Number>(std::size_t offset, Number value) {
+    std::string bytes(head.substr(std::min(offset, head.size()), sizeof(value)));
+    bytes.resize(sizeof(value));
+    if (big_endian) std::ranges::reverse(bytes);
+    std::memcpy(&value, bytes.data(), sizeof(value));
+    return value;
+  };
+  const auto real = [&](std::size_t offset) {
+    return static_cast<float>(std::clamp(at(offset, 0.0), -1e38, 1e38));
+  };
+  nifti_1_header header{};
+  header.sizeof_hdr = at(0, std::int32_t{}) == kVersion2Bytes ? sizeof(header) : 0;
+  header.datatype = at(12, std::int16_t{});
+  header.dim[0] = static_cast<short>(std::clamp<Index>(at(16, Index{}), 0, 8));
+  for (int axis = 1; axis <= header.dim[0]; ++axis) extents.push_back(at(16 + 8 * axis, Index{}));
+  header.pixdim[1] = real(112);
+  header.vox_offset = static_cast<float>(at(168, Index{}));
+  header.scl_slope = real(176);
+  header.scl_inter = real(184);
+  header.xyzt_units = static_cast<char>(at(500, std::int32_t{}));
+  head.copy(header.magic, 3, 4);
+  return header;
+}
+
 ArrayFile read_nifti(const InputFile& file) {
   const auto& [path, head] = file;
-  if (is_version_2(head)) throw InputError("{} is NIfTI-2; save it as NIfTI-1, NRRD or HDF5", path.string());
+  const bool big_endian = head[0] == 0;  // The header begins with its own size.
   nifti_1_header header{};
-  std::memcpy(&header, head.data(), sizeof(header));
-  const bool big_endian = header.sizeof_hdr != sizeof(header);
-  if (big_endian) swap_nifti_header(&header, 1);
+  std::vector<Index> extents;
+  if (is_version_2(head)) {
+    header = from_version_2(head, big_endian, extents);
+  } else {
+    std::memcpy(&header, head.data(), sizeof(header));
+    if (big_endian) swap_nifti_header(&header, 1);
+    extents.assign(&header.dim[1], &header.dim[1] + std::clamp<int>(header.dim[0], 0, 7));
+  }
   if (header.sizeof_hdr != sizeof(header) || header.dim[0] < 1 || header.dim[0] > 7 ||
       !(header.vox_offset >= 0 && header.vox_offset < kLargestOffset)) {
     throw InputError("{} has a damaged header; copy it again", path.string());
   }
   const bool one_file = NIFTI_ONEFILE(header);
   raw::Layout layout{.path = one_file ? path : image_beside(path),
-                     .extents = {&header.dim[1], &header.dim[1] + header.dim[0]},
+                     .extents = extents,
                      .type = sample_type(header, path),
                      .big_endian = big_endian,
                      .pixel_size_m = pixel_size(header)};

@@ -3,6 +3,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "resqtomo/datasets/binary_file.hpp"
@@ -127,6 +128,12 @@ ArrayFile open(const std::string& format, const fs::path& header, const Layout& 
   }
   if (layout.path != header) array.files.push_back(layout.path);
   return array;
+}
+
+Index whole_number(std::string_view text) {
+  constexpr double kLargestWhole = 1e15;
+  const double value = parse_number(text).value_or(0);
+  return value >= 0 && value < kLargestWhole && value == std::floor(value) ? static_cast<Index>(value) : 0;
 }
 
 bool is_gzip(const fs::path& path) {

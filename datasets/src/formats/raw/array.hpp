@@ -33,6 +33,9 @@ struct Layout {
 /// Throws InputError if the samples are not all there. A compressed stream is unpacked into a temporary file.
 ArrayFile open(const std::string& format, const std::filesystem::path& header, const Layout& layout);
 
+/// An extent or an offset in a text header. Anything else gives 0, which no shape can have.
+Index whole_number(std::string_view text);
+
 bool is_gzip(const std::filesystem::path& path);
 
 /// The shape of an array whose extents are given from the fastest axis. Throws InputError if it is unusable.

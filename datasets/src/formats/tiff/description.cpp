@@ -40,6 +40,8 @@ Description from_tifffile(std::string_view text, const Shape& page) {
     if (extent > 1 && !description.axes.empty()) description.axes.pop_back();
   }
   if (text.find("\"truncated\": true") != std::string_view::npos) description.images = description.pages();
+  if (text.find("\"shape\"") != std::string_view::npos)
+    description.series.push_back({std::string(text_after(text, "\"name\": \"", '"')), description.pages()});
   return description;
 }
 
@@ -51,6 +53,17 @@ Description from_ome(std::string_view text) {
   const std::string_view unit = text_after(text, " PhysicalSizeXUnit=\"", '"');
   description.pixel_size_m =
       number(" PhysicalSizeX=\"").value_or(0) * metres_per(unit.empty() ? "um" : unit).value_or(0);
+  if (text.find(" FileName=\"") != std::string_view::npos)
+    return description;  // Its planes lie in several files.
+  for (std::size_t at = text.find("<Image "); at != std::string_view::npos;
+       at = text.find("<Image ", at + 1)) {
+    const std::string_view image = text.substr(at, text.find("<Image ", at + 1) - at);
+    double pages = 1;
+    for (const char* key : {" SizeT=\"", " SizeZ=\"", " SizeC=\""})
+      pages *= parse_number(text_after(image, key, '"')).value_or(1);
+    description.series.push_back(
+        {std::string(text_after(image.substr(0, image.find('>')), " Name=\"", '"')), pages});
+  }
   return description;
 }
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <numeric>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,14 @@ struct Description {
 
   /// The extents of the axes that the pages run through, such as channels and times, without those of 1.
   std::vector<double> axes{};
+
+  /// The series that the file holds, in order. tifffile describes each on its own first page, and so only one
+  /// here.
+  struct Series {
+    std::string name;
+    double pages;
+  };
+  std::vector<Series> series{};
 
   Scaling scaling{};
   std::optional<double> pixel_size_m{};

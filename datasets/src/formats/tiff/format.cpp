@@ -6,10 +6,6 @@
 namespace resqtomo::datasets {
 namespace {
 
-ArrayFile open_tiff(const InputFile& file) {
-  return {.format = "TIFF", .stack = tiff::read_array(file.path), .files = {file.path}};
-}
-
 /// A path that ends in a slash is a folder, with one file for each slice.
 std::unique_ptr<VolumeWriter> create_tiff(const std::filesystem::path& path, const VolumeLayout& layout,
                                           bool overwrite) {
@@ -32,7 +28,7 @@ Format tiff_format() {
           .extensions = {".tif", ".tiff"},
           .recognises = [](const InputFile& file) { return tiff::is_tiff(file.path); },
           .forms_series = true,
-          .open = open_tiff,
+          .open = [](const InputFile& file) { return tiff::read_array(file.path); },
           .output_extensions = {".tif"},
           .other_output_endings = {".tiff", "/"},
           .create = create_tiff,

@@ -11,6 +11,7 @@
 #include "formats/tiff/file.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "scan/acquisition.hpp"
 
 namespace resqtomo::datasets::tiff {
 namespace {
@@ -26,6 +27,24 @@ struct Page {
   std::uint64_t raw_offset = 0;  ///< Where its samples lie as one plain block, or 0 if they do not.
 };
 
+/// The bits of a sample that does not fill whole bytes, or 0.
+int packed_bits(const File& file) {
+  const auto bits = file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  return bits < 16 && bits % 8 != 0 && file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT) == SAMPLEFORMAT_UINT
+             ? bits
+             : 0;
+}
+
+/// Packed samples follow each other from the highest bit of each byte.
+void unpack_bits(const std::byte* line, Index count, int bits, float* out) {
+  for (Index i = 0; i < count; ++i) {
+    unsigned value = 0;
+    for (Index bit = i * bits; bit < (i + 1) * bits; ++bit)
+      value = 2 * value + (std::to_integer<unsigned>(line[bit / 8]) >> (7 - bit % 8) & 1U);
+    out[i] = static_cast<float>(value);
+  }
+}
+
 SampleType sample_type(const File& file, const fs::path& path) {
   const auto bits = file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
   const auto format = file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT);
@@ -35,6 +54,7 @@ SampleType sample_type(const File& file, const fs::path& path) {
         "photometric='minisblack')",
         path.string(), samples);
   }
+  if (packed_bits(file) > 0) return {SampleType::Family::unsigned_integer, 2};
   const SampleType type{static_cast<SampleType::Family>(format - SAMPLEFORMAT_UINT), bits / 8};
   if (format < SAMPLEFORMAT_UINT || format > SAMPLEFORMAT_IEEEFP || bits % 8 != 0 || !type.supported()) {
     throw InputError(
@@ -53,7 +73,7 @@ Page locate_page(const File& file, const fs::path& path, std::uint64_t file_size
   }
   const bool tiled = TIFFIsTiled(file.get()) != 0;
   const std::uint64_t first = TIFFGetStrileOffset(file.get(), 0);
-  bool plain = compression == COMPRESSION_NONE && !tiled;
+  bool plain = compression == COMPRESSION_NONE && !tiled && packed_bits(file) == 0;
   std::uint64_t total = 0;
   for (std::uint32_t i = 0, count = tiled ? TIFFNumberOfTiles(file.get()) : TIFFNumberOfStrips(file.get());
        i < count; ++i) {
@@ -120,18 +140,25 @@ class Pages final : public FrameStack {
     if (width < 1 || height < 1 || width > kLargestUsualTile + 2 * shape().columns ||
         height > kLargestUsualTile + 2 * shape().rows)
       refuse_damaged(path_, "its tiles have no sensible size");
-    std::vector<std::byte> tile(width * height * type_.bytes);
+    const int bits = packed_bits(file);
+    const Index line_bytes = bits > 0 ? (width * bits + 7) / 8 : width * type_.bytes;
+    std::vector<std::byte> tile(height * line_bytes);
     const Index end = rows.first + rows.count;
     for (Index top = rows.first / height * height; top < end; top += height) {
       for (Index left = 0; left < shape().columns; left += width) {
         const tmsize_t bytes =
             tiled ? TIFFReadTile(file.get(), tile.data(), left, top, 0, 0)
                   : TIFFReadEncodedStrip(file.get(), top / height, tile.data(), std::ssize(tile));
-        if (bytes < (std::min(top + height, end) - top) * width * type_.bytes || !file.error().empty())
+        if (bytes < (std::min(top + height, end) - top) * line_bytes || !file.error().empty())
           refuse_damaged(path_, file.error());
         for (Index row = std::max(top, rows.first); row < std::min(top + height, end); ++row) {
-          type_.to_float(&tile[(row - top) * width * type_.bytes], std::min(width, shape().columns - left),
-                         false, out + (row - rows.first) * shape().columns + left);
+          const Index count = std::min(width, shape().columns - left);
+          float* target = out + (row - rows.first) * shape().columns + left;
+          if (bits > 0) {
+            unpack_bits(&tile[(row - top) * line_bytes], count, bits, target);
+          } else {
+            type_.to_float(&tile[(row - top) * line_bytes], count, false, target);
+          }
         }
       }
     }
@@ -142,6 +169,32 @@ class Pages final : public FrameStack {
   bool swapped_;
   std::vector<Page> pages_;
 };
+
+/// Keeps the longest series as the array. The others become its flats and darks if they are named so.
+void separate_series(const std::vector<Description::Series>& series, const fs::path& path, ArrayFile& array) {
+  const Stack all = array.stack;
+  const auto longest = std::ranges::max_element(
+      series, {}, [](const auto& one) { return std::pair(!reference_named(one.name, {}), one.pages); });
+  Index first = 0;
+  for (const Description::Series& one : series) {
+    std::vector<Index> pages(static_cast<std::size_t>(one.pages));
+    std::iota(pages.begin(), pages.end(), first);
+    first += std::ssize(pages);
+    const std::optional<Reference> kind = reference_named(one.name, {});
+    Stack& target = &one == &*longest ? array.stack : (kind == Reference::flats ? array.flats : array.darks);
+    if (&one == &*longest || (kind && !target)) {
+      target = select_frames(all, std::move(pages));
+      array.assumptions.push_back(
+          fmt::format("The series \"{}\" of {} pages is taken as the {}.", one.name, one.pages,
+                      &one == &*longest ? "views" : flag_of(kind.value_or(Reference::darks))));
+    } else {
+      array.warnings.push_back(
+          fmt::format("{} also holds a series of {} pages, which is left out. If those are flats or darks, "
+                      "save them apart (--flats, --darks).",
+                      path.filename().string(), one.pages));
+    }
+  }
+}
 
 }  // namespace
 
@@ -155,7 +208,7 @@ bool is_tiff(const fs::path& path) {
          (magic[2] == kClassic || magic[2] == kBigTiff) && magic[3] == 0;
 }
 
-Stack read_array(const fs::path& path) {
+ArrayFile read_array(const fs::path& path) {
   const File file(path, "rmc");
   if (file.get() == nullptr) refuse_damaged(path, file.error());
   const auto page_shape = [&] {
@@ -174,7 +227,11 @@ Stack read_array(const fs::path& path) {
   const double stated_images = description.images;
 
   const std::uint64_t file_size = fs::file_size(path);
-  const std::uint64_t page_bytes = info.shape.count() * type.bytes;
+  const int bits = packed_bits(file);
+  if (bits > 0) info.integer_limit = bits > 1 ? std::optional((1 << bits) - 1) : std::nullopt;
+  const std::uint64_t page_bytes =
+      bits > 0 ? info.shape.rows * ((info.shape.columns * bits + 7) / 8) : info.shape.count() * type.bytes;
+  std::vector<Description::Series> series = description.series;
   std::vector<Page> pages;
   do {
     if (!pages.empty() && (file.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0)
@@ -185,6 +242,9 @@ Stack read_array(const fs::path& path) {
           "have one size",
           pages.size(), path.string(), shape.rows, shape.columns, info.shape.rows, info.shape.columns);
     }
+    if (const char* own = pages.empty() ? nullptr : file.tag<const char*>(TIFFTAG_IMAGEDESCRIPTION);
+        own != nullptr && *own == '{')
+      std::ranges::copy(parse_description(own, info.shape, 0).series, std::back_inserter(series));
     pages.push_back(locate_page(file, path, file_size, page_bytes));
     if (pages.size() == 1 && pages.front().raw_offset == 0) {
       const auto height =
@@ -212,9 +272,21 @@ Stack read_array(const fs::path& path) {
   info.shape.frames = std::ssize(pages);
   info.is_image = pages.size() == 1;
   require_usable(info.shape, path.string());
-  return rescale(
-      std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages)),
-      description.scaling, path.string());
+  double declared = 0;
+  for (const Description::Series& one : series) declared += one.pages >= 1 ? std::floor(one.pages) : HUGE_VAL;
+  const auto held = static_cast<double>(pages.size());
+  if (declared > held && series.size() == description.series.size() && (pages.size() > 1 || *text != '{'))
+    refuse_damaged(path, fmt::format("it declares {} planes, and holds {}", declared, held));
+  ArrayFile array{
+      .format = "TIFF",
+      .stack = rescale(
+          std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages)),
+          description.scaling, path.string()),
+      .files = {path}};
+  // A stack that was appended to page by page has a series for each page.
+  if (series.size() > 1 && declared == held && static_cast<double>(series.size()) < held)
+    separate_series(series, path, array);
+  return array;
 }
 
 }  // namespace resqtomo::datasets::tiff

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "formats/array_file.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::datasets::tiff {
@@ -9,7 +10,7 @@ namespace resqtomo::datasets::tiff {
 bool is_tiff(const std::filesystem::path& path);
 
 /// The grey pages of a file, as frames. Throws InputError if it is damaged or they differ.
-Stack read_array(const std::filesystem::path& path);
+ArrayFile read_array(const std::filesystem::path& path);
 
 /// One file that ImageJ opens as a calibrated stack.
 std::unique_ptr<VolumeWriter> create_stack(const std::filesystem::path& path, const VolumeLayout& layout,

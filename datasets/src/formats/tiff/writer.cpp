@@ -102,30 +102,19 @@ bool names_slice(const fs::path& file) {
 class FolderWriter final : public VolumeWriter {
  public:
   FolderWriter(const fs::path& target, VolumeLayout layout, bool overwrite)
-      : layout_(std::move(layout)),
-        overwrite_(overwrite),
-        target_(fs::weakly_canonical(fs::absolute(target))) {
-    require_replaceable(target_, overwrite);
-    hidden_ = temporary_name(target_);
-    if (std::error_code error; !create_directory(hidden_, error))
-      throw OutputError("cannot write {}: {}", target_.string(), error.message());
+      : layout_(std::move(layout)), overwrite_(overwrite), folder_(target) {
+    require_replaceable(folder_.target(), overwrite);
     // Viewers sort the files by name, so slices whose numbers do not ascend are numbered from 0 instead.
     if (std::ranges::adjacent_find(layout_.slice_numbers, std::greater_equal()) !=
         layout_.slice_numbers.end())
       layout_.slice_numbers.clear();
-  }
-  FolderWriter(const FolderWriter&) = delete;
-  FolderWriter& operator=(const FolderWriter&) = delete;
-  ~FolderWriter() override {
-    std::error_code ignored;
-    remove_all(hidden_, ignored);
   }
 
   void append(std::span<const float> slice) override {
     const Index number = layout_.slice_numbers.empty() ? written_ : layout_.slice_numbers.at(written_);
     VolumeLayout one = layout_;
     one.shape.frames = 1;
-    StackWriter writer(hidden_ / fmt::format("slice_{:05}.tif", number), one, false);
+    StackWriter writer(folder_.path() / fmt::format("slice_{:05}.tif", number), one, false);
     writer.append(slice);
     writer.finish({});
     ++written_;
@@ -134,24 +123,14 @@ class FolderWriter final : public VolumeWriter {
   void finish(const Provenance& /*provenance*/) override {
     if (written_ != layout_.shape.frames)
       throw std::logic_error("a volume was finished before its last slice");
-    require_replaceable(target_, overwrite_);
-    std::error_code error;
-    const fs::path earlier = temporary_name(target_);
-    if (exists(target_)) rename(target_, earlier, error);
-    if (!error) rename(hidden_, target_, error);
-    if (error) {
-      std::error_code ignored;
-      rename(earlier, target_, ignored);
-      throw OutputError("cannot write {}: {}", target_.string(), error.message());
-    }
-    remove_all(earlier, error);
+    require_replaceable(folder_.target(), overwrite_);
+    folder_.commit();
   }
 
  private:
   VolumeLayout layout_;
   bool overwrite_;
-  fs::path target_;
-  fs::path hidden_;
+  PendingFolder folder_;
   Index written_ = 0;
 };
 

@@ -1,0 +1,133 @@
+// What NeXus records about its frames beside their values, and that changes the image.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "formats/hdf5/contents.hpp"
+#include "formats/hdf5/hdf5.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets::hdf5 {
+namespace {
+
+/// A sample that moves steadily along the axis by more than this many pixels is scanned in a helix.
+constexpr double kHelicalPixels = 4;
+
+/// Smaller translations, in pixels, are the noise of an encoder.
+constexpr double kLeastTranslation = 0.05;
+
+std::vector<double> optional_numbers(const File& file, const std::string& name) try {
+  if (!file.has(name) || !is_numeric(file.open_dataset(name))) return {};
+  std::vector<double> values = file.numbers(name);
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); })
+             ? values
+             : std::vector<double>();
+} catch (const InputError&) {
+  return {};  // Its link dangles, as many in real files do.
+}
+
+/// The views' entries of a list that has one for each frame, or for each view. Otherwise none.
+std::vector<double> for_views(const std::vector<double>& values, const StoredScan& stored) {
+  if (std::ssize(values) == stored.scan.views->shape().frames) return values;
+  if (std::ssize(values) != stored.recorded_frames) return {};
+  std::vector<double> chosen(stored.view_frames.size());
+  std::ranges::transform(stored.view_frames, chosen.begin(), [&](Index frame) { return values[frame]; });
+  return chosen;
+}
+
+/// NXdata defines a value as `(stored + offset) * scaling_factor`. Each may be an attribute, or a field
+/// beside the data.
+void apply_scaling(const File& file, const std::string& data, Scan& scan) {
+  const auto number = [&](const char* name, double otherwise) {
+    for (const std::vector<double>& values :
+         {file.numeric_attribute(data, name), optional_numbers(file, data + '_' + name),
+          optional_numbers(file, parent_of(data) + '/' + name)}) {
+      if (values.size() == 1) return values.front();
+    }
+    return otherwise;
+  };
+  const double factor = number("scaling_factor", 1);
+  for (Stack* stack : {&scan.views, &scan.flats, &scan.darks}) {
+    if (*stack) *stack = rescale(*stack, {factor, factor * number("offset", 0)}, file.describe(data));
+  }
+}
+
+void read_exposures(const std::vector<double>& times, const std::vector<Index>& flat_frames,
+                    StoredScan& stored) {
+  if (flat_frames.empty() || std::ssize(times) != stored.recorded_frames) return;
+  double flat_time = 0;
+  for (const Index frame : flat_frames) flat_time += times[frame] / static_cast<double>(flat_frames.size());
+  std::vector<double> exposures = for_views(times, stored);
+  for (double& exposure : exposures) exposure /= flat_time;
+  constexpr double kSameExposure = 1e-4;
+  const auto [least, most] = std::ranges::minmax(exposures);
+  if (!(least > 0 && std::isfinite(most)) || (least > 1 - kSameExposure && most < 1 + kSameExposure)) return;
+  stored.scan.exposures = std::move(exposures);
+  stored.scan.assumptions.push_back(
+      fmt::format("By count_time, the views were exposed {:.3g} to {:.3g} times as long as the flats, which "
+                  "is allowed for.",
+                  least, most));
+}
+
+/// Each view's translation in pixels from the median one. Empty if there is none, or if its size is unknown.
+std::vector<double> translations(const File& file, const std::string& name, StoredScan& stored) {
+  std::vector<double> values = for_views(optional_numbers(file, name), stored);
+  if (values.empty() || std::ranges::min(values) == std::ranges::max(values)) return {};
+  const std::optional<double> unit = metres_per(file.attribute(name, "units"));
+  if (!unit || !stored.scan.pixel_size_m) {
+    stored.scan.assumptions.push_back(
+        fmt::format("{} changes, but its unit or the pixel size is unknown, so it is not applied.", name));
+    return {};
+  }
+  std::vector<double> sorted = values;
+  std::ranges::sort(sorted);
+  const double pixels = *unit / *stored.scan.pixel_size_m;
+  for (double& value : values) value = (value - sorted[sorted.size() / 2]) * pixels;
+  return (sorted.back() - sorted.front()) * pixels > kLeastTranslation ? values : std::vector<double>();
+}
+
+void read_translations(const File& file, const std::string& sample, StoredScan& stored) {
+  // NeXus has y upwards, and older files of the ESRF have z.
+  for (const char* axis : {"/y_translation", "/z_translation"}) {
+    const std::vector<double> heights = translations(file, sample + axis, stored);
+    const bool steady = std::ranges::is_sorted(heights) || std::ranges::is_sorted(heights, std::greater());
+    if (heights.empty() || !steady || std::abs(heights.back() - heights.front()) < kHelicalPixels) continue;
+    throw InputError(
+        "{} moves by {:.0f} pixels during the scan, so it is helical, which is not supported; use a program "
+        "for helical scans, such as Nabu",
+        file.describe(sample + axis), std::abs(heights.back() - heights.front()));
+  }
+  stored.scan.shifts = translations(file, sample + "/x_translation", stored);
+  if (!stored.scan.shifts.empty())
+    stored.scan.assumptions.emplace_back(
+        "The views are moved back by the sample's x_translation (--shifts).");
+}
+
+}  // namespace
+
+void apply_nexus_geometry(const File& file, const std::string& entry, const std::string& data,
+                          const std::vector<Index>& flat_frames, StoredScan& stored) {
+  Scan& scan = stored.scan;
+  const std::string detector = entry + "/instrument/detector/";
+  const auto holds = [&](const char* name, double value) {
+    return optional_numbers(file, detector + name) == std::vector{value};
+  };
+  apply_scaling(file, data, scan);
+  read_exposures(optional_numbers(file, detector + "count_time"), flat_frames, stored);
+  read_translations(file, entry + "/sample", stored);
+
+  // The ESRF records a mirrored detector as a flag, or as half a turn about one of its axes.
+  const bool rows = holds("y_flipped", 1) || holds("transformations/rx", 180);
+  const bool columns = holds("x_flipped", 1) || holds("transformations/ry", 180);
+  for (Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = flip_frames(*stack, rows, columns);
+  if (rows) scan.assumptions.emplace_back("The detector is marked as upside down, so its rows are reversed.");
+  if (columns)
+    scan.assumptions.emplace_back("The detector is marked as mirrored, so its columns are reversed.");
+
+  const auto last = static_cast<double>(scan.views->shape().columns - 1);
+  if (const std::vector<double> axis = optional_numbers(file, detector + "x_rotation_axis_pixel_position");
+      axis.size() == 1 && axis[0] > 0 && axis[0] < last)
+    scan.stored_center = columns ? last - axis[0] : axis[0];
+}
+
+}  // namespace resqtomo::datasets::hdf5

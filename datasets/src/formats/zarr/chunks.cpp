@@ -1,0 +1,133 @@
+#include <blosc.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#include <algorithm>
+#include <array>
+#include <ranges>
+
+#include "formats/raw/array.hpp"
+#include "formats/zarr/zarr.hpp"
+#include "resqtomo/datasets/binary_file.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::datasets::zarr {
+namespace {
+
+using Bytes = std::vector<std::byte>;
+
+/// The decoded bytes, of which there are at most `most`. Empty if they are damaged.
+Bytes decode(Codec codec, Bytes packed, std::size_t most) {
+  if (codec == Codec::checksum) {  // The compressors' own checks are relied on.
+    packed.resize(packed.size() - std::min<std::size_t>(4, packed.size()));
+    return packed;
+  }
+  Bytes plain(most);
+  std::size_t size = 0;
+  if (codec == Codec::zstd) {
+    size = ZSTD_decompress(plain.data(), most, packed.data(), packed.size());
+    if (ZSTD_isError(size) != 0) size = 0;
+  } else if (codec == Codec::blosc) {
+    const bool sound = blosc_cbuffer_validate(packed.data(), packed.size(), &size) == 0;
+    size = sound ? std::max(0, blosc_decompress_ctx(packed.data(), plain.data(), most, 1)) : 0;
+  } else if (z_stream stream{}; inflateInit2(&stream, MAX_WBITS + 32) == Z_OK) {  // 32: gzip or zlib.
+    stream.next_in = reinterpret_cast<Bytef*>(packed.data());
+    stream.avail_in = packed.size();
+    stream.next_out = reinterpret_cast<Bytef*>(plain.data());
+    stream.avail_out = most;
+    size = inflate(&stream, Z_FINISH) == Z_STREAM_END ? stream.total_out : 0;
+    inflateEnd(&stream);
+  }
+  plain.resize(size);
+  return plain;
+}
+
+class Chunks final : public FrameStack {
+ public:
+  Chunks(const StackInfo& info, std::filesystem::path folder, Metadata metadata, std::array<int, 3> axes)
+      : FrameStack(info), folder_(std::move(folder)), metadata_(std::move(metadata)), axes_(axes) {
+    std::vector<Index> strides(metadata_.chunk.size());
+    for (std::size_t i = 0; i < strides.size(); ++i) {
+      const std::size_t axis = metadata_.fortran_order ? i : strides.size() - 1 - i;
+      strides[axis] = values_;
+      values_ *= metadata_.chunk[axis];
+    }
+    for (int i = 0; i < 3; ++i) strides_[i] = axes_[i] < 0 ? 0 : strides[axes_[i]];
+  }
+
+ private:
+  /// A chunk that was never written has the fill value.
+  [[nodiscard]] std::vector<float> read_chunk(std::array<Index, 3> place) const {
+    std::string key = metadata_.key_prefix;
+    for (int axis = 0; axis < std::ssize(metadata_.shape); ++axis) {
+      const auto* own = std::ranges::find(axes_, axis);
+      if (!key.empty()) key += metadata_.separator;
+      key += std::to_string(own == axes_.end() ? 0 : place[own - axes_.begin()]);
+    }
+    std::vector<float> values(values_, metadata_.fill);
+    if (std::error_code error; !exists(folder_ / key, error) && !error) return values;
+    const BinaryFile file = BinaryFile::for_reading(folder_ / key);
+    const Index needed = values_ * metadata_.type.bytes;
+    constexpr Index kCodecOverhead = 1024;
+    Bytes bytes(std::min(file.size(), 2 * needed + kCodecOverhead));
+    file.read(0, bytes);
+    for (const Codec codec : std::views::reverse(metadata_.codecs))
+      bytes = decode(codec, std::move(bytes), needed + 4);
+    if (std::ssize(bytes) != needed)
+      throw InputError("{} is truncated or damaged; copy the store again", (folder_ / key).string());
+    metadata_.type.to_float(bytes.data(), values_, metadata_.big_endian, values.data());
+    return values;
+  }
+
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const auto [depth, height, width] = info().piece;
+    const Index columns = shape().columns;
+    for (Index z = frames.first / depth; z * depth < frames.first + frames.count; ++z) {
+      for (Index y = rows.first / height; y * height < rows.first + rows.count; ++y) {
+        for (Index x = 0; x * width < columns; ++x) {
+          const std::vector<float> chunk = read_chunk({z, y, x});
+          for (Index frame = std::max(frames.first, z * depth);
+               frame < std::min(frames.first + frames.count, (z + 1) * depth); ++frame) {
+            for (Index row = std::max(rows.first, y * height);
+                 row < std::min(rows.first + rows.count, (y + 1) * height); ++row) {
+              const float* line = &chunk[frame % depth * strides_[0] + row % height * strides_[1]];
+              float* target =
+                  out + ((frame - frames.first) * rows.count + row - rows.first) * columns + x * width;
+              for (Index t = 0; t < std::min(width, columns - x * width); ++t)
+                target[t] = line[t * strides_[2]];
+            }
+          }
+        }
+      }
+    }
+  }
+
+  std::filesystem::path folder_;
+  Metadata metadata_;
+  std::array<int, 3> axes_;  // The stored axis of the frames, the rows and the columns, or -1.
+  std::array<Index, 3> strides_{};
+  Index values_ = 1;
+};
+
+}  // namespace
+
+Stack open_chunks(const std::filesystem::path& folder, const Metadata& metadata, StackInfo info) {
+  // Of OME's time, channel and depth, just one may be longer than 1.
+  const auto rank = static_cast<int>(metadata.shape.size());
+  std::vector<int> used;
+  for (int axis = rank - 1; axis >= 0; --axis) {
+    if (axis >= rank - 2 || metadata.shape[axis] != 1) used.push_back(axis);
+  }
+  std::vector<Index> extents(used.size());
+  std::ranges::transform(used, extents.begin(), [&](int axis) { return metadata.shape[axis]; });
+  if (rank == 1) extents.push_back(1);  // A list is one row.
+  info.shape = raw::shape_of(extents, folder.string());
+  used.resize(3, -1);
+  const auto chunk = [&](int place) { return used[place] < 0 ? 1 : metadata.chunk[used[place]]; };
+  info.piece = {chunk(2), chunk(1), chunk(0)};
+  info.integer_limit = metadata.type.integer_limit();
+  info.is_image = rank == 2;
+  return std::make_shared<Chunks>(info, folder, metadata, std::array{used[2], used[1], used[0]});
+}
+
+}  // namespace resqtomo::datasets::zarr

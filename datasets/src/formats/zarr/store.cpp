@@ -72,7 +72,7 @@ std::vector<DatasetEntry> list_zarr_arrays(const fs::path& root) try {
 
 /// The folder of the array that a name leads to. An OME image adds its pixel size.
 fs::path choose_zarr_array(const fs::path& root, const std::string& dataset, StackInfo& info) {
-  const fs::path start = root / fs::path(dataset).relative_path();
+  fs::path start = root / fs::path(dataset).relative_path();
   if (is_zarr_array(start)) return start;
   const nlohmann::json attributes = attributes_of(start);
   if (const nlohmann::json ome = attributes.value("ome", attributes); ome.contains("multiscales")) {

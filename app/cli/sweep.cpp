@@ -71,7 +71,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   app::Settings settings = command.settings();
   if (!centers && (settings.weight || settings.method == app::Method::fbp ||
                    settings.regularizer == app::Regularizer::none))
-    throw InputError(
+    print_warning(
         "--strengths multiplies the automatic weight, so it changes nothing beside --weight, --method fbp or "
         "--regularizer none; leave that out");
   // Back-projection is quick, and shows a wrong axis most plainly.

@@ -317,5 +317,5 @@ def test_flags_that_can_do_no_good_are_refused_at_once(tmp_path, refused):
     for flags in ["--weight", 1], ["--method", "fbp"]:
         assert (
             "changes nothing"
-            in run("sweep", scan, "-o", tmp_path / "s.h5", "--strengths", "1,2", *flags, status=2).stderr
+            in run("sweep", scan, "-o", tmp_path / "s.h5", "--strengths", "1,2", "--overwrite", *flags).stderr
         )

@@ -5,7 +5,9 @@ resqtomo_library(
   src/active_set.cpp
   src/box_term.cpp
   src/column_scales.cpp
+  src/dense_bvls.cpp
   src/difference_term.cpp
+  src/exact_finish.cpp
   src/kernels.cpp
   src/lagrangian.cpp
   src/linear_operator.cpp

@@ -88,6 +88,7 @@ class ActiveSet {
       const Index in_play = std::max(working + held_count_, qpas_.most_crossed() / 8);
       if (in_play > handover.bounds_in_play.value_or(n_)) return std::nullopt;
       if (working > handover.working_set.value_or(n_)) return std::nullopt;
+      if (dimension() == handover.dimension) return std::nullopt;
 
       const bool full = dimension() == options_.max_basis;
       const bool grown = !full && expand();

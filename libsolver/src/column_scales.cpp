@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "random.hpp"
+#include "run.hpp"
 
 namespace resqtomo::solver {
 

@@ -2,9 +2,10 @@
 
 #include <vector>
 
-#include "run.hpp"
-
 namespace resqtomo::solver {
+
+template <typename T>
+class Run;
 
 /// An estimate of the diagonal of the objective's Hessian.
 template <typename T>

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "column_scales.hpp"
 #include "methods.hpp"
 
 namespace resqtomo::solver {
@@ -79,7 +78,7 @@ class Lagrangian {
   explicit Lagrangian(Run<T>& run)
       : run_(run),
         options_(run.options().lagrangian),
-        scales_(needs_scales(run) ? estimate_column_scales(run) : ColumnScales<T>{}),
+        scales_(needs_scales(run) ? run.column_scales() : ColumnScales<T>{}),
         relative_scales_(scales_.relative.empty() || options_.bound_penalty
                              ? Broadcast<T>(T{1})
                              : Broadcast<T>(scales_.relative.data())),
@@ -177,7 +176,7 @@ class Lagrangian {
   /// `v = M^-1 r`. Returns `r'M^-1 r`. Without a preconditioner, badly scaled columns are evened out.
   double choose_direction() {
     const double squared_norm = run_.precondition(r_, {v_[0], x_.size()});
-    if (!run_.problem().preconditioner) {
+    if (!run_.problem().preconditioner && !run_.scale_free()) {
       for (Index i = 0; i < std::ssize(scales_.relative); ++i) v_[0][i] /= scales_.relative[i];
     }
     return squared_norm;

@@ -12,6 +12,7 @@ struct Handover {
   std::optional<Index>
       bounds_in_play{};                ///< `active_set` leaves when more bounds than this hold the iterate,
   std::optional<Index> working_set{};  ///< or when more than this are in QPAS's working set.
+  std::optional<Index> dimension{};    ///< It also leaves when its basis has this many vectors.
   std::optional<Index>
       patience{};  ///< `lagrangian` leaves when this many iterations do not halve the residual.
 };

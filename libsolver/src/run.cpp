@@ -10,6 +10,18 @@ namespace resqtomo::solver {
 namespace {
 
 template <typename T>
+constexpr double kDefaultTolerance = std::is_same_v<T, float> ? 1e-5 : 1e-8;
+
+// Over columns of length 1, a gradient of `cosine |Ax - b|` leaves at most `(cosine / s)^2` of the objective,
+// where `s` is their least singular value.
+template <typename T>
+constexpr double kCosine = std::is_same_v<T, float> ? 1e-3 : 1e-7;
+
+// The least gradient that rounding surely allows, over such columns and as a share of `|b| + |Ax - b|`.
+template <typename T>
+constexpr double kRoundingFloor = std::is_same_v<T, float> ? 3e-6 : 1e-12;
+
+template <typename T>
 double dot(Blocks& blocks, std::span<const T> a, std::span<const T> b) {
   return blocks.sum([&](Index begin, Index end) { return Kernels<T>::dot(a.data(), b.data(), begin, end); });
 }
@@ -54,7 +66,8 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
       row_blocks_(rows_),
       gradient_(variables_),
       kkt_vector_(variables_),
-      preconditioned_(variables_) {
+      preconditioned_(variables_),
+      most_iterations_(options.max_iterations) {
   result_.method = options.method;
   result_.x = problem.start;
   result_.x.resize(variables_);
@@ -73,6 +86,7 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
   };
   gradient_scale_ = squared_norm();
   data_scale_ = dot<T>(row_blocks_, problem.b, problem.b);
+  data_length_ = std::sqrt(data_scale_);
   const bool unscaled = gradient_scale_ == 0;
   if (unscaled) gradient_scale_ = data_scale_ = 1;
 
@@ -87,6 +101,28 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
     data_scale_ = 2 * result_.objective;
     assess();
   }
+  plain_gradient_scale_ = gradient_scale_;
+  if (!options.tolerance && options.objective_tolerance == 0 && states_.empty() && !problem.preconditioner) {
+    scale_columns();
+  }
+}
+
+template <typename T>
+const ColumnScales<T>& Run<T>::column_scales() {
+  if (!column_scales_) column_scales_ = estimate_column_scales(*this);
+  return *column_scales_;
+}
+
+template <typename T>
+void Run<T>::scale_columns() {
+  scale_free_ = true;
+  if (!column_scales().relative.empty()) {
+    std::vector<T> image(variables_);
+    adjoint(problem_.b, image);
+    const double squared_norm = precondition(image, preconditioned_);
+    if (squared_norm > 0) gradient_scale_ = squared_norm;
+  }
+  assess();
 }
 
 template <typename T>
@@ -110,6 +146,9 @@ double Run<T>::precondition(std::span<const T> r, std::span<T> v) {
   if (problem_.preconditioner) problem_.preconditioner(r, v);
   const double squared_norm = variable_blocks_.sum([&](Index begin, Index end) {
     if (!problem_.preconditioner) std::copy(r.data() + begin, r.data() + end, v.data() + begin);
+    if (scale_free_ && !column_scales_->relative.empty()) {
+      for (Index i = begin; i < end; ++i) v[i] /= column_scales_->relative[i];
+    }
     box_.mask(v.data(), begin, end);
     return Kernels<T>::dot(r.data(), v.data(), begin, end);
   });
@@ -144,9 +183,28 @@ bool Run<T>::has_settled() const {
 }
 
 template <typename T>
+double Run<T>::scale_free_tolerance(double objective, double cosine, double gradient_scale) const {
+  const double residual = std::sqrt(2 * std::max(0.0, objective));
+  const double unit = std::sqrt(column_scales_->typical / gradient_scale);
+  return std::max(std::min(kDefaultTolerance<T>, cosine * residual * unit),
+                  kRoundingFloor<T> * (data_length_ + residual) * unit);
+}
+
+/// The scaled norm lets the longest columns off lightly, so the default tolerance must hold in the plain one
+/// too.
+template <typename T>
+void Run<T>::demand_plain_tolerance() {
+  const double plain = std::sqrt(dot<T>(variable_blocks_, kkt_vector_, kkt_vector_) / plain_gradient_scale_);
+  const double allowed = scale_free_tolerance(result_.objective, 1, plain_gradient_scale_);
+  if (plain > allowed) result_.tolerance = most_tolerance_ = result_.kkt_residual * allowed / plain;
+}
+
+template <typename T>
 double Run<T>::tolerance(double objective) const {
+  if (scale_free_)
+    return std::min(most_tolerance_, scale_free_tolerance(objective, kCosine<T>, gradient_scale_));
   const double share = options_.objective_tolerance > 0 && has_settled() ? options_.objective_tolerance : 0;
-  return std::max(options_.tolerance.value_or(std::is_same_v<T, float> ? 1e-5 : 1e-8),
+  return std::max(options_.tolerance.value_or(kDefaultTolerance<T>),
                   std::sqrt(2 * share * std::max(0.0, objective) / data_scale_));
 }
 
@@ -181,8 +239,36 @@ void Run<T>::judge() {
   result_.objective = 0.5 * dot<T>(row_blocks_, result_.residual, result_.residual) + tally.objective;
   result_.kkt_residual = kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
   result_.tolerance = tolerance(result_.objective);
+  if (scale_free_ && !column_scales_->relative.empty() && converged()) demand_plain_tolerance();
   result_.at_lower = static_cast<Index>(tally.at_lower);
   result_.at_upper = static_cast<Index>(tally.at_upper);
+  remember(best_assessed_, result_.objective, result_.x);
+}
+
+/// A term's multipliers belong to the last iterate, so a run with terms cannot go back. Nor does one with a
+/// preconditioner, which is a large problem that would pay for two more vectors.
+template <typename T>
+void Run<T>::remember(Point& best, double objective, std::span<const T> x) const {
+  if (!states_.empty() || problem_.preconditioner || !(objective < best.objective)) return;
+  best.objective = objective;
+  best.x.assign(x.begin(), x.end());
+}
+
+template <typename T>
+double Run<T>::rounding_of_objective() const {
+  constexpr double kRounding = 64 * std::numeric_limits<T>::epsilon();  // Of a sum of many products.
+  const double residual = std::sqrt(2 * result_.objective);
+  const double error = kRounding * (data_length_ + residual);
+  return error * (residual + error);
+}
+
+template <typename T>
+void Run<T>::return_to_best() {
+  for (const Point* best : {&best_iterate_, &best_assessed_}) {
+    if (converged() || best->objective >= result_.objective - rounding_of_objective()) continue;
+    result_.x = best->x;
+    assess();
+  }
 }
 
 template <typename T>
@@ -191,13 +277,23 @@ std::optional<StopReason> Run<T>::record(Iterate<T>& iterate) {
   result_.inner_iterations += iterate.inner_iterations;
   result_.method = iterate.method;
   result_.history.push_back(static_cast<const IterationSummary&>(iterate));
+  remember(best_iterate_, iterate.objective, iterate.x);
   if (observer_ && observer_(iterate) == Action::stop) return StopReason::stopped;
-  if (result_.iterations >= options_.max_iterations) return StopReason::iteration_limit;
+  if (result_.iterations >= most_iterations_) return StopReason::iteration_limit;
   return std::nullopt;
 }
 
 template <typename T>
 Result<T> Run<T>::finish(StopReason reason) {
+  if (scale_free_) {
+    // The result's residual is in the plain norm, whichever test was used.
+    result_.tolerance *= std::sqrt(gradient_scale_ / plain_gradient_scale_);
+    scale_free_ = false;
+    gradient_scale_ = plain_gradient_scale_;
+    result_.kkt_residual = kkt_residual(precondition(kkt_vector_, preconditioned_));
+    if (reason == StopReason::converged)
+      result_.tolerance = std::max(result_.tolerance, result_.kkt_residual);
+  }
   for (Index i = 0; i < variables_; ++i) {
     const T multiplier = gradient_[i] - kkt_vector_[i];  // lambda - mu
     gradient_[i] = std::max(multiplier, T{0});
@@ -205,7 +301,7 @@ Result<T> Run<T>::finish(StopReason reason) {
   }
   result_.lower_multipliers = std::move(gradient_);
   result_.upper_multipliers = std::move(kkt_vector_);
-  result_.stop_reason = converged() ? StopReason::converged : reason;
+  result_.stop_reason = reason;
   result_.seconds = seconds_since(started_);
   return std::move(result_);
 }

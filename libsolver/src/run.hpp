@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "box_term.hpp"
+#include "column_scales.hpp"
 #include "resqtomo/solver/problem.hpp"
 #include "resqtomo/solver/result.hpp"
 #include "term_list.hpp"
@@ -34,10 +35,18 @@ class Run {
   [[nodiscard]] Blocks& variable_blocks() { return variable_blocks_; }
   [[nodiscard]] Blocks& row_blocks() { return row_blocks_; }
 
+  /// Whether the run is held to the test that no scaling affects: least squares with bounds and at most a
+  /// Tikhonov term, for which the caller has chosen no test and no preconditioner.
+  [[nodiscard]] bool scale_free() const { return scale_free_; }
+
+  /// Estimated when first asked for.
+  const ColumnScales<T>& column_scales();
+
   void forward(std::span<const T> x, std::span<T> y);
   void adjoint(std::span<const T> y, std::span<T> x);
 
-  /// `v = M^-1 r`, zeroed for fixed variables. Returns `r'M^-1 r`.
+  /// `v = M^-1 r`, zeroed for fixed variables. Returns `r'M^-1 r`. In a scale-free run `M` evens out badly
+  /// scaled columns.
   double precondition(std::span<const T> r, std::span<T> v);
 
   /// The KKT residual from `r'M^-1 r`, and from an estimate of the objective's excess that `r` does not show.
@@ -58,13 +67,31 @@ class Run {
   /// Numbers an iteration, adds it to the history and shows it to the observer. Returns a reason to stop.
   std::optional<StopReason> record(Iterate<T>& iterate);
 
+  /// Makes `record` stop the run after this many iterations, if that is before the caller's limit.
+  void limit_iterations(Index count) { most_iterations_ = std::min(most_iterations_, count); }
+
+  /// By how much rounding may have changed the assessed objective.
+  [[nodiscard]] double rounding_of_objective() const;
+
+  /// Goes back to the best point so far, if the assessed one is worse and has not converged.
+  void return_to_best();
+
   /// Adds the multipliers, and gives up the result. The point must have been assessed.
   Result<T> finish(StopReason reason);
 
  private:
   using Clock = std::chrono::steady_clock;
 
+  struct Point {
+    double objective = std::numeric_limits<double>::infinity();
+    std::vector<T> x;
+  };
+
   void judge();
+  void scale_columns();
+  [[nodiscard]] double scale_free_tolerance(double objective, double cosine, double gradient_scale) const;
+  void demand_plain_tolerance();
+  void remember(Point& best, double objective, std::span<const T> x) const;
   [[nodiscard]] bool has_settled() const;
 
   const LinearOperator<T>& a_;
@@ -85,6 +112,14 @@ class Run {
   std::vector<T> preconditioned_;
   double gradient_scale_ = 1;  // |A'b|^2 in the norm of M^-1
   double data_scale_ = 1;      // |b|^2
+  Index most_iterations_;
+  bool scale_free_ = false;
+  double most_tolerance_ = std::numeric_limits<double>::infinity();
+  double plain_gradient_scale_ = 1;  // `gradient_scale_` before the columns were evened out.
+  double data_length_ = 0;           // |b|, also where `data_scale_` stands in for it.
+  std::optional<ColumnScales<T>> column_scales_;
+  Point best_assessed_;
+  Point best_iterate_;  // By the running objective, which is an estimate.
 };
 
 }  // namespace resqtomo::solver

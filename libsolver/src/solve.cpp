@@ -1,5 +1,10 @@
 #include "resqtomo/solver/solve.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "exact_finish.hpp"
 #include "methods.hpp"
 #include "validate.hpp"
 
@@ -9,6 +14,15 @@ namespace {
 // The paper's method spends about an iteration on each active bound, and its inner work grows with them.
 constexpr Index kFewBounds = 12;
 constexpr Index kFirstPatience = 50;
+// Beyond this the paper's basis costs more than the products of a sparse matrix.
+constexpr Index kFirstDimension = 100;
+
+template <typename T>
+bool is_unbounded(const Run<T>& run) {
+  const auto infinite = [](T bound) { return std::isinf(bound); };
+  return std::ranges::all_of(run.problem().lower.values(), infinite) &&
+         std::ranges::all_of(run.problem().upper.values(), infinite);
+}
 
 /// Lets each method run until it asks for the other. The Lagrangian method keeps only a few directions, so on
 /// an ill-conditioned problem it may slow down; by then it has found most bounds, and the paper's method,
@@ -16,8 +30,11 @@ constexpr Index kFirstPatience = 50;
 template <typename T>
 StopReason alternate(Run<T>& run) {
   Handover handover{.bounds_in_play = kFewBounds};
+  if (run.scale_free()) handover.dimension = kFirstDimension;
   for (Index patience = kFirstPatience;; patience *= 2) {
     if (const auto reason = run_active_set(run, handover)) return *reason;
+    // With no bound in play both are conjugate gradients, and a change of method only loses the directions.
+    if (run.scale_free() && is_unbounded(run)) return run_lagrangian(run, {}).value_or(StopReason::stopped);
     if (const auto reason = run_lagrangian(run, {.patience = patience})) return *reason;
     handover = {.working_set = std::max(kFewBounds, run.options().active_set.max_basis / 2)};
   }
@@ -35,6 +52,34 @@ StopReason iterate(Run<T>& run) {
   return alternate(run);
 }
 
+/// The iterations after which a run counts as stalled. Conjugate gradients would end in one for each
+/// variable, but for rounding. A method that the caller named gets longer, and so does one whose rival is
+/// costly.
+template <typename T>
+Index stall_iterations(const Run<T>& run, DenseCost cost) {
+  const bool brief = cost == DenseCost::negligible && run.options().method == Method::automatic;
+  return brief ? 50 + run.variables() : 1000 + 5 * run.variables();
+}
+
+/// Iterates, and ends with the dense solve where that is due.
+template <typename T>
+StopReason find_optimum(Run<T>& run) {
+  const DenseCost cost = run.scale_free() ? dense_cost(run) : DenseCost::too_high;
+  if (cost != DenseCost::too_high) run.limit_iterations(stall_iterations(run, cost));
+  const StopReason reason = iterate(run);
+  if (reason != StopReason::stopped) run.return_to_best();
+
+  const bool cut_short = reason == StopReason::stopped ||
+                         run.result().iterations >= run.options().max_iterations ||
+                         (reason != StopReason::iteration_limit && !run.options().active_set.restart);
+  const bool dense =
+      run.converged() ? cost == DenseCost::negligible : cost != DenseCost::too_high && !cut_short;
+  if (!dense) return run.converged() ? StopReason::converged : reason;
+  if (finish_exactly(run)) return StopReason::converged;
+  run.return_to_best();
+  return StopReason::lost_definiteness;
+}
+
 }  // namespace
 
 template <typename T>
@@ -42,7 +87,7 @@ Result<T> solve(const LinearOperator<T>& a, const Problem<T>& problem, const Opt
                 const std::type_identity_t<Observer<T>>& observer) {
   validate(a, problem, options);
   Run<T> run(a, problem, options, observer);
-  return run.finish(iterate(run));
+  return run.finish(find_optimum(run));
 }
 
 template Result<float> solve(const LinearOperator<float>&, const Problem<float>&, const Options&,

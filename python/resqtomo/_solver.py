@@ -89,7 +89,7 @@ class _Task:
     total_variation: float
     grid_rows: int
     method: str
-    tolerance: float
+    tolerance: float | None
     max_iterations: int
     observer: Callable[[int, float, float, bytearray], bool] | None
 
@@ -184,9 +184,9 @@ def solve(
         upper: Likewise.
         x0: Where to start; by default zero. It is moved into the bounds first.
         method: "active-set" is the paper's, for few active bounds. "lagrangian" is for many.
-        tolerance: For the relative KKT residual; 0 runs all iterations. The default is 1e-8, or 1e-5 for an
-            operator that computes in float32. It bounds the gradient, not the error of `x`: if rows or
-            columns differ in scale by thousands, even them out or lower it.
+        tolerance: For the relative KKT residual; 0 runs all iterations. It bounds the gradient, not the
+            error of `x`. Left out, it is 1e-8 together with a test that no scaling of the columns affects,
+            and a small problem ends with an exact solve. An operator that computes in float32 gets 1e-5.
         max_iterations: The limit.
         tikhonov: The weight of `|x|^2 / 2`.
         smooth: The weight of `|Dx|^2 / 2`, where `D` is the forward difference along both axes of a grid.
@@ -217,7 +217,7 @@ def solve(
         total_variation=float(total_variation),
         grid_rows=(image[0] if image else 1) if grid_rows is None else operator.index(grid_rows),
         method=method,
-        tolerance=(1e-5 if a.single_precision else 1e-8) if tolerance is None else float(tolerance),
+        tolerance=(1e-5 if a.single_precision else None) if tolerance is None else float(tolerance),
         max_iterations=operator.index(max_iterations),
         observer=None if callback is None else observe,
     )

@@ -22,8 +22,9 @@ py::dict run(const solver::LinearOperator<double>& a, const py::object& task) {
       .regularization = {number("tikhonov"), number("smooth"), number("total_variation"),
                          task.attr("grid_rows").cast<Index>()},
       .start = vector("start")};
-  solver::Options options{.tolerance = number("tolerance"),
-                          .max_iterations = task.attr("max_iterations").cast<Index>()};
+  solver::Options options{
+      .tolerance = task.attr("tolerance").is_none() ? std::nullopt : std::optional(number("tolerance")),
+      .max_iterations = task.attr("max_iterations").cast<Index>()};
   for (const auto method : {solver::Method::active_set, solver::Method::lagrangian}) {
     if (task.attr("method").cast<std::string>() == to_string(method)) options.method = method;
   }

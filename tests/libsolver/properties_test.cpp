@@ -128,8 +128,11 @@ TEST_P(Kkt, ConditionsHold) {
   EXPECT_TRUE(holds([](std::uint64_t seed) {
     const Index rows = size_between(1, 70);
     const Index columns = size_between(1, 60);
-    check_kkt(random_case(std::get<1>(GetParam()), rows, columns, seed),
-              kVariants[std::get<0>(GetParam())].options);
+    const Case c = random_case(std::get<1>(GetParam()), rows, columns, seed);
+    Options options = kVariants[std::get<0>(GetParam())].options;
+    check_kkt(c, options);
+    options.tolerance = 1e-8;  // With a stated tolerance no exact solve can cover for the method.
+    check_kkt(c, options);
   }));
 }
 

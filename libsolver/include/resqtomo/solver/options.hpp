@@ -63,8 +63,9 @@ struct LagrangianOptions {
 struct Options {
   Method method = Method::automatic;
 
-  /// Stop when `Summary::kkt_residual` is at most this; 0 runs all iterations. The default is 1e-8 in double
-  /// and 1e-5 in float.
+  /// Stop when `Summary::kkt_residual` is at most this; 0 runs all iterations. Left out, it is 1e-8 in double
+  /// and 1e-5 in float, and least squares with bounds must also pass a test that the scaling of the columns
+  /// does not affect; a small problem of that kind ends with an exact solve.
   std::optional<double> tolerance{};
 
   /// Also stop when the objective is estimated to be within this share of its optimum, that is when

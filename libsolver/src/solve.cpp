@@ -14,8 +14,8 @@ namespace {
 // The paper's method spends about an iteration on each active bound, and its inner work grows with them.
 constexpr Index kFewBounds = 12;
 constexpr Index kFirstPatience = 50;
-// Beyond this the paper's basis costs more than the products of a sparse matrix.
-constexpr Index kFirstDimension = 100;
+// Beyond this the cost of the paper's basis rivals that of a sparse matrix's products.
+constexpr Index kFirstDimension = 30;
 
 template <typename T>
 bool is_unbounded(const Run<T>& run) {
@@ -52,13 +52,15 @@ StopReason iterate(Run<T>& run) {
   return alternate(run);
 }
 
-/// The iterations after which a run counts as stalled. Conjugate gradients would end in one for each
-/// variable, but for rounding. A method that the caller named gets longer, and so does one whose rival is
-/// costly.
+/// The iterations after which a run counts as stalled, and goes to the dense solve.
 template <typename T>
 Index stall_iterations(const Run<T>& run, DenseCost cost) {
-  const bool brief = cost == DenseCost::negligible && run.options().method == Method::automatic;
-  return brief ? 50 + run.variables() : 1000 + 5 * run.variables();
+  // Conjugate gradients would end in one for each variable, but for rounding.
+  if (cost != DenseCost::negligible || run.options().method != Method::automatic)
+    return 1000 + 5 * run.variables();
+  // A wide problem has many optima, and iterations lead to one near the start. Any other needs only a warm
+  // start.
+  return run.rows() < run.variables() ? 50 + run.rows() : 15;
 }
 
 /// Iterates, and ends with the dense solve where that is due.

@@ -254,11 +254,30 @@ void Run<T>::remember(Point& best, double objective, std::span<const T> x) const
   best.x.assign(x.begin(), x.end());
 }
 
+/// Running values drift on an ill-conditioned problem, and a falsely low one would hide every later iterate.
+template <typename T>
+void Run<T>::check_best_iterate() {
+  if (std::isinf(best_iterate_.objective)) return;
+  const std::vector<T>& x = best_iterate_.x;
+  std::vector<T> residual(rows_);
+  forward(x, residual);
+  for (Index i = 0; i < rows_; ++i) residual[i] -= problem_.b[i];
+  const double squares = dot<T>(row_blocks_, residual, residual) +
+                         problem_.regularization.tikhonov * dot<T>(variable_blocks_, x, x);
+  remember(best_assessed_, squares / 2, x);
+  best_iterate_.objective = std::numeric_limits<double>::infinity();
+}
+
 template <typename T>
 double Run<T>::rounding_of_objective() const {
-  constexpr double kRounding = 64 * std::numeric_limits<T>::epsilon();  // Of a sum of many products.
+  constexpr double kSumRounding = 64 * std::numeric_limits<T>::epsilon();  // Of a sum of many products.
   const double residual = std::sqrt(2 * result_.objective);
-  const double error = kRounding * (data_length_ + residual);
+  double squared_terms = 0;  // The terms of `Ax` can be far larger than their sum.
+  for (Index j = 0; column_scales_ && j < variables_; ++j) {
+    const double relative = column_scales_->relative.empty() ? 1 : column_scales_->relative[j];
+    squared_terms += column_scales_->typical * relative * result_.x[j] * result_.x[j];
+  }
+  const double error = kSumRounding * (data_length_ + residual + std::sqrt(squared_terms));
   return error * (residual + error);
 }
 
@@ -278,6 +297,11 @@ std::optional<StopReason> Run<T>::record(Iterate<T>& iterate) {
   result_.method = iterate.method;
   result_.history.push_back(static_cast<const IterationSummary&>(iterate));
   remember(best_iterate_, iterate.objective, iterate.x);
+  // A check takes one more product: 2% of the run, or next to nothing on a tiny problem.
+  constexpr Index kCheckInterval = 25;
+  constexpr Index kTinyEntries = 10'000;
+  const bool due = rows_ * variables_ <= kTinyEntries || result_.iterations % kCheckInterval == 0;
+  if (iterate.method == Method::lagrangian && due) check_best_iterate();
   if (observer_ && observer_(iterate) == Action::stop) return StopReason::stopped;
   if (result_.iterations >= most_iterations_) return StopReason::iteration_limit;
   return std::nullopt;

@@ -89,6 +89,7 @@ class Run {
 
   void judge();
   void scale_columns();
+  void check_best_iterate();
   [[nodiscard]] double scale_free_tolerance(double objective, double cosine, double gradient_scale) const;
   void demand_plain_tolerance();
   void remember(Point& best, double objective, std::span<const T> x) const;

@@ -66,14 +66,30 @@ def test_a_tiny_right_side_stops(method):
     assert result.cost == pytest.approx(lsq_linear(a, b, (1, 2), method="bvls").cost, rel=1e-9)
 
 
+def ill_conditioned(seed):
+    """3 x 3, with singular values 1, 1e-4 and 1e-8."""
+    rng = np.random.default_rng(seed)
+    left, right = (linalg.qr(rng.normal(size=(3, 3)))[0] for _ in range(2))
+    return left * [1, 1e-4, 1e-8] @ right, rng.normal(size=3)
+
+
+@every_method
+@pytest.mark.parametrize("seed", range(10))
+def test_an_ill_conditioned_square_matrix_is_inverted(seed, method):
+    a, b = ill_conditioned(seed)
+    result = solve(a, b, method=method)
+    assert result.success and result.x == pytest.approx(linalg.solve(a, b), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("limit", [3, 30, 300])
-def test_an_unfinished_run_is_no_worse_than_its_start_or_a_shorter_run(limit):
-    a = linalg.hilbert(3) ** 4
-    b = np.array([1.0, -2, 1])
+def test_an_unfinished_run_is_no_worse_than_its_start_or_a_shorter_run(limit, seed):
+    a, b = ill_conditioned(seed)
     shorter, longer = (
         solve(a, b, method="lagrangian", tolerance=0, max_iterations=count) for count in (limit, 10 * limit)
     )
-    assert longer.cost <= shorter.cost + 1e-12 <= cost(a, b, np.zeros(3))
+    assert longer.cost <= shorter.cost + 1e-7  # The rounding of products with an `x` near 1e8.
+    assert shorter.cost <= cost(a, b, np.zeros(3))
 
 
 @every_method

@@ -254,7 +254,8 @@ def test_public_folders_open_as_they_lie(data, tmp_path):
     assert [info(data / "neutron-spheres")[key] for key in ("views", "flats", "darks")] == [376, 10, 10]
     assert [info(data / "tiff-stack")[key] for key in ("views", "flats", "darks")] == [91, 1, 1]
     (tmp_path / "alone.mrc").symlink_to(data / "needle-tilt-series/HAADF.mrc")
-    found = info(tmp_path / "alone.mrc")
+    assert info(data / "needle-tilt-series")["views"] == 77
+    found = info(tmp_path)
     assert found["angles_degrees"] == pytest.approx(np.linspace(-76, 76, 77), abs=0.05)
     assert found["pixel_size_m"] == pytest.approx(3.36e-9, rel=0.01)
 
@@ -267,6 +268,18 @@ def test_a_format_that_is_not_read_is_named(tmp_path, refused, name, head):
     (tmp_path / name).write_bytes(head + bytes(2000))
     for message in refused(tmp_path / name), refused(tmp_path):
         assert "does not read" in message and "damaged" not in message
+
+
+def test_a_folder_stands_for_its_only_scan(tmp_path, refused):
+    (folder := tmp_path / "session").mkdir()
+    (folder / "notes.md").write_text("A dry sample")
+    scan = forms.exchange(folder / "a.h5")
+    before = scan.read_bytes()
+    assert info(folder)["views"] == len(VIEWS)
+    run("reconstruct", folder, "-o", scan, "--overwrite", status=2)
+    assert scan.read_bytes() == before
+    forms.exchange(folder / "b.h5")
+    assert "give a scan's file" in refused(folder)
 
 
 def test_a_file_that_needs_a_later_hdf5(tmp_path, refused):

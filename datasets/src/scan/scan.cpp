@@ -157,8 +157,31 @@ StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest
   return stored;
 }
 
+/// The file that a folder stands for, if it has no folders, no series, and one file of a format that is read.
+std::optional<std::filesystem::path> lone_scan_in(const std::filesystem::path& folder) {
+  std::optional<std::filesystem::path> found;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+    if (entry.is_directory(error)) return std::nullopt;
+    const auto format = std::ranges::find_if(all_formats(), [&](const Format& candidate) {
+      return has_extension(entry.path(), candidate.extensions);
+    });
+    if (format == all_formats().end()) continue;
+    if (found || format->forms_series) return std::nullopt;
+    found = entry.path();
+  }
+  return found;
+}
+
 StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
-  if (Series::names_several(path)) return read_acquisition(path, request);
+  if (Series::names_several(path)) {
+    const std::optional<std::filesystem::path> file = lone_scan_in(path);
+    if (!file) return read_acquisition(path, request);
+    StoredScan stored = read_stored(*file, request);
+    stored.scan.assumptions.push_back(
+        fmt::format("The scan is {}, the only one in its folder.", file->string()));
+    return stored;
+  }
   const Format& format = input_format(InputFile(path));
   if (format.open_scan != nullptr) return format.open_scan(path, request);
   const ArrayFile array = open_array_file(path);
@@ -263,7 +286,10 @@ Stack open_array(const std::filesystem::path& path, const std::string& dataset) 
 std::vector<std::filesystem::path> files_behind(const std::filesystem::path& path) try {
   // A larger file holds its own samples, and opening it may mean unpacking them.
   constexpr std::uintmax_t kLargestHeader = 1 << 16;
-  if (Series::names_several(path)) return Series::of_references(path).files();
+  if (Series::names_several(path)) {
+    const std::optional<std::filesystem::path> file = lone_scan_in(path);
+    return file ? std::vector{*file} : Series::of_references(path).files();
+  }
   if (hdf5::is_hdf5(path)) return hdf5::linked_files(path);
   std::error_code error;
   return file_size(path, error) <= kLargestHeader ? open_array_file(path).files

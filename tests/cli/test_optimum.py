@@ -49,3 +49,12 @@ def test_both_methods_reach_one_optimum_when_few_bounds_are_active(reconstruct):
     assert paper.slice["stop_reason"] == extension.slice["stop_reason"] == "converged"
     assert paper.slice["objective"] == pytest.approx(extension.slice["objective"], rel=1e-4)
     assert paper.image == pytest.approx(extension.image, abs=1e-3 * float(extension.image.max()))
+
+
+@pytest.mark.parametrize("prior", [["--strength", 0.1], ["--regularizer", "none"]])
+def test_a_weak_prior_is_within_one_percent_or_not_called_converged(reconstruct, prior):
+    """A long run stands in for the optimum, which the independent solver takes minutes to reach here."""
+    scan, flags = Scan(SHEPP_LOGAN, 192, half_turn(140), 1e4), ["--center", 95.5, *prior]
+    result = reconstruct(scan, *flags).slice
+    long_run = reconstruct(scan, *flags, "--tolerance", 0, "--max-iterations", 1000).slice
+    assert result["objective"] <= 1.01 * long_run["objective"] or result["stop_reason"] == "iteration_limit"

@@ -31,12 +31,6 @@ Plan make_plan(Index length, Planner planner) {
   return Plan(planner(static_cast<int>(length), in.data(), out.data()));
 }
 
-Plan complex_plan(Index length, int sign) {
-  return make_plan(length, [sign](int n, float* in, float* out) {
-    return fftwf_plan_dft_1d(n, native(as_complex(in)), native(as_complex(out)), sign, FFTW_ESTIMATE);
-  });
-}
-
 }  // namespace
 
 Index fast_fft_length(Index minimum) {
@@ -52,17 +46,6 @@ Index fast_fft_length(Index minimum) {
 void PlanDeleter::operator()(fftwf_plan_s* plan) const {
   const std::scoped_lock lock(planner_mutex());
   fftwf_destroy_plan(plan);
-}
-
-ComplexFft::ComplexFft(Index length)
-    : forward_(complex_plan(length, FFTW_FORWARD)), inverse_(complex_plan(length, FFTW_BACKWARD)) {}
-
-void ComplexFft::forward(const Complex* in, Complex* out) const {
-  fftwf_execute_dft(forward_.get(), native(in), native(out));
-}
-
-void ComplexFft::inverse(const Complex* in, Complex* out) const {
-  fftwf_execute_dft(inverse_.get(), native(in), native(out));
 }
 
 RealFft::RealFft(Index length)

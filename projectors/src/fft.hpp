@@ -1,5 +1,5 @@
-// One-dimensional FFTW plans. They are estimated, never measured, so that results repeat from run to run;
-// applied to lines that fit the cache, they are as fast as measured two-dimensional plans.
+// One-dimensional FFTW plans, for single lines. They are estimated, never measured, so that results repeat
+// from run to run.
 #pragma once
 
 #include <complex>
@@ -13,7 +13,7 @@ namespace resqtomo::projectors {
 
 using Complex = std::complex<float>;
 
-/// The least length from `minimum` that is a multiple of 16 and that FFTW transforms quickly.
+/// The least length from `minimum` that is a multiple of 16 and has only small factors.
 Index fast_fft_length(Index minimum);
 
 struct PlanDeleter {
@@ -21,19 +21,8 @@ struct PlanDeleter {
 };
 using Plan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
 
-/// Unnormalised transforms of one length. Input and output are distinct and aligned to 64 bytes.
-class ComplexFft {
- public:
-  explicit ComplexFft(Index length);
-  void forward(const Complex* in, Complex* out) const;
-  void inverse(const Complex* in, Complex* out) const;
-
- private:
-  Plan forward_;
-  Plan inverse_;
-};
-
-/// The same between `length` real values and `length / 2 + 1` complex ones.
+/// Unnormalised transforms between `length` real values and `length / 2 + 1` complex ones. Input and output
+/// are distinct and aligned to 64 bytes.
 class RealFft {
  public:
   explicit RealFft(Index length);

@@ -17,8 +17,8 @@ namespace resqtomo::projectors {
 namespace {
 
 using std::numbers::pi;
-constexpr Index kBand = PaddedFft::kBand;
-constexpr Index kStrip = 4 * kBand;
+constexpr Index kBand = kLanes;
+constexpr Index kStrip = 6 * kBand;
 constexpr Index kHalo = kTaps - 1;
 constexpr Fixed kHalfPhase = Fixed{1} << (31 - kPhaseBits);  // Rounds a position to the nearest in the table.
 
@@ -73,8 +73,8 @@ class Fourier final : public Projector {
         period_(period_for(geometry())),
         samples_(period_ / 2),
         sample_stride_(((samples_ / kBand + 1) | 1) * kBand),
-        rows_(size_, grid_, size_ / 2, true),
-        columns_(grid_),
+        column_stride_(grid_ + 3 * kBand),
+        fft_(size_, grid_, size_ / 2, true),
         views_(period_) {
     const auto grid = static_cast<double>(grid_);
     const auto period = static_cast<double>(period_);
@@ -115,7 +115,7 @@ class Fourier final : public Projector {
   }
 
   [[nodiscard]] WorkspacePool::Lease borrow_samples() const {
-    return sample_pool_.borrow(2 * geometry().views() * sample_stride_);
+    return sample_pool_.borrow(2 * round_up(geometry().views(), kRealLines) * sample_stride_);
   }
 
   /// Calls `visit(segment, first sample)` for each view's samples whose first tap is in columns `[begin,
@@ -144,99 +144,135 @@ class Fourier final : public Projector {
     }
   }
 
-  /// Calls `body(first column, lines, strip)`: `kBand` lines for the row spectra, and the strip with its
+  /// Calls `body(first column, columns, strip)`: room for the transforms of one band, and the strip with its
   /// halo.
   template <typename Body>
   void for_each_strip(Body body) const {
-    const Index stride = rows_.line_stride();
-    parallel_for(ceil_div(rows_.columns(), kStrip), 1, strip_pool_,
-                 2 * (kBand + kStrip + 2 * kHalo + 1) * stride, [&](Index strip, float* scratch) {
-                   body(strip * kStrip, as_complex(scratch), as_complex(scratch) + kBand * stride + kBand);
+    parallel_for(
+        ceil_div(fft_.bands() * kBand, kStrip), 1, strip_pool_,
+        kFloatsInLanes * grid_ + 2 * (kStrip + kBand + 1) * column_stride_, [&](Index strip, float* scratch) {
+          body(strip * kStrip, as_lanes(scratch), as_complex(scratch + kFloatsInLanes * grid_) + kBand);
+        });
+  }
+
+  /// The places that the lines reach in the columns from this one on. They stay within a disc.
+  [[nodiscard]] Range reach_from(Index column) const {
+    const auto inner = static_cast<double>(std::max<Index>(0, column - kTaps));
+    const double radius = 0.5 * static_cast<double>(grid_);
+    const Index half =
+        round_up<Index>(std::lround(std::sqrt(radius * radius - inner * inner)) + 2 * kTaps, 4);
+    return {std::max<Index>(0, grid_ / 2 - half), std::min(grid_, grid_ / 2 + half)};
+  }
+
+  /// Calls `body(first view, their samples, room for their transform, a spare view)` on groups of views.
+  template <typename Body>
+  void for_each_group_of_views(Complex* samples, Body body) const {
+    parallel_for(ceil_div(geometry().views(), kRealLines), 1, view_pool_, (kFloatsInLanes + 1) * period_,
+                 [&](Index group, float* scratch) {
+                   body(group * kRealLines, samples + group * kRealLines * sample_stride_, as_lanes(scratch),
+                        scratch + kFloatsInLanes * period_);
                  });
   }
 
-  template <typename Body>
-  void for_each_view(Complex* samples, Body body) const {
-    parallel_for(geometry().views(), 16, view_pool_, period_,
-                 [&](Index view, float* line) { body(view, samples + view * sample_stride_, line); });
+  /// Lines beyond the last view become zero.
+  void modulate_group(Index first, bool transposed, Complex* samples) const {
+    for (Index view = first; view < first + kRealLines; ++view, samples += sample_stride_) {
+      if (view >= geometry().views()) {
+        std::fill_n(samples, samples_, Complex{});
+        continue;
+      }
+      Modulation modulation = lines_[view].modulation;
+      if (transposed) {
+        modulation.turn = -modulation.turn;
+        std::swap(modulation.conjugate_before, modulation.conjugate_after);
+      }
+      kernels_.modulate(modulation, samples_, samples);
+      samples[0] *= 0.5F;  // Every other frequency also stands for its negative.
+    }
+  }
+
+  /// Undoes the dimming by interpolation, and applies the support.
+  template <typename Float>
+  void untaper_rows(Index first, RealLines<Float>& rows) const {
+    rows.multipliers.fill(untaper_.data());
+    for (Index i = 0; i < std::min(kRealLines, size_ - first); ++i) {
+      rows.factors[i] = row_factor(first + i);
+      rows.ranges[i] = support_[first + i];
+    }
   }
 
   void forward_slice(const float* image, float* sinogram) const override {
-    auto spectra_lease = rows_.borrow_spectra();
+    auto spectra_lease = fft_.borrow_spectra();
     auto sample_lease = borrow_samples();
-    Complex* spectra = as_complex(spectra_lease.data());
+    Lanes* spectra = as_lanes(spectra_lease.data());
     Complex* samples = as_complex(sample_lease.data());
-    rows_.transform_rows([&](Index row, float* values) { untaper_row(row, image + row * size_, values); },
-                         spectra);
+    const LaneKernels& lanes = fft_.kernels();
+    fft_.transform_rows(image, [&](Index first, auto& rows) { untaper_rows(first, rows); }, spectra);
 
-    const Index stride = rows_.line_stride();
-    for_each_strip([&](Index first, Complex* lines, Complex* strip) {
-      const Index end = std::min(first + kStrip + kHalo, rows_.columns());
-      for (Index column = first; column < end; ++column) {
-        if (column % kBand == 0) rows_.gather(spectra, column / kBand, std::min(kBand, end - column), lines);
-        Complex* spectrum = strip + (column - first) * stride;
-        columns_.forward(lines + column % kBand * stride, spectrum);
-        spectrum[-1] = spectrum[grid_ - 1];
-        std::copy_n(spectrum, 2, spectrum + grid_);
+    for_each_strip([&](Index first, Lanes* columns, Complex* strip) {
+      for (Index column = first; column < std::min(first + kStrip + kHalo, fft_.bands() * kBand);
+           column += kBand) {
+        Complex* band = strip + (column - first) * column_stride_;
+        const auto [begin, end] = reach_from(column);
+        fft_.transform_columns(spectra, column / kBand, columns);
+        lanes.to_lines(fft_.plan(), columns, begin, end, band, column_stride_);
+        for (Complex* spectrum = band; spectrum < band + kBand * column_stride_; spectrum += column_stride_) {
+          spectrum[-1] = spectrum[grid_ - 1];
+          std::copy_n(spectrum, 2, spectrum + grid_);
+        }
       }
       for_each_segment(first, first + kStrip, samples, [&](const Segment& segment, Complex* out) {
-        kernels_.interpolate(taps_, segment, strip, stride, out);
+        kernels_.interpolate(taps_, segment, strip, column_stride_, out);
       });
     });
 
-    for_each_view(samples, [&](Index view, Complex* spectrum, float* line) {
-      kernels_.modulate(lines_[view].modulation, samples_, spectrum);
-      spectrum[samples_] = 0;
-      views_.inverse(spectrum, line);
-      std::copy_n(line, geometry().columns(), sinogram + view * geometry().columns());
+    const Index width = geometry().columns();
+    for_each_group_of_views(samples, [&](Index first, Complex* group, Lanes* views, float* spare) {
+      modulate_group(first, false, group);
+      lanes.from_half_lines(views_, group, sample_stride_, views);
+      lanes.inverse(views_, views);
+      lanes.store_real(views, 0, width, lines_from(sinogram, width, geometry().views(), first, spare));
     });
   }
 
   void backward_slice(const float* sinogram, float* image) const override {
-    auto spectra_lease = rows_.borrow_spectra();
+    auto spectra_lease = fft_.borrow_spectra();
     auto sample_lease = borrow_samples();
-    Complex* spectra = as_complex(spectra_lease.data());
+    Lanes* spectra = as_lanes(spectra_lease.data());
     Complex* samples = as_complex(sample_lease.data());
-    for_each_view(samples, [&](Index view, Complex* spectrum, float* line) {
-      std::fill(std::copy_n(sinogram + view * geometry().columns(), geometry().columns(), line),
-                line + period_, 0.0F);
-      views_.forward(line, spectrum);
-      Modulation transposed = lines_[view].modulation;
-      transposed.turn = -transposed.turn;
-      std::swap(transposed.conjugate_before, transposed.conjugate_after);
-      kernels_.modulate(transposed, samples_, spectrum);
-      spectrum[0] *= 0.5F;  // Every other frequency also stands for its negative.
+    const LaneKernels& lanes = fft_.kernels();
+    const Index width = geometry().columns();
+    for_each_group_of_views(samples, [&](Index first, Complex* group, Lanes* views, const float* spare) {
+      lanes.load_real(lines_from(sinogram, width, geometry().views(), first, spare), 0, width, views);
+      std::fill(views + width, views + period_, Lanes{});
+      lanes.forward(views_, views);
+      lanes.to_half_lines(views_, views, group, sample_stride_);
+      modulate_group(first, true, group);
     });
 
-    const Index stride = rows_.line_stride();
-    for_each_strip([&](Index first, Complex* lines, Complex* strip) {
-      std::fill_n(strip - kBand, (kStrip + 2 * kHalo) * stride, Complex{});
+    for_each_strip([&](Index first, Lanes* columns, Complex* strip) {
+      const Range reach = reach_from(first);
+      for (Index column = 0; column < kStrip + 2 * kHalo; ++column)
+        std::fill_n(strip + column * column_stride_ + reach.begin - kBand,
+                    reach.end - reach.begin + 2 * kBand, Complex{});
       for_each_segment(first - kHalo, first + kStrip, samples,
                        [&](const Segment& segment, const Complex* in) {
-                         kernels_.spread(taps_, segment, in, strip, stride);
+                         kernels_.spread(taps_, segment, in, strip, column_stride_);
                        });
-      const Index end = std::min(first + kStrip, rows_.columns());
-      for (Index column = first; column < end; ++column) {
-        Complex* spectrum = strip + (column - first + kHalo) * stride;
-        spectrum[grid_ - 1] += spectrum[-1];
-        spectrum[0] += spectrum[grid_];
-        spectrum[1] += spectrum[grid_ + 1];
-        columns_.inverse(spectrum, lines + column % kBand * stride);
-        if (column % kBand == kBand - 1 || column == end - 1) rows_.scatter(lines, column / kBand, spectra);
+      for (Index column = first; column < std::min(first + kStrip, fft_.bands() * kBand); column += kBand) {
+        Complex* band = strip + (column - first + kHalo) * column_stride_;
+        for (Complex* spectrum = band; reach.begin == 0 && spectrum < band + kBand * column_stride_;
+             spectrum += column_stride_) {
+          spectrum[grid_ - 1] += spectrum[-1];
+          spectrum[0] += spectrum[grid_];
+          spectrum[1] += spectrum[grid_ + 1];
+        }
+        lanes.from_lines(fft_.plan(), band, column_stride_, reach.begin, reach.end, columns);
+        fft_.invert_columns(columns, column / kBand, spectra);
       }
     });
 
-    rows_.invert_rows(spectra,
-                      [&](Index row, const float* values) { untaper_row(row, values, image + row * size_); });
-  }
-
-  /// Undoes the dimming by interpolation, and applies the support.
-  void untaper_row(Index row, const float* in, float* out) const {
-    const auto [begin, end] = support_[row];
-    const float factor = row_factor(row);
-    std::fill_n(out, begin, 0.0F);
-    for (Index column = begin; column < end; ++column) out[column] = factor * untaper_[column] * in[column];
-    std::fill(out + end, out + size_, 0.0F);
+    fft_.invert_rows(spectra, [&](Index first, auto& rows) { untaper_rows(first, rows); }, image);
   }
 
   TapTable taps_{};
@@ -246,9 +282,9 @@ class Fourier final : public Projector {
   Index period_;
   Index samples_;  // On each line; the frequency 1/2 is left out.
   Index sample_stride_;
-  PaddedFft rows_;
-  ComplexFft columns_;
-  RealFft views_;
+  Index column_stride_;  // In a strip. It leaves room at both ends, and is an odd number of cache lines.
+  PaddedFft fft_;
+  LanePlan views_;
   std::vector<float> untaper_;
   std::vector<Range> support_;
   std::vector<Line> lines_;

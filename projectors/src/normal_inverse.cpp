@@ -56,13 +56,12 @@ class ViewDensity {
 
 class NormalInverse::Implementation {
  public:
-  // A quarter of padding keeps opposite edges apart. Any wrap-around that is left costs no symmetry.
-  Implementation(const Geometry& geometry, const Weights& weights)
+  // Wrap-around costs no symmetry.
+  Implementation(const Geometry& geometry, const Weights& weights, Padding padding)
       : size_(geometry.size()),
-        length_(fast_fft_length(size_ + size_ / 4)),
-        rows_(size_, length_, 0, false),
-        columns_(length_),
-        symbol_(rows_.columns() * length_) {
+        length_(fast_fft_length(size_ + (padding == Padding::quarter ? size_ / 4 : 0))),
+        fft_(size_, length_, 0, false),
+        symbol_(fft_.bands() * kLanes * length_) {
     const auto length = static_cast<float>(length_);
     std::vector<float> k(length_);
     std::vector<float> sin2(length_);
@@ -72,6 +71,10 @@ class NormalInverse::Implementation {
       sin2[i] = static_cast<float>(std::pow(std::sin(pi * k[i]), 2));
       sinc2[i] = sin2[i] / static_cast<float>(std::pow(pi * k[i], 2));
     }
+    // The inverse counts each column for its negative too. The last band runs past the middle.
+    std::vector<float> shares(length_);
+    std::fill_n(shares.begin(), length_ / 2, 1 / (length * length));
+    shares[0] = shares[length_ / 2] = shares[1] / 2;
     const ViewDensity density(geometry.angles_radians());
     const float least_k2 = 0.25F / (length * length);
     const auto data = static_cast<float>(weights.data);
@@ -79,66 +82,59 @@ class NormalInverse::Implementation {
     const auto identity = static_cast<float>(weights.identity);
     const auto bending = static_cast<float>(16 * weights.bending);
 #pragma omp parallel for schedule(static)
-    for (Index x = 0; x < rows_.columns(); ++x) {
-      float* column = &symbol_[x * length_];
-      for (Index y = 0; y < length_; ++y) column[y] = density(k[x], k[y]);
+    for (Index band = 0; band < fft_.bands(); ++band) {
+      const Index first = band * kLanes;
       for (Index y = 0; y < length_; ++y) {
-        const float normal =
-            column[y] * sinc2[x] * sinc2[y] / std::sqrt(std::max(k[x] * k[x] + k[y] * k[y], least_k2));
-        const float roughness = sin2[x] + sin2[y];
-        column[y] = 1 / (length * length *
-                         (data * normal + (laplacian + bending * roughness) * roughness + identity));
+        float* factors = &symbol_[(band * length_ + fft_.plan().places[y]) * kLanes];
+        for (Index i = 0; i < kLanes; ++i) factors[i] = density(std::abs(k[first + i]), k[y]);
+#pragma omp simd
+        for (Index i = 0; i < kLanes; ++i) {
+          const Index x = first + i;
+          const float normal =
+              factors[i] * sinc2[x] * sinc2[y] / std::sqrt(std::max(k[x] * k[x] + k[y] * k[y], least_k2));
+          const float roughness = sin2[x] + sin2[y];
+          factors[i] = shares[x] / (data * normal + (laplacian + bending * roughness) * roughness + identity);
+        }
       }
     }
   }
 
-  void apply(std::span<const float> image, std::span<float> result) const {
-    if (std::ssize(image) != size_ * size_ || result.size() != image.size()) {
+  void apply(std::span<const float> image, std::span<float> result, std::span<const float> scales) const {
+    if (std::ssize(image) != size_ * size_ || result.size() != image.size() ||
+        (!scales.empty() && scales.size() != image.size())) {
       throw std::invalid_argument("the preconditioner's buffers must hold size * size values");
     }
-    auto lease = rows_.borrow_spectra();
-    Complex* spectra = as_complex(lease.data());
-    rows_.transform_rows([&](Index row, float* values) { std::copy_n(&image[row * size_], size_, values); },
-                         spectra);
-    const Index stride = rows_.line_stride();
-    parallel_for(ceil_div(rows_.columns(), PaddedFft::kBand), 2, pool_, 2 * (PaddedFft::kBand + 1) * stride,
-                 [&](Index band, float* scratch) {
-                   Complex* spectrum = as_complex(scratch);
-                   Complex* lines = spectrum + stride;
-                   const Index count = std::min(PaddedFft::kBand, rows_.columns() - band * PaddedFft::kBand);
-                   rows_.gather(spectra, band, count, lines);
-                   for (Index i = 0; i < count; ++i) {
-                     const float* symbol = &symbol_[(band * PaddedFft::kBand + i) * length_];
-                     columns_.forward(lines + i * stride, spectrum);
-#pragma omp simd
-                     for (Index y = 0; y < length_; ++y) {
-                       scratch[2 * y] *= symbol[y];
-                       scratch[2 * y + 1] *= symbol[y];
-                     }
-                     columns_.inverse(spectrum, lines + i * stride);
-                   }
-                   rows_.scatter(lines, band, spectra);
-                 });
-    rows_.invert_rows(
-        spectra, [&](Index row, const float* values) { std::copy_n(values, size_, &result[row * size_]); });
+    auto lease = fft_.borrow_spectra();
+    Lanes* spectra = as_lanes(lease.data());
+    const auto scaled = [&](Index first, auto& rows) {
+      for (Index i = 0; i < kRealLines && !scales.empty(); ++i)
+        rows.multipliers[i] = &scales[std::min(first + i, size_ - 1) * size_];
+    };
+    fft_.transform_rows(image.data(), scaled, spectra);
+    parallel_for(fft_.bands(), 2, pool_, kFloatsInLanes * length_, [&](Index band, float* scratch) {
+      Lanes* columns = as_lanes(scratch);
+      fft_.transform_columns(spectra, band, columns);
+      fft_.kernels().scale(&symbol_[band * length_ * kLanes], length_, columns);
+      fft_.invert_columns(columns, band, spectra);
+    });
+    fft_.invert_rows(spectra, scaled, result.data());
   }
 
  private:
   Index size_;
   Index length_;
-  PaddedFft rows_;
-  ComplexFft columns_;
-  std::vector<float> symbol_;  // (kx, ky)
+  PaddedFft fft_;
+  std::vector<float> symbol_;  // (band of kx, place of ky, kx)
   WorkspacePool pool_;
 };
 
-NormalInverse::NormalInverse(const Geometry& geometry, const Weights& weights) {
+NormalInverse::NormalInverse(const Geometry& geometry, const Weights& weights, Padding padding) {
   if (!(weights.data > 0) || !(weights.laplacian >= 0) || !(weights.identity >= 0) ||
       !(weights.bending >= 0)) {
     throw std::invalid_argument(
         "the preconditioner needs a positive weight for the data, and no negative one");
   }
-  implementation_ = std::make_unique<Implementation>(geometry, weights);
+  implementation_ = std::make_unique<Implementation>(geometry, weights, padding);
 }
 
 NormalInverse::NormalInverse(NormalInverse&&) noexcept = default;
@@ -146,7 +142,12 @@ NormalInverse& NormalInverse::operator=(NormalInverse&&) noexcept = default;
 NormalInverse::~NormalInverse() = default;
 
 void NormalInverse::apply(std::span<const float> image, std::span<float> result) const {
-  implementation_->apply(image, result);
+  implementation_->apply(image, result, {});
+}
+
+void NormalInverse::apply_scaled(std::span<const float> image, std::span<const float> scales,
+                                 std::span<float> result) const {
+  implementation_->apply(image, result, scales);
 }
 
 }  // namespace resqtomo::projectors

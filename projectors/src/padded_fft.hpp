@@ -3,9 +3,8 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <cstring>
 
-#include "fft.hpp"
+#include "lane_fft.hpp"
 #include "workspace.hpp"
 
 namespace resqtomo::projectors {
@@ -19,122 +18,104 @@ void parallel_for(Index count, Index grain, const WorkspacePool& pool, Index flo
   for (Index i = 0; i < count; ++i) body(i, scratch.data() + omp_get_thread_num() * per_thread);
 }
 
-/// The row stage of the two-dimensional FFT of a `size`-wide real image that is padded with zeros to
-/// `length`, and access to its columns for the second stage. Rows that are only padding are never
-/// transformed.
+/// The sixteen lines from `first` of an array of `count` lines, whole and with factors of 1. Those beyond its
+/// end have an empty range, and lie at `spare`.
+template <typename Float>
+RealLines<Float> lines_from(Float* array, Index width, Index count, Index first, Float* spare) {
+  RealLines<Float> lines;
+  lines.factors.fill(1);
+  for (Index i = 0; i < kRealLines; ++i) {
+    lines.values[i] = first + i < count ? array + (first + i) * width : spare;
+    lines.ranges[i].end = first + i < count ? width : 0;
+  }
+  return lines;
+}
+
+/// The two-dimensional FFT of a `size`-wide real image that is padded with zeros to `length`, in two stages.
+/// Rows that are only padding are never transformed.
 ///
-/// The row spectra lie in bands of `kBand` frequencies, each band contiguous, so that the columns are read
-/// without striding through memory. Pixel `origin` of each axis is the transform's index 0. With `mirrored`
-/// the spectra run from frequency -1 to `length / 2 + 1`, for interpolation near their ends.
+/// Between the stages the row spectra lie in bands of `kLanes` frequencies, each band contiguous, so that the
+/// columns are read without striding through memory. Pixel `origin` of each axis is the transform's index 0.
+/// With `mirrored` the spectra run from frequency -1 to `length / 2 + 1`, for interpolation near their ends.
 class PaddedFft {
  public:
-  static constexpr Index kBand = 8;  // One cache line of complex values.
-
   PaddedFft(Index size, Index length, Index origin, bool mirrored)
-      : size_(size),
-        length_(length),
+      : kernels_(lane_kernels()),
+        plan_(length),
+        size_(size),
         origin_(origin),
         extra_(mirrored ? 1 : 0),
-        bands_(ceil_div(columns(), kBand)),
-        band_stride_((size | 1) * kBand),
-        rows_(length) {}
+        band_stride_(round_up(size, kRealLines) + 1) {}
 
-  [[nodiscard]] Index length() const { return length_; }
-  [[nodiscard]] Index columns() const { return length_ / 2 + 1 + 2 * extra_; }
-
-  /// The distance between the lines of `gather`. It leaves `kBand` free values on each side of a line, and is
-  /// an odd number of cache lines so that they do not collide.
-  [[nodiscard]] Index line_stride() const { return length_ + 3 * kBand; }
+  [[nodiscard]] const LaneKernels& kernels() const { return kernels_; }
+  [[nodiscard]] const LanePlan& plan() const { return plan_; }
+  [[nodiscard]] Index length() const { return plan_.length; }
+  [[nodiscard]] Index bands() const { return ceil_div(length() / 2 + 1 + 2 * extra_, kLanes); }
 
   /// Room for the row spectra.
   [[nodiscard]] WorkspacePool::Lease borrow_spectra() const {
-    return spectra_pool_.borrow(2 * bands_ * band_stride_);
+    return spectra_pool_.borrow(kFloatsInLanes * bands() * band_stride_);
   }
 
-  /// `load(row, values)` fills each row's `size` values.
-  template <typename Load>
-  void transform_rows(Load load, Complex* spectra) const {
-    for_each_row([&](Index row, float* padded, Complex* spectrum) {
-      load(row, padded - origin_);
-      std::fill(padded + size_ - origin_, padded + length_ - origin_, 0.0F);
-      std::copy_n(padded - origin_, origin_, padded + length_ - origin_);
-      rows_.forward(padded, spectrum);
-      spectrum[-1] = std::conj(spectrum[1]);
-      spectrum[length_ / 2 + 1] = std::conj(spectrum[length_ / 2 - 1]);
-      for (Index band = 0; band < bands_; ++band) {
-        Complex* target = spectra + band * band_stride_ + row * kBand;
-        __builtin_prefetch(target + kBand, 1);
-        std::memcpy(target, spectrum - extra_ + band * kBand, kBand * sizeof(Complex));
-      }
+  /// `adjust(first row, lines)` may give each group of rows its factors and ranges.
+  template <typename Adjust>
+  void transform_rows(const float* image, Adjust adjust, Lanes* spectra) const {
+    for_each_group([&](Index first, Lanes* line, float* spare) {
+      RealLines<const float> rows = lines_from<const float>(image, size_, size_, first, spare);
+      adjust(first, rows);
+      kernels_.load_real(rows, 0, origin_, line + length() - origin_);
+      kernels_.load_real(rows, origin_, size_, line);
+      std::fill_n(line + size_ - origin_, length() - size_, Lanes{});
+      kernels_.forward(plan_, line);
+      kernels_.to_bands(plan_, line, -extra_, bands(), spectra + first, band_stride_);
     });
   }
 
-  /// `store(row, values)` receives each row of the unnormalised inverse. With `mirrored` it is instead twice
-  /// the transpose of `transform_rows`.
-  template <typename Store>
-  void invert_rows(const Complex* spectra, Store store) const {
-    for_each_row([&](Index row, float* padded, Complex* spectrum) {
-      for (Index band = 0; band < bands_; ++band) {
-        const Complex* source = spectra + band * band_stride_ + row * kBand;
-        __builtin_prefetch(source + kBand);
-        std::memcpy(spectrum - extra_ + band * kBand, source, kBand * sizeof(Complex));
-      }
-      if (extra_ > 0) {
-        spectrum[1] += std::conj(spectrum[-1]);
-        spectrum[length_ / 2 - 1] += std::conj(spectrum[length_ / 2 + 1]);
-        spectrum[0] *= 2;
-        spectrum[length_ / 2] *= 2;
-      }
-      rows_.inverse(spectrum, padded);
-      std::copy_n(padded + length_ - origin_, origin_, padded - origin_);
-      store(row, static_cast<const float*>(padded - origin_));
+  /// Twice the transpose of `transform_rows`.
+  template <typename Adjust>
+  void invert_rows(const Lanes* spectra, Adjust adjust, float* image) const {
+    for_each_group([&](Index first, Lanes* line, float* spare) {
+      kernels_.from_bands(plan_, spectra + first, band_stride_, -extra_, bands(), line);
+      kernels_.inverse(plan_, line);
+      RealLines<float> rows = lines_from(image, size_, size_, first, spare);
+      adjust(first, rows);
+      kernels_.store_real(line + length() - origin_, 0, origin_, rows);
+      kernels_.store_real(line, origin_, size_, rows);
     });
   }
 
-  /// Copies `count` columns of one band into lines of `length` values, with their padding.
-  void gather(const Complex* spectra, Index band, Index count, Complex* lines) const {
-    for_each_value(spectra + band * band_stride_, count, lines,
-                   [](const Complex& value, Complex& in_line) { in_line = value; });
-    for (Index i = 0; i < count; ++i)
-      std::fill_n(lines + i * line_stride() + size_ - origin_, length_ - size_, Complex{});
+  /// Fills `length` values with the spectra of the columns of one band, in the plan's order.
+  void transform_columns(const Lanes* spectra, Index band, Lanes* columns) const {
+    const Lanes* rows = spectra + band * band_stride_;
+    std::copy_n(rows, origin_, columns + length() - origin_);
+    std::fill_n(std::copy_n(rows + origin_, size_ - origin_, columns), length() - size_, Lanes{});
+    kernels_.forward(plan_, columns);
   }
 
-  /// Copies `kBand` lines back into a band, and drops their padding.
-  void scatter(const Complex* lines, Index band, Complex* spectra) const {
-    for_each_value(spectra + band * band_stride_, kBand, lines,
-                   [](Complex& value, const Complex& in_line) { value = in_line; });
+  /// Its transpose. It overwrites `columns`.
+  void invert_columns(Lanes* columns, Index band, Lanes* spectra) const {
+    kernels_.inverse(plan_, columns);
+    Lanes* rows = spectra + band * band_stride_;
+    std::copy_n(columns + length() - origin_, origin_, rows);
+    // The rows beyond the image share their transforms with true ones, so nothing stale may stay there.
+    std::fill(std::copy_n(columns, size_ - origin_, rows + origin_), rows + band_stride_, Lanes{});
   }
 
  private:
   template <typename Body>
-  void for_each_row(Body body) const {
-    parallel_for(size_, 32, scratch_pool_, 4 * line_stride(), [&](Index row, float* scratch) {
-      body(row, scratch + length_, as_complex(scratch) + line_stride());
-    });
+  void for_each_group(Body body) const {
+    parallel_for(ceil_div(size_, kRealLines), 2, scratch_pool_, kFloatsInLanes * length() + size_,
+                 [&](Index group, float* scratch) {
+                   body(group * kRealLines, as_lanes(scratch), scratch + kFloatsInLanes * length());
+                 });
   }
 
-  template <typename Band, typename Line, typename Move>
-  void for_each_value(Band* band, Index count, Line* lines, Move move) const {
-    const auto rows = [&](Index begin, Index end, Line* places) {
-      for (Index first = begin; first < end; first += 64) {
-        for (Index i = 0; i < count; ++i) {
-          Line* line = places + i * line_stride() - begin;
-          for (Index row = first; row < std::min(first + 64, end); ++row)
-            move(band[row * kBand + i], line[row]);
-        }
-      }
-    };
-    rows(0, origin_, lines + length_ - origin_);
-    rows(origin_, size_, lines);
-  }
-
+  LaneKernels kernels_;
+  LanePlan plan_;
   Index size_;
-  Index length_;
   Index origin_;
   Index extra_;
-  Index bands_;
-  Index band_stride_;
-  RealFft rows_;
+  Index band_stride_;  // Odd, so that the bands fall in different sets of the cache.
   WorkspacePool spectra_pool_;
   WorkspacePool scratch_pool_;
 };

@@ -229,5 +229,42 @@ TEST(NormalInverse, IsSymmetricAndRoughlyUndoesTheNormalMatrix) {
   }
 }
 
+TEST_P(EveryInstructionSet, NormalInverseDividesEachWaveByItsSymbol) {
+  // Between them, these lengths take every radix of the FFT.
+  for (const Index size : {16, 48, 64, 80, 112, 144, 400}) {
+    const Geometry g(size, {0.0});
+    const NormalInverse inverse(g, {.data = 1e-12, .laplacian = 3, .identity = 2},
+                                NormalInverse::Padding::none);
+    std::vector<float> image(g.pixels());
+    std::vector<float> expected(g.pixels());
+    for (const auto& [across, down] : {std::pair<Index, Index>{0, 0}, {1, 7}, {5, -3}, {size / 2, 2}}) {
+      const double kx = pi * static_cast<double>(across) / static_cast<double>(size);
+      const double ky = pi * static_cast<double>(down) / static_cast<double>(size);
+      const double symbol = 2 + 3 * 4 * (std::pow(std::sin(kx), 2) + std::pow(std::sin(ky), 2));
+      for (Index i = 0; i < g.pixels(); ++i) {
+        const auto [y, x] = std::div(i, size);
+        const double wave = std::cos(2 * (kx * static_cast<double>(x) + ky * static_cast<double>(y)) + 0.3);
+        image[i] += static_cast<float>(wave);
+        expected[i] += static_cast<float>(wave / symbol);
+      }
+    }
+    inverse.apply(image, image);
+    EXPECT_LT(relative_error(image, expected), 1e-5) << size;
+  }
+}
+
+TEST(NormalInverse, ScalesBeforeAndAfter) {
+  const Geometry g(37, even_angles(50));
+  const NormalInverse inverse(g, {.identity = 1});
+  const std::vector<float> scales = testing::gaussian<float>(g.pixels(), 1);
+  std::vector<float> image = testing::gaussian<float>(g.pixels(), 2);
+  std::vector<float> expected(g.pixels());
+  std::ranges::transform(image, scales, expected.begin(), std::multiplies());
+  inverse.apply(expected, expected);
+  std::ranges::transform(expected, scales, expected.begin(), std::multiplies());
+  inverse.apply_scaled(image, scales, image);
+  EXPECT_LT(relative_error(image, expected), 1e-5);
+}
+
 }  // namespace
 }  // namespace resqtomo::projectors

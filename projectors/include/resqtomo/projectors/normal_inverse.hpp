@@ -22,13 +22,22 @@ class NormalInverse {
     double bending = 0;
   };
 
-  NormalInverse(const Geometry& geometry, const Weights& weights);
+  /// A quarter of padding keeps opposite edges apart. Under a prior the inverse is so local that none is
+  /// needed.
+  enum class Padding { quarter, none };
+
+  NormalInverse(const Geometry& geometry, const Weights& weights, Padding padding = Padding::quarter);
   NormalInverse(NormalInverse&&) noexcept;
   NormalInverse& operator=(NormalInverse&&) noexcept;
   ~NormalInverse();
 
   /// `image` and `result` hold `size * size` values, and may be the same buffer.
   void apply(std::span<const float> image, std::span<float> result) const;
+
+  /// The same between two multiplications by `scales`, which has a factor for each pixel, or is empty for
+  /// ones.
+  void apply_scaled(std::span<const float> image, std::span<const float> scales,
+                    std::span<float> result) const;
 
  private:
   class Implementation;

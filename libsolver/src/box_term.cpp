@@ -57,24 +57,26 @@ RESQTOMO_VECTORIZED void BoxTerm<T>::add_model_simd(const T* x, const Columns<T>
   const auto coefficient = rounded<T>(y);
   const T tikhonov = tikhonov_;
   const T penalty = penalty_;
-  for_each_chunk(begin, end, [&](Index first, Index count) {
-    const Columns<T> columns = offset(v, first);
-    const T* l = box_.lower.chunk(first);
-    const T* u = box_.upper.chunk(first);
-    const T* scale = scales_.chunk(first);
-    const T* w = &w_[first];
-    Chunk<T> force;
-    Chunk<T> weight;
+  with_used_columns(v, [&](auto used) {
+    for_each_chunk(begin, end, [&](Index first, Index count) {
+      const Columns<T> columns = offset(v, first);
+      const T* l = box_.lower.chunk(first);
+      const T* u = box_.upper.chunk(first);
+      const T* scale = scales_.chunk(first);
+      const T* w = &w_[first];
+      Chunk<T> force;
+      Chunk<T> weight;
 #pragma omp simd
-    for (Index i = 0; i < count; ++i) {
-      T trial = x[first + i];
-      for (int j = 0; j < kColumns; ++j) trial += coefficient[j] * columns[j][i];
-      const T excess = trial + w[i] - clamp(trial + w[i], l[i], u[i]);
-      const T rho = penalty * scale[i];
-      force[i] = rho * excess + tikhonov * trial;
-      weight[i] = tikhonov + rho * (excess != 0 ? T{1} : kDamping);
-    }
-    accumulate<T>(columns, weight.data(), force.data(), count, model);
+      for (Index i = 0; i < count; ++i) {
+        T trial = x[first + i];
+        for (int j = 0; j < used; ++j) trial += coefficient[j] * columns[j][i];
+        const T excess = trial + w[i] - clamp(trial + w[i], l[i], u[i]);
+        const T rho = penalty * scale[i];
+        force[i] = rho * excess + tikhonov * trial;
+        weight[i] = tikhonov + rho * (excess != 0 ? T{1} : kDamping);
+      }
+      accumulate<T>(columns, weight.data(), force.data(), count, model);
+    });
   });
 }
 

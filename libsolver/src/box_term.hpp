@@ -27,7 +27,11 @@ struct Box {
 
  private:
   static Broadcast<T> view(const Bound<T>& bound) {
-    return bound.uniform() ? Broadcast<T>(bound[0]) : Broadcast<T>(bound.values().data());
+    // Every pass reads the bounds, so an array of one value is not read at all.
+    const std::vector<T>& values = bound.values();
+    return std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()
+               ? Broadcast<T>(bound[0])
+               : Broadcast<T>(values.data());
   }
 };
 

@@ -49,40 +49,39 @@ RESQTOMO_VECTORIZED void DifferenceTerm<T>::add_model_simd(const T* x, const Col
   const T smooth = smooth_;
   const T radius = weight_;
   const T rho = penalty_;
-  for_each_run(begin, end, [&](Index first, Index count, Index right, Index down) {
-    const Columns<T> columns = offset(v, first);
-    const T* px = multipliers(px_, first);
-    const T* py = multipliers(py_, first);
-    const T* here = x + first;
-    // The odd cache line between the rows keeps them out of each other's cache sets.
-    alignas(64) T along[2][kColumns + 1][kChunk + 16];
-    Chunk<T> weight;
+  with_used_columns(v, [&](auto used) {
+    for_each_run(begin, end, [&](Index first, Index count, Index right, Index down) {
+      const Columns<T> columns = offset(v, first);
+      const T* px = multipliers(px_, first);
+      const T* py = multipliers(py_, first);
+      const T* here = x + first;
+      // The odd cache line between the rows keeps them out of each other's cache sets.
+      alignas(64) T along[2][kColumns + 1][kChunk + 16];
+      Chunk<T> weight;
 #pragma omp simd
-    for (Index i = 0; i < count; ++i) {
-      T dx = here[i + right] - here[i];
-      T dy = here[i + down] - here[i];
-      for (int j = 0; j < kColumns; ++j) {
-        const T vx = columns[j][i + right] - columns[j][i];
-        const T vy = columns[j][i + down] - columns[j][i];
-        along[0][j][i] = vx;
-        along[1][j][i] = vy;
-        dx += coefficient[j] * vx;
-        dy += coefficient[j] * vy;
+      for (Index i = 0; i < count; ++i) {
+        T dx = here[i + right] - here[i];
+        T dy = here[i + down] - here[i];
+        for (int j = 0; j < used; ++j) {
+          const T vx = columns[j][i + right] - columns[j][i];
+          const T vy = columns[j][i + down] - columns[j][i];
+          along[0][j][i] = vx;
+          along[1][j][i] = vy;
+          dx += coefficient[j] * vx;
+          dy += coefficient[j] * vy;
+        }
+        const T ax = px[i] + rho * dx;
+        const T ay = py[i] + rho * dy;
+        const T s = shrink(ax, ay, radius);
+        along[0][kColumns][i] = s * ax + smooth * dx;
+        along[1][kColumns][i] = s * ay + smooth * dy;
+        // The envelope is Huber's function. Its curvature is replaced by that of the quadratic that touches
+        // it from above, which never overshoots.
+        weight[i] = s * rho + smooth;
       }
-      const T ax = px[i] + rho * dx;
-      const T ay = py[i] + rho * dy;
-      const T s = shrink(ax, ay, radius);
-      along[0][kColumns][i] = s * ax + smooth * dx;
-      along[1][kColumns][i] = s * ay + smooth * dy;
-      // The envelope is Huber's function. Its curvature is replaced by that of the quadratic that touches it
-      // from above, which never overshoots.
-      weight[i] = s * rho + smooth;
-    }
-    for (auto& axis : along) {
-      Columns<T> differences;
-      for (int j = 0; j < kColumns; ++j) differences[j] = axis[j];
-      accumulate<T>(differences, weight.data(), axis[kColumns], count, model);
-    }
+      for (auto& axis : along)
+        accumulate<T>(as_columns(axis, used), weight.data(), axis[kColumns], count, model);
+    });
   });
 }
 
@@ -141,8 +140,10 @@ RESQTOMO_VECTORIZED void DifferenceTerm<T>::add_gradient_simd(const T* x, const 
                    for (Index i = 0; i < count; ++i) r[first + i + down] += fy[i];
                  }
                  if (first < begin) return;
-                 for (Index i = 0; i < count; ++i) r[first + i] -= fx[i] + fy[i];
-                 for (Index i = 0; i < count; ++i) r[first + i + right] += fx[i];
+                 // At the last column `fx` is zero.
+                 r[first] -= fx[0] + fy[0];
+                 for (Index i = 1; i < count; ++i) r[first + i] += fx[i - 1] - fx[i] - fy[i];
+                 r[first + count - 1 + right] += fx[count - 1];
                  tally.objective += objective;
                  tally.gap += gap;
                });

@@ -14,18 +14,18 @@ RESQTOMO_VECTORIZED double Kernels<T>::dot(const T* a, const T* b, Index begin, 
   return total;
 }
 
-template <typename T>
+template <int Used, typename T>
 RESQTOMO_VECTORIZED static void accumulate_packs(const Columns<T>& columns, const T* weight, const T* force,
                                                  Index count, Model& model) {
   // Explicit vectors keep all the sums in registers, which a reduction over an array does not.
   using Pack [[gnu::vector_size(32), gnu::aligned(alignof(T)), gnu::may_alias]] = T;
   constexpr Index kLanes = sizeof(Pack) / sizeof(T);
-  Pack slope[kColumns] = {};
-  Pack curvature[kColumns][kColumns] = {};
+  Pack slope[Used] = {};
+  Pack curvature[Used][Used] = {};
   const Index whole = count / kLanes * kLanes;
   for (Index at = 0; at < whole; at += kLanes) {
 #pragma GCC unroll 8
-    for (int i = 0; i < kColumns; ++i) {
+    for (int i = 0; i < Used; ++i) {
       const Pack column = *reinterpret_cast<const Pack*>(columns[i] + at);
       const Pack weighted = column * *reinterpret_cast<const Pack*>(weight + at);
       slope[i] += column * *reinterpret_cast<const Pack*>(force + at);
@@ -41,7 +41,7 @@ RESQTOMO_VECTORIZED static void accumulate_packs(const Columns<T>& columns, cons
     return sum;
   };
 #pragma GCC unroll 8
-  for (int i = 0; i < kColumns; ++i) {
+  for (int i = 0; i < Used; ++i) {
     model.slope[i] += total(slope[i], [&](Index at) { return columns[i][at] * force[at]; });
 #pragma GCC unroll 8
     for (int j = 0; j <= i; ++j) {
@@ -53,7 +53,11 @@ RESQTOMO_VECTORIZED static void accumulate_packs(const Columns<T>& columns, cons
 
 template <typename T>
 void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count, Model& model) {
-  accumulate_packs(columns, weight, force, count, model);
+  if (is_short(columns)) {
+    accumulate_packs<kShortColumns>(columns, weight, force, count, model);
+  } else {
+    accumulate_packs<kColumns>(columns, weight, force, count, model);
+  }
 }
 
 template <typename T>
@@ -62,13 +66,15 @@ RESQTOMO_VECTORIZED void Kernels<T>::step(const Columns<T>& columns, const Coeff
   const Columns<T> v = columns;
   const auto coefficient = rounded<T>(y);
   const auto factor = static_cast<T>(scale);
+  with_used_columns(v, [&](auto used) {
 #pragma omp simd
-  for (Index i = begin; i < end; ++i) {
-    T step = 0;
-    for (int j = 0; j < kColumns; ++j) step += coefficient[j] * v[j][i];
-    x[i] += step;
-    v[kColumns - 1][i] = factor * step;
-  }
+    for (Index i = begin; i < end; ++i) {
+      T step = 0;
+      for (int j = 0; j < used; ++j) step += coefficient[j] * v[j][i];
+      x[i] += step;
+      v[used - 1][i] = factor * step;
+    }
+  });
 }
 
 template void accumulate(const Columns<float>&, const float*, const float*, Index, Model&);

@@ -88,17 +88,21 @@ class Lagrangian {
         z_(run.result().x),
         s_(run.result().residual),
         r_(run.gradient()),
-        storage_(kColumns * (run.variables() + run.rows() + 2 * kStagger)) {
+        used_(options_.short_memory ? kShortColumns : kColumns),
+        storage_(used_ * (run.variables() + run.rows() + 2 * kStagger)) {
     T* next = storage_.data();
-    for (T*& column : v_) column = std::exchange(next, next + run.variables() + kStagger);
-    for (T*& column : av_) column = std::exchange(next, next + run.rows() + kStagger);
+    for (int j = 0; j < kColumns; ++j) {
+      v_[j] = j < used_ ? std::exchange(next, next + run.variables() + kStagger) : v_[j - 1];
+      av_[j] = j < used_ ? std::exchange(next, next + run.rows() + kStagger) : av_[j - 1];
+    }
     terms_.add(bounds_);
     for (const auto& term : run.terms()) {
       if (term->needs_penalty()) term->choose_penalty(scales_.typical);
       terms_.add(*term);
     }
     run.box().mask(r_.data(), 0, run.variables());
-    if (!run.problem().preconditioner && !options_.bound_penalty && scales_.relative.empty())
+    if (!run.problem().preconditioner && !options_.bound_penalty && scales_.relative.empty() &&
+        !options_.short_memory)
       keep_dominant_direction();
     choose_direction();
   }
@@ -112,6 +116,8 @@ class Lagrangian {
       Iterate<T> state;
       run_.forward({v_[0], x_.size()}, {av_[0], s_.size()});
       take_step(minimize(state.inner_iterations));
+      const bool rough = run_.options().rough;
+      if (rough && count == run_.options().max_iterations) return StopReason::iteration_limit;
       if (count % kRefreshInterval == 0) refresh_products();
       const Tally tally = form_residual();
       const double squared_norm = choose_direction();
@@ -128,8 +134,9 @@ class Lagrangian {
       since_milestone = state.kkt_residual < milestone / 2 ? 0 : since_milestone + 1;
       if (since_milestone == 0) milestone = state.kkt_residual;
       const bool leave = reason || (handover.patience && since_milestone >= *handover.patience);
-      if (leave || underestimate_ratio * state.kkt_residual < run_.tolerance(state.objective) ||
-          state.kkt_residual == 0) {
+      if (rough && leave) return reason;
+      if (!rough && (leave || underestimate_ratio * state.kkt_residual < run_.tolerance(state.objective) ||
+                     state.kkt_residual == 0)) {
         if (run_.assess()) return StopReason::converged;
         if (leave) return reason;
         underestimate_ratio = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);
@@ -237,6 +244,8 @@ class Lagrangian {
       model.slope[i] += data.slope[i] + change[i];
       for (int j = 0; j <= i; ++j) model.curvature[i][j] += data.curvature[i][j];
     }
+    // A term that is not tuned gives the repeated columns too. Without curvature they get no step.
+    for (int i = used_; i < kColumns; ++i) model.curvature[i] = {};
     return model;
   }
 
@@ -255,13 +264,13 @@ class Lagrangian {
       Kernels<T>::step(av_, y, step_scale_, s_.data(), begin, end);
       return Kernels<T>::dot(s_.data(), s_.data(), begin, end);
     });
-    std::rotate(v_.begin() + newest_, v_.end() - 1, v_.end());
-    std::rotate(av_.begin() + newest_, av_.end() - 1, av_.end());
+    for (Columns<T>* basis : {&v_, &av_})
+      std::rotate(basis->begin() + newest_, basis->begin() + used_ - 1, basis->begin() + used_);
   }
 
   /// Recurrences gather rounding, so now and then their products are computed afresh.
   void refresh_products() {
-    for (int j = 1; j < kColumns; ++j) run_.forward({v_[j], x_.size()}, {av_[j], s_.size()});
+    for (int j = 1; j < used_; ++j) run_.forward({v_[j], x_.size()}, {av_[j], s_.size()});
     run_.forward(x_, s_);
     for (Index i = 0; i < run_.rows(); ++i) s_[i] -= run_.problem().b[i];
   }
@@ -310,6 +319,7 @@ class Lagrangian {
   std::vector<T>& z_;  // The feasible point that stands for it.
   std::vector<T> s_;   // Ax - b
   std::vector<T> r_;
+  int used_;  // The columns that count.
   std::vector<T> storage_;
   Columns<T> v_{};
   Columns<T> av_{};

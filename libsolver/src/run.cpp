@@ -66,7 +66,7 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
       row_blocks_(rows_),
       gradient_(variables_),
       kkt_vector_(variables_),
-      preconditioned_(variables_),
+      preconditioned_(options.rough ? 0 : variables_),
       most_iterations_(options.max_iterations) {
   result_.method = options.method;
   result_.x = problem.start;
@@ -74,6 +74,16 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
   variable_blocks_.for_each([&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) result_.x[i] = box_.project(i, result_.x[i]);
   });
+
+  data_scale_ = dot<T>(row_blocks_, problem.b, problem.b);
+  data_length_ = std::sqrt(data_scale_);
+  if (options.rough || (options.relative_to_data && problem.preconditioner && data_scale_ > 0)) {
+    if (data_scale_ == 0) data_scale_ = 1;
+    gradient_scale_ = data_scale_;
+    result_.residual.resize(rows_);
+    assess();
+    return;
+  }
 
   // A'b sets the scale of the KKT residual, and is the gradient at zero but for its sign.
   result_.residual = problem.b;
@@ -85,8 +95,6 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
     return dot<T>(variable_blocks_, gradient_, preconditioned_);
   };
   gradient_scale_ = squared_norm();
-  data_scale_ = dot<T>(row_blocks_, problem.b, problem.b);
-  data_length_ = std::sqrt(data_scale_);
   const bool unscaled = gradient_scale_ == 0;
   if (unscaled) gradient_scale_ = data_scale_ = 1;
 
@@ -177,8 +185,10 @@ bool Run<T>::has_settled() const {
   const std::span history(result_.history);
   if (options_.progress_tolerance == 0) return true;
   if (history.size() < kLeastIterations) return false;
-  const auto [least, most] =
-      std::ranges::minmax(history.subspan(history.size() / 2 - 1), {}, &IterationSummary::objective);
+  const auto steps =
+      static_cast<std::size_t>(std::ceil(options_.progress_window * static_cast<double>(history.size())));
+  const auto [least, most] = std::ranges::minmax(history.last(std::min(history.size(), steps + 1)), {},
+                                                 &IterationSummary::objective);
   return most.objective - least.objective <= options_.progress_tolerance * least.objective;
 }
 
@@ -237,7 +247,8 @@ void Run<T>::judge() {
         box_.remove_multipliers(x, gradient_.data(), kkt_vector_.data(), begin, end, sums);
       });
   result_.objective = 0.5 * dot<T>(row_blocks_, result_.residual, result_.residual) + tally.objective;
-  result_.kkt_residual = kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
+  result_.kkt_residual = options_.rough ? std::numeric_limits<double>::infinity()
+                                        : kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
   result_.tolerance = tolerance(result_.objective);
   if (scale_free_ && !column_scales_->relative.empty() && converged()) demand_plain_tolerance();
   result_.at_lower = static_cast<Index>(tally.at_lower);
@@ -249,7 +260,7 @@ void Run<T>::judge() {
 /// preconditioner, which is a large problem that would pay for two more vectors.
 template <typename T>
 void Run<T>::remember(Point& best, double objective, std::span<const T> x) const {
-  if (!states_.empty() || problem_.preconditioner || !(objective < best.objective)) return;
+  if (!states_.empty() || problem_.preconditioner || options_.rough || !(objective < best.objective)) return;
   best.objective = objective;
   best.x.assign(x.begin(), x.end());
 }
@@ -318,7 +329,7 @@ Result<T> Run<T>::finish(StopReason reason) {
     if (reason == StopReason::converged)
       result_.tolerance = std::max(result_.tolerance, result_.kkt_residual);
   }
-  for (Index i = 0; i < variables_; ++i) {
+  for (Index i = 0; i < (options_.rough ? 0 : variables_); ++i) {
     const T multiplier = gradient_[i] - kkt_vector_[i];  // lambda - mu
     gradient_[i] = std::max(multiplier, T{0});
     kkt_vector_[i] = std::max(T{0}, -multiplier);

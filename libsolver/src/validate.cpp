@@ -109,6 +109,10 @@ void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Optio
   require_weight("tolerance", options.tolerance.value_or(0));
   require_weight("objective_tolerance", options.objective_tolerance);
   require_weight("progress_tolerance", options.progress_tolerance);
+  if (const double window = options.progress_window; !(window > 0 && window <= 1))
+    reject("progress_window", window, "it must be above 0 and at most 1");
+  if (options.rough && options.method != Method::lagrangian)
+    reject("rough", 1, "only the lagrangian method takes it");
   require_at_least("max_iterations", options.max_iterations, 0);
   require_at_least("active_set.max_inner_iterations", options.active_set.max_inner_iterations, 0);
   require_at_least("active_set.max_basis", options.active_set.max_basis, 1);

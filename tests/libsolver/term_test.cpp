@@ -118,5 +118,26 @@ TEST_P(OwnTerm, IsRefusedIfItDoesNotFit) {
       "use the lagrangian method");
 }
 
+TEST_P(OwnTerm, AShortMemoryReachesTheSameOptimum) {
+  const Problem<double> problem{.b = b_,
+                                .lower = -0.1,
+                                .regularization = {.total_variation = 0.5},
+                                .terms = {std::make_shared<LogCosh>(3)}};
+  const Result<double> result = solve(a_, problem, {.lagrangian = {.short_memory = true}});
+  EXPECT_EQ(result.stop_reason, StopReason::converged);
+  EXPECT_LT(testing::relative_error(result.x, solve(a_, problem).x), 1e-6);
+}
+
+TEST_P(OwnTerm, ARoughRunHasTheSameIterateForFewerProducts) {
+  const Problem<double> problem{
+      .b = b_, .lower = -0.1, .start = std::vector(kVariables, 0.1), .terms = {std::make_shared<LogCosh>(3)}};
+  Options options{.method = Method::lagrangian, .tolerance = 0, .max_iterations = 6};
+  const Result<double> checked = solve(a_, problem, options);
+  options.rough = true;
+  const Result<double> rough = solve(a_, problem, options);
+  EXPECT_LT(testing::relative_error(rough.x, checked.x), 1e-12);
+  EXPECT_EQ(rough.forward_calls + rough.adjoint_calls, checked.forward_calls + checked.adjoint_calls - 4);
+}
+
 }  // namespace
 }  // namespace resqtomo::solver

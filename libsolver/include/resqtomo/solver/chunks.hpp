@@ -3,8 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <type_traits>
 
-#include "resqtomo/solver/linear_operator.hpp"
+#include "resqtomo/solver/term.hpp"
 
 // Compiles a function for AVX2 as well, and picks at load time. The library itself needs no SIMD package.
 #if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 12
@@ -26,6 +27,24 @@ using Chunk = std::array<T, kChunk>;
 template <typename Body>
 inline void for_each_chunk(Index begin, Index end, Body body) {
   for (Index first = begin; first < end; first += kChunk) body(first, std::min(kChunk, end - first));
+}
+
+/// Calls `body(used)` with the number of the columns that count, as a constant.
+template <typename T, typename Body>
+inline void with_used_columns(const Columns<T>& v, Body body) {
+  if (is_short(v)) {
+    body(std::integral_constant<int, kShortColumns>());
+  } else {
+    body(std::integral_constant<int, kColumns>());
+  }
+}
+
+/// The first `used` rows of a table, as a basis for `accumulate`.
+template <typename T, std::size_t Rows, std::size_t Length>
+inline Columns<T> as_columns(T (&table)[Rows][Length], int used) {
+  Columns<T> columns{};
+  for (int j = 0; j < kColumns; ++j) columns[j] = table[std::min(j, used - 1)];
+  return columns;
 }
 
 }  // namespace resqtomo::solver

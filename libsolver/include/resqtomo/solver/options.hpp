@@ -58,6 +58,10 @@ struct LagrangianOptions {
   /// The most steps on each projected problem. Each is a pass over the variables; with a good preconditioner
   /// one is enough.
   Index max_newton_steps = 8;
+
+  /// Remember one step and not three. That halves the work on the vectors, and costs a short run with a good
+  /// preconditioner no iterations.
+  bool short_memory = false;
 };
 
 struct Options {
@@ -81,6 +85,17 @@ struct Options {
   /// objective by at most this share. That bounds the excess over the optimum, as long as twice the
   /// iterations at least halve it.
   double progress_tolerance = 0;
+
+  /// The share of the iterations that `progress_tolerance` looks back over, in place of half.
+  double progress_window = 0.5;
+
+  /// Measure the KKT residual against `|b|`, which saves one product. That is the usual scale if the
+  /// preconditioner inverts `A'A`; it is ignored without one.
+  bool relative_to_data = false;
+
+  /// Only `x` is wanted, as for the start of another solve. The Lagrangian method then runs `max_iterations`
+  /// iterations and measures no optimality, which saves about two more. The rest of the result is not valid.
+  bool rough = false;
 };
 
 /// "auto", "active-set" or "lagrangian".

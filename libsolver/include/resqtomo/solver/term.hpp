@@ -15,6 +15,16 @@ namespace resqtomo::solver {
 /// Each iteration minimises over `x + Vy`. The columns of `V` are the new direction and the last steps.
 inline constexpr int kColumns = 4;
 
+/// With `LagrangianOptions::short_memory` only this many count. The others repeat the last, with a
+/// coefficient of zero, and their derivatives are ignored.
+inline constexpr int kShortColumns = 2;
+
+/// Whether `v` is such a short basis, so that a tuned term may skip the rest.
+template <typename T>
+[[nodiscard]] bool is_short(const std::array<T*, kColumns>& v) {
+  return v[kShortColumns] == v[kShortColumns - 1];
+}
+
 template <typename T>
 using Columns = std::array<T*, kColumns>;
 using Coefficients = std::array<double, kColumns>;
@@ -26,7 +36,7 @@ struct Model {
 };
 
 /// `slope += columns' force` and `curvature += columns' diag(weight) columns`, over `count` rows. It sums in
-/// `T`, so give it at most `kChunk` rows at a time.
+/// `T`, so give it at most `kChunk` rows at a time. Of a short basis it takes only the columns that count.
 template <typename T>
 void accumulate(const Columns<T>& columns, const T* weight, const T* force, Index count, Model& model);
 

@@ -30,7 +30,7 @@ add_executable(
 resqtomo_configure(resqtomo)
 target_link_libraries(resqtomo PRIVATE resqtomo::app CLI11::CLI11)
 if(NOT RESQTOMO_SANITIZE) # The sanitizers replace `new` themselves.
-  target_sources(resqtomo PRIVATE cli/huge_pages.cpp)
+  target_sources(resqtomo PRIVATE cli/large_arrays.cpp)
 endif()
 
 if(RESQTOMO_USE_MPI)

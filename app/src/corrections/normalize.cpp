@@ -3,6 +3,7 @@
 #include <map>
 
 #include "input/aligned_views.hpp"
+#include "input/arrays.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/corrections.hpp"
 
@@ -129,6 +130,28 @@ bool fill_line(float* values, Index count, Index stride, Usable usable) {
   return true;
 }
 
+/// Replaces a view's raw values with their integrals, or leaves them out. Returns how many are unusable
+/// without being masked.
+template <typename Mask>
+int keep_usable(const float* integrals, const Mask* mask, float saturation, std::span<float> view,
+                float* weights) {
+  float* values = view.data();
+  int unusable = 0;
+#pragma omp simd reduction(+ : unusable)
+  for (std::size_t t = 0; t < view.size(); ++t) {
+    const float integral = integrals[t];
+    const float weight = weights[t];
+    const float value = values[t];
+    const int masked = static_cast<int>(mask[t] != 0) | static_cast<int>(value == kNotRecorded);
+    const int faulty = static_cast<int>(!(std::abs(integral) < INFINITY)) | static_cast<int>(!(weight > 0)) |
+                       static_cast<int>(!(value < saturation));
+    unusable += faulty & ~masked;
+    values[t] = (faulty | masked) == 0 ? integral : 0;
+    weights[t] = (faulty | masked) == 0 ? weight : 0;
+  }
+  return unusable;
+}
+
 }  // namespace
 
 Sinogram normalize(RawRow row, const Normalization& how) {
@@ -153,14 +176,9 @@ Sinogram normalize(RawRow row, const Normalization& how) {
     if (logarithm) interpolate(beams, how.view_times.empty() ? 0 : how.view_times[v], weights);
     for (float& beam : how.exposures.empty() ? std::span<float>() : weights)
       beam *= static_cast<float>(how.exposures[v]);
-    for (Index t = 0; t < columns; ++t) {
-      const float integral = logarithm ? -std::log((values[t] - dark[t]) / weights[t]) : values[t];
-      const bool usable = std::isfinite(integral) && weights[t] > 0 && values[t] < how.saturation;
-      const bool masked = row.masked[t] != 0 || values[t] == kNotRecorded;
-      unusable += usable || masked ? 0 : 1;
-      values[t] = usable && !masked ? integral : 0;
-      weights[t] = usable && !masked ? weights[t] : 0;
-    }
+    Eigen::ArrayXf integrals = as_array(values);
+    if (logarithm) integrals = -((integrals - as_array(std::span(dark))) / as_array(weights)).log();
+    unusable += keep_usable(integrals.data(), row.masked.data(), how.saturation, values, weights.data());
   }
   sinogram.unusable = unusable;
   if (logarithm && beams.size() > 1) sinogram.corrections["flat-drift"] = std::ssize(sinogram.values);

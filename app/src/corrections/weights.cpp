@@ -1,5 +1,6 @@
 // How much each sample counts: the inverse of its variance.
 #include "corrections/correction.hpp"
+#include "input/arrays.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/measures.hpp"
 
@@ -29,13 +30,15 @@ void weight_by_photons(Sinogram& sinogram) {
 #pragma omp parallel
   {
     std::vector<float> smooth(sinogram.columns);
+    Eigen::ArrayXf shares;
 #pragma omp for schedule(static)
     for (Index v = 0; v < sinogram.views; ++v) {
       // A weight from the sample's own counts would favour bright noise, and bias the image low.
       median_of_five(sinogram.view(v), smooth);
-      float* weights = &sinogram.weights[v * sinogram.columns];
-      for (Index t = 0; t < sinogram.columns; ++t)
-        weights[t] *= std::exp(-std::clamp(smooth[t], kLeastIntegral, kMostIntegral));
+      // It is made apart from the weights, so that its rounding does not depend on where a view lies in
+      // memory.
+      shares = (-as_array(std::span(smooth)).max(kLeastIntegral).min(kMostIntegral)).exp();
+      as_array(std::span(sinogram.weights).subspan(v * sinogram.columns, sinogram.columns)) *= shares;
     }
   }
 }

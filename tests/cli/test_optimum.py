@@ -58,3 +58,14 @@ def test_a_weak_prior_is_within_one_percent_or_not_called_converged(reconstruct,
     result = reconstruct(scan, *flags).slice
     long_run = reconstruct(scan, *flags, "--tolerance", 0, "--max-iterations", 1000).slice
     assert result["objective"] <= 1.01 * long_run["objective"] or result["stop_reason"] == "iteration_limit"
+
+
+@pytest.mark.parametrize("size, views, photons", [(385, 290, 2e3), (400, 50, 1e4)])
+def test_a_start_from_half_the_size_ends_within_one_percent(reconstruct, size, views, photons):
+    scan = Scan(random_phantom(5), size, half_turn(views), photons)
+    flags = ["--center", (size - 1) / 2, "--rings", "off", "--weight", 0.5]
+    result = reconstruct(scan, *flags).slice
+    long_run = reconstruct(scan, *flags, "--tolerance", 0, "--max-iterations", 150).slice
+    assert result["stop_reason"] == "converged" and result["objective"] <= 1.01 * long_run["objective"]
+    # A stated tolerance starts from the back-projection.
+    assert result["history"][0]["objective"] < long_run["history"][0]["objective"]

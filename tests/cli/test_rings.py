@@ -80,3 +80,19 @@ def test_the_rings_of_a_real_scan_go_and_its_thin_line_stays(data, reconstruct, 
     assert rings.ring_strength(ours, columns) <= 0.25 * rings.ring_strength(fbp, columns)
     (peak, width), (first_peak, first_width) = rings.line_sharpness(ours), rings.line_sharpness(first)
     assert peak >= 0.97 * first_peak and width <= 1.03 * first_width
+
+
+def test_the_faint_stripes_that_flats_leave_go_without_a_solve(reconstruct, tmp_path):
+    run("simulate", "-o", tmp_path / "in.h5", "--size", 400, "--views", 300)
+    with h5py.File(tmp_path / "in.h5") as file:
+        truth = file["simulation/truth"][0]
+    results = {
+        rings: reconstruct(tmp_path / "in.h5", "--weight", 0.25, "--rings", rings)
+        for rings in ("auto", "on", "off")
+    }
+    whole, middle = (
+        {rings: relative_error(result.image[part], truth[part]) for rings, result in results.items()}
+        for part in (slice(None), textures.radii(400) < 5)
+    )
+    assert "rings" in results["auto"].report["corrections"] and whole["auto"] != whole["on"]
+    assert middle["auto"] < 0.8 * middle["off"] and whole["auto"] < 1.02 * min(whole.values())

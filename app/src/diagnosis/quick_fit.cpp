@@ -135,7 +135,7 @@ Fit QuickSolver::fit(const Sinogram& sinogram) {
                        .bounds = trial_bounds(geometry, non_negative_),
                        .prior = {Regularizer::smooth, kQuickSmoothness * static_cast<double>(data.views)},
                        .start = std::move(image_),
-                       .stopping = {.tolerance = 0, .max_iterations = iterations}})
+                       .stopping = roughly(iterations)})
                .x;
   std::vector<float> predicted(data.values.size());
   projector_->forward(image_, predicted);

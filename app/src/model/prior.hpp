@@ -1,6 +1,7 @@
 // What a prior declares. priors/list.cpp has all of them.
 #pragma once
 
+#include "model/edge_scales.hpp"
 #include "resqtomo/app/survey.hpp"
 #include "resqtomo/projectors/normal_inverse.hpp"
 #include "resqtomo/solver/options.hpp"
@@ -30,6 +31,7 @@ struct PriorContext {
   Index grid;
   double data_curvature;  ///< That of the data term on fine detail: about the number of views.
   double attenuation;     ///< The typical value in this slice.
+  bool brief = false;     ///< The solve is to come within a percent or so, and not to a stated tolerance.
 };
 
 /// A prior's part in one solve. The defaults suit a smooth prior.
@@ -49,9 +51,14 @@ struct PriorSetup {
   /// preconditioner counts this share of the penalty on the bounds.
   double penalty_share = 0.5;
 
-  /// The objective is within 1% of its optimum once the later half of the iterations has changed it by less
-  /// than this share. See `solver::Options::progress_tolerance`.
+  /// The objective is within 1% of its optimum once this last share of the iterations has changed it by less
+  /// than `settled_change`. See `solver::Options::progress_tolerance`.
+  double settled_window = 0.5;
   double settled_change = 0.008;
+
+  // These speed up a brief solve.
+  std::optional<EdgeSlack> edges{};
+  bool starts_at_half_size = false;
 
   /// Model 1 instead stops when the solver's estimate of the excess is this share of the objective.
   double estimated_excess = 0.0015;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "model/half_size.hpp"
 #include "resqtomo/solver/solve.hpp"
 
 namespace resqtomo::app {
@@ -18,6 +19,13 @@ constexpr double kPromisedExcess = 0.01;
 /// of the penalty. Each basis vector takes an image and a sinogram of memory.
 constexpr double kActiveSetPenaltyShare = 0.15;
 constexpr Index kMostBasisVectors = 100;
+
+/// A grid of this width or more may start from a few iterations at half its size. More of those gain nothing.
+constexpr Index kLeastHalvedWidth = 384;
+constexpr Index kHalfSizeIterations = 5;
+
+/// The edges move slowly, so their scales are found again only after this many iterations.
+constexpr Index kEdgeScalesInterval = 2;
 
 /// `diag(sqrt(weights)) A`, and then any filter. That makes the weighted misfit a plain one.
 class WeightedProjector final : public solver::LinearOperator<float> {
@@ -63,9 +71,27 @@ class WeightedProjector final : public solver::LinearOperator<float> {
   mutable std::vector<float> scratch_;
 };
 
+projectors::Kind kind_of(const projectors::Projector& projector) {
+  return projector.name() == "fourier" ? projectors::Kind::fourier : projectors::Kind::joseph;
+}
+
 /// To the nearest quarter of an octave. The scales of a solve come from its own sinogram, so that it does not
 /// depend on others; rounding lets neighbouring slices share a preconditioner.
 double rounded_scale(double value) { return std::exp2(std::round(4 * std::log2(value)) / 4); }
+
+/// A stated tolerance may ask for hundreds of iterations, where what speeds up the first few is a loss. Model
+/// 1 keeps its iterates.
+bool is_brief(const SliceProblem& problem) {
+  return !problem.stopping.tolerance && !problem.stopping.first_model &&
+         problem.method == solver::Method::lagrangian;
+}
+
+std::vector<float> start_at_half_size(const projectors::Projector& projector, const SliceProblem& problem) {
+  HalfSize half = at_half_size(projector.geometry(), problem);
+  half.problem.stopping = roughly(kHalfSizeIterations);
+  const auto coarse = make_projector(std::move(half.geometry), kind_of(projector));
+  return at_full_size(SliceSolver().solve(*coarse, std::move(half.problem)).x, projector.geometry().size());
+}
 
 solver::Options solver_options(const SliceProblem& problem, const PriorSetup& setup, double data_curvature) {
   const Stopping& stopping = problem.stopping;
@@ -77,7 +103,10 @@ solver::Options solver_options(const SliceProblem& problem, const PriorSetup& se
       .max_iterations = stopping.max_iterations,
       .active_set = {.factorization = solver::Factorization::gram_schmidt, .max_basis = kMostBasisVectors},
       .lagrangian = setup.lagrangian,
-      .progress_tolerance = stopping.first_model ? 0 : setup.settled_change};
+      .progress_tolerance = stopping.first_model ? 0 : setup.settled_change,
+      .progress_window = setup.settled_window,
+      .relative_to_data = is_brief(problem),
+      .rough = stopping.rough};
   options.lagrangian.bound_penalty = setup.bound_penalty * data_curvature;
   options.lagrangian.max_newton_steps = 1;
   return options;
@@ -86,11 +115,9 @@ solver::Options solver_options(const SliceProblem& problem, const PriorSetup& se
 }  // namespace
 
 std::vector<float> smooth_back_projection(const projectors::Projector& projector, const Sinogram& sinogram) {
-  const projectors::Kind kind =
-      projector.name() == "fourier" ? projectors::Kind::fourier : projectors::Kind::joseph;
   std::vector<float> image(projector.geometry().pixels());
   projectors::filtered_back_projection(projector.geometry(), sinogram.values, image,
-                                       {.filter = projectors::Filter::hann, .projector = kind});
+                                       {.filter = projectors::Filter::hann, .projector = kind_of(projector)});
   return image;
 }
 
@@ -118,40 +145,58 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
                                          const solver::Observer<float>& observer) {
   const projectors::Geometry& geometry = projector.geometry();
   Sinogram& sinogram = problem.sinogram;
-  const bool from_back_projection = problem.start.empty() && problem.method == solver::Method::lagrangian;
-  if (from_back_projection) problem.start = smooth_back_projection(projector, sinogram);
-
   const double weight_of_rays = rounded_scale(ray_weight(sinogram));
   const double data_curvature = static_cast<double>(geometry.views()) * weight_of_rays;
   PriorSetup setup = prior(problem.prior.kind)
                          .set_up({.choice = problem.prior,
                                   .grid = geometry.size(),
                                   .data_curvature = data_curvature,
-                                  .attenuation = rounded_scale(typical_attenuation(find_shadow(sinogram)))});
+                                  .attenuation = rounded_scale(typical_attenuation(find_shadow(sinogram))),
+                                  .brief = is_brief(problem)});
   const solver::Options options = solver_options(problem, setup, data_curvature);
+
+  const bool finds_start = problem.start.empty() && problem.method == solver::Method::lagrangian;
+  if (finds_start) {
+    const bool halves = setup.starts_at_half_size && problem.filter == nullptr &&
+                        std::min(geometry.size(), geometry.columns()) >= kLeastHalvedWidth;
+    problem.start =
+        halves ? start_at_half_size(projector, problem) : smooth_back_projection(projector, sinogram);
+  }
 
   const double share =
       problem.method == solver::Method::active_set ? kActiveSetPenaltyShare : setup.penalty_share;
   projectors::NormalInverse::Weights curvature = setup.curvature;
   curvature.data = weight_of_rays;
   curvature.identity += share * options.lagrangian.bound_penalty.value_or(0);
-  const auto inverse =
-      preconditioners_.get({curvature.data, curvature.laplacian, curvature.identity, curvature.bending},
-                           [&] { return std::make_unique<projectors::NormalInverse>(geometry, curvature); });
+  using Padding = projectors::NormalInverse::Padding;
+  const Padding padding = options.lagrangian.short_memory ? Padding::none : Padding::quarter;
+  const auto inverse = preconditioners_.get(
+      {curvature.data, curvature.laplacian, curvature.identity, curvature.bending,
+       padding == Padding::none ? 0.0 : 1.0},
+      [&] { return std::make_unique<projectors::NormalInverse>(geometry, curvature, padding); });
+
+  std::vector<float> scales;
+  if (setup.edges) find_edge_scales(problem.start, geometry.size(), *setup.edges, scales);
+  const auto follow = [&](const solver::Iterate<float>& iterate) {
+    if (setup.edges && iterate.iteration % kEdgeScalesInterval == 0)
+      find_edge_scales(iterate.x, geometry.size(), *setup.edges, scales);
+    return observer ? observer(iterate) : solver::Action::proceed;
+  };
 
   const WeightedProjector a(projector, std::move(sinogram.weights), problem.filter);
   a.weigh(sinogram.values);
-  solver::Result<float> result = solver::solve(
-      a,
-      {.b = std::move(sinogram.values),
-       .lower = std::move(problem.bounds.lower),
-       .upper = std::move(problem.bounds.upper),
-       .regularization = setup.regularization,
-       .start = std::move(problem.start),
-       .preconditioner = [&](std::span<const float> r, std::span<float> v) { inverse->apply(r, v); },
-       .terms = std::move(setup.terms)},
-      options, observer);
-  result.adjoint_calls += from_back_projection ? 1 : 0;
+  solver::Result<float> result =
+      solver::solve(a,
+                    {.b = std::move(sinogram.values),
+                     .lower = std::move(problem.bounds.lower),
+                     .upper = std::move(problem.bounds.upper),
+                     .regularization = setup.regularization,
+                     .start = std::move(problem.start),
+                     .preconditioner = [&](std::span<const float> r,
+                                           std::span<float> v) { inverse->apply_scaled(r, scales, v); },
+                     .terms = std::move(setup.terms)},
+                    options, follow);
+  result.adjoint_calls += finds_start ? 1 : 0;
   return result;
 }
 

@@ -22,14 +22,30 @@ struct Stopping {
   std::optional<double> tolerance{};  ///< If empty, the solve stops within 1% of the optimal objective.
   Index max_iterations = 0;
   bool first_model = false;  ///< Judge that 1% by the KKT residual alone, as model 1 does.
+
+  /// Run all the iterations, and check nothing. Only the result's `x` is valid.
+  bool rough = false;
 };
+
+[[nodiscard]] inline Stopping roughly(Index iterations) {
+  return {.max_iterations = iterations, .rough = true};
+}
+
+/// With this many views for each pixel of the width, a back-projection is a close start, and a fixed few
+/// iterations serve a solve that only guides another. With fewer, the prior must fill in what they miss,
+/// which takes longer.
+inline constexpr double kAmpleViews = 0.6;
+
+[[nodiscard]] inline bool has_ample_views(Index views, Index width) {
+  return static_cast<double>(views) >= kAmpleViews * static_cast<double>(width);
+}
 
 /// All that defines one solve. Images are on the projector's grid, per pixel.
 struct SliceProblem {
   Sinogram sinogram;
   Bounds bounds;
   PriorChoice prior;
-  std::vector<float> start{};  ///< If empty, the Lagrangian method starts from a back-projection.
+  std::vector<float> start{};  ///< If empty, the Lagrangian method finds its own.
   const ResidualFilter* filter = nullptr;
   Stopping stopping{};
   solver::Method method = solver::Method::lagrangian;
@@ -42,7 +58,7 @@ class SliceSolver {
                                             const solver::Observer<float>& observer = {});
 
  private:
-  SharedByKey<std::array<double, 4>, projectors::NormalInverse> preconditioners_;
+  SharedByKey<std::array<double, 5>, projectors::NormalInverse> preconditioners_;
 };
 
 /// A start that halves the iterations. A smooth filter serves best, since the prior would undo the noise.

@@ -10,7 +10,7 @@ namespace {
 /// The iterations of each round; the weights of the samples and of the prior are renewed between rounds. The
 /// first has no offsets, so that they do not take up the blur of the start. Wide stripes converge slowly.
 constexpr std::array<Index, 3> kRoundsWithStripes{8, 12, 12};
-constexpr std::array<Index, 2> kRoundsWithoutStripes{8, 6};
+constexpr std::array<Index, 2> kRoundsWithoutStripes{4, 4};
 
 /// Second differences would blur the outline, and the offsets would then take up that blur.
 constexpr double kCleaningBending = 0.25;
@@ -26,6 +26,27 @@ constexpr float kWiderPatternShare = 0.1F;
 
 /// Even exact data differs from that of square pixels by about this share of a pixel's value.
 constexpr double kLeastNoiseShare = 0.25;
+
+/// The rings of stripes add about `variance * views / columns` to an image's squared error, where the noise
+/// adds its own variance. Stripes are faint below this share, as those are that the noise of ten flats
+/// leaves. No column's may exceed the noise.
+constexpr double kFaintShare = 0.12;
+
+/// A narrower row is always solved. That is cheap, and its first guess takes more of the object.
+constexpr Index kLeastGuessedColumns = 384;
+
+bool are_faint(const Stripes& stripes, const Plan& plan, const Sinogram& sinogram) {
+  if (plan.columns < kLeastGuessedColumns) return false;
+  // Along the detector, texture and the stripes themselves would pass for noise.
+  const double noise = noise_between_views(sinogram, plan.angles_radians);
+  Profile variances(plan.columns);
+  for (const Profile& pattern : stripes.variances)
+    std::ranges::transform(variances, pattern, variances.begin(), std::plus());
+  const double views_per_column =
+      static_cast<double>(plan.angles_radians.size()) / static_cast<double>(plan.columns);
+  return mean(variances) * views_per_column < kFaintShare * squared(noise) &&
+         std::ranges::max(variances) < squared(noise);
+}
 
 double least_noise(const Plan& plan) { return kLeastNoiseShare * plan.attenuation; }
 
@@ -109,7 +130,7 @@ std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::
     patched.values[suspect.at] += suspect.change;
     data.weights[suspect.at] *= suspect.share;
   }
-  if (flaws.stripes.significant) leave_out_partial_stripes(patched);
+  if (flaws.has_strong_stripes) leave_out_partial_stripes(patched);
   for (std::size_t i = 0; i < data.weights.size(); ++i)
     data.weights[i] *= patched.weights[i] > 0 ? 1 : kPartialStripeShare;
   return smooth_back_projection(projector, patched);
@@ -131,6 +152,8 @@ Flaws::Flaws(const Plan& plan, const Sinogram& sinogram, double center) {
     stripes = measure_stripes(sinogram, plan.angles_radians, center, plan.attenuation);
     stripes.significant =
         stripes.significant || (settings.rings == Switch::on && !stripes.first_guess.empty());
+    has_strong_stripes =
+        stripes.significant && (settings.rings == Switch::on || !are_faint(stripes, plan, sinogram));
   }
   if (settings.outliers) suspects = find_suspects(sinogram, plan.angles_radians, least_noise(plan));
 }
@@ -139,7 +162,12 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
                   Sinogram& sinogram, const Poll& poll) {
   const projectors::Geometry& geometry = projector.geometry();
   const Stripes& stripes = flaws.stripes;
-  const bool striped = stripes.significant;
+  const bool striped = flaws.has_strong_stripes;
+  if (stripes.significant && !striped) {
+    subtract_from_views(stripes.first_guess, sinogram.values);
+    sinogram.corrections["rings"] = std::ssize(sinogram.values);
+  }
+  if (!striped && flaws.suspects.empty()) return;
   const Profile thresholds = striped ? relief_thresholds(plan, stripes, geometry.center()) : Profile();
   const std::span<const Index> rounds =
       striped ? std::span<const Index>(kRoundsWithStripes) : kRoundsWithoutStripes;
@@ -172,7 +200,7 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
                               .relief = relief},
                     .start = std::move(image),
                     .filter = unknowns ? &*unknowns : nullptr,
-                    .stopping = {.tolerance = 0, .max_iterations = rounds[round]}},
+                    .stopping = roughly(rounds[round])},
                    polling(poll))
             .x;
     projector.forward(image, predicted);

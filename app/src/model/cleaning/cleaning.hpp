@@ -21,6 +21,9 @@ struct Flaws {
   [[nodiscard]] bool any() const { return stripes.significant || !suspects.empty(); }
 
   Stripes stripes;
+
+  /// Stripes that are faint beside the noise need no solve: their first guess is as good.
+  bool has_strong_stripes = false;
   std::vector<Suspect> suspects;
 };
 

@@ -11,7 +11,6 @@ namespace {
 
 using solver::Index;
 using solver::kChunk;
-using solver::kColumns;
 
 /// The quadratic that touches the root from above is safe but gives short steps, and the true curvature,
 /// which is nearly zero along an edge's own gradient, overshoots. Halfway between takes the fewest
@@ -103,7 +102,8 @@ class SecondOrderTerm final : public solver::Term<float> {
     [[nodiscard]] Index block_unit() const override { return term.width_; }
     void add_model(const float* x, const solver::Columns<float>& v, const solver::Coefficients& y,
                    Index begin, Index end, solver::Model& model) override {
-      term.add_model(x, v, y, begin, end, model);
+      solver::with_used_columns(
+          v, [&](auto used) { term.template add_model<used>(x, v, y, begin, end, model); });
     }
     void add_gradient(const float* x, const float* z, float* gradient, Index begin, Index end,
                       solver::Tally& tally) override {
@@ -211,6 +211,7 @@ class SecondOrderTerm final : public solver::Term<float> {
     });
   }
 
+  template <int Used>
   RESQTOMO_VECTORIZED void add_model(const float* x, const solver::Columns<float>& v,
                                      const solver::Coefficients& y, Index begin, Index end,
                                      solver::Model& model) const {
@@ -220,13 +221,13 @@ class SecondOrderTerm final : public solver::Term<float> {
     for_each_pixel_run(width_, begin, end, [&](const PixelRun run) {
       // For each part, that of each column of V and then that of the trial point. One more row holds the
       // columns' components along the trial point. The odd cache line keeps rows in different cache sets.
-      alignas(64) float table[kParts + 1][kColumns + 1][kChunk + 16];
+      alignas(64) float table[kParts + 1][Used + 1][kChunk + 16];
       for_each_pixel(run, [&](Index i) {
         float parts[kParts];
         differences(stencil, x, mean, run.first + i, run, parts);
-        for (int k = 0; k < kParts; ++k) table[k][kColumns][i] = parts[k];
+        for (int k = 0; k < kParts; ++k) table[k][Used][i] = parts[k];
       });
-      for (int j = 0; j < kColumns; ++j) {
+      for (int j = 0; j < Used; ++j) {
         const float* column = v[j] + run.first;
         const auto coefficient = static_cast<float>(y[j]);
         for_each_pixel(run, [&](Index i) {
@@ -234,7 +235,7 @@ class SecondOrderTerm final : public solver::Term<float> {
           stencil.apply(column + i, run, parts);
           for (int k = 0; k < kParts; ++k) {
             table[k][j][i] = parts[k];
-            table[k][kColumns][i] += coefficient * parts[k];
+            table[k][Used][i] += coefficient * parts[k];
           }
         });
       }
@@ -245,23 +246,21 @@ class SecondOrderTerm final : public solver::Term<float> {
 #pragma omp simd
       for (Index i = 0; i < run.count; ++i) {
         float energy = floor[i];
-        for (int k = 0; k < kParts; ++k) energy += table[k][kColumns][i] * table[k][kColumns][i];
+        for (int k = 0; k < kParts; ++k) energy += table[k][Used][i] * table[k][Used][i];
         const float inverse_root = 1 / std::sqrt(energy);
         curvature[i] = weight * relief[i] * inverse_root;
         discount[i] = -kTrueCurvatureShare * curvature[i];
-        for (int j = 0; j < kColumns; ++j) {
+        for (int j = 0; j < Used; ++j) {
           float along = 0;
-          for (int k = 0; k < kParts; ++k) along += table[k][kColumns][i] * table[k][j][i];
+          for (int k = 0; k < kParts; ++k) along += table[k][Used][i] * table[k][j][i];
           table[kParts][j][i] = along * inverse_root;
         }
-        for (int k = 0; k < kParts; ++k) table[k][kColumns][i] *= curvature[i];
-        table[kParts][kColumns][i] = 0;
+        for (int k = 0; k < kParts; ++k) table[k][Used][i] *= curvature[i];
+        table[kParts][Used][i] = 0;
       }
       for (int k = 0; k <= kParts; ++k) {
-        solver::Columns<float> columns;
-        for (int j = 0; j < kColumns; ++j) columns[j] = table[k][j];
-        solver::accumulate(columns, (k < kParts ? curvature : discount).data(), table[k][kColumns], run.count,
-                           model);
+        solver::accumulate(solver::as_columns(table[k], Used), (k < kParts ? curvature : discount).data(),
+                           table[k][Used], run.count, model);
       }
     });
   }

@@ -22,6 +22,11 @@ constexpr double kTypicalKneesWithRelief = 5;
 constexpr double kTv2BoundPenalty = 6;
 constexpr double kTv2PenaltyShare = 0.3;
 
+/// If the excess falls at least as the inverse of the iterations, it is at most three times the change over
+/// their last quarter.
+constexpr double kTv2SettledWindow = 0.25;
+constexpr double kTv2SettledChange = 0.003;
+
 /// Held-out views choose from a 30th to a half of total variation's weight; this is the middle of that range.
 constexpr double kShareOfTvWeight = 0.125;
 
@@ -42,11 +47,14 @@ PriorSetup set_up_tv2(const PriorContext& context) {
                                             .above = choice.above,
                                             .below = choice.below,
                                             .relief = choice.relief})},
+          .lagrangian = {.short_memory = context.brief},
           .curvature = {.laplacian = curvature * (1 + coupling),
                         .identity = curvature * coupling,
                         .bending = curvature * choice.bending},
           .bound_penalty = kTv2BoundPenalty,
-          .penalty_share = kTv2PenaltyShare};
+          .penalty_share = kTv2PenaltyShare,
+          .settled_window = kTv2SettledWindow,
+          .settled_change = kTv2SettledChange};
 }
 
 }  // namespace

@@ -14,6 +14,17 @@ constexpr std::size_t kPatches = 6;
 /// Structure is measured between the means of squares of this width, in which noise has averaged out.
 constexpr Index kCell = 4;
 
+/// The image around the patches must explain its share of each ray, and need do no more. With ample views, a
+/// few iterations do that whatever the prior.
+constexpr Index kLeastSurroundingIterations = 6;
+constexpr Index kMostSurroundingIterations = 20;
+
+Index surrounding_iterations(const Trial& whole) {
+  const double lack = kAmpleViews * static_cast<double>(whole.width()) / static_cast<double>(whole.views());
+  return std::clamp<Index>(std::lround(kLeastSurroundingIterations * lack * lack),
+                           kLeastSurroundingIterations, kMostSurroundingIterations);
+}
+
 struct Tile {
   std::array<Index, 2> corner;
   double structure = 0;
@@ -72,13 +83,18 @@ Patches::Patches(const Trial& whole, const Candidate& guess, const Poll& poll)
   add_row(poll);
 }
 
+bool Patches::depend_on_guess() const { return surrounding_iterations(whole_) > kLeastSurroundingIterations; }
+
 void Patches::add_neighbours(const Poll& poll) {
   while (std::ssize(images_) < whole_.rows()) add_row(poll);
 }
 
 void Patches::add_row(const Poll& poll) {
   const auto row = std::ssize(images_);
-  residuals_.push_back(whole_.residual(row, images_.emplace_back(whole_.solve_alone(row, guess_, poll))));
+  // The neighbours only guide the row that is judged.
+  const Index iterations = surrounding_iterations(whole_) / (row == 0 ? 1 : 3);
+  residuals_.push_back(
+      whole_.residual(row, images_.emplace_back(whole_.solve_alone(row, guess_, iterations, poll))));
 }
 
 std::vector<Trial> Patches::cut() const {

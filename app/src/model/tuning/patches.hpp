@@ -16,6 +16,9 @@ class Patches {
 
   [[nodiscard]] std::vector<Trial> cut() const;
 
+  /// Whether another guess would give other patches.
+  [[nodiscard]] bool depend_on_guess() const;
+
  private:
   void add_row(const Poll& poll);
 

@@ -13,7 +13,8 @@ using projectors::Geometry;
 using std::numbers::pi;
 
 /// A trial stops after this many iterations. More would change the misfits, but hardly their order.
-constexpr Index kTrialIterations = 20;
+constexpr Index kTrialIterations = 12;
+constexpr Index kTrialIterationsWithFewViews = 24;
 
 /// The rim of a patch keeps the first image's values, so that the prior sees no false edge there.
 constexpr double kRim = 3;
@@ -101,8 +102,7 @@ Trial::Trial(const Plan& plan, std::vector<Row> rows, Index width)
       make_projector(geometry_of(rows_.front().views.held_out, width, support), projectors::Kind::fourier);
 }
 
-std::vector<float> Trial::solve(Index row, PriorChoice choice, std::vector<float> start,
-                                const Poll& poll) const {
+std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations, const Poll& poll) const {
   const projectors::Projector& projector = *projectors_[row];
   Bounds bounds = trial_bounds(projector.geometry(), plan_->non_negative);
   const std::vector<float>& frame = rows_[row].frame;
@@ -118,26 +118,27 @@ std::vector<float> Trial::solve(Index row, PriorChoice choice, std::vector<float
              {.sinogram = rows_[row].views.fitted.sinogram,
               .bounds = std::move(bounds),
               .prior = choice,
-              .start = std::move(start),
-              .stopping = {.max_iterations = kTrialIterations}},
+              .stopping = roughly(iterations)},
              polling(poll))
       .x;
 }
 
-std::vector<float> Trial::solve_alone(Index row, const Candidate& candidate, const Poll& poll) const {
-  return solve(row, {candidate.kind, candidate.weight}, {}, poll);
+std::vector<float> Trial::solve_alone(Index row, const Candidate& candidate, Index iterations,
+                                      const Poll& poll) const {
+  return solve(row, {candidate.kind, candidate.weight}, iterations, poll);
 }
 
 double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
+  const Index iterations = has_ample_views(views(), width_) ? kTrialIterations : kTrialIterationsWithFewViews;
   std::vector<float> image;
   if (candidate.across_slices) {
     const PriorChoice first = first_pass_prior({candidate.kind, candidate.weight});
-    const std::vector<float> above = solve(1, first, {}, poll);
-    const std::vector<float> below = solve(2, first, {}, poll);
-    image = solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below}, {},
-                  poll);
+    const std::vector<float> above = solve(1, first, iterations, poll);
+    const std::vector<float> below = solve(2, first, iterations, poll);
+    image = solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below},
+                  iterations, poll);
   } else {
-    image = solve_alone(0, candidate, poll);
+    image = solve_alone(0, candidate, iterations, poll);
   }
 
   const Sinogram& measured = rows_.front().views.held_out.sinogram;

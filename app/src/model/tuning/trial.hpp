@@ -48,7 +48,8 @@ class Trial {
   [[nodiscard]] double misfit(const Candidate& candidate, const Poll& poll) const;
 
   /// The image of one of the rows, from the fitted views alone and without its neighbours.
-  [[nodiscard]] std::vector<float> solve_alone(Index row, const Candidate& candidate, const Poll& poll) const;
+  [[nodiscard]] std::vector<float> solve_alone(Index row, const Candidate& candidate, Index iterations,
+                                               const Poll& poll) const;
 
   /// The problem of the square of this width at a corner, with all else fixed at `images`, which has one for
   /// each row that the patch is to have. `residuals` are what those leave of each row's views.
@@ -60,10 +61,11 @@ class Trial {
   [[nodiscard]] SplitViews residual(Index row, std::span<const float> image) const;
 
   [[nodiscard]] Index rows() const { return std::ssize(rows_); }
+  [[nodiscard]] Index views() const { return rows_.front().views.fitted.sinogram.views; }
   [[nodiscard]] Index width() const { return width_; }
 
  private:
-  [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, std::vector<float> start,
+  [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, Index iterations,
                                          const Poll& poll) const;
 
   const Plan* plan_;

@@ -167,7 +167,7 @@ class Tuner {
         Patches patches(whole, guess, poll_);
         trials_ = patches.cut();
         best = search(guess);
-        if (cut == kMostCuts ||
+        if (cut == kMostCuts || !patches.depend_on_guess() ||
             std::abs(std::log(best.candidate.weight / guess.weight)) < std::log(kFarWeight)) {
           if (!tries_neighbours()) break;
           patches.add_neighbours(poll_);

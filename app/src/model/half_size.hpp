@@ -1,0 +1,19 @@
+// A slice's problem on pixels that are twice as wide. It costs under a quarter as much, and its solution has
+// the flat regions and the bounds that a back-projection lacks.
+#pragma once
+
+#include "model/slice_solver.hpp"
+
+namespace resqtomo::app {
+
+struct HalfSize {
+  projectors::Geometry geometry;
+  SliceProblem problem;  ///< With the same prior and weight, and no start.
+};
+
+HalfSize at_half_size(const projectors::Geometry& geometry, const SliceProblem& problem);
+
+/// Interpolates its solution to the grid of the given width.
+std::vector<float> at_full_size(std::span<const float> image, Index width);
+
+}  // namespace resqtomo::app

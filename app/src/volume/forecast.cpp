@@ -78,7 +78,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
   const Index sinograms =
       job.identity.sinograms ? job.share.count * job.input.views() * job.input.columns() * 4 : 0;
-  forecast.partial_bytes = images + sinograms;
+  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + sinograms;
   forecast.output_bytes =
       (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + sinograms;
   forecast.seconds = seconds_since(start);

@@ -7,6 +7,7 @@
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/earlier_model.hpp"
+#include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -126,16 +127,21 @@ fs::path Job::scratch() const {
 Earlier find_earlier(Job& job) {
   Settings& settings = job.settings;
   Earlier earlier;
-  std::map<Index, datasets::JournalRecord> kept;
-  if (settings.resume || !settings.overwrite) kept = unfinished_slices(job.output, settings.resume);
-  if (!kept.empty() && !settings.resume) {
+  const Index stored = settings.resume || !settings.overwrite ? count_stored_slices(job.output) : 0;
+  if (stored > 0 && !settings.resume) {
     throw InputError(
         "{} holds {} slices of an unfinished run; pass --resume to go on with it, or --overwrite to "
         "start again",
-        partial_folder(job.output).string(), kept.size())
+        partial_folder(job.output).string(), stored)
         .about("resume");
   }
-  if (const auto record = kept.empty() ? std::nullopt : unfinished_record(job.output)) {
+  const std::optional<RunRecord> record = stored > 0 ? unfinished_record(job.output) : std::nullopt;
+  if (record) {
+    for (const auto& [position, slice] :
+         SliceStore(job.output, record->plan, record->identity.part).list(true))
+      earlier.kept.push_back(position);
+  }
+  if (record && !earlier.kept.empty()) {
     if (const auto differing = differences(record->identity, job.identity); !differing.empty())
       refuse_other(partial_folder(job.output), differing);
     earlier.survey = record->survey;
@@ -145,11 +151,10 @@ Earlier find_earlier(Job& job) {
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
       throw InputError(
           "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
-          job.output.string(), kept.size())
+          job.output.string(), earlier.kept.size())
           .about("overwrite");
     }
   } else {
-    kept.clear();
     earlier.complete = settings.resume && is_complete(job, earlier);
     if (earlier.complete) {
       warn_of_missing_outputs(job, earlier);
@@ -160,7 +165,6 @@ Earlier find_earlier(Job& job) {
     earlier.warnings.emplace_back("A part is always float32; give --bit-depth to `resqtomo merge`.");
   const Index width = settings.size.value_or(job.input.columns());
   require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
-  for (const auto& [position, record] : kept) earlier.kept.push_back(position);
   return earlier;
 }
 
@@ -181,7 +185,7 @@ std::optional<std::string> changed_since(const fs::path& volume, const fs::path&
 
 Index kept_slices(const fs::path& output) {
   try {
-    return std::ssize(unfinished_slices(output, false));
+    return count_stored_slices(output);
   } catch (const InputError&) {
     return 0;  // Another job is removing them.
   }

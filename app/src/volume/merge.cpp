@@ -115,16 +115,19 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   // One part is open at a time, since there may be more parts than a process can hold open.
   const StoredPart* opened = nullptr;
   datasets::Stack slices;
-  const auto read = [&](Index position) {
+  const auto image = [&](Index position) {
     const auto [part, frame] = places[position];
     if (std::exchange(opened, part) != part) slices = datasets::open_array(part->path);
-    return FinishedSlice{.position = position,
-                         .image = slices->read_frame(frame),
-                         .summary = parse_slice_summary(part->summaries[frame], part->path)};
+    return slices->read_frame(frame);
+  };
+  const auto summary = [&](Index position) {
+    const auto [part, frame] = places[position];
+    return parse_slice_summary(part->summaries[frame], part->path);
   };
   Report report{
       .input = record.identity.input, .output = output, .plan = plan, .assumptions = record.assumptions};
-  publish({record, settings, read}, report, progress);
+  publish({record, settings, summary, image, [](Index /*position*/) { return std::vector<float>(); }}, report,
+          progress);
   return report;
 }
 

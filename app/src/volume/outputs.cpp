@@ -19,12 +19,14 @@ datasets::Scaling scaling_for(const Publication& publication, Index slices) {
   float least = INFINITY;
   float most = -INFINITY;
   for (Index i = 0; i < slices; ++i) {
-    const auto [low, high] = std::ranges::minmax(publication.slice(i).image);
+    const auto [low, high] = std::ranges::minmax(publication.image(i));
     least = std::min(least, low);
     most = std::max(most, high);
   }
   return datasets::sixteen_bit_scaling(least, most);
 }
+
+}  // namespace
 
 datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
   const datasets::Interval share = part.share_of(std::ssize(plan.slices));
@@ -37,17 +39,22 @@ datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
           .slice_numbers = {first, first + share.count}};
 }
 
-}  // namespace
+bool keeps_draft(const fs::path& output, const Settings& settings, Part part) {
+  return part.count > 1 || (settings.bit_depth == 32 && datasets::is_written_in_place(output));
+}
 
 void publish(const Publication& publication, Report& report, const Progress& progress) {
   const auto start = std::chrono::steady_clock::now();
-  const auto& [identity, survey, plan, assumptions] = publication.record;
+  const RunIdentity& identity = publication.record.identity;
+  const Plan& plan = publication.record.plan;
   const Settings& settings = publication.settings;
   datasets::VolumeLayout layout = volume_layout(plan, identity.part);
   const Index slices = layout.shape.frames;
   if (settings.bit_depth == 16 && identity.part.count == 1)
     layout.sixteen_bits = scaling_for(publication, slices);
-  const auto volume = datasets::create_volume(report.output, layout, settings.overwrite);
+  const auto volume = publication.draft != nullptr
+                          ? nullptr
+                          : datasets::create_volume(report.output, layout, settings.overwrite);
 
   layout.shape = {slices, std::ssize(plan.angles_radians), plan.columns};
   layout.units = "attenuation";
@@ -60,14 +67,14 @@ void publish(const Publication& publication, Report& report, const Progress& pro
 
   for (Index i = 0; i < slices; ++i) {
     if (progress.cancelled()) throw Cancelled();
-    FinishedSlice slice = publication.slice(i);
-    volume->append(slice.image);
-    if (sinograms) sinograms->append(slice.sinogram);
-    if (i == slices / 2 && !settings.preview.empty()) {
-      datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), slice.image,
-                          plan.size, datasets::automatic_window(slice.image));
-    }
-    report.slices.push_back(std::move(slice.summary));
+    if (volume) volume->append(publication.image(i));
+    if (sinograms) sinograms->append(publication.sinogram(i));
+    report.slices.push_back(publication.summary(i));
+  }
+  if (!settings.preview.empty()) {
+    const std::vector<float> image = publication.image(slices / 2);
+    datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), image, plan.size,
+                        datasets::automatic_window(image));
   }
   report.enforce_strict();
   report.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -84,7 +91,12 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   provenance.run_json = to_json(publication.record);
   provenance.shifts_across = plan.reading.alignment.across;
   provenance.shifts_along = plan.reading.alignment.along;
-  volume->finish(provenance);
+  if (volume) {
+    volume->finish(provenance);
+    return;
+  }
+  publication.draft->complete(provenance, publication.statistics);
+  publication.draft->take_name(settings.overwrite);
 }
 
 void require_spared(const std::vector<fs::path>& outputs, std::vector<fs::path> inputs) {

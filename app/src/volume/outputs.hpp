@@ -5,16 +5,32 @@
 
 #include "resqtomo/app/stream.hpp"
 #include "resqtomo/app/volume.hpp"
-#include "resqtomo/datasets/volume_writer.hpp"
+#include "resqtomo/datasets/volume_draft.hpp"
 #include "volume/record.hpp"
 
 namespace resqtomo::app {
 
+/// That of the float32 volume.
+datasets::VolumeLayout volume_layout(const Plan& plan, Part part);
+
+/// Whether the run's draft becomes its output. Otherwise the slices are copied: 16 bits need the range of
+/// all, and a gzip stream needs them in order.
+bool keeps_draft(const std::filesystem::path& output, const Settings& settings, Part part);
+
 struct Publication {
   const RunRecord& record;
-  const Settings& settings;                   ///< For the outputs beside the volume, and for its depth.
-  std::function<FinishedSlice(Index)> slice;  ///< By its place in the volume.
-  std::function<void()> before_naming{};      ///< Is called when all is written, and nothing is named yet.
+  const Settings& settings;  ///< For the outputs beside the volume, and for its depth.
+
+  // These take a slice's place in the volume.
+  std::function<SliceSummary(Index)> summary;
+  std::function<std::vector<float>(Index)> image;
+  std::function<std::vector<float>(Index)> sinogram;
+
+  std::function<void()> before_naming{};  ///< Is called when all is written, and nothing is named yet.
+
+  /// If given, it has all the slices and levels, and becomes the volume.
+  datasets::VolumeDraft* draft = nullptr;
+  datasets::SampleStatistics statistics{};
 };
 
 /// Writes the volume and what the settings ask for beside it, and fills in the report's slices and time. The

@@ -9,7 +9,7 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 2;
+inline constexpr int kRecordVersion = 3;
 
 struct FileStamp {
   std::string name;

@@ -1,13 +1,15 @@
-// One volume, by one process or by a team: claim the output, plan, solve into journals, and publish.
+// One volume, by one process or by a team: claim the output, plan, solve into its draft, and publish.
 #include <chrono>
 #include <mutex>
 
 #include "input/json.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/parallel.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
 #include "volume/reading_json.hpp"
+#include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -65,6 +67,11 @@ class Run {
       if (started_anew_ && Clock::now() - start_ < kWorthKeeping) claim_->release();
       throw;
     }
+    reconstructor_.reset();
+    team_.together([&] {
+      if (team_.leads()) gather_slices();
+    });
+    if (is_in_place()) write_pyramid();
     team_.together([&] {
       if (team_.leads()) finish(report);
     });
@@ -166,7 +173,9 @@ class Run {
 
   void warn_of_little_disk() {
     const Plan& plan = record_.plan;
-    const Index needed = (job_->share.count + std::ssize(pending_)) * plan.size * plan.size * 4;
+    const Index needed =
+        (std::ssize(pending_) * 32 + (is_in_place() ? 0 : job_->share.count * job_->settings.bit_depth)) *
+        plan.size * plan.size / 8;
     std::error_code error;
     const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
     if (error || free >= needed) return;
@@ -202,16 +211,15 @@ class Run {
   }
 
   void solve() {
+    store_.emplace(job_->output, reconstructor_->plan(), job_->identity.part);
     if (own_.empty()) return;
-    datasets::JournalWriter journal = create_journal(job_->output);
     auto flushed = Clock::now();
     bool dirty = false;
     std::mutex mutex;
     std::optional<std::pair<Index, solver::IterationSummary>> latest;
     const SliceSink sink{.finished =
                              [&](const FinishedSlice& slice) {
-                               journal.append(slice.position, to_json(slice.summary),
-                                              {slice.image, slice.sinogram});
+                               store_->add(slice);
                                dirty = true;
                                team_.count_slice();
                                progress_.finished(&slice.summary, ++done_, job_->share.count);
@@ -221,7 +229,7 @@ class Run {
                                require_wanted();
                                count_others();
                                if (dirty && Clock::now() - flushed > kFlushInterval) {
-                                 journal.flush();
+                                 store_->flush();
                                  flushed = Clock::now();
                                  dirty = false;
                                }
@@ -236,32 +244,58 @@ class Run {
                                return solver::Action::proceed;
                              }};
     stream_slices(job_->input, *reconstructor_, own_, schedule_, sink, std::move(record_.survey.samples));
-    if (!team_.leads()) journal.flush();  // The leader reads it from another machine.
+    store_->flush();  // The leader may be on another machine.
+  }
+
+  [[nodiscard]] bool is_in_place() const {
+    return keeps_draft(job_->output, job_->settings, job_->identity.part);
+  }
+
+  /// The leader reads what all have recorded. It reads images only from the journals of an earlier release.
+  void gather_slices() {
+    std::map<Index, StoredSlice> found = store_->list(false);
+    for (Index position = job_->share.first; position < job_->share.first + job_->share.count; ++position) {
+      if (!found.contains(position)) store_->report_lost(position);
+      slices_.push_back(std::move(found[position]));
+      if (is_in_place()) statistics_.add(store_->place(slices_.back()).statistics);
+    }
+    store_->flush();
+  }
+
+  /// All workers of all processes share each level.
+  void write_pyramid() {
+    const datasets::VolumeDraft& draft = store_->draft();
+    Index level = 0;
+    for (const Index slices : draft.coarser_levels()) {
+      ++level;
+      const datasets::Interval own = Part{team_.rank() + 1, team_.size()}.share_of(slices);
+      team_.together([&] {
+        for (Index first = 0; first < own.count; first += schedule_.workers) {
+          require_wanted();
+          datasets::for_each_in_parallel(std::min(schedule_.workers, own.count - first), schedule_.workers,
+                                         [&](Index i) { draft.write_coarser(level, own.first + first + i); });
+        }
+      });
+    }
   }
 
   void finish(Report& report) {
-    reconstructor_.reset();
-    const auto slices = unfinished_slices(job_->output, false);
-    const Index pixels = record_.plan.size * record_.plan.size;
-    const auto read_back = [&](Index place) {
-      FinishedSlice slice{.position = job_->share.first + place};
-      const auto found = slices.find(slice.position);
-      if (found == slices.end() || found->second.count < pixels || !found->second.read(slice.image)) {
-        throw datasets::OutputError("slice {} in {} is lost or damaged; pass --resume to solve it again",
-                                    job_->rows[slice.position], partial_folder(job_->output).string());
-      }
-      slice.sinogram.assign(slice.image.begin() + pixels, slice.image.end());
-      slice.image.resize(pixels);
-      slice.summary = parse_slice_summary(found->second.text, found->second.path);
-      return slice;
-    };
     report.plan = record_.plan;
     report.plan.settings.threads = schedule_.threads;
     report.plan.settings.memory = schedule_.budget;
     report.ranks = team_.size();
     report.resumed = job_->share.count - std::ssize(pending_);
     report.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
-    publish({record_, job_->settings, read_back, [&] { claim_->begin_publishing(); }}, report, progress_);
+    publish({.record = record_,
+             .settings = job_->settings,
+             .summary =
+                 [&](Index i) { return parse_slice_summary(slices_[i].summary_json, slices_[i].entry.path); },
+             .image = [&](Index i) { return store_->image(slices_[i]); },
+             .sinogram = [&](Index i) { return store_->sinogram(slices_[i]); },
+             .before_naming = [&] { claim_->begin_publishing(); },
+             .draft = is_in_place() ? &store_->draft() : nullptr,
+             .statistics = statistics_},
+            report, progress_);
     claim_->release();
   }
 
@@ -270,6 +304,9 @@ class Run {
   Clock::time_point start_ = Clock::now();
   std::optional<Job> job_;
   std::optional<Claim> claim_;  // The leader's.
+  std::optional<SliceStore> store_;
+  std::vector<StoredSlice> slices_;  // The leader's, once all are solved.
+  datasets::SampleStatistics statistics_;
   bool started_anew_ = false;
   Earlier earlier_;
   RunRecord record_;

@@ -1,12 +1,12 @@
 #include "volume/unfinished.hpp"
 
 #include <chrono>
-#include <random>
 #include <thread>
 
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "volume/slice_store.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -18,46 +18,15 @@ using datasets::InputError;
 constexpr const char* kLock = "lock";
 constexpr const char* kRecord = "run.json";
 constexpr const char* kPublishing = "publishing";
-constexpr const char* kJournal = ".slices";
-
-std::vector<fs::path> journals(const fs::path& folder) {
-  std::vector<fs::path> paths;
-  std::error_code error;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
-    if (entry.path().extension() == kJournal) paths.push_back(entry.path());
-  }
-  std::ranges::sort(paths);
-  return paths;
-}
 
 }  // namespace
 
 fs::path partial_folder(const fs::path& output) { return datasets::real_name(output).string() + ".partial"; }
 
-datasets::JournalWriter create_journal(const fs::path& output) {
-  std::random_device random;
-  const fs::path folder = partial_folder(output);
-  return {folder / fmt::format("{:08x}{:08x}{}", random(), random(), kJournal),
-          "the slices in " + folder.string()};
-}
-
 std::optional<RunRecord> unfinished_record(const fs::path& output) {
   const fs::path path = partial_folder(output) / kRecord;
   if (std::error_code error; !exists(path, error)) return std::nullopt;
   return parse_record(datasets::read_text(path), path.string());
-}
-
-std::map<Index, datasets::JournalRecord> unfinished_slices(const fs::path& output, bool verify) {
-  std::map<Index, datasets::JournalRecord> slices;
-  std::vector<float> values;
-  for (const fs::path& path : journals(partial_folder(output))) {
-    for (datasets::JournalRecord& record : datasets::read_journal(path)) {
-      // A slice stands twice only if one of them is damaged.
-      if ((verify || slices.contains(record.key)) && !record.read(values)) continue;
-      slices[record.key] = std::move(record);
-    }
-  }
-  return slices;
 }
 
 bool was_publishing(const fs::path& output) {
@@ -83,7 +52,7 @@ Claim::Claim(fs::path output) : output_(std::move(output)), folder_(partial_fold
 
 Claim::~Claim() {
   try {
-    if (keep_ && !unfinished_slices(output_, false).empty()) return;
+    if (keep_ && count_stored_slices(output_) > 0) return;
     clear();
     fs::remove(folder_ / kLock);
     lock_.reset();  // On NFS an open file keeps its folder.
@@ -94,7 +63,7 @@ Claim::~Claim() {
 
 void Claim::clear() const {
   // Slices go before their record, so that none is ever taken for another run's.
-  for (const fs::path& path : journals(folder_)) fs::remove(path);
+  remove_stored_slices(output_);
   fs::remove(folder_ / kRecord);
   fs::remove(folder_ / kPublishing);
   datasets::remove_temporaries(folder_ / kRecord);

@@ -2,25 +2,17 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <optional>
 
 #include "resqtomo/datasets/binary_file.hpp"
-#include "resqtomo/datasets/journal.hpp"
 #include "volume/record.hpp"
 
 namespace resqtomo::app {
 
 std::filesystem::path partial_folder(const std::filesystem::path& output);
 
-/// A new journal in that folder. Each process of each attempt has its own, so none needs a lock.
-datasets::JournalWriter create_journal(const std::filesystem::path& output);
-
 /// The record of the run in that folder, if there is one.
 std::optional<RunRecord> unfinished_record(const std::filesystem::path& output);
-
-/// Its slices, by position. With `verify` their values are read, and damaged ones are left out.
-std::map<Index, datasets::JournalRecord> unfinished_slices(const std::filesystem::path& output, bool verify);
 
 /// Whether its run had begun to give the outputs their names, so that those which exist are its own.
 bool was_publishing(const std::filesystem::path& output);

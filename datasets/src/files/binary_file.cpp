@@ -76,6 +76,23 @@ void BinaryFile::write(Index offset, std::span<const std::byte> bytes) const {
   }
 }
 
+void BinaryFile::write_among_others(Index offset, std::span<const std::byte> bytes) const {
+  struct flock range{};
+  range.l_whence = SEEK_SET;
+  range.l_start = offset;
+  range.l_len = std::ssize(bytes);
+  // No two writers want the same bytes, so only a file system without locks refuses. Those need none.
+  range.l_type = F_WRLCK;
+  ::fcntl(descriptor_, F_OFD_SETLK, &range);
+  write(offset, bytes);
+  range.l_type = F_UNLCK;
+  ::fcntl(descriptor_, F_OFD_SETLK, &range);
+}
+
+void BinaryFile::resize(Index size) const {
+  if (::ftruncate(descriptor_, size) != 0) fail_to_write();
+}
+
 void BinaryFile::flush() const {
   if (::fdatasync(descriptor_) != 0 && errno != EINVAL) fail_to_write();
 }

@@ -1,8 +1,8 @@
 #include "resqtomo/datasets/journal.hpp"
 
-#include <zlib.h>
-
 #include <array>
+
+#include "files/checksum.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -19,13 +19,9 @@ struct Header {
 };
 static_assert(sizeof(Header) == 40);
 
-std::uint32_t checksum(std::span<const std::byte> bytes, std::uint32_t start = 0) {
-  return bytes.empty() ? start : crc32_z(start, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
 std::uint32_t checksum(const Header& header, std::string_view text) {
-  return checksum(std::as_bytes(std::span(text)),
-                  checksum(std::as_bytes(std::span(&header, 1)).first(offsetof(Header, own_checksum))));
+  return crc32_of(std::as_bytes(std::span(text)),
+                  crc32_of(std::as_bytes(std::span(&header, 1)).first(offsetof(Header, own_checksum))));
 }
 
 }  // namespace
@@ -38,7 +34,7 @@ void JournalWriter::append(Index key, std::string_view text,
   Header header{.key = key, .text_bytes = std::ssize(text)};
   for (const std::span<const float> values : arrays) {
     header.count += std::ssize(values);
-    header.values_checksum = checksum(std::as_bytes(values), header.values_checksum);
+    header.values_checksum = crc32_of(std::as_bytes(values), header.values_checksum);
   }
   header.own_checksum = checksum(header, text);
   Index end = end_;
@@ -55,7 +51,7 @@ void JournalWriter::append(Index key, std::string_view text,
 bool JournalRecord::read(std::vector<float>& values) const {
   values.resize(count);
   BinaryFile::for_reading(path).read(offset, std::as_writable_bytes(std::span(values)));
-  return datasets::checksum(std::as_bytes(std::span(values))) == checksum;
+  return crc32_of(std::as_bytes(std::span(values))) == checksum;
 }
 
 std::vector<JournalRecord> read_journal(const std::filesystem::path& path) {

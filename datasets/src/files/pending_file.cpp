@@ -89,24 +89,7 @@ void PendingFile::write_text(std::string_view text) const {
 }
 
 void PendingFile::commit() {
-  const int descriptor = ::open(temporary_.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool flushed = descriptor >= 0 && ::fsync(descriptor) == 0;
-  const std::string cause = errno_text();
-  if (descriptor >= 0) ::close(descriptor);
-  if (!flushed) throw OutputError("cannot write {}: {}", target_.string(), cause);
-
-  // Unlike a rename, a hard link fails if another program has taken the name in the meantime. A file system
-  // without hard links falls back on a check and a rename.
-  if (!overwrite_) {
-    if (::link(temporary_.c_str(), target_.c_str()) == 0) {
-      ::unlink(std::exchange(temporary_, {}).c_str());
-      return;
-    }
-    if (errno == EEXIST || std::filesystem::exists(target_)) refuse_existing(target_);
-  }
-  if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
-    throw OutputError("cannot write {}: {}", target_.string(), errno_text());
-  }
+  rename_file(temporary_, target_, overwrite_);
   temporary_.clear();
 }
 
@@ -121,15 +104,34 @@ PendingFolder::~PendingFolder() {
   remove_all(hidden_, ignored);
 }
 
-void PendingFolder::commit() const {
+void PendingFolder::commit() const { rename_folder(hidden_, target_); }
+
+void rename_file(const std::filesystem::path& finished, const std::filesystem::path& target, bool overwrite) {
+  const int descriptor = ::open(finished.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool flushed = descriptor >= 0 && ::fsync(descriptor) == 0;
+  const std::string cause = errno_text();
+  if (descriptor >= 0) ::close(descriptor);
+  if (!flushed) throw OutputError("cannot write {}: {}", target.string(), cause);
+
+  // This rename fails if another program has taken the name in the meantime. A file system that lacks it
+  // falls back on a check and a plain one.
+  if (!overwrite) {
+    if (::renameat2(AT_FDCWD, finished.c_str(), AT_FDCWD, target.c_str(), RENAME_NOREPLACE) == 0) return;
+    if (errno == EEXIST || std::filesystem::exists(target)) refuse_existing(target);
+  }
+  if (std::rename(finished.c_str(), target.c_str()) != 0)
+    throw OutputError("cannot write {}: {}", target.string(), errno_text());
+}
+
+void rename_folder(const std::filesystem::path& finished, const std::filesystem::path& target) {
   std::error_code error;
-  const std::filesystem::path earlier = temporary_name(target_);
-  if (exists(target_)) rename(target_, earlier, error);
-  if (!error) rename(hidden_, target_, error);
+  const std::filesystem::path earlier = temporary_name(target);
+  if (exists(target)) rename(target, earlier, error);
+  if (!error) rename(finished, target, error);
   if (error) {
     std::error_code ignored;
-    rename(earlier, target_, ignored);
-    throw OutputError("cannot write {}: {}", target_.string(), error.message());
+    rename(earlier, target, ignored);
+    throw OutputError("cannot write {}: {}", target.string(), error.message());
   }
   remove_all(earlier, error);
 }

@@ -10,7 +10,7 @@
 
 #include "formats/array_file.hpp"
 #include "formats/stored_scan.hpp"
-#include "resqtomo/datasets/volume_writer.hpp"
+#include "resqtomo/datasets/volume_draft.hpp"
 
 namespace resqtomo::datasets {
 
@@ -69,10 +69,14 @@ struct Format {
   Extensions output_extensions{};
   Extensions other_output_endings{};
 
-  std::unique_ptr<VolumeWriter> (*create)(const Path&, const VolumeLayout&, bool overwrite) = nullptr;
+  /// A format that is a header and then the samples gives `headed_draft`, from file_draft.hpp.
+  std::unique_ptr<VolumeDraft> (*open_draft)(const DraftPaths&, const VolumeLayout&) = nullptr;
 
-  /// Throws what `create` would, and leaves nothing behind. It is needed only if the output is a folder, or
-  /// if the format limits the shape.
+  /// Writes an output that ends in `.gz`, if one of the format's endings does.
+  std::unique_ptr<VolumeWriter> (*create_gzip)(const Path&, const VolumeLayout&, bool overwrite) = nullptr;
+
+  /// Throws InputError if the output cannot be written, and leaves nothing behind. It is needed only if the
+  /// output is a folder, or if the format limits the shape.
   void (*require_creatable)(const Path&, const Shape&, bool overwrite) = nullptr;
 
   /// For a format that can hold a scan's flats, darks and angles beside its views.

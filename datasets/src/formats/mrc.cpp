@@ -5,9 +5,9 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -194,7 +194,7 @@ ArrayFile read_mrc(const InputFile& file) {
   return array;
 }
 
-std::string mrc_header(const VolumeLayout& layout, const raw::Statistics& statistics) {
+std::string mrc_header(const VolumeLayout& layout, const SampleStatistics& statistics) {
   const auto [slices, rows, columns] = layout.shape;
   const double size = layout.pixel_size_m.value_or(kAngstrom) / kAngstrom;
   const auto length = [&](Index pixels) { return static_cast<float>(size * static_cast<double>(pixels)); };
@@ -226,11 +226,6 @@ std::string mrc_header(const VolumeLayout& layout, const raw::Statistics& statis
   return {reinterpret_cast<const char*>(&header), sizeof(header)};
 }
 
-std::unique_ptr<VolumeWriter> create_mrc(const std::filesystem::path& path, const VolumeLayout& layout,
-                                         bool overwrite) {
-  return raw::create_volume(path, layout, overwrite, mrc_header);
-}
-
 }  // namespace
 
 Format mrc_format() {
@@ -241,7 +236,7 @@ Format mrc_format() {
           .open = read_mrc,
           .output_extensions = {".mrc"},
           .other_output_endings = {".rec"},
-          .create = create_mrc};
+          .open_draft = headed_draft<mrc_header>};
 }
 
 }  // namespace resqtomo::datasets

@@ -3,13 +3,52 @@
 #include <algorithm>
 
 #include "formats/registry.hpp"
-#include "formats/slice_encoder.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 
 namespace resqtomo::datasets {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// Fills a hidden draft from its first slice to its last.
+class DraftWriter final : public VolumeWriter {
+ public:
+  DraftWriter(const fs::path& path, const VolumeLayout& layout, bool overwrite)
+      : draft_(open_draft({temporary_name(real_name(path)), path}, layout)), overwrite_(overwrite) {}
+  DraftWriter(const DraftWriter&) = delete;
+  DraftWriter& operator=(const DraftWriter&) = delete;
+  ~DraftWriter() override {
+    std::error_code ignored;
+    remove_all(draft_->paths().draft, ignored);
+  }
+
+  void append(std::span<const float> slice) override {
+    statistics_.add(draft_->write(written_, slice).statistics);
+    ++written_;
+  }
+
+  void finish(const Provenance& provenance) override {
+    require_all_slices(draft_->layout(), written_);
+    Index level = 0;
+    for (const Index slices : draft_->coarser_levels()) {
+      ++level;
+      for (Index slice = 0; slice < slices; ++slice) draft_->write_coarser(level, slice);
+    }
+    draft_->complete(provenance, statistics_);
+    draft_->take_name(overwrite_);
+  }
+
+ private:
+  std::unique_ptr<VolumeDraft> draft_;
+  bool overwrite_;
+  SampleStatistics statistics_;
+  Index written_ = 0;
+};
+
+}  // namespace
 
 bool names_hdf5(const fs::path& path) {
   const Format* format = find_output_format(path);
@@ -41,7 +80,9 @@ void require_creatable(const fs::path& path, const Shape& shape, bool overwrite)
 
 std::unique_ptr<VolumeWriter> create_volume(const fs::path& path, const VolumeLayout& layout,
                                             bool overwrite) {
-  return output_format(path).create(path, layout, overwrite);
+  require_creatable(path, layout.shape, overwrite);
+  if (!is_written_in_place(path)) return output_format(path).create_gzip(path, layout, overwrite);
+  return std::make_unique<DraftWriter>(path, layout, overwrite);
 }
 
 void write_scan(const fs::path& path, bool overwrite, const Scan& scan, const Stack& truth) {

@@ -33,6 +33,13 @@ class BinaryFile {
   /// Throws OutputError, such as on a full disk.
   void write(Index offset, std::span<const std::byte> bytes) const;
 
+  /// The same while other machines write other bytes of this file. It holds a lock on its own bytes, without
+  /// which an NFS client may send whole pages, and so undo a neighbour's write.
+  void write_among_others(Index offset, std::span<const std::byte> bytes) const;
+
+  /// Throws OutputError.
+  void resize(Index size) const;
+
   /// Returns when what was written is on the disk. Throws OutputError.
   void flush() const;
 

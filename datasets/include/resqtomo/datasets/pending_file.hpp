@@ -47,6 +47,13 @@ class PendingFolder {
   std::filesystem::path hidden_;
 };
 
+/// Flushes a finished file to the disk and gives it its name. Throws InputError if that is taken, without
+/// `overwrite`.
+void rename_file(const std::filesystem::path& finished, const std::filesystem::path& target, bool overwrite);
+
+/// Gives a finished folder its name, and removes what had that name.
+void rename_folder(const std::filesystem::path& finished, const std::filesystem::path& target);
+
 /// "slices" for "slices/". An output's name ends in a slash if it is a folder.
 std::filesystem::path without_slash(const std::filesystem::path& path);
 

@@ -16,7 +16,7 @@ Format hdf5_format() {
           .read_provenance = hdf5::read_provenance,
           .output_extensions = {".h5"},
           .other_output_endings = {".hdf5", ".hdf", ".nxs", ".nx"},
-          .create = hdf5::create_volume,
+          .open_draft = hdf5::open_draft,
           .write_scan = hdf5::write_scan};
 }
 

@@ -7,7 +7,7 @@
 #include "formats/array_file.hpp"
 #include "formats/hdf5/file.hpp"
 #include "formats/stored_scan.hpp"
-#include "resqtomo/datasets/volume_writer.hpp"
+#include "resqtomo/datasets/volume_draft.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 
@@ -65,8 +65,7 @@ std::optional<double> read_length(const File& file, const std::string& name,
 void warn_unless_square(const File& file, const std::string& name, Scan& scan,
                         const std::string& default_unit = {});
 
-std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
-                                            bool overwrite);
+std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout);
 
 void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth);
 

@@ -1,8 +1,8 @@
 // Volumes and scans as HDF5. Both follow Data Exchange; docs/formats.md has the layouts.
 #include <algorithm>
 
+#include "formats/file_draft.hpp"
 #include "formats/hdf5/hdf5.hpp"
-#include "formats/slice_encoder.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -10,18 +10,35 @@
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
-/// A new file. Groups are created as paths need them, and every failure throws OutputError.
+/// A volume's samples begin here. Slices are written there before the library has seen the file.
+constexpr Index kVolumeOffset = 4096;
+
+Handle writing_access() {
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // No other program knows the temporary name, so no lock is needed, and some file systems have none.
+  H5Pset_file_locking(access.id(), false, true);
+  // With no sieve buffer, a full disk is reported by the write that meets it, and not later on closing.
+  H5Pset_sieve_buf_size(access.id(), 0);
+  return access;
+}
+
+/// The bytes of a file that holds nothing. They are fewer than `kVolumeOffset`.
+std::string empty_file() {
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_fapl_core(access.id(), kVolumeOffset, false);
+  const Handle file(H5Fcreate("empty", H5F_ACC_EXCL, H5P_DEFAULT, access.id()));
+  H5Fflush(file.id(), H5F_SCOPE_LOCAL);
+  std::string bytes(kVolumeOffset, '\0');
+  if (H5Fget_file_image(file.id(), bytes.data(), bytes.size()) <= 0)
+    throw OutputError("cannot begin an HDF5 file: {}", last_error());
+  return bytes;
+}
+
+/// A file that is being written. Groups are created as paths need them, and every failure throws OutputError.
 class Output {
  public:
-  /// Messages call the file `name`.
-  Output(const std::filesystem::path& path, std::string name) : name_(std::move(name)) {
-    const Lock lock;
-    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    // No other program knows the temporary name, so no lock is needed, and some file systems have none.
-    H5Pset_file_locking(access.id(), false, true);
-    // With no sieve buffer, a full disk is reported by the write that meets it, and not later on closing.
-    H5Pset_sieve_buf_size(access.id(), 0);
-    file_ = Handle(checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id())));
+  /// `file` is what the library returned on opening it. Messages call it `name`.
+  Output(hid_t file, std::string name) : name_(std::move(name)), file_(checked(file)) {
     links_ = Handle(H5Pcreate(H5P_LINK_CREATE));
     H5Pset_create_intermediate_group(links_.id(), 1);
     text_ = Handle(H5Tcopy(H5T_C_S1));
@@ -29,8 +46,18 @@ class Output {
     H5Tset_cset(text_.id(), H5T_CSET_UTF8);
   }
 
-  Handle create_stack(const std::string& path, const Shape& shape, hid_t type) const {
-    return create(path, type, space({shape.frames, shape.rows, shape.columns}));
+  /// Declares a dataset over samples that are in the file already, and writes none, unless they are given.
+  void declare_stack(const std::string& path, const Shape& shape, hid_t type,
+                     std::span<const std::byte> samples) const {
+    const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
+    H5Pset_alloc_time(creation.id(), H5D_ALLOC_TIME_EARLY);
+    H5Pset_fill_time(creation.id(), H5D_FILL_TIME_NEVER);
+    const Handle dataset =
+        create(path, type, space({shape.frames, shape.rows, shape.columns}), creation.id());
+    if (!samples.empty())
+      checked(H5Dwrite(dataset.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, samples.data()));
+    if (samples.empty() && H5Dget_offset(dataset.id()) != kVolumeOffset)
+      throw OutputError("cannot write {}: this HDF5 library lays a file out in an unknown way", name_);
   }
 
   /// `values` are of the dataset's own type.
@@ -50,7 +77,8 @@ class Output {
 
   void write_stack(const std::string& path, const FrameStack& stack, const std::string& axes,
                    const std::string& units) const {
-    const Handle dataset = create_stack(path, stack.shape(), H5T_NATIVE_FLOAT);
+    const Handle dataset = create(path, H5T_NATIVE_FLOAT,
+                                  space({stack.shape().frames, stack.shape().rows, stack.shape().columns}));
     for (Index frame = 0; frame < stack.shape().frames; ++frame) {
       write_frame(dataset, stack.shape(), frame, stack.read_frame(frame).data());
     }
@@ -104,9 +132,10 @@ class Output {
     return result;
   }
 
-  Handle create(const std::string& path, hid_t type, const Handle& extent) const {
-    return Handle(checked(
-        H5Dcreate2(file_.id(), path.c_str(), type, extent.id(), links_.id(), H5P_DEFAULT, H5P_DEFAULT)));
+  Handle create(const std::string& path, hid_t type, const Handle& extent,
+                hid_t creation = H5P_DEFAULT) const {
+    return Handle(
+        checked(H5Dcreate2(file_.id(), path.c_str(), type, extent.id(), links_.id(), creation, H5P_DEFAULT)));
   }
 
   void write_strings(const std::string& path, const std::vector<std::string>& texts,
@@ -131,29 +160,15 @@ class Output {
   Handle text_;
 };
 
-class Writer final : public VolumeWriter {
+/// Writes all of a volume but its samples.
+class VolumeDescription {
  public:
-  Writer(const std::filesystem::path& path, VolumeLayout layout, bool overwrite)
-      : layout_(std::move(layout)),
-        encoder_(layout_),
-        pending_(path, overwrite),
-        output_(pending_.path(), path.string()) {
-    const Lock lock;
-    data_ = output_.create_stack(kData, layout_.shape,
-                                 layout_.sixteen_bits ? H5T_NATIVE_UINT16 : H5T_NATIVE_FLOAT);
-  }
+  VolumeDescription(Output output, const VolumeLayout& layout)
+      : layout_(layout), output_(std::move(output)) {}
 
-  void append(std::span<const float> slice) override {
-    const Index frame = encoder_.count();
-    const std::span<const std::byte> bytes = encoder_.encode(slice);
-    const Lock lock;
-    output_.write_frame(data_, layout_.shape, frame, bytes.data());
-  }
-
-  void finish(const Provenance& provenance) override {
-    encoder_.require_all();
-    const Lock lock;
-    data_ = Handle();
+  void write(const Provenance& provenance, std::span<const std::byte> samples) {
+    output_.declare_stack(kData, layout_.shape, layout_.sixteen_bits ? H5T_NATIVE_UINT16 : H5T_NATIVE_FLOAT,
+                          samples);
     output_.attribute("/", "resqtomo_volume_version", std::vector{std::to_string(kVolumeFormatVersion)});
     output_.write_text("/implements", "exchange:process");
     describe_values();
@@ -168,7 +183,6 @@ class Writer final : public VolumeWriter {
     }
     output_.write_texts("/process/slices", provenance.slice_summaries_json);
     output_.close();
-    pending_.commit();
   }
 
  private:
@@ -212,24 +226,44 @@ class Writer final : public VolumeWriter {
     }
   }
 
-  VolumeLayout layout_;
-  SliceEncoder encoder_;
-  PendingFile pending_;
+  const VolumeLayout& layout_;
   Output output_;
-  Handle data_;
+};
+
+/// The library comes in only at the end. It is shown an empty file, whose first dataset then falls on the
+/// slices. So a kill can spoil nothing that the next attempt does not write anew.
+class Hdf5Draft final : public FileDraft {
+ public:
+  Hdf5Draft(const DraftPaths& paths, const VolumeLayout& layout) : FileDraft(paths, layout, kVolumeOffset) {}
+
+  void complete(const Provenance& provenance, const SampleStatistics& /*statistics*/) override {
+    const Lock lock;
+    write_header(empty_file());
+    // A tiny volume is no larger than the library's own records, so it is written again wherever that puts
+    // it.
+    std::vector<std::byte> tiny(layout().bytes() < kVolumeOffset ? layout().bytes() : 0);
+    BinaryFile::for_reading(paths().draft).read(kVolumeOffset, tiny);
+    // Without blocks that are set aside for later, the samples are the first thing large enough to be
+    // aligned.
+    const Handle access = writing_access();
+    H5Pset_meta_block_size(access.id(), 0);
+    H5Pset_small_data_block_size(access.id(), 0);
+    H5Pset_alignment(access.id(), kVolumeOffset, kVolumeOffset);
+    VolumeDescription({H5Fopen(paths().draft.c_str(), H5F_ACC_RDWR, access.id()), paths().target}, layout())
+        .write(provenance, tiny);
+  }
 };
 
 }  // namespace
 
-std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
-                                            bool overwrite) {
-  return std::make_unique<Writer>(path, layout, overwrite);
+std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  return std::make_unique<Hdf5Draft>(paths, layout);
 }
 
 void write_scan(const std::filesystem::path& path, bool overwrite, const Scan& scan, const Stack& truth) {
   const Lock lock;
   PendingFile pending(path, overwrite);
-  Output output(pending.path(), path.string());
+  Output output(H5Fcreate(pending.path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, writing_access().id()), path);
   const std::string units(to_string(scan.stated_kind.value_or(Kind::counts)));
   output.write_text("/implements", "exchange");
   output.write_stack("/exchange/data", *scan.views, "theta:y:x", units);

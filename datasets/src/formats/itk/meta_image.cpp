@@ -8,9 +8,9 @@
 #include <mutex>
 #include <sstream>
 
+#include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -128,7 +128,7 @@ ArrayFile read_meta_image(const InputFile& input) {
   return array;
 }
 
-std::string meta_image_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
+std::string meta_image_header(const VolumeLayout& layout, const SampleStatistics& /*statistics*/) {
   const double size = layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1;
   std::string header = fmt::format(
       "ObjectType = Image\nNDims = 3\nComment = ResQTomo, values in {}\nBinaryData = True\n"
@@ -143,11 +143,6 @@ std::string meta_image_header(const VolumeLayout& layout, const raw::Statistics&
   return header + "ElementDataFile = LOCAL\n";
 }
 
-std::unique_ptr<VolumeWriter> create_meta_image(const std::filesystem::path& path, const VolumeLayout& layout,
-                                                bool overwrite) {
-  return raw::create_volume(path, layout, overwrite, meta_image_header);
-}
-
 }  // namespace
 
 Format meta_image_format() {
@@ -156,7 +151,7 @@ Format meta_image_format() {
           .recognises = is_meta_image,
           .open = read_meta_image,
           .output_extensions = {".mha"},
-          .create = create_meta_image};
+          .open_draft = headed_draft<meta_image_header>};
 }
 
 }  // namespace resqtomo::datasets

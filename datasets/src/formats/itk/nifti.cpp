@@ -7,9 +7,10 @@
 #include <cmath>
 #include <cstring>
 
+#include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/writer.hpp"
+#include "formats/raw/gzip_writer.hpp"
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
@@ -140,7 +141,7 @@ void require_nifti_shape(const Shape& shape) {
     throw InputError("NIfTI holds at most {} voxels along an axis; write .nrrd or .h5", kLongestAxis);
 }
 
-std::string nifti_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
+std::string nifti_header(const VolumeLayout& layout, const SampleStatistics& /*statistics*/) {
   require_nifti_shape(layout.shape);
   const auto [slices, rows, columns] = layout.shape;
   const auto size = static_cast<float>(layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1);
@@ -169,9 +170,9 @@ std::string nifti_header(const VolumeLayout& layout, const raw::Statistics& /*st
   return bytes;
 }
 
-std::unique_ptr<VolumeWriter> create_nifti(const std::filesystem::path& path, const VolumeLayout& layout,
-                                           bool overwrite) {
-  return raw::create_volume(path, layout, overwrite, nifti_header, has_extension(path, {".gz"}));
+std::unique_ptr<VolumeWriter> create_gzip_nifti(const std::filesystem::path& path, const VolumeLayout& layout,
+                                                bool overwrite) {
+  return raw::create_gzip(path, layout, overwrite, nifti_header(layout, {}));
 }
 
 void require_creatable_nifti(const fs::path& path, const Shape& shape, bool overwrite) {
@@ -187,7 +188,8 @@ Format nifti_format() {
           .recognises = is_nifti,
           .open = read_nifti,
           .output_extensions = {".nii", ".nii.gz"},
-          .create = create_nifti,
+          .open_draft = headed_draft<nifti_header>,
+          .create_gzip = create_gzip_nifti,
           .require_creatable = require_creatable_nifti};
 }
 

@@ -5,9 +5,9 @@
 #include <memory>
 #include <mutex>
 
+#include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "formats/raw/writer.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/scan.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -102,7 +102,7 @@ ArrayFile read_nrrd(const InputFile& file) {
   return raw::open("NRRD", path, layout);
 }
 
-std::string nrrd_header(const VolumeLayout& layout, const raw::Statistics& /*statistics*/) {
+std::string nrrd_header(const VolumeLayout& layout, const SampleStatistics& /*statistics*/) {
   const double size = layout.pixel_size_m ? *layout.pixel_size_m * 1e3 : 1;
   std::string header = fmt::format(
       "NRRD0004\ntype: {}\ndimension: 3\nsizes: {} {} {}\nendian: little\nencoding: raw\n"
@@ -116,11 +116,6 @@ std::string nrrd_header(const VolumeLayout& layout, const raw::Statistics& /*sta
   return header + '\n';
 }
 
-std::unique_ptr<VolumeWriter> create_nrrd(const std::filesystem::path& path, const VolumeLayout& layout,
-                                          bool overwrite) {
-  return raw::create_volume(path, layout, overwrite, nrrd_header);
-}
-
 }  // namespace
 
 Format nrrd_format() {
@@ -129,7 +124,7 @@ Format nrrd_format() {
           .recognises = is_nrrd,
           .open = read_nrrd,
           .output_extensions = {".nrrd"},
-          .create = create_nrrd};
+          .open_draft = headed_draft<nrrd_header>};
 }
 
 }  // namespace resqtomo::datasets

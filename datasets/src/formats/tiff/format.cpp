@@ -1,5 +1,6 @@
 #include "formats/format.hpp"
 
+#include "formats/file_draft.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 
@@ -7,10 +8,9 @@ namespace resqtomo::datasets {
 namespace {
 
 /// A path that ends in a slash is a folder, with one file for each slice.
-std::unique_ptr<VolumeWriter> create_tiff(const std::filesystem::path& path, const VolumeLayout& layout,
-                                          bool overwrite) {
-  return path.has_filename() ? tiff::create_stack(path, layout, overwrite)
-                             : tiff::create_folder(path.parent_path(), layout, overwrite);
+std::unique_ptr<VolumeDraft> open_tiff_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  return paths.target.has_filename() ? open_headed_draft(paths, layout, tiff::stack_header)
+                                     : tiff::open_folder_draft(paths, layout);
 }
 
 void require_creatable_tiff(const std::filesystem::path& path, const Shape& /*shape*/, bool overwrite) {
@@ -31,7 +31,7 @@ Format tiff_format() {
           .open = [](const InputFile& file) { return tiff::read_array(file.path); },
           .output_extensions = {".tif"},
           .other_output_endings = {".tiff", "/"},
-          .create = create_tiff,
+          .open_draft = open_tiff_draft,
           .require_creatable = require_creatable_tiff};
 }
 

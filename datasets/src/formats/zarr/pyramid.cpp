@@ -1,10 +1,9 @@
-// Writes OME-Zarr 0.4 on Zarr 2. Each level is half the last along every axis, and holds back one slice at
-// most.
+// Writes OME-Zarr 0.4 on Zarr 2. Each level is half the last along every axis.
 #include <algorithm>
 
-#include "formats/slice_encoder.hpp"
+#include "formats/file_draft.hpp"
+#include "formats/stored_slice.hpp"
 #include "formats/zarr/zarr.hpp"
-#include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -21,122 +20,142 @@ constexpr Index kCoarsestWidth = 64;
 /// The version of what ResQTomo adds to the attributes. It also marks a store that may be replaced.
 constexpr int kStoreVersion = 1;
 
-void write_bytes(const fs::path& path, std::span<const std::byte> bytes) {
-  if (std::error_code error; !create_directories(path.parent_path(), error) && error)
-    throw OutputError("cannot write {}: {}", path.string(), error.message());
-  const BinaryFile file = BinaryFile::for_writing(path);
-  file.write(0, bytes);
-  file.flush();
-}
-
 void write_json(const fs::path& path, const nlohmann::json& value) {
   const std::string text = value.dump(1, ' ', false, nlohmann::json::error_handler_t::replace);
-  write_bytes(path, std::as_bytes(std::span(text)));
+  write_small_file(path, {std::as_bytes(std::span(text))});
 }
 
 Index halved(Index extent) { return (extent + 1) / 2; }
 
-class PyramidWriter final : public VolumeWriter {
+class PyramidDraft final : public VolumeDraft {
  public:
-  PyramidWriter(const fs::path& path, VolumeLayout layout, bool overwrite)
-      : layout_(layout), overwrite_(overwrite), folder_(path) {
-    for (;; layout.shape = {halved(layout.shape.frames), halved(layout.shape.rows),
-                            halved(layout.shape.columns)}) {
-      levels_.push_back({layout.shape, SliceEncoder(layout)});
-      if (levels_.size() > 1 && std::max(layout.shape.rows, layout.shape.columns) <= kCoarsestWidth) break;
+  PyramidDraft(const DraftPaths& paths, const VolumeLayout& layout) : VolumeDraft(paths, layout) {
+    for (Shape shape = layout.shape;;
+         shape = {halved(shape.frames), halved(shape.rows), halved(shape.columns)}) {
+      levels_.push_back(shape);
+      if (levels_.size() > 1 && std::max(shape.rows, shape.columns) <= kCoarsestWidth) break;
     }
   }
 
-  void append(std::span<const float> slice) override { add(0, slice); }
+  [[nodiscard]] std::vector<Index> coarser_levels() const override {
+    std::vector<Index> slices;
+    for (const Shape& level : std::span(levels_).subspan(1)) slices.push_back(level.frames);
+    return slices;
+  }
 
-  void finish(const Provenance& provenance) override {
-    nlohmann::json datasets = nlohmann::json::array();
-    for (std::size_t index = 0; index < levels_.size(); ++index) {
-      levels_[index].encoder.require_all();
-      datasets.push_back(describe(index));
+  void write_coarser(Index level, Index slice) const override {
+    const auto [frames, rows, columns] = levels_.at(level - 1);
+    // At an odd end a coarse voxel is the mean of the fine ones that there are.
+    const auto share = [](Index place, Index extent) { return place / 2 * 2 + 1 < extent ? 0.5F : 1.0F; };
+    std::vector<float> means(halved(rows) * halved(columns));
+    std::vector<std::byte> samples(rows * columns * sample_bytes(layout()));
+    for (Index z = 2 * slice; z < std::min(frames, 2 * slice + 2); ++z) {
+      if (!read_chunks(level - 1, z, samples))
+        throw OutputError("cannot write {}: a chunk of slice {} is lost", paths().target.string(), z);
+      const std::vector<float> fine = decode_samples(layout(), samples);
+      for (Index y = 0; y < rows; ++y) {
+        for (Index x = 0; x < columns; ++x)
+          means[y / 2 * halved(columns) + x / 2] +=
+              share(z, frames) * share(y, rows) * share(x, columns) * fine[y * columns + x];
+      }
     }
+    std::vector<std::uint16_t> integers;
+    write_chunks(level, slice, encode_samples(layout(), means, integers));
+  }
+
+  void take_name(bool overwrite) override {
+    zarr::require_creatable(paths().target, layout().shape, overwrite);
+    rename_folder(paths().draft, real_name(paths().target));
+  }
+
+  void complete(const Provenance& provenance, const SampleStatistics& /*statistics*/) override {
+    nlohmann::json datasets = nlohmann::json::array();
+    for (std::size_t index = 0; index < levels_.size(); ++index) datasets.push_back(describe(index));
     nlohmann::json axes = nlohmann::json::array();
     for (const char* name : {"z", "y", "x"}) {
       axes.push_back({{"name", name}, {"type", "space"}});
-      if (layout_.pixel_size_m) axes.back()["unit"] = "micrometer";
+      if (layout().pixel_size_m) axes.back()["unit"] = "micrometer";
     }
     const nlohmann::json image{{"version", "0.4"},
-                               {"name", folder_.target().stem().string()},
+                               {"name", real_name(paths().target).stem().string()},
                                {"axes", axes},
                                {"datasets", datasets},
                                {"type", "mean"}};
-    write_json(folder_.path() / ".zgroup", {{"zarr_format", 2}});
-    write_json(folder_.path() / ".zattrs", {{"multiscales", nlohmann::json::array({image})},
-                                            {"resqtomo",
-                                             {{"version", kStoreVersion},
-                                              {"program", provenance.program},
-                                              {"settings", provenance.settings_toml}}}});
-    zarr::require_creatable(folder_.target(), layout_.shape, overwrite_);
-    folder_.commit();
+    write_json(paths().draft / ".zgroup", {{"zarr_format", 2}});
+    write_json(paths().draft / ".zattrs", {{"multiscales", nlohmann::json::array({image})},
+                                           {"resqtomo",
+                                            {{"version", kStoreVersion},
+                                             {"program", provenance.program},
+                                             {"settings", provenance.settings_toml}}}});
   }
 
  private:
-  struct Level {
-    Shape shape;
-    SliceEncoder encoder;
-    std::vector<float> sums{};  // Of the next level's slice that is being made.
-  };
-
-  void add(std::size_t index, std::span<const float> slice) {
-    Level& level = levels_[index];
-    const auto [frames, rows, columns] = level.shape;
-    const Index z = level.encoder.count();
-    write_chunks(folder_.path() / std::to_string(index) / std::to_string(z), level.encoder.encode(slice),
-                 level.shape);
-    if (index + 1 == levels_.size()) return;
-    // At an odd end a coarse voxel is the mean of the fine ones that there are.
-    const auto share = [](Index place, Index extent) { return place / 2 * 2 + 1 < extent ? 0.5F : 1.0F; };
-    level.sums.resize(halved(rows) * halved(columns));
-    for (Index y = 0; y < rows; ++y) {
-      for (Index x = 0; x < columns; ++x)
-        level.sums[y / 2 * halved(columns) + x / 2] +=
-            share(z, frames) * share(y, rows) * share(x, columns) * slice[y * columns + x];
-    }
-    if (z % 2 == 1 || z + 1 == frames) add(index + 1, std::exchange(level.sums, {}));
-  }
-
-  static void write_chunks(const fs::path& folder, std::span<const std::byte> slice, const Shape& shape) {
-    const Index sample = std::ssize(slice) / (shape.rows * shape.columns);
+  /// Calls `visit(file, bytes of a chunk, lines)` on each chunk of a slice. `lines(copy)` in turn calls
+  /// `copy(offset in the slice, offset in the chunk, bytes)` on each line that the two share.
+  template <typename Visit>
+  void for_each_chunk(Index level, Index slice, Visit visit) const {
+    const Shape& shape = levels_.at(level);
+    const Index sample = sample_bytes(layout());
     const Index height = std::min(kChunkWidth, shape.rows);
     const Index width = std::min(kChunkWidth, shape.columns);
     for (Index top = 0; top < shape.rows; top += height) {
       for (Index left = 0; left < shape.columns; left += width) {
         std::vector<std::byte> chunk(height * width * sample);
-        for (Index y = top; y < std::min(shape.rows, top + height); ++y)
-          std::copy_n(&slice[(y * shape.columns + left) * sample],
-                      std::min(width, shape.columns - left) * sample, &chunk[(y - top) * width * sample]);
-        write_bytes(folder / std::to_string(top / height) / std::to_string(left / width), chunk);
+        visit(paths().draft / fmt::format("{}/{}/{}/{}", level, slice, top / height, left / width), chunk,
+              [&](auto copy) {
+                for (Index y = top; y < std::min(shape.rows, top + height); ++y)
+                  copy((y * shape.columns + left) * sample, (y - top) * width * sample,
+                       std::min(width, shape.columns - left) * sample);
+              });
       }
     }
   }
 
+  void write_chunks(Index level, Index slice, std::span<const std::byte> samples) const {
+    for_each_chunk(level, slice, [&](const fs::path& file, std::vector<std::byte>& chunk, auto lines) {
+      lines([&](Index from, Index to, Index bytes) { std::copy_n(&samples[from], bytes, &chunk[to]); });
+      write_small_file(file, {chunk});
+    });
+  }
+
+  [[nodiscard]] bool read_chunks(Index level, Index slice, std::span<std::byte> samples) const {
+    bool whole = true;
+    for_each_chunk(level, slice, [&](const fs::path& file, std::vector<std::byte>& chunk, auto lines) {
+      whole = whole && read_if_present(file, 0, chunk);
+      lines([&](Index to, Index from, Index bytes) { std::copy_n(&chunk[from], bytes, &samples[to]); });
+    });
+    return whole;
+  }
+
+  void write_samples(Index slice, std::span<const std::byte> samples) override {
+    write_chunks(0, slice, samples);
+  }
+
+  [[nodiscard]] bool read_samples(Index slice, std::span<std::byte> samples) const override {
+    return read_chunks(0, slice, samples);
+  }
+
   /// Writes a level's own metadata, and returns its entry in the image's.
   [[nodiscard]] nlohmann::json describe(std::size_t index) const {
-    const auto [frames, rows, columns] = levels_[index].shape;
+    const auto [frames, rows, columns] = levels_[index];
     const std::string name = std::to_string(index);
-    write_json(folder_.path() / name / ".zarray",
+    write_json(paths().draft / name / ".zarray",
                {{"zarr_format", 2},
                 {"shape", {frames, rows, columns}},
                 {"chunks", {1, std::min(kChunkWidth, rows), std::min(kChunkWidth, columns)}},
-                {"dtype", layout_.sixteen_bits ? "<u2" : "<f4"},
+                {"dtype", layout().sixteen_bits ? "<u2" : "<f4"},
                 {"compressor", nullptr},
                 {"filters", nullptr},
                 {"fill_value", 0},
                 {"order", "C"},
                 {"dimension_separator", "/"}});
-    nlohmann::json attributes{{"units", layout_.units}};
-    if (layout_.sixteen_bits)
-      attributes.update(
-          {{"scale_factor", layout_.sixteen_bits->factor}, {"add_offset", layout_.sixteen_bits->offset}});
-    write_json(folder_.path() / name / ".zattrs", attributes);
+    nlohmann::json attributes{{"units", layout().units}};
+    if (const std::optional<Scaling>& scaling = layout().sixteen_bits)
+      attributes.update({{"scale_factor", scaling->factor}, {"add_offset", scaling->offset}});
+    write_json(paths().draft / name / ".zattrs", attributes);
 
-    const double pixel = layout_.pixel_size_m ? *layout_.pixel_size_m * 1e6 : 1;
-    std::vector scale{pixel * static_cast<double>(layout_.slice_step), pixel, pixel};
+    const double pixel = layout().pixel_size_m.value_or(1e-6) * 1e6;
+    std::vector scale{pixel * static_cast<double>(layout().slice_step), pixel, pixel};
     std::vector translation = scale;  // The middle of a coarse voxel lies between those of the fine ones.
     const auto factor = static_cast<double>(Index{1} << index);
     for (double& size : scale) size *= factor;
@@ -147,10 +166,7 @@ class PyramidWriter final : public VolumeWriter {
          {{{"type", "scale"}, {"scale", scale}}, {{"type", "translation"}, {"translation", translation}}}}};
   }
 
-  VolumeLayout layout_;
-  bool overwrite_;
-  PendingFolder folder_;
-  std::vector<Level> levels_;
+  std::vector<Shape> levels_;
 };
 
 }  // namespace
@@ -169,9 +185,8 @@ void require_creatable(const fs::path& path, const Shape& /*shape*/, bool overwr
   const PendingFile trial(temporary_name(store), false);
 }
 
-std::unique_ptr<VolumeWriter> create(const fs::path& path, const VolumeLayout& layout, bool overwrite) {
-  zarr::require_creatable(path, layout.shape, overwrite);
-  return std::make_unique<PyramidWriter>(path, layout, overwrite);
+std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  return std::make_unique<PyramidDraft>(paths, layout);
 }
 
 }  // namespace resqtomo::datasets::zarr

@@ -158,7 +158,7 @@ Format zarr_format() {
           .open_scan = open_zarr_scan,
           .output_extensions = {".zarr"},
           .other_output_endings = {".zarr/"},
-          .create = zarr::create,
+          .open_draft = zarr::open_draft,
           .require_creatable = zarr::require_creatable};
 }
 

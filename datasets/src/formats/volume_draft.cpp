@@ -1,0 +1,60 @@
+#include "resqtomo/datasets/volume_draft.hpp"
+
+#include <algorithm>
+
+#include "files/checksum.hpp"
+#include "formats/registry.hpp"
+#include "formats/stored_slice.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::datasets {
+namespace {
+
+template <typename T>
+SampleStatistics statistics_of(const std::span<const T> samples) {
+  auto [least, most, sum, squares] = SampleStatistics();
+  for (const double value : samples) {
+    least = std::min(least, value);
+    most = std::max(most, value);
+    sum += value;
+    squares += value * value;
+  }
+  return {least, most, sum, squares};
+}
+
+}  // namespace
+
+void SampleStatistics::add(const SampleStatistics& other) {
+  least = std::min(least, other.least);
+  most = std::max(most, other.most);
+  sum += other.sum;
+  sum_of_squares += other.sum_of_squares;
+}
+
+SliceDigest VolumeDraft::write(Index slice, std::span<const float> values) {
+  require_fit(layout_, slice, values);
+  std::vector<std::uint16_t> integers;
+  const std::span<const std::byte> samples = encode_samples(layout_, values, integers);
+  write_samples(slice, samples);
+  return {crc32_of(samples),
+          layout_.sixteen_bits ? statistics_of<std::uint16_t>(integers) : statistics_of(values)};
+}
+
+bool VolumeDraft::read(Index slice, std::uint32_t checksum, std::vector<float>& values) const {
+  std::vector<std::byte> samples(slice_bytes(layout_));
+  if (slice < 0 || slice >= layout_.shape.frames || !read_samples(slice, samples) ||
+      crc32_of(samples) != checksum)
+    return false;
+  values = decode_samples(layout_, samples);
+  return true;
+}
+
+std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  return output_format(paths.target).open_draft(paths, layout);
+}
+
+bool is_written_in_place(const std::filesystem::path& target) {
+  return !lower_case(target.string()).ends_with(".gz");
+}
+
+}  // namespace resqtomo::datasets

@@ -33,7 +33,7 @@ Index launched() {
 
 #ifdef RESQTOMO_WITH_MPI
 
-/// Slices travel through files. MPI carries only the plan, counts and errors.
+/// Slices travel through files. MPI carries the plan, counts, errors and the rows of a compressed scan.
 class MpiTeam final : public app::Team {
  public:
   MpiTeam() {
@@ -97,8 +97,31 @@ class MpiTeam final : public app::Team {
 
   void broadcast(std::string& text) override { broadcast_from(0, text); }
 
+  [[nodiscard]] bool exchanges() const override { return true; }
+
+  [[nodiscard]] std::vector<datasets::Bytes> exchange(std::vector<datasets::Bytes> messages) override {
+    std::vector<int> sent(size_);
+    std::vector<int> due(size_);
+    std::ranges::transform(messages, sent.begin(),
+                           [](const auto& bytes) { return static_cast<int>(bytes.size()); });
+    MPI_Alltoall(sent.data(), 1, MPI_INT, due.data(), 1, MPI_INT, MPI_COMM_WORLD);
+    std::vector<datasets::Bytes> received(size_);
+    std::vector<MPI_Request> requests;
+    for (int other = 0; other < size_; ++other) {
+      if (other == rank_) continue;
+      received[other].resize(due[other]);
+      MPI_Irecv(received[other].data(), due[other], MPI_BYTE, other, kRows, MPI_COMM_WORLD,
+                &requests.emplace_back());
+      MPI_Isend(messages[other].data(), sent[other], MPI_BYTE, other, kRows, MPI_COMM_WORLD,
+                &requests.emplace_back());
+    }
+    received[rank_] = std::move(messages[rank_]);
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    return received;
+  }
+
  private:
-  enum Tag { kFailed, kSlice };
+  enum Tag { kFailed, kSlice, kRows };
 
   /// A rank that stops because another failed is cancelled, so the cause ranks above it.
   enum Outcome { kDone, kCancelled, kBadInput, kFailure };

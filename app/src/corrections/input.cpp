@@ -132,7 +132,7 @@ void Input::stage(std::span<const Index> rows, const datasets::Staging& staging)
     const Index end = std::min(detector_rows(), (row + 1) * row_bin() + reach_);
     for (Index line = std::max<Index>(0, row * row_bin() - reach_); line < end; ++line) needed.insert(line);
   }
-  if (needed.empty()) return;
+  if (needed.empty() && staging.team == nullptr) return;
   for (const auto& [type, correction] : *corrections_) {
     for (const Index row : correction->reference_rows()) needed.insert(row);
   }

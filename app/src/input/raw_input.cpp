@@ -267,8 +267,9 @@ void RawInput::stage_detector_rows(const std::vector<Index>& lines, const datase
     datasets::Stack& stack = frames_.*member;
     if (!stack || stack->info().piece.rows <= kThinPiece || stack->shape().rows != detector_rows()) continue;
     const bool as_recorded = stack == recorded_.*member;
-    stack = stage_rows(
-        stack, lines, member == &Frames::views ? staging : datasets::Staging{staging.folder, staging.memory});
+    datasets::Staging how = staging;
+    if (member != &Frames::views) how.progress = {};
+    stack = stage_rows(stack, lines, how);
     if (as_recorded) recorded_.*member = stack;
   }
 }

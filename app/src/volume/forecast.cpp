@@ -63,11 +63,12 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
     forecast.scratch_bytes = job.input.staged_bytes(pending);
     std::vector<Index> rows = survey_rows(job.input, job.settings);
     rows.push_back(job.rows[job.rows.size() / 2]);
-    job.input.stage(with_neighbours(rows, job.input, job.settings),
-                    {job.scratch(), first.staging, [&](double share) {
-                       poll();
-                       progress.staged(share);
-                     }});
+    job.input.stage(with_neighbours(rows, job.input, job.settings), {job.scratch(), first.staging,
+                                                                     [&](double share) {
+                                                                       poll();
+                                                                       progress.staged(share);
+                                                                     },
+                                                                     first.threads});
   }
   Survey found = earlier.survey ? *earlier.survey : survey(job.input, job.settings, first.parallelism());
   if (!earlier.survey) found.tuning = tune(job.input, found, job.settings, first.threads, poll);

@@ -42,6 +42,22 @@ std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& position
   return own;
 }
 
+/// A team as staging sees it.
+class TeamOfDecoders final : public datasets::StagingTeam {
+ public:
+  explicit TeamOfDecoders(Team& team) : team_(team) {}
+
+  [[nodiscard]] Index rank() const override { return team_.rank(); }
+  [[nodiscard]] Index size() const override { return team_.size(); }
+  void together(const std::function<void()>& step) override { team_.together(step); }
+  [[nodiscard]] std::vector<datasets::Bytes> exchange(std::vector<datasets::Bytes> messages) override {
+    return team_.exchange(std::move(messages));
+  }
+
+ private:
+  Team& team_;
+};
+
 class Run {
  public:
   Run(Progress& progress, Team& team) : progress_(progress), team_(team) {}
@@ -58,7 +74,10 @@ class Run {
     try {
       share_reading();
       report.assumptions = job_->input.assumptions();
-      team_.together([&] { prepare(); });
+      stage();
+      team_.together([&] {
+        if (team_.leads()) prepare();
+      });
       share_survey();
       team_.together([&] { solve(); }, [&] { count_others(); });
     } catch (const InputError&) {
@@ -106,10 +125,10 @@ class Run {
 
   /// The leader diagnoses the scan, unless an earlier attempt has, and all read it in that way.
   void share_reading() {
+    if (!resumes_) stage();  // The diagnosis reads some of the same rows.
     team_.together([&] {
-      if (resumes_) return;
-      stage();  // The diagnosis reads some of the same rows.
-      if (team_.leads()) earlier_.reading = diagnose(job_->input, job_->settings, [&] { require_wanted(); });
+      if (team_.leads() && !resumes_)
+        earlier_.reading = diagnose(job_->input, job_->settings, [&] { require_wanted(); });
     });
     std::string text = dump(reading_to_json(earlier_.reading));
     team_.broadcast(text);
@@ -117,24 +136,34 @@ class Run {
   }
 
   /// Deals out the slices, and reorders a compressed scan unless that is done.
-  Schedule stage() {
+  void stage() {
     Job& job = *job_;
     pending_ = job.pending(earlier_.kept);
     own_ = dealt_to(team_, pending_);
     done_ = job.share.count - std::ssize(pending_);
-    const Schedule schedule =
-        make_schedule(job.input, job.settings, job.least_grid(), job.share.count, team_);
-    std::vector<Index> rows =
-        team_.leads() && !resumes_ ? survey_rows(job.input, job.settings) : std::vector<Index>();
+    std::vector<Index> rows;
+    team_.together([&] {
+      schedule_ = make_schedule(job.input, job.settings, job.least_grid(), job.share.count, team_);
+      if (team_.leads() && !resumes_) rows = survey_rows(job.input, job.settings);
+    });
     for (const Index position : own_) rows.push_back(job.rows[position]);
-    if (job.input.needs_staging(schedule.block)) {
-      job.input.stage(with_neighbours(rows, job.input, job.settings),
-                      {job.scratch(), schedule.staging, [&](double share) {
-                         require_wanted();
-                         progress_.staged(share);
-                       }});
+    rows = with_neighbours(rows, job.input, job.settings);
+    // Budgets may differ, and the leader's decides for all.
+    std::string needed = job.input.needs_staging(schedule_.block) ? "yes" : "";
+    team_.broadcast(needed);
+    if (needed.empty()) return;
+    const auto report = [&](double share) {
+      require_wanted();
+      progress_.staged(share);
+    };
+    TeamOfDecoders decoders(team_);
+    const datasets::Staging staging{job.scratch(), schedule_.staging, report, schedule_.threads,
+                                    team_.exchanges() ? &decoders : nullptr};
+    if (team_.exchanges()) {
+      job.input.stage(rows, staging);
+    } else {
+      team_.together([&] { job.input.stage(rows, staging); });
     }
-    return schedule;
   }
 
   void require_wanted() {
@@ -144,10 +173,8 @@ class Run {
   /// The leader surveys the scan, unless an earlier attempt has.
   void prepare() {
     Job& job = *job_;
-    const Schedule schedule = stage();
     const bool surveys = !resumes_;
-    if (!team_.leads()) return;
-    record_.survey = surveys ? survey(job.input, job.settings, schedule.parallelism()) : *earlier_.survey;
+    record_.survey = surveys ? survey(job.input, job.settings, schedule_.parallelism()) : *earlier_.survey;
     if (surveys) {
       // Any fault of the bounds or of the budget should show before the trials take their time.
       const Reconstructor check(make_plan(job.input, record_.survey, job.settings));
@@ -156,7 +183,7 @@ class Run {
       for (const std::string& doubt : check.plan().reading.doubts) progress_.warned(doubt);
       if (chooses_prior(job.settings)) progress_.tuning();
       record_.survey.tuning =
-          tune(job.input, record_.survey, job.settings, schedule.threads, [&] { require_wanted(); });
+          tune(job.input, record_.survey, job.settings, schedule_.threads, [&] { require_wanted(); });
     }
     record_.identity = job.identity;
     record_.assumptions = job.input.assumptions();

@@ -91,7 +91,8 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
     ++schedule.block;
   }
   schedule.peak = footprint.total(schedule.workers, schedule.block);
-  schedule.staging = std::min(256 * kMebibyte, (schedule.peak - footprint.fixed()) / 2);
+  schedule.staging = std::min(std::max<Index>(2, schedule.threads) * 128 * kMebibyte,
+                              (schedule.peak - footprint.fixed()) / 2);
   return schedule;
 }
 

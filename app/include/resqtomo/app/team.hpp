@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/staging.hpp"
 
 namespace resqtomo::app {
 
@@ -42,6 +42,14 @@ class Team {
 
   /// Between steps: every process calls this, and gets the leader's text.
   virtual void broadcast(std::string& /*text*/) {}
+
+  /// Whether it has `exchange`. Without that, each process decodes a compressed scan for itself.
+  [[nodiscard]] virtual bool exchanges() const { return false; }
+
+  /// Between steps: every process gives a message for each rank, and gets one from each.
+  [[nodiscard]] virtual std::vector<datasets::Bytes> exchange(std::vector<datasets::Bytes> messages) {
+    return messages;
+  }
 };
 
 }  // namespace resqtomo::app

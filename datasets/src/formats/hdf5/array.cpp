@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "formats/hdf5/chunk_reader.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -15,6 +16,7 @@ class DatasetStack final : public FrameStack {
   DatasetStack(StackInfo info, Handle dataset, Axes axes, std::string description, bool uses_plugin)
       : FrameStack(info),
         dataset_(std::move(dataset)),
+        chunks_(ChunkReader::for_dataset(dataset_)),
         axes_(axes),
         description_(std::move(description)),
         uses_plugin_(uses_plugin) {}
@@ -45,6 +47,7 @@ class DatasetStack final : public FrameStack {
   }
 
   void read_box(const std::array<hsize_t, 3>& start, const std::array<hsize_t, 3>& count, float* out) const {
+    if (chunks_ && chunks_->read(dataset_, start, count, out)) return;
     const Lock lock;
     const Handle space(H5Dget_space(dataset_.id()));
     const int rank = H5Sget_simple_extent_ndims(space.id());
@@ -61,6 +64,7 @@ class DatasetStack final : public FrameStack {
   }
 
   Handle dataset_;
+  std::optional<ChunkReader> chunks_;
   Axes axes_;
   std::string description_;
   bool uses_plugin_;

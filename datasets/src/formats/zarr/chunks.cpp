@@ -1,7 +1,3 @@
-#include <blosc.h>
-#include <zlib.h>
-#include <zstd.h>
-
 #include <algorithm>
 #include <array>
 #include <ranges>
@@ -13,34 +9,6 @@
 
 namespace resqtomo::datasets::zarr {
 namespace {
-
-using Bytes = std::vector<std::byte>;
-
-/// The decoded bytes, of which there are at most `most`. Empty if they are damaged.
-Bytes decode(Codec codec, Bytes packed, std::size_t most) {
-  if (codec == Codec::checksum) {  // The compressors' own checks are relied on.
-    packed.resize(packed.size() - std::min<std::size_t>(4, packed.size()));
-    return packed;
-  }
-  Bytes plain(most);
-  std::size_t size = 0;
-  if (codec == Codec::zstd) {
-    size = ZSTD_decompress(plain.data(), most, packed.data(), packed.size());
-    if (ZSTD_isError(size) != 0) size = 0;
-  } else if (codec == Codec::blosc) {
-    const bool sound = blosc_cbuffer_validate(packed.data(), packed.size(), &size) == 0;
-    size = sound ? std::max(0, blosc_decompress_ctx(packed.data(), plain.data(), most, 1)) : 0;
-  } else if (z_stream stream{}; inflateInit2(&stream, MAX_WBITS + 32) == Z_OK) {  // 32: gzip or zlib.
-    stream.next_in = reinterpret_cast<Bytef*>(packed.data());
-    stream.avail_in = packed.size();
-    stream.next_out = reinterpret_cast<Bytef*>(plain.data());
-    stream.avail_out = most;
-    size = inflate(&stream, Z_FINISH) == Z_STREAM_END ? stream.total_out : 0;
-    inflateEnd(&stream);
-  }
-  plain.resize(size);
-  return plain;
-}
 
 class Chunks final : public FrameStack {
  public:
@@ -69,7 +37,7 @@ class Chunks final : public FrameStack {
     const BinaryFile file = BinaryFile::for_reading(folder_ / key);
     const Index needed = values_ * metadata_.type.bytes;
     constexpr Index kCodecOverhead = 1024;
-    Bytes bytes(std::min(file.size(), 2 * needed + kCodecOverhead));
+    std::vector<std::byte> bytes(std::min(file.size(), 2 * needed + kCodecOverhead));
     file.read(0, bytes);
     for (const Codec codec : std::views::reverse(metadata_.codecs))
       bytes = decode(codec, std::move(bytes), needed + 4);

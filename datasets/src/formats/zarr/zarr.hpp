@@ -3,12 +3,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "formats/codecs.hpp"
 #include "formats/format.hpp"
 #include "formats/samples.hpp"
 
 namespace resqtomo::datasets::zarr {
-
-enum class Codec { blosc, deflate, zstd, checksum };
 
 /// How one array is stored. Its lists run from the slowest axis.
 struct Metadata {

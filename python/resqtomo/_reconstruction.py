@@ -25,7 +25,18 @@ from ._arguments import (
     wants_to_stop,
 )
 
-_FOR_FILES = {"bit_depth", "dataset", "overwrite", "part", "preview", "report", "resume", "scratch"}
+_FOR_FILES = {
+    "bit_depth",
+    "dataset",
+    "overwrite",
+    "part",
+    "preview",
+    "quick",
+    "report",
+    "resume",
+    "scratch",
+    "survey",
+}
 _IMAGES = {"lower", "upper", "support", "mask"}
 _LISTS = {"center", "shifts"}
 

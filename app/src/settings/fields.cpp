@@ -206,6 +206,12 @@ std::vector<Field> correction_fields() {
 
 std::vector<Field> run_fields() {
   return {
+      boolean({"quick", "Quick look", Stage::output, "",
+               "A first look at the whole volume: binned to about 512 pixels, with a few iterations"},
+              &Settings::quick),
+      text({"survey", "Survey", Stage::output, "F.h5",
+            "Take the diagnosis and the axis from this quick look, or other volume, of the same scan"},
+           &Settings::survey),
       choice({"bit-depth", "Bit depth", Stage::output, "32|16",
               "Floats, or integers over the volume's range, with their scale recorded in the file"},
              &Settings::bit_depth, std::vector<Index>{32, 16}),

@@ -3,6 +3,7 @@
 #include "model/thread_count.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
+#include "volume/surveyor.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -54,7 +55,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const Poll poll = [&] {
     if (progress.cancelled()) throw Cancelled();
   };
-  job.adopt(earlier.survey ? earlier.reading : diagnose(job.input, job.settings, poll));
+  Surveyor surveyor(job, earlier, progress, poll);
+  job.adopt(surveyor.reading());
   const Index pending = earlier.complete ? 0 : std::ssize(job.pending(earlier.kept));
   const Schedule first = make_schedule(job.input, job.settings, job.least_grid(), job.share.count);
   Forecast forecast{
@@ -70,9 +72,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
                                                                      },
                                                                      first.threads});
   }
-  Survey found = earlier.survey ? *earlier.survey : survey(job.input, job.settings, first.parallelism());
-  if (!earlier.survey) found.tuning = tune(job.input, found, job.settings, first.threads, poll);
-  forecast.plan = make_plan(job.input, found, job.settings);
+  forecast.plan = surveyor.record(first, [](const Plan& /*plan*/) {}).plan;
   forecast.schedule = make_schedule(job.input, job.settings, forecast.plan.grid, job.share.count);
   progress.planned(job.input, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 

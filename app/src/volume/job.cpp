@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/earlier_model.hpp"
+#include "volume/quick_look.hpp"
 #include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 
@@ -90,8 +93,13 @@ Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings
     : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
       input(app::open_scan(input_path, settings), settings),
-      identity(identify(input_path, input, settings)) {
+      identity{.input = {}, .part = settings.part.value_or(Part{})} {
+  if (settings.quick) {
+    full_settings = std::exchange(settings, quick_settings(settings, input));
+    input = Input(input.scan(), settings);
+  }
   choose_rows();
+  identity = identify(input_path, input, settings);
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
     throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
         .about("scratch");
@@ -111,6 +119,7 @@ std::vector<Index> Job::pending(const std::vector<Index>& kept) const {
 }
 
 void Job::choose_rows() {
+  if (full_settings) settings.slices = quick_slices(*full_settings, input);
   rows = chosen_slices(input, settings);
   share = identity.part.share_of(std::ssize(rows));
   if (identity.part.count > std::ssize(rows)) {
@@ -144,8 +153,7 @@ Earlier find_earlier(Job& job) {
   if (record && !earlier.kept.empty()) {
     if (const auto differing = differences(record->identity, job.identity); !differing.empty())
       refuse_other(partial_folder(job.output), differing);
-    earlier.survey = record->survey;
-    earlier.reading = record->plan.reading;
+    earlier.record = record;
     settings.overwrite = settings.overwrite || was_publishing(job.output);
     if (std::error_code error;
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {

@@ -15,6 +15,7 @@ struct Job {
       const Settings& given);
 
   Settings settings;
+  std::optional<Settings> full_settings;  ///< For a quick look, those of the run that it stands for.
   std::filesystem::path output;
   Input input;
   RunIdentity identity;
@@ -40,10 +41,9 @@ struct Job {
 
 /// What an earlier attempt left for a job.
 struct Earlier {
-  bool complete = false;           ///< The output is there, and nothing is left to do.
-  std::optional<Survey> survey{};  ///< Given if the job goes on from an unfinished run.
-  Reading reading{};               ///< That run's.
-  std::vector<Index> kept{};       ///< The positions that it has solved.
+  bool complete = false;              ///< The output is there, and nothing is left to do.
+  std::optional<RunRecord> record{};  ///< Given if the job goes on from an unfinished run.
+  std::vector<Index> kept{};          ///< The positions that it has solved.
   std::vector<std::string> warnings{};
 };
 

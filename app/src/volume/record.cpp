@@ -81,7 +81,8 @@ Plan plan_of(const Json& json, const std::string& name) {
   return plan;
 }
 
-void compare_settings(const RunIdentity& earlier, const RunIdentity& now, std::vector<std::string>& found) {
+void compare_settings(const RunIdentity& earlier, const RunIdentity& now, Stage last,
+                      std::vector<std::string>& found) {
   // Through `Settings`, so that a setting which an earlier version lacked has its default.
   Settings before;
   Settings after;
@@ -89,7 +90,7 @@ void compare_settings(const RunIdentity& earlier, const RunIdentity& now, std::v
   apply_toml(after, now.settings_toml, {}, MissingFiles::accept);
   const auto text = [](const Value& value) { return to_text(value).empty() ? "not given" : to_text(value); };
   for (const Field& f : fields()) {
-    if (f.changes_image() && f.get(before) != f.get(after))
+    if (f.stage <= last && f.get(before) != f.get(after))
       found.push_back(fmt::format("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
   }
 }
@@ -105,7 +106,7 @@ std::optional<FileStamp> stamp_of(const fs::path& file) {
 
 RunIdentity identify(const fs::path& path, const Input& input, const Settings& settings) {
   RunIdentity identity{.input = fs::absolute(path).lexically_normal(),
-                       .settings_toml = storable(to_toml(settings)),
+                       .settings_toml = storable_toml(settings),
                        .part = settings.part.value_or(Part{}),
                        .sinograms = !settings.sinogram.empty()};
   std::set<fs::path> seen;
@@ -119,9 +120,9 @@ RunIdentity identify(const fs::path& path, const Input& input, const Settings& s
   return identity;
 }
 
-std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now) {
+std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now, Stage last) {
   std::vector<std::string> found;
-  compare_settings(earlier, now, found);
+  compare_settings(earlier, now, last, found);
   const auto same = [](const FileStamp& a, const FileStamp& b) {
     return a.name == b.name && a.size == b.size && a.modified_ns == b.modified_ns;
   };
@@ -134,6 +135,7 @@ std::vector<std::string> differences(const RunIdentity& earlier, const RunIdenti
   } else if (earlier.files.size() != now.files.size()) {
     found.push_back(fmt::format("the input was {} files and is {}", earlier.files.size(), now.files.size()));
   }
+  if (last < Stage::solve) return found;
   if (earlier.part != now.part)
     found.push_back(fmt::format("--part was {} and is {}", earlier.part.text(), now.part.text()));
   if (earlier.sinograms != now.sinograms)
@@ -144,9 +146,11 @@ std::vector<std::string> differences(const RunIdentity& earlier, const RunIdenti
 bool same_settings(const std::string& earlier_toml, const std::string& toml) {
   std::vector<std::string> found;
   compare_settings({.input = {}, .settings_toml = earlier_toml},
-                   {.input = {}, .settings_toml = storable(toml)}, found);
+                   {.input = {}, .settings_toml = storable(toml)}, Stage::solve, found);
   return found.empty();
 }
+
+std::string storable_toml(const Settings& settings) { return storable(to_toml(settings)); }
 
 std::string to_json(const RunRecord& record) {
   const RunIdentity& identity = record.identity;
@@ -162,6 +166,8 @@ std::string to_json(const RunRecord& record) {
             {"assumptions", record.assumptions},
             {"files", Json::array()}};
   json["reading"] = reading_to_json(record.plan.reading);
+  if (const std::optional<FullSurvey>& full = record.full_survey)
+    json["full_survey"] = {{"settings", full->settings_toml}, {"survey", json_of(full->survey)}};
   for (const FileStamp& file : identity.files)
     json["files"].push_back({{"name", file.name},
                              {"size", file.size},
@@ -185,6 +191,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                      .plan = plan_of(json.at("plan"), name),
                      .assumptions = json.at("assumptions")};
     if (json.contains("reading")) record.plan.reading = reading_from_json(json.at("reading"));
+    if (const auto full = json.find("full_survey"); full != json.end())
+      record.full_survey = {full->at("settings"), survey_of(full->at("survey"))};
     record.plan.tuning = record.survey.tuning;
     record.plan.attenuation = record.survey.attenuation;
     for (const Json& file : json.at("files"))

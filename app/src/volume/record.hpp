@@ -27,11 +27,18 @@ struct RunIdentity {
   bool sinograms = false;
 };
 
+/// The survey of a run at full size, with the settings that it is valid for.
+struct FullSurvey {
+  std::string settings_toml;
+  Survey survey;
+};
+
 struct RunRecord {
   RunIdentity identity;
   Survey survey{};
   Plan plan{};  ///< Of all parts. When read back it has no centres, and no values in its angles.
   std::vector<std::string> assumptions{};
+  std::optional<FullSurvey> full_survey{};  ///< Only a quick look has it.
 };
 
 /// Nothing if the file does not exist.
@@ -39,11 +46,16 @@ std::optional<FileStamp> stamp_of(const std::filesystem::path& file);
 
 RunIdentity identify(const std::filesystem::path& path, const Input& input, const Settings& settings);
 
-/// Phrases such as "--upper was none and is 0.01". None if the two runs give the same images.
-std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now);
+/// Phrases such as "--upper was none and is 0.01". None if the two runs give the same results up to that
+/// stage.
+std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now,
+                                     Stage last = Stage::solve);
 
 /// Whether two stored sets of settings give the same images.
 bool same_settings(const std::string& earlier_toml, const std::string& toml);
+
+/// The settings as a record gives them back.
+std::string storable_toml(const Settings& settings);
 
 std::string to_json(const RunRecord& record);
 

@@ -9,7 +9,9 @@
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
 #include "volume/reading_json.hpp"
+#include "volume/shares.hpp"
 #include "volume/slice_store.hpp"
+#include "volume/surveyor.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -25,38 +27,6 @@ constexpr auto kWorthKeeping = 10s;
 
 /// A flush waits for the disk. A power cut loses at most the slices of this interval.
 constexpr auto kFlushInterval = 500ms;
-
-/// A rank's run of slices is at most this long, and each rank gets at least this many runs.
-constexpr Index kLongestRun = 16;
-constexpr Index kLeastRuns = 8;
-
-/// Ranks take turns with runs of slices: short enough to share air and object evenly, long enough to read
-/// well.
-std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions) {
-  const Index run = std::clamp<Index>(std::ssize(positions) / (kLeastRuns * team.size()), 1, kLongestRun);
-  const Index whole_rounds = std::ssize(positions) / (run * team.size()) * run * team.size();
-  std::vector<Index> own;
-  for (Index i = 0; i < std::ssize(positions); ++i) {
-    if ((i < whole_rounds ? i / run : i) % team.size() == team.rank()) own.push_back(positions[i]);
-  }
-  return own;
-}
-
-/// A team as staging sees it.
-class TeamOfDecoders final : public datasets::StagingTeam {
- public:
-  explicit TeamOfDecoders(Team& team) : team_(team) {}
-
-  [[nodiscard]] Index rank() const override { return team_.rank(); }
-  [[nodiscard]] Index size() const override { return team_.size(); }
-  void together(const std::function<void()>& step) override { team_.together(step); }
-  [[nodiscard]] std::vector<datasets::Bytes> exchange(std::vector<datasets::Bytes> messages) override {
-    return team_.exchange(std::move(messages));
-  }
-
- private:
-  Team& team_;
-};
 
 class Run {
  public:
@@ -106,6 +76,7 @@ class Run {
     claim_.emplace(job_->output);
     earlier_ = find_earlier(*job_);
     for (const std::string& warning : earlier_.warnings) progress_.warned(warning);
+    if (!earlier_.complete) surveyor_.emplace(*job_, earlier_, progress_, [this] { require_wanted(); });
     const Settings& settings = job_->settings;
     for (const fs::path& path :
          std::vector<fs::path>{job_->output, settings.report, settings.preview, settings.sinogram}) {
@@ -115,7 +86,7 @@ class Run {
 
   void share_earlier() {
     std::string text = dump(
-        {{"complete", earlier_.complete}, {"resumes", earlier_.survey.has_value()}, {"kept", earlier_.kept}});
+        {{"complete", earlier_.complete}, {"resumes", earlier_.record.has_value()}, {"kept", earlier_.kept}});
     team_.broadcast(text);
     const Json json = Json::parse(text);
     earlier_.complete = json["complete"];
@@ -126,11 +97,10 @@ class Run {
   /// The leader diagnoses the scan, unless an earlier attempt has, and all read it in that way.
   void share_reading() {
     if (!resumes_) stage();  // The diagnosis reads some of the same rows.
+    std::string text;
     team_.together([&] {
-      if (team_.leads() && !resumes_)
-        earlier_.reading = diagnose(job_->input, job_->settings, [&] { require_wanted(); });
+      if (team_.leads()) text = dump(reading_to_json(surveyor_->reading()));
     });
-    std::string text = dump(reading_to_json(earlier_.reading));
     team_.broadcast(text);
     team_.together([&] { job_->adopt(reading_from_json(Json::parse(text))); });
   }
@@ -147,23 +117,12 @@ class Run {
       if (team_.leads() && !resumes_) rows = survey_rows(job.input, job.settings);
     });
     for (const Index position : own_) rows.push_back(job.rows[position]);
-    rows = with_neighbours(rows, job.input, job.settings);
-    // Budgets may differ, and the leader's decides for all.
-    std::string needed = job.input.needs_staging(schedule_.block) ? "yes" : "";
-    team_.broadcast(needed);
-    if (needed.empty()) return;
     const auto report = [&](double share) {
       require_wanted();
       progress_.staged(share);
     };
-    TeamOfDecoders decoders(team_);
-    const datasets::Staging staging{job.scratch(), schedule_.staging, report, schedule_.threads,
-                                    team_.exchanges() ? &decoders : nullptr};
-    if (team_.exchanges()) {
-      job.input.stage(rows, staging);
-    } else {
-      team_.together([&] { job.input.stage(rows, staging); });
-    }
+    stage_together(team_, job.input, with_neighbours(rows, job.input, job.settings), schedule_.block,
+                   {job.scratch(), schedule_.staging, report, schedule_.threads});
   }
 
   void require_wanted() {
@@ -173,26 +132,17 @@ class Run {
   /// The leader surveys the scan, unless an earlier attempt has.
   void prepare() {
     Job& job = *job_;
-    const bool surveys = !resumes_;
-    record_.survey = surveys ? survey(job.input, job.settings, schedule_.parallelism()) : *earlier_.survey;
-    if (surveys) {
-      // Any fault of the bounds or of the budget should show before the trials take their time.
-      const Reconstructor check(make_plan(job.input, record_.survey, job.settings));
-      make_schedule(job.input, job.settings, check.plan().grid, job.share.count, team_);
+    record_ = surveyor_->record(schedule_, [&](const Plan& plan) {
+      const Reconstructor checks_the_bounds(plan);
+      make_schedule(job.input, job.settings, plan.grid, job.share.count, team_);
       // Doubts are told now, so that the user can end a long run that cannot fit.
-      for (const std::string& doubt : check.plan().reading.doubts) progress_.warned(doubt);
-      if (chooses_prior(job.settings)) progress_.tuning();
-      record_.survey.tuning =
-          tune(job.input, record_.survey, job.settings, schedule_.threads, [&] { require_wanted(); });
-    }
-    record_.identity = job.identity;
-    record_.assumptions = job.input.assumptions();
-    record_.plan = make_plan(job.input, record_.survey, job.settings);
+      for (const std::string& doubt : plan.reading.doubts) progress_.warned(doubt);
+    });
     reconstructor_.emplace(record_.plan);
     schedule_ = make_schedule(job.input, job.settings, record_.plan.grid, job.share.count, team_);
     progress_.planned(job.input, record_.plan, schedule_, done_, job.share.count);
     warn_of_little_disk();
-    if (!surveys) return;
+    if (resumes_) return;
     claim_->clear();
     started_anew_ = true;
     claim_->store(record_);
@@ -336,6 +286,7 @@ class Run {
   datasets::SampleStatistics statistics_;
   bool started_anew_ = false;
   Earlier earlier_;
+  std::optional<Surveyor> surveyor_;  // The leader's.
   RunRecord record_;
   std::optional<Reconstructor> reconstructor_;
   Schedule schedule_;

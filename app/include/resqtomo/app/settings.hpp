@@ -107,6 +107,8 @@ struct Settings {
   std::string report;
   std::string preview;
   std::string sinogram;
+  bool quick = false;
+  std::string survey;
 };
 
 /// Model 1 is total variation in each slice, with a weight from the noise and a filter for stripes. It is

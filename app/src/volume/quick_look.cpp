@@ -1,0 +1,102 @@
+#include "volume/quick_look.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "resqtomo/app/selection.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+constexpr double kQuickWidth = 512;
+constexpr Index kQuickIterations = 6;
+
+/// Views are thinned to no fewer than this many for each binned column.
+constexpr double kQuickViewsPerColumn = 0.7;
+
+/// A binned pixel cannot follow a value for each pixel or slice of the full run.
+void refuse_files(const Settings& full) {
+  for (const char* name : {"lower", "upper", "support", "center"}) {
+    if (const std::string text = to_text(field(name).get(full)); field(name).is_path(text)) {
+      throw datasets::InputError(
+          "--quick bins the slices, so it cannot take the file --{} {}; leave one of them out", name, text)
+          .about("quick");
+    }
+  }
+}
+
+Index row_bin_of(const Settings& settings, const Input& input) {
+  return std::min(settings.bin, input.detector_rows());
+}
+
+}  // namespace
+
+Settings quick_settings(const Settings& full, const Input& input) {
+  Settings settings = full;
+  const auto columns = static_cast<double>(input.columns());
+  const Index factor = std::max<Index>(1, std::lround(columns / kQuickWidth));
+  if (factor > 1) {
+    refuse_files(full);
+    settings.bin *= factor;
+    if (settings.size) settings.size = (*settings.size + factor - 1) / factor;
+    for (NumberOrFile* bound : {&settings.lower, &settings.upper}) {
+      if (bound->number && settings.units == Units::pixel) *bound->number *= static_cast<double>(factor);
+    }
+    settings.weight.reset();
+  }
+  // Every so many views cover the angles evenly only if they were taken in order.
+  const std::vector<double>& angles = input.angles_radians();
+  const auto step =
+      static_cast<Index>(static_cast<double>(input.views() * factor) / (kQuickViewsPerColumn * columns));
+  if (step > 1 && settings.views.empty() &&
+      (std::ranges::is_sorted(angles) || std::ranges::is_sorted(angles, std::greater())))
+    settings.views = fmt::format("::{}", step);
+  if (settings.regularizer == Regularizer::automatic && settings.method != Method::active_set)
+    settings.regularizer = Regularizer::tv2;
+  settings.across_slices = false;
+  settings.tolerance = 0;
+  settings.max_iterations = std::min(settings.max_iterations, kQuickIterations);
+  return settings;
+}
+
+std::string quick_slices(const Settings& full, const Input& binned) {
+  const Index full_bin = row_bin_of(full, binned);
+  if (full.slices.empty() || full_bin == binned.row_bin()) return full.slices;
+  std::vector<Index> rows = select(full.slices, binned.detector_rows() / full_bin, "--slices");
+  if (rows.empty()) return "0:0";
+  for (Index& row : rows) row = std::min(binned.rows() - 1, row * full_bin / binned.row_bin());
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+  return fmt::format("{}", fmt::join(rows, ","));
+}
+
+Survey quick_survey(const Input& binned, Settings settings, const Settings& full, const Survey& full_survey,
+                    const Parallelism& parallelism) {
+  // With both given, no axis is sought.
+  settings.center.number = 0;
+  settings.tilt_degrees = 0;
+  Survey found = survey(binned, settings, parallelism);
+  if (const std::optional<AxisLine>& axis = full_survey.axis) {
+    const auto across = static_cast<double>(binned.column_bin()) / static_cast<double>(full.bin);
+    const auto along = static_cast<double>(binned.row_bin()) / static_cast<double>(row_bin_of(full, binned));
+    const double in_first_row = axis->center + axis->slope * (along - 1) / 2;
+    found.axis = {(in_first_row - (across - 1) / 2) / across, axis->slope * along / across, axis->sure};
+  }
+  return found;
+}
+
+std::string quick_note(const Settings& settings, const Settings& full) {
+  const Index factor = settings.bin / full.bin;
+  const std::string values =
+      settings.units == Units::pixel && factor > 1
+          ? fmt::format(", so its values per pixel are {} times the full run's", factor)
+          : "";
+  return fmt::format(
+      "This is a quick look, which is not converged{}{}. If it is HDF5, give it to the full run with "
+      "--survey.",
+      factor > 1 ? fmt::format(". It is binned by {}", factor) : "", values);
+}
+
+}  // namespace resqtomo::app

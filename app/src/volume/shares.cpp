@@ -1,0 +1,56 @@
+#include "volume/shares.hpp"
+
+#include <algorithm>
+
+namespace resqtomo::app {
+namespace {
+
+/// A rank's run of slices is at most this long, and each rank gets this many runs if it has few slices.
+constexpr Index kLongestRun = 16;
+constexpr Index kLeastRuns = 8;
+
+/// A team as staging sees it.
+class TeamOfDecoders final : public datasets::StagingTeam {
+ public:
+  explicit TeamOfDecoders(Team& team) : team_(team) {}
+
+  [[nodiscard]] Index rank() const override { return team_.rank(); }
+  [[nodiscard]] Index size() const override { return team_.size(); }
+  void together(const std::function<void()>& step) override { team_.together(step); }
+  [[nodiscard]] std::vector<datasets::Bytes> exchange(std::vector<datasets::Bytes> messages) override {
+    return team_.exchange(std::move(messages));
+  }
+
+ private:
+  Team& team_;
+};
+
+}  // namespace
+
+std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions) {
+  // Each run also needs the rows beyond its ends, so long ones are taken as soon as each rank has two.
+  const Index each = std::ssize(positions) / team.size();
+  const Index run = each >= 2 * kLongestRun ? kLongestRun : std::max<Index>(1, each / kLeastRuns);
+  const Index whole_rounds = std::ssize(positions) / (run * team.size()) * run * team.size();
+  std::vector<Index> own;
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if ((i < whole_rounds ? i / run : i) % team.size() == team.rank()) own.push_back(positions[i]);
+  }
+  return own;
+}
+
+void stage_together(Team& team, Input& input, std::span<const Index> rows, Index block,
+                    datasets::Staging staging) {
+  std::string needed = input.needs_staging(block) ? "yes" : "";
+  team.broadcast(needed);
+  if (needed.empty()) return;
+  if (!team.exchanges()) {
+    team.together([&] { input.stage(rows, staging); });
+    return;
+  }
+  TeamOfDecoders decoders(team);
+  staging.team = &decoders;
+  input.stage(rows, staging);
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,20 @@
+// How a team shares out the slices of a volume, and the decoding of its scan.
+#pragma once
+
+#include <vector>
+
+#include "resqtomo/app/input.hpp"
+#include "resqtomo/app/team.hpp"
+
+namespace resqtomo::app {
+
+/// Ranks take turns with runs of slices: short enough to share air and object evenly, long enough to read
+/// well.
+std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions);
+
+/// Every process calls this between steps, with the rows that it needs. It stages them if the leader's
+/// `block` calls for that.
+void stage_together(Team& team, Input& input, std::span<const Index> rows, Index block,
+                    datasets::Staging staging);
+
+}  // namespace resqtomo::app

@@ -92,6 +92,60 @@ def test_a_run_killed_at_twenty_random_moments(name, source, expected, tmp_path)
     assert np.array_equal(read(output), expected.volume)
 
 
+def contents(output):
+    """The bytes of each file of an output."""
+    return {
+        path.relative_to(output): path.read_bytes() for path in [output, *output.rglob("*")] if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("name", ["v.tif", "v/", "v.zarr", "v.mrc", "v.nrrd", "v.nii.gz"])
+def test_each_format_resumes_to_the_bytes_of_a_copy(name, source, expected, tmp_path):
+    """`merge` writes one slice after another, and the writers' own tests check that with other readers."""
+    (tmp_path / "copy").mkdir()
+    run("merge", source.with_name("volume.h5"), "-o", f"{tmp_path}/copy/{name}")
+    with running(source, "-o", f"{tmp_path}/{name}", "--threads", 3) as job:
+        job.kill()
+    launcher = mpirun(2) if shutil.which("mpirun") else ()
+    done = run("reconstruct", source, "-o", f"{tmp_path}/{name}", "--resume", launcher=launcher)
+    assert "slices are kept" in done.stderr and names_in(tmp_path) == ["copy", name.rstrip("/")]
+    assert contents(tmp_path / name) == contents(tmp_path / "copy" / name)
+
+
+@pytest.mark.parametrize("name", ["v.h5", "v.tif", "v/", "v.zarr"])
+def test_the_draft_becomes_the_output_without_a_copy(name, source, tmp_path):
+    def inodes(output):
+        return {path.stat().st_ino for path in [output, *output.rglob("*")]}
+
+    with running(source, "-o", f"{tmp_path}/{name}") as job:
+        job.kill()
+    folder = tmp_path / f"{name.rstrip('/')}.partial"
+    before = inodes(folder / "draft")
+    assert sum(path.stat().st_size for path in folder.glob("*.placed")) < SLICES * 128 * 128
+    run("reconstruct", source, "-o", f"{tmp_path}/{name}", "--resume")
+    assert before <= inodes(tmp_path / name)
+
+
+def test_the_bit_depth_may_change_on_resuming(source, expected, tmp_path):
+    cut_short(source, tmp_path / "v.h5", "--bit-depth", 16)
+    assert finish(source, tmp_path / "v.h5", expected) > 0
+    cut_short(source, tmp_path / "w.h5")
+    run("reconstruct", source, "-o", tmp_path / "w.h5", "--resume", "--bit-depth", 16)
+    with h5py.File(tmp_path / "w.h5") as file:
+        stored = file["exchange/data"]
+        step = stored.attrs["scale_factor"]
+        assert np.abs(stored[...] * step + stored.attrs["add_offset"] - expected.volume).max() <= step
+
+
+def test_a_kill_while_the_output_is_completed_loses_nothing(source, expected, tmp_path):
+    cut_short(source, tmp_path / "v.h5")
+    with (tmp_path / "v.h5.partial/draft").open("r+b") as draft:
+        for offset in 0, 4096 + expected.volume.nbytes:
+            draft.seek(offset)
+            draft.write(b"half" * 1024)
+    assert finish(source, tmp_path / "v.h5", expected) > 0
+
+
 def test_every_slice_that_was_reported_is_kept(source, expected, tmp_path):
     reported = cut_short(source, tmp_path / "v.h5")
     assert "--resume" in run("reconstruct", source, "-o", tmp_path / "v.h5", status=2).stderr
@@ -133,9 +187,9 @@ def test_a_full_disk(source, expected, tmp_path):
 
 def test_a_damaged_slice_is_solved_again(source, expected, tmp_path):
     cut_short(source, tmp_path / "v.h5")
-    with next(tmp_path.glob("v.h5.partial/*.slices")).open("r+b") as journal:
-        journal.seek(40_000)
-        journal.write(b"noise")
+    with (tmp_path / "v.h5.partial/draft").open("r+b") as draft:
+        draft.seek(40_000)
+        draft.write(b"noise")
     finish(source, tmp_path / "v.h5", expected)
 
 
@@ -215,6 +269,11 @@ class TestRanks:
         assert job.returncode == 2 and b"error: " in told and b"absent.h5" in told
 
 
+def summaries(volume):
+    with h5py.File(volume) as file:
+        return [json.loads(text) for text in file["process/slices"]]
+
+
 @pytest.mark.parametrize("version", sorted(STORED.iterdir()), ids=lambda path: path.name)
 def test_what_each_format_version_stored_still_opens(version, tmp_path):
     """These files are as a release wrote them. Never make them anew: add a folder for a new version."""
@@ -230,7 +289,15 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
     for name, kept in {"volume.h5": 2, "merged.h5": 2, "again.h5": 0}.items():
         volume = read_volume(tmp_path / name)
         assert np.array_equal(volume[:kept], whole[:kept])
-        assert volume == pytest.approx(whole, abs=1e-3 * float(whole.max()))
+        # Model 1 keeps its iterates. A later model keeps its objective, and stops anywhere within 1% of it.
+        assert volume == pytest.approx(
+            whole, abs=(1e-3 if version.name == "1" else 2e-2) * float(whole.max())
+        )
+    for resumed, stored in zip(
+        *(summaries(tmp_path / name) for name in ("volume.h5", "whole.h5")), strict=True
+    ):
+        assert resumed["weight"] == pytest.approx(stored["weight"], rel=1e-6)
+        assert resumed["objective"] == pytest.approx(stored["objective"], rel=1e-3)
 
 
 def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 
 import h5py
+import hdf5plugin
 import numpy as np
 import pytest
 import tifffile
@@ -166,7 +167,45 @@ def test_a_scan_larger_than_the_memory_allowed(compressed, large, tmp_path):
     assert volume.nbytes > 2 * 64 * 2**20 and volume.max() > 0 and (volume == volume[0]).all()
 
 
-def test_a_compressed_scan_is_read_once(large, tmp_path):
+@pytest.mark.parametrize(
+    "dtype, options",
+    [
+        (">u2", {"chunks": (7, 5, 24), "compression": 1, "shuffle": True}),
+        ("f8", {"chunks": (1, 23, 64), "compression": 1, "fletcher32": True}),
+        ("f4", {"chunks": (60, 3, 64), "compression": 1, "shuffle": True}),
+        ("i4", {"chunks": (2, 23, 64), **hdf5plugin.Blosc()}),
+    ],
+)
+def test_chunks_are_decoded_as_the_library_does(dtype, options, source, reconstruct, tmp_path):
+    def save(name, **storage):
+        path = shutil.copy(source, tmp_path / name)
+        with h5py.File(path, "a") as file:
+            frames = np.round(file["exchange"].pop("data")[...])
+            # The first chunks are never written, so they have the fill value.
+            file.create_dataset("exchange/data", frames.shape, dtype, fillvalue=5000, **storage)[:, 5:] = (
+                frames[:, 5:]
+            )
+        return path
+
+    flags = ["--method", "fbp", "--plain", "--center", 31.5, "--threads", 3]
+    plain = reconstruct(save("plain.h5"), *flags).volume
+    assert np.array_equal(reconstruct(save("packed.h5", **options), *flags).volume, plain)
+
+
+@needs_mpi
+def test_a_damaged_chunk_that_another_rank_decodes_stops_all(source, tmp_path):
+    scan = compress(source, tmp_path / "scan.h5")
+    with h5py.File(scan) as file:
+        offset = file["exchange/data"].id.get_chunk_info(52).byte_offset
+    with scan.open("r+b") as file:
+        file.seek(offset + 100)
+        file.write(b"noise")
+    done = run("reconstruct", scan, "-o", tmp_path / "v.h5", launcher=mpirun(2), status=2)
+    assert done.stderr.count("is damaged") == 1 and names_in(tmp_path) == ["scan.h5"]
+
+
+@pytest.mark.parametrize("launcher", [(), pytest.param(mpirun(3), marks=needs_mpi)], ids=["alone", "ranks"])
+def test_a_compressed_scan_is_read_once(launcher, large, tmp_path):
     scan = compress(large, tmp_path / "scan.h5")
     with h5py.File(scan, "a") as file:  # Noise, so that the chunks outweigh all else that is read.
         file["exchange/data"][...] += np.random.default_rng(0).integers(0, 64, (256, 600, 256), np.uint16)
@@ -176,9 +215,8 @@ def test_a_compressed_scan_is_read_once(large, tmp_path):
             return int(counters.readline().split()[1])
 
     before = bytes_read()
-    run(
-        "reconstruct", scan, "-o", tmp_path / "v.h5", "--method", "fbp", "--slices", "::15", "--memory", "64M"
-    )
+    flags = ["--method", "fbp", "--slices", "::15", "--memory", "96M" if launcher else "64M"]
+    run("reconstruct", scan, "-o", tmp_path / "v.h5", *flags, launcher=launcher)
     assert 1 < (bytes_read() - before) / scan.stat().st_size < 2
 
 

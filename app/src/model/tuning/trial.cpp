@@ -95,9 +95,13 @@ Trial::Trial(const Plan& plan, std::vector<Row> rows, Index width)
     : plan_(&plan), rows_(std::move(rows)), width_(width) {
   const bool is_patch = !rows_.front().frame.empty();
   const projectors::Support support = is_patch ? projectors::Support::disc : plan.outline();
-  for (const Row& row : rows_)
+  // Unless the axis leans, all rows share one projector, and its large buffers.
+  for (const Row& row : rows_) {
+    const bool same = !projectors_.empty() && row.views.fitted.center == rows_.front().views.fitted.center;
     projectors_.push_back(
-        make_projector(geometry_of(row.views.fitted, width, support), plan.settings.projector));
+        same ? projectors_.front()
+             : make_projector(geometry_of(row.views.fitted, width, support), plan.settings.projector));
+  }
   judge_ =
       make_projector(geometry_of(rows_.front().views.held_out, width, support), projectors::Kind::fourier);
 }

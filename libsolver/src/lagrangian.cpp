@@ -124,6 +124,7 @@ class Lagrangian {
 
       state.method = Method::lagrangian;
       state.objective = 0.5 * squared_residual_ + tally.objective + 0.5 * tally.distance;
+      if (options_.short_memory) steady_if_rising(count, state.objective);
       state.kkt_residual = run_.kkt_residual(squared_norm, 0.5 * tally.distance + tally.gap);
       state.at_lower = static_cast<Index>(tally.at_lower);
       state.at_upper = static_cast<Index>(tally.at_upper);
@@ -223,7 +224,7 @@ class Lagrangian {
         gained -= descent;
         if (-descent <= kLeastGain * gained) break;
       }
-      if (steps == options_.max_newton_steps) break;
+      if (steps == newton_steps_) break;
     }
     // A step that is all rounding is not remembered: scaled up, its product would be mostly error.
     const bool rounding = run_.kkt_residual(0, gained) <= 8 * std::numeric_limits<T>::epsilon();
@@ -251,7 +252,7 @@ class Lagrangian {
 
   /// `x += Vy` and `s += AVy`; the step replaces the oldest one; all multipliers move.
   void take_step(const Coefficients& y) {
-    const auto pace = static_cast<T>(options_.multiplier_pace);
+    const auto pace = static_cast<T>(pace_);
     run_.variable_blocks().for_each([&](Index begin, Index end) {
       Kernels<T>::step(v_, y, step_scale_, x_.data(), begin, end);
       bounds_.update(x_.data(), pace, begin, end);
@@ -266,6 +267,15 @@ class Lagrangian {
     });
     for (Columns<T>* basis : {&v_, &av_})
       std::rotate(basis->begin() + newest_, basis->begin() + used_ - 1, basis->begin() + used_);
+  }
+
+  /// A short memory, one Newton step and a fast pace can fall into a cycle, in which each step overshoots the
+  /// bounds that the last one released. The objective then rises, which it otherwise does only at the start.
+  void steady_if_rising(Index count, double objective) {
+    constexpr Index kFirstSteadyIteration = 5;
+    if (std::exchange(last_objective_, objective) >= objective || count < kFirstSteadyIteration) return;
+    pace_ = options_.multiplier_pace / 2;
+    newton_steps_ = std::max<Index>(newton_steps_, 2);
   }
 
   /// Recurrences gather rounding, so now and then their products are computed afresh.
@@ -324,6 +334,9 @@ class Lagrangian {
   Columns<T> v_{};
   Columns<T> av_{};
   int newest_ = 1;  // The column that holds the last step. Columns between 0 and it are permanent.
+  double pace_ = options_.multiplier_pace;
+  Index newton_steps_ = options_.max_newton_steps;
+  double last_objective_ = 0;
   double step_scale_ = 0;
   double squared_residual_ = 0;
   double log_curvatures_ = 0;

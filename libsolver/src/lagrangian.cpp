@@ -252,7 +252,7 @@ class Lagrangian {
 
   /// `x += Vy` and `s += AVy`; the step replaces the oldest one; all multipliers move.
   void take_step(const Coefficients& y) {
-    const auto pace = static_cast<T>(pace_);
+    const auto pace = static_cast<T>(options_.multiplier_pace);
     run_.variable_blocks().for_each([&](Index begin, Index end) {
       Kernels<T>::step(v_, y, step_scale_, x_.data(), begin, end);
       bounds_.update(x_.data(), pace, begin, end);
@@ -269,13 +269,19 @@ class Lagrangian {
       std::rotate(basis->begin() + newest_, basis->begin() + used_ - 1, basis->begin() + used_);
   }
 
-  /// A short memory, one Newton step and a fast pace can fall into a cycle, in which each step overshoots the
-  /// bounds that the last one released. The objective then rises, which it otherwise does only at the start.
+  /// After the first few iterations the objective rises for one of two reasons. Each step may overshoot the
+  /// bounds that the last one released, in a cycle that a second Newton step ends. If it goes on rising, the
+  /// iterate is creeping towards bounds that hold back a stiff direction, and a higher penalty brings it
+  /// there.
   void steady_if_rising(Index count, double objective) {
     constexpr Index kFirstSteadyIteration = 5;
-    if (std::exchange(last_objective_, objective) >= objective || count < kFirstSteadyIteration) return;
-    pace_ = options_.multiplier_pace / 2;
-    newton_steps_ = std::max<Index>(newton_steps_, 2);
+    constexpr Index kRisesOfCreeping = 3;
+    constexpr double kStiffening = 8;
+    const bool rose = std::exchange(last_objective_, objective) < objective && count >= kFirstSteadyIteration;
+    rises_ = rose ? rises_ + 1 : 0;
+    if (rose) newton_steps_ = std::max<Index>(newton_steps_, 2);
+    if (rises_ == kRisesOfCreeping && options_.bound_penalty)
+      bounds_.set_penalty(kStiffening * *options_.bound_penalty);
   }
 
   /// Recurrences gather rounding, so now and then their products are computed afresh.
@@ -334,9 +340,9 @@ class Lagrangian {
   Columns<T> v_{};
   Columns<T> av_{};
   int newest_ = 1;  // The column that holds the last step. Columns between 0 and it are permanent.
-  double pace_ = options_.multiplier_pace;
   Index newton_steps_ = options_.max_newton_steps;
   double last_objective_ = 0;
+  Index rises_ = 0;  // Of the objective, in a row.
   double step_scale_ = 0;
   double squared_residual_ = 0;
   double log_curvatures_ = 0;

@@ -60,8 +60,8 @@ struct LagrangianOptions {
   Index max_newton_steps = 8;
 
   /// Remember one step and not three. That halves the work on the vectors, and costs a short run with a good
-  /// preconditioner no iterations. If the objective then rises, the pace is halved and each step is checked by a
-  /// second.
+  /// preconditioner no iterations. If the objective then rises, each step is checked by a
+  /// second; if it goes on rising, a stated `bound_penalty` is raised.
   bool short_memory = false;
 };
 

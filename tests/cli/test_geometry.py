@@ -3,6 +3,7 @@
 import h5py
 import numpy as np
 import pytest
+import tifffile
 
 from tests.support.peers import Astra
 from tests.support.product import read_volume, run
@@ -121,3 +122,25 @@ def test_project_equals_astra(tmp_path, columns, center):
     )
     expected = Astra(96, half_turn(50, 360), columns, center).forward(image)
     assert relative_error(read_volume(tmp_path / "out.h5")[:, 0], expected) < 1e-4
+
+
+@pytest.mark.parametrize("rows", [12, 32])
+@pytest.mark.parametrize("form", ["scan.h5", "tiffs"])
+def test_a_stated_horizontal_axis_turns_the_flats_with_the_views(tmp_path, form, rows):
+    rng = np.random.default_rng(0)
+    flat = rng.uniform(500, 1000, (1, rows, 32)).astype(np.float32)
+    integrals = rng.uniform(0, 1, (10, rows, 32)).astype(np.float32)
+    views, flat = (flat * np.exp(-integrals)).swapaxes(1, 2), flat.swapaxes(1, 2)
+    scan = tmp_path / form
+    if form == "tiffs":
+        scan.mkdir()
+        tifffile.imwrite(scan / "flat_0.tif", flat[0])
+        for index, view in enumerate(views):
+            tifffile.imwrite(scan / f"view_{index}.tif", view)
+    else:
+        save_exchange(scan, views, half_turn(10), data_white=flat)
+        with h5py.File(scan, "a") as file:
+            file["exchange/data_white"].attrs["axes"] = "theta_white:y:x"
+    flags = ["--order=theta:x:y", "--plain", "--method=fbp", "--center=15.5"]
+    run("reconstruct", scan, "-o", tmp_path / "volume.h5", "--sinogram", tmp_path / "sinograms.h5", *flags)
+    np.testing.assert_allclose(read_volume(tmp_path / "sinograms.h5"), integrals.swapaxes(0, 1), atol=1e-5)

@@ -11,6 +11,7 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "scan/acquisition.hpp"
+#include "scan/numbered_names.hpp"
 #include "stacks/axes.hpp"
 
 namespace resqtomo::datasets {
@@ -87,9 +88,10 @@ void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
 }
 
 /// Adds the flats or darks that lie with a series of views.
-void add_found_references(const FoundReferences& found, Reference kind, Scan& scan) {
+void add_found_references(const FoundReferences& found, Reference kind, bool turned, Scan& scan) {
   if (found.files.empty()) return;
-  const ArrayFile array = concerning(flag_of(kind), [&] { return open_series(Series(found.files)); });
+  ArrayFile array = concerning(flag_of(kind), [&] { return open_series(Series(found.files)); });
+  if (turned) array.stack = transpose_frames(array.stack);
   const std::string names = found.files.front().string() +
                             (found.files.size() > 1 ? " to " + found.files.back().filename().string() : "");
   const auto [frames, rows, columns] = array.stack->shape();
@@ -134,7 +136,9 @@ void offer_angles(const std::vector<double>& degrees, const char* origin, const 
 
 StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest& request) {
   Series series = series_of_views(path, request);
-  const bool seeks = !request.as_first_release && request.order.empty();
+  const bool turned = turns_the_frames(request.order);
+  const bool holds_views = request.order.empty() || turned || requested_axes(request.order) == Axes{};
+  const bool seeks = !request.as_first_release && holds_views;
   const FoundReferences flats =
       seeks && request.flats.empty() ? find_references(series, Reference::flats) : FoundReferences();
   const FoundReferences darks =
@@ -144,8 +148,8 @@ StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest
   const ArrayFile array = open_series(series);
   StoredScan stored = scan_of(array, path, request);
   Scan& scan = stored.scan;
-  add_found_references(flats, Reference::flats, scan);
-  add_found_references(darks, Reference::darks, scan);
+  add_found_references(flats, Reference::flats, turned, scan);
+  add_found_references(darks, Reference::darks, turned, scan);
   if (!request.as_first_release && request.angles.empty())
     stored.angles = find_angles(series, scan.views->shape().frames, scan.assumptions);
   if (stored.angles) {
@@ -296,6 +300,38 @@ std::vector<std::filesystem::path> files_behind(const std::filesystem::path& pat
                                                   : std::vector<std::filesystem::path>();
 } catch (const InputError&) {
   return {};
+}
+
+std::optional<FoundSeries> series_around(const std::filesystem::path& file) try {
+  constexpr Index kLeastViews = 8;
+  constexpr Index kViewsPerReference = 4;  // A run that is this much shorter is taken for flats or darks.
+  if (Series::names_several(file) || !input_format(InputFile(file)).forms_series ||
+      open_array(file)->shape().frames > 1)
+    return std::nullopt;
+  const std::filesystem::path folder = absolute(file).parent_path();
+  const auto is_this = [&](const NumberedFile& other) { return other.path.filename() == file.filename(); };
+  Index own = 0;
+  Index longest = 0;
+  Index as_long = 0;
+  std::string glob;
+  for (const NumberedRun& run : numbered_runs(series_files_in(folder))) {
+    const auto count = std::ssize(run.files);
+    as_long = count > longest ? 1 : as_long + (count == longest ? 1 : 0);
+    longest = std::max(longest, count);
+    if (std::ranges::none_of(run.files, is_this)) continue;
+    own = count;
+    const std::string first = run.files.front().path.filename();
+    const std::string last = run.files.back().path.filename();
+    glob.assign(first.begin(), std::ranges::mismatch(first, last).in1);
+    glob.erase(glob.find_last_not_of("0123456789") + 1);
+    glob += '*' + file.extension().string();
+  }
+  if (longest < kLeastViews) return std::nullopt;
+  if ((own == longest && as_long == 1) || own * kViewsPerReference <= longest)
+    return FoundSeries{folder, longest};
+  return own >= kLeastViews ? std::optional(FoundSeries{folder / glob, own}) : std::nullopt;
+} catch (const InputError&) {
+  return std::nullopt;
 }
 
 bool is_store(const std::filesystem::path& path) {

@@ -92,4 +92,8 @@ Stack transpose_frames(Stack source) {
   return source ? reorder(std::move(source), {.frame = 0, .row = 2, .column = 1}) : nullptr;
 }
 
+bool turns_the_frames(const std::string& order) {
+  return !order.empty() && requested_axes(order) == requested_axes("theta:x:y");
+}
+
 }  // namespace resqtomo::datasets

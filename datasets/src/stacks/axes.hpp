@@ -29,4 +29,7 @@ Shape reorder(const Shape& stored, Axes axes);
 /// A stack of images that is stored in another order.
 Stack reorder(Stack stored, Axes axes);
 
+/// Whether this `--order` has the views first and says that the axis is horizontal in them.
+bool turns_the_frames(const std::string& order);
+
 }  // namespace resqtomo::datasets

@@ -68,6 +68,15 @@ Stack open_array(const std::filesystem::path& path, const std::string& dataset =
 /// sources of virtual datasets, and the samples of a detached header. What cannot be opened leads nowhere.
 std::vector<std::filesystem::path> files_behind(const std::filesystem::path& path);
 
+/// A numbered series that `open_scan` reads as one scan.
+struct FoundSeries {
+  std::filesystem::path path;  ///< Its folder, or a glob.
+  Index files = 0;
+};
+
+/// The series that this file may be one frame of: a view, or a flat or dark that lies with the views.
+std::optional<FoundSeries> series_around(const std::filesystem::path& file);
+
 /// Whether the path is a folder that is one array or one hierarchy of them, such as a Zarr store.
 bool is_store(const std::filesystem::path& path);
 

@@ -27,6 +27,12 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
       !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
   Stack stack = open_stack(
       file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
+  if (!ordered && turns_the_frames(request.order) && !request.as_first_release) {
+    // The label of the frames is then as wrong as that of the views, unless only the label fits.
+    const Shape& views = scan.views->shape();
+    if (stack->shape().rows == views.columns && stack->shape().columns == views.rows)
+      stack = transpose_frames(stack);
+  }
   if (stack->shape().frames > 1) return stack;
   constexpr Index kRowsAtOnce = 256;  // A true frame shows in its first rows, so the rest is seldom read.
   for (Index row = 0; row < stack->shape().rows; row += kRowsAtOnce) {

@@ -15,7 +15,7 @@ FOLDERS = {
     "model": {"plan", "slice"},
     "diagnosis": {"diagnosis"},
     "report": {"report"},
-    "volume": {"schedule", "stream", "team", "volume"},
+    "volume": {"schedule", "stored_volume", "stream", "team", "volume"},
 }
 HEADERS = ROOT / "app/include/resqtomo/app"
 

@@ -88,23 +88,33 @@ Sinogram first_projection(const Input& input, const Settings& settings) {
 
 }  // namespace
 
+ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram) {
+  Fit fit = QuickSolver(sinogram, plan.angles_radians, plan.centers[row], kCheckedWidth, plan.non_negative)
+                .fit(sinogram);
+  ViewFits fits{.unexplained = fit.unexplained(),
+                .is_poor = fit.is_poor(),
+                .shifts = std::move(fit.shifts),
+                .image = std::move(fit.image),
+                .image_width = fit.grid};
+  const double usual = median(fit.view_residuals);
+  for (const double residual : fit.view_residuals)
+    fits.misfits.push_back(usual > 0 ? std::sqrt(residual / usual) : 0);
+  return fits;
+}
+
 Check check_scan(const Input& input, const Settings& settings) {
   const Survey found = survey(input, settings);
   const Plan plan = make_plan(input, found, settings);
   const Index row =
       std::ranges::max_element(found.shadows, {}, [](const auto& entry) { return entry.second.peak; })->first;
   const Sinogram sinogram = input.read(row);
-  const Fit fit =
-      QuickSolver(sinogram, plan.angles_radians, plan.centers[row], kCheckedWidth, plan.non_negative)
-          .fit(sinogram);
+  const ViewFits fit = fit_views(plan, row, sinogram);
   Check check{.center = plan.settings.center.number.value_or(plan.detector_center(row)),
               .tilt_degrees = plan.settings.tilt_degrees.value_or(0),
-              .unexplained = fit.unexplained(),
+              .unexplained = fit.unexplained,
+              .view_misfits = fit.misfits,
               .warnings = plan.warnings,
               .sheet_width = kSheetWidth};
-  const double usual = median(fit.view_residuals);
-  for (const double residual : fit.view_residuals)
-    check.view_misfits.push_back(usual > 0 ? std::sqrt(residual / usual) : 0);
 
   Sheet sheet;
   const Sinogram projection = first_projection(input, settings);
@@ -112,7 +122,7 @@ Check check_scan(const Input& input, const Settings& settings) {
   const auto share = [&](double center) { return (center + 0.5) / static_cast<double>(plan.columns); };
   sheet.mark_axis(share(plan.centers.front()), share(plan.centers.back()));
   sheet.show(1, sinogram.values, sinogram.columns);
-  sheet.show(2, fit.image, fit.grid);
+  sheet.show(2, fit.image, fit.image_width);
   sheet.plot(0, {check.view_misfits}, 0, std::max(2.0, std::ranges::max(check.view_misfits)));
   // Views that were not aligned show how far each is from the quick image.
   const Alignment& alignment = input.reading().alignment;

@@ -55,6 +55,14 @@ bool shows_lean(double degrees, Index columns) {
   return std::abs(datasets::to_radians(degrees)) * static_cast<double>(columns) > 2;
 }
 
+Cure cure_by_kind(Kind kind) {
+  return {"kind", std::string(to_string(kind)), fmt::format("as {}", to_string(kind))};
+}
+
+Cure cure_by_span(const Span& span) {
+  return {"angles", span.text(), fmt::format("over {} degrees", span.degrees)};
+}
+
 class Diagnosis {
  public:
   Diagnosis(const Input& input, const Settings& settings, const Poll& poll)
@@ -70,7 +78,7 @@ class Diagnosis {
     glance();
     if (is_horizontal()) {
       if (may_change_ && !states_direction()) return turned();
-      cures_.emplace_back("with the axis horizontal (--order theta:x:y)");
+      cures_.push_back({"order", "theta:x:y", "with the axis horizontal"});
     }
     align_views();
     judge();
@@ -163,6 +171,7 @@ class Diagnosis {
             fmt::format("The values fit about as well as {} as they do as {}, which is used; say which they "
                         "are with --kind.",
                         to_string(guess.kind), to_string(best_.guess.kind)));
+        reading_.cures.push_back(cure_by_kind(guess.kind));
       }
     }
     const std::string evidence = fmt::format("a quick image then misses them by {}, against {}",
@@ -223,6 +232,7 @@ class Diagnosis {
       reading_.doubts.push_back(fmt::format(
           "The views fit {} degrees about as well as {}, which is used; give the true range with --angles.",
           next_span.degrees, span.degrees));
+      reading_.cures.push_back(cure_by_span(next_span));
     }
   }
 
@@ -376,34 +386,29 @@ class Diagnosis {
 
   /// Adds each change of something stated that would fit far better.
   void seek_cures() {
-    const auto cure = [&](const Guess& guess, const auto& phrase) {
+    const auto cure = [&](const Guess& guess, const auto& make_cure) {
       const std::optional<Outcome> other = attempt(guess);
       if (other && !other->fit.is_poor() && !other->fit.shows_only_noise() &&
           other->fit.unexplained() < kFarBetter * best_.fit.unexplained())
-        cures_.push_back(phrase(*other));
+        cures_.push_back(make_cure(*other));
     };
     Guess guess = best_.guess;
     if (!reading_.center && std::exchange(guess.center, std::nullopt)) {
       cure(guess, [&](const Outcome& other) {
-        return fmt::format("with the axis elsewhere (--center {:.1f})",
-                           sample_.to_detector(other.fit.center + static_cast<double>(guess.columns.first)));
+        const double center =
+            sample_.to_detector(other.fit.center + static_cast<double>(guess.columns.first));
+        return Cure{"center", fmt::format("{:.1f}", center), "with the axis elsewhere"};
       });
     }
     if (cures_.empty() && !std::exchange(guess.seeks_span, true))
-      cure(guess, [](const Outcome& other) {
-        return fmt::format("over {} degrees (--angles {})", other.spans[0].span.degrees,
-                           other.spans[0].span.text());
-      });
+      cure(guess, [](const Outcome& other) { return cure_by_span(other.spans[0].span); });
     for (const Guess& other_kind :
          input_.scan().flats || !best_.fit.is_poor() ? std::vector<Guess>() : other_kinds(true))
-      cure(other_kind, [](const Outcome& other) {
-        return fmt::format("as {0} (--kind {0})", to_string(other.guess.kind));
-      });
+      cure(other_kind, [](const Outcome& other) { return cure_by_kind(other.guess.kind); });
     guess = best_.guess;
     if (cures_.empty() && best_.fit.is_poor() && std::exchange(guess.non_negative, false) &&
         settings_.method != Method::fbp)
-      cure(guess,
-           [](const Outcome& /*other*/) { return std::string("with negative values (--lower none)"); });
+      cure(guess, [](const Outcome& /*other*/) { return Cure{"lower", "none", "with negative values"}; });
   }
 
   void judge() {
@@ -416,17 +421,24 @@ class Diagnosis {
     }
     if (fit.leaves_something()) seek_cures();
     if (!cures_.empty()) {
+      std::vector<std::string> phrases;
+      for (const Cure& cure : cures_) {
+        phrases.push_back(fmt::format("{} (--{} {})", cure.manner, cure.setting, cure.value));
+        reading_.cures.push_back(cure);
+      }
       reading_.doubts.push_back(fmt::format("A quick image misses the views by {}. They fit far better {}.",
-                                            percent(fit.unexplained()), fmt::join(cures_, ", or ")));
+                                            percent(fit.unexplained()), fmt::join(phrases, ", or ")));
     } else if (fit.is_poor()) {
-      reading_.doubts.push_back(
-          fmt::format("The fit is poor: a quick image misses {} of what changes from view to view, so the "
-                      "result is not to be trusted. {}",
-                      percent(std::sqrt(fit.moving_residual / fit.moving)),
-                      fit.shifts_explain > kShiftsExplain && reading_.alignment.empty()
-                          ? "The views seem to be displaced; try --align on."
-                          : "Check that the views are in the order of their angles (--angles), and that the "
-                            "sample kept still."));
+      const bool displaced = fit.shifts_explain > kShiftsExplain && reading_.alignment.empty();
+      if (displaced && settings_.align != Switch::on)
+        reading_.cures.push_back({"align", "on", "with its views aligned"});
+      reading_.doubts.push_back(fmt::format(
+          "The fit is poor: a quick image misses {} of what changes from view to view, so the "
+          "result is not to be trusted. {}",
+          percent(std::sqrt(fit.moving_residual / fit.moving)),
+          displaced ? "The views seem to be displaced; try --align on."
+                    : "Check that the views are in the order of their angles (--angles), and that the "
+                      "sample kept still."));
     }
   }
 
@@ -439,7 +451,7 @@ class Diagnosis {
   Outcome best_;
   std::optional<RowProfiles> glance_;
   Reading reading_;
-  std::vector<std::string> cures_;  // Each completes "They fit far better".
+  std::vector<Cure> cures_;  // Those that fit far better.
   double upright_residual_ = 0;
   double turned_residual_ = 0;
 };

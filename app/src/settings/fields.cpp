@@ -25,10 +25,10 @@ std::vector<Field> input_fields() {
       text({"dataset", "Dataset", Stage::sinogram, "PATH",
             "The array of views inside an HDF5 file, where the file does not say"},
            &ScanRequest::dataset),
-      text({"order", "Order", Stage::sinogram, "theta:y:x",
+      text({"order", "Axis direction", Stage::sinogram, "theta:y:x",
             "The array's axes, slowest first, where the file does not say"},
            &ScanRequest::order),
-      choice({"kind", "Kind", Stage::sinogram, "auto|counts|transmission|attenuation",
+      choice({"kind", "Kind of values", Stage::sinogram, "auto|counts|transmission|attenuation",
               "What the numbers are; attenuation takes no logarithm"},
              &Settings::kind,
              std::vector<std::optional<Kind>>{std::nullopt, Kind::counts, Kind::transmission,
@@ -52,14 +52,14 @@ std::vector<Field> input_fields() {
       text({"slices", "Slices", Stage::survey, "A:B:S",
             "The detector rows to reconstruct, as a Python slice or one index"},
            &Settings::slices),
-      text({"views", "Views", Stage::sinogram, "A:B:S", "The views to use, as a Python slice"},
+      text({"views", "Views used", Stage::sinogram, "A:B:S", "The views to use, as a Python slice"},
            &Settings::views),
-      text({"skip-views", "Skip views", Stage::sinogram, "3,40:45", "Bad views to leave out"},
+      text({"skip-views", "Views left out", Stage::sinogram, "3,40:45", "Bad views to leave out"},
            &Settings::skip_views),
-      text({"mask", "Mask", Stage::sinogram, "FILE",
+      text({"mask", "Bad-pixel mask", Stage::sinogram, "FILE",
             "An image of the detector that is not zero at the bad pixels to leave out"},
            &Settings::mask),
-      text({"crop", "Crop", Stage::sinogram, "A:B", "The detector columns to use"}, &Settings::crop),
+      text({"crop", "Columns used", Stage::sinogram, "A:B", "The detector columns to use"}, &Settings::crop),
       number({"bin", "Bin", Stage::sinogram, "N", "Average N x N detector pixels into one"}, &Settings::bin,
              {1, 64, "a whole number from 1 to 64"}),
   };
@@ -88,24 +88,24 @@ std::vector<Field> geometry_fields() {
 
 std::vector<Field> model_fields() {
   return {
-      number_or_file({"lower", "Lower", Stage::solve, "V|none|FILE",
+      number_or_file({"lower", "Lower bound", Stage::solve, "V|none|FILE",
                       "No pixel is below this; a file has a bound for each pixel"},
                      &Settings::lower, "none", -kInfinity),
-      number_or_file({"upper", "Upper", Stage::solve, "V|none|FILE",
+      number_or_file({"upper", "Upper bound", Stage::solve, "V|none|FILE",
                       "No pixel is above this; a file has a bound for each pixel"},
                      &Settings::upper, "none", kInfinity),
       number({"strength", "Strength", Stage::solve, "S",
               "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
              &Settings::strength, kNotNegative),
       choice(
-          {"regularizer", "Regularizer", Stage::tuning, "auto|tv|tv2|smooth|tikhonov|none",
+          {"regularizer", "Prior", Stage::tuning, "auto|tv|tv2|smooth|tikhonov|none",
            "tv keeps edges and flattens the rest; tv2 also keeps texture; auto is the one that best predicts "
            "held-out views"},
           &Settings::regularizer,
           std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::tv2, Regularizer::smooth,
                       Regularizer::tikhonov, Regularizer::none}),
       number(
-          {"weight", "Weight", Stage::tuning, "auto|W",
+          {"weight", "Prior's weight", Stage::tuning, "auto|W",
            "The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means tv"},
           &Settings::weight, kNotNegative, "auto"),
       boolean(
@@ -146,7 +146,7 @@ std::vector<Field> solver_fields() {
 
 std::vector<Field> correction_fields() {
   return {
-      boolean({"plain", "Plain", Stage::sinogram, "",
+      boolean({"plain", "No corrections", Stage::sinogram, "",
                "Flat, dark and logarithm only: no correction, weighting or widening"},
               &Settings::plain),
       makers::three_way({"rings", "Rings", Stage::sinogram, "auto|on|off",
@@ -161,7 +161,7 @@ std::vector<Field> correction_fields() {
                "the flux"},
               &Settings::bad_frames),
       makers::three_way(
-          {"align", "Align", Stage::sinogram, "auto|on|off",
+          {"align", "Align views", Stage::sinogram, "auto|on|off",
            "Find each view's shift and the lean of the axis; auto acts where that clearly improves the fit"},
           &Settings::align),
       boolean({"zingers", "Zingers", Stage::sinogram, "auto|off", "Leave out isolated bright samples"},
@@ -169,13 +169,13 @@ std::vector<Field> correction_fields() {
       boolean({"dead-columns", "Dead columns", Stage::sinogram, "auto|off",
                "Leave out the whole of a column that is dead in some views"},
               &Settings::dead_columns),
-      boolean(
-          {"air", "Air", Stage::sinogram, "auto|off", "Level the air beside the object to zero in each view"},
-          &Settings::air),
+      boolean({"air", "Level the air", Stage::sinogram, "auto|off",
+               "Level the air beside the object to zero in each view"},
+              &Settings::air),
       boolean({"flat-drift", "Flat drift", Stage::sinogram, "auto|off",
                "Interpolate between flats that were taken at different times"},
               &Settings::flat_drift),
-      boolean({"widen", "Widen", Stage::back_projection, "auto|off",
+      boolean({"widen", "Widen the grid", Stage::back_projection, "auto|off",
                "Solve on a wider grid if the object needs it"},
               &Settings::widen),
       boolean(

@@ -82,7 +82,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + sinograms;
   forecast.output_bytes =
       (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + sinograms;
-  forecast.seconds = seconds_since(start);
+  forecast.seconds = forecast.survey_seconds = seconds_since(start);
   if (pending == 0) return forecast;
   const double rounds =
       std::max(1.0, static_cast<double>(pending) / static_cast<double>(forecast.schedule.workers));

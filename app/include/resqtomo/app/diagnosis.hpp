@@ -14,6 +14,19 @@ Reading diagnose(const Input& input, const Settings& settings, const Poll& poll 
 /// The scan as its diagnosis reads it.
 Input diagnosed(datasets::Scan scan, const Settings& settings, const Poll& poll = {});
 
+/// How well a quick image of one row explains each of the chosen views.
+struct ViewFits {
+  double unexplained = 0;         ///< The residual over the spread of the data.
+  bool is_poor = false;           ///< The image misses much of what changes from view to view.
+  std::vector<double> misfits{};  ///< Each view's RMS residual over the median view's.
+  std::vector<double> shifts{};   ///< The columns by which each lies off the image's projection.
+  std::vector<float> image{};
+  Index image_width = 0;
+};
+
+/// `sinogram` is that row's.
+ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram);
+
 /// A quick look at a scan, as `resqtomo info --check` shows it.
 struct Check {
   double center = 0;  ///< In detector columns, at the middle row.

@@ -30,6 +30,13 @@ struct BadFrames {
   std::vector<double> levels{};
 };
 
+/// A change of one setting that may remove a doubt.
+struct Cure {
+  std::string setting;  ///< A flag's name without the dashes.
+  std::string value;    ///< As the flag takes it.
+  std::string manner;   ///< Completes "Read the scan ...", such as "over 360 degrees".
+};
+
 /// Whatever is left empty stays as the file and the settings have it.
 struct Reading {
   std::string angles{};     ///< As for `--angles`.
@@ -44,6 +51,9 @@ struct Reading {
   std::vector<std::string> notes{};
   std::vector<std::string> warnings{};
   std::vector<std::string> doubts{};  ///< The warnings that `--strict` turns into an error.
+
+  /// What the doubts propose, for a program to offer. It is not stored with a run.
+  std::vector<Cure> cures{};
 };
 
 }  // namespace resqtomo::app

@@ -62,6 +62,7 @@ struct Forecast {
   Index partial_bytes = 0;  ///< Beside the output, until it is written.
   Index scratch_bytes = 0;
   double seconds = 0;
+  double survey_seconds = 0;  ///< The part of that which does not grow with the slices.
 };
 
 /// Checks all that a run would, chooses the prior, and times the middle slice. It writes no output.

@@ -2,31 +2,18 @@ find_package(Qt6 6.4 REQUIRED COMPONENTS Charts Core Gui Widgets)
 
 add_subdirectory(session)
 
-# The main window uses the panels, and these use the views and the dialogs. All use the session.
-add_library(
-  resqtomo_gui STATIC
-  dialogs/dataset_picker.cpp
-  dialogs/file_dialogs.cpp
-  dialogs/volume_dialog.cpp
-  main_window.cpp
-  panels/bounds_panel.cpp
-  panels/error_banner.cpp
-  panels/field_editor.cpp
-  panels/menus.cpp
-  panels/notes_panel.cpp
-  panels/settings_form.cpp
-  panels/slice_selector.cpp
-  panels/status_bar.cpp
-  panels/welcome_page.cpp
-  views/histogram.cpp
-  views/image_view.cpp
-  views/pager.cpp
-  views/plot.cpp
-  views/plots.cpp
-  views/rendering.cpp
-  views/viewer.cpp)
+# The help that F1 shows is the manual's page.
+set(help_page ${PROJECT_SOURCE_DIR}/docs/window.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${help_page})
+file(READ ${help_page} help_text)
+file(CONFIGURE OUTPUT generated/help_text.inc CONTENT "R\"page(@help_text@)page\"\n" @ONLY)
+
+# The main window uses the panels, and these use the views and the dialogs. All use the style and the session.
+file(GLOB sources CONFIGURE_DEPENDS dialogs/*pp panels/*pp style/*pp views/*pp)
+add_library(resqtomo_gui STATIC main_window.cpp ${sources})
 resqtomo_configure(resqtomo_gui)
-set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON)
+set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON UNITY_BUILD ON) # Qt's headers take most of the time.
+target_include_directories(resqtomo_gui PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(resqtomo_gui PUBLIC resqtomo_session Qt6::Charts Qt6::Widgets)
 
 add_executable(resqtomo-gui main.cpp)

@@ -3,110 +3,78 @@
 #include <QCloseEvent>
 #include <QMessageBox>
 #include <QMimeData>
-#include <QScrollArea>
+#include <QScreen>
 #include <QSettings>
-#include <QSplitter>
-#include <QStackedWidget>
-#include <QVBoxLayout>
 
 #include "dialogs/dataset_picker.hpp"
-#include "panels/error_banner.hpp"
+#include "dialogs/series_question.hpp"
 #include "panels/menus.hpp"
-#include "panels/notes_panel.hpp"
-#include "panels/settings_form.hpp"
-#include "panels/slice_selector.hpp"
 #include "panels/status_bar.hpp"
-#include "panels/welcome_page.hpp"
+#include "panels/workspace.hpp"
 #include "session/session.hpp"
-#include "views/plots.hpp"
-#include "views/viewer.hpp"
+#include "style/theme.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
-/// The first size fits a laptop's screen of 1366 x 768, and gives the image more than half of the width.
-constexpr QSize kFirstSize(1300, 700);
-constexpr int kFirstFormWidth = 320;
-constexpr int kFirstViewerWidth = 700;
-constexpr int kFirstPlotsWidth = 280;
+/// The first size fits a laptop's screen of 1366 x 768.
+constexpr QSize kFirstSize(1340, 700);
 
-/// The form's rows need about this width. It is measured in lines of text, so that it grows with the font.
-int least_form_width(const QFontMetrics& font) { return 24 * font.height() - 40; }
+/// Room for the title bar and the frame, whose size is unknown until the window is shown.
+constexpr QMargins kDecoration(4, 36, 4, 4);
 
 }  // namespace
 
 MainWindow::MainWindow(Session& session) : session_(session) {
-  setWindowTitle("ResQTomo");
+  use_theme(stored_theme());
+  setWindowIcon(icon(Symbol::logo));
   setAcceptDrops(true);
-  auto* viewer = new Viewer(session);
-  const auto* menus = new Menus(*this, session, *viewer);
-  setStatusBar(new StatusBar(session, *viewer));
-
-  auto* pages = new QStackedWidget;
-  pages->addWidget(new WelcomePage(menus->open_action(), menus->demo_action()));
-  pages->addWidget(workspace_ = build_workspace(viewer));
-  setCentralWidget(new QWidget);
-  auto* layout = new QVBoxLayout(centralWidget());
-  layout->setContentsMargins({});
-  layout->addWidget(new ErrorBanner(session.notices()));
-  layout->addWidget(pages, 1);
+  setCentralWidget(workspace_ = new Workspace(session));
+  new Menus(*this, session, *workspace_);
+  setStatusBar(new StatusBar(session, *workspace_));
   restore_layout();
+  show_title();
 
-  connect(&session.scan(), &ScanFile::path_changed, this, [this, pages](const QString& path) {
-    setWindowTitle(tr("%1 - ResQTomo").arg(QFileInfo(path).fileName()));
-    pages->setCurrentWidget(workspace_);
-  });
+  connect(workspace_, &Workspace::page_changed, this, &MainWindow::show_title);
+  connect(&session.browser(), &VolumeBrowser::volume_changed, this, &MainWindow::show_title);
+  connect(&session, &Session::series_found, this,
+          [this](const QString& file, const datasets::FoundSeries& series) {
+            ask_series(this, session_, file, series);
+          });
   connect(
       &session.scan(), &ScanFile::datasets_listed, this,
       [this](const std::vector<datasets::DatasetEntry>& entries) { ask_datasets(this, session_, entries); });
 }
 
-QSplitter* MainWindow::build_workspace(Viewer* viewer) {
-  auto* form = new QScrollArea;
-  form->setWidget(new SettingsForm(session_));
-  form->setWidgetResizable(true);
-  form->setFrameShape(QFrame::NoFrame);
-  form->setMinimumWidth(least_form_width(fontMetrics()));
-
-  auto* middle = new QWidget;
-  auto* layout = new QVBoxLayout(middle);
-  layout->setContentsMargins(0, 2, 0, 0);
-  layout->setSpacing(2);
-  layout->addWidget(viewer, 1);
-  layout->addWidget(new SliceSelector(session_));
-  layout->addWidget(new NotesPanel(session_.slice()));
-
-  auto* plots = new Plots(session_.slice().history());
-  connect(viewer, &Viewer::profile_changed, plots, &Plots::show_profile);
-
-  auto* splitter = new QSplitter;
-  splitter->addWidget(form);
-  splitter->addWidget(middle);
-  splitter->addWidget(plots);
-  splitter->setStretchFactor(splitter->indexOf(middle), 1);
-  splitter->setCollapsible(splitter->indexOf(middle), false);
-  splitter->setSizes({kFirstFormWidth, kFirstViewerWidth, kFirstPlotsWidth});
-  return splitter;
+void MainWindow::show_title() {
+  const QString& path = workspace_->page() == Page::look ? session_.browser().path() : session_.scan().path();
+  setWindowTitle(path.isEmpty() ? QString("ResQTomo") : tr("%1 - ResQTomo").arg(QDir(path).dirName()));
 }
 
 void MainWindow::restore_layout() {
   const QSettings stored;
+  const QSize room = screen()->availableSize().shrunkBy(kDecoration);
   if (!restoreGeometry(stored.value("geometry").toByteArray())) resize(kFirstSize);
-  workspace_->restoreState(stored.value("splitter").toByteArray());
+  if (!isMaximized()) resize(size().boundedTo(room));
+  workspace_->restoreState(stored.value("panel-widths").toByteArray());
+  workspace_->set_shows(Workspace::Side::left, stored.value("shows-settings", true).toBool());
+  workspace_->set_shows(Workspace::Side::right, stored.value("shows-plots", true).toBool());
 }
 
 void MainWindow::save_layout() const {
   QSettings stored;
   stored.setValue("geometry", saveGeometry());
-  // A workspace that was never shown has no sizes worth keeping.
-  if (session_.state() != State::empty) stored.setValue("splitter", workspace_->saveState());
+  stored.setValue("shows-settings", workspace_->shows(Workspace::Side::left));
+  stored.setValue("shows-plots", workspace_->shows(Workspace::Side::right));
+  // A panel that is hidden has no width worth keeping.
+  if (!workspace_->sizes().contains(0)) stored.setValue("panel-widths", workspace_->saveState());
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
-  if (session_.state() == State::writing_volume &&
+  if (session_.queue().active() &&
       QMessageBox::question(
           this, tr("Quit ResQTomo"),
-          tr("A volume is being written. Quit now? Writing it again goes on from the finished slices.")) !=
+          tr("A volume is being written. Quit now? Its finished slices are kept, and it can go on later.")) !=
           QMessageBox::Yes) {
     event->ignore();
     return;

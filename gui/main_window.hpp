@@ -2,14 +2,13 @@
 
 #include <QMainWindow>
 
-class QSplitter;
-
 namespace resqtomo::gui {
 
 class Session;
-class Viewer;
+class Workspace;
 
-/// Lays out the panels and views. Each of them connects itself to the session, which must outlive the window.
+/// Holds the menus and the workspace. Each panel connects itself to the session, which must outlive the
+/// window.
 class MainWindow : public QMainWindow {
   Q_OBJECT
 
@@ -22,12 +21,12 @@ class MainWindow : public QMainWindow {
   void dropEvent(QDropEvent* event) override;
 
  private:
-  QSplitter* build_workspace(Viewer* viewer);
+  void show_title();
   void restore_layout();
   void save_layout() const;
 
   Session& session_;
-  QSplitter* workspace_ = nullptr;
+  Workspace* workspace_ = nullptr;
 };
 
 }  // namespace resqtomo::gui

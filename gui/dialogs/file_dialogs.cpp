@@ -33,6 +33,18 @@ QString first_suffix(const QString& filter) {
   return filter.section("*.", 1, 1).section(' ', 0, 0).remove(')');
 }
 
+QString pattern_for(QStringList paths) {
+  if (paths.size() == 1) return paths.front();
+  paths.sort();
+  const QFileInfo first(paths.front());
+  const QString name = first.fileName();
+  const QString last = QFileInfo(paths.back()).fileName();
+  const QString pattern =
+      name.left(std::ranges::mismatch(name, last).in1 - name.begin()) + "*." + first.suffix();
+  return first.dir().entryList({pattern}, QDir::Files).size() == paths.size() ? first.dir().filePath(pattern)
+                                                                              : QString();
+}
+
 }  // namespace
 
 QString scan_filter() {
@@ -52,6 +64,31 @@ void ask_file_to_open(QWidget* parent, const QString& title, const QString& filt
   make_file_dialog(parent, title, filter, QFileDialog::ExistingFile, std::move(receiver))->open();
 }
 
+void ask_files(QWidget* parent, const QString& title, const QString& folder, PathReceiver receiver) {
+  auto* dialog = new QFileDialog(parent, title, folder);
+  dialog->setAttribute(Qt::WA_DeleteOnClose);
+  dialog->setFileMode(QFileDialog::ExistingFiles);
+  QObject::connect(
+      dialog, &QFileDialog::filesSelected, parent,
+      [receiver = std::move(receiver)](const QStringList& paths) { receiver(pattern_for(paths)); });
+  dialog->open();
+}
+
+QString output_folder() {
+  const QString stored = QSettings().value("output-folder").toString();
+  if (QFileInfo(stored).isWritable()) return stored;
+  return QFileInfo(QDir::currentPath()).isWritable() ? QDir::currentPath() : QDir::homePath();
+}
+
+void remember_output_folder(const QString& path) {
+  QSettings().setValue("output-folder", QFileInfo(QDir::cleanPath(path)).path());
+}
+
+QString stem_of_scan(const QString& scan) {
+  const QFileInfo file(scan);
+  return file.fileName().contains('*') ? file.dir().dirName() : file.completeBaseName();
+}
+
 void ask_folder(QWidget* parent, const QString& title, PathReceiver receiver) {
   make_file_dialog(parent, title, {}, QFileDialog::Directory, std::move(receiver))->open();
 }
@@ -63,7 +100,9 @@ void ask_file_to_save(QWidget* parent, const QString& title, const QString& filt
   dialog->setDefaultSuffix(QFileInfo(ending).suffix());
   QObject::connect(dialog, &QFileDialog::filterSelected, dialog,
                    [dialog](const QString& chosen) { dialog->setDefaultSuffix(first_suffix(chosen)); });
-  dialog->selectFile(QFileInfo(scan).completeBaseName() + '-' + ending);
+  QObject::connect(dialog, &QFileDialog::fileSelected, remember_output_folder);
+  dialog->setDirectory(output_folder());
+  dialog->selectFile(stem_of_scan(scan) + '-' + ending);
   dialog->open();
 }
 

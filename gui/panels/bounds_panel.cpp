@@ -6,7 +6,7 @@
 #include "resqtomo/datasets/picture.hpp"
 #include "session/labels.hpp"
 #include "session/slice_run.hpp"
-#include "views/colours.hpp"
+#include "style/colours.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -19,6 +19,7 @@ constexpr int kDraggedDigits = 9;
 BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor* upper)
     : histogram_(new Histogram), editors_{lower, upper} {
   auto* layout = new QGridLayout(this);
+  layout->setVerticalSpacing(2);
   layout->addWidget(histogram_, 0, 0, 1, 2);
   for (const int which : {0, 1}) {
     FieldEditor* editor = editors_.at(which);
@@ -30,7 +31,7 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
     on->setIcon(swatch);
     connect(on, &QCheckBox::clicked, this,
             [this, editor, which](bool checked) { editor->enter(checked ? remembered_.at(which) : "none"); });
-    layout->addWidget(on, 1 + which, 0, Qt::AlignTop);
+    layout->addWidget(on, 1 + which, 0);
     layout->addWidget(editor, 1 + which, 1);
   }
   connect(histogram_, &Histogram::dragged, this, [this](int which, double value) {
@@ -39,12 +40,13 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
   connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
     if (rescaled) fit_to(preview.back_projection);
   });
+  connect(&slice, &SliceRun::preview_dropped, this, [this] { remembered_ = {"0", "1"}; });
   connect(&slice.iterates(), &Iterates::changed, this,
           [this, &slice] { histogram_->show_values(slice.shown_image()); });
 }
 
 void BoundsPanel::display(const app::Settings& settings) {
-  setTitle(tr("Bounds (attenuation per %1)")
+  setTitle(tr("Bounds of the solver (attenuation per %1)")
                .arg(QString::fromStdString(app::to_text(app::field("units").get(settings)))));
   histogram_->set_bounds(settings.lower.number, settings.upper.number);
   for (const int which : {0, 1}) {

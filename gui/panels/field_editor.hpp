@@ -4,44 +4,48 @@
 
 #include "session/settings_model.hpp"
 
-class QCheckBox;
-class QComboBox;
 class QLabel;
-class QLineEdit;
 
 namespace resqtomo::gui {
 
-/// The control for one setting, made from its entry in `app::fields()`: a list, a check box or a line of
-/// text, whose object name is the setting's. An error shows right below it.
+class Control;
+class Session;
+
+/// Ties the control of one setting to the session. While the setting is the cause of an error, it has a red
+/// frame, and nothing moves.
 class FieldEditor : public QWidget {
   Q_OBJECT
 
  public:
-  FieldEditor(SettingsModel& settings, const std::string& name);
+  FieldEditor(Session& session, const std::string& name);
 
   [[nodiscard]] const app::Field& field() const { return field_; }
+  [[nodiscard]] bool is_marked() const { return marked_; }
 
   /// Acts as if the text had been typed.
   void enter(const QString& text);
 
-  /// What "auto" has come to, shown in the empty line.
-  void show_automatic(const QString& value);
+  /// What "auto" has come to, or nothing.
+  void show_found(const QString& value);
+
+  /// A new label with the setting's name and its help.
+  [[nodiscard]] QLabel* make_label();
+
+ Q_SIGNALS:
+  /// It has become the cause of an error, and should be brought into sight.
+  void marked();
+
+ protected:
+  void paintEvent(QPaintEvent* event) override;
 
  private:
-  QWidget* make_control();
-  void make_line();
-  void browse();
   void show_value();
-  void show_entered(const QString& text);
   void show_error();
 
-  SettingsModel& settings_;
+  Session& session_;
   const app::Field& field_;
-  QString blank_;  // What an empty line stands for: "auto", "none", "off" or nothing.
-  QComboBox* choices_ = nullptr;
-  QCheckBox* switch_ = nullptr;
-  QLineEdit* line_ = nullptr;
-  QLabel* error_;
+  Control* control_;
+  bool marked_ = false;
 };
 
 }  // namespace resqtomo::gui

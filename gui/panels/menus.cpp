@@ -6,85 +6,116 @@
 #include <QMenuBar>
 #include <QMessageBox>
 #include <QToolBar>
+#include <QToolButton>
 
+#include "dialogs/help_dialog.hpp"
 #include "dialogs/volume_dialog.hpp"
+#include "panels/workspace.hpp"
 #include "session/session.hpp"
-#include "views/viewer.hpp"
+#include "style/theme.hpp"
+#include "views/image_view.hpp"
 
 namespace resqtomo::gui {
 
-Menus::Menus(QMainWindow& window, Session& session, Viewer& viewer)
-    : QObject(&window), window_(window), session_(session), viewer_(viewer) {
+Menus::Menus(QMainWindow& window, Session& session, Workspace& workspace)
+    : QObject(&window), window_(window), session_(session), workspace_(workspace) {
   QMenuBar& bar = *window.menuBar();
   QMenu& file = *bar.addMenu(tr("&File"));
   add_opening(file);
   file.addSeparator();
   add_saving(file);
   file.addSeparator();
-  add_settings(file);
-  file.addSeparator();
   add(file, {"quit", tr("&Quit"), tr("Ctrl+Q")}, [this] { window_.close(); });
+  QMenu& settings = *bar.addMenu(tr("&Settings"));
+  add_editing(settings);
+  settings.addSeparator();
+  add_settings(settings);
   add_running(*bar.addMenu(tr("&Reconstruct")));
-  add(*bar.addMenu(tr("&View")), {"clear-plots", tr("&Clear plots")},
-      [this] { session_.slice().history().clear(); });
-  add(*bar.addMenu(tr("&Help")), {"about", tr("&About ResQTomo")}, [this] { show_about(); });
+  add_viewing(*bar.addMenu(tr("&View")));
+  add_help(*bar.addMenu(tr("&Help")));
   add_tool_bar();
 
   connect(&session, &Session::changed, this, &Menus::update_actions);
-  // Queued, because the scan may have been opened by an entry that filling the menu deletes.
-  connect(&session.scan(), &ScanFile::path_changed, this, &Menus::fill_recent, Qt::QueuedConnection);
-  fill_recent();
+  connect(&session.browser(), &VolumeBrowser::planes_changed, this, &Menus::update_actions);
+  connect(&workspace, &Workspace::page_changed, this, &Menus::update_actions);
+  connect(&workspace, &Workspace::open_wanted, action("open"), &QAction::trigger);
+  connect(&workspace, &Workspace::open_volume_wanted, action("open-volume"), &QAction::trigger);
+  connect(&workspace, &Workspace::volume_wanted, action("write-volume"), &QAction::trigger);
+  connect(&file, &QMenu::aboutToShow, this, &Menus::fill_recent);
+  update_actions();
 }
 
 void Menus::add(QMenu& menu, const Entry& entry, std::function<void()> job) {
-  QAction* added = menu.addAction(entry.text, entry.keys, this, std::move(job));
+  QAction* added = menu.addAction(entry.text, entry.keys, this, [this, job = std::move(job)] {
+    job();
+    update_actions();
+  });
   added->setObjectName(entry.name);
+  added->setCheckable(static_cast<bool>(entry.checked));
+  if (entry.symbol) added->setIcon(icon(*entry.symbol));
   added->setToolTip(entry.keys.isEmpty() ? added->iconText()
                                          : QString("%1 (%2)").arg(added->iconText(), entry.keys.toString()));
-  actions_.emplace_back(added, entry.enabled);
+  actions_.emplace_back(added, entry);
 }
 
 void Menus::add_opener(QMenu& menu, const Entry& entry, const QString& filter, const PathReceiver& receiver) {
   add(menu, entry, [this, name = entry.name, filter, receiver] {
-    ask_file_to_open(&window_, action(name)->iconText(), filter, receiver);
+    ask_file_to_open(&window_, title_of(name), filter, receiver);
   });
 }
 
 void Menus::add_saver(QMenu& menu, const Entry& entry, const QString& filter, const QString& ending,
                       const PathReceiver& receiver) {
   add(menu, entry, [this, name = entry.name, filter, ending, receiver] {
-    ask_file_to_save(&window_, action(name)->iconText(), filter, session_.scan().path(), ending, receiver);
+    ask_file_to_save(&window_, title_of(name), filter, session_.scan().path(), ending, receiver);
   });
 }
 
 QAction* Menus::action(const char* name) const {
-  for (const auto& [each, enabled] : actions_) {
+  for (const auto& [each, entry] : actions_) {
     if (each->objectName() == QLatin1String(name)) return each;
   }
   throw std::logic_error(std::string("there is no action named ") + name);
 }
 
+QString Menus::title_of(const char* name) const { return action(name)->text().remove('&').remove("..."); }
+
 void Menus::add_opening(QMenu& menu) {
-  const Condition can_open = [this] { return session_.can_open(); };
   const PathReceiver open = [this](const QString& path) { session_.open(path); };
-  add_opener(menu, {"open", tr("&Open..."), tr("Ctrl+O"), can_open}, scan_filter(), open);
-  add(menu, {"open-folder", tr("Open a &folder of TIFFs..."), {}, can_open},
-      [this, open] { ask_folder(&window_, action("open-folder")->iconText(), open); });
+  add_opener(menu, {"open", tr("&Open..."), tr("Ctrl+O"), {}, Symbol::open}, scan_filter(), open);
+  add(menu, {"open-folder", tr("Open a &folder...")},
+      [this, open] { ask_folder(&window_, title_of("open-folder"), open); });
+  add_opener(menu, {"open-volume", tr("Open a &volume...")}, tr("All files (*)"),
+             [this](const QString& path) { session_.open_volume(path); });
   recent_ = menu.addMenu(tr("Open &recent"));
-  add(menu, {"demo", tr("Open the &demo scan"), {}, can_open}, [this] { session_.open_demo(); });
+  add(menu, {"demo", tr("Open the &demo scan")}, [this] { session_.open_demo(); });
   add(menu, {"datasets", tr("Choose data&sets..."), {}, [this] { return session_.can_edit(); }},
       [this] { session_.scan().list_datasets(); });
 }
 
 void Menus::add_saving(QMenu& menu) {
-  const Condition has_image = [this] { return session_.can_save_image(); };
+  const Condition has_slice = [this] { return session_.can_save_image() && workspace_.page() != Page::look; };
+  const Condition has_picture = [this] {
+    return workspace_.page() == Page::look ? static_cast<bool>(session_.browser().planes().slice)
+                                           : session_.can_save_image();
+  };
   const Condition has_history = [this] { return !session_.slice().history().runs().empty(); };
-  add_saver(menu, {"save", tr("&Save slice..."), tr("Ctrl+S"), has_image}, volume_filter(), "slice.h5",
-            [this](const QString& path) { session_.saver().save_slice(path); });
-  add_saver(menu, {"picture", tr("Save &picture..."), {}, has_image}, tr("PNG (*.png)"), "slice.png",
-            [this](const QString& path) { save_picture(path); });
+  add_saver(menu, {"save", tr("&Save slice..."), tr("Ctrl+S"), has_slice, Symbol::save}, volume_filter(),
+            "slice.h5", [this](const QString& path) { session_.saver().save_slice(path); });
+  add_saver(menu, {"picture", tr("Save &picture..."), tr("Ctrl+Shift+S"), has_picture}, tr("PNG (*.png)"),
+            "picture.png", [this](const QString& path) { save_picture(path); });
   add_saver(menu, {"csv", tr("Save &history..."), {}, has_history}, tr("CSV (*.csv)"), "history.csv",
             [this](const QString& path) { session_.saver().save_history(path); });
+}
+
+void Menus::add_editing(QMenu& menu) {
+  UndoHistory& edits = session_.edits();
+  add(menu, {"undo", tr("&Undo"), tr("Ctrl+Z"), [&edits] { return edits.can_undo(); }, Symbol::undo},
+      [&edits] { edits.undo(); });
+  add(menu, {"redo", tr("&Redo"), tr("Ctrl+Shift+Z"), [&edits] { return edits.can_redo(); }, Symbol::redo},
+      [&edits] { edits.redo(); });
+  add(menu, {"reset", tr("Back to the &defaults"), {}, [this] { return session_.can_edit(); }},
+      [this] { session_.settings().assign({}); });
 }
 
 void Menus::add_settings(QMenu& menu) {
@@ -94,72 +125,131 @@ void Menus::add_settings(QMenu& menu) {
              [this](const QString& path) { session_.load_settings(path); });
   add_saver(menu, {"save-settings", tr("Save se&ttings..."), {}, can_run}, tr("Settings (*.toml)"),
             "settings.toml", [this](const QString& path) { session_.saver().save_settings(path); });
-  add(menu, {"command", tr("&Copy the command line"), {}, can_run}, [this] { copy_command_line(); });
+  add(menu,
+      {"keep-settings",
+       tr("&Keep them for the next scan"),
+       {},
+       {},
+       {},
+       [this] { return session_.keeps_settings(); }},
+      [this] { session_.set_keeps_settings(!session_.keeps_settings()); });
+  add(menu, {"command", tr("&Copy them as a command line"), {}, can_run}, [this] { copy_command_line(); });
 }
 
 void Menus::add_running(QMenu& menu) {
-  const Condition can_run = [this] { return session_.can_run(); };
+  const Condition previewed = [this] { return session_.is_previewed(); };
   const Condition solving = [this] { return session_.slice().solving(); };
-  add(menu, {"run", tr("&Run"), tr("Ctrl+R"), can_run}, [this] { session_.slice().run(); });
-  add(menu, {"pause", tr("&Pause"), tr("Ctrl+P"), solving}, [this] { session_.slice().toggle_pause(); });
-  action("pause")->setCheckable(true);
-  add(menu, {"stop", tr("&Stop and keep"), tr("Esc"), solving}, [this] { session_.slice().stop(); });
-  add(menu, {"cancel", tr("&Cancel"), {}, [this] { return session_.can_cancel(); }},
-      [this] { session_.cancel(); });
+  add(menu, {"run", tr("&Run"), tr("Ctrl+R"), [this] { return session_.can_run(); }, Symbol::run},
+      [this] { workspace_.run(); });
+  add(menu,
+      {"pause", tr("&Pause"), tr("Ctrl+P"), solving, Symbol::pause,
+       [this] { return session_.state() == State::paused; }},
+      [this] { session_.slice().toggle_pause(); });
+  add(menu, {"stop", tr("&Stop and keep"), tr("Esc"), solving, Symbol::stop},
+      [this] { session_.slice().stop(); });
+  add(menu, {"cancel", tr("&Cancel the run"), {}, solving, Symbol::cancel},
+      [this] { session_.slice().cancel(); });
   menu.addSeparator();
-  add(menu, {"write-volume", tr("Reconstruct &volume..."), tr("Ctrl+Shift+R"), can_run},
-      [this] { ask_volume(&window_, session_); });
+  for (const auto& [name, text, kind, page] :
+       {std::tuple{"sweep-axis", tr("Try &axes"), Sweep::Kind::axis, Page::check},
+        {"sweep-strength", tr("Try s&trengths"), Sweep::Kind::strength, Page::tune}}) {
+    add(menu, {name, text, {}, previewed, Symbol::tiles}, [this, kind = kind, page = page] {
+      workspace_.show_page(page);
+      session_.start_sweep(kind);
+    });
+  }
+  menu.addSeparator();
+  add(menu, {"write-volume", tr("Write the &volume..."), tr("Ctrl+Shift+R"), previewed, Symbol::volume},
+      [this] {
+        connect(ask_volume(&window_, session_), &QDialog::accepted, this,
+                [this] { workspace_.show_page(Page::look); });
+      });
+}
+
+void Menus::add_viewing(QMenu& menu) {
+  const auto add_page = [&](const char* name, const QString& text, Page page, Symbol symbol) {
+    const Condition enabled = [this, page] { return page == Page::look || session_.can_edit(); };
+    add(menu,
+        {name, text, tr("Ctrl+%1").arg(page == Page::look ? 5 : static_cast<int>(page) + 1), enabled, symbol,
+         [this, page] { return workspace_.page() == page; }},
+        [this, page] { workspace_.show_page(page); });
+  };
+  add_page("page-check", tr("&Check the scan"), Page::check, Symbol::check);
+  add_page("page-tune", tr("&Tune a slice"), Page::tune, Symbol::tune);
+  add_page("page-look", tr("&Look at the volume"), Page::look, Symbol::look);
+  menu.addSeparator();
+  const auto add_side = [&](const char* name, const QString& text, const QKeySequence& keys,
+                            Workspace::Side side) {
+    add(menu, {name, text, keys, {}, {}, [this, side] { return workspace_.shows(side); }},
+        [this, side] { workspace_.set_shows(side, !workspace_.shows(side)); });
+  };
+  add_side("show-left", tr("&Settings panel"), tr("F9"), Workspace::Side::left);
+  add_side("show-right", tr("&Plots panel"), tr("F10"), Workspace::Side::right);
+  add(menu, {"dark", tr("&Dark theme"), {}, {}, {}, [] { return stored_theme() == Theme::dark; }},
+      [] { use_theme(stored_theme() == Theme::dark ? Theme::light : Theme::dark); });
+  menu.addSeparator();
+  add(menu, {"clear-plots", tr("Clear the plots of earlier &runs")},
+      [this] { session_.slice().history().clear(); });
+}
+
+void Menus::add_help(QMenu& menu) {
+  add(menu, {"help", tr("&Help"), tr("F1"), {}, Symbol::help}, [this] { show_help(&window_); });
+  add(menu, {"about", tr("&About ResQTomo")}, [this] {
+    QMessageBox::about(&window_, tr("ResQTomo %1").arg(RESQTOMO_VERSION),
+                       tr("Tomographic reconstruction by bounded least squares, with the ResQPASS method of "
+                          "Symoens and Vanroose."));
+  });
 }
 
 void Menus::add_tool_bar() {
   QToolBar* bar = window_.addToolBar(tr("Main"));
   bar->setMovable(false);
   bar->toggleViewAction()->setVisible(false);
-  bar->setToolButtonStyle(Qt::ToolButtonTextOnly);
-  bar->setStyleSheet("QToolButton { padding: 4px 10px }");
-  const auto add_group = [&](std::initializer_list<const char*> names) {
-    for (const char* name : names) bar->addAction(action(name));
-    bar->addSeparator();
+  bar->setIconSize({20, 20});
+  const auto add_named = [&](const char* name, const QString& text) {
+    action(name)->setIconText(text);
+    bar->addAction(action(name));
+    static_cast<QToolButton*>(bar->widgetForAction(action(name)))
+        ->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
   };
-  add_group({"open"});
-  add_group({"run", "pause", "stop", "cancel"});
-  add_group({"save", "write-volume"});
-  bar->widgetForAction(action("run"))->setStyleSheet("font-weight: bold");
+  add_named("open", tr("1 Open"));
+  add_named("page-check", tr("2 Check"));
+  add_named("page-tune", tr("3 Tune"));
+  add_named("write-volume", tr("4 Write volume"));
+  add_named("page-look", tr("5 Look"));
+  bar->addSeparator();
+  add_named("run", tr("Run slice"));
+  for (const char* name : {"pause", "stop", "cancel"}) bar->addAction(action(name));
+  bar->addSeparator();
+  for (const char* name : {"undo", "redo", "save", "help"}) bar->addAction(action(name));
 }
 
 void Menus::fill_recent() {
   recent_->clear();
   for (const QString& path : ScanFile::recent())
     recent_->addAction(QString(path).replace('&', "&&"), this, [this, path] { session_.open(path); });
-  update_actions();
+  recent_->setEnabled(!recent_->isEmpty());
 }
 
 void Menus::update_actions() {
-  for (const auto& [each, enabled] : actions_) each->setEnabled(!enabled || enabled());
-  action("pause")->setChecked(session_.state() == State::paused);
-  recent_->setEnabled(session_.can_open() && !recent_->isEmpty());
+  for (const auto& [each, entry] : actions_) {
+    each->setEnabled(!entry.enabled || entry.enabled());
+    each->setChecked(entry.checked && entry.checked());
+  }
 }
 
 void Menus::save_picture(const QString& path) {
-  const ImageView& view = viewer_.front();
-  if (!view.frame()) return;
-  session_.saver().save_picture(path, [frame = view.frame(), shading = view.shading()] {
-    return render(frame, shading, size_of(frame));
-  });
+  const ImageView* view = workspace_.front();
+  if (view == nullptr || !view->frame()) {
+    session_.notices().set_error({tr("Nothing was saved, because this tab has no image."), {}});
+    return;
+  }
+  session_.saver().save_picture(path, [figure = view->figure()] { return draw_figure(figure); });
 }
 
 void Menus::copy_command_line() {
-  QApplication::clipboard()->setText(session_.saver().export_command_line());
-  session_.notices().set_status(
-      tr("Copied the command that reconstructs the whole volume with these settings."));
-}
-
-void Menus::show_about() {
-  QMessageBox::about(&window_, tr("ResQTomo %1").arg(RESQTOMO_VERSION),
-                     tr("Tomographic reconstruction by bounded least squares, with the ResQPASS method of "
-                        "Symoens and Vanroose.\n\n"
-                        "In an image, the wheel zooms, the left button pans, the right button sets window "
-                        "and level, and a double click fits."));
+  QApplication::clipboard()->setText(session_.saver().export_command_line(session_.volume_job("volume.h5")));
+  session_.notices().set_status(tr("Copied the command that reconstructs the volume with these settings."));
 }
 
 }  // namespace resqtomo::gui

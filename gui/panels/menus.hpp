@@ -3,9 +3,11 @@
 #include <QKeySequence>
 #include <QObject>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "dialogs/file_dialogs.hpp"
+#include "style/icons.hpp"
 
 class QAction;
 class QMainWindow;
@@ -14,7 +16,7 @@ class QMenu;
 namespace resqtomo::gui {
 
 class Session;
-class Viewer;
+class Workspace;
 
 /// Gives a window its menus and its tool bar, and enables each action when the session allows it.
 class Menus : public QObject {
@@ -22,10 +24,7 @@ class Menus : public QObject {
 
  public:
   /// The window owns this object.
-  Menus(QMainWindow& window, Session& session, Viewer& viewer);
-
-  [[nodiscard]] QAction* open_action() const { return action("open"); }
-  [[nodiscard]] QAction* demo_action() const { return action("demo"); }
+  Menus(QMainWindow& window, Session& session, Workspace& workspace);
 
  private:
   using Condition = std::function<bool()>;
@@ -35,6 +34,8 @@ class Menus : public QObject {
     QString text;
     QKeySequence keys{};
     Condition enabled{};  ///< Always, if empty.
+    std::optional<Symbol> symbol{};
+    Condition checked{};  ///< It cannot be checked, if empty.
   };
 
   void add(QMenu& menu, const Entry& entry, std::function<void()> job);
@@ -42,24 +43,27 @@ class Menus : public QObject {
   void add_saver(QMenu& menu, const Entry& entry, const QString& filter, const QString& ending,
                  const PathReceiver& receiver);
   [[nodiscard]] QAction* action(const char* name) const;
+  [[nodiscard]] QString title_of(const char* name) const;
 
   void add_opening(QMenu& menu);
   void add_saving(QMenu& menu);
   void add_settings(QMenu& menu);
+  void add_editing(QMenu& menu);
   void add_running(QMenu& menu);
+  void add_viewing(QMenu& menu);
+  void add_help(QMenu& menu);
   void add_tool_bar();
   void fill_recent();
   void update_actions();
 
   void save_picture(const QString& path);
   void copy_command_line();
-  void show_about();
 
   QMainWindow& window_;
   Session& session_;
-  Viewer& viewer_;
+  Workspace& workspace_;
   QMenu* recent_ = nullptr;
-  std::vector<std::pair<QAction*, Condition>> actions_;
+  std::vector<std::pair<QAction*, Entry>> actions_;
 };
 
 }  // namespace resqtomo::gui

@@ -15,7 +15,7 @@ SliceSelector::SliceSelector(Session& session) {
   number->setObjectName("slice");
   number->setKeyboardTracking(false);
   auto* layout = new QHBoxLayout(this);
-  layout->setContentsMargins({});
+  layout->setContentsMargins(4, 0, 4, 0);
   layout->setSpacing(2);
   layout->addWidget(new QLabel(tr("Slice")));
   layout->addWidget(number);
@@ -30,7 +30,13 @@ SliceSelector::SliceSelector(Session& session) {
     slider->setMaximum(number->maximum());
     slider->setValue(static_cast<int>(preview.row));
   });
-  connect(&session, &Session::changed, this, [this, &session] { setEnabled(session.can_edit()); });
+  connect(&session.slice(), &SliceRun::preview_dropped, this, [slider, number] {
+    const QSignalBlocker quiet(number);
+    number->setMaximum(0);
+    slider->setMaximum(0);
+  });
+  connect(&session, &Session::changed, this,
+          [this, &session] { setEnabled(session.slice().preview().has_value()); });
 }
 
 }  // namespace resqtomo::gui

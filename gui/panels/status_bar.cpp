@@ -4,17 +4,17 @@
 #include <QProgressBar>
 
 #include "session/session.hpp"
-#include "views/viewer.hpp"
+#include "views/image_view.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
 /// Leaves most of the bar to the status.
-constexpr int kProgressWidth = 200;
+constexpr int kProgressWidth = 340;
 
 }  // namespace
 
-StatusBar::StatusBar(Session& session, const Viewer& viewer) {
+StatusBar::StatusBar(Session& session, const QWidget& workspace) {
   auto* status = new QLabel;
   status->setObjectName("status");
   status->setTextFormat(Qt::PlainText);
@@ -26,18 +26,21 @@ StatusBar::StatusBar(Session& session, const Viewer& viewer) {
   auto* readout = new QLabel;
   readout->setObjectName("cursor");
   addPermanentWidget(readout);
-  connect(&viewer, &Viewer::hovered, readout, &QLabel::setText);
+  for (const ImageView* view : workspace.findChildren<ImageView*>())
+    connect(view, &ImageView::hovered, readout, &QLabel::setText);
 
   auto* progress = new QProgressBar;
   progress->setMaximumWidth(kProgressWidth);
   addPermanentWidget(progress);
   progress->hide();
-  const VolumeRun& volume = session.volume();
-  connect(&volume, &VolumeRun::active_changed, progress,
-          [progress, &volume] { progress->setVisible(volume.active()); });
-  connect(&volume, &VolumeRun::progressed, progress, [progress](qint64 done, qint64 total) {
-    progress->setRange(0, static_cast<int>(total));
-    progress->setValue(static_cast<int>(done));
+  const VolumeQueue& queue = session.queue();
+  connect(&queue, &VolumeQueue::changed, progress, [progress, &queue] {
+    const VolumeQueue::Entry* entry = queue.current();
+    progress->setVisible(entry != nullptr);
+    if (entry == nullptr) return;
+    progress->setRange(0, std::max(1, static_cast<int>(entry->total)));
+    progress->setValue(static_cast<int>(entry->done));
+    progress->setFormat(tr("Volume: %1").arg(entry->news));
   });
 }
 

@@ -5,14 +5,14 @@
 namespace resqtomo::gui {
 
 class Session;
-class Viewer;
 
 /// The session's status, the value under the mouse, and the progress of a volume.
 class StatusBar : public QStatusBar {
   Q_OBJECT
 
  public:
-  StatusBar(Session& session, const Viewer& viewer);
+  /// It reads out every image view in `workspace`.
+  StatusBar(Session& session, const QWidget& workspace);
 };
 
 }  // namespace resqtomo::gui

@@ -1,9 +1,6 @@
 #include "panels/welcome_page.hpp"
 
-#include <QAction>
-#include <QLabel>
-#include <QPushButton>
-#include <QVBoxLayout>
+#include "style/widgets.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -13,22 +10,25 @@ constexpr QSize kWelcomeButtonSize(220, 36);
 
 }  // namespace
 
-WelcomePage::WelcomePage(QAction* open, QAction* demo) {
+WelcomePage::WelcomePage() {
   auto* layout = new QVBoxLayout(this);
   layout->setSpacing(12);
   layout->addStretch();
   auto* words = new QLabel(tr(
-      "<h1>ResQTomo</h1><p>Drop a scan here: an HDF5, NeXus, TIFF or MRC file, or a folder of TIFFs.</p>"));
+      "<h1>ResQTomo</h1><p>Drop a scan or a finished volume here: HDF5, NeXus, TIFF, FITS, MRC and more.<br>"
+      "For a folder with one file for each view, open any one of the files.</p>"
+      "<p>Then follow the steps above, from left to right. F1 gives help.</p>"));
+  words->setWordWrap(true);
   words->setAlignment(Qt::AlignCenter);
   layout->addWidget(words);
-  for (const auto& [action, text] :
-       {std::pair{open, tr("Open a scan...")}, std::pair{demo, tr("Try the demo scan")}}) {
-    auto* button = new QPushButton(text);
-    button->setObjectName("welcome-" + action->objectName());
+  const auto add = [&](const char* name, const QString& text, void (WelcomePage::*signal)()) {
+    QPushButton* button = text_button(name, text);
     button->setMinimumSize(kWelcomeButtonSize);
-    connect(button, &QPushButton::clicked, action, &QAction::trigger);
+    connect(button, &QPushButton::clicked, this, signal);
     layout->addWidget(button, 0, Qt::AlignCenter);
-  }
+  };
+  add("welcome-open", tr("Open a scan..."), &WelcomePage::open_wanted);
+  add("welcome-demo", tr("Try the demo scan"), &WelcomePage::demo_wanted);
   layout->addStretch();
 }
 

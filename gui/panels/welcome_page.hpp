@@ -4,12 +4,16 @@
 
 namespace resqtomo::gui {
 
-/// What the window shows until a scan is opened. Its two buttons trigger the given actions.
+/// What the window shows until a scan is opened.
 class WelcomePage : public QWidget {
   Q_OBJECT
 
  public:
-  WelcomePage(QAction* open, QAction* demo);
+  WelcomePage();
+
+ Q_SIGNALS:
+  void open_wanted();
+  void demo_wanted();
 };
 
 }  // namespace resqtomo::gui

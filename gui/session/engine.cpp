@@ -1,6 +1,5 @@
 #include "session/engine.hpp"
 
-#include "resqtomo/app/volume.hpp"
 #include "session/preview_cache.hpp"
 #include "session/solve_channel.hpp"
 
@@ -9,12 +8,6 @@ namespace {
 
 /// Ten updates a second look live, and drawing them takes little from the solver.
 constexpr std::chrono::milliseconds kCollectInterval{100};
-
-app::Poll end_if_superseded(const Worker::Ticket& ticket) {
-  return [&ticket] {
-    if (ticket.superseded()) throw app::Cancelled();
-  };
-}
 
 }  // namespace
 
@@ -52,7 +45,7 @@ void Engine::collect() {
 
 std::unique_ptr<app::Reconstructor> Engine::prepare(PreviewCache& cache, const Request& request,
                                                     bool to_solve, const Worker::Ticket& ticket) {
-  const app::Poll poll = end_if_superseded(ticket);
+  const app::Poll poll = ticket.poll();
   auto reconstructor = cache.prepare(request, to_solve, poll);
   ticket.send([this, made = cache.preview()] { Q_EMIT previewed(made); });
   poll();
@@ -77,8 +70,8 @@ void Engine::solve(const Request& request, bool resume) {
       return channel->observe(iterate, *reconstructor);
     };
     const Preview& preview = cache->preview();
-    app::Slice slice = cache->rows().solve(*preview.input, *reconstructor, preview.row, observer,
-                                           end_if_superseded(ticket), resume);
+    app::Slice slice =
+        cache->rows().solve(*preview.input, *reconstructor, preview.row, observer, ticket.poll(), resume);
     const app::Plan& plan = reconstructor->plan();
     channel->add({slice.summary.solver.iterations,
                   {std::move(slice.image), plan.size},

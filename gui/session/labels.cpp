@@ -1,23 +1,112 @@
 #include "session/labels.hpp"
 
+#include <QFileInfo>
 #include <QRegularExpression>
+#include <map>
 
 namespace resqtomo::gui {
+namespace {
 
-// The window has its own ways to choose slices and to write files.
+/// Phrases that speak of something which the window does in another way, each with what it says in their
+/// place.
+const std::vector<std::pair<QRegularExpression, QString>>& rewordings() {
+  const auto rule = [](const char* pattern, const char* replacement) {
+    return std::pair(QRegularExpression(pattern), QObject::tr(replacement));
+  };
+  static const std::vector rules{
+      rule("Compare centres with `resqtomo sweep`, then pass --center",
+           "Press \u201CTry axes\u201D and pick the sharpest tile"),
+      rule("with `resqtomo info --check`", "on the page \u201CCheck\u201D"),
+      rule("run again with --overwrite, and without --resume", "write the volume again under another name"),
+      rule("start again with --overwrite and without --resume", "write the volume again"),
+      rule("pass (both --overwrite and )?--resume", "press \u201CGo on\u201D"),
+      rule("(pass )?--overwrite", "write the volume again"),
+      rule("--order theta:x:y", "\u201CAxis direction\u201D"),
+      rule(",? (or a range )?such as --angles 0:180", ""),
+      rule(R"(\((--[a-z-]+) [^()-][^()]*\))", "(\\1)"),
+      rule("--angles FILE", "--angles"),
+      rule("as a glob in quotes", "by a pattern such as ob_*.tif"),
+      rule("name the views with a glob in quotes", "open one file of the scan that you want"),
+      rule(R"(\b([Pp])ass (?=--))", "set "),
+      rule(R"(leave (--[a-z-]+) out)", "clear \\1")};
+  return rules;
+}
+
+}  // namespace
+
 bool has_control(const app::Field& field) { return field.group != app::Group::run && field.name != "slices"; }
 
 QString label_of(const app::Field& field) { return QString::fromStdString(field.label); }
 
+QString help_of(const app::Field& field) {
+  static const std::map<std::string, const char*> own{
+      {"angles", "The angle of each view: even steps, or a list in a text file"},
+      {"flats",
+       "Frames of the open beam: a file, or a pattern such as ob_*.tif beside the scan. By default they are "
+       "sought by their names"},
+      {"order", "How the rotation axis lies in the frames"},
+      {"views", "The first and the last view to use, counted from 0, and the step between them"},
+      {"skip-views", "Bad views to leave out, such as 3, 40-44. A click in the plot of the misfit picks one"},
+      {"regularizer",
+       "What the image is expected to look like (the regularizer). Flat regions is total variation; edges "
+       "and texture adds second differences. Automatic takes the one that best predicts held-out views"}};
+  const auto found = own.find(field.name);
+  return found != own.end() ? QObject::tr(found->second) : with_labels(field.help);
+}
+
+QString label_of_choice(const app::Field& field, const std::string& choice) {
+  static const std::map<std::string, const char*> labels{{"auto", "Automatic"},
+                                                         {"regularizer tv", "Flat regions"},
+                                                         {"regularizer tv2", "Edges and texture"},
+                                                         {"regularizer tikhonov", "Small values"},
+                                                         {"method fbp", "Back-projection"},
+                                                         {"method active-set", "Active set"},
+                                                         {"rings on", "Always remove"},
+                                                         {"rings off", "Leave"},
+                                                         {"align on", "Always"},
+                                                         {"align off", "Never"},
+                                                         {"filter shepp-logan", "Shepp-Logan"},
+                                                         {"units pixel", "pixel"},
+                                                         {"units mm", "mm"},
+                                                         {"units cm", "cm"}};
+  for (const std::string& key : {field.name + ' ' + choice, choice}) {
+    if (const auto found = labels.find(key); found != labels.end()) return QObject::tr(found->second);
+  }
+  const QString word = QString::fromStdString(choice);
+  return word.left(1).toUpper() + word.mid(1);
+}
+
+QString describe(const app::Field& field, const app::Settings& settings) {
+  const app::Value value = field.get(settings);
+  const std::string text = app::to_text(value);
+  QString shown = QString::fromStdString(text);
+  if (field.form.empty()) return label_of(field);
+  if (const double* number = std::get_if<double>(&value)) shown = QString::number(*number, 'g', 5);
+  if (!field.choices.empty()) shown = label_of_choice(field, text).toLower();
+  if (field.is_path(text)) shown = QFileInfo(shown).fileName();
+  if (field.name == "pixel-size" && settings.pixel_size_m) shown = length_text(*settings.pixel_size_m);
+  return QString("%1 %2").arg(label_of(field).section(" (", 0, 0), shown);
+}
+
+QString length_text(double metres) {
+  constexpr double kRoundsToOne = 0.999;  // So that rounding never turns "1 mm" into "1e+03 µm".
+  for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"\u00B5m", 1e-6}}) {
+    if (metres >= kRoundsToOne * size) return QString("%1 %2").arg(metres / size, 0, 'g', 3).arg(unit);
+  }
+  return QString("%1 nm").arg(metres / 1e-9, 0, 'g', 3);
+}
+
 QString with_labels(QString message) {
+  if (!message.contains("--") && !message.contains('`')) return message;
+  for (const auto& [pattern, replacement] : rewordings()) message.replace(pattern, replacement);
   for (const app::Field& field : app::fields()) {
     const QString flag = "--" + QString::fromStdString(field.name);
-    if (!has_control(field) || !message.contains(flag)) continue;
+    if (!message.contains(flag)) continue;
     // Dashes within a file's name are no flag.
     message.replace(QRegularExpression(QString(R"((?<![^\s(])%1(?![\w-]))").arg(flag)),
                     QString("\u201C%1\u201D").arg(label_of(field)));
   }
-  return message.replace("pass \u201C", "set \u201C");
+  return message;
 }
 
 }  // namespace resqtomo::gui

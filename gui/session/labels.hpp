@@ -1,4 +1,4 @@
-// What the window calls the settings.
+// What the window calls the settings and their values.
 #pragma once
 
 #include <QString>
@@ -7,12 +7,28 @@
 
 namespace resqtomo::gui {
 
-/// Whether the settings form has a control for it.
+/// Whether it is one of the settings that the user tunes on a slice. The others belong to a volume's run.
 bool has_control(const app::Field& field);
 
 QString label_of(const app::Field& field);
 
-/// The library's messages name the command's flags. This puts the label of each flag's control in its place.
+/// A sentence without its full stop, which speaks of the control and not of the flag.
+QString help_of(const app::Field& field);
+
+/// A word that a setting takes, such as "tv", in plain language.
+QString label_of_choice(const app::Field& field, const std::string& choice);
+
+/// Such as "Strength 2". Of a file it gives only the name.
+QString describe(const app::Field& field, const app::Settings& settings);
+
+/// A length with the prefix that suits it, such as "200 µm".
+QString length_text(double metres);
+
+/// The library's messages name the command's flags and subcommands. This puts the window's controls in their
+/// place.
 QString with_labels(QString message);
+inline QString with_labels(const std::string& message) {
+  return with_labels(QString::fromStdString(message));
+}
 
 }  // namespace resqtomo::gui

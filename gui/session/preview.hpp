@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "resqtomo/app/plan.hpp"
+#include "resqtomo/app/diagnosis.hpp"
 #include "session/frame.hpp"
 
 namespace resqtomo::gui {
@@ -16,15 +16,26 @@ struct Request {
   std::optional<Index> row;  ///< The middle one if empty.
 };
 
+/// Reasons not to trust the image, and the changes that may remove them.
+struct Doubts {
+  std::vector<std::string> messages{};
+  std::vector<app::Cure> cures{};
+  bool concern_the_axis = false;  ///< It is unsure, so the eye must choose.
+};
+
 /// All that is known of a slice before it is solved.
 struct Preview {
   std::shared_ptr<const app::Input> input;
+  app::Settings settings;  ///< As they were asked for. The plan has what they came to.
+  app::Survey survey;
   app::Plan plan;
   Index row = 0;
   Frame sinogram;
   Frame back_projection;
   Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
   Frame upper;
+  app::ViewFits fits;
+  Doubts doubts;
   std::vector<std::string> warnings;
   std::vector<std::string> corrections;
 };

@@ -65,9 +65,10 @@ void Saver::save_settings(const QString& path) {
   save_text(path, app::to_toml(support_.made_lasting(settings_.values(), path)));
 }
 
-QString Saver::export_command_line() {
-  const app::Settings settings = support_.made_lasting(settings_.values(), own_folder().filePath("painted"));
-  return QString::fromStdString(app::to_command_line(scan_.path().toStdString(), "volume.h5", settings));
+QString Saver::export_command_line(const VolumeJob& job) {
+  const app::Settings settings = support_.made_lasting(job.settings, own_folder().filePath("painted"));
+  return QString::fromStdString(
+      app::to_command_line(job.scan.toStdString(), job.output.toStdString(), settings));
 }
 
 }  // namespace resqtomo::gui

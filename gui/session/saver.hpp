@@ -7,6 +7,7 @@
 
 #include "session/painted_support.hpp"
 #include "session/slice_run.hpp"
+#include "session/volume_queue.hpp"
 
 namespace resqtomo::gui {
 
@@ -32,8 +33,8 @@ class Saver : public QObject {
   void save_history(const QString& path);
   void save_settings(const QString& path);
 
-  /// The command that reconstructs the whole volume. A painted support is saved for it in `own_folder`.
-  [[nodiscard]] QString export_command_line();
+  /// The command that does the job. A painted support is saved for it in `own_folder`.
+  [[nodiscard]] QString export_command_line(const VolumeJob& job);
 
  private:
   void save(const QString& path, std::function<void(const std::filesystem::path&)> write);

@@ -21,13 +21,16 @@ QDir own_folder() {
 
 void ScanFile::set_path(const QString& path) {
   path_ = QDir::cleanPath(QFileInfo(path).absoluteFilePath());
-  if (QFileInfo::exists(path_)) {
-    QStringList paths = recent();
-    paths.removeAll(path_);
-    paths.prepend(path_);
-    QSettings().setValue("recent", paths.mid(0, kMostRecentScans));
-  }
+  remember(path_);
   Q_EMIT path_changed(path_);
+}
+
+void ScanFile::remember(const QString& path) {
+  if (!QFileInfo::exists(path)) return;
+  QStringList paths = recent();
+  paths.prepend(QDir::cleanPath(QFileInfo(path).absoluteFilePath()));
+  paths.removeDuplicates();
+  QSettings().setValue("recent", paths.mid(0, kMostRecentScans));
 }
 
 QStringList ScanFile::recent() { return QSettings().value("recent").toStringList(); }

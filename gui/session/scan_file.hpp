@@ -23,8 +23,14 @@ class ScanFile : public QObject {
   [[nodiscard]] const QString& path() const { return path_; }
   void set_path(const QString& path);
 
+  /// Where the names of files that go with the scan are sought.
+  [[nodiscard]] QDir folder() const {
+    return QFileInfo(path_).isDir() ? QDir(path_) : QFileInfo(path_).dir();
+  }
+
   /// Newest first. The list lasts from one start of the program to the next.
   [[nodiscard]] static QStringList recent();
+  static void remember(const QString& path);
 
   /// Each of these works in the background, and answers with a signal.
   void write_demo();

@@ -3,9 +3,16 @@
 #include <QObject>
 
 #include "session/saver.hpp"
-#include "session/volume_run.hpp"
+#include "session/sweep.hpp"
+#include "session/undo_history.hpp"
+#include "session/volume_browser.hpp"
+#include "session/volume_estimate.hpp"
+#include "session/volume_queue.hpp"
 
 namespace resqtomo::gui {
+
+/// The settings without those that describe one scan alone: its axis, its bad views, and its own files.
+app::Settings for_the_next_scan(app::Settings settings);
 
 /// All that the window knows and does, without its widgets. Each part has one job. This class owns them, and
 /// has the actions that involve several. Widgets show the parts' state and call their methods, always from
@@ -19,58 +26,98 @@ class Session : public QObject {
   [[nodiscard]] Notices& notices() { return notices_; }
   [[nodiscard]] ScanFile& scan() { return scan_; }
   [[nodiscard]] SettingsModel& settings() { return settings_; }
+  [[nodiscard]] UndoHistory& edits() { return edits_; }
   [[nodiscard]] PaintedSupport& support() { return support_; }
+  [[nodiscard]] Results& results() { return results_; }
   [[nodiscard]] SliceRun& slice() { return slice_; }
-  [[nodiscard]] VolumeRun& volume() { return volume_; }
+  [[nodiscard]] Sweep& sweep() { return sweep_; }
+  [[nodiscard]] VolumeQueue& queue() { return queue_; }
+  [[nodiscard]] VolumeEstimate& estimate() { return estimate_; }
+  [[nodiscard]] VolumeBrowser& browser() { return browser_; }
   [[nodiscard]] Saver& saver() { return saver_; }
 
-  /// Opens a scan with the default settings, since one scan's axis and bounds mean nothing for the next.
+  /// Finds out in the background what the path holds, and opens it as a scan or as a volume. For one file of
+  /// a numbered series it emits `series_found` and opens nothing.
   void open(const QString& path);
+  void open_scan(const QString& path);
+  void open_volume(const QString& path, const VolumeBrowser::Hints& hints = {});
   void open_demo() { scan_.write_demo(); }
 
-  /// Each of these opens the same scan again.
+  /// Whether the next scan starts with `for_the_next_scan` of the present settings, and not with the
+  /// defaults.
+  [[nodiscard]] bool keeps_settings() const { return keeps_settings_; }
+  void set_keeps_settings(bool keeps);
+
   void load_settings(const QString& path);
   void use_datasets(const datasets::ScanRequest& request);
+  void apply(const app::Cure& cure);
+  void go_back_to(int result);
+  void start_sweep(Sweep::Kind kind, double spread = 1);
 
-  void write_volume(const QString& path, datasets::Interval slices);
+  /// The slices that the next volume is to have: all, unless the user has chosen some.
+  [[nodiscard]] datasets::Interval slice_range() const;
+  void set_slice_range(datasets::Interval slices);
 
-  /// Cancels the volume if one is being written, and else the slice's run.
-  void cancel();
+  /// The job for the present settings and `slice_range`. It needs a preview.
+  [[nodiscard]] VolumeJob volume_job(const QString& output) const;
+  void write_volume(VolumeJob job);
+
+  /// Queues the rest of the unfinished volume that is being looked at.
+  void finish_shown_volume();
 
   /// Ends all work but the saving of files, for when the window closes.
   void stop_work();
 
-  [[nodiscard]] State state() const { return volume_.active() ? State::writing_volume : slice_.state(); }
+  [[nodiscard]] State state() const { return slice_.state(); }
 
   /// Whether the background has nothing left to do.
-  [[nodiscard]] bool idle() const { return slice_.idle() && volume_.idle() && files_.idle(); }
+  [[nodiscard]] bool idle() const {
+    return slice_.idle() && sweep_.idle() && queue_.idle() && estimate_.idle() && browser_.idle() &&
+           files_.idle();
+  }
 
   // What the user may do now.
-  [[nodiscard]] bool can_open() const { return !volume_.active(); }
-  [[nodiscard]] bool can_edit() const { return can_open() && state() != State::empty; }
+  [[nodiscard]] bool can_edit() const { return state() != State::empty; }
   [[nodiscard]] bool can_run() const { return can_edit() && slice_.preview() && settings_.valid(); }
-  [[nodiscard]] bool can_cancel() const { return slice_.solving() || volume_.active(); }
   [[nodiscard]] bool can_save_image() const { return slice_.preview() && state() != State::previewing; }
+
+  /// Whether the preview is that of the present settings, as a sweep and a volume need.
+  [[nodiscard]] bool is_previewed() const {
+    return can_run() && differing(slice_.preview()->settings, settings_.values()).empty();
+  }
 
  Q_SIGNALS:
   /// The state, or what the user may do, may have changed.
   void changed();
 
-  /// A scan is being opened, or opened again. Nothing that was shown of the last one holds.
-  void reopened();
+  /// Nothing that was shown of the last scan holds.
+  void scan_opened();
+
+  /// The user has asked to see a volume.
+  void volume_opened();
+  void series_found(const QString& file, const resqtomo::datasets::FoundSeries& series);
 
  private:
-  void reopen(const app::Settings& settings);
+  void on_settings_changed(const Fields& fields);
 
   // Each part uses only those above it.
-  Worker files_;  // Reads and writes files in order, apart from the long jobs of the slice and the volume.
+  Worker files_;  // Reads and writes files in order, apart from the long jobs of the other parts.
   Notices notices_;
   ScanFile scan_{files_};
   SettingsModel settings_;
+  UndoHistory edits_{settings_};
   PaintedSupport support_{files_};
-  SliceRun slice_{scan_, settings_, notices_};
-  VolumeRun volume_{files_, notices_};
+  Results results_;
+  SliceRun slice_{scan_, settings_, results_, notices_};
+  Sweep sweep_;
+  VolumeQueue queue_{files_, notices_};
+  VolumeEstimate estimate_;
+  VolumeBrowser browser_;
   Saver saver_{scan_, settings_, support_, slice_, files_, notices_};
+
+  bool keeps_settings_ = false;
+  bool follows_queue_ = true;  // Whether the browser goes to each volume that the queue writes.
+  std::optional<datasets::Interval> slice_range_;
 };
 
 }  // namespace resqtomo::gui

@@ -1,20 +1,22 @@
 #include "session/slice_run.hpp"
 
+#include "resqtomo/app/report.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
 /// Whether the present iterate is still a good start after this setting has changed. That is so if the data
 /// and the grid stay the same.
-bool keeps_the_iterate(const app::Field& field) {
-  if (field.name == "support") return true;  // The preview shows it, but to the solver it is only a bound.
-  if (field.name == "method") return false;  // Methods are compared from the same start.
-  return field.stage >= app::Stage::tuning;
+bool keeps_the_iterate(const app::Field* field) {
+  if (field->name == "support") return true;  // The preview shows it, but to the solver it is only a bound.
+  if (field->name == "method") return false;  // Methods are compared from the same start.
+  return field->stage >= app::Stage::tuning;
 }
 
 /// Whether this setting can change the size of the image's values by a large factor.
-bool rescales_the_values(const app::Field& field) {
-  return field.group == app::Group::input || field.name == "units" || field.name == "paganin" ||
-         field.name == "beam-hardening";
+bool rescales_the_values(const app::Field* field) {
+  return (field->group == app::Group::input && field->name != "skip-views") || field->name == "units" ||
+         field->name == "paganin" || field->name == "beam-hardening";
 }
 
 QString outcome_text(const app::SliceSummary& summary) {
@@ -24,19 +26,18 @@ QString outcome_text(const app::SliceSummary& summary) {
   if (run.stop_reason == solver::StopReason::converged) outcome = SliceRun::tr("Converged in %1 iterations");
   if (run.stop_reason == solver::StopReason::iteration_limit)
     outcome = SliceRun::tr("Reached the limit of %1 iterations");
-  return SliceRun::tr("%1 (%2 s). %3 pixels are on the lower bound and %4 on the upper.")
+  return SliceRun::tr("%1 (%2 s). The image misses the data by %3 times the noise.")
       .arg(outcome.arg(run.iterations))
       .arg(run.seconds, 0, 'f', 1)
-      .arg(run.at_lower)
-      .arg(run.at_upper);
+      .arg(summary.misfit, 0, 'f', 1);
 }
 
 }  // namespace
 
-SliceRun::SliceRun(const ScanFile& scan, const SettingsModel& settings, Notices& notices)
-    : scan_(scan), settings_(settings), notices_(notices) {
+SliceRun::SliceRun(const ScanFile& scan, const SettingsModel& settings, Results& results, Notices& notices)
+    : scan_(scan), settings_(settings), results_(results), notices_(notices) {
   connect(&scan_, &ScanFile::path_changed, this, [this] { row_.reset(); });
-  connect(&settings_, &SettingsModel::changed, this, &SliceRun::on_setting_changed);
+  connect(&settings_, &SettingsModel::changed, this, &SliceRun::on_settings_changed);
   connect(&engine_, &Engine::previewed, this, &SliceRun::on_previewed);
   connect(&engine_, &Engine::progressed, this, &SliceRun::on_progressed);
   connect(&engine_, &Engine::solved, this, &SliceRun::on_solved);
@@ -52,7 +53,14 @@ void SliceRun::reload() {
 }
 
 void SliceRun::select_row(Index row) {
-  if (std::exchange(row_, row) != row) start_over();
+  if (std::exchange(row_, row) == row) return;
+  Q_EMIT row_changed();
+  start_over();
+}
+
+void SliceRun::show_row(Index row) {
+  if (std::exchange(row_, row) != row) Q_EMIT row_changed();
+  start_preview();
 }
 
 void SliceRun::run() { start_solve(false); }
@@ -89,6 +97,28 @@ Frame SliceRun::shown_image() const {
   return iterates_.shown() ? iterates_.shown()->image : preview_->back_projection;
 }
 
+QString SliceRun::placeholder() const {
+  return state_ == State::ready ? tr("No image: see the message above.")
+                                : tr("Reading and checking the scan...");
+}
+
+Doubts SliceRun::doubts() const {
+  if (!preview_ || state_ == State::previewing) return {};
+  Doubts doubts = preview_->doubts;
+  if (!summary_) return doubts;
+  const app::Report report{.input = {}, .output = {}, .plan = preview_->plan, .slices = {*summary_}};
+  if (!report.poor_fit() || !doubts.messages.empty()) return doubts;
+  const bool capped = summary_->solver.at_upper > 0;
+  doubts.messages.push_back(
+      tr("The image fits the data poorly: it misses them by %1 times the noise. %2")
+          .arg(summary_->misfit, 0, 'f', 0)
+          .arg(capped ? tr("The upper bound may be too low.")
+                      : tr("Check --lower, --support and --strength, and the page \u201CCheck\u201D."))
+          .toStdString());
+  if (capped) doubts.cures.push_back({"upper", "none", "without an upper bound"});
+  return doubts;
+}
+
 Request SliceRun::request() const { return {scan_.path().toStdString(), settings_.values(), row_}; }
 
 void SliceRun::set_state(State state, const QString& status) {
@@ -109,7 +139,7 @@ void SliceRun::start_preview() {
   resumed_ = false;
   iterates_.clear(false);
   notices_.clear_error();
-  set_state(State::previewing, tr("Reading the scan..."));
+  set_state(State::previewing, tr("Reading and checking the scan..."));
   engine_.preview(request());
 }
 
@@ -120,11 +150,11 @@ void SliceRun::start_solve(bool resume) {
   history_.begin_run();
   notices_.clear_error();
   set_state(State::running, resume ? tr("Continuing from the current iterate...")
-                                   : tr("Choosing the regularizer and preparing the data..."));
+                                   : tr("Choosing the prior and preparing the data..."));
   engine_.solve(request(), resume);
 }
 
-/// Drops the result, which no longer fits what is asked for. A run that was under way starts again.
+/// Puts away the result, which no longer fits what is asked for. A run that was under way starts again.
 void SliceRun::start_over() {
   if (solving()) {
     start_solve(false);
@@ -133,12 +163,25 @@ void SliceRun::start_over() {
   }
 }
 
-void SliceRun::on_setting_changed(const app::Field& field) {
-  if (keeps_the_iterate(field) && (solving() || state_ == State::solved)) {
+void SliceRun::show_result(const Result& result) {
+  summary_ = result.summary;
+  result_ = result.number;
+  iterates_.add({result.last});
+  if (const History::Run& steps = result.summary.solver.history; !steps.empty()) {
+    history_.begin_run();
+    history_.extend_run(steps);
+  }
+  set_state(State::solved,
+            tr("Result %1, as it was kept. %2").arg(result.number).arg(outcome_text(result.summary)));
+}
+
+void SliceRun::on_settings_changed(const Fields& fields) {
+  const bool is_kept = !solving() && row_ && results_.find(settings_.values(), *row_) != nullptr;
+  if (!is_kept && std::ranges::all_of(fields, keeps_the_iterate) && (solving() || state_ == State::solved)) {
     start_solve(true);
     return;
   }
-  rescaled_ = rescaled_ || rescales_the_values(field);
+  rescaled_ = rescaled_ || std::ranges::any_of(fields, rescales_the_values);
   start_over();
 }
 
@@ -147,8 +190,14 @@ void SliceRun::on_previewed(const Preview& preview) {
   row_ = preview.row;
   Q_EMIT previewed(preview, std::exchange(rescaled_, false));
   iterates_.clear(resumed_);
-  if (state_ == State::previewing)
-    set_state(State::ready, tr("Ready. Set the bounds if you know them, and press Run."));
+  if (state_ != State::previewing) return;
+  if (const Result* kept = results_.find(preview.settings, preview.row)) {
+    show_result(*kept);
+  } else {
+    set_state(State::ready, preview.doubts.messages.empty()
+                                ? tr("The preview is ready. Press Run to solve this slice.")
+                                : tr("The preview is in doubt: see the message above it."));
+  }
 }
 
 void SliceRun::on_progressed(const History::Run& steps, const std::vector<Snapshot>& snapshots) {
@@ -156,13 +205,17 @@ void SliceRun::on_progressed(const History::Run& steps, const std::vector<Snapsh
   if (steps.empty()) return;
   history_.extend_run(steps);
   if (state_ != State::running) return;
-  notices_.set_status(tr("Iteration %1: KKT residual %2")
-                          .arg(steps.back().iteration)
-                          .arg(steps.back().kkt_residual, 0, 'g', 2));
+  notices_.set_status(tr("Solving: iteration %1").arg(steps.back().iteration));
 }
 
 void SliceRun::on_solved(const app::SliceSummary& summary) {
   summary_ = summary;
+  if (!history_.runs().empty()) summary_->solver.history = history_.runs().back();
+  result_ = results_.add({.settings = preview_->settings,
+                          .summary = *summary_,
+                          .last = iterates_.snapshots().back(),
+                          .units = preview_->plan.units(),
+                          .pixel_size_m = preview_->plan.pixel_size_m});
   set_state(State::solved, outcome_text(summary));
 }
 

@@ -2,14 +2,14 @@
 
 namespace resqtomo::gui {
 
+/// The state of the slice that is being tuned.
 enum class State {
   empty,       ///< No scan has been opened.
   previewing,  ///< The slice is being read and back-projected.
   ready,       ///< There is no result, and nothing runs. There is a preview, unless it failed.
   running,
   paused,
-  solved,          ///< The run has converged, reached its limit or been stopped.
-  writing_volume,  ///< Only a `Session` has this state. Its slice is then ready or solved.
+  solved,  ///< The run has converged, reached its limit or been stopped.
 };
 
 }  // namespace resqtomo::gui

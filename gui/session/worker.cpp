@@ -1,6 +1,28 @@
 #include "session/worker.hpp"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "resqtomo/app/volume.hpp"
+
 namespace resqtomo::gui {
+namespace {
+
+/// Such a thread gets a tenth of a processor that a usual one wants too, and all of one that is free.
+constexpr int kLowNiceness = 10;
+
+}  // namespace
+
+bool Worker::Ticket::has_successor() const {
+  const std::scoped_lock lock(worker_->mutex_);
+  return !worker_->jobs_.empty();
+}
+
+std::function<void()> Worker::Ticket::poll() const {
+  return [ticket = *this] {
+    if (ticket.superseded()) throw app::Cancelled();
+  };
+}
 
 void Worker::Ticket::send(std::function<void()> action) const {
   QMetaObject::invokeMethod(
@@ -11,7 +33,11 @@ void Worker::Ticket::send(std::function<void()> action) const {
       Qt::QueuedConnection);
 }
 
-Worker::Worker() : thread_([this] { loop(); }) {}
+Worker::Worker(Priority priority)
+    : thread_([this, priority] {
+        if (priority == Priority::low) setpriority(PRIO_PROCESS, gettid(), kLowNiceness);
+        loop();
+      }) {}
 
 Worker::~Worker() {
   {
@@ -26,6 +52,11 @@ void Worker::append(Job job) {
   const std::scoped_lock lock(mutex_);
   jobs_.push_back(std::move(job));
   changed_.notify_one();
+}
+
+void Worker::drop_waiting() {
+  const std::scoped_lock lock(mutex_);
+  jobs_.clear();
 }
 
 void Worker::supersede() {

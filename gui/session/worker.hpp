@@ -23,6 +23,12 @@ class Worker : public QObject {
     Ticket(Worker& worker, unsigned generation) : worker_(&worker), generation_(generation) {}
     [[nodiscard]] bool superseded() const { return worker_->generation_ != generation_; }
 
+    /// Whether another job waits behind this one.
+    [[nodiscard]] bool has_successor() const;
+
+    /// A function that throws `app::Cancelled` once the job is superseded.
+    [[nodiscard]] std::function<void()> poll() const;
+
     /// Runs `action` on the window's thread.
     void send(std::function<void()> action) const;
 
@@ -32,11 +38,16 @@ class Worker : public QObject {
   };
   using Job = std::function<void(const Ticket&)>;
 
-  Worker();
+  /// The threads that a job starts have its priority too.
+  enum class Priority { usual, low };
+
+  explicit Worker(Priority priority = Priority::usual);
   ~Worker() override;
 
   /// Adds a job behind those that wait.
   void append(Job job);
+
+  void drop_waiting();
 
   /// Supersedes the running job and drops those that wait.
   void supersede();

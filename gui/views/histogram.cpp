@@ -5,13 +5,13 @@
 #include <cmath>
 
 #include "resqtomo/datasets/picture.hpp"
-#include "views/colours.hpp"
+#include "style/colours.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
 /// In lines of text. The common settings must still fit below it on a laptop's screen.
-constexpr int kHistogramLines = 6;
+constexpr int kHistogramLines = 5;
 
 /// The axis passes the image's values by this share at each end, so that a handle can be put beyond them.
 constexpr double kAxisMargin = 0.08;
@@ -79,6 +79,7 @@ void Histogram::paintEvent(QPaintEvent* /*event*/) {
         QRectF(area.left() + step * static_cast<double>(i), area.bottom() - bar, step + 0.5, bar),
         kBarColour);
   }
+  if (std::ranges::max(counts_) == 0) return;
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 2));
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 2));
 

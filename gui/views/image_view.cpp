@@ -1,224 +1,173 @@
+// What an image view shows. image_view_input.cpp has what the mouse does in it.
 #include "views/image_view.hpp"
 
-#include <QMouseEvent>
 #include <QPainter>
-#include <QtMath>
-#include <cmath>
+
+#include "style/colours.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
-/// The brush's width on the screen, so zooming in paints finer. A few strokes cover an object at zoom 1.
-constexpr int kBrush = 44;
-
 /// The image must show through the painted support.
-constexpr double kMaskOpacity = 0.3;
+constexpr double kPaintingOpacity = 0.3;
 
-/// Qt draws nothing for a line of no length, so a stroke is made this much longer. A click then leaves a dot.
-constexpr QPointF kLeastStroke(0.01, 0);
+/// A thickened frame's shorter side is at least this share of its longer one.
+constexpr double kThinnestShape = 0.25;
 
-/// Three notches of the wheel double the zoom. At the most, a 2048-wide image shows about ten pixels.
-constexpr double kZoomPerNotch = 1.25;
-constexpr double kLeastZoom = 0.5;
-constexpr double kMostZoom = 200;
-
-/// How far the mouse moves to shift the level by the window's width, and to widen the window by a factor e.
-/// Both are under half of a view, so that one drag makes a large change.
-constexpr double kDragPerLevel = 300;
-constexpr double kDragPerWidening = 200;
-
-/// Half the narrowest window, relative to its level. Black and white must stay different floats.
-constexpr double kLeastHalfWindow = 1e-5;
-
-/// The scale bar is at most this share of the view's width, so that it stays in its corner.
-constexpr double kScaleBarShare = 0.2;
-
-const QColor kBackdrop(0x20, 0x20, 0x20);  // Not black, so that the edge of a dark image shows.
-const QColor kShade(0, 0, 0, 170);
-const QColor kMarker(0x3C, 0xD0, 0x70);
+const QColor kBackdrop(0x26, 0x27, 0x2A);  // Not black, so that the edge of a dark image shows.
 
 }  // namespace
 
-ImageView::ImageView(const QString& name, std::shared_ptr<Look> look, bool stretch)
-    : look_(std::move(look)), stretch_(stretch) {
+ImageView::ImageView(const QString& name, Contrast* contrast, Viewport* viewport, Shape shape)
+    : contrast_(contrast),
+      viewport_(viewport != nullptr ? viewport : new Viewport(this)),
+      shape_(shape),
+      has_scale_(shape != Shape::stretched) {
   setObjectName(name);
   setAccessibleName(name);
   setMouseTracking(true);
-  setMinimumSize(160, 160);
+  setMinimumSize(40, 40);
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
+  connect(contrast_, &Contrast::changed, this, qOverload<>(&QWidget::update));
+  connect(viewport_, &Viewport::changed, this, qOverload<>(&QWidget::update));
 }
 
 void ImageView::show_frame(Frame frame, const QString& caption) {
+  const bool resized = size_of(frame) != size_of(frame_);
   frame_ = std::move(frame);
   caption_ = caption;
+  if (resized) {
+    clear_region();
+    clear_profile();
+  }
   update();
+  Q_EMIT frame_changed();
 }
 
 void ImageView::set_bounds(Frame lower, Frame upper) {
-  lower_ = std::move(lower);
-  upper_ = std::move(upper);
+  layers_.lower = std::move(lower);
+  layers_.upper = std::move(upper);
   update();
 }
 
-void ImageView::set_pixel_size(std::optional<double> metres) { pixel_size_m_ = metres; }
+void ImageView::set_second(Frame second, Blend blend, double wipe_column) {
+  layers_.second = std::move(second);
+  layers_.blend = blend;
+  layers_.wipe_column = wipe_column;
+  update();
+}
+
+void ImageView::set_guides(std::vector<Guide> guides) {
+  guides_ = std::move(guides);
+  update();
+}
+
+void ImageView::set_scale(std::optional<double> pixel_size_m, const QString& units) {
+  pixel_size_m_ = pixel_size_m;
+  units_ = units;
+  update();
+}
 
 void ImageView::set_tool(Tool tool) {
   tool_ = tool;
-  setCursor(tool == Tool::pan ? Qt::ArrowCursor : Qt::CrossCursor);
   update();
 }
 
-void ImageView::fit_window() {
-  look_->window = datasets::automatic_window(frame_.values());
+void ImageView::clear_region() {
+  region_ = {};
   update();
-  Q_EMIT look_changed();
+  Q_EMIT region_changed();
 }
 
-void ImageView::clear_mask() {
-  mask_ = {};
+void ImageView::clear_profile() {
+  profile_ = {};
   update();
+  Q_EMIT profile_changed();
+}
+
+void ImageView::set_painting(const QImage& mask) {
+  painting_ = mask;
+  if (!mask.isNull()) {
+    painting_.setColorTable({0U, kMarkerColour.rgb()});
+    painting_.convertTo(QImage::Format_ARGB32_Premultiplied);
+  }
+  update();
+}
+
+Shading ImageView::shading() const {
+  Shading all = layers_;
+  all.window = contrast_->window();
+  all.colour_map = contrast_->colour_map();
+  return all;
+}
+
+Figure ImageView::figure() const {
+  const QTransform shown = to_view();
+  return {frame_, shading(), shown.m22() / shown.m11(), has_scale_, pixel_size_m_, units_};
 }
 
 QTransform ImageView::to_view() const {
-  const QSizeF image(static_cast<double>(frame_.width()), static_cast<double>(frame_.height()));
+  const QSizeF image = size_of(frame_);
+  const QSizeF outline =
+      shape_ == Shape::thickened ? image.expandedTo(kThinnestShape * image.transposed()) : image;
   const QSizeF shown =
-      look_->zoom * image.scaled(size(), stretch_ ? Qt::IgnoreAspectRatio : Qt::KeepAspectRatio);
+      viewport_->zoom() *
+      outline.scaled(size(), shape_ == Shape::stretched ? Qt::IgnoreAspectRatio : Qt::KeepAspectRatio);
   return {shown.width() / image.width(),
           0,
           0,
           shown.height() / image.height(),
-          width() / 2.0 - look_->middle.x() * shown.width(),
-          height() / 2.0 - look_->middle.y() * shown.height()};
+          width() / 2.0 - viewport_->middle().x() * shown.width(),
+          height() / 2.0 - viewport_->middle().y() * shown.height()};
 }
 
 void ImageView::paintEvent(QPaintEvent* /*event*/) {
   QPainter painter(this);
   painter.fillRect(rect(), kBackdrop);
-  painter.setPen(Qt::white);
   if (!frame_) {
-    painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap, caption_);
+    painter.setPen(Qt::white);
+    painter.drawText(rect().adjusted(8, 0, -8, 0), Qt::AlignCenter | Qt::TextWordWrap, caption_);
     return;
   }
   const double ratio = devicePixelRatioF();
+  const QTransform shown = to_view();
   QImage image = gui::render(frame_, shading(), size() * ratio,
-                             (to_view() * QTransform::fromScale(ratio, ratio)).inverted());
+                             (shown * QTransform::fromScale(ratio, ratio)).inverted());
   image.setDevicePixelRatio(ratio);
   painter.drawImage(0, 0, image);
+  draw_marks(painter);
 
-  const QRect label =
-      fontMetrics().boundingRect(caption_).adjusted(0, 0, 12, 6).translated(0, fontMetrics().ascent());
-  painter.fillRect(label, kShade);
-  painter.drawText(label, Qt::AlignCenter, caption_);
-  if (!stretch_) draw_scale_bar(painter);
+  const bool is_thickened = shape_ == Shape::thickened && !qFuzzyCompare(shown.m11(), shown.m22());
+  const QString caption = is_thickened ? tr("%1 (stretched)").arg(caption_) : caption_;
+  draw_label(painter, {}, fontMetrics().elidedText(caption, Qt::ElideRight, width() - 10));
+  if (has_scale_ && !(is_thickened && shown.m11() > shown.m22()))
+    draw_scale_bar(painter, rect(), shown.m11(), pixel_size_m_);
+}
 
+void ImageView::draw_marks(QPainter& painter) const {
+  const QTransform shown = to_view();
+  painter.save();
   painter.setRenderHint(QPainter::Antialiasing);
-  painter.setPen(QPen(kMarker, 1.5));
-  if (look_->profile) painter.drawLine(to_view().map(*look_->profile));
-  if (!painting()) return;
-  if (underMouse()) painter.drawEllipse(last_position_, kBrush / 2.0, kBrush / 2.0);
-  painter.setOpacity(kMaskOpacity);
-  painter.setTransform(to_view());
-  painter.drawImage(0, 0, mask_);
-}
-
-void ImageView::draw_scale_bar(QPainter& painter) const {
-  const double per_point = pixel_size_m_.value_or(1) / to_view().m11();
-  const double longest = per_point * width() * kScaleBarShare;
-  // The longest bar that fits, of 1, 2 or 5 times a power of ten.
-  const double decade = std::pow(10, std::floor(std::log10(longest)));
-  const double length = decade * (longest >= 5 * decade ? 5 : (longest >= 2 * decade ? 2 : 1));
-  const QString text = pixel_size_m_ ? length_text(length) : tr("%1 px").arg(length);
-  const double bar = length / per_point;
-  const double line = fontMetrics().height();
-  const QRectF box(0, height() - line - 14, std::max<double>(bar, fontMetrics().horizontalAdvance(text)) + 16,
-                   line + 14);
-  painter.fillRect(box, kShade);
-  painter.drawText(box.adjusted(8, 2, 0, 0), text);
-  painter.fillRect(QRectF(8, height() - 9, bar, 3), Qt::white);
-}
-
-void ImageView::pan(QPointF by) {
-  const QPointF middle = to_frame(QRectF(rect()).center() - by);
-  look_->middle = {std::clamp(middle.x() / static_cast<double>(frame_.width()), 0.0, 1.0),
-                   std::clamp(middle.y() / static_cast<double>(frame_.height()), 0.0, 1.0)};
-}
-
-void ImageView::stroke(QPointF from, QPointF to) {
-  if (mask_.size() != size_of(frame_)) {
-    // The first stroke of the brush starts from nothing, and that of the eraser from everything.
-    mask_ = QImage(size_of(frame_), QImage::Format_ARGB32_Premultiplied);
-    mask_.fill(tool_ == Tool::paint ? QColor(Qt::transparent) : kMarker);
+  for (const Guide& guide : guides_) {
+    const QLineF line = shown.map(guide.line);
+    painter.setPen(QPen(guide.colour, guide.movable ? 1.5 : 1, guide.movable ? Qt::SolidLine : Qt::DashLine));
+    painter.drawLine(line);
+    // The label stays in sight, below the caption.
+    const double text_height = fontMetrics().height() + 6;
+    const QPointF corner(std::max(0.0, line.x1()), std::max(text_height, line.y1() - text_height));
+    if (corner.x() < width() && corner.y() < height())
+      draw_label(painter, corner + QPointF(2, 0), guide.label, guide.colour);
   }
-  QPainter painter(&mask_);
-  painter.setTransform(to_view().inverted());
-  painter.setCompositionMode(tool_ == Tool::paint ? QPainter::CompositionMode_Source
-                                                  : QPainter::CompositionMode_Clear);
-  painter.setPen(QPen(kMarker, kBrush, Qt::SolidLine, Qt::RoundCap));
-  painter.drawLine(from, to + kLeastStroke);
-}
-
-void ImageView::wheelEvent(QWheelEvent* event) {
-  if (!frame_) return;
-  const QPointF anchor = to_frame(event->position());
-  const double notches = event->angleDelta().y() / static_cast<double>(QWheelEvent::DefaultDeltasPerStep);
-  look_->zoom = std::clamp(look_->zoom * std::pow(kZoomPerNotch, notches), kLeastZoom, kMostZoom);
-  pan(event->position() - to_view().map(anchor));
-  update();
-  Q_EMIT look_changed();
-}
-
-void ImageView::mousePressEvent(QMouseEvent* event) {
-  last_position_ = event->position();
-  if (!frame_ || event->button() != Qt::LeftButton) return;
-  if (tool_ == Tool::profile) look_->profile = QLineF(to_frame(last_position_), to_frame(last_position_));
-  if (painting()) stroke(last_position_, last_position_);
-  update();
-}
-
-void ImageView::mouseMoveEvent(QMouseEvent* event) {
-  const QPointF from = std::exchange(last_position_, event->position());
-  if (!frame_) return;
-  const QPointF point = to_frame(last_position_);
-  const int column = qFloor(point.x());
-  const int row = qFloor(point.y());
-  Q_EMIT hovered(frame_.contains(column, row)
-                     ? tr("column %1, row %2: %3").arg(column).arg(row).arg(frame_.at(column, row), 0, 'g', 4)
-                     : QString());
-
-  const bool left = event->buttons().testFlag(Qt::LeftButton);
-  const QPointF move = last_position_ - from;
-  if (event->buttons().testFlag(Qt::RightButton)) {
-    auto& [black, white] = look_->window;
-    const double level = (black + white) / 2.0 + (white - black) * move.y() / kDragPerLevel;
-    const double half = std::max((white - black) / 2.0 * std::exp(move.x() / kDragPerWidening),
-                                 kLeastHalfWindow * std::abs(level));
-    look_->window = {static_cast<float>(level - half), static_cast<float>(level + half)};
-  } else if (event->buttons().testFlag(Qt::MiddleButton) || (left && tool_ == Tool::pan)) {
-    pan(move);
-  } else if (left && tool_ == Tool::profile && look_->profile) {
-    look_->profile->setP2(point);
-  } else if (left && painting()) {
-    stroke(from, last_position_);
-  } else if (!painting()) {
-    return;
+  painter.setPen(QPen(kMarkerColour, 1.5));
+  if (!profile_.isNull()) painter.drawLine(shown.map(profile_));
+  if (!region_.isNull()) painter.drawRect(shown.mapRect(QRectF(region_)));
+  if (is_painting()) {
+    if (underMouse()) painter.drawEllipse(last_position_, kBrush / 2.0, kBrush / 2.0);
+    painter.setOpacity(kPaintingOpacity);
+    painter.setTransform(shown);
+    painter.drawImage(0, 0, painting_);
   }
-  update();
-  if (event->buttons() != Qt::NoButton) Q_EMIT look_changed();
-}
-
-void ImageView::mouseReleaseEvent(QMouseEvent* event) {
-  if (event->button() == Qt::LeftButton && painting() && !mask_.isNull()) Q_EMIT mask_painted();
-}
-
-void ImageView::mouseDoubleClickEvent(QMouseEvent* event) {
-  if (painting()) {
-    mousePressEvent(event);
-    return;
-  }
-  look_->zoom = 1;
-  look_->middle = {0.5, 0.5};
-  update();
-  Q_EMIT look_changed();
+  painter.restore();
 }
 
 }  // namespace resqtomo::gui

@@ -1,17 +1,20 @@
 #include "views/plot.hpp"
 
 #include <QGraphicsLayout>
+#include <QLegendMarker>
 #include <QLineSeries>
 #include <QLogValueAxis>
 #include <QValueAxis>
 #include <cmath>
 
+#include "style/colours.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
-/// Four plots of this size fit above each other on a laptop's screen, with labels that are a little smaller
+/// Two plots of this size fit above each other on the smallest screen, with labels that are a little smaller
 /// than other text.
-constexpr QSize kLeastPlotSize(220, 120);
+constexpr QSize kLeastPlotSize(190, 140);
 constexpr double kLabelScale = 0.85;
 constexpr double kCurveWidth = 1.6;
 
@@ -24,14 +27,16 @@ const QColor kGridColour(128, 128, 128, 60);
 
 }  // namespace
 
-Plot::Plot(const QString& name, const QString& title, bool logarithmic)
+Plot::Plot(const QString& name, const QString& title, const QString& across, bool logarithmic)
     : logarithmic_(logarithmic), x_(new QValueAxis) {
   setObjectName(name);
   setRenderHint(QPainter::Antialiasing);
   setFrameShape(QFrame::NoFrame);
   setMinimumSize(kLeastPlotSize);
   chart()->setTitle(title);
-  chart()->legend()->hide();
+  chart()->legend()->setAlignment(Qt::AlignBottom);
+  chart()->legend()->setMarkerShape(QLegend::MarkerShapeFromSeries);
+  chart()->legend()->layout()->setContentsMargins(0, 0, 0, 0);
   chart()->setMargins({2, 0, 6, 0});
   chart()->layout()->setContentsMargins(0, 0, 0, 0);
   chart()->setBackgroundRoundness(0);
@@ -47,6 +52,7 @@ Plot::Plot(const QString& name, const QString& title, bool logarithmic)
   }
   x_->setLabelFormat("%.0f");
   x_->setTickCount(3);
+  x_->setTitleText(across);
   chart()->addAxis(x_, Qt::AlignBottom);
   chart()->addAxis(y_, Qt::AlignLeft);
   follow_palette();
@@ -74,7 +80,9 @@ void Plot::show_curves(std::vector<Curve> curves) {
       high = std::max(high, point.y());
     }
     auto* series = static_cast<QLineSeries*>(chart()->series().at(i));
-    series->setPen(QPen(curves[i].colour, kCurveWidth));
+    series->setPen(QPen(curves[i].colour, kCurveWidth, curves[i].style));
+    series->setName(curves[i].name);
+    chart()->legend()->markers(series).front()->setVisible(!curves[i].name.isEmpty());
     series->replace(curves[i].points);
   }
   if (low > high) low = high = 1;
@@ -82,10 +90,31 @@ void Plot::show_curves(std::vector<Curve> curves) {
   if (logarithmic_) {
     y_->setRange(std::pow(10, std::floor(std::log10(low))), std::pow(10, std::floor(std::log10(high)) + 1));
   } else {
-    y_->setRange(std::min(low, 0.0), high > 0 ? high : 1);
+    high = std::max(high, least_range_.second);
+    y_->setRange(std::min(low, least_range_.first), high > 0 ? high : 1);
     static_cast<QValueAxis*>(y_)->setTickCount(4);
     static_cast<QValueAxis*>(y_)->applyNiceNumbers();
   }
+}
+
+void Plot::mark(std::optional<double> x) {
+  mark_ = x;
+  viewport()->update();
+}
+
+void Plot::drawForeground(QPainter* painter, const QRectF& /*area*/) {
+  if (!mark_) return;
+  const QRectF box = chart()->plotArea();
+  const double x = box.left() + box.width() * *mark_ / x_->max();
+  painter->setPen(QPen(kUpperColour, 1));
+  painter->drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()));
+}
+
+void Plot::mousePressEvent(QMouseEvent* event) {
+  constexpr double kReachPixels = 3;
+  const QRectF box = chart()->plotArea();
+  const double per_pixel = x_->max() / box.width();
+  Q_EMIT clicked((event->position().x() - box.left()) * per_pixel, kReachPixels * per_pixel);
 }
 
 void Plot::changeEvent(QEvent* event) {
@@ -98,7 +127,11 @@ void Plot::follow_palette() {
   chart()->setTitleBrush(palette().text());
   QFont small = font();
   small.setPointSizeF(kLabelScale * small.pointSizeF());
+  chart()->legend()->setFont(small);
+  chart()->legend()->setLabelColor(palette().text().color());
   for (QAbstractAxis* axis : chart()->axes()) {
+    axis->setTitleFont(small);
+    axis->setTitleBrush(palette().text());
     axis->setLabelsFont(small);
     axis->setTruncateLabels(false);
     axis->setLabelsBrush(palette().text());

@@ -3,18 +3,19 @@
 #include <QWidget>
 #include <array>
 
-#include "session/history.hpp"
+class QTabWidget;
 
 namespace resqtomo::gui {
 
 class Plot;
+class SliceRun;
 
 /// The convergence of this run, with the last few in grey, and the line profile.
 class Plots : public QWidget {
   Q_OBJECT
 
  public:
-  explicit Plots(const History& history);
+  explicit Plots(const SliceRun& slice);
 
   /// The values along a line in the image and in its back-projection. With none the plot is hidden.
   void show_profile(const QList<QPointF>& image, const QList<QPointF>& back_projection);
@@ -22,9 +23,11 @@ class Plots : public QWidget {
  private:
   void redraw();
 
-  const History& history_;
+  const SliceRun& slice_;
+  QTabWidget* tabs_;
   std::array<Plot*, 3> convergence_{};
   Plot* profile_;
+  std::optional<double> tolerance_;
 };
 
 }  // namespace resqtomo::gui

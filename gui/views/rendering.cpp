@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "views/colours.hpp"
+#include "style/colours.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -63,8 +63,19 @@ QImage render(const Frame& frame, const Shading& shading, QSize size, const QTra
   image.fill(Qt::transparent);
   const std::array<QRgb, kLevels> colours = colours_of(shading.colour_map);
   const float gain = kLevels / (shading.window.white - shading.window.black);
-  const bool marked = shading.lower.width() == frame.width() && shading.lower.height() == frame.height();
-  const bool reduced = to_frame.m11() > kAveragedFrom;
+  const bool marked = size_of(shading.lower) == size_of(frame);
+  const bool blended = size_of(shading.second) == size_of(frame);
+  const bool reduced = to_frame.m11() > kAveragedFrom && to_frame.m22() > kAveragedFrom;
+  const auto shown = [&](const Frame& source, Index column, Index row) {
+    if (!reduced || row == 0 || column == 0) return source.at(column, row);
+    return (source.at(column, row) + source.at(column - 1, row) + source.at(column, row - 1) +
+            source.at(column - 1, row - 1)) /
+           4;
+  };
+  const auto level_of = [&](float value) {
+    const float level = gain * (value - shading.window.black);
+    return level > 0 ? static_cast<int>(std::min(level, kLevels - 1.0F)) : 0;
+  };
   std::vector<Index> columns(size.width());
   for (int x = 0; x < size.width(); ++x)
     columns[x] = static_cast<Index>(std::floor(to_frame.m11() * (x + 0.5) + to_frame.dx()));
@@ -75,15 +86,18 @@ QImage render(const Frame& frame, const Shading& shading, QSize size, const QTra
     for (int x = 0; x < size.width(); ++x) {
       const Index column = columns[x];
       if (!frame.contains(column, row)) continue;
-      const float value = frame.at(column, row);
-      const float shown = reduced && row > 0 && column > 0
-                              ? (value + frame.at(column - 1, row) + frame.at(column, row - 1) +
-                                 frame.at(column - 1, row - 1)) /
-                                    4
-                              : value;
-      const float level = gain * (shown - shading.window.black);
-      line[x] = colours[level > 0 ? static_cast<int>(std::min(level, kLevels - 1.0F)) : 0];
+      const bool wiped =
+          blended && shading.blend == Blend::wipe && static_cast<double>(column) >= shading.wipe_column;
+      const float mean = shown(wiped ? shading.second : frame, column, row);
+      if (std::isnan(mean)) continue;
+      const int level = level_of(mean);
+      line[x] = colours[level];
+      if (blended && shading.blend == Blend::overlay) {
+        const float other = shown(shading.second, column, row);
+        line[x] = qRgb(level, std::isnan(other) ? level : level_of(other), level);
+      }
       if (!marked || shading.lower.at(column, row) == shading.upper.at(column, row)) continue;
+      const float value = frame.at(column, row);
       const float rounding = kUnitRounding * std::abs(value);
       if (value <= shading.lower.at(column, row) + rounding)
         line[x] = mix(line[x], kLowerColour.rgb(), kLowerTint);
@@ -94,12 +108,10 @@ QImage render(const Frame& frame, const Shading& shading, QSize size, const QTra
   return image;
 }
 
-QString length_text(double metres) {
-  constexpr double kRoundsToOne = 0.999;  // So that rounding never turns "1 mm" into "1e+03 µm".
-  for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"\u00B5m", 1e-6}}) {
-    if (metres >= kRoundsToOne * size) return QString("%1 %2").arg(metres / size, 0, 'g', 3).arg(unit);
-  }
-  return QString("%1 nm").arg(metres / 1e-9, 0, 'g', 3);
+QImage colour_ramp(int colour_map) {
+  QImage ramp(kLevels, 1, QImage::Format_RGB32);
+  std::ranges::copy(colours_of(colour_map), reinterpret_cast<QRgb*>(ramp.bits()));
+  return ramp;
 }
 
 }  // namespace resqtomo::gui

@@ -1,14 +1,40 @@
-// Measures the real window on a 2048-wide slice, and prints three numbers: the longest stall of its event
-// loop, the longest time to stop, and the time of a solve with live display over that of the same solve
-// without.
+// Measures the real window on a 2048-wide slice, and prints four numbers: the longest stall of its event
+// loop, the longest time to stop, the time of a solve with live display over that of the same solve without,
+// and the longest stall while paging through a volume of 4 GB.
+#include <QSlider>
 #include <cstdio>
 
 #include "gui/driver.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace {
 
 namespace gui = resqtomo::gui;
 namespace app = resqtomo::app;
+
+/// Its slices are copies of the one that is shown.
+QString write_large_volume(const gui::Driver& driver) {
+  constexpr int kSlices = 256;
+  const QString path = driver.folder.filePath("volume.h5");
+  const auto writer =
+      resqtomo::datasets::create_volume(path.toStdString(), {{kSlices, 2048, 2048}, "1/pixel"}, true);
+  for (int i = 0; i < kSlices; ++i) writer->append(driver.image());
+  writer->finish({});
+  return path;
+}
+
+void page_through(const gui::Driver& driver, const QString& volume) {
+  driver.session->open(volume);
+  gui::Driver::wait([&] { return static_cast<bool>(driver.session->browser().planes().slice); });
+  for (const char* name : {"volume-slider", "row-slider", "column-slider"}) {
+    auto& slider = driver.find<QSlider>(name);
+    for (int step = 0; step <= 200; ++step) {
+      slider.setValue(slider.maximum() * step / 200);
+      QTest::qWait(15);
+    }
+    static_cast<void>(driver.settle());
+  }
+}
 
 void measure() {
   const gui::Sandbox sandbox;
@@ -46,7 +72,11 @@ void measure() {
     gui::Driver::wait([&] { return driver.session->state() == gui::State::solved; });
     stopping = std::max(stopping, clock.elapsed());
   }
-  std::printf("%lld %lld %f\n", stall, stopping, live / plain);
+  const QString volume = write_large_volume(driver);
+  const qint64 solving_stall = std::exchange(stall, 0);
+  since_tick.restart();
+  page_through(driver, volume);
+  std::printf("%lld %lld %f %lld\n", solving_stall, stopping, live / plain, stall);
 }
 
 }  // namespace

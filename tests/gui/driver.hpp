@@ -5,6 +5,7 @@
 #include <QApplication>
 #include <QFileDialog>
 #include <QLineEdit>
+#include <QPushButton>
 #include <QSettings>
 #include <QStandardPaths>
 #include <QTest>
@@ -58,7 +59,7 @@ class Driver {
 
   /// Waits until the background is done and its last word has arrived.
   [[nodiscard]] State settle() const {
-    for (int round = 0; round < 3; ++round) {
+    for (int round = 0; round < 5; ++round) {
       wait([&] { return session->idle(); });
       QTest::qWait(1);
     }
@@ -69,6 +70,16 @@ class Driver {
     window->activateWindow();
     static_cast<void>(QTest::qWaitForWindowActive(window.get()));
     QTest::keyClick(window.get(), key, modifiers);
+  }
+
+  void click(const char* button) const {
+    QTest::mouseClick(&find<QAbstractButton>(button), Qt::LeftButton);
+    QApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);
+  }
+
+  /// Drags between two places in a view's frame.
+  static void drag_in(ImageView& view, QPointF from, QPointF to) {
+    drag(view, view.to_view().map(from).toPoint(), view.to_view().map(to).toPoint());
   }
 
   void trigger(const char* action) const { find<QAction>(action).trigger(); }

@@ -1,64 +1,24 @@
-#include <gmock/gmock.h>
-
+// Tuning one slice, through the widgets.
 #include <QCheckBox>
 #include <QClipboard>
 #include <QComboBox>
 #include <QDialog>
 #include <QLabel>
-#include <QMessageBox>
+#include <QListWidget>
 #include <QMimeData>
-#include <QProcess>
 #include <QPushButton>
 #include <QSlider>
 #include <QSpinBox>
+#include <QTextBrowser>
 #include <QTreeWidget>
 
-#include "driver.hpp"
+#include "panels/field_editor.hpp"
+#include "session/labels.hpp"
 #include "views/histogram.hpp"
+#include "window_fixture.hpp"
 
 namespace resqtomo::gui {
 namespace {
-
-using ::testing::HasSubstr;
-
-class Window : public ::testing::Test, public Driver {
- public:
-  static void SetUpTestSuite() { sandbox() = std::make_unique<Sandbox>(); }
-  static void TearDownTestSuite() { sandbox().reset(); }
-
- protected:
-  static std::unique_ptr<Sandbox>& sandbox() {
-    static std::unique_ptr<Sandbox> one;
-    return one;
-  }
-
-  [[nodiscard]] QString file(const char* name) const { return folder.filePath(name); }
-  [[nodiscard]] std::string text(const char* label) const { return find<QLabel>(label).text().toStdString(); }
-  [[nodiscard]] std::size_t iterations() const { return runs().empty() ? 0 : runs().back().size(); }
-  [[nodiscard]] std::vector<float> stored(const char* name, Index slice = 0) const {
-    return datasets::open_array(file(name).toStdString())->read_frame(slice);
-  }
-
-  QString open_small(Index rows = 1) {
-    QString path = simulate("small scan.h5", 64, 48, rows);
-    session->open(path);
-    EXPECT_EQ(settle(), State::ready);
-    return path;
-  }
-
-  void run_without_end() {
-    type("tolerance", "0");
-    type("max-iterations", "100000000");
-    press(Qt::Key_R);
-    ASSERT_TRUE(wait([&] { return snapshots().size() >= 3; }));
-  }
-
-  [[nodiscard]] int shell(const QString& command) const {
-    return QProcess::execute("sh",
-                             {"-c", QString("cd '%1' && PATH='%2':$PATH %3 --quiet")
-                                        .arg(folder.path(), QApplication::applicationDirPath(), command)});
-  }
-};
 
 TEST_F(Window, OpensBoundsRunsIsSteeredStopsAndSaves) {
   QString scan =
@@ -68,7 +28,6 @@ TEST_F(Window, OpensBoundsRunsIsSteeredStopsAndSaves) {
   answer(scan);
   ASSERT_EQ(settle(), State::ready);
   EXPECT_THAT(window->windowTitle().toStdString(), HasSubstr("ResQTomo"));
-  EXPECT_TRUE(window->minimumSizeHint().width() <= 1366 && window->minimumSizeHint().height() <= 700);
   EXPECT_LT(std::ranges::min(image()), 0);  // The preview knows no bounds.
 
   type("upper", "0.007");
@@ -119,7 +78,8 @@ TEST_F(Window, ItsSettingsAndItsCommandLineGiveItsImage) {
   type("upper", "0.1");
   ASSERT_EQ(settle(), State::ready);
   QTest::mouseClick(&find("center-right"), Qt::LeftButton);
-  find<QComboBox>("tool").setCurrentText("Erase the support");
+  trigger("page-tune");
+  click("image-erase");
   drag(viewer().image(), viewer().image().rect().center(), viewer().image().rect().center() + QPoint(40, 0));
   ASSERT_EQ(settle(), State::ready);
   press(Qt::Key_R);
@@ -140,7 +100,7 @@ TEST_F(Window, ItsSettingsAndItsCommandLineGiveItsImage) {
   ASSERT_EQ(settle(), State::solved);
   trigger("load-settings");
   answer(file("run.toml"));
-  ASSERT_EQ(settle(), State::ready);
+  ASSERT_EQ(settle(), State::solved);
   press(Qt::Key_R);
   ASSERT_EQ(settle(), State::solved);
   EXPECT_EQ(image(), shown);
@@ -176,7 +136,8 @@ TEST_F(Window, ShowsNothingStaleAfterAChangeOrAnotherFile) {
   QDropEvent drop({9, 9}, Qt::CopyAction, &dropped, Qt::LeftButton, {});
   QApplication::sendEvent(window.get(), &enter);
   QApplication::sendEvent(window.get(), &drop);
-  EXPECT_TRUE(image().empty());
+  ASSERT_TRUE(wait([&] { return session->scan().path() == file("other.h5"); }));
+  EXPECT_NE(image().size(), 40 * 40);
   ASSERT_EQ(settle(), State::ready);
   EXPECT_EQ(image().size(), 50 * 50);
   EXPECT_TRUE(snapshots().empty());
@@ -195,10 +156,15 @@ TEST_F(Window, ClosesDuringARunAndDuringAPause) {
 
 TEST_F(Window, MarksAnInvalidValueWhereItIsTyped) {
   open_small();
+  trigger("page-tune");
+  const auto place = [&] { return find("strength").mapTo(window.get(), QPoint()); };
+  const QPoint before = place();
   for (const auto& [typed, words] : {std::pair{"abc", "finite number"}, std::pair{"-1", "is above"}}) {
     type("upper", typed);
-    EXPECT_TRUE(find("upper-error").isVisible());
-    EXPECT_THAT(text("upper-error"), HasSubstr(words));
+    QTest::qWait(1);
+    EXPECT_TRUE(find<FieldEditor>("upper-editor").is_marked());
+    EXPECT_THAT(text("banner"), ::testing::AllOf(HasSubstr(words), HasSubstr("Upper bound")));
+    EXPECT_EQ(place(), before);
     EXPECT_FALSE(find<QAction>("run").isEnabled());
   }
   type("upper", "");
@@ -208,6 +174,7 @@ TEST_F(Window, MarksAnInvalidValueWhereItIsTyped) {
   ASSERT_EQ(settle(), State::ready);
   EXPECT_THAT(text("banner"), HasSubstr("outside the columns"));
   EXPECT_THAT(text("banner"), HasSubstr("check \u201CAxis (column)\u201D"));
+  EXPECT_TRUE(find<FieldEditor>("center-editor").is_marked() && find("center").isVisible());
   type("center", "");
   ASSERT_EQ(settle(), State::ready);
   press(Qt::Key_R);
@@ -230,11 +197,15 @@ TEST_F(Window, SavesAPictureAndTheHistoryButNeverOverItsInput) {
   int marked = 0;
   for (int i = 0; i < 64 * 64; ++i) {
     const auto [row, column] = std::div(i, 64);
-    const bool blue = picture.pixelColor(column, row).blue() > picture.pixelColor(column, row).red();
+    const QColor colour = picture.pixelColor(8 * column, 8 * row);
+    if (row > 58) break;  // The scale bar lies there.
+    const bool blue = colour.blue() > colour.red();
     EXPECT_EQ(blue, values[i] == 0 && std::hypot(row - 31.5, column - 31.5) <= 32) << i;
     marked += blue ? 1 : 0;
   }
   EXPECT_GT(marked, 0);
+  EXPECT_EQ(picture.pixelColor(20, 505), Qt::white);              // The scale bar.
+  EXPECT_NEAR(picture.pixelColor(256, 530).lightness(), 128, 3);  // The middle of the colour bar.
   QFile csv(file("history.csv"));
   ASSERT_TRUE(csv.open(QFile::ReadOnly));
   EXPECT_EQ(csv.readAll().count('\n'), iterations() + 1);
@@ -244,38 +215,6 @@ TEST_F(Window, SavesAPictureAndTheHistoryButNeverOverItsInput) {
   answer(scan);
   static_cast<void>(settle());
   EXPECT_THAT(text("banner"), HasSubstr("never replaced"));
-}
-
-TEST_F(Window, WritesARangeOfSlicesAndPagesThroughThem) {
-  open_small(5);
-  press(Qt::Key_R);
-  ASSERT_EQ(settle(), State::solved);
-  trigger("write-volume");
-  find<QSpinBox>("first").setValue(1);
-  find<QSpinBox>("last").setValue(3);
-  find<QDialog>("range").accept();
-  answer(file("volume.h5"));
-  ASSERT_EQ(settle(), State::solved);
-  EXPECT_EQ(stored("volume.h5", 1), image());
-  find<QSlider>("volume-slider").setValue(2);
-  EXPECT_TRUE(
-      wait([&] { return std::ranges::equal(viewer().front().frame().values(), stored("volume.h5", 2)); }));
-}
-
-TEST_F(Window, AsksBeforeQuittingOnlyWhileAVolumeIsWritten) {
-  open_small(2);
-  type("tolerance", "0");
-  type("max-iterations", "100000000");
-  trigger("write-volume");
-  find<QDialog>("range").accept();
-  answer(file("volume.h5"));
-  ASSERT_EQ(session->state(), State::writing_volume);
-  QTimer::singleShot(100, [&] { find<QMessageBox>().button(QMessageBox::No)->click(); });
-  EXPECT_FALSE(window->close());
-  trigger("cancel");
-  EXPECT_EQ(settle(), State::ready);
-  EXPECT_EQ(QDir(folder.path()).entryList(QDir::Files | QDir::Hidden), QStringList{"small scan.h5"});
-  EXPECT_TRUE(window->close());
 }
 
 TEST_F(Window, LetsTheUserPickDatasets) {
@@ -312,23 +251,95 @@ TEST_F(Window, OpensThePublicSamples) {
   EXPECT_THAT(text("banner"), HasSubstr("pco1-112482.hdf"));
 }
 
-TEST_F(Window, ZoomsBothImagesAlikeAndReadsOutValues) {
-  QTest::mouseClick(&find("welcome-demo"), Qt::LeftButton);
+TEST_F(Window, ZoomsSetsTheDisplayAndReadsOutValues) {
+  click("welcome-demo");
   ASSERT_EQ(settle(), State::ready);
-  find<QCheckBox>("compare").setChecked(true);
+  trigger("page-tune");
   QTest::qWait(10);
   ImageView& view = viewer().image();
   const QPoint middle = view.rect().center();
   QWheelEvent wheel(middle, middle, {}, {0, 360}, {}, {}, Qt::NoScrollPhase, false);
   QApplication::sendEvent(&view, &wheel);
-  EXPECT_GT(find<ImageView>("back-projection").look().zoom, 1.9);
-  const float white = view.look().window.white;
+  EXPECT_GT(find<ImageView>("compare-b").viewport().zoom(), 1.9);
+  const float white = view.contrast().window().white;
   drag(view, middle, middle + QPoint(60, 0), Qt::RightButton);
-  EXPECT_GT(view.look().window.white, white);
-  find<QComboBox>("tool").setCurrentText("Draw a profile");
+  EXPECT_GT(view.contrast().window().white, white);
+  type("image-black", "0.5");
+  type("image-white", "0.75");
+  EXPECT_EQ(view.contrast().window().black, 0.5);
+  EXPECT_EQ(view.contrast().window().white, 0.75);
+  EXPECT_FALSE(session->edits().can_undo());  // The display is no setting.
+  click("image-profile");
   drag(view, middle - QPoint(50, 0), middle);
   EXPECT_TRUE(find("profile").isVisible());
   EXPECT_THAT(text("cursor"), HasSubstr("column 12"));
+}
+
+TEST_F(Window, MeasuresARegionAndTakesABoundFromIt) {
+  open_small();
+  trigger("page-tune");
+  QTest::qWait(10);
+  click("image-region");
+  drag_in(viewer().image(), {30.5, 20.5}, {33.5, 21.5});
+  double sum = 0;
+  for (int i = 0; i < 8; ++i) sum += image()[(20 + i / 4) * 64 + 30 + i % 4];
+  EXPECT_THAT(text("image-statistics"), HasSubstr("4 \u00D7 2 pixels"));
+  trigger("region-upper");
+  EXPECT_NEAR(session->settings().values().upper.number.value(), sum / 8, 1e-3 * sum / 8);
+  trigger("region-size");
+  ASSERT_EQ(settle(), State::ready);
+  EXPECT_EQ(image().size(), 24 * 24);
+}
+
+TEST_F(Window, ComparesTwoResultsAndGoesBackToOne) {
+  open_small();
+  click("next-tune");
+  ASSERT_EQ(settle(), State::solved);
+  const std::vector<float> first = image();
+  type("strength", "4");
+  ASSERT_EQ(settle(), State::solved);
+  const std::vector<float> second = image();
+  click("compare");
+  EXPECT_TRUE(std::ranges::equal(find<ImageView>("compare-a").frame().values(), first));
+  EXPECT_TRUE(std::ranges::equal(find<ImageView>("compare-b").frame().values(), second));
+  find<QComboBox>("compare-mode").setCurrentText("Wipe");
+  QTest::qWait(10);
+  drag_in(find<ImageView>("compare-a"), {32, 30}, {10, 30});
+  EXPECT_NEAR(find<ImageView>("compare-a").figure().shading.wipe_column, 10, 0.5);
+  find<QComboBox>("compare-mode").setCurrentText("Difference");
+  EXPECT_EQ(viewer().front().frame().at(32, 9), second[9 * 64 + 32] - first[9 * 64 + 32]);
+
+  auto& list = find<QListWidget>("results");
+  QTest::mouseClick(list.viewport(), Qt::LeftButton, {}, list.visualItemRect(list.item(0)).center());
+  ASSERT_EQ(settle(), State::solved);
+  EXPECT_EQ(image(), first);
+  EXPECT_EQ(find<QLineEdit>("strength").text(), "1");
+}
+
+TEST_F(Window, FitsHalfOfAFullHdScreenOnEveryPage) {
+  open_small();
+  click("try-axes");
+  static_cast<void>(settle());
+  for (const char* page : {"page-check", "page-tune", "page-look"}) {
+    trigger(page);
+    QTest::qWait(1);
+    EXPECT_LE(window->minimumSizeHint().width(), 950) << page;
+    EXPECT_LE(window->minimumSizeHint().height(), 500) << page;
+  }
+}
+
+TEST_F(Window, HasHelpADarkThemeAndPanelsThatHide) {
+  open_small();
+  trigger("dark");
+  trigger("show-left");
+  EXPECT_FALSE(find("center").isVisible());
+  press(Qt::Key_F1, {});
+  EXPECT_THAT(find<QDialog>("help-dialog").findChild<QTextBrowser*>()->toPlainText().toStdString(),
+              HasSubstr("Try axes"));
+  window->close();
+  restart();
+  EXPECT_LT(window->palette().window().color().lightness(), 100);
+  EXPECT_FALSE(find<QAction>("show-left").isChecked());
 }
 
 TEST_F(Window, FillsItsFormFromTheSettings) {
@@ -336,13 +347,17 @@ TEST_F(Window, FillsItsFormFromTheSettings) {
   session->settings().enter("support", "square");
   session->settings().enter("regularizer", "smooth");
   EXPECT_EQ(find<QLineEdit>("support").text(), "square");
-  EXPECT_EQ(find<QComboBox>("regularizer").currentText(), "smooth");
+  EXPECT_EQ(find<QComboBox>("regularizer").currentText(), "Smooth");
 
-  // Each line offers a file exactly if it takes one, and takes an empty text if it starts empty.
+  // Each setting has one control. A line offers a file if it takes one, and takes an empty text if it starts
+  // empty.
   for (const app::Field& field : app::fields()) {
+    EXPECT_EQ(window->findChildren<FieldEditor*>(QString::fromStdString(field.name + "-editor")).size(),
+              has_control(field) ? 1 : 0)
+        << field.name;
     auto* line = window->findChild<QLineEdit*>(QString::fromStdString(field.name));
     if (line == nullptr) continue;
-    EXPECT_EQ(!line->actions().empty(), field.takes_file) << field.name;
+    EXPECT_TRUE(!line->actions().empty() || !field.takes_file) << field.name;
     if (line->text().isEmpty()) QTest::keyClick(line, Qt::Key_Return);
     EXPECT_TRUE(session->settings().valid()) << field.name;
     for (const char* word : {"auto", "none", "off"}) EXPECT_NE(line->text(), word) << field.name;

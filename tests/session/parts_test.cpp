@@ -13,9 +13,23 @@ namespace {
 
 Snapshot snapshot_of_400_bytes(Index iteration) { return {iteration, {std::vector<float>(100), 10}, {}}; }
 
-TEST(Labels, ReplaceTheFlagsThatHaveAControlAndNoOtherDashes) {
-  EXPECT_EQ(with_labels("a--size.h5 has no unit (--angle-unit); pass --angles, or --resume").toStdString(),
-            "a--size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or --resume");
+TEST(Labels, ReplaceFlagsAndNoOtherDashes) {
+  EXPECT_EQ(
+      with_labels(QString("a--size.h5 has no unit (--angle-unit); pass --angles, or pass --resume"))
+          .toStdString(),
+      "a--size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or press \u201CGo on\u201D");
+}
+
+TEST(Labels, LeaveNoFlagOrSubcommand) {
+  QStringList messages{"Compare centres with `resqtomo sweep`, then pass --center.",
+                       "the scan with `resqtomo info --check`.", "over 360 degrees (--angles 0..360)"};
+  for (const app::Field& field : app::fields()) {
+    messages << QString::fromStdString("check --" + field.name + ".");
+    if (has_control(field)) messages << help_of(field);
+  }
+  for (const QString& message : messages)
+    EXPECT_THAT(with_labels(message).toStdString(),
+                ::testing::Not(::testing::ContainsRegex("--|resqtomo|[0-9]\\.\\.")));
 }
 
 TEST(Errors, TakeTheirSettingFromTheExceptionAndNotFromItsWords) {
@@ -67,7 +81,7 @@ TEST(SettingsModel, KeepsTheLastValidValueAndAnErrorForEachField) {
   SettingsModel settings;
   std::vector<std::string> changed;
   QObject::connect(&settings, &SettingsModel::changed,
-                   [&](const app::Field& field) { changed.push_back(field.name); });
+                   [&](const Fields& fields) { changed.push_back(fields.front()->name); });
   settings.enter("upper", "2");
   settings.enter("upper", "2.0");
   settings.enter("upper", "abc");
@@ -81,7 +95,7 @@ TEST(SettingsModel, KeepsTheLastValidValueAndAnErrorForEachField) {
   EXPECT_FALSE(settings.error("upper"));
   EXPECT_TRUE(settings.error("lower"));
   EXPECT_FALSE(settings.valid());
-  settings.replace({});
+  settings.assign({});
   EXPECT_TRUE(settings.valid());
 }
 

@@ -1,119 +1,21 @@
-// A whole session on simulated scans, with no widgets and no screen.
-#include "session/session.hpp"
-
-#include <gmock/gmock.h>
-
-#include <QCoreApplication>
-#include <QTest>
-
-#include "resqtomo/datasets/simulate.hpp"
-#include "resqtomo/projectors/geometry.hpp"
+// Opening, tuning and saving one slice.
+#include "open_session.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
+#include "session/findings.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
-using ::testing::HasSubstr;
-
-constexpr Index kColumns = 48;
-constexpr Index kRows = 4;
-constexpr int kPatienceMs = 120'000;  // Enough under a sanitizer.
-
-/// An event loop, and a folder that also takes the place of the user's own settings and files.
-class Surroundings {
- public:
-  Surroundings() {
-    for (const char* name : {"XDG_CONFIG_HOME", "XDG_DATA_HOME"}) qputenv(name, folder.path().toUtf8());
-    QCoreApplication::setOrganizationName("ResQTomo");
-  }
-
-  QTemporaryDir folder;
-
- private:
-  int argc_ = 1;
-  std::string name_ = "test";
-  std::array<char*, 2> argv_{name_.data(), nullptr};
-  QCoreApplication application_{argc_, argv_.data()};
-};
-
-class OpenSession : public ::testing::Test, public Surroundings {
- protected:
-  void SetUp() override {
-    const datasets::Simulation simulation{
-        .columns = kColumns, .rows = kRows, .angles_radians = projectors::even_angles(36)};
-    datasets::write_scan(file("scan.h5").toStdString(), true, datasets::simulate(simulation).scan);
-    session.open(file("scan.h5"));
-    ASSERT_EQ(session.state(), State::previewing);
-    ASSERT_EQ(settle(), State::ready);
-  }
-
-  /// Waits until the background is done. The news of one job may start another, so it takes several rounds.
-  State settle() {
-    for (int round = 0; round < 3; ++round) {
-      EXPECT_TRUE(QTest::qWaitFor([&] { return session.idle(); }, kPatienceMs));
-      QTest::qWait(1);
-    }
-    return session.state();
-  }
-
-  State enter(const std::string& name, const QString& text) {
-    session.settings().enter(name, text);
-    return settle();
-  }
-
-  void solve() {
-    slice.run();
-    ASSERT_EQ(settle(), State::solved);
-  }
-
-  void never_converge() {
-    enter("tolerance", "0");
-    enter("max-iterations", "100000000");
-  }
-
-  void run_without_end() {
-    never_converge();
-    slice.run();
-    ASSERT_TRUE(QTest::qWaitFor([&] { return slice.iterates().snapshots().size() >= 2; }, kPatienceMs));
-  }
-
-  [[nodiscard]] QString file(const char* name) const { return folder.filePath(name); }
-  [[nodiscard]] std::string error() { return session.notices().error().message.toStdString(); }
-  [[nodiscard]] std::vector<float> image() const {
-    const Frame frame = slice.shown_image();
-    return {frame.values().begin(), frame.values().end()};
-  }
-  [[nodiscard]] std::vector<float> stored(const char* name, Index index = 0) const {
-    return datasets::open_array(file(name).toStdString())->read_frame(index);
-  }
-  [[nodiscard]] app::Settings stored_settings(const char* name) const {
-    app::Settings settings;
-    app::load_settings(settings, file(name).toStdString());
-    return settings;
-  }
-
-  Session session;
-  SliceRun& slice = session.slice();
-};
-
 /// Frames are shared and never changed, so one that was made again lies elsewhere.
 bool same_frame(const Frame& a, const Frame& b) { return a.values().data() == b.values().data(); }
-
-QImage upper_half_mask() {
-  QImage mask(kColumns, kColumns, QImage::Format_ARGB32_Premultiplied);
-  mask.fill(0U);
-  std::fill_n(reinterpret_cast<QRgb*>(mask.bits()), kColumns * kColumns / 2, qRgb(0, 0, 0));
-  return mask;
-}
 
 TEST(EmptySession, AllowsOnlyOpening) {
   const Surroundings surroundings;
   Session session;
   session.settings().enter("upper", "1");
-  session.cancel();
   session.stop_work();
   EXPECT_EQ(session.state(), State::empty);
-  EXPECT_TRUE(session.can_open());
-  EXPECT_FALSE(session.can_edit() || session.can_run() || session.can_cancel() || session.can_save_image());
+  EXPECT_FALSE(session.can_edit() || session.can_run() || session.can_save_image());
 }
 
 TEST_F(OpenSession, PreviewsTheMiddleRowAndRemembersTheScan) {
@@ -179,7 +81,7 @@ TEST_F(OpenSession, KeepsTheIterateOnStopAndNothingOnCancel) {
   run_without_end();
   slice.toggle_pause();
   EXPECT_EQ(session.state(), State::paused);
-  session.cancel();
+  slice.cancel();
   ASSERT_EQ(settle(), State::ready);
   EXPECT_EQ(image(), preview);
   EXPECT_TRUE(slice.history().runs().back().empty());
@@ -198,7 +100,7 @@ TEST_F(OpenSession, RecoversFromASettingThatDoesNotFitTheScan) {
   EXPECT_THAT(error(), HasSubstr("outside the columns"));
   EXPECT_TRUE(image().empty());
   EXPECT_FALSE(session.can_run() || session.can_save_image());
-  ASSERT_EQ(enter("center", "auto"), State::ready);
+  ASSERT_EQ(enter("center", "auto"), State::solved);
   EXPECT_EQ(error(), "");
   EXPECT_TRUE(session.can_run());
 }
@@ -245,7 +147,7 @@ TEST_F(OpenSession, SolvesInsideAPaintedSupportAndSavesItBesideTheSettings) {
   session.saver().save_settings(file("run.toml"));
   settle();
   session.load_settings(file("run.toml"));
-  ASSERT_EQ(settle(), State::ready);
+  settle();
   EXPECT_FALSE(session.support().used_by(session.settings().values()));
   solve();
   EXPECT_EQ(image(), painted);
@@ -264,36 +166,101 @@ TEST_F(OpenSession, KeepsItsResultIfSettingsCannotBeLoaded) {
   EXPECT_THAT(error(), HasSubstr("missing.toml"));
 }
 
-TEST_F(OpenSession, WritesARangeThatMatchesTheTunedSlice) {
-  enter("strength", "2");
-  solve();
-  Index frames = 0;
-  QObject::connect(&session.volume(), &VolumeRun::written,
-                   [&](const datasets::Stack& volume) { frames = volume->shape().frames; });
-  session.write_volume(file("volume.h5"), {1, 2});
-  ASSERT_EQ(settle(), State::solved);
-  EXPECT_EQ(frames, 2);
-  EXPECT_EQ(stored("volume.h5", 1), image());
+TEST_F(OpenSession, FindsTheAxisAgainWhenTheTiltAndTheAxisAreCleared) {
+  const std::vector<float> first = image();
+  const QString found = finding(*slice.preview(), "tilt").value;
+  enter("tilt", "10");
+  enter("center", "25");
+  EXPECT_EQ(finding(*slice.preview(), "tilt").source, Source::stated);
+  enter("tilt", "auto");
+  enter("center", "auto");
+  EXPECT_EQ(finding(*slice.preview(), "tilt").value, found);
+  EXPECT_EQ(image(), first);
 }
 
-TEST_F(OpenSession, KeepsItsResultIfAVolumeFails) {
+TEST_F(OpenSession, KeepsTheDirectionThatWasFoundWhenTheAxisIsStated) {
+  datasets::Scan scan =
+      datasets::simulate({.columns = 64, .rows = 48, .angles_radians = projectors::even_angles(60)}).scan;
+  for (datasets::Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = transpose_frames(*stack);
+  open_simulated("turned.h5", scan);
+  ASSERT_EQ(finding(*slice.preview(), "order").value, "horizontal");
+  enter("center", "31.75");
   solve();
-  session.write_volume(file("missing/volume.h5"), {0, kRows});
-  EXPECT_EQ(settle(), State::solved);
-  EXPECT_NE(error(), "");
-  EXPECT_TRUE(session.can_run());
+  EXPECT_EQ(session.settings().values().request.order, "theta:x:y");
+  const Index row = slice.preview()->row;
+  write_volume("volume.h5", {row, 1});
+  EXPECT_EQ(stored("volume.h5"), image());
 }
 
-TEST_F(OpenSession, OpensNothingElseWhileAVolumeIsWritten) {
-  run_without_end();
-  session.write_volume(file("volume.h5"), {0, kRows});
-  ASSERT_EQ(session.state(), State::writing_volume);
-  session.open(file("other.h5"));
-  EXPECT_EQ(session.scan().path(), file("scan.h5"));
-  EXPECT_FALSE(session.can_edit() || session.can_run());
-  session.cancel();
-  EXPECT_EQ(settle(), State::ready);
-  EXPECT_FALSE(QFile::exists(file("volume.h5")));
+TEST_F(OpenSession, SaysWhatWasReadAndWhatWasGuessed) {
+  EXPECT_EQ(finding(*slice.preview(), "angles").source, Source::read);
+  EXPECT_EQ(finding(*slice.preview(), "angles").value, "0\u00B0 to 175\u00B0");
+  EXPECT_EQ(finding(*slice.preview(), "center").source, Source::guessed);
+  EXPECT_NEAR(finding(*slice.preview(), "center").value.toDouble(), 23.5, 0.2);
+  enter("flats", "none");
+  EXPECT_EQ(finding(*slice.preview(), "flats").source, Source::stated);
+  EXPECT_THAT(finding(*slice.preview(), "flats").reasons.join(' ').toStdString(), HasSubstr("open beam"));
+}
+
+TEST_F(OpenSession, DoubtsAWrongSettingAndOffersItsCure) {
+  open_simulated(
+      "wide.h5",
+      datasets::simulate({.columns = 128, .rows = 1, .angles_radians = projectors::even_angles(90)}).scan);
+  for (const auto& [name, wrong] : {std::pair{"center", "72"}, {"angles", "0:360"}, {"upper", "0.002"}}) {
+    ASSERT_TRUE(slice.doubts().messages.empty()) << name;
+    enter(name, wrong);
+    if (std::string(name) == "upper") solve();
+    const Doubts doubts = slice.doubts();
+    ASSERT_FALSE(doubts.messages.empty() || doubts.cures.empty()) << name;
+    EXPECT_EQ(doubts.cures.front().setting, name);
+    session.apply(doubts.cures.front());
+    settle();
+  }
+  EXPECT_TRUE(slice.doubts().messages.empty());
+}
+
+TEST_F(OpenSession, OffersTheSeriesOfOneFileAndSeeksPatternsBesideIt) {
+  const datasets::Scan scan = datasets::open_scan(file("scan.h5").toStdString());
+  QDir(folder.path()).mkdir("tiffs");
+  const auto write_frames = [&](const char* prefix, const datasets::Stack& stack) {
+    for (Index i = 0; i < stack->shape().frames; ++i) {
+      const auto writer = datasets::create_volume(file("tiffs/%1_%2.tif").arg(prefix).arg(i).toStdString(),
+                                                  {{1, kRows, kColumns}, "counts"}, true);
+      writer->append(stack->read_frame(i));
+      writer->finish({});
+    }
+  };
+  write_frames("view", scan.views);
+  write_frames("beam", datasets::select_frames(scan.flats, {0, 0}));
+  datasets::FoundSeries offered;
+  QObject::connect(&session, &Session::series_found,
+                   [&](const QString&, const datasets::FoundSeries& series) { offered = series; });
+  for (const char* name : {"tiffs/view_7.tif", "tiffs/beam_1.tif"}) {
+    offered = {};
+    session.open(file(name));
+    settle();
+    EXPECT_EQ(offered.path, file("tiffs").toStdString());
+    EXPECT_EQ(offered.files, 36);
+    EXPECT_EQ(session.scan().path(), file("scan.h5"));
+  }
+  session.open(file("tiffs"));
+  settle();
+  enter("flats", "beam_*.tif");
+  EXPECT_EQ(error(), "");
+  EXPECT_EQ(finding(*slice.preview(), "flats").value, "2 frames");
+}
+
+TEST_F(OpenSession, KeepsTheSettingsForTheNextScanOnlyIfAsked) {
+  for (const bool keeps : {true, false}) {
+    enter("strength", "2");
+    enter("center", "24");
+    session.set_keeps_settings(keeps);
+    session.open(file("scan.h5"));
+    settle();
+    EXPECT_EQ(session.settings().values().strength, keeps ? 2 : 1);
+    EXPECT_FALSE(session.settings().values().center.given());
+    EXPECT_FALSE(session.edits().can_undo());
+  }
 }
 
 }  // namespace

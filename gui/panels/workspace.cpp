@@ -1,0 +1,162 @@
+#include "panels/workspace.hpp"
+
+#include <QStackedWidget>
+
+#include "panels/banners.hpp"
+#include "panels/field_editor.hpp"
+#include "panels/notes_panel.hpp"
+#include "panels/results_panel.hpp"
+#include "panels/scan_panel.hpp"
+#include "panels/settings_form.hpp"
+#include "panels/slice_selector.hpp"
+#include "panels/volumes_panel.hpp"
+#include "panels/welcome_page.hpp"
+#include "session/session.hpp"
+#include "style/widgets.hpp"
+#include "views/check_view.hpp"
+#include "views/plots.hpp"
+#include "views/sweep_strip.hpp"
+#include "views/view_plots.hpp"
+#include "views/viewer.hpp"
+#include "views/volume_view.hpp"
+
+namespace resqtomo::gui {
+namespace {
+
+/// The first widths of the side panels, in lines of text. They leave the images over half of a laptop's
+/// screen.
+constexpr int kLeftLines = 23;
+constexpr int kRightLines = 19;
+
+QSplitter* stacked(QWidget* top, QWidget* bottom, int top_share) {
+  auto* splitter = new QSplitter(Qt::Vertical);
+  splitter->addWidget(top);
+  splitter->addWidget(bottom);
+  splitter->setSizes({10 * top_share, 10 * (100 - top_share)});
+  return splitter;
+}
+
+}  // namespace
+
+Workspace::Workspace(Session& session)
+    : session_(session), left_(new QStackedWidget), middle_(new QStackedWidget), right_(new QStackedWidget) {
+  addWidget(left_);
+  add_middle();
+  addWidget(right_);
+  add_left();
+  add_right();
+  setChildrenCollapsible(false);
+  setStretchFactor(1, 1);
+  const int line = fontMetrics().height();
+  left_->setMinimumWidth((kLeftLines - 3) * line);
+  setSizes({kLeftLines * line, 1, kRightLines * line});
+
+  connect(&session, &Session::scan_opened, this, [this] { show_page(Page::check); });
+  connect(&session, &Session::volume_opened, this, [this] { show_page(Page::look); });
+  for (const Page page : {Page::check, Page::tune}) {
+    for (const FieldEditor* editor : left_->widget(static_cast<int>(page))->findChildren<FieldEditor*>()) {
+      connect(editor, &FieldEditor::marked, this, [this, page] {
+        shows_left_ = true;
+        show_page(page);
+      });
+    }
+  }
+  show_page(Page::welcome);
+}
+
+void Workspace::add_middle() {
+  auto* contrast = new Contrast(this);
+  auto* viewport = new Viewport(this);
+  auto* welcome = new WelcomePage;
+  middle_->addWidget(welcome);
+  middle_->addWidget(check_ = new CheckView(session_, contrast, viewport));
+  middle_->addWidget(viewer_ = new Viewer(session_, contrast, viewport));
+  middle_->addWidget(volume_ = new VolumeView(session_));
+  connect(welcome, &WelcomePage::open_wanted, this, &Workspace::open_wanted);
+  connect(welcome, &WelcomePage::demo_wanted, &session_, &Session::open_demo);
+
+  slice_controls_ = new QWidget;
+  column_of({new SweepStrip(session_, contrast, viewport), new SliceSelector(session_)}, slice_controls_);
+  auto* column = new QWidget;
+  QVBoxLayout* layout = column_of({banners_ = new Banners(session_), middle_, slice_controls_}, column);
+  layout->setStretch(1, 1);
+  layout->setContentsMargins(2, 0, 2, 0);
+  addWidget(column);
+}
+
+void Workspace::add_left() {
+  const auto footer = [this](const char* name, const QString& text, Symbol symbol, auto job) {
+    QPushButton* button = text_button(name, text);
+    button->setIcon(icon(symbol));
+    connect(button, &QPushButton::clicked, this, job);
+    return button;
+  };
+  QPushButton* to_tune = footer("next-tune", tr("Next: solve this slice"), Symbol::run, [this] {
+    if (session_.state() == State::ready) session_.slice().run();
+    show_page(Page::tune);
+  });
+  QPushButton* to_volume =
+      footer("next-volume", tr("Next: write the volume..."), Symbol::volume, &Workspace::volume_wanted);
+  connect(&session_, &Session::changed, this, [this, to_tune, to_volume] {
+    to_tune->setEnabled(session_.can_run());
+    to_volume->setEnabled(session_.is_previewed());
+  });
+
+  auto* scan = new ScanPanel(session_);
+  left_->addWidget(new QWidget);
+  left_->addWidget(scrolled(scan, to_tune));
+  left_->addWidget(scrolled(new SettingsForm(session_, *scan), to_volume));
+  left_->addWidget(
+      scrolled(new VolumesPanel(session_),
+               footer("look-open", tr("Open a volume..."), Symbol::open, &Workspace::open_volume_wanted)));
+}
+
+void Workspace::add_right() {
+  auto* by_view = new ViewPlots(session_);
+  connect(by_view, &ViewPlots::picked, this, [this, by_view](Index view) {
+    check_->show_view(view);
+    by_view->mark(view);
+  });
+  connect(&check_->projections(), &ProjectionView::view_shown, by_view, &ViewPlots::mark);
+
+  auto* plots = new Plots(session_.slice());
+  auto* results = new ResultsPanel(session_);
+  connect(viewer_, &Viewer::profile_changed, plots, &Plots::show_profile);
+  connect(results, &ResultsPanel::comparison_wanted, viewer_, &Viewer::show_comparison);
+  connect(results, &ResultsPanel::result_chosen, viewer_, &Viewer::show_image);
+
+  right_->addWidget(new QWidget);
+  right_->addWidget(stacked(by_view, new NotesPanel(session_.slice()), 65));
+  right_->addWidget(stacked(plots, results, 55));
+  right_->addWidget(new QWidget);
+}
+
+void Workspace::show_page(Page page) {
+  page_ = page;
+  const bool has_slice = page == Page::check || page == Page::tune;
+  for (QStackedWidget* stack : {left_, middle_, right_}) stack->setCurrentIndex(static_cast<int>(page));
+  left_->setVisible(shows_left_ && page != Page::welcome);
+  right_->setVisible(shows_right_ && has_slice);
+  slice_controls_->setVisible(has_slice);
+  banners_->set_shows_doubts(has_slice);
+  Q_EMIT page_changed();
+}
+
+void Workspace::set_shows(Side side, bool shown) {
+  (side == Side::left ? shows_left_ : shows_right_) = shown;
+  show_page(page_);
+}
+
+ImageView* Workspace::front() const {
+  if (page_ == Page::check) return &check_->preview();
+  if (page_ == Page::tune) return &viewer_->front();
+  return page_ == Page::look ? &volume_->front() : nullptr;
+}
+
+void Workspace::run() {
+  show_page(Page::tune);
+  viewer_->show_image();
+  session_.slice().run();
+}
+
+}  // namespace resqtomo::gui

@@ -1,0 +1,96 @@
+#include "session/findings.hpp"
+
+#include <QFileInfo>
+#include <QRegularExpression>
+
+#include "session/labels.hpp"
+
+namespace resqtomo::gui {
+namespace {
+
+QString translated(const char* text) { return QObject::tr(text); }
+
+Finding references_found(const datasets::Stack& frames) {
+  if (!frames) return {Source::absent, translated("none")};
+  const Index count = frames->shape().frames;
+  return {Source::read, count == 1 ? translated("1 frame") : translated("%1 frames").arg(count)};
+}
+
+Finding angles_found(const datasets::Scan& scan) {
+  const auto [least, most] = std::ranges::minmax(scan.angles_radians);
+  return {scan.angles_assumed ? Source::guessed : Source::read,
+          translated("%1\u00B0 to %2\u00B0")
+              .arg(datasets::to_degrees(least), 0, 'g', 4)
+              .arg(datasets::to_degrees(most), 0, 'g', 4)};
+}
+
+Finding views_left_out(const app::Input& input) {
+  const Index count =
+      input.scan().views->shape().frames - input.views() + std::ssize(input.reading().bad.views);
+  if (count == 0) return {Source::absent, translated("none")};
+  return {Source::guessed, translated("%1 of %2").arg(count).arg(input.scan().views->shape().frames)};
+}
+
+/// As if the user had stated nothing.
+Finding found(const Preview& preview, const std::string& setting) {
+  const app::Input& input = *preview.input;
+  const datasets::Scan& scan = input.scan();
+  const app::Settings& used = preview.plan.settings;
+  if (setting == "angles") return angles_found(scan);
+  if (setting == "flats") return references_found(scan.flats);
+  if (setting == "darks") return references_found(scan.darks);
+  if (setting == "skip-views") return views_left_out(input);
+  if (setting == "kind") {
+    return {scan.stated_kind == input.kind() || scan.flats ? Source::read : Source::guessed,
+            QString::fromStdString(std::string(to_string(input.kind())))};
+  }
+  if (setting == "order")
+    return {Source::guessed,
+            used.request.order == "theta:x:y" ? translated("horizontal") : translated("vertical")};
+  if (setting == "center") {
+    const double center = used.center.number.value_or(preview.plan.detector_center(preview.row));
+    return {scan.stored_center == center ? Source::read : Source::guessed, QString::number(center, 'f', 2)};
+  }
+  if (setting == "tilt")
+    return {Source::guessed, QString("%1\u00B0").arg(used.tilt_degrees.value_or(0), 0, 'g', 3)};
+  if (setting == "pixel-size") {
+    return scan.pixel_size_m ? Finding{Source::read, length_text(*scan.pixel_size_m)}
+                             : Finding{Source::absent, translated("unknown")};
+  }
+  if (setting == "crop") {
+    const auto [first, count] = input.crop();
+    if (count == scan.views->shape().columns) return {Source::absent, translated("all")};
+    return {Source::guessed, translated("%1 to %2").arg(first).arg(first + count - 1)};
+  }
+  throw std::logic_error("nothing is found for " + setting);
+}
+
+}  // namespace
+
+Finding finding(const Preview& preview, const std::string& setting) {
+  Finding result = found(preview, setting);
+  const app::Field& field = app::field(setting);
+  if (field.get(preview.settings) != field.get({})) result.source = Source::stated;
+  const QRegularExpression names_it(QString(R"([(\s]--%1[ ,).])").arg(QString::fromStdString(setting)));
+  for (const std::string& note : preview.input->assumptions()) {
+    if (QString::fromStdString(note).contains(names_it)) result.reasons << with_labels(note);
+  }
+  return result;
+}
+
+QString scan_summary(const Preview& preview) {
+  const datasets::Scan& scan = preview.input->scan();
+  const auto [views, rows, columns] = scan.views->shape();
+  return translated("%1: %2 views of %3 \u00D7 %4 pixels")
+      .arg(QString::fromStdString(scan.format))
+      .arg(views)
+      .arg(columns)
+      .arg(rows);
+}
+
+QString with_view_left_out(const app::Settings& settings, Index recorded_view) {
+  const QString before = QString::fromStdString(settings.skip_views);
+  return (before.isEmpty() ? before : before + ',') + QString::number(recorded_view);
+}
+
+}  // namespace resqtomo::gui

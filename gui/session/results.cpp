@@ -1,0 +1,64 @@
+#include "session/results.hpp"
+
+#include <QStringList>
+
+#include "session/labels.hpp"
+
+namespace resqtomo::gui {
+
+int Results::add(Result result) {
+  if (const Result* same = find(result.settings, result.summary.index)) {
+    result.number = same->number;
+    results_[same - results_.data()] = result;
+  } else {
+    result.number = ++last_number_;
+    results_.push_back(result);
+  }
+  const auto bytes_of = [](const Result& one) {
+    return one.last.image.values().size_bytes() + one.last.residual.values().size_bytes();
+  };
+  std::size_t bytes = 0;
+  for (const Result& each : results_) bytes += bytes_of(each);
+  // Two always stay, so that there is something to compare.
+  for (; bytes > budget_bytes_ && results_.size() > 2; results_.erase(results_.begin()))
+    bytes -= bytes_of(results_.front());
+  Q_EMIT changed();
+  return result.number;
+}
+
+void Results::clear() {
+  results_.clear();
+  last_number_ = 0;
+  Q_EMIT changed();
+}
+
+const Result* Results::find(const app::Settings& settings, Index row) const {
+  const std::string key = app::stage_key(settings, app::Stage::solve);
+  const auto found = std::ranges::find_if(results_, [&](const Result& result) {
+    return result.summary.index == row && app::stage_key(result.settings, app::Stage::solve) == key;
+  });
+  return found != results_.end() ? &*found : nullptr;
+}
+
+const Result* Results::find(int number) const {
+  const auto found = std::ranges::find(results_, number, &Result::number);
+  return found != results_.end() ? &*found : nullptr;
+}
+
+QString Results::title(const Result& result) const {
+  QStringList parts;
+  for (const app::Field& field : app::fields()) {
+    const app::Value own = field.get(result.settings);
+    if (own == field.get({})) continue;
+    const bool varies =
+        std::ranges::any_of(results_, [&](const Result& other) { return field.get(other.settings) != own; });
+    if (varies || results_.size() == 1) parts << describe(field, result.settings);
+  }
+  if (std::ranges::any_of(results_,
+                          [&](const Result& other) { return other.summary.index != result.summary.index; }))
+    parts << tr("slice %1").arg(result.summary.index);
+  if (result.summary.solver.stop_reason != solver::StopReason::converged) parts << tr("not converged");
+  return QString("%1: %2").arg(result.number).arg(parts.empty() ? tr("first settings") : parts.join(", "));
+}
+
+}  // namespace resqtomo::gui

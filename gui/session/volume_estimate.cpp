@@ -1,0 +1,73 @@
+#include "session/volume_estimate.hpp"
+
+#include <QTemporaryDir>
+
+#include "resqtomo/app/volume.hpp"
+#include "resqtomo/datasets/volume_draft.hpp"
+
+namespace resqtomo::gui {
+namespace {
+
+class UntilSuperseded final : public app::Progress {
+ public:
+  explicit UntilSuperseded(const Worker::Ticket& ticket) : ticket_(ticket) {}
+  [[nodiscard]] bool cancelled() const override { return ticket_.superseded(); }
+
+ private:
+  Worker::Ticket ticket_;
+};
+
+}  // namespace
+
+VolumeEstimate::VolumeEstimate() { connect(&worker_, &Worker::failed, this, &VolumeEstimate::failed); }
+
+void VolumeEstimate::start(const QString& scan, const Preview& preview) {
+  input_ = preview.input;
+  plan_ = preview.plan;
+  const std::string key = scan.toStdString() + app::stage_key(preview.settings, app::Stage::solve);
+  if (std::exchange(timed_key_, key) == key && timing_) return;
+  timing_.reset();
+  worker_.replace([this, scan, settings = preview.settings](const Worker::Ticket& ticket) {
+    const QTemporaryDir folder;
+    UntilSuperseded progress(ticket);
+    const app::Forecast forecast = app::forecast_volume(
+        scan.toStdString(), folder.filePath("volume.h5").toStdString(), settings, progress);
+    const auto slices = static_cast<double>(std::max(forecast.slices, forecast.schedule.workers));
+    const Timing timing{forecast.survey_seconds, (forecast.seconds - forecast.survey_seconds) *
+                                                     static_cast<double>(forecast.schedule.threads) / slices};
+    ticket.send([this, timing] {
+      timing_ = timing;
+      Q_EMIT timed();
+    });
+  });
+}
+
+VolumeEstimate::~VolumeEstimate() { worker_.supersede(); }
+
+VolumeNeeds VolumeEstimate::needs(const VolumeJob& job) const {
+  const app::Input& input = *input_;
+  const app::Plan& plan = plan_;
+  VolumeNeeds needs;
+  try {
+    const Index slices = std::ssize(app::chosen_slices(input, job.settings));
+    const Index floats = slices * plan.size * plan.size * 4;
+    const bool in_place =
+        job.settings.bit_depth == 32 && datasets::is_written_in_place(job.output.toStdString());
+    needs.output_bytes = floats * job.settings.bit_depth / 32;
+    needs.peak_disk_bytes = needs.output_bytes + (in_place ? 0 : floats);
+    const app::Schedule schedule = app::make_schedule(input, job.settings, plan.grid, slices);
+    if (input.needs_staging(schedule.block)) needs.peak_disk_bytes += input.staged_bytes(slices);
+    needs.memory_bytes = schedule.peak;
+    needs.threads = schedule.threads;
+    if (timing_) {
+      needs.seconds = timing_->survey_seconds + timing_->processor_seconds_per_slice *
+                                                    static_cast<double>(slices) /
+                                                    static_cast<double>(schedule.threads);
+    }
+  } catch (const std::invalid_argument& exception) {
+    needs.error = to_error(exception);
+  }
+  return needs;
+}
+
+}  // namespace resqtomo::gui

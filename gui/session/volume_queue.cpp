@@ -1,0 +1,220 @@
+#include "session/volume_queue.hpp"
+
+#include <fmt/core.h>
+
+#include <QDir>
+
+#include "resqtomo/app/volume.hpp"
+#include "session/labels.hpp"
+
+namespace resqtomo::gui {
+namespace {
+
+QString name_of(const VolumeQueue::Entry& entry) { return QDir(entry.job.output).dirName(); }
+
+}  // namespace
+
+app::Settings settings_for_slices(app::Settings settings, const app::Plan& plan, datasets::Interval slices) {
+  settings.slices.clear();
+  if (slices.first == 0 && slices.count == plan.rows) return settings;
+  settings.slices = fmt::format("{}:{}", slices.first, slices.first + slices.count);
+  if (!app::uses_first_model(settings)) return settings;
+  // Model 1 would make its estimates from the range alone, and they would differ from those in the window.
+  settings.center = plan.settings.center;
+  settings.tilt_degrees = plan.settings.tilt_degrees;
+  settings.weight = plan.settings.weight;
+  settings.strength = 1;  // The plan's weight includes it.
+  return settings;
+}
+
+std::optional<double> seconds_left(double seconds, Index kept, Index done, Index total) {
+  if (done <= kept) return std::nullopt;
+  return seconds * static_cast<double>(total - done) / static_cast<double>(done - kept);
+}
+
+/// Passes a run's progress to the window's thread, and ends the run when its job is superseded.
+class VolumeQueue::Relay final : public app::Progress {
+ public:
+  Relay(VolumeQueue& queue, const Worker::Ticket& ticket) : queue_(&queue), ticket_(ticket) {}
+
+  void staged(double share) override { tell(tr("Decoding the scan: %1%").arg(qRound(100 * share))); }
+  void tuning() override { tell(tr("Choosing the prior...")); }
+  void planned(const app::Input& /*input*/, const app::Plan& plan, const app::Schedule& /*schedule*/,
+               Index done, Index total) override {
+    ticket_.send([queue = queue_, numbers = plan.slices, units = plan.units(), done, total] {
+      Entry& entry = queue->entry(queue->current_);
+      entry.numbers = numbers;
+      entry.units = units;
+      entry.total = total;
+      queue->kept_ = done;
+      queue->clock_.start();
+      queue->on_progressed(done);
+    });
+  }
+  void finished(const app::SliceSummary* /*slice*/, Index done, Index /*total*/) override {
+    ticket_.send([queue = queue_, done] { queue->on_progressed(done); });
+  }
+  void warned(const std::string& warning) override {
+    ticket_.send([queue = queue_, text = with_labels(warning)] { queue->warn(text); });
+  }
+  [[nodiscard]] bool cancelled() const override { return ticket_.superseded(); }
+
+ private:
+  void tell(const QString& news) const {
+    ticket_.send([queue = queue_, news] { queue->tell(news); });
+  }
+
+  VolumeQueue* queue_;
+  Worker::Ticket ticket_;
+};
+
+VolumeQueue::VolumeQueue(Worker& files, Notices& notices) : files_(files), notices_(notices) {
+  connect(&worker_, &Worker::failed, this,
+          [this](const Error& error) { on_cut_short(Stage::failed, error); });
+}
+
+VolumeQueue::~VolumeQueue() { worker_.supersede(); }
+
+const VolumeQueue::Entry* VolumeQueue::find(int id) const {
+  const auto found = std::ranges::find(entries_, id, &Entry::id);
+  return found != entries_.end() ? &*found : nullptr;
+}
+
+VolumeQueue::Entry& VolumeQueue::entry(int id) { return *std::ranges::find(entries_, id, &Entry::id); }
+
+bool VolumeQueue::is_pending(const QString& output) const {
+  return std::ranges::any_of(entries_, [&](const Entry& each) {
+    return each.is_pending() && QDir::cleanPath(each.job.output) == QDir::cleanPath(output);
+  });
+}
+
+void VolumeQueue::add(const VolumeJob& job) {
+  if (is_pending(job.output)) {
+    notices_.set_error(
+        {tr("%1 is in the queue already. Stop it there, or choose another name.").arg(job.output), {}});
+    return;
+  }
+  std::erase_if(entries_, [&](const Entry& each) { return each.job.output == job.output; });
+  entries_.push_back({.id = ++last_id_, .job = job, .news = tr("Waiting")});
+  notices_.set_advice({});
+  start_next();
+}
+
+void VolumeQueue::go_on(int id) {
+  const Entry* found = find(id);
+  if (found == nullptr || !found->can_go_on()) return;
+  VolumeJob job = found->job;
+  job.settings.resume = true;
+  add(job);
+}
+
+void VolumeQueue::remove(int id) {
+  std::erase_if(entries_, [&](const Entry& each) { return each.id == id && !each.is_pending(); });
+  Q_EMIT changed();
+}
+
+void VolumeQueue::stop(int id) {
+  if (find(id) == nullptr) return;
+  if (Entry& stopped = entry(id); stopped.stage == Stage::running) {
+    on_cut_short(Stage::stopped, {});
+  } else if (stopped.stage == Stage::waiting) {
+    stopped.stage = Stage::stopped;
+    stopped.news = tr("Stopped before it began");
+    Q_EMIT changed();
+  }
+}
+
+void VolumeQueue::stop_all() {
+  for (const Entry& each : entries_) stop(each.id);
+}
+
+void VolumeQueue::start_next() {
+  const auto next = std::ranges::find(entries_, Stage::waiting, &Entry::stage);
+  if (current_ != 0 || next == entries_.end()) {
+    Q_EMIT changed();
+    return;
+  }
+  current_ = next->id;
+  next->stage = Stage::running;
+  tell(tr("Surveying the scan..."));
+  // The run may read a copy of a painted support, so it waits for the files that are being written.
+  files_.append([this, id = current_, job = next->job](const Worker::Ticket& ticket) {
+    ticket.send([this, id, job] {
+      if (current_ == id && entry(id).stage == Stage::running)
+        worker_.replace([this, job](const Worker::Ticket& own) { reconstruct(job, own); });
+    });
+  });
+}
+
+void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket) {
+  const std::filesystem::path scan = job.scan.toStdString();
+  const std::filesystem::path output = job.output.toStdString();
+  job.settings.overwrite = true;  // The dialog has asked.
+  Relay relay(*this, ticket);
+  for (const std::string& warning : app::reconstruct_volume(scan, output, job.settings, relay).warnings())
+    relay.warned(warning);
+  ticket.send([this] {
+    const Entry done = entry(current_);
+    notices_.set_status(tr("Saved %1").arg(done.job.output));
+    end(Stage::done, tr("Finished"));
+    Q_EMIT viewable(*find(done.id));
+  });
+}
+
+void VolumeQueue::tell(const QString& news) {
+  entry(current_).news = news;
+  Q_EMIT changed();
+}
+
+void VolumeQueue::warn(const QString& warning) {
+  Entry& warned = entry(current_);
+  if (warned.warnings.contains(warning)) return;
+  warned.warnings << warning;
+  notices_.set_advice({QString("%1: %2").arg(name_of(warned), warned.warnings.join(' '))});
+  Q_EMIT changed();
+}
+
+void VolumeQueue::on_progressed(Index done) {
+  Entry& running = entry(current_);
+  running.done = done;
+  QString news = tr("%1 of %2 slices").arg(done).arg(running.total);
+  if (const auto left =
+          seconds_left(static_cast<double>(clock_.elapsed()) / 1000, kept_, done, running.total))
+    news = tr("%1, about %2 left").arg(news, QString::fromStdString(app::duration_text(*left)));
+  tell(news);
+  if (done > 0 && done <= kept_ + 1) Q_EMIT viewable(running);
+}
+
+void VolumeQueue::on_cut_short(Stage stage, const Error& error) {
+  Entry& cut = entry(current_);
+  if (cut.stage == Stage::stopping) {  // Counting the slices has failed.
+    end(Stage::failed, with_labels(error.message));
+    return;
+  }
+  cut.stage = Stage::stopping;
+  tell(tr("Stopping..."));
+  // The count is made after the run has let go of its files.
+  worker_.replace([this, stage, error, output = cut.job.output](const Worker::Ticket& ticket) {
+    ticket.send([this, stage, error, kept = app::kept_slices(output.toStdString())] {
+      Entry& ended = entry(current_);
+      ended.done = kept;
+      const QString cause = error ? tr("Failed: %1.").arg(with_labels(error.message)) : tr("Stopped.");
+      const QString rest = kept == 0 ? tr("No slice was finished.")
+                           : ended.total == 0
+                               ? tr("%1 finished slices are kept.").arg(kept)
+                               : tr("%1 of %2 slices are finished, and are kept.").arg(kept).arg(ended.total);
+      notices_.set_advice({QString("%1: %2 %3").arg(name_of(ended), cause, rest),
+                           {{tr("Go on"), [this, id = ended.id] { go_on(id); }}}});
+      end(stage, cause + ' ' + rest);
+    });
+  });
+}
+
+void VolumeQueue::end(Stage stage, const QString& news) {
+  Entry& ended = entry(std::exchange(current_, 0));
+  ended.stage = stage;
+  ended.news = news;
+  start_next();
+}
+
+}  // namespace resqtomo::gui

@@ -7,7 +7,18 @@ import re
 import sys
 from pathlib import Path
 
-BENCHMARKS = ["projectors", "solver", "tooth", "quality", "speed", "scaling", "volumes", "window"]
+BENCHMARKS = [
+    "projectors",
+    "solver",
+    "tooth",
+    "quality",
+    "speed",
+    "release",
+    "scaling",
+    "volumes",
+    "cluster",
+    "window",
+]
 
 parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
 parser.add_argument(

@@ -1,17 +1,17 @@
-"""Whole volumes: memory, growth with the slices, two cores, and the costs behind the model of a cluster."""
+"""Whole volumes: memory, disk, growth with the slices, and two cores."""
 
 import os
-import subprocess
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
 
 from tests.benchmarks.table import header, row, timed
-from tests.support.product import BIN, mpirun, peak_memory, run
+from tests.support.product import mpirun, peak_memory, run
 from tests.support.scans import SHEPP_LOGAN, Scan, half_turn
 
 
@@ -117,49 +117,44 @@ def footprints(folder):
             row(name, f"`{flags.split()[0]}`", round(promised), round(peak), met=peak <= promised)
 
 
-def model(folder):
-    """Prints the measured costs, and what follows from them for a machine that we do not have."""
-    rows, size, views = 16, 2048, 1500
-    plain = save(folder / "plain.h5", size, views, rows)
-    packed = save(folder / "packed.h5", size, views, rows, **by_projection(size, rows))
-    command = [BIN / "resqtomo", "reconstruct", plain, "-o", folder / "volume.h5", "--threads=2"]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as job:
-        job.stderr.readline()
-        survey = time.perf_counter() - start
-        job.stderr.read()
-    solve = 2 * (time.perf_counter() - start - survey) / rows
-    quick = ["--method=fbp", "--center=1023.5", "--size=8", "--plain", "--slices=::15", "--threads=1"]
-    decode = (seconds(packed, *quick, repeats=2) - seconds(plain, *quick, repeats=2)) * 2048 / rows
-    for part in 1, 2:
-        seconds(plain, "--method=fbp", f"--part={part}/2")
-    os.sync()
-    assemble = timed(lambda: run("merge", "-o", folder / "plain-volume.h5", "--overwrite"))[0] * 2048 / rows
-    header("Measured costs for 2048 slices of 2048² with 1500 views", "Step", "Seconds")
-    row("Correct and solve one slice, on one of two busy cores", solve)
-    row("Start and survey", survey)
-    row("Decode a gzip scan once, on one core", decode)
-    row("Copy all slices into the output", assemble)
-
-    cores, bandwidth, volume = 32, 5e9, 4 * 2048**3
-    stored = packed.stat().st_size * 2048 / rows
-    title = f"Model: {cores} cores a node, and a file system that gives {bandwidth / 1e9:g} GB/s in all"
-    header(title, "Nodes", "Solving", "Its reads and writes", "Total, plain scan", "Total, gzip scan")
-    for nodes in 1, 2, 4, 8, 16, 32, 64, 100:
-        solving = np.ceil(2048 / (nodes * cores)) * solve
-        traffic = (2 * views * 2048**2 + volume) / bandwidth
-        rest = survey + max(assemble, 2 * volume / bandwidth)
-        reordering = max(decode, nodes * stored / bandwidth)
-        times = (
-            solving,
-            traffic,
-            rest + max(solving, traffic),
-            rest + reordering + max(solving, volume / bandwidth),
-        )
-        row(nodes, *(f"{each:.0f} s" for each in times))
+def allocated_bytes(folder):
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(FileNotFoundError):
+                total += 512 * (Path(parent) / name).stat().st_blocks
+    return total
 
 
-def main():
-    for part in targets, footprints, model:
+def disk(folder):
+    header(
+        "The most that the output's folder holds, over the finished output",
+        "Output",
+        "One process",
+        "Two ranks",
+        "",
+    )
+    scan = save(folder / "scan.h5", 512, 375, 32)
+    for name in "v.h5", "v.zarr", "slices/", "v.tif", "v.mrc":
+        ratios = []
+        for launcher in (), mpirun(2):
+            with tempfile.TemporaryDirectory(dir=folder) as results, ThreadPoolExecutor() as pool:
+                job = pool.submit(
+                    run, "reconstruct", scan, "-o", f"{results}/{name}", "--weight=0.3", launcher=launcher
+                )
+                most = 0
+                while not job.done():
+                    most = max(most, allocated_bytes(results))
+                    time.sleep(0.002)
+                job.result()
+                ratios.append(max(1, most / allocated_bytes(results)))
+        row(f"`{name}`", *(f"{ratio:.3f}" for ratio in ratios), met=max(ratios) <= 1.1)
+
+
+TABLES = {table.__name__: table for table in (targets, footprints, disk)}
+
+
+def main(*names):
+    for name in names or TABLES:
         with tempfile.TemporaryDirectory() as folder:
-            part(Path(folder))
+            TABLES[name](Path(folder))

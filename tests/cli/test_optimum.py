@@ -75,8 +75,12 @@ def test_a_start_from_half_the_size_ends_within_one_percent(reconstruct, size, v
 def test_total_variation_converges_under_a_tight_upper_bound(reconstruct, seed):
     rng = np.random.default_rng(seed)
     width = int(rng.choice([48, 64, 96]))
-    scan = Scan(SHEPP_LOGAN, width, half_turn(int(rng.choice([24, 60, 90]))), float(rng.choice([2e3, 1e4, 1e5])))
+    scan = Scan(
+        SHEPP_LOGAN, width, half_turn(int(rng.choice([24, 60, 90]))), float(rng.choice([2e3, 1e4, 1e5]))
+    )
     upper = rng.uniform(0.6, 1) * float(scan.truth().max())
-    result = reconstruct(scan, "--plain", "--center", (width - 1) / 2, "--regularizer", "tv", "--upper", upper)
+    result = reconstruct(
+        scan, "--plain", "--center", (width - 1) / 2, "--regularizer", "tv", "--upper", upper
+    )
     assert result.slice["stop_reason"] == "converged"
     assert result.slice["iterations"] < 100

@@ -1,9 +1,13 @@
 #include <QApplication>
 #include <QCommandLineParser>
+#include <QFontDatabase>
 #include <cstdio>
 
 #include "main_window.hpp"
 #include "session/session.hpp"
+
+/// Qt lists "Serif", "Sans Serif" and "Monospace" even where no font stands behind them.
+constexpr int kGenericFamilies = 3;
 
 int main(int argc, char** argv) {
   const auto set = [](const char* name) { return !qEnvironmentVariableIsEmpty(name); };
@@ -15,9 +19,16 @@ int main(int argc, char** argv) {
   QApplication::setOrganizationName("ResQTomo");
   QApplication::setApplicationName("ResQTomo");
   QApplication::setApplicationVersion(RESQTOMO_VERSION);
+  // The archive brings a font, for machines that have none.
+  if (QFontDatabase::families().size() <= kGenericFamilies) {
+    for (const QFileInfo& font :
+         QDir(QApplication::applicationDirPath() + "/../share/fonts").entryInfoList({"*.ttf"}))
+      QApplication::setFont(
+          QFont(QFontDatabase::applicationFontFamilies(QFontDatabase::addApplicationFont(font.filePath()))));
+  }
   QCommandLineParser parser;
   parser.setApplicationDescription("Opens a tomography scan, and shows its reconstruction as it converges.");
-  parser.addPositionalArgument("INPUT", "The scan to open", "[INPUT]");
+  parser.addPositionalArgument("INPUT", "The scan or the volume to open", "[INPUT]");
   parser.addHelpOption();
   parser.addVersionOption();
   parser.process(application);

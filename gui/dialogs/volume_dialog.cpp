@@ -28,6 +28,19 @@ constexpr double kGibibyte = 1 << 30;
 
 QString bytes_text(Index bytes) { return QString::fromStdString(app::size_text(bytes)); }
 
+/// The scan's last volume if that was cut short, and otherwise a name that no finished volume has.
+QString suggested_output(Session& session) {
+  const auto& entries = session.queue().entries();
+  if (!entries.empty() && entries.back().job.scan == session.scan().path() && entries.back().can_go_on())
+    return entries.back().job.output;
+  const QString stem = QDir(output_folder()).filePath(stem_of_scan(session.scan().path()) + "-volume");
+  const QString ending = QSettings().value("volume-ending", ".h5").toString();
+  QString name = stem + ending;
+  for (int number = 2; QFileInfo::exists(name) || session.queue().is_pending(name); ++number)
+    name = stem + '-' + QString::number(number) + ending;
+  return name;
+}
+
 }  // namespace
 
 VolumeDialog::VolumeDialog(Session& session, QWidget* parent)
@@ -70,8 +83,7 @@ VolumeDialog::VolumeDialog(Session& session, QWidget* parent)
   });
   connect(this, &QDialog::finished, &estimate_, &VolumeEstimate::cancel);
   estimate_.start(session.scan().path(), *session.slice().preview());
-  const QString ending = QSettings().value("volume-ending", ".h5").toString();
-  output_->setText(QDir(output_folder()).filePath(stem_of_scan(session.scan().path()) + "-volume" + ending));
+  output_->setText(suggested_output(session));
 }
 
 void VolumeDialog::add_output_rows(QFormLayout& form) {

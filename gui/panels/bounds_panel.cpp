@@ -40,6 +40,12 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
   connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
     if (rescaled) fit_to(preview.back_projection);
   });
+  connect(&slice, &SliceRun::state_changed, this, [this, &slice] {
+    if (slice.state() != State::solved || switches_[1]->isChecked()) return;
+    suggest_upper(slice.shown_image());
+    histogram_->extend_axis(remembered_[1].toDouble());
+    histogram_->show_values(slice.shown_image());
+  });
   connect(&slice, &SliceRun::preview_dropped, this, [this] { remembered_ = {"0", "1"}; });
   connect(&slice.iterates(), &Iterates::changed, this,
           [this, &slice] { histogram_->show_values(slice.shown_image()); });
@@ -59,8 +65,13 @@ void BoundsPanel::display(const app::Settings& settings) {
 
 void BoundsPanel::fit_to(const Frame& back_projection) {
   histogram_->fit_axis(back_projection);
+  suggest_upper(back_projection);
+}
+
+void BoundsPanel::suggest_upper(const Frame& image) {
+  constexpr double kHeadroom = 1.1;  // Turning the bound on should clip nothing yet.
   if (!switches_[1]->isChecked())
-    remembered_[1] = QString::number(datasets::automatic_window(back_projection.values()).white, 'g', 2);
+    remembered_[1] = QString::number(kHeadroom * datasets::automatic_window(image.values()).white, 'g', 2);
 }
 
 }  // namespace resqtomo::gui

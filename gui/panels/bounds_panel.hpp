@@ -24,6 +24,7 @@ class BoundsPanel : public QGroupBox {
  private:
   /// A back-projection has no bounds, so it gives the histogram its axis, and the upper bound a first value.
   void fit_to(const Frame& back_projection);
+  void suggest_upper(const Frame& image);
 
   Histogram* histogram_;
   std::array<FieldEditor*, 2> editors_;

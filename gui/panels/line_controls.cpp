@@ -123,7 +123,7 @@ class LengthControl final : public LineControl {
 
   void show_found(const QString& value) override {
     LineControl::show_found(value);
-    unit_->setCurrentText(value.section(' ', 1));
+    if (!value.isEmpty()) unit_->setCurrentText(value.contains(' ') ? value.section(' ', 1) : "\u00B5m");
   }
 
  private:

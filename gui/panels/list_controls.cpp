@@ -75,6 +75,12 @@ class AnglesControl final : public ListControl {
     add(tr("From a file..."), kAskForFile);
   }
 
+  void show_found(const QString& value) override {
+    ListControl::show_found(value);
+    found_ =
+        AngleRange::parse(QString(value).remove("\u00B0").replace(tr(" to "), "..")).value_or(AngleRange());
+  }
+
  private:
   static constexpr const char* kAskForRange = "?range";
   static constexpr const char* kAskForFile = "?file";
@@ -88,7 +94,7 @@ class AnglesControl final : public ListControl {
     if (chosen == kAskForFile) {
       ask_for_file(field_);
     } else {
-      ask_angles(this, AngleRange::parse(text()).value_or(AngleRange()),
+      ask_angles(this, AngleRange::parse(text()).value_or(found_),
                  [this](const AngleRange& range) { Q_EMIT entered(range.text()); });
     }
   }
@@ -102,6 +108,7 @@ class AnglesControl final : public ListControl {
   }
 
   const app::Field& field_;
+  AngleRange found_;
 };
 
 }  // namespace

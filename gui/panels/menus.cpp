@@ -37,6 +37,7 @@ Menus::Menus(QMainWindow& window, Session& session, Workspace& workspace)
 
   connect(&session, &Session::changed, this, &Menus::update_actions);
   connect(&session.browser(), &VolumeBrowser::planes_changed, this, &Menus::update_actions);
+  connect(&session.queue(), &VolumeQueue::changed, this, &Menus::update_actions);
   connect(&workspace, &Workspace::page_changed, this, &Menus::update_actions);
   connect(&workspace, &Workspace::open_wanted, action("open"), &QAction::trigger);
   connect(&workspace, &Workspace::open_volume_wanted, action("open-volume"), &QAction::trigger);
@@ -101,7 +102,13 @@ void Menus::add_saving(QMenu& menu) {
   };
   const Condition has_history = [this] { return !session_.slice().history().runs().empty(); };
   add_saver(menu, {"save", tr("&Save slice..."), tr("Ctrl+S"), has_slice, Symbol::save}, volume_filter(),
-            "slice.h5", [this](const QString& path) { session_.saver().save_slice(path); });
+            "slice.h5", [this](const QString& path) {
+              if (path.endsWith(".png", Qt::CaseInsensitive)) {
+                save_picture(path);
+              } else {
+                session_.saver().save_slice(path);
+              }
+            });
   add_saver(menu, {"picture", tr("Save &picture..."), tr("Ctrl+Shift+S"), has_picture}, tr("PNG (*.png)"),
             "picture.png", [this](const QString& path) { save_picture(path); });
   add_saver(menu, {"csv", tr("Save &history..."), {}, has_history}, tr("CSV (*.csv)"), "history.csv",
@@ -138,6 +145,7 @@ void Menus::add_settings(QMenu& menu) {
 
 void Menus::add_running(QMenu& menu) {
   const Condition previewed = [this] { return session_.is_previewed(); };
+  const Condition can_stop = [this] { return session_.slice().solving() || stops_the_volume(); };
   const Condition solving = [this] { return session_.slice().solving(); };
   add(menu, {"run", tr("&Run"), tr("Ctrl+R"), [this] { return session_.can_run(); }, Symbol::run},
       [this] { workspace_.run(); });
@@ -145,8 +153,7 @@ void Menus::add_running(QMenu& menu) {
       {"pause", tr("&Pause"), tr("Ctrl+P"), solving, Symbol::pause,
        [this] { return session_.state() == State::paused; }},
       [this] { session_.slice().toggle_pause(); });
-  add(menu, {"stop", tr("&Stop and keep"), tr("Esc"), solving, Symbol::stop},
-      [this] { session_.slice().stop(); });
+  add(menu, {"stop", tr("&Stop and keep"), tr("Esc"), can_stop, Symbol::stop}, [this] { stop(); });
   add(menu, {"cancel", tr("&Cancel the run"), {}, solving, Symbol::cancel},
       [this] { session_.slice().cancel(); });
   menu.addSeparator();
@@ -238,13 +245,26 @@ void Menus::update_actions() {
   }
 }
 
+bool Menus::stops_the_volume() const {
+  return workspace_.page() == Page::look && session_.queue().current() != nullptr;
+}
+
+void Menus::stop() {
+  if (stops_the_volume()) {
+    session_.queue().stop(session_.queue().current()->id);
+  } else {
+    session_.slice().stop();
+  }
+}
+
 void Menus::save_picture(const QString& path) {
-  const ImageView* view = workspace_.front();
-  if (view == nullptr || !view->frame()) {
+  std::vector<Figure> figures;
+  for (const ImageView* view : workspace_.pictured()) figures.push_back(view->figure());
+  if (figures.empty()) {
     session_.notices().set_error({tr("Nothing was saved, because this tab has no image."), {}});
     return;
   }
-  session_.saver().save_picture(path, [figure = view->figure()] { return draw_figure(figure); });
+  session_.saver().save_picture(path, [figures] { return draw_figures(figures); });
 }
 
 void Menus::copy_command_line() {

@@ -56,6 +56,9 @@ class Menus : public QObject {
   void fill_recent();
   void update_actions();
 
+  /// Stop ends what the page in front shows.
+  [[nodiscard]] bool stops_the_volume() const;
+  void stop();
   void save_picture(const QString& path);
   void copy_command_line();
 

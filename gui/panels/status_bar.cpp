@@ -30,7 +30,7 @@ StatusBar::StatusBar(Session& session, const QWidget& workspace) {
     connect(view, &ImageView::hovered, readout, &QLabel::setText);
 
   auto* progress = new QProgressBar;
-  progress->setMaximumWidth(kProgressWidth);
+  progress->setFixedWidth(kProgressWidth);
   addPermanentWidget(progress);
   progress->hide();
   const VolumeQueue& queue = session.queue();

@@ -63,6 +63,8 @@ VolumesPanel::VolumesPanel(Session& session)
                           tr("Solve the missing slices, with the settings that it was started with"))),
       no_queue_(note_label({}, tr("Empty. Volumes are written here one after another, while you work on."))),
       card_list_(column_of({})) {
+  description_->setMinimumHeight(3 * fontMetrics().lineSpacing());  // The queue's buttons must not move.
+  description_->setAlignment(Qt::AlignTop);
   description_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   auto* layout = new QVBoxLayout(this);
   for (QWidget* widget :
@@ -90,7 +92,8 @@ void VolumesPanel::show_volume() {
                     tr("%1 \u00D7 %2 \u00D7 %3 voxels").arg(columns).arg(rows).arg(slices)};
   if (volume->pixel_size_m) lines.back() += tr(" of %1").arg(length_text(*volume->pixel_size_m));
   if (volume->unfinished)
-    lines << tr("Unfinished: %1 of %2 slices").arg(std::ranges::count(volume->solved, true)).arg(slices);
+    lines
+        << tr("So far it has %1 of its %2 slices.").arg(std::ranges::count(volume->solved, true)).arg(slices);
   description_->setText(lines.join('\n'));
 }
 

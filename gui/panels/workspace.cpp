@@ -71,7 +71,7 @@ void Workspace::add_middle() {
   middle_->addWidget(welcome);
   middle_->addWidget(check_ = new CheckView(session_, contrast, viewport));
   middle_->addWidget(viewer_ = new Viewer(session_, contrast, viewport));
-  middle_->addWidget(volume_ = new VolumeView(session_));
+  middle_->addWidget(new VolumeView(session_));
   connect(welcome, &WelcomePage::open_wanted, this, &Workspace::open_wanted);
   connect(welcome, &WelcomePage::demo_wanted, &session_, &Session::open_demo);
 
@@ -132,7 +132,7 @@ void Workspace::add_right() {
 }
 
 void Workspace::show_page(Page page) {
-  page_ = page;
+  if (std::exchange(page_, page) != page) session_.sweep().close();
   const bool has_slice = page == Page::check || page == Page::tune;
   for (QStackedWidget* stack : {left_, middle_, right_}) stack->setCurrentIndex(static_cast<int>(page));
   left_->setVisible(shows_left_ && page != Page::welcome);
@@ -147,10 +147,13 @@ void Workspace::set_shows(Side side, bool shown) {
   show_page(page_);
 }
 
-ImageView* Workspace::front() const {
-  if (page_ == Page::check) return &check_->preview();
-  if (page_ == Page::tune) return &viewer_->front();
-  return page_ == Page::look ? &volume_->front() : nullptr;
+std::vector<const ImageView*> Workspace::pictured() const {
+  std::vector<const ImageView*> views;
+  for (const ImageView* view : middle_->currentWidget()->findChildren<ImageView*>()) {
+    if (view->isVisible() && view->frame() && (page_ != Page::check || view == &check_->preview()))
+      views.push_back(view);
+  }
+  return views;
 }
 
 void Workspace::run() {

@@ -11,7 +11,6 @@ class CheckView;
 class ImageView;
 class Session;
 class Viewer;
-class VolumeView;
 
 /// The steps of the work, in order.
 enum class Page { welcome, check, tune, look };
@@ -31,8 +30,8 @@ class Workspace : public QSplitter {
   [[nodiscard]] bool shows(Side side) const { return side == Side::left ? shows_left_ : shows_right_; }
   void set_shows(Side side, bool shown);
 
-  /// The image that a saved picture has, or null.
-  [[nodiscard]] ImageView* front() const;
+  /// The images that a saved picture has: those in sight, or on the page of checks the preview.
+  [[nodiscard]] std::vector<const ImageView*> pictured() const;
 
   /// Goes to the page where the slice is tuned, and solves it.
   void run();
@@ -59,7 +58,6 @@ class Workspace : public QSplitter {
   QWidget* slice_controls_ = nullptr;
   CheckView* check_ = nullptr;
   Viewer* viewer_ = nullptr;
-  VolumeView* volume_ = nullptr;
 };
 
 }  // namespace resqtomo::gui

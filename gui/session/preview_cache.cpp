@@ -1,9 +1,9 @@
 #include "session/preview_cache.hpp"
 
-#include <fmt/core.h>
 #include <omp.h>
 
 #include "resqtomo/app/report.hpp"
+#include "session/doubts.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -84,20 +84,16 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
     plan.settings.weight.reset();
     plan.settings.across_slices = settings.across_slices;
   }
+  preview_.settings = settings;
+  preview_.survey = survey_;
   refresh(back_projection_key_, key(settings, Stage::back_projection) + row_key, [&] {
     back_project(settings, poll);
     preview_.fits = app::fit_views(plan, preview_.row, rows_.read(input, preview_.row));
-    judge_stated_axis(settings);
+    preview_.doubts = doubts_about(request.path, preview_, rows_.read(input, preview_.row));
   });
-  preview_.settings = settings;
-  preview_.survey = survey_;
-  preview_.doubts = {
-      plan.reading.doubts, plan.reading.cures,
-      !settings.center.given() && survey_.axis && !survey_.axis->sure && !plan.reading.doubts.empty()};
-  std::ranges::copy(axis_doubts_.messages, std::back_inserter(preview_.doubts.messages));
-  std::ranges::copy(axis_doubts_.cures, std::back_inserter(preview_.doubts.cures));
 
-  const app::Report report{.input = {}, .output = {}, .plan = plan, .slices = {back_projection_summary_}};
+  app::Report report{.input = {}, .output = {}, .plan = plan, .slices = {back_projection_summary_}};
+  report.plan.settings.method = app::Method::fbp;  // So that its misfit is not taken for that of a solve.
   preview_.warnings = report.warnings();
   preview_.corrections = report.corrections();
   app::Bounds bounds = reconstructor->bounds(preview_.row);
@@ -116,24 +112,6 @@ void PreviewCache::back_project(app::Settings settings, const app::Poll& poll) {
       reconstructor.solve(row, reconstructor.clean(row, rows_.read(*preview_.input, row), poll), {});
   preview_.back_projection = {std::move(slice.image), preview_.plan.size};
   back_projection_summary_ = std::move(slice.summary);
-}
-
-/// The scan is diagnosed with the axis left open, so a wrong one that is stated must be caught here.
-void PreviewCache::judge_stated_axis(const app::Settings& settings) {
-  constexpr double kFarBetter = 0.7;  // As a share of the RMS residual.
-  axis_doubts_ = {};
-  if (!settings.center.number || is_aligned_ || !survey_.axis) return;
-  app::Settings open = settings;
-  open.center = {};
-  const app::Plan plan = app::make_plan(*preview_.input, survey_, open);
-  const double better =
-      app::fit_views(plan, preview_.row, rows_.read(*preview_.input, preview_.row)).unexplained;
-  if (!(better < kFarBetter * preview_.fits.unexplained)) return;
-  axis_doubts_ = {
-      {fmt::format("With this axis a quick image misses the views by {:.1f}%. They fit far better with "
-                   "the one that was found, at column {:.2f}.",
-                   100 * preview_.fits.unexplained, *plan.settings.center.number)},
-      {{"center", "auto", "with the axis that was found"}}};
 }
 
 }  // namespace resqtomo::gui

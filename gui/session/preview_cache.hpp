@@ -20,7 +20,6 @@ class PreviewCache {
 
  private:
   void back_project(app::Settings settings, const app::Poll& poll);
-  void judge_stated_axis(const app::Settings& settings);
 
   // Each key stands for all that the result of that name was made from.
   std::string input_key_;
@@ -30,7 +29,6 @@ class PreviewCache {
   std::string tuning_key_;
   std::string cleaning_key_;
 
-  Doubts axis_doubts_;
   bool is_aligned_ = false;
   app::NumberOrFile aligned_center_;  // The axis that the views were aligned to.
   app::Survey survey_;

@@ -58,7 +58,7 @@ QString Results::title(const Result& result) const {
                           [&](const Result& other) { return other.summary.index != result.summary.index; }))
     parts << tr("slice %1").arg(result.summary.index);
   if (result.summary.solver.stop_reason != solver::StopReason::converged) parts << tr("not converged");
-  return QString("%1: %2").arg(result.number).arg(parts.empty() ? tr("first settings") : parts.join(", "));
+  return QString("%1: %2").arg(result.number).arg(parts.empty() ? tr("usual settings") : parts.join(", "));
 }
 
 }  // namespace resqtomo::gui

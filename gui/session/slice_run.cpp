@@ -26,7 +26,9 @@ QString outcome_text(const app::SliceSummary& summary) {
   if (run.stop_reason == solver::StopReason::converged) outcome = SliceRun::tr("Converged in %1 iterations");
   if (run.stop_reason == solver::StopReason::iteration_limit)
     outcome = SliceRun::tr("Reached the limit of %1 iterations");
-  return SliceRun::tr("%1 (%2 s). The image misses the data by %3 times the noise.")
+  return SliceRun::tr(
+             "%1 (%2 s). The image misses the data by %3 times the noise; 1 is ideal, and real scans often "
+             "give 2 or 3.")
       .arg(outcome.arg(run.iterations))
       .arg(run.seconds, 0, 'f', 1)
       .arg(summary.misfit, 0, 'f', 1);

@@ -97,6 +97,7 @@ void VolumeQueue::add(const VolumeJob& job) {
   std::erase_if(entries_, [&](const Entry& each) { return each.job.output == job.output; });
   entries_.push_back({.id = ++last_id_, .job = job, .news = tr("Waiting")});
   notices_.set_advice({});
+  notices_.set_status({});
   start_next();
 }
 

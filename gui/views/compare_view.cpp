@@ -53,8 +53,6 @@ CompareView::CompareView(Session& session, Contrast* contrast, Viewport* viewpor
   fill_choices();
 }
 
-ImageView& CompareView::front() { return difference_page_->isHidden() ? *views_[0] : *difference_; }
-
 void CompareView::showEvent(QShowEvent* /*event*/) { redraw(); }
 
 void CompareView::fill_choices() {

@@ -19,8 +19,6 @@ class CompareView : public QWidget {
  public:
   CompareView(Session& session, Contrast* contrast, Viewport* viewport);
 
-  [[nodiscard]] ImageView& front();
-
  protected:
   void showEvent(QShowEvent* event) override;
 

@@ -15,9 +15,42 @@ const QColor kLabelShade(0, 0, 0, 170);
 /// The scale bar is at most this share of the width, so that it stays in its corner.
 constexpr double kScaleBarShare = 0.2;
 
-/// A small frame is enlarged by a whole factor to this width, so that the text on it can be read.
+/// A small frame is enlarged by a whole factor to this size, so that the text on it can be read.
 constexpr int kLeastFigureWidth = 512;
 constexpr int kLinesPerFigure = 32;
+
+QImage draw_figure(const Figure& figure, bool with_title) {
+  const QSize size = size_of(figure.frame);
+  const int length = std::max(size.width(), qCeil(size.height() * figure.row_height));
+  const int factor = (kLeastFigureWidth + length - 1) / length;
+  const QRect area(0, 0, factor * size.width(), qCeil(factor * size.height() * figure.row_height));
+  const int line = factor * length / kLinesPerFigure;
+  QImage picture(std::max(area.width(), factor * length * 2 / 3), area.height() + 7 * line / 2,
+                 QImage::Format_RGB32);
+  picture.fill(Qt::white);
+  QPainter painter(&picture);
+  QFont font = painter.font();
+  font.setPixelSize(line);
+  painter.setFont(font);
+  painter.fillRect(area, Qt::black);
+  painter.drawImage(0, 0,
+                    render(figure.frame, figure.shading, area.size(),
+                           QTransform::fromScale(1.0 / factor, 1 / (factor * figure.row_height))));
+  if (figure.has_scale) draw_scale_bar(painter, area, factor, figure.pixel_size_m);
+  if (with_title) draw_label(painter, {}, figure.title);
+
+  const QRect ramp(line, area.height() + 2 * line / 3, picture.width() - 2 * line, line);
+  painter.drawImage(ramp, colour_ramp(figure.shading.colour_map));
+  painter.setPen(Qt::black);
+  painter.drawRect(ramp);
+  const QRect labels(ramp.left(), ramp.bottom(), ramp.width(), 5 * line / 3);
+  painter.drawText(labels, Qt::AlignVCenter | Qt::AlignLeft,
+                   QString::number(figure.shading.window.black, 'g', 3));
+  painter.drawText(labels, Qt::AlignCenter, figure.units);
+  painter.drawText(labels, Qt::AlignVCenter | Qt::AlignRight,
+                   QString::number(figure.shading.window.white, 'g', 3));
+  return picture;
+}
 
 }  // namespace
 
@@ -48,33 +81,20 @@ void draw_scale_bar(QPainter& painter, const QRectF& area, double magnification,
   painter.fillRect(QRectF(box.left() + line / 2, box.bottom() - line / 2, bar, line / 5), Qt::white);
 }
 
-QImage draw_figure(const Figure& figure) {
-  const QSize size = size_of(figure.frame);
-  const int factor = (kLeastFigureWidth + size.width() - 1) / size.width();
-  const QRect area(0, 0, factor * size.width(), qCeil(factor * size.height() * figure.row_height));
-  const int line = area.width() / kLinesPerFigure;
-  QImage picture(area.width(), area.height() + 7 * line / 2, QImage::Format_RGB32);
+QImage draw_figures(const std::vector<Figure>& figures) {
+  constexpr int kGap = 8;
+  std::vector<QImage> parts;
+  QSize size(-kGap, 0);
+  for (const Figure& figure : figures) {
+    const QImage& part = parts.emplace_back(draw_figure(figure, figures.size() > 1));
+    size = {size.width() + kGap + part.width(), std::max(size.height(), part.height())};
+  }
+  QImage picture(size, QImage::Format_RGB32);
   picture.fill(Qt::white);
   QPainter painter(&picture);
-  QFont font = painter.font();
-  font.setPixelSize(line);
-  painter.setFont(font);
-  painter.fillRect(area, Qt::black);
-  painter.drawImage(0, 0,
-                    render(figure.frame, figure.shading, area.size(),
-                           QTransform::fromScale(1.0 / factor, 1 / (factor * figure.row_height))));
-  if (figure.has_scale) draw_scale_bar(painter, area, factor, figure.pixel_size_m);
-
-  const QRect ramp(line, area.height() + 2 * line / 3, area.width() - 2 * line, line);
-  painter.drawImage(ramp, colour_ramp(figure.shading.colour_map));
-  painter.setPen(Qt::black);
-  painter.drawRect(ramp);
-  const QRect labels(ramp.left(), ramp.bottom(), ramp.width(), 5 * line / 3);
-  painter.drawText(labels, Qt::AlignVCenter | Qt::AlignLeft,
-                   QString::number(figure.shading.window.black, 'g', 3));
-  painter.drawText(labels, Qt::AlignCenter, figure.units);
-  painter.drawText(labels, Qt::AlignVCenter | Qt::AlignRight,
-                   QString::number(figure.shading.window.white, 'g', 3));
+  int left = 0;
+  for (const QImage& part : parts)
+    painter.drawImage(std::exchange(left, left + part.width() + kGap), 0, part);
   return picture;
 }
 

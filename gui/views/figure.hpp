@@ -24,9 +24,11 @@ struct Figure {
   bool has_scale = true;  ///< False if the frame's width is no length.
   std::optional<double> pixel_size_m{};
   QString units{};
+  QString title{};
 };
 
-/// The whole frame with its scale bar, and its colour bar below. Any thread may call it.
-QImage draw_figure(const Figure& figure);
+/// Each whole frame with its scale bar, and its colour bar below. Several stand side by side, with their
+/// titles. Any thread may call it.
+QImage draw_figures(const std::vector<Figure>& figures);
 
 }  // namespace resqtomo::gui

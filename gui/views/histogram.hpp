@@ -18,6 +18,7 @@ class Histogram : public QWidget {
 
   /// Fits the axis to an image. It then stays, so that the handles do not move while iterates come in.
   void fit_axis(const Frame& frame);
+  void extend_axis(double most) { most_ = std::max(most_, most); }
   void show_values(const Frame& frame);
   void set_bounds(std::optional<double> lower, std::optional<double> upper);
 

@@ -103,7 +103,7 @@ Shading ImageView::shading() const {
 
 Figure ImageView::figure() const {
   const QTransform shown = to_view();
-  return {frame_, shading(), shown.m22() / shown.m11(), has_scale_, pixel_size_m_, units_};
+  return {frame_, shading(), shown.m22() / shown.m11(), has_scale_, pixel_size_m_, units_, caption_};
 }
 
 QTransform ImageView::to_view() const {
@@ -138,7 +138,11 @@ void ImageView::paintEvent(QPaintEvent* /*event*/) {
   draw_marks(painter);
 
   const bool is_thickened = shape_ == Shape::thickened && !qFuzzyCompare(shown.m11(), shown.m22());
-  const QString caption = is_thickened ? tr("%1 (stretched)").arg(caption_) : caption_;
+  const QString caption =
+      is_thickened ? tr("%1 (stretched %2 times)")
+                         .arg(caption_)
+                         .arg(std::max(shown.m11() / shown.m22(), shown.m22() / shown.m11()), 0, 'f', 0)
+                   : caption_;
   draw_label(painter, {}, fontMetrics().elidedText(caption, Qt::ElideRight, width() - 10));
   if (has_scale_ && !(is_thickened && shown.m11() > shown.m22()))
     draw_scale_bar(painter, rect(), shown.m11(), pixel_size_m_);

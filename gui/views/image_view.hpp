@@ -48,6 +48,7 @@ class ImageView : public QWidget {
   [[nodiscard]] Contrast& contrast() const { return *contrast_; }
   [[nodiscard]] Viewport& viewport() const { return *viewport_; }
   [[nodiscard]] const std::vector<Guide>& guides() const { return guides_; }
+  [[nodiscard]] const QString& units() const { return units_; }
   [[nodiscard]] Figure figure() const;
 
   /// From the frame's pixels to the widget's. It needs a frame.
@@ -72,6 +73,7 @@ class ImageView : public QWidget {
   void region_changed();
   void profile_changed();
   void painted();
+  void clicked();
   void picked(QPointF place);
   void guide_dragged(int guide, QPointF place, bool dropped);
 

@@ -143,6 +143,8 @@ void ImageView::mouseReleaseEvent(QMouseEvent* event) {
     if (event->position() != pressed_at_) Q_EMIT guide_dragged(*guide, to_frame(event->position()), true);
   } else if (is_painting() && !painting_.isNull()) {
     Q_EMIT painted();
+  } else if (event->position() == pressed_at_) {
+    Q_EMIT clicked();
   }
 }
 

@@ -99,12 +99,14 @@ void ProjectionView::load() {
 
 void ProjectionView::on_arrived(const Projection& projection) {
   shown_ = projection;
+  const bool is_turned = session_.slice().preview()->plan.settings.request.order == "theta:x:y";
   const bool lacks_opposite = opposite_->isChecked() && !projection.opposite;
   view_->show_frame(projection.frame,
                     tr("View %1, at %2\u00B0%3")
-                        .arg(input_->chosen_views()[projection.view])
-                        .arg(datasets::to_degrees(input_->angles_radians()[projection.view]), 0, 'f', 1)
-                        .arg(lacks_opposite ? tr(", has no opposite") : QString()));
+                            .arg(input_->chosen_views()[projection.view])
+                            .arg(datasets::to_degrees(input_->angles_radians()[projection.view]), 0, 'f', 1)
+                            .arg(lacks_opposite ? tr(", has no opposite") : QString()) +
+                        (is_turned ? tr(", turned") : QString()));
   if (std::exchange(needs_fit_, false)) view_->contrast().fit_to(projection.frame);
   draw(0, session_.slice().preview()->row);
 }

@@ -63,11 +63,12 @@ void RegionBar::measure() {
   if (!view_.is_dragging()) setVisible(!region.isEmpty());
   if (region.isEmpty()) return;
   const RegionStatistics statistics = statistics_in(view_.frame(), region);
-  text_->setText(tr("Mean %1, deviation %2, in %3 \u00D7 %4 pixels")
+  text_->setText(tr("Mean %1%5, deviation %2, in %3 \u00D7 %4 pixels")
                      .arg(statistics.mean, 0, 'g', 4)
                      .arg(statistics.deviation, 0, 'g', 3)
                      .arg(region.width())
-                     .arg(region.height()));
+                     .arg(region.height())
+                     .arg(view_.units().mid(1)));
 }
 
 QWidget* tool_buttons(const QString& name, std::initializer_list<ImageView::Tool> tools,

@@ -10,7 +10,7 @@ namespace resqtomo::gui {
 namespace {
 
 /// A tile starts with about this many pixels across. A shift of one then shows.
-constexpr double kPixelsPerTile = 96;
+constexpr double kPixelsPerTile = 64;
 constexpr int kTileLines = 8;
 
 }  // namespace
@@ -32,6 +32,7 @@ SweepStrip::SweepStrip(Session& session, Contrast* contrast, const Viewport* sli
     button->setCheckable(true);
     button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
     connect(button, &QPushButton::clicked, this, [this, i] { choose(i); });
+    connect(view, &ImageView::clicked, button, &QPushButton::click);
     tiles->addWidget(view, 0, i);
     tiles->addWidget(button, 1, i);
   }
@@ -64,10 +65,9 @@ SweepStrip::SweepStrip(Session& session, Contrast* contrast, const Viewport* sli
 
 void SweepStrip::on_started() {
   const Sweep& sweep = session_.sweep();
-  title_->setText(
-      sweep.kind() == Sweep::Kind::axis
-          ? tr("Axis: click the number under the sharpest tile. A wrong axis makes arcs or double edges.")
-          : tr("Strength: click the number under the tile that you like best. More is smoother."));
+  title_->setText(sweep.kind() == Sweep::Kind::axis
+                      ? tr("Axis: click the sharpest tile. A wrong axis makes arcs or double edges.")
+                      : tr("Strength: click the tile that you like best. More is smoother."));
   for (int i = 0; i < Sweep::kTiles; ++i) {
     views_.at(i)->show_frame({}, tr("Working..."));
     buttons_.at(i)->setText(QString::number(sweep.tiles()[i].value));

@@ -27,7 +27,7 @@ QList<QPointF> by_view(const std::vector<Index>& recorded, const std::vector<dou
 
 ViewPlots::ViewPlots(Session& session)
     : session_(session),
-      misfits_(new Plot("misfits", tr("Misfit by view (1 is usual)"), {}, false)),
+      misfits_(new Plot("misfits", tr("Misfit by view"), {}, false)),
       shifts_(new Plot("shifts-by-view", tr("Shift by view (pixels)"), {}, false)),
       leave_out_(text_button("leave-out", {}, tr("Click a plot to pick a view. Undo puts it back."))) {
   misfits_->setToolTip(
@@ -49,6 +49,7 @@ ViewPlots::ViewPlots(Session& session)
   connect(&session.slice(), &SliceRun::previewed, this, &ViewPlots::show_preview);
   connect(&session.slice(), &SliceRun::preview_dropped, this, [this] {
     recorded_.clear();
+    misfits_->chart()->setTitle(tr("Misfit by view"));
     misfits_->show_curves({});
     shifts_->show_curves({});
     mark(-1);
@@ -62,6 +63,7 @@ void ViewPlots::show_preview(const Preview& preview) {
   misfit_values_ = preview.fits.misfits;
   shift_values_ = preview.fits.shifts;
   for (double& shift : shift_values_) shift *= static_cast<double>(preview.settings.bin);
+  misfits_->chart()->setTitle(tr("Misfit by view (1 is %1%)").arg(100 * preview.fits.unexplained, 0, 'g', 2));
   misfits_->show_curves({{by_view(recorded_, misfit_values_), kCurrentColour}});
 
   const app::Alignment& alignment = preview.plan.reading.alignment;

@@ -94,11 +94,6 @@ RegionBar* Viewer::make_region_bar() {
   return bar;
 }
 
-ImageView& Viewer::front() {
-  if (currentWidget() == compare_) return compare_->front();
-  return *currentWidget()->findChild<ImageView*>();
-}
-
 void Viewer::show_image() { setCurrentIndex(0); }
 void Viewer::show_comparison() { setCurrentWidget(compare_); }
 
@@ -108,6 +103,7 @@ void Viewer::show_preview(const Preview& preview, bool refit) {
     datasets::Window window = datasets::automatic_window(preview.back_projection.values());
     if (window.white > 0) window.black = std::max(window.black, -kDeepestBlack * window.white);
     image_->contrast().set_window(window);
+    preview_white_ = window.white;
   }
   update_overlay();
 }
@@ -128,6 +124,7 @@ void Viewer::show_iterate() {
   } else {
     const Snapshot& snapshot = *iterates.shown();
     const bool is_result = slice_.result() > 0 && iterates.shows_newest();
+    if (is_result) make_room_for(snapshot.image);
     image_->show_frame(snapshot.image, is_result ? tr("Result %1").arg(slice_.result())
                                                  : tr("Iteration %1").arg(snapshot.iteration));
     residual_->show_frame(snapshot.residual,
@@ -137,6 +134,13 @@ void Viewer::show_iterate() {
     if (residual_->isVisible()) residual_->contrast().fit_to(snapshot.residual);
   }
   update_profile();
+}
+
+void Viewer::make_room_for(const Frame& result) {
+  datasets::Window window = image_->contrast().window();
+  if (std::exchange(preview_white_, std::nullopt) != window.white) return;
+  window.white = std::max(window.white, datasets::automatic_window(result.values()).white);
+  image_->contrast().set_window(window);
 }
 
 void Viewer::update_overlay() {

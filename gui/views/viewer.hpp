@@ -23,9 +23,6 @@ class Viewer : public QTabWidget {
   Viewer(Session& session, Contrast* contrast, Viewport* viewport);
 
   [[nodiscard]] ImageView& image() { return *image_; }
-
-  /// The view in the tab that is in front.
-  [[nodiscard]] ImageView& front();
   void show_image();
   void show_comparison();
 
@@ -39,6 +36,10 @@ class Viewer : public QTabWidget {
   /// With `refit` the display window is fitted anew.
   void show_preview(const Preview& preview, bool refit);
   void show_iterate();
+
+  /// Back-projection of limited angles is too dark. Unless the user has set the display, the first result
+  /// widens it.
+  void make_room_for(const Frame& result);
   void update_overlay();
   void update_profile();
 
@@ -49,6 +50,7 @@ class Viewer : public QTabWidget {
   ImageView* residual_;
   QSlider* history_;
   QCheckBox* overlay_;
+  std::optional<float> preview_white_;
 };
 
 }  // namespace resqtomo::gui

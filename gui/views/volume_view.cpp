@@ -22,7 +22,6 @@ VolumeView::VolumeView(Session& session)
     connect(view, &ImageView::picked, this,
             [this, plane = plane](QPointF place) { on_picked(plane, place); });
   }
-  front_ = views_[kSlicePlane];
   auto* grid = new QGridLayout;
   grid->setSpacing(4);
   grid->addWidget(views_[kSlicePlane], 0, 0);
@@ -79,7 +78,6 @@ QWidget* VolumeView::make_controls() {
 }
 
 void VolumeView::on_picked(Plane plane, QPointF place) {
-  front_ = views_.at(plane);
   Voxel voxel = browser_.voxel();
   (plane == kColumnPlane ? voxel.slice : voxel.column) = qFloor(place.x());
   (plane == kRowPlane ? voxel.slice : voxel.row) = qFloor(place.y());

@@ -20,9 +20,6 @@ class VolumeView : public QWidget {
  public:
   explicit VolumeView(Session& session);
 
-  /// The plane that was clicked last.
-  [[nodiscard]] ImageView& front() { return *front_; }
-
  private:
   enum Plane { kSlicePlane, kRowPlane, kColumnPlane };
 
@@ -38,7 +35,6 @@ class VolumeView : public QWidget {
   std::array<QSlider*, 3> sliders_{};
   std::array<QLabel*, 3> places_{};
   QLabel* value_;
-  ImageView* front_ = nullptr;
   bool needs_fit_ = true;
   std::optional<datasets::Window> fitted_;
 };

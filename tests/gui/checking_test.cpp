@@ -38,7 +38,7 @@ TEST_F(Window, ShowsAPoorFitInABannerWhoseButtonCuresIt) {
   ASSERT_EQ(settle(), State::ready);
   EXPECT_TRUE(find("doubts").isVisible());
   EXPECT_THAT(text("status"), HasSubstr("in doubt"));
-  EXPECT_THAT(find<QPushButton>("doubts-0").text().toStdString(), HasSubstr("180 degrees"));
+  EXPECT_THAT(find<QPushButton>("doubts-0").text().toStdString(), HasSubstr("recorded angles"));
   click("doubts-0");
   ASSERT_EQ(settle(), State::ready);
   EXPECT_FALSE(find("doubts").isVisible());

@@ -302,12 +302,16 @@ TEST_F(Window, ComparesTwoResultsAndGoesBackToOne) {
   click("compare");
   EXPECT_TRUE(std::ranges::equal(find<ImageView>("compare-a").frame().values(), first));
   EXPECT_TRUE(std::ranges::equal(find<ImageView>("compare-b").frame().values(), second));
+  trigger("picture");
+  answer(file("both.png"));
+  static_cast<void>(settle());
+  EXPECT_GT(QImage(file("both.png")).width(), 2 * 512);
   find<QComboBox>("compare-mode").setCurrentText("Wipe");
   QTest::qWait(10);
   drag_in(find<ImageView>("compare-a"), {32, 30}, {10, 30});
   EXPECT_NEAR(find<ImageView>("compare-a").figure().shading.wipe_column, 10, 0.5);
   find<QComboBox>("compare-mode").setCurrentText("Difference");
-  EXPECT_EQ(viewer().front().frame().at(32, 9), second[9 * 64 + 32] - first[9 * 64 + 32]);
+  EXPECT_EQ(find<ImageView>("difference").frame().at(32, 9), second[9 * 64 + 32] - first[9 * 64 + 32]);
 
   auto& list = find<QListWidget>("results");
   QTest::mouseClick(list.viewport(), Qt::LeftButton, {}, list.visualItemRect(list.item(0)).center());

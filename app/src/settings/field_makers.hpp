@@ -25,7 +25,7 @@ struct Limits {
 };
 
 inline constexpr Limits kPositive{.least = std::numeric_limits<double>::min(), .rule = "a number above 0"};
-inline constexpr Limits kNotNegative{.least = 0, .rule = "a number from 0"};
+inline constexpr Limits kNotNegative{.least = 0, .rule = "a number from 0 up"};
 
 template <typename Number>
 Number parse(std::string_view text, const Limits& limits, std::string_view alternative = {}) {

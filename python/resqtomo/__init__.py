@@ -1,22 +1,33 @@
 """Bounded iterative tomographic reconstruction on a CPU.
 
-`reconstruct` does the whole job, `Projector` is the matched projector pair, and `solve` takes any
-least-squares problem with bounds. Angles are in radians. All three release the GIL, and raise `ValueError` on
-bad input.
+`reconstruct` does the whole job, for a file or for arrays, and `open` reads a scan. `Projector` is the matched
+projector pair, and `solve` takes any least-squares problem with bounds. Angles are in radians. They all release
+the GIL, and raise `ValueError` on bad input. `resqtomo.torch` has the projector for PyTorch.
 """
 
 from ._core import version as __version__
-from ._projector import Projector
-from ._reconstruction import Reconstruction, SliceIterate, reconstruct
+from ._files import Scan, Stack, open_volume
+from ._files import open as open
+from ._projector import Projector, TransposedProjector
+from ._reconstruction import SliceIterate, reconstruct
+from ._results import Reconstruction, StoredReconstruction
+from ._settings import Settings
 from ._solver import Iterate, Solution, solve
 
+# `open` is left out, so that `from resqtomo import *` does not hide Python's own.
 __all__ = [
     "Iterate",
     "Projector",
     "Reconstruction",
+    "Scan",
+    "Settings",
     "SliceIterate",
     "Solution",
+    "Stack",
+    "StoredReconstruction",
+    "TransposedProjector",
     "__version__",
+    "open_volume",
     "reconstruct",
     "solve",
 ]

@@ -1,16 +1,19 @@
-"""What the three entry points do alike with their arguments."""
+"""What the entry points do alike with their arguments."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float32]
 Doubles: TypeAlias = NDArray[np.float64]
+PathName: TypeAlias = str | os.PathLike[str]
+AngleUnit: TypeAlias = Literal["radians", "degrees"]
 _Real = TypeVar("_Real", np.float32, np.float64)
 _State = TypeVar("_State")
 
@@ -40,6 +43,28 @@ def remark_on_degrees(radians: Doubles, cure: str, stacklevel: int) -> None:
         )
 
 
+def in_radians(angles: ArrayLike, unit: str | None, stacklevel: int) -> Doubles:
+    array = angle_array(angles)
+    if unit not in (None, "radians", "degrees"):
+        raise ValueError(f'angle_unit is {unit!r}; it must be "radians" or "degrees"')
+    if unit is None:
+        remark_on_degrees(array, 'pass angle_unit="degrees"', stacklevel + 1)
+    radians = np.radians(array) if unit == "degrees" else array
+    if 0 < (span := np.degrees(np.ptp(radians))) <= 2 * np.pi:
+        warnings.warn(
+            f"The angles span only {span:.3g} degrees; check that they were not converted twice.",
+            stacklevel=stacklevel + 1,
+        )
+    return radians
+
+
+def file_angles(angles: ArrayLike | PathName | None, unit: str | None) -> dict[str, object]:
+    """The settings that give a file's scan these angles. Text is taken as by the command."""
+    if angles is None or isinstance(angles, str | os.PathLike):
+        return {"angles": angles, "angle_unit": unit}
+    return {"angles": in_radians(angles, unit, 3), "angle_unit": "radians"}
+
+
 def wants_to_stop(callback: Callable[[_State], object], state: _State) -> bool:
     """As in SciPy, a callback stops a run by returning True or by raising StopIteration."""
     try:
@@ -51,6 +76,7 @@ def wants_to_stop(callback: Callable[[_State], object], state: _State) -> bool:
 
 def as_keywords(message: str) -> str:
     """The library's messages name the command's flags. Dashes within a file's name are none."""
+    message = re.sub(r"(?<![^\s(])--(resume|overwrite)\b", r"\1=True", message)
     return re.sub(r"(?<![^\s(])--([a-z][a-z-]*)", lambda flag: flag[1].replace("-", "_"), message)
 
 
@@ -63,8 +89,7 @@ def keyword_errors(folder: str | None = None) -> Iterator[None]:
         if error.args and isinstance(error.args[0], str):
             message = as_keywords(error.args[0])
             if folder:
-                message = re.sub(
-                    rf"(?:\b(\w+) (?={re.escape(folder)}/\1\b))?{re.escape(folder)}/", "", message
-                )
+                file = rf"{re.escape(folder)}/[0-9a-f]+/"
+                message = re.sub(rf"(?:\b(\w+) (?={file}\1\b))?{file}", "", message)
             error.args = (message, *error.args[1:])
         raise

@@ -30,15 +30,55 @@ def solve_functions(
     rows: int, columns: int, forward: _Product, adjoint: _Product, task: object, /
 ) -> dict[str, Any]: ...
 def solve_projector(projector: Projector, task: object, /) -> dict[str, Any]: ...
+
+class Stack:
+    @property
+    def shape(self) -> tuple[int, int, int]: ...
+    def read(self, first_frame: int, first_row: int, target: _Floats, /) -> None: ...
+
+class Scan:
+    views: Stack
+    flats: Stack | None
+    darks: Stack | None
+    angles: list[float]
+    kind: str
+    pixel_size_m: float | None
+    format: str
+    assumptions: list[str]
+    warnings: list[str]
+    corrected_shape: tuple[int, int, int]
+    def __init__(self, path: str, settings: dict[str, str], /) -> None: ...
+    def read_sinogram(self, row: int, target: _Floats, /) -> None: ...
+
+class ArrayScan:
+    def __init__(
+        self,
+        views: _Floats,
+        integer_limit: float | None,
+        flats: _Floats | None,
+        darks: _Floats | None,
+        angles: _Doubles,
+        /,
+    ) -> None: ...
+
+def fields() -> list[dict[str, Any]]: ...
+def open_volume(path: str, /) -> Stack: ...
+def write_png(path: str, image: _Floats, /) -> None: ...
 def reconstruct(
-    views: _Floats,
-    integer_limit: float | None,
-    flats: _Floats | None,
-    darks: _Floats | None,
-    angles: _Doubles,
+    scan: str | ArrayScan,
+    output: str,
     config: str,
     settings: dict[str, str],
     allocate: Callable[[int, int], _Floats],
     observer: Callable[[int, int, float, float, bytearray], bool] | None,
+    listener: Callable[[str, int, int], None] | None,
+    /,
+) -> str: ...
+def reconstruct_file(
+    scan: str,
+    output: str,
+    config: str,
+    settings: dict[str, str],
+    listener: Callable[[str, int, int], None] | None,
     /,
 ) -> str: ...

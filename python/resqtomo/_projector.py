@@ -107,6 +107,15 @@ class Projector:
             function = partial(self._pair.fbp, str(filter))
             return _apply(function, "sinogram", sinogram, self.sinogram_shape, out, self.image_shape)
 
+    def __matmul__(self, image: ArrayLike) -> Floats:
+        """`forward`. A flattened image gives a flattened sinogram, as with the matrix."""
+        return _product(self.forward, self.image_shape, image)
+
+    @property
+    def T(self) -> TransposedProjector:
+        """The transpose, so that `projector.T @ sinogram` is `backward`."""
+        return TransposedProjector(self)
+
     def as_linear_operator(self) -> LinearOperator:
         """The pair for SciPy, on flattened arrays. It computes in float32, and gives float64 for float64."""
         from scipy.sparse.linalg import LinearOperator
@@ -132,6 +141,30 @@ class Projector:
             f"<Projector {self.kind}: {self.size} x {self.size} pixels, {len(self.angles)} views of "
             f"{self.columns} columns, center {self.center:g}>"
         )
+
+
+class TransposedProjector:
+    """What `Projector.T` gives."""
+
+    def __init__(self, projector: Projector) -> None:
+        self.T = projector
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.T.shape[::-1]
+
+    def __matmul__(self, sinogram: ArrayLike) -> Floats:
+        """`Projector.backward`. A flattened sinogram gives a flattened image."""
+        return _product(self.T.backward, self.T.sinogram_shape, sinogram)
+
+    def __repr__(self) -> str:
+        return f"{self.T!r}.T"
+
+
+def _product(function: Callable[[ArrayLike], Floats], shape: tuple[int, int], given: ArrayLike) -> Floats:
+    if np.shape(given) == (shape[0] * shape[1],):
+        return function(np.reshape(given, shape)).ravel()
+    return function(given)
 
 
 def _apply(

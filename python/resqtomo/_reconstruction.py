@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import tempfile
 import threading
@@ -8,37 +9,35 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arguments import (
+    AngleUnit,
     Doubles,
     Floats,
-    angle_array,
+    PathName,
     as_keywords,
+    file_angles,
+    in_radians,
     keyword_errors,
     real_array,
-    remark_on_degrees,
     wants_to_stop,
 )
+from ._files import Scan, open_volume
+from ._keywords import ArrayFolder, as_texts, refuse_foreign, with_settings
+from ._progress import progress_bar
+from ._results import Reconstruction, StoredReconstruction
+from ._settings import Settings
 
-_FOR_FILES = {
-    "bit_depth",
-    "dataset",
-    "overwrite",
-    "part",
-    "preview",
-    "quick",
-    "report",
-    "resume",
-    "scratch",
-    "survey",
-}
-_IMAGES = {"lower", "upper", "support", "mask"}
-_LISTS = {"center", "shifts"}
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# The settings that act only on a run from a file to a file.
+_FROM_FILE_TO_FILE = {"bit_depth", "part", "preview", "quick", "report", "resume", "survey"}
 
 
 @dataclass(frozen=True)
@@ -50,44 +49,6 @@ class SliceIterate:
     iteration: int
     objective: float
     kkt_residual: float
-
-
-@dataclass(frozen=True, eq=False)
-class Reconstruction:
-    """The result of `reconstruct`.
-
-    Attributes:
-        image: (row, column) for a sinogram, and (slice, row, column) for a stack.
-        report: What the command's `--report` holds: `settings`, `assumptions`, `warnings` and `slices`.
-    """
-
-    image: Floats
-    report: dict[str, Any]
-
-    @property
-    def center(self) -> float:
-        """The column of the rotation axis in the middle slice."""
-        slices = self.report["slices"]
-        return float(slices[len(slices) // 2]["center"])
-
-    @property
-    def converged(self) -> bool:
-        return all(entry["stop_reason"] == "converged" for entry in self.report["slices"])
-
-
-def _radians(angles: ArrayLike, unit: str | None) -> Doubles:
-    array = angle_array(angles)
-    if unit not in (None, "radians", "degrees"):
-        raise ValueError(f'angle_unit is {unit!r}; it must be "radians" or "degrees"')
-    if unit is None:
-        remark_on_degrees(array, 'pass angle_unit="degrees"', 3)
-    radians = np.radians(array) if unit == "degrees" else array
-    if 0 < (span := np.degrees(np.ptp(radians))) <= 2 * np.pi:
-        warnings.warn(
-            f"The angles span only {span:.3g} degrees; check that they were not converted twice.",
-            stacklevel=3,
-        )
-    return radians
 
 
 def _as_scan(array: Floats, views: int, order: str | None) -> Floats:
@@ -122,100 +83,163 @@ def _references(given: ArrayLike | None, name: str, scan: Floats, is_stack: bool
     return frames.reshape(-1, *scan.shape[1:])
 
 
-def _text(name: str, value: Any, folder: Path) -> str:
-    """A keyword's value as the text of its flag. An array goes through a file in the folder."""
-    if isinstance(value, slice):
-        return ":".join("" if part is None else str(part) for part in (value.start, value.stop, value.step))
-    if isinstance(value, os.PathLike) or np.ndim(value) == 0:
-        return "none" if value is None else str(value)
-    if name in _LISTS:
-        np.savetxt(folder / name, real_array(value, np.float64, name))
-    elif name in _IMAGES:
-        array = np.atleast_2d(real_array(value, np.float32, name))
-        sizes = " ".join(map(str, array.shape[::-1]))
-        header = f"NRRD0004\ntype: float\ndimension: {array.ndim}\nsizes: {sizes}\n"
-        header += "endian: little\nencoding: raw\n\n"
-        with (folder / name).open("wb") as file:
-            file.write(header.encode())
-            array.tofile(file)
-    else:
-        return ",".join(_text(name, item, folder) for item in value)
-    return str(folder / name)
+def _array_scan(
+    stored: NDArray[Any], radians: Doubles, flats: Any, darks: Any, order: str | None
+) -> _core.ArrayScan:
+    array = real_array(stored, np.float32, "sinogram")
+    views, is_stack = _as_scan(array, len(radians), order), array.ndim == 3
+    return _core.ArrayScan(
+        views,
+        float(np.iinfo(stored.dtype).max) if stored.dtype.kind in "iu" else None,
+        _references(flats, "flats", views, is_stack),
+        _references(darks, "darks", views, is_stack),
+        radians,
+    )
 
 
-def reconstruct(
-    sinogram: ArrayLike,
-    angles: ArrayLike,
-    *,
-    flats: ArrayLike | None = None,
-    darks: ArrayLike | None = None,
-    order: Literal["theta:y:x", "y:theta:x"] | None = None,
-    angle_unit: Literal["radians", "degrees"] | None = None,
-    config: str | os.PathLike[str] | None = None,
-    callback: Callable[[SliceIterate], object] | None = None,
-    **settings: Any,
-) -> Reconstruction:
-    """Does what `resqtomo reconstruct` does, for arrays. It needs no setting.
+def _refuse_misplaced(
+    settings: dict[str, object], from_file: bool, to_file: bool, has_callback: bool
+) -> None:
+    refuse_foreign(settings)
+    misplaced = set() if from_file and to_file else _FROM_FILE_TO_FILE
+    misplaced = (
+        misplaced | (set() if from_file else {"dataset", "scratch"}) | (set() if to_file else {"overwrite"})
+    )
+    if given := {name for name in misplaced if settings.get(name) is not None}:
+        raise ValueError(f"{min(given)} is for the command's files; it needs a scan in a file, and output")
+    if from_file and to_file and has_callback:
+        raise ValueError("callback cannot follow a run from a file to a file; leave it or output out")
 
-    Args:
-        sinogram: (view, column), or a stack. It may hold counts, transmission or attenuation; `kind` says
-            which if the values do not show it.
-        angles: One for each view.
-        flats: The open beam: a number, one frame, or a stack of frames.
-        darks: Likewise, without beam.
-        order: Whether a stack is (view, row, column) or (row, view, column). By default the axis with as many
-            items as `angles` holds the views.
-        angle_unit: That of `angles`. By default radians, with a warning if they look like degrees.
-        config: A settings file or an earlier HDF5 result. Keywords override it.
-        callback: Gets each `SliceIterate`, on another thread, one call at a time. Returning True ends that
-            slice with its present image.
-        **settings: The command's flags, with underscores: `upper=0.01`, `center=295.9`, `rings="off"`,
-            `pixel_size="0.65um"`. `lower`, `upper`, `support`, `mask`, `center` and `shifts` may be arrays.
-            `lower=None` lifts the bound of 0; any other None means the default.
-    """
-    if misplaced := _FOR_FILES & settings.keys():
-        raise ValueError(f"{min(misplaced)} is for the command's files; here the result is returned")
-    radians = _radians(angles, angle_unit)
-    array = real_array(sinogram, np.float32, "sinogram")
-    scan, is_stack = _as_scan(array, len(radians), order), array.ndim == 3
-    stored_type = np.asarray(sinogram).dtype
-    volume = np.empty(0, np.float32)
-    one_at_a_time = threading.Lock()
 
-    def allocate(slices: int, size: int) -> Floats:
-        nonlocal volume
-        volume = np.empty((slices, size, size), np.float32)
-        return volume
+class _Memory:
+    """Takes the volume and the iterates from the compiled run."""
 
-    def observe(index: int, iteration: int, objective: float, residual: float, values: bytearray) -> bool:
-        image = np.frombuffer(values, np.float32).reshape(volume.shape[1:])
-        with one_at_a_time:
-            state = SliceIterate(image, index, iteration, objective, residual)
-            return callback is not None and wants_to_stop(callback, state)
+    def __init__(self, callback: Callable[[SliceIterate], object] | None) -> None:
+        self.volume: Floats = np.empty(0, np.float32)
+        self.observer = None if callback is None else self._observe
+        self._callback = callback
+        self._one_at_a_time = threading.Lock()
 
-    with tempfile.TemporaryDirectory() as folder, keyword_errors(folder):
-        texts = {
-            name: _text(name, value, Path(folder))
-            for name, value in settings.items()
-            if value is not None or name in ("lower", "upper")
-        }
-        text = _core.reconstruct(
-            scan,
-            float(np.iinfo(stored_type).max) if stored_type.kind in "iu" else None,
-            _references(flats, "flats", scan, is_stack),
-            _references(darks, "darks", scan, is_stack),
-            radians,
-            os.fspath(config or ""),
-            texts,
-            allocate,
-            None if callback is None else observe,
+    def allocate(self, slices: int, size: int) -> Floats:
+        self.volume = np.empty((slices, size, size), np.float32)
+        return self.volume
+
+    def _observe(
+        self, index: int, iteration: int, objective: float, residual: float, values: bytearray
+    ) -> bool:
+        pixels = np.frombuffer(values, np.float32)
+        state = SliceIterate(
+            pixels.reshape(math.isqrt(pixels.size), -1), index, iteration, objective, residual
         )
-    report = json.loads(text)
+        with self._one_at_a_time:
+            return self._callback is not None and wants_to_stop(self._callback, state)
+
+
+def _read_report(text: str, temporary: str) -> dict[str, Any]:
+    report: dict[str, Any] = json.loads(text)
     for name, value in report["settings"].items():
-        if value == str(Path(folder, name)):
+        if str(value).startswith(temporary):
             report["settings"][name] = "array"
     for key in "assumptions", "warnings":
         report[key] = [as_keywords(sentence) for sentence in report[key]]
+    return report
+
+
+@overload
+def reconstruct(
+    sinogram: ArrayLike | PathName,
+    angles: ArrayLike | PathName | None = None,
+    *,
+    output: None = None,
+    flats: ArrayLike | PathName | None = None,
+    darks: ArrayLike | PathName | None = None,
+    order: str | None = None,
+    angle_unit: AngleUnit | None = None,
+    config: PathName | None = None,
+    callback: Callable[[SliceIterate], object] | None = None,
+    progress: bool | None = None,
+    **settings: Unpack[Settings],
+) -> Reconstruction: ...
+@overload
+def reconstruct(
+    sinogram: ArrayLike | PathName,
+    angles: ArrayLike | PathName | None = None,
+    *,
+    output: PathName,
+    flats: ArrayLike | PathName | None = None,
+    darks: ArrayLike | PathName | None = None,
+    order: str | None = None,
+    angle_unit: AngleUnit | None = None,
+    config: PathName | None = None,
+    callback: Callable[[SliceIterate], object] | None = None,
+    progress: bool | None = None,
+    **settings: Unpack[Settings],
+) -> StoredReconstruction: ...
+@with_settings
+def reconstruct(
+    sinogram: ArrayLike | PathName,
+    angles: ArrayLike | PathName | None = None,
+    *,
+    output: PathName | None = None,
+    flats: ArrayLike | PathName | None = None,
+    darks: ArrayLike | PathName | None = None,
+    order: str | None = None,
+    angle_unit: AngleUnit | None = None,
+    config: PathName | None = None,
+    callback: Callable[[SliceIterate], object] | None = None,
+    progress: bool | None = None,
+    **settings: Unpack[Settings],
+) -> Reconstruction | StoredReconstruction:
+    """Does what `resqtomo reconstruct` does, and gives the same image. It needs no setting.
+
+    Args:
+        sinogram: The path of any scan that the command reads. Or an array: (view, column), or a stack. It may
+            hold counts, transmission or attenuation; `kind` says which if the values do not show it.
+        angles: One for each view. A file's scan needs none, and also takes the command's text, such as "0..360".
+        output: Write the volume there slice by slice, so that it need not fit in memory. The ending picks the
+            format. Settings that are arrays are then kept in a folder beside it, for `resume` and `config`.
+        flats: The open beam: one frame or a stack of frames. For an array also a number, and for a file also a
+            path or a pattern.
+        darks: Likewise, without beam.
+        order: Whether a stack is "theta:y:x" or "y:theta:x". By default the axis with as many items as `angles`
+            holds the views. A file takes any order.
+        angle_unit: That of `angles`. An array is by default in radians, with a warning if it looks like degrees.
+        config: A settings file or an earlier HDF5 result. Keywords override it.
+        callback: Gets each `SliceIterate`, on another thread, one call at a time. Returning True ends that
+            slice with its present image. A run from a file to a file takes none.
+        progress: Whether to show a bar. By default there is one in a terminal and in a notebook.
+        **settings: The command's flags, with underscores. `lower=None` lifts the bound of 0; any other None
+            means the default.
+    """
+    if isinstance(sinogram, Scan):
+        raise ValueError("give the path of the scan, or arrays such as scan.views with scan.angles")
+    given: dict[str, object] = dict(settings)
+    from_file = isinstance(sinogram, str | os.PathLike)
+    _refuse_misplaced(given, from_file, output is not None, callback is not None)
+    source: str | _core.ArrayScan
+    is_stack = True
+    if isinstance(sinogram, str | os.PathLike):
+        source = os.fspath(sinogram)
+        given |= {"flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
+    elif angles is None or isinstance(angles, str | os.PathLike):
+        raise ValueError("an array needs its angles; give one for each view, in radians")
+    else:
+        stored = np.asanyarray(sinogram)
+        is_stack = stored.ndim == 3
+        source = _array_scan(stored, in_radians(angles, angle_unit, 2), flats, darks, order)
+
+    memory, target = _Memory(callback), os.fspath(output or "")
+    with tempfile.TemporaryDirectory() as folder, keyword_errors(folder), progress_bar(progress) as listener:
+        texts = as_texts(given, ArrayFolder(Path(f"{Path(target).absolute()}.arrays" if target else folder)))
+        if isinstance(source, str) and target:
+            text = _core.reconstruct_file(source, target, os.fspath(config or ""), texts, listener)
+        else:
+            text = _core.reconstruct(
+                source, target, os.fspath(config or ""), texts, memory.allocate, memory.observer, listener
+            )
+    report = _read_report(text, folder)
     for warning in report["warnings"]:
         warnings.warn(warning, stacklevel=2)
-    return Reconstruction(volume if is_stack else volume[0], report)
+    if target:
+        return StoredReconstruction(open_volume(report["output"]), report, Path(report["output"]))
+    return Reconstruction(memory.volume if is_stack else memory.volume[0], report)

@@ -6,11 +6,13 @@
 #include <pybind11/stl.h>
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <stdexcept>
 #include <type_traits>
 
 #include "process.hpp"
+#include "resqtomo/app/settings.hpp"
 
 namespace resqtomo::python {
 
@@ -48,6 +50,14 @@ py::bytearray copy_of(const Values& values) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
+/// The text of each setting, by its name.
+using Texts = std::map<std::string, std::string>;
+
+/// The defaults, then the settings file if one is named, then the texts.
+app::Settings settings_from(const std::string& config, const Texts& texts);
+
+void bind_files(py::module_& module);
+void bind_settings(py::module_& module);
 void bind_reconstruct(py::module_& module);
 void bind_solve(py::module_& module);
 

@@ -63,5 +63,14 @@ PYBIND11_MODULE(_core, module) {
   python::attend_to_process();
   python::bind_projector(module);
   python::bind_solve(module);
+  python::bind_settings(module);
+  python::bind_files(module);
   python::bind_reconstruct(module);
+  pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const resqtomo::datasets::OutputError& error) {
+      PyErr_SetString(PyExc_OSError, error.what());
+    }
+  });
 }

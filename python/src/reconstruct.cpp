@@ -2,66 +2,176 @@
 #include <numeric>
 
 #include "bindings.hpp"
-#include "resqtomo/app/report.hpp"
 #include "resqtomo/app/stream.hpp"
+#include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::python {
 namespace {
 
+namespace fs = std::filesystem;
 using Frames = std::optional<py::buffer>;
+using Function = std::optional<py::function>;
 
-app::Settings settings_from(const std::string& config, const std::map<std::string, std::string>& texts) {
-  app::Settings settings;
-  if (!config.empty()) app::load_settings(settings, config);
-  for (const auto& [name, text] : texts) app::field(name).set(settings, text);
-  settings.sinogram.clear();
-  return settings;
+/// A scan over Python's arrays, which it holds.
+class ArrayScan {
+ public:
+  ArrayScan(const py::buffer& views, std::optional<double> integer_limit, const Frames& flats,
+            const Frames& darks, const py::buffer& angles_radians) {
+    const auto borrow = [&](const Frames& array) -> datasets::Stack {
+      if (!array) return nullptr;
+      const Buffer<const float>& buffer = held_.emplace_back(*array);
+      return datasets::stack_over({{buffer.extent(0), buffer.extent(1), buffer.extent(2)}, integer_limit},
+                                  buffer.values());
+    };
+    scan_ = {.format = "array", .views = borrow(views), .flats = borrow(flats), .darks = borrow(darks)};
+    scan_.angles_radians =
+        datasets::resolve_angles({Buffer<const double>(angles_radians).copy(), {}, "angles"},
+                                 datasets::AngleUnit::radians, scan_.assumptions);
+  }
+  ArrayScan(const ArrayScan&) = delete;
+  ArrayScan& operator=(const ArrayScan&) = delete;
+
+  [[nodiscard]] const datasets::Scan& scan() const { return scan_; }
+
+ private:
+  std::list<Buffer<const float>> held_;
+  datasets::Scan scan_;
+};
+
+/// Tells Python's listener how the run is going, and lets Ctrl-C end it. It is used without the GIL.
+class PythonProgress final : public app::Progress {
+ public:
+  explicit PythonProgress(const Function& listener) : listener_(listener) {}
+
+  void staged(double /*share*/) override { tell("Decoding", 0, 0); }
+  void tuning() override { tell("Choosing the prior", 0, 0); }
+  void planned(const app::Input& /*input*/, const app::Plan& /*plan*/, const app::Schedule& /*schedule*/,
+               Index done, Index total) override {
+    tell("Solving", done, total);
+  }
+  void finished(const app::SliceSummary* /*slice*/, Index done, Index total) override {
+    tell("Solving", done, total);
+  }
+  void warned(const std::string& warning) override { warnings_.push_back(warning); }
+
+  /// It throws Python's own exception, and so never returns true.
+  [[nodiscard]] bool cancelled() const override {
+    interrupts_.check();
+    return false;
+  }
+
+  [[nodiscard]] app::Poll poll() const {
+    return [this] { interrupts_.check(); };
+  }
+
+  /// Adds the warnings that the report lacks, such as that of little disk.
+  void complete(app::Report& report) const {
+    for (const std::string& warning : warnings_) {
+      if (std::ranges::count(report.plan.warnings, warning) == 0) report.plan.warnings.push_back(warning);
+    }
+  }
+
+ private:
+  void tell(const char* activity, Index done, Index total) const {
+    if (!listener_) return;
+    const py::gil_scoped_acquire gil;
+    (*listener_)(activity, done, total);
+  }
+
+  const Function& listener_;
+  mutable Interrupts interrupts_;
+  std::vector<std::string> warnings_;
+};
+
+/// Writes slices that come in any order. The few that are early wait in memory.
+class OrderedWriter {
+ public:
+  OrderedWriter(const fs::path& path, const app::Plan& plan, bool overwrite)
+      : writer_(datasets::create_volume(path, app::layout_of(plan), overwrite)) {}
+
+  void add(Index position, std::vector<float> image) {
+    early_[position] = std::move(image);
+    for (; early_.contains(next_); early_.erase(next_++)) writer_->append(early_[next_]);
+  }
+
+  void finish(const app::Settings& settings, const app::Report& report) {
+    datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
+    for (const app::SliceSummary& slice : report.slices)
+      provenance.slice_summaries_json.push_back(app::to_json(slice));
+    writer_->finish(provenance);
+  }
+
+ private:
+  std::unique_ptr<datasets::VolumeWriter> writer_;
+  std::map<Index, std::vector<float>> early_;
+  Index next_ = 0;
+};
+
+/// A file that is compressed by view is decoded once, as the command does.
+void stage_if_compressed(app::Input& input, const app::Settings& settings, PythonProgress& progress) {
+  std::vector<Index> rows = app::chosen_slices(input, settings);
+  const app::Schedule schedule = app::make_schedule(input, settings, 1, std::ssize(rows));
+  if (!input.needs_staging(schedule.block)) return;
+  std::ranges::copy(app::survey_rows(input, settings), std::back_inserter(rows));
+  const auto report = [&](double share) {
+    progress.poll()();
+    progress.staged(share);
+  };
+  input.stage(app::with_neighbours(rows, input, settings),
+              {settings.scratch.empty() ? fs::temp_directory_path() : fs::path(settings.scratch),
+               schedule.staging, report, schedule.threads});
 }
 
-/// `allocate(slices, size)` gives the array for the volume. Returns the report.
-std::string reconstruct(const py::buffer& views, std::optional<double> integer_limit, const Frames& flats,
-                        const Frames& darks, const py::buffer& angles_radians, const std::string& config,
-                        const std::map<std::string, std::string>& texts, const py::function& allocate,
-                        const std::optional<py::function>& observer) {
+/// Any run but that from a file to a file. Without an output, `allocate(slices, size)` gives the array for
+/// the volume. Returns the report.
+std::string reconstruct(const py::object& source, const std::string& output, const std::string& config,
+                        const Texts& texts, const py::function& allocate, const Function& observer,
+                        const Function& listener) {
   const auto start = std::chrono::steady_clock::now();
-  const app::Settings settings = settings_from(config, texts);
-  std::list<Buffer<const float>> held;
-  const auto borrow = [&](const Frames& array) -> datasets::Stack {
-    if (!array) return nullptr;
-    const Buffer<const float>& buffer = held.emplace_back(*array);
-    return datasets::stack_over({{buffer.extent(0), buffer.extent(1), buffer.extent(2)}, integer_limit},
-                                buffer.values());
-  };
-  datasets::Scan scan{
-      .format = "array", .views = borrow(views), .flats = borrow(flats), .darks = borrow(darks)};
-  scan.angles_radians = datasets::resolve_angles({Buffer<const double>(angles_radians).copy(), {}, "angles"},
-                                                 datasets::AngleUnit::radians, scan.assumptions);
+  app::Settings settings = settings_from(config, texts);
+  settings.sinogram.clear();
+  const auto* arrays = py::isinstance<ArrayScan>(source) ? source.cast<const ArrayScan*>() : nullptr;
+  const std::string path = arrays != nullptr ? "" : source.cast<std::string>();
   std::optional<Buffer<float>> volume;
 
   const WithoutGil released;
-  Interrupts interrupts;
-  const app::Input input = app::diagnosed(std::move(scan), settings, [&] { interrupts.check(); });
+  PythonProgress progress(listener);
+  app::Input input(arrays != nullptr ? arrays->scan() : app::open_scan(path, settings), settings);
+  if (!output.empty()) {
+    app::require_spared({output}, {config});
+    app::require_outputs(output, settings, {1, 1, 1}, app::files_read(input, settings));
+  }
+  stage_if_compressed(input, settings, progress);
+  input.adopt(app::diagnose(input, settings, progress.poll()), settings);
+  stage_if_compressed(input, settings, progress);  // Turning the frames undoes it.
   const auto slices = std::ssize(app::chosen_slices(input, settings));
   const app::Schedule first = app::make_schedule(input, settings, 1, slices);
   app::Survey survey = app::survey(input, settings, first.parallelism());
-  survey.tuning = app::tune(input, survey, settings, first.threads, [&] { interrupts.check(); });
+  if (app::chooses_prior(settings)) progress.tuning();
+  survey.tuning = app::tune(input, survey, settings, first.threads, progress.poll());
   const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
   app::Report report{
-      .input = {}, .output = {}, .plan = reconstructor.plan(), .assumptions = input.assumptions()};
+      .input = path, .output = output, .plan = reconstructor.plan(), .assumptions = input.assumptions()};
   const Index size = report.plan.size;
   report.slices.resize(slices);
-  {
+  std::optional<OrderedWriter> writer;
+  if (output.empty()) {
     const py::gil_scoped_acquire gil;
     volume.emplace(allocate(slices, size));
+  } else {
+    writer.emplace(output, report.plan, settings.overwrite);
   }
 
-  app::SliceSink sink{.finished =
-                          [&](app::FinishedSlice slice) {
-                            std::ranges::copy(slice.image, &volume->values()[slice.position * size * size]);
-                            report.slices[slice.position] = std::move(slice.summary);
-                          },
-                      .tick = [&] { interrupts.check(); }};
+  Index done = 0;
+  const auto take = [&](app::FinishedSlice slice) {
+    if (volume) std::ranges::copy(slice.image, &volume->values()[slice.position * size * size]);
+    if (writer) writer->add(slice.position, std::move(slice.image));
+    report.slices[slice.position] = std::move(slice.summary);
+    progress.finished(nullptr, ++done, slices);
+  };
+  app::SliceSink sink{.finished = take, .tick = progress.poll()};
   if (observer) {
     sink.iterated = [&](Index row, const solver::Iterate<float>& iterate) {
       const std::vector<float> image = reconstructor.to_image(iterate.x);
@@ -74,16 +184,39 @@ std::string reconstruct(const py::buffer& views, std::optional<double> integer_l
   }
   std::vector<Index> positions(slices);
   std::iota(positions.begin(), positions.end(), 0);
-  app::stream_slices(input, reconstructor, positions,
-                     app::make_schedule(input, settings, report.plan.grid, slices), sink,
-                     std::move(survey.samples));
+  const app::Schedule schedule = app::make_schedule(input, settings, report.plan.grid, slices);
+  progress.planned(input, report.plan, schedule, 0, slices);
+  app::stream_slices(input, reconstructor, positions, schedule, sink, std::move(survey.samples));
   report.enforce_strict();
+  if (writer) writer->finish(settings, report);
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return app::to_json(report);
+}
+
+/// The command's own run, which can be resumed.
+std::string reconstruct_file(const std::string& scan, const std::string& output, const std::string& config,
+                             const Texts& texts, const Function& listener) {
+  const app::Settings settings = settings_from(config, texts);
+  const WithoutGil released;
+  PythonProgress progress(listener);
+  app::require_spared({output, settings.report, settings.preview, settings.sinogram}, {config});
+  app::Report report = app::reconstruct_volume(scan, output, settings, progress);
+  if (const auto earlier = report.was_complete ? datasets::read_provenance(report.output) : std::nullopt) {
+    for (const std::string& slice : earlier->slice_summaries_json)
+      report.slices.push_back(app::parse_slice_summary(slice, report.output));
+  }
+  progress.complete(report);
   return app::to_json(report);
 }
 
 }  // namespace
 
-void bind_reconstruct(py::module_& module) { module.def("reconstruct", reconstruct); }
+void bind_reconstruct(py::module_& module) {
+  py::class_<ArrayScan>(module, "ArrayScan")
+      .def(py::init<const py::buffer&, std::optional<double>, const Frames&, const Frames&,
+                    const py::buffer&>());
+  module.def("reconstruct", reconstruct);
+  module.def("reconstruct_file", reconstruct_file);
+}
 
 }  // namespace resqtomo::python

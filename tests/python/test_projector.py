@@ -88,3 +88,14 @@ def test_angles_that_look_like_degrees_are_remarked_on():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_matrix_product_is_the_pair():
+    projector = Projector(12, np.linspace(0, 3, 5), columns=14)
+    image = np.random.default_rng(0).random((2, 12, 12))
+    sinogram = projector.forward(image)
+    np.testing.assert_array_equal(projector @ image, sinogram)
+    np.testing.assert_array_equal(projector @ image[0].ravel(), sinogram[0].ravel())
+    np.testing.assert_array_equal(projector.T @ sinogram, projector.backward(sinogram))
+    np.testing.assert_array_equal(projector.T @ sinogram[0].ravel(), projector.backward(sinogram[0]).ravel())
+    assert projector.T.T is projector and projector.T.shape == (144, 70)

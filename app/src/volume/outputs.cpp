@@ -39,6 +39,8 @@ datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
           .slice_numbers = {first, first + share.count}};
 }
 
+datasets::VolumeLayout layout_of(const Plan& plan) { return volume_layout(plan, {}); }
+
 bool keeps_draft(const fs::path& output, const Settings& settings, Part part) {
   return part.count > 1 || (settings.bit_depth == 32 && datasets::is_written_in_place(output));
 }

@@ -6,6 +6,7 @@
 
 #include "resqtomo/app/report.hpp"
 #include "resqtomo/app/schedule.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::app {
 
@@ -68,6 +69,9 @@ struct Forecast {
 /// Checks all that a run would, chooses the prior, and times the middle slice. It writes no output.
 Forecast forecast_volume(const std::filesystem::path& input, const std::filesystem::path& output,
                          const Settings& settings, Progress& progress);
+
+/// The float32 volume of all the plan's slices.
+datasets::VolumeLayout layout_of(const Plan& plan);
 
 /// "volume.part2of8.h5" for "volume.h5". Each output of a part is named so, unless it is the only part.
 std::filesystem::path part_name(const std::filesystem::path& path, Part part);

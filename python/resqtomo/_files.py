@@ -1,0 +1,176 @@
+"""Scans and volumes in files."""
+
+from __future__ import annotations
+
+import operator
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _core
+from ._arguments import AngleUnit, Doubles, Floats, PathName, as_keywords, file_angles, keyword_errors
+from ._keywords import ArrayFolder, as_texts, with_settings
+from ._pictures import png_of
+from ._settings import Settings
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Stack:
+    """A three-dimensional float32 array that stays in its file. Index it with integers and slices to read a part,
+    or pass it to `numpy.asarray` to read it all. In a notebook it shows its middle frame.
+    """
+
+    dtype = np.dtype(np.float32)
+    ndim = 3
+
+    def __init__(self, stored: _core.Stack, keep_alive: object = None) -> None:
+        self._stored = stored
+        self._keep_alive = keep_alive  # The temporary files that it may read.
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self._stored.shape
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Floats]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, key: Any) -> Floats:
+        frames, rows, columns = _three_indices(key)
+        frame_range, row_range = _chosen(frames, self.shape[0]), _chosen(rows, self.shape[1])
+        first_row = min(row_range, default=0)
+        block = np.empty((max(row_range, default=0) + 1 - first_row, self.shape[2]), np.float32)
+        wanted = np.array(row_range, np.intp) - first_row
+        values = np.empty((len(frame_range), *block[:, columns][wanted].shape), np.float32)
+        if frame_range.step == row_range.step == 1 and columns == slice(None) and values.size > 0:
+            with keyword_errors():  # In one call, so that a chunk of many frames is decoded once.
+                self._stored.read(frame_range.start, first_row, values)
+        else:
+            for place, frame in enumerate(frame_range):
+                with keyword_errors():
+                    self._stored.read(frame, first_row, block[None])
+                values[place] = block[:, columns][wanted]
+        part: Floats = values[
+            tuple(slice(None) if isinstance(index, slice) else 0 for index in (frames, rows))
+        ]
+        return part
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("the array is in a file, so it cannot be had without a copy")
+        return np.asarray(self[:], dtype)
+
+    def __repr__(self) -> str:
+        return f"<Stack of float32 in a file, with the shape {self.shape}>"
+
+    def _repr_png_(self) -> bytes:
+        return png_of(self[len(self) // 2])
+
+
+def _three_indices(key: Any) -> tuple[int | slice, ...]:
+    indices = list(key) if isinstance(key, tuple) else [key]
+    gap = next((place for place, index in enumerate(indices) if index is Ellipsis), len(indices))
+    indices[gap : gap + 1] = [slice(None)] * (3 - len(indices) + (gap < len(indices)))
+    if len(indices) != 3 or not all(isinstance(index, int | np.integer | slice) for index in indices):
+        raise IndexError(
+            "a Stack takes up to three integers or slices; for anything else, use numpy.asarray on it"
+        )
+    return tuple(index if isinstance(index, slice) else operator.index(index) for index in indices)
+
+
+def _chosen(index: int | slice, extent: int) -> range:
+    if isinstance(index, slice):
+        return range(extent)[index]
+    if not -extent <= index < extent:
+        raise IndexError(f"index {index} is outside an axis of {extent}")
+    return range(index % extent, index % extent + 1)
+
+
+class Scan:
+    """A scan as `reconstruct` would take it. `open` makes one.
+
+    Attributes:
+        views: All recorded views, (view, row, column), with the axis vertical and no correction.
+        flats: (frame, row, column), or None.
+        darks: Likewise.
+        angles: One for each view, in radians. If the file has none, they are those that fit the views.
+        kind: "counts", "transmission" or "attenuation".
+        pixel_size_m: The detector's pixel at the sample, in metres, or None.
+        format: The name of the file's format.
+        assumptions: Sentences that say what had to be assumed.
+    """
+
+    def __init__(self, opened: _core.Scan, keep_alive: object) -> None:
+        self._opened = opened
+        self._keep_alive = keep_alive
+        self.views: Stack = Stack(opened.views)
+        self.flats: Stack | None = Stack(opened.flats, keep_alive) if opened.flats else None
+        self.darks: Stack | None = Stack(opened.darks, keep_alive) if opened.darks else None
+        self.angles: Doubles = np.array(opened.angles)
+        self.kind: str = opened.kind
+        self.pixel_size_m: float | None = opened.pixel_size_m
+        self.format: str = opened.format
+        self.assumptions: list[str] = [as_keywords(sentence) for sentence in opened.assumptions]
+
+    def sinogram(self, row: int) -> Floats:
+        """The line integrals of one slice, (view, column), as the settings choose, correct and align them.
+
+        Stripes are still there, because they are found only together with an image.
+        """
+        views, rows, columns = self._opened.corrected_shape
+        values = np.empty((views, columns), np.float32)
+        with keyword_errors():
+            self._opened.read_sinogram(_chosen(operator.index(row), rows).start, values)
+        return values
+
+    def __repr__(self) -> str:
+        views, rows, columns = self.views.shape
+        first, last = np.degrees([self.angles.min(), self.angles.max()])
+        return f"<Scan, {self.format}: {views} views of {rows} x {columns}, from {first:.4g} to {last:.4g} degrees>"
+
+
+@with_settings
+def open(
+    path: PathName,
+    angles: ArrayLike | PathName | None = None,
+    *,
+    flats: ArrayLike | PathName | None = None,
+    darks: ArrayLike | PathName | None = None,
+    order: str | None = None,
+    angle_unit: AngleUnit | None = None,
+    **settings: Unpack[Settings],
+) -> Scan:
+    """Opens any scan that the command reads, and finds what the file leaves open, such as the span of its angles.
+
+    The arguments are those of `reconstruct`. No array is read whole until it is asked for.
+    """
+    folder = tempfile.mkdtemp()
+    given = {**settings, "flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
+    arrays = ArrayFolder(Path(folder))
+    weakref.finalize(arrays, shutil.rmtree, folder, ignore_errors=True)
+    with keyword_errors(folder):
+        opened = _core.Scan(os.fspath(path), as_texts(given, arrays))
+    for warning in opened.warnings:
+        warnings.warn(as_keywords(warning), stacklevel=2)
+    return Scan(opened, arrays)
+
+
+def open_volume(path: PathName) -> Stack:
+    """Opens a volume in any format that ResQTomo writes, as (slice, row, column).
+
+    In one that is still being written, the slices that are missing are NaN.
+    """
+    with keyword_errors():
+        return Stack(_core.open_volume(os.fspath(path)))

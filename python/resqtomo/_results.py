@@ -1,0 +1,73 @@
+"""What `reconstruct` returns."""
+
+import base64
+import html
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ._arguments import Floats
+from ._files import Stack
+from ._pictures import png_of
+
+
+class _Result:
+    image: Floats | Stack
+    report: dict[str, Any]
+
+    @property
+    def center(self) -> float:
+        """The column of the rotation axis in the middle slice."""
+        slices = self.report["slices"]
+        return float(slices[len(slices) // 2]["center"])
+
+    @property
+    def converged(self) -> bool:
+        return all(entry["stop_reason"] == "converged" for entry in self.report["slices"])
+
+    def _summary(self) -> str:
+        size = " x ".join(map(str, self.image.shape))
+        if not self.report["slices"]:  # An earlier run had finished it, in a format that keeps no report.
+            return size
+        misfits = [entry["misfit"] for entry in self.report["slices"] if entry["misfit"] is not None]
+        fit = f", misfit up to {max(misfits):.1f} times the noise" if misfits else ""
+        return f"{size}, axis at column {self.center:.2f}, {'' if self.converged else 'not '}converged{fit}"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._summary()}>"
+
+    def _repr_png_(self) -> bytes:
+        return png_of(self.image[len(self.image) // 2] if self.image.ndim == 3 else self.image[:])
+
+    def _repr_html_(self) -> str:
+        picture = base64.b64encode(self._repr_png_()).decode()
+        warnings = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.report["warnings"])
+        return f'<img src="data:image/png;base64,{picture}" alt="The middle slice"><p>{self._summary()}</p>{warnings}'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reconstruction(_Result):
+    """The result of `reconstruct`. In a notebook it shows its middle slice and its warnings.
+
+    Attributes:
+        image: (row, column) for a sinogram, and (slice, row, column) for a stack or a file.
+        report: What the command's `--report` holds: `settings`, `assumptions`, `warnings` and `slices`.
+    """
+
+    image: Floats
+    report: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredReconstruction(_Result):
+    """The result of `reconstruct` with `output`. It is like a `Reconstruction`, but stays in its file.
+
+    Attributes:
+        image: (slice, row, column). It is read as it is indexed.
+        report: What the command's `--report` holds.
+        path: The volume's file or folder.
+    """
+
+    image: Stack
+    report: dict[str, Any]
+    path: Path

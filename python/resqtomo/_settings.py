@@ -1,0 +1,148 @@
+"""`scripts/docs` generates this from the source; do not edit it."""
+
+from collections.abc import Sequence
+from typing import Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._arguments import PathName
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of `reconstruct` and `open`, which are the command's flags.
+
+    Settings:
+        lower: No pixel is below this; a file has a bound for each pixel. Default: 0.
+        upper: No pixel is above this; a file has a bound for each pixel. Default: none.
+        strength: Multiplies the automatic weight: more is smoother, less keeps more detail and noise.
+            Default: 1.
+        regularizer: tv keeps edges and flattens the rest; tv2 also keeps texture; auto is the one that best
+            predicts held-out views. One of auto, tv, tv2, smooth, tikhonov, none. Default: auto.
+        weight: The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means
+            tv. Default: auto.
+        across_slices: Let tv2 also tie each slice to its two neighbours, where that predicts held-out views
+            better. One of auto, off. Default: auto.
+        model: 1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve.
+            auto is 2, unless it goes on with an earlier run. One of auto, 1, 2. Default: auto.
+        center: The rotation axis as a detector column from 0, at the middle row; a file has one for each
+            row. Default: auto.
+        tilt: The lean of the axis; positive if its column grows with the row. Beside center, auto is 0.
+            Default: auto.
+        size: The width of the image in pixels; auto is the detector's. Default: auto.
+        support: The pixels to solve for; the others are zero. A file is not zero inside. Default: disc.
+        units: Values and bounds are attenuation per this length. One of pixel, mm, cm. Default: pixel.
+        dataset: The array of views inside an HDF5 file, where the file does not say.
+        kind: What the numbers are; attenuation takes no logarithm. One of auto, counts, transmission,
+            attenuation. Default: auto.
+        pixel_size: A detector pixel's size at the sample, such as 0.65um. Default: auto.
+        slices: The detector rows to reconstruct, as a Python slice or one index.
+        views: The views to use, as a Python slice.
+        skip_views: Bad views to leave out.
+        mask: An image of the detector that is not zero at the bad pixels to leave out.
+        crop: The detector columns to use.
+        bin: Average N x N detector pixels into one. Default: 1.
+        plain: Flat, dark and logarithm only: no correction, weighting or widening.
+        rings: Remove the stripes that cause rings; auto acts where they stand above the noise, but not for
+            fbp. One of auto, on, off. Default: auto.
+        outliers: Leave out samples that no image explains, such as bright spots of several pixels. One of
+            auto, off. Default: auto.
+        bad_frames: Leave out views without sample or beam and flats that show the sample, and level jumps
+            of the flux. One of auto, off. Default: auto.
+        align: Find each view's shift and the lean of the axis; auto acts where that clearly improves the
+            fit. One of auto, on, off. Default: auto.
+        zingers: Leave out isolated bright samples. One of auto, off. Default: auto.
+        dead_columns: Leave out the whole of a column that is dead in some views. One of auto, off. Default:
+            auto.
+        air: Level the air beside the object to zero in each view. One of auto, off. Default: auto.
+        flat_drift: Interpolate between flats that were taken at different times. One of auto, off. Default:
+            auto.
+        widen: Solve on a wider grid if the object needs it. One of auto, off. Default: auto.
+        weighting: Weight samples by their photon counts. One of auto, off. Default: auto.
+        saturation: Leave out samples from this value up; auto is the largest that the file's type holds.
+            Default: auto.
+        shifts: Pixels by which each view is displaced: a list, or an earlier report or volume; auto uses
+            those in the scan. Default: auto.
+        beam_hardening: Replace each line integral p with C1 p + C2 p^2 + ...; auto fits that to the scan.
+            Default: off.
+        paganin: Phase retrieval with this ratio; needs energy, distance and pixel size. Default: off.
+        energy: The beam's energy in keV, for phase retrieval. Default: none.
+        distance: From the sample to the detector, such as 50mm, for phase retrieval. Default: none.
+        method: auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered back-
+            projection. One of auto, active-set, lagrangian, fbp. Default: auto.
+        projector: auto is the faster for the scan's size. One of auto, joseph, fourier. Default: auto.
+        filter: The filter of fbp, from the sharpest to the smoothest. One of ramp, shepp-logan, cosine,
+            hamming, hann, parzen. Default: shepp-logan.
+        tolerance: Stop at this relative KKT residual; auto gives the objective to 1%, and 0 runs all
+            iterations. Default: auto.
+        max_iterations: Stop after this many iterations. Default: 300.
+        quick: A first look at the whole volume: binned to about 512 pixels, with a few iterations.
+        survey: Take the diagnosis and the axis from this quick look, or other volume, of the same scan.
+        bit_depth: Floats, or integers over the volume's range, with their scale recorded in the file. One
+            of 32, 16. Default: 32.
+        preview: Also write a picture of the middle slice.
+        report: Also write the settings, warnings and convergence as JSON.
+        threads: auto is all the processors that the program may use. Default: auto.
+        memory: The most that one process may use, such as 4G; auto is half of what the machine allows.
+            Default: auto.
+        scratch: Where a compressed scan is reordered; by default beside the output.
+        part: Solve share I of N, from 1, into OUTPUT.partIofN.h5; `resqtomo merge` joins them.
+        resume: Keep the slices of a run that was cut short, and solve the rest.
+        overwrite: Replace outputs that exist.
+        strict: End with an error if the fit is poor or the geometry is unsure.
+    """
+
+    lower: Literal["none"] | float | PathName | ArrayLike | None
+    upper: Literal["none"] | float | PathName | ArrayLike | None
+    strength: float | None
+    regularizer: Literal["auto", "tv", "tv2", "smooth", "tikhonov", "none"] | None
+    weight: Literal["auto"] | float | None
+    across_slices: Literal["auto", "off"] | bool | None
+    model: Literal["auto", 1, 2] | None
+    center: Literal["auto"] | float | PathName | ArrayLike | None
+    tilt: Literal["auto"] | float | None
+    size: Literal["auto"] | int | None
+    support: Literal["disc", "square"] | PathName | ArrayLike | None
+    units: Literal["pixel", "mm", "cm"] | None
+    dataset: str | None
+    kind: Literal["auto", "counts", "transmission", "attenuation"] | None
+    pixel_size: Literal["auto"] | str | None
+    slices: int | slice | Sequence[int] | str | None
+    views: int | slice | Sequence[int] | str | None
+    skip_views: int | slice | Sequence[int | slice] | str | None
+    mask: PathName | ArrayLike | None
+    crop: slice | str | None
+    bin: int | None
+    plain: bool
+    rings: Literal["auto", "on", "off"] | bool | None
+    outliers: Literal["auto", "off"] | bool | None
+    bad_frames: Literal["auto", "off"] | bool | None
+    align: Literal["auto", "on", "off"] | bool | None
+    zingers: Literal["auto", "off"] | bool | None
+    dead_columns: Literal["auto", "off"] | bool | None
+    air: Literal["auto", "off"] | bool | None
+    flat_drift: Literal["auto", "off"] | bool | None
+    widen: Literal["auto", "off"] | bool | None
+    weighting: Literal["auto", "off"] | bool | None
+    saturation: Literal["auto"] | float | None
+    shifts: Literal["auto", "off"] | PathName | ArrayLike | None
+    beam_hardening: Literal["off", "auto"] | Sequence[float] | str | None
+    paganin: Literal["off"] | float | None
+    energy: Literal["none"] | float | None
+    distance: Literal["none"] | str | None
+    method: Literal["auto", "active-set", "lagrangian", "fbp"] | None
+    projector: Literal["auto", "joseph", "fourier"] | None
+    filter: Literal["ramp", "shepp-logan", "cosine", "hamming", "hann", "parzen"] | None
+    tolerance: Literal["auto"] | float | None
+    max_iterations: int | None
+    quick: bool
+    survey: PathName | None
+    bit_depth: Literal[32, 16] | None
+    preview: PathName | None
+    report: PathName | None
+    threads: Literal["auto"] | int | None
+    memory: Literal["auto"] | int | str | None
+    scratch: PathName | None
+    part: str | None
+    resume: bool
+    overwrite: bool
+    strict: bool

@@ -1,0 +1,76 @@
+// Scans and volumes in files.
+#include "bindings.hpp"
+#include "resqtomo/app/diagnosis.hpp"
+#include "resqtomo/app/stored_volume.hpp"
+#include "resqtomo/datasets/picture.hpp"
+
+namespace resqtomo::python {
+namespace {
+
+/// pybind11 cannot hold a pointer to a constant.
+struct HeldStack {
+  datasets::Stack stack;
+};
+
+std::optional<HeldStack> held(const datasets::Stack& stack) {
+  return stack ? std::optional(HeldStack{stack}) : std::nullopt;
+}
+
+void bind_stack(py::module_& module) {
+  py::class_<HeldStack>(module, "Stack")
+      .def_property_readonly("shape",
+                             [](const HeldStack& self) {
+                               const datasets::Shape& shape = self.stack->shape();
+                               return std::tuple(shape.frames, shape.rows, shape.columns);
+                             })
+      .def("read", [](const HeldStack& self, Index first_frame, Index first_row, const py::buffer& target) {
+        const Buffer<float> out(target);
+        const WithoutGil released;
+        self.stack->read({first_frame, out.extent(0)}, {first_row, out.extent(1)}, out.values());
+      });
+}
+
+void bind_scan(py::module_& module) {
+  using app::Input;
+  py::class_<Input>(module, "Scan")
+      .def(py::init([](const std::string& path, const Texts& texts) {
+        const app::Settings settings = settings_from({}, texts);
+        const WithoutGil released;
+        Interrupts interrupts;
+        return app::diagnosed(app::open_scan(path, settings), settings, [&] { interrupts.check(); });
+      }))
+      .def_property_readonly("views", [](const Input& self) { return held(self.scan().views); })
+      .def_property_readonly("flats", [](const Input& self) { return held(self.scan().flats); })
+      .def_property_readonly("darks", [](const Input& self) { return held(self.scan().darks); })
+      .def_property_readonly("angles", [](const Input& self) { return self.scan().angles_radians; })
+      .def_property_readonly("kind", [](const Input& self) { return to_string(self.kind()); })
+      .def_property_readonly("pixel_size_m", [](const Input& self) { return self.scan().pixel_size_m; })
+      .def_property_readonly("format", [](const Input& self) { return self.scan().format; })
+      .def_property_readonly("assumptions", [](const Input& self) { return self.assumptions(); })
+      .def_property_readonly("warnings", [](const Input& self) { return self.warnings(); })
+      .def_property_readonly(
+          "corrected_shape",
+          [](const Input& self) { return std::tuple(self.views(), self.rows(), self.columns()); })
+      .def("read_sinogram", [](const Input& self, Index row, const py::buffer& target) {
+        const Buffer<float> out(target);
+        const WithoutGil released;
+        std::ranges::copy(self.read(row).values, out.values().begin());
+      });
+}
+
+}  // namespace
+
+void bind_files(py::module_& module) {
+  bind_stack(module);
+  bind_scan(module);
+  module.def("open_volume", [](const std::string& path) {
+    const WithoutGil released;
+    return HeldStack{app::open_volume(path).slices};
+  });
+  module.def("write_png", [](const std::string& path, const py::buffer& array) {
+    const Buffer<const float> image(array);
+    datasets::write_png(path, image.values(), image.extent(1), datasets::automatic_window(image.values()));
+  });
+}
+
+}  // namespace resqtomo::python

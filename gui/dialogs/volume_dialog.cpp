@@ -207,10 +207,7 @@ void VolumeDialog::update_estimate() {
   const Index kept = app::kept_slices(planned.output.toStdString());
 
   QString time = timing_error_.isEmpty() ? tr("timing one slice...") : tr("unknown");
-  if (needs.seconds)
-    time = tr("about %1 on %2 threads")
-               .arg(QString::fromStdString(app::duration_text(*needs.seconds)))
-               .arg(needs.threads);
+  if (needs.seconds) time = tr("about %1").arg(QString::fromStdString(app::duration_text(*needs.seconds)));
   QString disk = bytes_text(needs.output_bytes);
   if (needs.peak_disk_bytes > needs.output_bytes)
     disk = tr("%1 (%2 while it runs)").arg(disk, bytes_text(needs.peak_disk_bytes));

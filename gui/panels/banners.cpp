@@ -1,5 +1,7 @@
 #include "panels/banners.hpp"
 
+#include <QGridLayout>
+
 #include "session/labels.hpp"
 #include "session/session.hpp"
 #include "style/colours.hpp"
@@ -19,10 +21,13 @@ Banner::Banner(const QString& name, const QColor& background, const QColor& text
   close->setAutoRaise(true);
   close->setToolTip(tr("Hide this message"));
   connect(close, &QToolButton::clicked, this, &Banner::dismissed);
-  QHBoxLayout* row = row_of({text_, close}, this);
-  row->setContentsMargins(8, 4, 2, 4);
-  row->setStretch(0, 1);
-  row->insertLayout(1, buttons_);
+  auto* grid = new QGridLayout(this);
+  grid->setContentsMargins(8, 4, 2, 4);
+  grid->setVerticalSpacing(2);
+  grid->addWidget(text_, 0, 0);
+  grid->addWidget(close, 0, 1, Qt::AlignTop);
+  grid->addLayout(buttons_, 1, 0, Qt::AlignLeft);
+  grid->setColumnStretch(0, 1);
   hide();
 }
 
@@ -91,7 +96,7 @@ void Banners::show_doubts() {
   for (const app::Cure& cure : doubts.cures)
     shown.actions.push_back(
         {tr("Try it %1").arg(QString::fromStdString(cure.manner)), [this, cure] { session_.apply(cure); }});
-  if (doubts.concern_the_axis)
+  if (doubts.concern_the_axis && doubts.cures.empty())
     shown.actions.push_back({tr("Try axes"), [this] { session_.start_sweep(Sweep::Kind::axis); }});
   doubts_->display(shown.message == dismissed_doubts_ ? Advice() : shown);
 }

@@ -52,7 +52,7 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
 }
 
 void BoundsPanel::display(const app::Settings& settings) {
-  setTitle(tr("Bounds of the solver (attenuation per %1)")
+  setTitle(tr("Bounds of the solver (per %1)")
                .arg(QString::fromStdString(app::to_text(app::field("units").get(settings)))));
   histogram_->set_bounds(settings.lower.number, settings.upper.number);
   for (const int which : {0, 1}) {

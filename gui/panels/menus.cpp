@@ -13,6 +13,7 @@
 #include "panels/workspace.hpp"
 #include "session/session.hpp"
 #include "style/theme.hpp"
+#include "style/widgets.hpp"
 #include "views/image_view.hpp"
 
 namespace resqtomo::gui {
@@ -216,8 +217,9 @@ void Menus::add_tool_bar() {
   const auto add_named = [&](const char* name, const QString& text) {
     action(name)->setIconText(text);
     bar->addAction(action(name));
-    static_cast<QToolButton*>(bar->widgetForAction(action(name)))
-        ->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
+    auto* button = static_cast<QToolButton*>(bar->widgetForAction(action(name)));
+    button->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
+    underline_when_checked(button);
   };
   add_named("open", tr("1 Open"));
   add_named("page-check", tr("2 Check"));

@@ -150,8 +150,7 @@ void Workspace::set_shows(Side side, bool shown) {
 std::vector<const ImageView*> Workspace::pictured() const {
   std::vector<const ImageView*> views;
   for (const ImageView* view : middle_->currentWidget()->findChildren<ImageView*>()) {
-    if (view->isVisible() && view->frame() && (page_ != Page::check || view == &check_->preview()))
-      views.push_back(view);
+    if (view->isVisible() && view->frame()) views.push_back(view);
   }
   return views;
 }

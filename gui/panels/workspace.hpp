@@ -30,7 +30,7 @@ class Workspace : public QSplitter {
   [[nodiscard]] bool shows(Side side) const { return side == Side::left ? shows_left_ : shows_right_; }
   void set_shows(Side side, bool shown);
 
-  /// The images that a saved picture has: those in sight, or on the page of checks the preview.
+  /// The images that are in sight, for a saved picture.
   [[nodiscard]] std::vector<const ImageView*> pictured() const;
 
   /// Goes to the page where the slice is tuned, and solves it.

@@ -58,7 +58,6 @@ VolumeNeeds VolumeEstimate::needs(const VolumeJob& job) const {
     const app::Schedule schedule = app::make_schedule(input, job.settings, plan.grid, slices);
     if (input.needs_staging(schedule.block)) needs.peak_disk_bytes += input.staged_bytes(slices);
     needs.memory_bytes = schedule.peak;
-    needs.threads = schedule.threads;
     if (timing_) {
       needs.seconds = timing_->survey_seconds + timing_->processor_seconds_per_slice *
                                                     static_cast<double>(slices) /

@@ -12,7 +12,6 @@ struct VolumeNeeds {
   Index output_bytes = 0;
   Index peak_disk_bytes = 0;  ///< With a copy that is needed only until the end, and a decoded scan.
   Index memory_bytes = 0;
-  Index threads = 0;
   std::optional<double> seconds{};  ///< Empty until a slice has been timed.
   Error error{};                    ///< Why it cannot be run.
 };

@@ -18,6 +18,9 @@ inline const QColor kSliceLineColour(0x30, 0xC8, 0xF0);
 inline const QColor kCurrentColour(0x1F, 0xA0, 0x6B);
 inline const QColor kEarlierColour(128, 128, 128, 150);
 
+/// What is selected. It carries white text.
+inline const QColor kChosenColour(0x2A, 0x6F, 0xB5);
+
 /// An amber and a blue that are light enough to carry black text.
 inline const QColor kAdviceColour(0xBF, 0xDC, 0xF7);
 inline const QColor kDoubtColour(0xF5, 0xCB, 0x5C);

@@ -5,6 +5,8 @@
 #include <QSettings>
 #include <QStyle>
 
+#include "style/colours.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
@@ -14,13 +16,12 @@ struct Shades {
 
 constexpr Shades kLightShades{0xF1F1F1, 0xFFFFFF, 0xF5F5F5, 0x1C1C1C, 0x9A9A9A, 0x1B62A8};
 constexpr Shades kDarkShades{0x303236, 0x1F2023, 0x3E4146, 0xE6E6E6, 0x7C7E82, 0x7FB8F0};
-constexpr QRgb kHighlight = 0x2A6FB5;
 
 QPalette palette_of(const Shades& shades) {
   QPalette palette{QColor(shades.button), QColor(shades.window)};
   palette.setColor(QPalette::Base, shades.base);
   palette.setColor(QPalette::AlternateBase, shades.window);
-  palette.setColor(QPalette::Highlight, kHighlight);
+  palette.setColor(QPalette::Highlight, kChosenColour);
   palette.setColor(QPalette::HighlightedText, Qt::white);
   palette.setColor(QPalette::Link, shades.link);
   QColor placeholder(shades.text);
@@ -44,7 +45,11 @@ Theme stored_theme() {
 void use_theme(Theme theme) {
   if (QApplication::style()->name() != "fusion") QApplication::setStyle("fusion");  // It obeys any palette.
   if (theme != stored_theme()) QSettings().setValue("dark", theme == Theme::dark);
-  QApplication::setPalette(palette_of(theme == Theme::dark ? kDarkShades : kLightShades));
+  QPalette palette = palette_of(theme == Theme::dark ? kDarkShades : kLightShades);
+  QApplication::setPalette(palette);
+  // A dark box with a dark outline could not be seen.
+  if (theme == Theme::dark) palette.setColor(QPalette::Base, palette.button().color().lighter());
+  QApplication::setPalette(palette, "QCheckBox");
 }
 
 }  // namespace resqtomo::gui

@@ -3,6 +3,8 @@
 #include <QEvent>
 #include <QScrollArea>
 
+#include "style/colours.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
@@ -55,6 +57,19 @@ QPushButton* text_button(const QString& name, const QString& text, const QString
   button->setToolTip(tip);
   button->setAutoDefault(false);
   return button;
+}
+
+void underline_when_checked(QAbstractButton* button) {
+  constexpr int kThickness = 3;
+  auto* line = new QFrame(button);
+  line->setStyleSheet(QString("background: %1").arg(kChosenColour.lighter(120).name()));
+  line->setAttribute(Qt::WA_TransparentForMouseEvents);
+  const auto place = [button, line] {
+    line->setGeometry(0, button->sizeHint().height() - kThickness, button->sizeHint().width(), kThickness);
+    line->setVisible(button->isChecked());
+  };
+  place();
+  QObject::connect(button, &QAbstractButton::toggled, line, place);
 }
 
 QLabel* note_label(const QString& name, const QString& text) {

@@ -20,6 +20,9 @@ QVBoxLayout* column_of(Widgets widgets, QWidget* owner = nullptr);
 QToolButton* symbol_button(const QString& name, Symbol symbol, const QString& tip);
 QPushButton* text_button(const QString& name, const QString& text, const QString& tip = {});
 
+/// Underlines a button while it is checked, which the dark theme would hardly show.
+void underline_when_checked(QAbstractButton* button);
+
 /// Plain text that wraps, and never makes its panel wider.
 QLabel* note_label(const QString& name, const QString& text = {});
 QLabel* heading(const QString& text);

@@ -10,15 +10,16 @@ namespace resqtomo::gui {
 
 CheckView::CheckView(Session& session, Contrast* contrast, Viewport* viewport)
     : data_(new QTabWidget),
+      result_(new QTabWidget),
       projections_(new ProjectionView(session)),
       sinogram_(new ImageView("sinogram", new Contrast(this), nullptr, ImageView::Shape::stretched)),
-      preview_(new ImageView("preview", contrast, viewport)) {
+      preview_(new ImageView("preview", contrast, viewport)),
+      preview_page_(with_colour_bar(preview_)) {
   data_->addTab(projections_, tr("Views"));
   data_->addTab(with_colour_bar(sinogram_), tr("Sinogram"));
-  auto* result = new QTabWidget;
-  result->addTab(with_colour_bar(preview_), tr("Preview"));
+  result_->addTab(preview_page_, tr("Preview"));
   QHBoxLayout* row = row_of({}, this);
-  for (QTabWidget* tabs : {data_, result}) {
+  for (QTabWidget* tabs : {data_, result_}) {
     tabs->setDocumentMode(true);
     tabs->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Expanding);  // They share the width equally.
     row->addWidget(tabs, 1);
@@ -37,8 +38,17 @@ CheckView::CheckView(Session& session, Contrast* contrast, Viewport* viewport)
   });
   connect(&session, &Session::scan_opened, this, [this] {
     sinogram_->viewport().reset();
-    data_->setCurrentWidget(projections_);
+    data_->setCurrentIndex(0);
   });
+}
+
+void CheckView::resizeEvent(QResizeEvent* /*event*/) {
+  constexpr int kLinesForBoth = 38;
+  const bool has_room = width() >= kLinesForBoth * fontMetrics().height();
+  if (has_room != result_->isHidden()) return;
+  QTabWidget* tabs = has_room ? result_ : data_;
+  tabs->setCurrentIndex(tabs->insertTab(0, preview_page_, tr("Preview")));
+  result_->setVisible(has_room);
 }
 
 void CheckView::show_view(Index view) {

@@ -8,7 +8,8 @@ class QTabWidget;
 
 namespace resqtomo::gui {
 
-/// The data beside the preview that they give, so that the effect of each change shows at once.
+/// The data beside the preview that they give, so that the effect of each change shows at once. Where there
+/// is no room for both, the preview is one more tab.
 class CheckView : public QWidget {
   Q_OBJECT
 
@@ -17,16 +18,20 @@ class CheckView : public QWidget {
   CheckView(Session& session, Contrast* contrast, Viewport* viewport);
 
   [[nodiscard]] ProjectionView& projections() { return *projections_; }
-  [[nodiscard]] ImageView& preview() { return *preview_; }
 
   /// Brings one of the chosen views to the front.
   void show_view(Index view);
 
+ protected:
+  void resizeEvent(QResizeEvent* event) override;
+
  private:
   QTabWidget* data_;
+  QTabWidget* result_;
   ProjectionView* projections_;
   ImageView* sinogram_;
   ImageView* preview_;
+  QWidget* preview_page_;
 };
 
 }  // namespace resqtomo::gui

@@ -85,6 +85,7 @@ class ImageView : public QWidget {
   void mouseReleaseEvent(QMouseEvent* event) override;
   void mouseDoubleClickEvent(QMouseEvent* event) override;
   void leaveEvent(QEvent* event) override;
+  void hideEvent(QHideEvent* event) override;
 
  private:
   /// The brush's width on the screen, so zooming in paints finer. A few strokes cover an object at zoom 1.

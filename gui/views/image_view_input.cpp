@@ -158,4 +158,6 @@ void ImageView::mouseDoubleClickEvent(QMouseEvent* event) {
 
 void ImageView::leaveEvent(QEvent* /*event*/) { Q_EMIT hovered({}); }
 
+void ImageView::hideEvent(QHideEvent* /*event*/) { Q_EMIT hovered({}); }
+
 }  // namespace resqtomo::gui

@@ -88,7 +88,9 @@ void Plot::show_curves(std::vector<Curve> curves) {
   if (low > high) low = high = 1;
   x_->setRange(0, kAxisStep * std::ceil(right / kAxisStep));
   if (logarithmic_) {
-    y_->setRange(std::pow(10, std::floor(std::log10(low))), std::pow(10, std::floor(std::log10(high)) + 1));
+    constexpr double kBelow = 0.99;  // Rounding would otherwise drop the lowest label.
+    y_->setRange(kBelow * std::pow(10, std::floor(std::log10(low))),
+                 std::pow(10, std::floor(std::log10(high)) + 1));
   } else {
     high = std::max(high, least_range_.second);
     y_->setRange(std::min(low, least_range_.first), high > 0 ? high : 1);

@@ -81,6 +81,7 @@ QWidget* tool_buttons(const QString& name, std::initializer_list<ImageView::Tool
     button->setCheckable(true);
     button->setAutoExclusive(true);
     button->setChecked(row->count() == 0);
+    underline_when_checked(button);
     row->addWidget(button);
     QObject::connect(button, &QToolButton::clicked, group, [on_choice, tool] { on_choice(tool); });
   }

@@ -30,6 +30,8 @@ SweepStrip::SweepStrip(Session& session, Contrast* contrast, const Viewport* sli
     view->setToolTip(tr("Drag or use the wheel to look elsewhere in all the tiles"));
     QPushButton* button = buttons_.at(i) = text_button(QString("choose-%1").arg(i), {}, tr("Use this value"));
     button->setCheckable(true);
+    connect(button, &QPushButton::toggled, this,
+            [button](bool on) { button->setIcon(on ? icon(Symbol::check) : QIcon()); });
     button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
     connect(button, &QPushButton::clicked, this, [this, i] { choose(i); });
     connect(view, &ImageView::clicked, button, &QPushButton::click);

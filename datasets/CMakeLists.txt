@@ -26,4 +26,5 @@ target_link_libraries(
   resqtomo_datasets
   PUBLIC fmt::fmt
   PRIVATE HDF5::HDF5 TIFF::TIFF ZLIB::ZLIB PkgConfig::CODECS nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
+          ${CMAKE_DL_LIBS}
           ITKIOPNG ITKIOImageBase ITKCommon ITKMetaIO ITKNrrdIO ITKniftiio)

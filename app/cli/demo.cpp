@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
+#include <cerrno>
 #include <memory>
 
 #include "command.hpp"
 #include "console.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/simulate.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::cli {
 namespace {
@@ -17,6 +19,21 @@ fs::path unused_folder() {
   fs::path folder = "resqtomo-demo";
   for (int number = 2; exists(folder); ++number) folder = fmt::format("resqtomo-demo-{}", number);
   return folder;
+}
+
+/// How a shell finds this program: by its name if that is on the path, and otherwise by its own path.
+std::string own_name() {
+  if (const std::string_view started_as = program_invocation_name;
+      started_as.find('/') == std::string_view::npos)
+    return std::string(started_as);
+  std::error_code error;
+  const fs::path program = fs::canonical("/proc/self/exe", error);
+  const char* folders = std::getenv("PATH");
+  for (const std::string_view folder : datasets::split(folders != nullptr ? folders : "", ":")) {
+    if (equivalent(fs::path(folder) / "resqtomo", program, error)) return "resqtomo";
+  }
+  const fs::path nearby = relative(program, error);
+  return app::shell_word(nearby.string().starts_with("..") ? program : "." / nearby);
 }
 
 void run_demo(const fs::path& folder, bool overwrite) {
@@ -36,8 +53,12 @@ void run_demo(const fs::path& folder, bool overwrite) {
   catch_interrupts();
   Console console(false);
   console.conclude(app::reconstruct_volume(scan, folder / "volume.h5", settings, console));
-  fmt::print("Look at {}. For a scan of your own: resqtomo reconstruct scan.h5 -o volume.h5\n",
-             settings.preview);
+  settings = {};
+  settings.strength = 3;
+  settings.preview = folder / "smoother.png";
+  const std::string next = app::to_command_line(scan, folder / "smoother.h5", settings);
+  fmt::print("Look at {}. For a smoother image, run:\n{}{}\n", (folder / "slice.png").string(), own_name(),
+             next.substr(next.find(' ')));
 }
 
 }  // namespace

@@ -100,22 +100,23 @@ void validate(const Settings& settings) {
   }
 }
 
-std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings) {
-  const auto quoted = [](const std::string& word) {
-    const auto plain = [](unsigned char c) {
-      return std::isalnum(c) != 0 ||
-             std::string_view("+,-./:_").find(static_cast<char>(c)) != std::string_view::npos;
-    };
-    if (!word.empty() && std::ranges::all_of(word, plain)) return word;
-    std::string inside;
-    for (const char c : word) inside += c == '\'' ? "'\\''" : std::string(1, c);
-    return fmt::format("'{}'", inside);
+std::string shell_word(const std::string& word) {
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view("+,-./:_").find(static_cast<char>(c)) != std::string_view::npos;
   };
-  std::string line = fmt::format("resqtomo reconstruct {} -o {}", quoted(input), quoted(output));
+  if (!word.empty() && std::ranges::all_of(word, plain)) return word;
+  std::string inside;
+  for (const char c : word) inside += c == '\'' ? "'\\''" : std::string(1, c);
+  return fmt::format("'{}'", inside);
+}
+
+std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings) {
+  std::string line = fmt::format("resqtomo reconstruct {} -o {}", shell_word(input), shell_word(output));
   for (const Field& f : fields()) {
     if (f.get(settings) == f.get({})) continue;
     line += f.form.empty() ? fmt::format(" --{}", f.name)
-                           : fmt::format(" --{} {}", f.name, quoted(to_text(f.get(settings))));
+                           : fmt::format(" --{} {}", f.name, shell_word(to_text(f.get(settings))));
   }
   return line;
 }

@@ -184,6 +184,9 @@ datasets::Stack open_setting_file(const std::string& setting, const std::string&
 /// The files that the settings name as inputs.
 std::vector<std::filesystem::path> named_files(const Settings& settings);
 
+/// The word, in quotes if a shell would need them.
+std::string shell_word(const std::string& word);
+
 /// The shell command that reconstructs with these settings. It names only those that are not the default.
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 

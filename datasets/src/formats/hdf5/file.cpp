@@ -1,5 +1,8 @@
 #include "formats/hdf5/file.hpp"
 
+#include <dlfcn.h>
+#include <link.h>
+
 #include <algorithm>
 #include <array>
 #include <cstdlib>
@@ -81,6 +84,33 @@ std::optional<LinkTarget> link_target(hid_t file, const std::string& name) {
   return LinkTarget{object, other_file};
 }
 
+/// The wheel and the archive bring their own filters, in a folder beside the program or module that has this
+/// code.
+std::filesystem::path bundled_filters() {
+  Dl_info symbol{};
+  link_map* object = nullptr;
+  dladdr1(reinterpret_cast<void*>(&bundled_filters), &symbol, reinterpret_cast<void**>(&object),
+          RTLD_DL_LINKMAP);
+  const bool in_module = object != nullptr && object->l_name[0] != 0;
+  std::error_code error;
+  return std::filesystem::canonical(in_module ? object->l_name : "/proc/self/exe", error).parent_path() /
+         "hdf5-filters";
+}
+
+/// Has the library search, in this order: the folders that the user names, and then those filters or else the
+/// system's.
+void add_filter_folders() {
+  const bool user_names_some = std::getenv("HDF5_PLUGIN_PATH") != nullptr;
+  std::error_code error;
+  if (const std::filesystem::path bundled = bundled_filters(); is_directory(bundled, error)) {
+    // The system's filters would load a second copy of the library.
+    if (!user_names_some) H5PLremove(0);
+    H5PLappend(bundled.c_str());
+  } else if (user_names_some && std::filesystem::is_directory(H5_DEFAULT_PLUGINDIR, error)) {
+    H5PLappend(H5_DEFAULT_PLUGINDIR);  // The variable has replaced it.
+  }
+}
+
 /// Another program may hold a scan open. A file's own access list can turn locking off, but does not reach
 /// the sources of a virtual dataset, which then read as zeros. The variable does, and is read once, at the
 /// start.
@@ -92,10 +122,7 @@ bool start_library() {
   setenv(kLocking, "FALSE", 1);
   H5dont_atexit();  // Its clean-up crashes on a file that failed to close, as on a full disk.
   H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE);  // Any call about files starts that part of the library.
-  // The variable for plugins replaces the system's folder, and with it the filters that are installed there.
-  if (std::error_code error; std::getenv("HDF5_PLUGIN_PATH") != nullptr &&
-                             std::filesystem::is_directory(H5_DEFAULT_PLUGINDIR, error))
-    H5PLappend(H5_DEFAULT_PLUGINDIR);
+  add_filter_folders();
   return (before ? setenv(kLocking, before->c_str(), 1) : unsetenv(kLocking)) == 0;
 }
 

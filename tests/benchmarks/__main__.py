@@ -12,6 +12,7 @@ BENCHMARKS = [
     "solver",
     "tooth",
     "quality",
+    "peers",
     "speed",
     "release",
     "scaling",

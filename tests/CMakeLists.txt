@@ -28,9 +28,13 @@ if(RESQTOMO_BUILD_GUI)
   add_dependencies(test_gui resqtomo)
 
   add_executable(benchmark_window benchmarks/window.cpp)
-  resqtomo_configure(benchmark_window)
-  target_include_directories(benchmark_window PRIVATE .)
-  target_link_libraries(benchmark_window PRIVATE resqtomo_gui Qt6::Test)
+  add_executable(screenshots EXCLUDE_FROM_ALL manual/screenshots.cpp)
+  add_dependencies(screenshots resqtomo)
+  foreach(program benchmark_window screenshots)
+    resqtomo_configure(${program})
+    target_include_directories(${program} PRIVATE .)
+    target_link_libraries(${program} PRIVATE resqtomo_gui Qt6::Test)
+  endforeach()
 endif()
 
 # The command, driven as a user drives it, and the Python module. NumPy, SciPy, ASTRA and others check them.

@@ -61,6 +61,17 @@ class Footprint {
   Index fixed_;
 };
 
+/// A large block saves work if its rows are decoded or filtered together, or if reading takes as long as
+/// solving. Otherwise rows that wait only take memory.
+Index largest_block(const Input& input, const Settings& settings, Index workers) {
+  constexpr Index kBytesPerWorker = 16 * kMebibyte;
+  const bool gains = input.reads_neighbours() || input.is_resampled() ||
+                     input.frames().views->info().piece.rows > 1 || settings.method == Method::fbp ||
+                     settings.quick;
+  const Index wanted = gains ? kLargestBlock : workers * kBytesPerWorker / input.reading_cost().per_slice;
+  return std::max(workers, std::min(kLargestBlock, wanted));
+}
+
 }  // namespace
 
 Schedule make_schedule(const Input& input, const Settings& settings, Index grid, Index slices,
@@ -86,7 +97,7 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
          footprint.total(schedule.workers + 1, 1) <= schedule.budget) {
     ++schedule.workers;
   }
-  while (schedule.block < std::min(std::max(kLargestBlock, schedule.workers), slices) &&
+  while (schedule.block < std::min(largest_block(input, settings, schedule.workers), slices) &&
          footprint.total(schedule.workers, schedule.block + 1) <= schedule.budget) {
     ++schedule.block;
   }

@@ -12,7 +12,7 @@ file(CONFIGURE OUTPUT generated/help_text.inc CONTENT "R\"page(@help_text@)page\
 file(GLOB sources CONFIGURE_DEPENDS dialogs/*pp panels/*pp style/*pp views/*pp)
 add_library(resqtomo_gui STATIC main_window.cpp ${sources})
 resqtomo_configure(resqtomo_gui)
-set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON UNITY_BUILD ON) # Qt's headers take most of the time.
+set_target_properties(resqtomo_gui PROPERTIES AUTOMOC ON)
 target_include_directories(resqtomo_gui PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(resqtomo_gui PUBLIC resqtomo_session Qt6::Charts Qt6::Widgets)
 

@@ -24,7 +24,6 @@ if(RESQTOMO_BUILD_GUI)
   resqtomo_tests(session resqtomo_session Qt6::Test)
   resqtomo_tests(gui resqtomo_gui Qt6::Test)
   target_compile_definitions(test_gui PRIVATE RESQTOMO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  set_target_properties(test_gui test_session PROPERTIES UNITY_BUILD ON)
   add_dependencies(test_gui resqtomo)
 
   add_executable(benchmark_window benchmarks/window.cpp)

@@ -3,6 +3,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp *.hpp)
 add_library(resqtomo_session STATIC ${sources})
 resqtomo_configure(resqtomo_session)
-set_target_properties(resqtomo_session PROPERTIES AUTOMOC ON UNITY_BUILD ON)
+set_target_properties(resqtomo_session PROPERTIES AUTOMOC ON)
 target_include_directories(resqtomo_session PUBLIC ..)
 target_link_libraries(resqtomo_session PUBLIC resqtomo::app Qt6::Core Qt6::Gui)

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 
@@ -31,13 +31,33 @@ void describe(const app::Input& input) {
   }
 }
 
-void describe(const app::Check& check) {
+/// The views that stand out, by their numbers in the file, as `--skip-views` takes them.
+void describe_peaks(const app::Input& input, const app::Check& check) {
+  constexpr double kStandsOut = 3;
+  constexpr std::size_t kMostListed = 20;
+  std::vector<app::Index> peaks;
+  for (std::size_t view = 0; view < check.view_misfits.size(); ++view) {
+    if (check.view_misfits[view] > kStandsOut) peaks.push_back(input.chosen_views()[view]);
+  }
+  if (peaks.empty()) return;
+  const bool is_cut = peaks.size() > kMostListed;
+  peaks.resize(std::min(peaks.size(), kMostListed));
+  fmt::print(
+      "Peaks       views {}{} miss by over {} times the usual. Bright spots do that, and a run leaves those "
+      "out "
+      "itself; use --skip-views only if the image has streaks\n",
+      fmt::join(peaks, ","), is_cut ? " and more" : "", kStandsOut);
+}
+
+void describe(const app::Input& input, const app::Check& check) {
   const auto worst = std::ranges::max_element(check.view_misfits);
   fmt::print("Axis        column {:.2f}, tilted {:.3g} degrees\n", check.center, check.tilt_degrees);
   fmt::print(
-      "Fit         a quick image misses the views by {:.1f}%; view {} is the worst, at {:.1f} times the "
+      "Fit         a quick image of row {} misses the views by {:.1f}%; view {} is the worst, at {:.1f} "
+      "times the "
       "usual\n",
-      100 * check.unexplained, worst - check.view_misfits.begin(), *worst);
+      check.row, 100 * check.unexplained, input.chosen_views()[worst - check.view_misfits.begin()], *worst);
+  describe_peaks(input, check);
 }
 
 struct InfoArguments {
@@ -72,13 +92,14 @@ void run_info(const Command& command, const InfoArguments& arguments) {
     return;
   }
   describe(input);
-  if (check) describe(*check);
+  if (check) describe(input, *check);
   for (const std::string& warning : check ? check->warnings : input.warnings())
     fmt::print("Warning     {}\n", warning);
   if (!preview) return;
   fmt::print(
       "Wrote {}: a projection with the axis, the sinogram and a quick slice. Below them, by view, are the "
-      "misfit from 0, and the shifts across (white) and along the axis (grey)\n",
+      "misfit, and the shift across the axis (white). If the views were aligned, the shift along it is "
+      "grey\n",
       settings.preview);
 }
 

@@ -92,7 +92,7 @@ void Workspace::add_left() {
     return button;
   };
   QPushButton* to_tune = footer("next-tune", tr("Next: solve this slice"), Symbol::run, [this] {
-    if (session_.state() == State::ready) session_.slice().run();
+    if (session_.state() == State::ready || session_.state() == State::previewing) session_.slice().run();
     show_page(Page::tune);
   });
   QPushButton* to_volume =

@@ -80,8 +80,8 @@ void Histogram::paintEvent(QPaintEvent* /*event*/) {
         kBarColour);
   }
   if (std::ranges::max(counts_) == 0) return;
-  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 2));
-  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 2));
+  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 3));
+  painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 3));
 
   painter.setRenderHint(QPainter::Antialiasing);
   for (const int which : {0, 1}) {

@@ -72,6 +72,13 @@ class Stack:
             raise ValueError("the array is in a file, so it cannot be had without a copy")
         return np.asarray(self[:], dtype)
 
+    if not TYPE_CHECKING:  # A type checker would take every name for an attribute.
+
+        def __getattr__(self, name: str) -> object:
+            is_of_arrays = not name.startswith("_") and hasattr(np.ndarray, name)
+            cure = f"; read it first, as in stack[:].{name}" if is_of_arrays else ""
+            raise AttributeError(f"a Stack has no {name}{cure}")
+
     def __repr__(self) -> str:
         return f"<Stack of float32 in a file, with the shape {self.shape}>"
 

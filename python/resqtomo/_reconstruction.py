@@ -53,7 +53,9 @@ class SliceIterate:
 
 def _as_scan(array: Floats, views: int, order: str | None) -> Floats:
     """(view, row, column)"""
-    if array.ndim not in (2, 3) or array.size == 0:
+    if array.size == 0:
+        raise ValueError(f"sinogram has the shape {array.shape}, so it is empty")
+    if array.ndim not in (2, 3):
         raise ValueError(f"sinogram has the shape {array.shape}; it must be (view, column), or a stack")
     if array.ndim == 2:
         array = array[:, None]
@@ -106,7 +108,8 @@ def _refuse_misplaced(
         misplaced | (set() if from_file else {"dataset", "scratch"}) | (set() if to_file else {"overwrite"})
     )
     if given := {name for name in misplaced if settings.get(name) is not None}:
-        raise ValueError(f"{min(given)} is for the command's files; it needs a scan in a file, and output")
+        cure = "also pass output" if from_file else "give the path of a scan, and output"
+        raise ValueError(f"{min(given)} is for the command's files; {cure}")
     if from_file and to_file and has_callback:
         raise ValueError("callback cannot follow a run from a file to a file; leave it or output out")
 

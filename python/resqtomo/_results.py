@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
 from ._arguments import Floats
 from ._files import Stack
 from ._pictures import png_of
@@ -25,6 +28,14 @@ class _Result:
     def converged(self) -> bool:
         return all(entry["stop_reason"] == "converged" for entry in self.report["slices"])
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the image, which `numpy.asarray` of the result gives too."""
+        return self.image.shape
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.image, dtype) if copy else np.asarray(self.image, dtype)
+
     def _summary(self) -> str:
         size = " x ".join(map(str, self.image.shape))
         if not self.report["slices"]:  # An earlier run had finished it, in a format that keeps no report.
@@ -41,13 +52,19 @@ class _Result:
 
     def _repr_html_(self) -> str:
         picture = base64.b64encode(self._repr_png_()).decode()
-        warnings = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.report["warnings"])
-        return f'<img src="data:image/png;base64,{picture}" alt="The middle slice"><p>{self._summary()}</p>{warnings}'
+        lines = [self._summary()]
+        for text in dict.fromkeys(self.report["warnings"] + self.report["assumptions"]):
+            lines.append(
+                f"{'<b>Warning:</b>' if text in self.report['warnings'] else 'Note:'} {html.escape(text)}"
+            )
+        return (
+            f'<img src="data:image/png;base64,{picture}" alt="The middle slice"><p>{"<br>".join(lines)}</p>'
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reconstruction(_Result):
-    """The result of `reconstruct`. In a notebook it shows its middle slice and its warnings.
+    """The result of `reconstruct`. In a notebook it shows its middle slice, its warnings and its notes.
 
     Attributes:
         image: (row, column) for a sinogram, and (slice, row, column) for a stack or a file.

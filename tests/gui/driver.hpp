@@ -41,6 +41,8 @@ class Sandbox {
 class Driver {
  public:
   Driver() {
+    if (QApplication::platformName() == "offscreen")
+      window->resize(1340, 700);  // Its screen is smaller than a laptop's.
     window->show();
     static_cast<void>(QTest::qWaitForWindowActive(window.get()));
   }

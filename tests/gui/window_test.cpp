@@ -324,6 +324,9 @@ TEST_F(Window, FitsHalfOfAFullHdScreenOnEveryPage) {
   open_small();
   click("try-axes");
   static_cast<void>(settle());
+  window->resize(950, 500);
+  QTest::qWait(1);
+  EXPECT_TRUE(find("preview").isVisible() && !find("projections").isVisible());
   for (const char* page : {"page-check", "page-tune", "page-look"}) {
     trigger(page);
     QTest::qWait(1);

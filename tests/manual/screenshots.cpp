@@ -105,7 +105,6 @@ int main(int argc, char** argv) {
     const gui::Sandbox sandbox;
     gui::use_theme(argc > 2 && std::string_view(argv[2]) == "dark" ? gui::Theme::dark : gui::Theme::light);
     Tour tour(QDir(argv[1]), argc > 2);
-    if (QApplication::platformName() == "offscreen") tour.window->resize(1340, 700);
     tour.run();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

@@ -32,7 +32,7 @@ def volume(scan):
 
 
 def test_a_path_gives_the_volume_of_the_command(scan, volume):
-    np.testing.assert_array_equal(resqtomo.reconstruct(scan).image, volume)
+    np.testing.assert_array_equal(resqtomo.reconstruct(scan), volume)
     np.testing.assert_array_equal(resqtomo.reconstruct(str(scan), slices=range(1, 3)).image, volume[1:3])
 
 
@@ -115,7 +115,7 @@ def interrupt():
         time.sleep(0.01)
     _thread.interrupt_main()
 threading.Thread(target=interrupt, daemon=True).start()
-settings = dict(output="v.h5", upper=np.full((48, 48), 0.1), weight=0.1, tolerance=0, max_iterations=600)
+settings = dict(output="v.h5", upper=np.full((48, 48), 0.1), weight=0.1, tolerance=0, max_iterations=1500)
 try:
     resqtomo.reconstruct("scan.h5", **settings)
 except KeyboardInterrupt:

@@ -76,7 +76,7 @@ def test_the_demo_s_last_line_works_as_typed(tmp_path, program):
 
 def test_every_flag_in_the_manual_exists():
     known = set(re.findall(r"--[a-z][a-z-]+", (ROOT / "docs/reference/flags.md").read_text()))
-    of_other_programs = {"--bind-to", "--component", "--install", "--prefix", "--version", "--fix"}
+    of_other_programs = {"--bind-to", "--component", "--install", "--mpi", "--prefix", "--version", "--fix"}
     for page in PAGES:
         code = " ".join(re.findall(r"`([^`\n]+)`", page.read_text()))
         assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", code)) - of_other_programs <= known, page.name

@@ -5,8 +5,12 @@ import pytest
 
 import resqtomo
 
-torch = pytest.importorskip("torch", reason="PyTorch is not installed")
-differentiable = pytest.importorskip("resqtomo.torch")
+try:
+    import torch
+
+    from resqtomo import torch as differentiable
+except ModuleNotFoundError:
+    pytestmark = pytest.mark.skip(reason="PyTorch is not installed")
 
 ANGLES = np.linspace(0, np.pi, 7, endpoint=False)
 

@@ -29,6 +29,7 @@ class Volumes : public OpenSession {
                                                   .angles_radians = projectors::even_angles(36)})
                                   .scan);
     enter("tolerance", "0");
+    enter("max-iterations", "600");
     enter("regularizer", "tv");
   }
 

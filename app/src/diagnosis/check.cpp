@@ -114,7 +114,8 @@ Check check_scan(const Input& input, const Settings& settings) {
               .unexplained = fit.unexplained,
               .view_misfits = fit.misfits,
               .warnings = plan.warnings,
-              .sheet_width = kSheetWidth};
+              .sheet_width = kSheetWidth,
+              .row = row};
 
   Sheet sheet;
   const Sinogram projection = first_projection(input, settings);

@@ -84,7 +84,7 @@ KindEstimate estimate_kind(const datasets::Scan& scan, std::span<const float> ro
   const float middle = (low + high) / 2;
   const bool zero_edge = std::abs(dim_edge) < kZero * (high - low);
   if (bright_edge < middle || (dim_edge < middle && zero_edge))
-    return {Kind::attenuation, "its edges are lower than its middle"};
+    return {Kind::attenuation, "the views' edges are lower than their middle"};
   if (low < -kNegative * high) return {Kind::attenuation, "many of its values are negative", inverted};
   const char* hollow = near_one && std::abs(bright_edge - 1) > kAirTolerance ? kHollow : "";
   if (near_one && high > kLeastTransmission)

@@ -94,8 +94,8 @@ std::string quick_note(const Settings& settings, const Settings& full) {
           ? fmt::format(", so its values per pixel are {} times the full run's", factor)
           : "";
   return fmt::format(
-      "This is a quick look, which is not converged{}{}. If it is HDF5, give it to the full run with "
-      "--survey.",
+      "This is a quick look, which is not converged{}{}. A look in HDF5 saves the full run its survey: "
+      "pass it as --survey.",
       factor > 1 ? fmt::format(". It is binned by {}", factor) : "", values);
 }
 

@@ -39,6 +39,7 @@ struct Check {
   /// quick image. Below are the misfit and the shifts by view.
   std::vector<float> sheet{};
   Index sheet_width = 0;
+  Index row = 0;  ///< The one that was fitted: of those that the survey read, that with the deepest shadow.
 };
 
 Check check_scan(const Input& input, const Settings& settings);

@@ -3,8 +3,8 @@
     bundle.py wheel PLAIN.whl OUTPUT_FOLDER
     bundle.py archive PREFIX
 
-It runs on Debian, whose package database says where each file came from. `scripts/wheel` and `scripts/archive`
-call it.
+It runs on Debian, whose package database says where each file came from. `scripts/wheel` and
+`scripts/archive` call it.
 """
 
 import re
@@ -37,12 +37,14 @@ HEADER_PACKAGES = ["libcli11-dev", "libeigen3-dev", "nlohmann-json3-dev"]
 HOST_LIBRARIES = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|util|gcc_s|stdc\+\+))\.so")
 
 NOTICE = """\
-ResQTomo's own source is under the BSD 3-Clause licence. These binaries link FFTW, and the window links Qt Charts,
-which are under the GNU General Public License, so the binaries as a whole are distributed under its version 3.
+ResQTomo's own source is under the BSD 3-Clause licence. These binaries link FFTW, and the window
+links Qt Charts, which are under the GNU General Public License, so the binaries as a whole are
+distributed under its version 3.
 
-They bundle files of the Debian packages below, unchanged but for their names and search paths. Each package's
-copyright file is in this folder, and the licences that those refer to are in common-licenses. The source of each is
-at https://snapshot.debian.org/package/SOURCE/VERSION/, or comes with `apt-get source SOURCE=VERSION`.
+They bundle files of the Debian packages below, unchanged but for their names and search paths. Each
+package's copyright file is in this folder, and the licences that those refer to are in
+common-licenses. The source of each is at https://snapshot.debian.org/package/SOURCE/VERSION/, or
+comes with `apt-get source SOURCE=VERSION`.
 
 PACKAGE SOURCE VERSION
 """
@@ -143,7 +145,7 @@ def bundle_archive(prefix: Path) -> None:
         shutil.copy(font, prefix / "share/fonts")
     (prefix / "bin/qt.conf").write_text("[Paths]\nPrefix = ..\nPlugins = lib/plugins\n")
 
-    # Each file finds the libraries from where it lies, so the folder can be moved, and needs no script to start.
+    # Each file finds the libraries from where it lies, so the folder can be moved.
     for file in *programs, *prefix.rglob("*.so*"):
         to_prefix = "../" * (len(file.relative_to(prefix).parts) - 1)
         output_of("patchelf", "--force-rpath", "--set-rpath", f"$ORIGIN/{to_prefix}lib", file)

@@ -75,7 +75,7 @@ void ask_files(QWidget* parent, const QString& title, const QString& folder, Pat
 }
 
 QString output_folder() {
-  const QString stored = QSettings().value("output-folder").toString();
+  QString stored = QSettings().value("output-folder").toString();
   if (QFileInfo(stored).isWritable()) return stored;
   return QFileInfo(QDir::currentPath()).isWritable() ? QDir::currentPath() : QDir::homePath();
 }

@@ -12,8 +12,7 @@ namespace resqtomo::gui {
 Banner::Banner(const QString& name, const QColor& background, const QColor& text)
     : text_(note_label(name)), buttons_(row_of({})) {
   setObjectName(name + "-band");
-  setStyleSheet(QString("#%1-band { background: %2 } #%1, #%1-close { color: %3 }")
-                    .arg(name, background.name(), text.name()));
+  set_colours(background, text);
   text_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   auto* close = new QToolButton;
   close->setObjectName(name + "-close");
@@ -29,6 +28,11 @@ Banner::Banner(const QString& name, const QColor& background, const QColor& text
   grid->addLayout(buttons_, 1, 0, Qt::AlignLeft);
   grid->setColumnStretch(0, 1);
   hide();
+}
+
+void Banner::set_colours(const QColor& background, const QColor& text) {
+  setStyleSheet(QString("#%1-band { background: %2 } #%1, #%1-close { color: %3 }")
+                    .arg(text_->objectName(), background.name(), text.name()));
 }
 
 void Banner::display(const Advice& advice) {
@@ -58,8 +62,10 @@ Banners::Banners(Session& session)
   connect(&session, &Session::changed, this, &Banners::show_error);
   connect(&session, &Session::changed, this, &Banners::show_doubts);
   connect(&session, &Session::scan_opened, this, [this] { dismissed_doubts_.clear(); });
-  connect(&notices, &Notices::advice_changed, this,
-          [advice, &notices] { advice->display(notices.advice()); });
+  connect(&notices, &Notices::advice_changed, this, [advice, &notices] {
+    advice->set_colours(notices.advice().warns ? kDoubtColour : kAdviceColour, Qt::black);
+    advice->display(notices.advice());
+  });
   connect(error_, &Banner::dismissed, this, [this] {
     session_.settings().assign(app::Settings(session_.settings().values()));  // Takes back what was refused.
     session_.notices().clear_error();

@@ -19,6 +19,7 @@ class Banner : public QFrame {
   /// The label has `name` as its object name, and the buttons that name with "-0", "-1" and so on.
   Banner(const QString& name, const QColor& background, const QColor& text);
 
+  void set_colours(const QColor& background, const QColor& text);
   void display(const Advice& advice);
 
  Q_SIGNALS:

@@ -161,7 +161,7 @@ void Menus::add_running(QMenu& menu) {
   for (const auto& [name, text, kind, page] :
        {std::tuple{"sweep-axis", tr("Try &axes"), Sweep::Kind::axis, Page::check},
         {"sweep-strength", tr("Try s&trengths"), Sweep::Kind::strength, Page::tune}}) {
-    add(menu, {name, text, {}, previewed, Symbol::tiles}, [this, kind = kind, page = page] {
+    add(menu, {name, text, {}, previewed, Symbol::tiles}, [this, kind, page] {
       workspace_.show_page(page);
       session_.start_sweep(kind);
     });

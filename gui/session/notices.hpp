@@ -17,6 +17,7 @@ struct Advice {
 
   QString message{};  ///< Empty if there is no advice.
   std::vector<Action> actions{};
+  bool warns = false;  ///< Something has gone wrong, or may.
 };
 
 /// What the user is being told: a line of status, the latest error, and the latest advice.

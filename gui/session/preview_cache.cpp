@@ -37,6 +37,10 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
     rows_ = {};
     survey_key_ = sinogram_key_ = {};
   };
+  // A change of a bound costs no new diagnosis, unless it is the cure that the last one proposed.
+  if (preview_.input && settings.lower.number.value_or(-1) < 0 &&
+      std::ranges::count(preview_.input->reading().cures, "lower", &app::Cure::setting) > 0)
+    input_key_ = back_projection_key_ = tuning_key_ = {};
   refresh(input_key_, key(settings, Stage::sinogram), [&] {
     open(automatic_axis);
     is_aligned_ = !preview_.input->reading().alignment.empty();

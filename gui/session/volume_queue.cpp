@@ -171,7 +171,7 @@ void VolumeQueue::warn(const QString& warning) {
   Entry& warned = entry(current_);
   if (warned.warnings.contains(warning)) return;
   warned.warnings << warning;
-  notices_.set_advice({QString("%1: %2").arg(name_of(warned), warned.warnings.join(' '))});
+  notices_.set_advice({QString("%1: %2").arg(name_of(warned), warned.warnings.join(' ')), {}, true});
   Q_EMIT changed();
 }
 
@@ -205,7 +205,8 @@ void VolumeQueue::on_cut_short(Stage stage, const Error& error) {
                                ? tr("%1 finished slices are kept.").arg(kept)
                                : tr("%1 of %2 slices are finished, and are kept.").arg(kept).arg(ended.total);
       notices_.set_advice({QString("%1: %2 %3").arg(name_of(ended), cause, rest),
-                           {{tr("Go on"), [this, id = ended.id] { go_on(id); }}}});
+                           {{tr("Go on"), [this, id = ended.id] { go_on(id); }}},
+                           stage == Stage::failed});
       end(stage, cause + ' ' + rest);
     });
   });

@@ -19,8 +19,7 @@ VolumeView::VolumeView(Session& session)
        {std::pair{kSlicePlane, "volume"}, {kRowPlane, "volume-at-row"}, {kColumnPlane, "volume-at-column"}}) {
     ImageView* view = views_.at(plane) = new ImageView(name, contrast, nullptr, ImageView::Shape::thickened);
     view->set_tool(ImageView::Tool::pick);
-    connect(view, &ImageView::picked, this,
-            [this, plane = plane](QPointF place) { on_picked(plane, place); });
+    connect(view, &ImageView::picked, this, [this, plane](QPointF place) { on_picked(plane, place); });
   }
   auto* grid = new QGridLayout;
   grid->setSpacing(4);

@@ -1,8 +1,8 @@
 """Bounded iterative tomographic reconstruction on a CPU.
 
-`reconstruct` does the whole job, for a file or for arrays, and `open` reads a scan. `Projector` is the matched
-projector pair, and `solve` takes any least-squares problem with bounds. Angles are in radians. They all release
-the GIL, and raise `ValueError` on bad input. `resqtomo.torch` has the projector for PyTorch.
+`reconstruct` does the whole job, for a file or for arrays, and `open` reads a scan. `Projector` is the
+matched projector pair, and `solve` takes any least-squares problem with bounds. Angles are in radians. They
+all release the GIL, and raise `ValueError` on bad input. `resqtomo.torch` has the projector for PyTorch.
 """
 
 from ._core import version as __version__

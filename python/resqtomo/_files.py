@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import os
 import shutil
+import sys
 import tempfile
 import warnings
 import weakref
@@ -21,13 +22,17 @@ from ._keywords import ArrayFolder, as_texts, with_settings
 from ._pictures import png_of
 from ._settings import Settings
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+else:
     from typing_extensions import Unpack
 
 
 class Stack:
-    """A three-dimensional float32 array that stays in its file. Index it with integers and slices to read a part,
-    or pass it to `numpy.asarray` to read it all. In a notebook it shows its middle frame.
+    """A three-dimensional float32 array that stays in its file.
+
+    Index it with integers and slices to read a part, or pass it to `numpy.asarray` to read it all. In a
+    notebook it shows its middle frame.
     """
 
     dtype = np.dtype(np.float32)
@@ -145,7 +150,7 @@ class Scan:
     def __repr__(self) -> str:
         views, rows, columns = self.views.shape
         first, last = np.degrees([self.angles.min(), self.angles.max()])
-        return f"<Scan, {self.format}: {views} views of {rows} x {columns}, from {first:.4g} to {last:.4g} degrees>"
+        return f"<Scan, {self.format}: {views} views of {rows} x {columns}, {first:.4g}° to {last:.4g}°>"
 
 
 @with_settings
@@ -159,7 +164,7 @@ def open(
     angle_unit: AngleUnit | None = None,
     **settings: Unpack[Settings],
 ) -> Scan:
-    """Opens any scan that the command reads, and finds what the file leaves open, such as the span of its angles.
+    """Opens any scan that the command reads, and finds what the file leaves open, such as its angles.
 
     The arguments are those of `reconstruct`. No array is read whole until it is asked for.
     """

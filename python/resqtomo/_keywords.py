@@ -24,7 +24,7 @@ _HINTS = {
         "type",
     ): 'leave it out for the iterative method, or pass method="fbp" in place of gridrec or FBP',
     ("numiter", "iterations", "niter", "iterationscount"): (
-        "the run stops by itself once it has converged. strength sets the smoothing, and max_iterations is only a limit"
+        "the run stops once it has converged; strength sets the smoothing, and max_iterations is only a limit"
     ),
     ("ncore", "numthreads", "numworkers"): "pass threads",
     ("nchunk", "numblock", "indblock"): "the work is divided by itself; memory sets its budget",

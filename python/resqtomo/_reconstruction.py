@@ -3,13 +3,14 @@ from __future__ import annotations
 import json
 import math
 import os
+import sys
 import tempfile
 import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +34,9 @@ from ._progress import progress_bar
 from ._results import Reconstruction, StoredReconstruction
 from ._settings import Settings
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+else:
     from typing_extensions import Unpack
 
 # The settings that act only on a run from a file to a file.
@@ -198,15 +201,17 @@ def reconstruct(
     Args:
         sinogram: The path of any scan that the command reads. Or an array: (view, column), or a stack. It may
             hold counts, transmission or attenuation; `kind` says which if the values do not show it.
-        angles: One for each view. A file's scan needs none, and also takes the command's text, such as "0..360".
+        angles: One for each view. A file's scan needs none, and also takes the command's text, such as
+            "0..360".
         output: Write the volume there slice by slice, so that it need not fit in memory. The ending picks the
             format. Settings that are arrays are then kept in a folder beside it, for `resume` and `config`.
-        flats: The open beam: one frame or a stack of frames. For an array also a number, and for a file also a
-            path or a pattern.
+        flats: The open beam: one frame or a stack of frames. For an array also a number, and for a file also
+            a path or a pattern.
         darks: Likewise, without beam.
-        order: Whether a stack is "theta:y:x" or "y:theta:x". By default the axis with as many items as `angles`
-            holds the views. A file takes any order.
-        angle_unit: That of `angles`. An array is by default in radians, with a warning if it looks like degrees.
+        order: Whether a stack is "theta:y:x" or "y:theta:x". By default the axis with as many items as
+            `angles` holds the views. A file takes any order.
+        angle_unit: That of `angles`. An array is by default in radians, with a warning if it looks like
+            degrees.
         config: A settings file or an earlier HDF5 result. Keywords override it.
         callback: Gets each `SliceIterate`, on another thread, one call at a time. Returning True ends that
             slice with its present image. A run from a file to a file takes none.

@@ -1,6 +1,6 @@
 """The projector pair as differentiable PyTorch operations. Importing this module needs PyTorch.
 
-The work is done on the CPU in float32. A tensor of another type or on another device is converted there and back.
+The work is done on the CPU in float32. Any other tensor is converted there and back.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ def backward(projector: _projector.Projector, sinograms: torch.Tensor) -> torch.
 
 
 class Projector(torch.nn.Module):
-    """A layer that projects. It takes a `resqtomo.Projector`, or the arguments of one, and has no parameters."""
+    """A layer that projects. It takes a `resqtomo.Projector`, or the arguments of one."""
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Draws the manual's pictures from simulated scans, into the folder that is given. `scripts/figures` runs it."""
+"""Draws the manual's pictures from simulated scans, into the given folder. `scripts/figures` runs it."""
 
 import subprocess
 import sys
@@ -49,7 +49,8 @@ class Simulated:
     def solve_spoiled(self, spoil: Callable[[Array], Array], **settings: Any) -> Array:
         """`spoil` changes the line integrals."""
         scan = resqtomo.open(self.path, plain=True)
-        return resqtomo.reconstruct(spoil(scan.sinogram(self.row)), scan.angles, **settings).image
+        image: Array = resqtomo.reconstruct(spoil(scan.sinogram(self.row)), scan.angles, **settings).image
+        return image
 
 
 def save(path: Path) -> None:
@@ -180,7 +181,13 @@ def geometry(folder: Path) -> None:
 
     def label(place: Any, text: str, colour: str = "black", turned: bool = False) -> None:
         axis.text(
-            *place, text, color=colour, ha="center", va="center", rotation=np.degrees(angle) if turned else 0
+            place[0],
+            place[1],
+            text,
+            color=colour,
+            ha="center",
+            va="center",
+            rotation=np.degrees(angle) if turned else 0,
         )
 
     axis.add_patch(Rectangle((-1, -1), 2, 2, facecolor="0.96", edgecolor="0.5"))

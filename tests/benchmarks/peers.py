@@ -23,7 +23,7 @@ def fourier_inversion(sinogram, degrees, name):
 
 
 def best_placed_error(image, truth):
-    """The least error over shifts by half pixels, so that a peer's own convention for the centre costs it nothing."""
+    """The least error over shifts by half pixels, since a peer may put the centre elsewhere."""
     spectrum, frequencies = np.fft.fft2(image), np.fft.fftfreq(len(image))
     shifts = [(down, across) for down in (-0.5, 0, 0.5) for across in (-0.5, 0, 0.5)]
     turns = (
@@ -33,7 +33,7 @@ def best_placed_error(image, truth):
 
 
 def compare(name, folder):
-    """The error and the seconds for each slice, for each program. The direct methods get their best filter."""
+    """Each program's error, and its seconds for a slice. The direct methods get their best filter."""
     scan = textures.TextureScan(textures.material(name))
     path, attenuation, truth = scan.save(folder / "scan.h5"), scan.attenuation(), scan.truth[scan.middle]
     sinogram, astra = np.float32(attenuation[:, scan.middle]), Astra(scan.size, scan.degrees)

@@ -219,6 +219,26 @@ TEST_F(OpenSession, DoubtsAWrongSettingAndOffersItsCure) {
   EXPECT_TRUE(slice.doubts().messages.empty());
 }
 
+TEST_F(OpenSession, DropsItsDoubtOnceNegativeValuesAreAllowed) {
+  datasets::Scan scan =
+      datasets::simulate({.columns = 96, .rows = 1, .angles_radians = projectors::even_angles(90)}).scan;
+  std::vector<float> views;
+  for (const double angle : scan.angles_radians) {
+    const auto blob = [&](int column, double x) {
+      return std::exp(-std::pow((column - 47.5 - x * std::cos(angle)) / 6, 2));
+    };
+    for (int column = 0; column < 96; ++column)
+      views.push_back(static_cast<float>(blob(column, 20) - 0.8 * blob(column, -20)));
+  }
+  scan.views = datasets::stack_in_memory(scan.views->shape(), views);
+  scan.flats = scan.darks = nullptr;
+  open_simulated("difference.h5", scan);
+  enter("kind", "attenuation");
+  ASSERT_THAT(slice.doubts().cures, ::testing::Contains(::testing::Field(&app::Cure::setting, "lower")));
+  enter("lower", "none");
+  EXPECT_THAT(slice.doubts().cures, ::testing::IsEmpty());
+}
+
 TEST_F(OpenSession, OffersTheSeriesOfOneFileAndSeeksPatternsBesideIt) {
   const datasets::Scan scan = datasets::open_scan(file("scan.h5").toStdString());
   QDir(folder.path()).mkdir("tiffs");

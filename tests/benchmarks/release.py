@@ -1,10 +1,7 @@
 """Today's build beside release 2f9c865 at full size, and both beside what the machine could do."""
 
-import json
 import shutil
-import subprocess
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,10 +9,11 @@ import h5py
 import numpy as np
 
 from tests.benchmarks.bridge import Ours, pair
+from tests.benchmarks.command import timed_reconstruction
 from tests.benchmarks.rivals import release_program
 from tests.benchmarks.table import header, row, timed
 from tests.support import textures
-from tests.support.product import BIN, read_volume, run
+from tests.support.product import BIN, run
 from tests.support.scans import half_turn, relative_error, save_exchange
 
 SIZE, VIEWS, SLICES = 2048, 1500, 16
@@ -30,28 +28,10 @@ class Timing:
 
 
 def measure(program, scan, *flags):
-    output, report = scan.with_name("volume.h5"), scan.with_name("report.json")
-    command = [
-        program,
-        "reconstruct",
-        scan,
-        "-o",
-        output,
-        "--report",
-        report,
-        "--overwrite",
-        "--threads=1",
-        *flags,
-    ]
-    start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f%M", *command], capture_output=True, text=True, check=True)
-    seconds = time.perf_counter() - start
-    slices = json.loads(report.read_text())["slices"]
+    seconds, mebibytes, volume, slices = timed_reconstruction(program, scan, "--threads=1", *flags)
     with h5py.File(scan) as file:
         truth = file["simulation/truth"][[entry["index"] for entry in slices]]
-    return Timing(
-        seconds, int(done.stderr.split()[-1]) / 1024, relative_error(read_volume(output), truth), slices
-    )
+    return Timing(seconds, mebibytes, relative_error(volume, truth), slices)
 
 
 def in_turns(scan, flags=(), own_flags=(), repeats=1):

@@ -1,40 +1,20 @@
 """How the time and memory of one default reconstruction grow with the slice."""
 
-import json
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
+from tests.benchmarks.command import timed_reconstruction
 from tests.benchmarks.table import header, row
-from tests.support.product import BIN, read_volume, run
+from tests.support.product import BIN, run
 
 
 def file_to_file(scan, *flags, threads=1):
     """The seconds, the peak memory in MiB, the image and the slice's report of one default run."""
-    output, report = scan.with_name("volume.h5"), scan.with_name("report.json")
-    command = [
-        BIN / "resqtomo",
-        "reconstruct",
-        scan,
-        "-o",
-        output,
-        "--report",
-        report,
-        "--overwrite",
-        "--quiet",
-    ]
-    start = time.perf_counter()
-    done = subprocess.run(
-        ["/usr/bin/time", "-f%M", *command, f"--threads={threads}", *flags],
-        capture_output=True,
-        text=True,
-        check=True,
+    seconds, mebibytes, volume, slices = timed_reconstruction(
+        BIN / "resqtomo", scan, "--quiet", f"--threads={threads}", *flags
     )
-    seconds = time.perf_counter() - start
-    entry = json.loads(report.read_text())["slices"][0]
-    assert entry["stop_reason"] == "converged"
-    return seconds, int(done.stderr.split()[-1]) / 1024, read_volume(output)[0], entry
+    assert slices[0]["stop_reason"] == "converged"
+    return seconds, mebibytes, volume[0], slices[0]
 
 
 def main():

@@ -1,4 +1,4 @@
-"""Today's build beside release 2f9c865 at full size, and both beside what the machine could do."""
+"""Today's build beside the first and the latest release at full size, and beside the machine's limits."""
 
 import shutil
 import tempfile
@@ -10,13 +10,16 @@ import numpy as np
 
 from tests.benchmarks.bridge import Ours, pair
 from tests.benchmarks.command import timed_reconstruction
-from tests.benchmarks.rivals import release_program
+from tests.benchmarks.releases import FIRST, LATEST, release_program
 from tests.benchmarks.table import header, row, timed
 from tests.support import textures
 from tests.support.product import BIN, run
 from tests.support.scans import half_turn, relative_error, save_exchange
 
 SIZE, VIEWS, SLICES = 2048, 1500, 16
+
+# Today's time may be this many times the latest release's.
+MOST_OVER_LATEST = 1.05
 
 
 @dataclass
@@ -37,13 +40,17 @@ def measure(program, scan, *flags):
 def in_turns(scan, flags=(), own_flags=(), repeats=1):
     """The fastest run of each, taken in turns, so that a busy spell of the machine slows both alike."""
     rounds = [
-        (measure(BIN / "resqtomo", scan, *flags, *own_flags), measure(release_program(), scan, *flags))
+        (
+            measure(BIN / "resqtomo", scan, *flags, *own_flags),
+            measure(release_program(FIRST), scan, *flags),
+            measure(release_program(LATEST), scan, *flags, *own_flags),
+        )
         for _ in range(repeats)
     ]
     return [min(runs, key=lambda one: one.seconds) for runs in zip(*rounds, strict=True)]
 
 
-def compare(name, ours, theirs, target, also=True):
+def compare(name, ours, theirs, latest, target, also=True):
     def cell(one):
         iterations = np.mean([entry["iterations"] for entry in one.slices])
         return f"{one.seconds:.1f} s, {iterations:.0f} iterations, error {one.error:.4f}"
@@ -51,7 +58,9 @@ def compare(name, ours, theirs, target, also=True):
     ratio = ours.seconds / theirs.seconds
     converged = all(entry["stop_reason"] == "converged" for entry in ours.slices)
     met = converged and ratio <= target and ours.error <= theirs.error and ours.mebibytes <= 700 and also
-    row(name, cell(ours), round(ours.mebibytes), cell(theirs), ratio, target, met=met)
+    over_latest = ours.seconds / latest.seconds
+    met = met and over_latest <= MOST_OVER_LATEST
+    row(name, cell(ours), round(ours.mebibytes), cell(theirs), ratio, target, over_latest, met=met)
 
 
 def start_table(title):
@@ -60,9 +69,10 @@ def start_table(title):
         "Run",
         "ResQTomo",
         "Its MiB",
-        "Release",
+        FIRST,
         "Ratio",
         "Target",
+        f"Over {LATEST}",
         "",
     )
 
@@ -79,11 +89,13 @@ def ellipses(path):
     compare("One slice, with its survey", *in_turns(path, ["--slices=8"], repeats=2), 2)
     # Without --rings off, today's build would correct the data, and so have another objective.
     flags = ["--slices=4:12", "--regularizer=tv", "--weight=0.64", "--rings=off"]
-    ours, theirs = in_turns(path, flags, ["--across-slices=off"])
+    ours, theirs, latest = in_turns(path, flags, ["--across-slices=off"])
     excess = sum(entry["objective"] for entry in ours.slices) / sum(
         entry["objective"] for entry in theirs.slices
     )
-    compare(f"8 slices of `tv`, to {excess:.4f} of the objective", ours, theirs, 0.4, also=excess <= 1)
+    compare(
+        f"8 slices of `tv`, to {excess:.4f} of the objective", ours, theirs, latest, 0.4, also=excess <= 1
+    )
 
 
 def stripes(path):

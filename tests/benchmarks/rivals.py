@@ -3,71 +3,19 @@
 They take minutes and do not depend on today's code, so each result is kept under a digest of its input.
 """
 
-import functools
-import hashlib
-import inspect
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import svmbir
 
+from tests.benchmarks.releases import CACHE, FIRST, kept, release_program
 from tests.support.peers import Astra
-from tests.support.product import ROOT, read_volume, reconstruct
+from tests.support.product import read_volume, reconstruct
 from tests.support.scans import relative_error
 from tests.support.textures import radii
 
-CACHE = ROOT / "build/benchmark-cache"
-RELEASE_COMMIT = "2f9c865"
 FILTERS = ["ram-lak", "shepp-logan", "cosine", "hamming", "hann"]
-
-
-def kept(function):
-    """Keeps a function's results on disk, by its source and its arguments. A path stands for its contents."""
-
-    @functools.wraps(function)
-    def look_up(*arguments):
-        digest = hashlib.sha256(inspect.getsource(function).encode())
-        for argument in arguments:
-            if isinstance(argument, Path):
-                digest.update(argument.read_bytes())
-            elif isinstance(argument, np.ndarray):
-                digest.update(str(argument.shape).encode() + argument.tobytes())
-            else:
-                digest.update(repr(argument).encode())
-        path = CACHE / f"{function.__name__}-{digest.hexdigest()[:16]}.pickle"
-        if not path.exists():
-            CACHE.mkdir(parents=True, exist_ok=True)
-            unfinished = path.with_suffix(f".{os.getpid()}")
-            unfinished.write_bytes(pickle.dumps(function(*arguments)))
-            unfinished.replace(path)
-        return pickle.loads(path.read_bytes())
-
-    return look_up
-
-
-def release_program():
-    """The release's command: the one that RESQTOMO_RELEASE names, or else one that is built once from git."""
-    if named := os.environ.get("RESQTOMO_RELEASE"):
-        return Path(named)
-    source = ROOT / f"build/release-{RELEASE_COMMIT}"
-    program = source / "build/bin/resqtomo"
-    if not program.exists():
-        print(f"Building release {RELEASE_COMMIT} in {source}", file=sys.stderr)
-        source.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE_COMMIT])
-        subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
-        options = ["-DCMAKE_BUILD_TYPE=Release", "-DRESQTOMO_BUILD_APP=ON", "-DRESQTOMO_BUILD_GUI=OFF"]
-        for command in (
-            ["cmake", "-S", source, "-B", source / "build", "-GNinja", "--log-level=WARNING", *options],
-            ["ninja", "-C", source / "build", "-j", str(len(os.sched_getaffinity(0))), "resqtomo"],
-        ):
-            subprocess.run(command, stdout=sys.stderr, check=True)
-    return program
 
 
 def ours(scan, *flags):
@@ -79,7 +27,7 @@ def ours(scan, *flags):
 @kept
 def release(scan, *flags):
     with tempfile.TemporaryDirectory() as folder:
-        return reconstruct(scan, folder, *flags, program=release_program())
+        return reconstruct(scan, folder, *flags, program=release_program(FIRST))
 
 
 @kept
@@ -88,7 +36,7 @@ def release_sinogram(scan, *flags):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sinogram.h5"
         flags = *flags, "--method", "fbp", "--sinogram", path
-        result = reconstruct(scan, folder, *flags, program=release_program())
+        result = reconstruct(scan, folder, *flags, program=release_program(FIRST))
         return read_volume(path)[0], result.slice["center"]
 
 

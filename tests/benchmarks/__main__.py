@@ -12,6 +12,7 @@ BENCHMARKS = [
     "solver",
     "tooth",
     "quality",
+    "gallery",
     "peers",
     "speed",
     "release",
@@ -27,7 +28,9 @@ parser.add_argument(
     nargs="*",
     help=f"any of {', '.join(BENCHMARKS)}; all by default. quality:stripes,tube prints only those tables",
 )
-names = parser.parse_args().names or BENCHMARKS
+parser.add_argument("--seeds", metavar="A:B", default="0:200", help="those of the gallery, with B left out")
+arguments = parser.parse_args()
+names = arguments.names or BENCHMARKS
 
 # Every program and library gets one thread, unless a benchmark asks for more. They read this when they load.
 for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS":
@@ -42,6 +45,8 @@ for argument in names:
     known = getattr(module, "TABLES", [])
     if unknown := set(tables) - set(known):
         parser.error(f"{name} has no table '{unknown.pop()}'; it has {', '.join(known) or 'none by name'}")
+    if name == "gallery":
+        module.seeds = range(*map(int, arguments.seeds.split(":")))
     runs.append((module, tables))
 
 processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())

@@ -1,0 +1,144 @@
+"""The default on random scans with a known truth: beside back-projection, beside itself with each automatic
+step turned off, and beside the latest release. Pictures of the worst cases go to build/gallery/."""
+
+import functools
+import os
+import pickle
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from tests.benchmarks.releases import CACHE, LATEST, kept, release_program
+from tests.benchmarks.table import header, row
+from tests.support import gallery
+from tests.support.product import BIN, ROOT, reconstruct
+
+PICTURES = ROOT / "build/gallery"
+WORST = 8
+
+# No scan's error may exceed the release's by more than this factor.
+MOST_OVER_RELEASE = 1.1
+
+# A step has done harm if the default's error is this many times that without it.
+HARM = 1.15
+
+seeds = range(200)
+
+
+@kept
+def _drawn(seed, source):
+    return pickle.dumps(gallery.GalleryScan(seed))
+
+
+def drawn(seed):
+    """A scan is kept for as long as the code that draws it stays the same."""
+    return pickle.loads(_drawn(seed, Path(gallery.__file__)))
+
+
+def run(program, scan, *flags):
+    with tempfile.TemporaryDirectory(dir=CACHE) as folder:
+        path = scan.save(Path(folder) / "scan.h5")
+        return reconstruct(path, folder, "--threads=1", *scan.flags, *flags, program=program)
+
+
+@kept
+def _released(commit, seed, source):
+    return run(release_program(commit), drawn(seed))
+
+
+def beside_release(seed):
+    scan = drawn(seed)
+    theirs = _released(LATEST, seed, Path(gallery.__file__))
+    return scan, {"default": run(BIN / "resqtomo", scan), "release": theirs}
+
+
+def beside_steps(seed):
+    """A step that did not act changes nothing, so it is not run without."""
+    scan = drawn(seed)
+    ours = functools.partial(run, BIN / "resqtomo", scan)
+    results = {"default": ours(), "fbp": ours("--method=fbp")}
+    for step in gallery.STEPS:
+        if step in results["default"].report["corrections"]:
+            results[f"{step} off"] = ours(f"--{step}=off")
+    return scan, results
+
+
+def for_each_seed(work):
+    """Each scan with its results by name, and their errors."""
+    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return [
+            (scan, results, {name: scan.error(result.volume) for name, result in results.items()})
+            for scan, results in pool.map(work, seeds)
+        ]
+
+
+def picture(name, scan, results, errors, rival):
+    """The middle slice's truth, the default and the rival on one grey scale, and below them their errors."""
+    middle, side, line = len(scan.slices) // 2, 384, 16
+    truth = scan.truth[scan.slices][middle]
+    white = 1.1 * np.percentile(truth, 99.9)
+    sheet = Image.new("L", (3 * side, 2 * side + 2 * line))
+    pen = ImageDraw.Draw(sheet)
+    pen.text((2, 2), f"Seed {scan.seed}: {scan.recipe}", 255)
+    for place, label in enumerate(["truth", "default", rival]):
+        image = scan.field_of(results[label].volume[middle]) if place else truth
+        pen.text((place * side + 2, line + 2), f"{label}: {errors[label]:.3f}" if place else label, 255)
+        for level, grey in enumerate([image / white, 0.5 + 2 * (image - truth) / white]):
+            tile = Image.fromarray(np.uint8(255 * grey.clip(0, 1))).resize((side, side), Image.NEAREST)
+            sheet.paste(tile, (place * side, 2 * line + level * side))
+    PICTURES.mkdir(parents=True, exist_ok=True)
+    sheet.save(path := PICTURES / f"{name}-{scan.seed}.png")
+    return path.relative_to(ROOT)
+
+
+def list_worst(name, cases):
+    header("The worst cases", "Seed", "Scan", "Error", "Rival", "Its error", "Warnings", "Picture")
+    ranked = []
+    for scan, results, errors in cases:
+        rival = min(set(errors) - {"default"}, key=errors.get)
+        ranked.append((errors["default"] / errors[rival], scan, results, errors, rival))
+    for _, scan, results, errors, rival in sorted(ranked, key=lambda case: -case[0])[:WORST]:
+        warnings = len(results["default"].report["warnings"])
+        path = picture(name, scan, results, errors, rival)
+        row(scan.seed, scan.recipe, errors["default"], rival, errors[rival], warnings, path)
+
+
+def release():
+    release_program(LATEST)  # It is built once, before the processes start.
+    cases = for_each_seed(beside_release)
+    ours, theirs = (np.array([errors[name] for *_, errors in cases]) for name in ("default", "release"))
+    header(f"{len(cases)} scans beside release {LATEST}", "Figure", "ResQTomo", "Release", "")
+    row("Mean error", f"{ours.mean():.4f}", f"{theirs.mean():.4f}", met=ours.mean() <= theirs.mean())
+    worst = (ours / theirs).max()
+    row("Largest error over the other's", worst, (theirs / ours).max(), met=worst <= MOST_OVER_RELEASE)
+    sound = [results for scan, results, _ in cases if scan.recipe.sound]
+    warned = [
+        sum(bool(results[name].report["warnings"]) for results in sound) for name in ("default", "release")
+    ]
+    row(f"Of {len(sound)} sound scans, those with a warning", *warned, "")
+    list_worst("release", cases)
+
+
+def steps():
+    cases = for_each_seed(beside_steps)
+    header(
+        f"{len(cases)} scans: the default's error over a rival's",
+        *("Rival", "Scans", "Geometric mean", "Least", "Greatest", f"Scans above {HARM}"),
+    )
+    for rival in ["fbp", *(f"{step} off" for step in gallery.STEPS)]:
+        ratios = np.array([errors["default"] / errors[rival] for *_, errors in cases if rival in errors])
+        if ratios.size:
+            mean = np.exp(np.log(ratios).mean())
+            row(rival, ratios.size, mean, ratios.min(), ratios.max(), int((ratios > HARM).sum()))
+    list_worst("steps", cases)
+
+
+TABLES = {table.__name__: table for table in (release, steps)}
+
+
+def main(*names):
+    for name in names or TABLES:
+        TABLES[name]()

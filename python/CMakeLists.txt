@@ -2,7 +2,7 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
 pybind11_add_module(_core NO_EXTRAS src/files.cpp src/module.cpp src/process.cpp src/reconstruct.cpp src/settings.cpp
-                    src/solve.cpp)
+                    src/solve.cpp src/wording.cpp)
 resqtomo_configure(_core)
 target_link_libraries(_core PRIVATE resqtomo::app OpenMP::OpenMP_CXX)
 

@@ -47,9 +47,9 @@ void Console::staged(double share) {
   bar_shown_ = terminal_;
 }
 
-void Console::warned(const std::string& warning) {
+void Console::warned(const app::Note& warning) {
   erase_bar();
-  if (!mute_ && warned_.insert(warning).second) print_warning(warning);
+  if (!mute_ && warned_.insert(warning.text.text()).second) print_warning(warning.text.text());
 }
 
 void Console::tuning() {
@@ -67,9 +67,7 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
     const app::Settings& settings = plan.settings;
     fmt::print(stderr, "{}: {} of {} x {}\n", input.scan().format, counted(input.views(), "view"),
                input.rows(), input.columns());
-    for (const std::string& assumption : input.assumptions()) {
-      if (std::ranges::count(plan.warnings, assumption) == 0) fmt::print(stderr, "note: {}\n", assumption);
-    }
+    for (const app::Note& note : plan.notes.assumptions()) fmt::print(stderr, "note: {}\n", note.text);
     const auto text = [&](const char* name) { return app::to_text(app::field(name).get(settings)); };
     fmt::print(stderr, "Axis at column {:.2f}",
                settings.center.number.value_or(plan.detector_center(plan.slices.front())));
@@ -89,7 +87,7 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
     }
     if (done > 0) fmt::print(stderr, "Resuming: {} of {} slices are kept\n", done, total);
   }
-  for (const std::string& warning : plan.warnings) warned(warning);
+  for (const app::Note& warning : plan.notes.warnings()) warned(warning);
 }
 
 /// A bar is redrawn often; a log gets a line only now and then.
@@ -144,7 +142,7 @@ void Console::finished(const app::SliceSummary* slice, app::Index done, app::Ind
 
 void Console::conclude(const app::Report& report) {
   erase_bar();
-  for (const std::string& warning : report.warnings()) warned(warning);
+  for (const app::Note& warning : report.notes().warnings()) warned(warning);
   if (quiet_) return;
   if (report.was_complete) {
     fmt::print("{} is complete; there is nothing to resume\n", report.output);

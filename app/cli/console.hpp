@@ -32,7 +32,7 @@ class Console final : public app::Progress {
                app::Index total) override;
   void iterated(app::Index row, const solver::IterationSummary& iteration) override;
   void finished(const app::SliceSummary* slice, app::Index done, app::Index total) override;
-  void warned(const std::string& warning) override;
+  void warned(const app::Note& warning) override;
   [[nodiscard]] bool cancelled() const override { return interrupt_signal() != 0; }
 
   /// Prints the warnings that have not been shown yet, and then the result on standard output.

@@ -26,9 +26,7 @@ void describe(const app::Input& input) {
   fmt::print("Flats       {}\nDarks       {}\n", frames(scan.flats), frames(scan.darks));
   fmt::print("Values      {}\n", to_string(input.kind()));
   fmt::print("Pixel size  {}\n", pixel_size_m ? fmt::format("{:g} um", *pixel_size_m * 1e6) : "unknown");
-  for (const std::string& assumption : input.assumptions()) {
-    if (std::ranges::count(input.warnings(), assumption) == 0) fmt::print("Assumed     {}\n", assumption);
-  }
+  for (const app::Note& note : input.notes().assumptions()) fmt::print("Assumed     {}\n", note.text);
 }
 
 /// The views that stand out, by their numbers in the file, as `--skip-views` takes them.
@@ -93,8 +91,8 @@ void run_info(const Command& command, const InfoArguments& arguments) {
   }
   describe(input);
   if (check) describe(input, *check);
-  for (const std::string& warning : check ? check->warnings : input.warnings())
-    fmt::print("Warning     {}\n", warning);
+  for (const app::Note& warning : check ? check->warnings : input.notes().warnings())
+    fmt::print("Warning     {}\n", warning.text);
   if (!preview) return;
   fmt::print(
       "Wrote {}: a projection with the axis, the sinogram and a quick slice. Below them, by view, are the "

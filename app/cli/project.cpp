@@ -67,10 +67,10 @@ void run_projection(const Command& command, const ProjectArguments& arguments) {
     throw InputError("{} is {} x {}; only square images can be projected, so pad it with zeros",
                      arguments.input, rows, size);
 
-  std::vector<std::string> assumptions;
+  datasets::Notes notes;
   const std::vector<double> angles =
       datasets::resolve_angles(datasets::angles_from(arguments.angles, arguments.count.value_or(180)),
-                               settings.request.angle_unit, assumptions);
+                               settings.request.angle_unit, notes);
   const auto views = std::ssize(angles);
   if (arguments.count.value_or(views) != views) {
     throw InputError("--count is {}, but there are {} angles in {}; leave --count out",
@@ -85,7 +85,7 @@ void run_projection(const Command& command, const ProjectArguments& arguments) {
                         .pixel_size_m = volume->info().pixel_size_m,
                         .stated_kind = datasets::Kind::attenuation});
   if (settings.quiet) return;
-  for (const std::string& assumption : assumptions) fmt::print(stderr, "note: {}\n", assumption);
+  for (const datasets::Note& note : notes) fmt::print(stderr, "note: {}\n", note.text);
   fmt::print("Wrote {}: {} of {} x {}\n", arguments.output, counted(views, "view"), slices,
              projector->geometry().columns());
 }

@@ -38,14 +38,14 @@ void run_simulation(const Command& command, SimulateArguments& arguments) {
   } else {
     simulation.phantom = phantom_named(arguments.phantom, simulation.seed);
   }
-  std::vector<std::string> assumptions;
+  datasets::Notes notes;
   simulation.angles_radians = datasets::resolve_angles(
-      datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, assumptions);
+      datasets::angles_from(arguments.angles, arguments.views), settings.request.angle_unit, notes);
   datasets::SimulatedScan simulated = datasets::simulate(simulation);
   simulated.scan.pixel_size_m = settings.pixel_size_m;
   datasets::write_scan(arguments.output, settings.overwrite, simulated.scan, simulated.truth);
   if (settings.quiet) return;
-  for (const std::string& assumption : assumptions) fmt::print(stderr, "note: {}\n", assumption);
+  for (const datasets::Note& note : notes) fmt::print(stderr, "note: {}\n", note.text);
   fmt::print("Wrote {}: {} of {} x {}; the true volume is at /simulation/truth\n", arguments.output,
              counted(std::ssize(simulation.angles_radians), "view"), simulation.rows, simulation.columns);
 }

@@ -111,7 +111,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
     images.push_back(std::move(slice.image));
     provenance.slice_summaries_json.push_back(app::to_json(slice.summary));
   }
-  for (const std::string& warning : plan.warnings) print_warning(warning);
+  for (const std::string& warning : plan.notes.warnings().texts()) print_warning(warning);
 
   const auto volume = datasets::create_volume(arguments.output,
                                               {.shape = {std::ssize(images), plan.size, plan.size},

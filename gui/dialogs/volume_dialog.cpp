@@ -78,7 +78,7 @@ VolumeDialog::VolumeDialog(Session& session, QWidget* parent)
   connect(format_, &QComboBox::activated, this, &VolumeDialog::follow_format);
   connect(&estimate_, &VolumeEstimate::timed, this, &VolumeDialog::update_estimate);
   connect(&estimate_, &VolumeEstimate::failed, this, [this](const Error& error) {
-    timing_error_ = with_labels(error.message);
+    timing_error_ = error.message;
     update_estimate();
   });
   connect(this, &QDialog::finished, &estimate_, &VolumeEstimate::cancel);
@@ -216,14 +216,14 @@ void VolumeDialog::update_estimate() {
                                     .arg(time, disk, bytes_text(free), bytes_text(needs.memory_bytes)));
 
   QStringList obstacles;
-  if (needs.error) obstacles << with_labels(needs.error.message);
+  if (needs.error) obstacles << needs.error.message;
   if (!can_write) obstacles << tr("The folder %1 is missing, or cannot be written to.").arg(file.path());
   if (session_.queue().is_pending(planned.output)) obstacles << tr("A volume of this name is in the queue.");
   QStringList cautions = obstacles;
   if (!timing_error_.isEmpty()) cautions << timing_error_;
   if (can_write && needs.peak_disk_bytes > free)
     cautions << tr("The disk has too little room. If it fills, the finished slices are kept.");
-  if (!session_.slice().doubts().messages.empty())
+  if (!session_.slice().doubts().empty())
     cautions << tr("The slice's fit is in doubt, and the volume's will be too.");
   if (file.exists())
     cautions << tr("%1 exists, and will be replaced once the new one is whole.").arg(file.fileName());

@@ -85,7 +85,7 @@ void Banners::set_shows_doubts(bool shows) {
 void Banners::show_error() {
   const Error error =
       session_.settings().valid() ? session_.notices().error() : session_.settings().any_error();
-  Advice shown{with_labels(error.message)};
+  Advice shown{error.message};
   if (!shown.message.isEmpty() && shown.message.section(' ', 0, 0).count('.') == 0)
     shown.message[0] = shown.message[0].toUpper();
   const bool stops_the_preview = error && session_.settings().valid() && !session_.slice().preview();
@@ -95,14 +95,14 @@ void Banners::show_error() {
 }
 
 void Banners::show_doubts() {
-  const Doubts doubts = shows_doubts_ ? session_.slice().doubts() : Doubts();
+  const app::Notes doubts = shows_doubts_ ? session_.slice().doubts() : app::Notes();
   QStringList sentences;
-  for (const std::string& message : doubts.messages) sentences << with_labels(message);
+  for (const app::Note& doubt : doubts) sentences << with_labels(doubt.text);
   Advice shown{sentences.join(' ')};
-  for (const app::Cure& cure : doubts.cures)
+  for (const app::Cure& cure : doubts.cures())
     shown.actions.push_back(
         {tr("Try it %1").arg(QString::fromStdString(cure.manner)), [this, cure] { session_.apply(cure); }});
-  if (doubts.concern_the_axis && doubts.cures.empty())
+  if (shown.actions.empty() && std::ranges::count(doubts, "center", &app::Note::setting) > 0)
     shown.actions.push_back({tr("Try axes"), [this] { session_.start_sweep(Sweep::Kind::axis); }});
   doubts_->display(shown.message == dismissed_doubts_ ? Advice() : shown);
 }

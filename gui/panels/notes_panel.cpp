@@ -1,14 +1,12 @@
 #include "panels/notes_panel.hpp"
 
-#include <algorithm>
-
 #include "session/labels.hpp"
 #include "session/slice_run.hpp"
 
 namespace resqtomo::gui {
 namespace {
 
-QString note_html(const std::string& words) { return with_labels(words).toHtmlEscaped(); }
+QString note_html(const app::Note& note) { return with_labels(note.text).toHtmlEscaped(); }
 
 }  // namespace
 
@@ -21,16 +19,13 @@ NotesPanel::NotesPanel(const SliceRun& slice) {
 }
 
 void NotesPanel::show_preview(const Preview& preview) {
-  const app::Input& input = *preview.input;
   QStringList lines;
-  for (const std::string& warning : preview.warnings)
+  for (const app::Note& warning : preview.notes.warnings())
     lines << tr("<b>Warning:</b> %1").arg(note_html(warning));
   QStringList corrections;
   for (const std::string& name : preview.corrections) corrections << label_of(app::field(name)).toLower();
   lines << tr("<b>Corrections:</b> %1.").arg(corrections.empty() ? tr("none") : corrections.join(", "));
-  for (const std::string& assumption : input.assumptions()) {
-    if (std::ranges::count(preview.warnings, assumption) == 0) lines << note_html(assumption);
-  }
+  for (const app::Note& assumption : preview.notes.assumptions()) lines << note_html(assumption);
   setHtml("<p>" + lines.join("</p><p>") + "</p>");
 }
 

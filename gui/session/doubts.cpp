@@ -24,7 +24,7 @@ std::vector<double> recorded_angles(const std::filesystem::path& path, const Pre
 
 /// A round object fits any angles, so those of the file are given the benefit of the doubt.
 void judge_stated_angles(const std::filesystem::path& path, const Preview& preview,
-                         const app::Sinogram& sinogram, Doubts& doubts) {
+                         const app::Sinogram& sinogram, app::Notes& doubts) {
   constexpr double kSameAngle = datasets::to_radians(0.5);
   if (preview.settings.request.angles.empty()) return;
   app::Plan plan = preview.plan;
@@ -38,38 +38,37 @@ void judge_stated_angles(const std::filesystem::path& path, const Preview& previ
   if (recorded.empty() || std::ranges::equal(recorded, stated, agree)) return;
   if (preview.fits.unexplained < kFarBetterFit * app::fit_views(plan, preview.row, sinogram).unexplained)
     return;
-  doubts.messages.push_back(fmt::format("The scan records other angles, from {:.4g} to {:.4g} degrees.",
-                                        datasets::to_degrees(recorded.front()),
-                                        datasets::to_degrees(recorded.back())));
-  std::erase_if(doubts.cures, [](const app::Cure& cure) { return cure.setting == "angles"; });
-  doubts.cures.push_back({"angles", "", "with the recorded angles"});
+  for (app::Note& doubt : doubts)
+    std::erase_if(doubt.cures, [](const app::Cure& cure) { return cure.setting == "angles"; });
+  doubts
+      .doubt("The scan records other angles, from {:.4g} to {:.4g} degrees.",
+             datasets::to_degrees(recorded.front()), datasets::to_degrees(recorded.back()))
+      .cures = {{"angles", "", "with the recorded angles"}};
 }
 
-void judge_stated_axis(const Preview& preview, const app::Sinogram& sinogram, Doubts& doubts) {
+void judge_stated_axis(const Preview& preview, const app::Sinogram& sinogram, app::Notes& doubts) {
   // Aligned views were moved to suit the axis. Under another doubt, the axis that was found means nothing.
   if (!preview.settings.center.number || !preview.plan.reading.alignment.empty() || !preview.survey.axis ||
-      !doubts.messages.empty())
+      !doubts.empty())
     return;
   app::Settings open = preview.settings;
   open.center = {};
   const app::Plan plan = app::make_plan(*preview.input, preview.survey, open);
   if (!(app::fit_views(plan, preview.row, sinogram).unexplained < kFarBetterFit * preview.fits.unexplained))
     return;
-  doubts.messages.push_back(
-      fmt::format("With this axis a quick image misses the views by {:.1f}%. They fit far better with "
-                  "the one that was found, at column {:.2f}.",
-                  100 * preview.fits.unexplained, *plan.settings.center.number));
-  doubts.cures.push_back({"center", "auto", "with the axis that was found"});
+  doubts
+      .doubt(
+          "With this axis a quick image misses the views by {:.1f}%. They fit far better with "
+          "the one that was found, at column {:.2f}.",
+          100 * preview.fits.unexplained, *plan.settings.center.number)
+      .cures = {{"center", "auto", "with the axis that was found"}};
 }
 
 }  // namespace
 
-Doubts doubts_about(const std::filesystem::path& scan, const Preview& preview,
-                    const app::Sinogram& sinogram) {
-  const app::Reading& reading = preview.plan.reading;
-  const bool axis_is_unsure =
-      !preview.settings.center.given() && preview.survey.axis && !preview.survey.axis->sure;
-  Doubts doubts{reading.doubts, reading.cures, axis_is_unsure && !reading.doubts.empty()};
+app::Notes doubts_about(const std::filesystem::path& scan, const Preview& preview,
+                        const app::Sinogram& sinogram) {
+  app::Notes doubts = preview.plan.notes.doubts();
   judge_stated_angles(scan, preview, sinogram, doubts);
   judge_stated_axis(preview, sinogram, doubts);
   return doubts;

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "resqtomo/datasets/error.hpp"
+#include "session/labels.hpp"
 
 namespace resqtomo::gui {
 
@@ -18,7 +19,7 @@ struct Error {
 
 inline Error to_error(const std::exception& exception) {
   const auto* input = dynamic_cast<const datasets::InputError*>(&exception);
-  return {QString::fromUtf8(exception.what()), input != nullptr ? input->setting() : std::string()};
+  return {with_labels(datasets::message_of(exception)), input != nullptr ? input->setting() : std::string()};
 }
 
 }  // namespace resqtomo::gui

@@ -1,7 +1,7 @@
 #include "session/findings.hpp"
 
 #include <QFileInfo>
-#include <QRegularExpression>
+#include <QObject>
 
 #include "session/labels.hpp"
 
@@ -71,9 +71,8 @@ Finding finding(const Preview& preview, const std::string& setting) {
   Finding result = found(preview, setting);
   const app::Field& field = app::field(setting);
   if (field.get(preview.settings) != field.get({})) result.source = Source::stated;
-  const QRegularExpression names_it(QString(R"([(\s]--%1[ ,).])").arg(QString::fromStdString(setting)));
-  for (const std::string& note : preview.input->assumptions()) {
-    if (QString::fromStdString(note).contains(names_it)) result.reasons << with_labels(note);
+  for (const app::Note& note : preview.input->notes()) {
+    if (std::ranges::count(note.text.settings(), setting) > 0) result.reasons << with_labels(note.text);
   }
   return result;
 }

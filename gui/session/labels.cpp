@@ -1,35 +1,31 @@
 #include "session/labels.hpp"
 
 #include <QFileInfo>
-#include <QRegularExpression>
+#include <QObject>
 #include <map>
 
 namespace resqtomo::gui {
 namespace {
 
-/// Phrases that speak of something which the window does in another way, each with what it says in their
-/// place.
-const std::vector<std::pair<QRegularExpression, QString>>& rewordings() {
-  const auto rule = [](const char* pattern, const char* replacement) {
-    return std::pair(QRegularExpression(pattern), QObject::tr(replacement));
-  };
-  static const std::vector rules{
-      rule("Compare centres with `resqtomo sweep`, then pass --center",
-           "Press \u201CTry axes\u201D and pick the sharpest tile"),
-      rule("with `resqtomo info --check`", "on the page \u201CCheck\u201D"),
-      rule("run again with --overwrite, and without --resume", "write the volume again under another name"),
-      rule("start again with --overwrite and without --resume", "write the volume again"),
-      rule("pass (both --overwrite and )?--resume", "press \u201CGo on\u201D"),
-      rule("(pass )?--overwrite", "write the volume again"),
-      rule("--order theta:x:y", "\u201CAxis direction\u201D"),
-      rule(",? (or a range )?such as --angles 0:180", ""),
-      rule(R"(\((--[a-z-]+) [^()-][^()]*\))", "(\\1)"),
-      rule("--angles FILE", "--angles"),
-      rule("as a glob in quotes", "by a pattern such as ob_*.tif"),
-      rule("name the views with a glob in quotes", "open one file of the scan that you want"),
-      rule(R"(\b([Pp])ass (?=--))", "set "),
-      rule(R"(leave (--[a-z-]+) out)", "clear \\1")};
-  return rules;
+using MessagePart = app::Message::Part;
+
+QString action_label(const MessagePart& part) {
+  using enum app::Message::Action;
+  if (part.value == app::Message::name(start_again)) return QObject::tr("write the volume again");
+  if (part.value == app::Message::name(compare_axes))
+    return QObject::tr("Press \u201CTry axes\u201D and pick the sharpest tile");
+  if (part.value == app::Message::name(check_scan)) return QObject::tr("the page \u201CCheck\u201D");
+  return QString::fromStdString(part.text);
+}
+
+QString setting_label(const MessagePart& part) {
+  const bool is_request = part.kind == MessagePart::Kind::request;
+  if (part.text == "resume")
+    return is_request ? QObject::tr("press \u201CGo on\u201D") : QObject::tr("\u201CGo on\u201D");
+  if (part.text == "overwrite" && is_request) return QObject::tr("write the volume again");
+  const auto found = std::ranges::find(app::fields(), part.text, &app::Field::name);
+  if (found == app::fields().end()) return QString::fromStdString(datasets::command_text(part));
+  return (is_request ? QObject::tr("set \u201C%1\u201D") : QString("\u201C%1\u201D")).arg(label_of(*found));
 }
 
 }  // namespace
@@ -51,7 +47,8 @@ QString help_of(const app::Field& field) {
        "What the image is expected to look like (the regularizer). Flat regions is total variation; edges "
        "and texture adds second differences. Automatic takes the one that best predicts held-out views"}};
   const auto found = own.find(field.name);
-  return found != own.end() ? QObject::tr(found->second) : with_labels(field.help);
+  return found != own.end() ? QObject::tr(found->second)
+                            : with_labels(app::Message("{}", field.help.c_str()));
 }
 
 QString label_of_choice(const app::Field& field, const std::string& choice) {
@@ -96,17 +93,14 @@ QString length_text(double metres) {
   return QString("%1 nm").arg(metres / 1e-9, 0, 'g', 3);
 }
 
-QString with_labels(QString message) {
-  if (!message.contains("--") && !message.contains('`')) return message;
-  for (const auto& [pattern, replacement] : rewordings()) message.replace(pattern, replacement);
-  for (const app::Field& field : app::fields()) {
-    const QString flag = "--" + QString::fromStdString(field.name);
-    if (!message.contains(flag)) continue;
-    // Dashes within a file's name are no flag.
-    message.replace(QRegularExpression(QString(R"((?<![^\s(])%1(?![\w-]))").arg(flag)),
-                    QString("\u201C%1\u201D").arg(label_of(field)));
+QString with_labels(const app::Message& message) {
+  QString text;
+  for (const MessagePart& part : message.parts()) {
+    text += part.names_setting()                     ? setting_label(part)
+            : part.kind == MessagePart::Kind::action ? action_label(part)
+                                                     : QString::fromStdString(part.text);
   }
-  return message;
+  return text;
 }
 
 }  // namespace resqtomo::gui

@@ -24,11 +24,7 @@ QString describe(const app::Field& field, const app::Settings& settings);
 /// A length with the prefix that suits it, such as "200 µm".
 QString length_text(double metres);
 
-/// The library's messages name the command's flags and subcommands. This puts the window's controls in their
-/// place.
-QString with_labels(QString message);
-inline QString with_labels(const std::string& message) {
-  return with_labels(QString::fromStdString(message));
-}
+/// A message in the window's terms: settings go by their labels, and actions by their buttons.
+QString with_labels(const app::Message& message);
 
 }  // namespace resqtomo::gui

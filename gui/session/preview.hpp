@@ -16,13 +16,6 @@ struct Request {
   std::optional<Index> row;  ///< The middle one if empty.
 };
 
-/// Reasons not to trust the image, and the changes that may remove them.
-struct Doubts {
-  std::vector<std::string> messages{};
-  std::vector<app::Cure> cures{};
-  bool concern_the_axis = false;  ///< It is unsure, so the eye must choose.
-};
-
 /// All that is known of a slice before it is solved.
 struct Preview {
   std::shared_ptr<const app::Input> input;
@@ -35,8 +28,8 @@ struct Preview {
   Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
   Frame upper;
   app::ViewFits fits;
-  Doubts doubts;
-  std::vector<std::string> warnings;
+  app::Notes doubts;  ///< Reasons not to trust the image.
+  app::Notes notes;
   std::vector<std::string> corrections;
 };
 

@@ -39,7 +39,7 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   };
   // A change of a bound costs no new diagnosis, unless it is the cure that the last one proposed.
   if (preview_.input && settings.lower.number.value_or(-1) < 0 &&
-      std::ranges::count(preview_.input->reading().cures, "lower", &app::Cure::setting) > 0)
+      std::ranges::count(preview_.input->notes().cures(), "lower", &app::Cure::setting) > 0)
     input_key_ = back_projection_key_ = tuning_key_ = {};
   refresh(input_key_, key(settings, Stage::sinogram), [&] {
     open(automatic_axis);
@@ -98,7 +98,7 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
 
   app::Report report{.input = {}, .output = {}, .plan = plan, .slices = {back_projection_summary_}};
   report.plan.settings.method = app::Method::fbp;  // So that its misfit is not taken for that of a solve.
-  preview_.warnings = report.warnings();
+  preview_.notes = report.notes();
   preview_.corrections = report.corrections();
   app::Bounds bounds = reconstructor->bounds(preview_.row);
   preview_.lower = {std::move(bounds.lower), plan.size};

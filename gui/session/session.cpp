@@ -165,8 +165,9 @@ void Session::start_sweep(Sweep::Kind kind, double spread) {
   if (kind == Sweep::Kind::strength && (settings.weight || settings.method == app::Method::fbp ||
                                         settings.regularizer == app::Regularizer::none)) {
     notices_.set_error(
-        {tr("The strength has no effect beside a stated weight, back-projection, or no prior. Set "
-            "--weight, --method and --regularizer to automatic first."),
+        {with_labels(app::Message(
+             "The strength has no effect beside a stated weight, back-projection, or no prior. Set "
+             "--weight, --method and --regularizer to automatic first.")),
          {}});
     return;
   }

@@ -104,21 +104,10 @@ QString SliceRun::placeholder() const {
                                 : tr("Reading and checking the scan...");
 }
 
-Doubts SliceRun::doubts() const {
+app::Notes SliceRun::doubts() const {
   if (!preview_ || state_ == State::previewing) return {};
-  Doubts doubts = preview_->doubts;
-  if (!summary_) return doubts;
-  const app::Report report{.input = {}, .output = {}, .plan = preview_->plan, .slices = {*summary_}};
-  if (!report.poor_fit() || !doubts.messages.empty()) return doubts;
-  const bool capped = summary_->solver.at_upper > 0;
-  doubts.messages.push_back(
-      tr("The image fits the data poorly: it misses them by %1 times the noise. %2")
-          .arg(summary_->misfit, 0, 'f', 0)
-          .arg(capped ? tr("The upper bound may be too low.")
-                      : tr("Check --lower, --support and --strength, and the page \u201CCheck\u201D."))
-          .toStdString());
-  if (capped) doubts.cures.push_back({"upper", "none", "without an upper bound"});
-  return doubts;
+  if (!summary_ || !preview_->doubts.empty()) return preview_->doubts;
+  return app::Report{.input = {}, .output = {}, .plan = preview_->plan, .slices = {*summary_}}.poor_fit();
 }
 
 Request SliceRun::request() const { return {scan_.path().toStdString(), settings_.values(), row_}; }
@@ -196,7 +185,7 @@ void SliceRun::on_previewed(const Preview& preview) {
   if (const Result* kept = results_.find(preview.settings, preview.row)) {
     show_result(*kept);
   } else {
-    set_state(State::ready, preview.doubts.messages.empty()
+    set_state(State::ready, preview.doubts.empty()
                                 ? tr("The preview is ready. Press Run to solve this slice.")
                                 : tr("The preview is in doubt: see the message above it."));
   }

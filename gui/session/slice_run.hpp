@@ -54,7 +54,7 @@ class SliceRun : public QObject {
   [[nodiscard]] int result() const { return summary_ ? result_ : 0; }
 
   /// Those of the preview, and of the result if there is one.
-  [[nodiscard]] Doubts doubts() const;
+  [[nodiscard]] app::Notes doubts() const;
 
   /// What to show in the place of an image while there is no preview.
   [[nodiscard]] QString placeholder() const;

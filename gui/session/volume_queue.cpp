@@ -54,8 +54,8 @@ class VolumeQueue::Relay final : public app::Progress {
   void finished(const app::SliceSummary* /*slice*/, Index done, Index /*total*/) override {
     ticket_.send([queue = queue_, done] { queue->on_progressed(done); });
   }
-  void warned(const std::string& warning) override {
-    ticket_.send([queue = queue_, text = with_labels(warning)] { queue->warn(text); });
+  void warned(const app::Note& warning) override {
+    ticket_.send([queue = queue_, text = with_labels(warning.text)] { queue->warn(text); });
   }
   [[nodiscard]] bool cancelled() const override { return ticket_.superseded(); }
 
@@ -152,7 +152,8 @@ void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket) {
   const std::filesystem::path output = job.output.toStdString();
   job.settings.overwrite = true;  // The dialog has asked.
   Relay relay(*this, ticket);
-  for (const std::string& warning : app::reconstruct_volume(scan, output, job.settings, relay).warnings())
+  for (const app::Note& warning :
+       app::reconstruct_volume(scan, output, job.settings, relay).notes().warnings())
     relay.warned(warning);
   ticket.send([this] {
     const Entry done = entry(current_);
@@ -189,7 +190,7 @@ void VolumeQueue::on_progressed(Index done) {
 void VolumeQueue::on_cut_short(Stage stage, const Error& error) {
   Entry& cut = entry(current_);
   if (cut.stage == Stage::stopping) {  // Counting the slices has failed.
-    end(Stage::failed, with_labels(error.message));
+    end(Stage::failed, error.message);
     return;
   }
   cut.stage = Stage::stopping;
@@ -199,7 +200,7 @@ void VolumeQueue::on_cut_short(Stage stage, const Error& error) {
     ticket.send([this, stage, error, kept = app::kept_slices(output.toStdString())] {
       Entry& ended = entry(current_);
       ended.done = kept;
-      const QString cause = error ? tr("Failed: %1.").arg(with_labels(error.message)) : tr("Stopped.");
+      const QString cause = error ? tr("Failed: %1.").arg(error.message) : tr("Stopped.");
       const QString rest = kept == 0 ? tr("No slice was finished.")
                            : ended.total == 0
                                ? tr("%1 finished slices are kept.").arg(kept)

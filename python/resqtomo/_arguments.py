@@ -1,10 +1,8 @@
 """What the entry points do alike with their arguments."""
 
 import os
-import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -72,24 +70,3 @@ def wants_to_stop(callback: Callable[[_State], object], state: _State) -> bool:
     except StopIteration:
         return True
     return isinstance(answer, bool | np.bool_) and bool(answer)
-
-
-def as_keywords(message: str) -> str:
-    """The library's messages name the command's flags. Dashes within a file's name are none."""
-    message = re.sub(r"(?<![^\s(])--(resume|overwrite)\b", r"\1=True", message)
-    return re.sub(r"(?<![^\s(])--([a-z][a-z-]*)", lambda flag: flag[1].replace("-", "_"), message)
-
-
-@contextmanager
-def keyword_errors(folder: str | None = None) -> Iterator[None]:
-    """Puts errors in Python's terms. Files in the `folder` stand for arrays."""
-    try:
-        yield
-    except ValueError as error:
-        if error.args and isinstance(error.args[0], str):
-            message = as_keywords(error.args[0])
-            if folder:
-                file = rf"{re.escape(folder)}/[0-9a-f]+/"
-                message = re.sub(rf"(?:\b(\w+) (?={file}\1\b))?{file}", "", message)
-            error.args = (message, *error.args[1:])
-        raise

@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _core
-from ._arguments import AngleUnit, Doubles, Floats, PathName, as_keywords, file_angles, keyword_errors
-from ._keywords import ArrayFolder, as_texts, with_settings
+from ._arguments import AngleUnit, Doubles, Floats, PathName, file_angles
+from ._keywords import TEMPORARY, ArrayFolder, as_texts, with_settings
 from ._pictures import png_of
 from ._settings import Settings
 
@@ -60,12 +60,11 @@ class Stack:
         wanted = np.array(row_range, np.intp) - first_row
         values = np.empty((len(frame_range), *block[:, columns][wanted].shape), np.float32)
         if frame_range.step == row_range.step == 1 and columns == slice(None) and values.size > 0:
-            with keyword_errors():  # In one call, so that a chunk of many frames is decoded once.
-                self._stored.read(frame_range.start, first_row, values)
+            # In one call, so that a chunk of many frames is decoded once.
+            self._stored.read(frame_range.start, first_row, values)
         else:
             for place, frame in enumerate(frame_range):
-                with keyword_errors():
-                    self._stored.read(frame, first_row, block[None])
+                self._stored.read(frame, first_row, block[None])
                 values[place] = block[:, columns][wanted]
         part: Floats = values[
             tuple(slice(None) if isinstance(index, slice) else 0 for index in (frames, rows))
@@ -134,7 +133,7 @@ class Scan:
         self.kind: str = opened.kind
         self.pixel_size_m: float | None = opened.pixel_size_m
         self.format: str = opened.format
-        self.assumptions: list[str] = [as_keywords(sentence) for sentence in opened.assumptions]
+        self.assumptions: list[str] = opened.assumptions
 
     def sinogram(self, row: int) -> Floats:
         """The line integrals of one slice, (view, column), as the settings choose, correct and align them.
@@ -143,8 +142,7 @@ class Scan:
         """
         views, rows, columns = self._opened.corrected_shape
         values = np.empty((views, columns), np.float32)
-        with keyword_errors():
-            self._opened.read_sinogram(_chosen(operator.index(row), rows).start, values)
+        self._opened.read_sinogram(_chosen(operator.index(row), rows).start, values)
         return values
 
     def __repr__(self) -> str:
@@ -168,14 +166,13 @@ def open(
 
     The arguments are those of `reconstruct`. No array is read whole until it is asked for.
     """
-    folder = tempfile.mkdtemp()
+    folder = tempfile.mkdtemp(TEMPORARY)
     given = {**settings, "flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
     arrays = ArrayFolder(Path(folder))
     weakref.finalize(arrays, shutil.rmtree, folder, ignore_errors=True)
-    with keyword_errors(folder):
-        opened = _core.Scan(os.fspath(path), as_texts(given, arrays))
+    opened = _core.Scan(os.fspath(path), as_texts(given, arrays))
     for warning in opened.warnings:
-        warnings.warn(as_keywords(warning), stacklevel=2)
+        warnings.warn(warning, stacklevel=2)
     return Scan(opened, arrays)
 
 
@@ -184,5 +181,4 @@ def open_volume(path: PathName) -> Stack:
 
     In one that is still being written, the slices that are missing are NaN.
     """
-    with keyword_errors():
-        return Stack(_core.open_volume(os.fspath(path)))
+    return Stack(_core.open_volume(os.fspath(path)))

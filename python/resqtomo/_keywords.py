@@ -14,6 +14,9 @@ from ._settings import Settings
 
 _Function = TypeVar("_Function")
 
+# The ending of a folder of arrays that lasts only for one call. Messages do not name the files in it.
+TEMPORARY = ".resqtomo"
+
 _IMAGES = {"lower", "upper", "support", "mask", "flats", "darks"}
 _LISTS = {"center", "shifts", "angles"}
 

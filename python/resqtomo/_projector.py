@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import Doubles, Floats, angle_array, keyword_errors, real_array, remark_on_degrees
+from ._arguments import Doubles, Floats, angle_array, real_array, remark_on_degrees
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -103,9 +103,8 @@ class Projector:
 
         `filter` is "ramp", "shepp-logan", "cosine", "hamming", "hann" or "parzen".
         """
-        with keyword_errors():
-            function = partial(self._pair.fbp, str(filter))
-            return _apply(function, "sinogram", sinogram, self.sinogram_shape, out, self.image_shape)
+        function = partial(self._pair.fbp, str(filter))
+        return _apply(function, "sinogram", sinogram, self.sinogram_shape, out, self.image_shape)
 
     def __matmul__(self, image: ArrayLike) -> Floats:
         """`forward`. A flattened image gives a flattened sinogram, as with the matrix."""

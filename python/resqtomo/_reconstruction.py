@@ -21,15 +21,13 @@ from ._arguments import (
     Doubles,
     Floats,
     PathName,
-    as_keywords,
     file_angles,
     in_radians,
-    keyword_errors,
     real_array,
     wants_to_stop,
 )
 from ._files import Scan, open_volume
-from ._keywords import ArrayFolder, as_texts, refuse_foreign, with_settings
+from ._keywords import TEMPORARY, ArrayFolder, as_texts, refuse_foreign, with_settings
 from ._progress import progress_bar
 from ._results import Reconstruction, StoredReconstruction
 from ._settings import Settings
@@ -146,8 +144,6 @@ def _read_report(text: str, temporary: str) -> dict[str, Any]:
     for name, value in report["settings"].items():
         if str(value).startswith(temporary):
             report["settings"][name] = "array"
-    for key in "assumptions", "warnings":
-        report[key] = [as_keywords(sentence) for sentence in report[key]]
     return report
 
 
@@ -237,7 +233,7 @@ def reconstruct(
         source = _array_scan(stored, in_radians(angles, angle_unit, 2), flats, darks, order)
 
     memory, target = _Memory(callback), os.fspath(output or "")
-    with tempfile.TemporaryDirectory() as folder, keyword_errors(folder), progress_bar(progress) as listener:
+    with tempfile.TemporaryDirectory(TEMPORARY) as folder, progress_bar(progress) as listener:
         texts = as_texts(given, ArrayFolder(Path(f"{Path(target).absolute()}.arrays" if target else folder)))
         if isinstance(source, str) and target:
             text = _core.reconstruct_file(source, target, os.fspath(config or ""), texts, listener)

@@ -56,6 +56,9 @@ using Texts = std::map<std::string, std::string>;
 /// The defaults, then the settings file if one is named, then the texts.
 app::Settings settings_from(const std::string& config, const Texts& texts);
 
+/// A message in Python's terms: settings are keywords, and arrays are no files.
+std::string with_keywords(const app::Message& message);
+
 void bind_files(py::module_& module);
 void bind_settings(py::module_& module);
 void bind_reconstruct(py::module_& module);

@@ -46,8 +46,10 @@ void bind_scan(py::module_& module) {
       .def_property_readonly("kind", [](const Input& self) { return to_string(self.kind()); })
       .def_property_readonly("pixel_size_m", [](const Input& self) { return self.scan().pixel_size_m; })
       .def_property_readonly("format", [](const Input& self) { return self.scan().format; })
-      .def_property_readonly("assumptions", [](const Input& self) { return self.assumptions(); })
-      .def_property_readonly("warnings", [](const Input& self) { return self.warnings(); })
+      .def_property_readonly("assumptions",
+                             [](const Input& self) { return self.notes().texts(with_keywords); })
+      .def_property_readonly("warnings",
+                             [](const Input& self) { return self.notes().warnings().texts(with_keywords); })
       .def_property_readonly(
           "corrected_shape",
           [](const Input& self) { return std::tuple(self.views(), self.rows(), self.columns()); })

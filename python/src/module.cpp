@@ -54,6 +54,14 @@ void bind_projector(py::module_& module) {
       });
 }
 
+/// A file's name in the message need not be UTF-8.
+void raise(PyObject* type, const app::Message& message) {
+  const std::string text = with_keywords(message);
+  const auto decoded =
+      py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+  PyErr_SetObject(type, decoded.ptr());
+}
+
 }  // namespace
 }  // namespace resqtomo::python
 
@@ -70,7 +78,9 @@ PYBIND11_MODULE(_core, module) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const resqtomo::datasets::OutputError& error) {
-      PyErr_SetString(PyExc_OSError, error.what());
+      python::raise(PyExc_OSError, error.message());
+    } catch (const resqtomo::datasets::InputError& error) {
+      python::raise(PyExc_ValueError, error.message());
     }
   });
 }

@@ -28,7 +28,7 @@ class ArrayScan {
     scan_ = {.format = "array", .views = borrow(views), .flats = borrow(flats), .darks = borrow(darks)};
     scan_.angles_radians =
         datasets::resolve_angles({Buffer<const double>(angles_radians).copy(), {}, "angles"},
-                                 datasets::AngleUnit::radians, scan_.assumptions);
+                                 datasets::AngleUnit::radians, scan_.notes);
   }
   ArrayScan(const ArrayScan&) = delete;
   ArrayScan& operator=(const ArrayScan&) = delete;
@@ -54,7 +54,7 @@ class PythonProgress final : public app::Progress {
   void finished(const app::SliceSummary* /*slice*/, Index done, Index total) override {
     tell("Solving", done, total);
   }
-  void warned(const std::string& warning) override { warnings_.push_back(warning); }
+  void warned(const app::Note& warning) override { warnings_.push_back(warning); }
 
   /// It throws Python's own exception, and so never returns true.
   [[nodiscard]] bool cancelled() const override {
@@ -68,8 +68,8 @@ class PythonProgress final : public app::Progress {
 
   /// Adds the warnings that the report lacks, such as that of little disk.
   void complete(app::Report& report) const {
-    for (const std::string& warning : warnings_) {
-      if (std::ranges::count(report.plan.warnings, warning) == 0) report.plan.warnings.push_back(warning);
+    for (const app::Note& warning : warnings_) {
+      if (std::ranges::count(report.plan.notes, warning) == 0) report.plan.notes.push_back(warning);
     }
   }
 
@@ -82,7 +82,7 @@ class PythonProgress final : public app::Progress {
 
   const Function& listener_;
   mutable Interrupts interrupts_;
-  std::vector<std::string> warnings_;
+  app::Notes warnings_;
 };
 
 /// Writes slices that come in any order. The few that are early wait in memory.
@@ -152,8 +152,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   if (app::chooses_prior(settings)) progress.tuning();
   survey.tuning = app::tune(input, survey, settings, first.threads, progress.poll());
   const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
-  app::Report report{
-      .input = path, .output = output, .plan = reconstructor.plan(), .assumptions = input.assumptions()};
+  app::Report report{.input = path, .output = output, .plan = reconstructor.plan()};
   const Index size = report.plan.size;
   report.slices.resize(slices);
   std::optional<OrderedWriter> writer;
@@ -190,7 +189,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   report.enforce_strict();
   if (writer) writer->finish(settings, report);
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  return app::to_json(report);
+  return app::to_json(report, with_keywords);
 }
 
 /// The command's own run, which can be resumed.
@@ -206,7 +205,7 @@ std::string reconstruct_file(const std::string& scan, const std::string& output,
       report.slices.push_back(app::parse_slice_summary(slice, report.output));
   }
   progress.complete(report);
-  return app::to_json(report);
+  return app::to_json(report, with_keywords);
 }
 
 }  // namespace

@@ -16,8 +16,8 @@ TEST(Selection, FollowsPythonsSlices) {
   EXPECT_EQ(select("-2:,0, -1", 8, ""), (Indices{6, 7, 0, 7}));
   EXPECT_EQ(select("5:2", 8, ""), Indices{});
   for (const char* text : {"1.5", "a:b", "::0", "1:2:3:4", "1,,2"})
-    EXPECT_REFUSED(select(text, 8, "--views"), "not understood");
-  EXPECT_REFUSED(select("8", 8, "--views"), "only 8");
+    EXPECT_REFUSED(select(text, 8, "views"), "not understood");
+  EXPECT_REFUSED(select("8", 8, "views"), "only 8");
 }
 
 TEST(Settings, EveryFieldReadsBackWhatItShows) {

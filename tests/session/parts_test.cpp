@@ -15,21 +15,22 @@ Snapshot snapshot_of_400_bytes(Index iteration) { return {iteration, {std::vecto
 
 TEST(Labels, ReplaceFlagsAndNoOtherDashes) {
   EXPECT_EQ(
-      with_labels(QString("a--size.h5 has no unit (--angle-unit); pass --angles, or pass --resume"))
+      with_labels(app::Message("{} has no unit (--angle-unit); pass --angles, or pass --resume",
+                               std::string("a --size.h5")))
           .toStdString(),
-      "a--size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or press \u201CGo on\u201D");
+      "a --size.h5 has no unit (\u201CAngle unit\u201D); set \u201CAngles\u201D, or press \u201CGo on\u201D");
 }
 
 TEST(Labels, LeaveNoFlagOrSubcommand) {
-  QStringList messages{"Compare centres with `resqtomo sweep`, then pass --center.",
-                       "the scan with `resqtomo info --check`.", "over 360 degrees (--angles 0..360)"};
+  using enum app::Message::Action;
+  QStringList texts{with_labels(app::Message("{}, {}, {}, {}", start_again, compare_axes, check_scan,
+                                             app::Message::stating("angles", "0..360")))};
   for (const app::Field& field : app::fields()) {
-    messages << QString::fromStdString("check --" + field.name + ".");
-    if (has_control(field)) messages << help_of(field);
+    texts << with_labels(app::Message("check --{}.", field.name));
+    if (has_control(field)) texts << help_of(field);
   }
-  for (const QString& message : messages)
-    EXPECT_THAT(with_labels(message).toStdString(),
-                ::testing::Not(::testing::ContainsRegex("--|resqtomo|[0-9]\\.\\.")));
+  for (const QString& text : texts)
+    EXPECT_THAT(text.toStdString(), ::testing::Not(::testing::ContainsRegex("--|resqtomo|[0-9]\\.\\.")));
 }
 
 TEST(Errors, TakeTheirSettingFromTheExceptionAndNotFromItsWords) {

@@ -207,16 +207,16 @@ TEST_F(OpenSession, DoubtsAWrongSettingAndOffersItsCure) {
       "wide.h5",
       datasets::simulate({.columns = 128, .rows = 1, .angles_radians = projectors::even_angles(90)}).scan);
   for (const auto& [name, wrong] : {std::pair{"center", "72"}, {"angles", "0:360"}, {"upper", "0.002"}}) {
-    ASSERT_TRUE(slice.doubts().messages.empty()) << name;
+    ASSERT_TRUE(slice.doubts().empty()) << name;
     enter(name, wrong);
     if (std::string(name) == "upper") solve();
-    const Doubts doubts = slice.doubts();
-    ASSERT_FALSE(doubts.messages.empty() || doubts.cures.empty()) << name;
-    EXPECT_EQ(doubts.cures.front().setting, name);
-    session.apply(doubts.cures.front());
+    const std::vector<app::Cure> cures = slice.doubts().cures();
+    ASSERT_FALSE(cures.empty()) << name;
+    EXPECT_EQ(cures.front().setting, name);
+    session.apply(cures.front());
     settle();
   }
-  EXPECT_TRUE(slice.doubts().messages.empty());
+  EXPECT_TRUE(slice.doubts().empty());
 }
 
 TEST_F(OpenSession, DropsItsDoubtOnceNegativeValuesAreAllowed) {
@@ -234,9 +234,9 @@ TEST_F(OpenSession, DropsItsDoubtOnceNegativeValuesAreAllowed) {
   scan.flats = scan.darks = nullptr;
   open_simulated("difference.h5", scan);
   enter("kind", "attenuation");
-  ASSERT_THAT(slice.doubts().cures, ::testing::Contains(::testing::Field(&app::Cure::setting, "lower")));
+  ASSERT_THAT(slice.doubts().cures(), ::testing::Contains(::testing::Field(&app::Cure::setting, "lower")));
   enter("lower", "none");
-  EXPECT_THAT(slice.doubts().cures, ::testing::IsEmpty());
+  EXPECT_THAT(slice.doubts().cures(), ::testing::IsEmpty());
 }
 
 TEST_F(OpenSession, OffersTheSeriesOfOneFileAndSeeksPatternsBesideIt) {

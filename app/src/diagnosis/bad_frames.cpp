@@ -208,22 +208,20 @@ BadFrames as_sampled(const BadFrames& bad, const Sample& sample) {
   return result;
 }
 
-std::vector<std::string> describe(const BadFrames& bad) {
-  std::vector<std::string> sentences;
+Notes describe(const BadFrames& bad) {
+  Notes notes;
   if (!bad.views.empty())
-    sentences.push_back(fmt::format(
-        "These views show no sample or no beam, and are left out: {} (--bad-frames).", as_ranges(bad.views)));
+    notes.warn("These views show no sample or no beam, and are left out: {} (--bad-frames).",
+               as_ranges(bad.views));
   if (!bad.flats.empty())
-    sentences.push_back(fmt::format("These flats show the sample, and are left out: {} (--bad-frames).",
-                                    as_ranges(bad.flats)));
+    notes.warn("These flats show the sample, and are left out: {} (--bad-frames).", as_ranges(bad.flats));
   std::vector<Index> levelled;
   for (Index v = 0; v < std::ssize(bad.levels); ++v) {
     if (bad.levels[v] != 0) levelled.push_back(v);
   }
   if (!levelled.empty())
-    sentences.push_back(fmt::format("The flux jumps in these views, which are levelled: {} (--bad-frames).",
-                                    as_ranges(levelled)));
-  return sentences;
+    notes.warn("The flux jumps in these views, which are levelled: {} (--bad-frames).", as_ranges(levelled));
+  return notes;
 }
 
 }  // namespace resqtomo::app

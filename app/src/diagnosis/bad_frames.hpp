@@ -15,6 +15,6 @@ BadFrames as_recorded(const BadFrames& bad, const Sample& sample, Index recorded
 BadFrames as_sampled(const BadFrames& bad, const Sample& sample);
 
 /// Warnings that name the frames.
-std::vector<std::string> describe(const BadFrames& bad);
+Notes describe(const BadFrames& bad);
 
 }  // namespace resqtomo::app

@@ -113,7 +113,7 @@ Check check_scan(const Input& input, const Settings& settings) {
               .tilt_degrees = plan.settings.tilt_degrees.value_or(0),
               .unexplained = fit.unexplained,
               .view_misfits = fit.misfits,
-              .warnings = plan.warnings,
+              .warnings = plan.notes.warnings(),
               .sheet_width = kSheetWidth,
               .row = row};
 

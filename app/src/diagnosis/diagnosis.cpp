@@ -128,7 +128,7 @@ class Diagnosis {
     if (may_change_ && !settings_.center.given()) seek_axis();
     if (best_.guess.seeks_span) describe_span();
     reading_.bad = as_recorded(best_.bad, sample_, recorded_views());
-    reading_.warnings = describe(reading_.bad);
+    reading_.notes.append(describe(reading_.bad));
     return true;
   }
 
@@ -167,26 +167,27 @@ class Diagnosis {
         best_ = std::move(*other);
       } else if (guess.kind != best_.guess.kind && ratio < kNearTie &&
                  best_.fit.moving > 2 * best_.fit.noise && !other->fit.is_poor()) {
-        reading_.doubts.push_back(
-            fmt::format("The values fit about as well as {} as they do as {}, which is used; say which they "
-                        "are with --kind.",
-                        to_string(guess.kind), to_string(best_.guess.kind)));
-        reading_.cures.push_back(cure_by_kind(guess.kind));
+        reading_.notes
+            .doubt(
+                "The values fit about as well as {} as they do as {}, which is used; say which they "
+                "are with --kind.",
+                to_string(guess.kind), to_string(best_.guess.kind))
+            .cures = {cure_by_kind(guess.kind)};
       }
     }
     const std::string evidence = fmt::format("a quick image then misses them by {}, against {}",
                                              percent(best_.fit.unexplained()), percent(first_share));
     if (best_.guess.kind != first.kind) {
       reading_.kind = best_.guess.kind;
-      reading_.notes.push_back(fmt::format("The values are taken as {}: {} as {} (--kind).",
-                                           to_string(best_.guess.kind), evidence, to_string(first.kind)));
+      reading_.notes.assume("The values are taken as {}: {} as {} (--kind).", to_string(best_.guess.kind),
+                            evidence, to_string(first.kind));
     }
     if (const Interval lit = best_.guess.columns; lit.count < first.columns.count) {
       const Index begin = sample_.first_column + lit.first * sample_.bin;
       reading_.crop = fmt::format("{}:{}", begin, begin + lit.count * sample_.bin);
-      reading_.notes.push_back(
-          fmt::format("The beam reaches only the columns {}, so the views are cut to those: {} (--crop).",
-                      reading_.crop, evidence));
+      reading_.notes.assume(
+          "The beam reaches only the columns {}, so the views are cut to those: {} (--crop).", reading_.crop,
+          evidence);
     }
   }
 
@@ -220,19 +221,21 @@ class Diagnosis {
     const auto& [span, fit] = best_.spans[0];
     const auto& [next_span, next_fit] = best_.spans[1];
     reading_.angles = span.text();
-    reading_.notes.push_back(
-        fmt::format("The file gives no angles, so the views are taken as evenly spaced from 0 to {} degrees, "
-                    "{}: a quick image then misses them by {}, against {} for {} degrees (--angles {}).",
-                    span.degrees, span.includes_end ? "both included" : "with the last left out",
-                    percent(fit.moving_unexplained()), percent(next_fit.moving_unexplained()),
-                    next_span.degrees, span.text()));
+    reading_.notes.assume(
+        "The file gives no angles, so the views are taken as evenly spaced from 0 to {} degrees, "
+        "{}: a quick image then misses them by {}, against {} for {} degrees ({}).",
+        span.degrees, span.includes_end ? "both included" : "with the last left out",
+        percent(fit.moving_unexplained()), percent(next_fit.moving_unexplained()), next_span.degrees,
+        Message::stating("angles", span.text()));
     // An object that looks the same from all sides gives the same image with any angles.
     if (next_fit.moving_unexplained() < kNearTie * fit.moving_unexplained() && fit.moving > 2 * fit.noise &&
         !fit.is_poor()) {
-      reading_.doubts.push_back(fmt::format(
-          "The views fit {} degrees about as well as {}, which is used; give the true range with --angles.",
-          next_span.degrees, span.degrees));
-      reading_.cures.push_back(cure_by_span(next_span));
+      reading_.notes
+          .doubt(
+              "The views fit {} degrees about as well as {}, which is used; give the true range with "
+              "--angles.",
+              next_span.degrees, span.degrees)
+          .cures = {cure_by_span(next_span)};
     }
   }
 
@@ -286,10 +289,11 @@ class Diagnosis {
     input.adopt({.transposed = true}, settings_);
     Reading reading = Diagnosis(input, settings_, poll_).run();
     reading.transposed = true;
-    reading.notes.insert(reading.notes.begin(),
-                         fmt::format("The axis is taken as horizontal in the frames: a quick image then "
-                                     "misses them by {}, against {} (--order theta:x:y).",
-                                     percent(turned_residual_), percent(upright_residual_)));
+    reading.notes.emplace(reading.notes.begin(), Severity::assumption,
+                          Message("The axis is taken as horizontal in the frames: a quick image then misses "
+                                  "them by {}, against {} ({}).",
+                                  percent(turned_residual_), percent(upright_residual_),
+                                  Message::stating("order", "theta:x:y")));
     return reading;
   }
 
@@ -327,10 +331,10 @@ class Diagnosis {
       negate(sample_.scan.shifts);
       return;
     }
-    reading_.notes.push_back(
-        fmt::format("The shifts in the file are taken with the other sign: a quick image then misses the "
-                    "views by {}, against {} (--shifts).",
-                    percent(other->fit.unexplained()), percent(best_.fit.unexplained())));
+    reading_.notes.assume(
+        "The shifts in the file are taken with the other sign: a quick image then misses the "
+        "views by {}, against {} (--shifts).",
+        percent(other->fit.unexplained()), percent(best_.fit.unexplained()));
     reading_.alignment = {input_.scan().shifts, std::vector<double>(input_.scan().shifts.size())};
     negate(reading_.alignment.across);
     best_ = std::move(*other);
@@ -370,11 +374,14 @@ class Diagnosis {
 
     const Alignment& alignment = reading_.alignment =
         as_recorded(found, frames, recorded_views(), settings_.center.number);
-    reading_.notes.push_back(fmt::format(
-        "The views are moved back by {:.2f} pixels across the axis and {:.2f} along it (RMS), and rotated by "
-        "{:.2f} degrees: a quick image then misses them by {}, against {} (--align).",
-        root_mean_square(alignment.across), root_mean_square(alignment.along), alignment.rotation_degrees,
-        percent(found.after), percent(found.before)));
+    reading_.notes
+        .assume(
+            "The views are moved back by {:.2f} pixels across the axis and {:.2f} along it (RMS), and "
+            "rotated by "
+            "{:.2f} degrees: a quick image then misses them by {}, against {} (--align).",
+            root_mean_square(alignment.across), root_mean_square(alignment.along), alignment.rotation_degrees,
+            percent(found.after), percent(found.before))
+        .size = root_mean_square(alignment.across);
     if (std::exchange(reading_.center, std::nullopt)) best_.guess.center.reset();
     // The aligned sample has its bad flats left out already.
     sample_ = sample_rows(current(), rows_, kSampledColumns);
@@ -414,31 +421,32 @@ class Diagnosis {
   void judge() {
     const Fit& fit = best_.fit;
     if (fit.shows_only_noise()) {
-      reading_.doubts.emplace_back(
+      reading_.notes.doubt(
           "No image fits the views, which seem to hold only noise; check the scan, and --flats and "
           "--dataset.");
       return;
     }
     if (fit.leaves_something()) seek_cures();
     if (!cures_.empty()) {
-      std::vector<std::string> phrases;
-      for (const Cure& cure : cures_) {
-        phrases.push_back(fmt::format("{} (--{} {})", cure.manner, cure.setting, cure.value));
-        reading_.cures.push_back(cure);
-      }
-      reading_.doubts.push_back(fmt::format("A quick image misses the views by {}. They fit far better {}.",
-                                            percent(fit.unexplained()), fmt::join(phrases, ", or ")));
+      std::vector<Message> phrases;
+      for (const Cure& cure : cures_)
+        phrases.push_back(Message("{} ({})", cure.manner, Message::stating(cure.setting, cure.value)));
+      Note& note = reading_.notes.doubt("A quick image misses the views by {}. They fit far better {}.",
+                                        percent(fit.unexplained()), datasets::join(phrases, ", or "));
+      note.size = fit.unexplained();
+      note.cures = cures_;
     } else if (fit.is_poor()) {
       const bool displaced = fit.shifts_explain > kShiftsExplain && reading_.alignment.empty();
-      if (displaced && settings_.align != Switch::on)
-        reading_.cures.push_back({"align", "on", "with its views aligned"});
-      reading_.doubts.push_back(fmt::format(
+      Note& note = reading_.notes.doubt(
           "The fit is poor: a quick image misses {} of what changes from view to view, so the "
           "result is not to be trusted. {}",
           percent(std::sqrt(fit.moving_residual / fit.moving)),
           displaced ? "The views seem to be displaced; try --align on."
                     : "Check that the views are in the order of their angles (--angles), and that the "
-                      "sample kept still."));
+                      "sample kept still.");
+      note.size = fit.unexplained();
+      if (displaced && settings_.align != Switch::on)
+        note.cures = {{"align", "on", "with its views aligned"}};
     }
   }
 

@@ -59,8 +59,7 @@ RawInput::RawInput(datasets::Scan scan, const Settings& settings)
 void RawInput::adopt(Reading reading, const Settings& settings) {
   for (const std::vector<double>* list : {&reading.bad.levels, &reading.alignment.across}) {
     if (!list->empty() && std::ssize(*list) != scan_.views->shape().frames)
-      throw InputError(
-          "the stored run does not fit the scan; run again with --overwrite, and without --resume");
+      throw InputError("the stored run does not fit the scan; {}", Message::Action::start_again);
   }
   if (reading.transposed != reading_.transposed) {
     for (datasets::Stack* stack : {&scan_.views, &scan_.flats, &scan_.darks})
@@ -68,32 +67,31 @@ void RawInput::adopt(Reading reading, const Settings& settings) {
     recorded_ = {};
   }
   reading_ = std::move(reading);
-  assumptions_ = scan_.assumptions;
-  warnings_ = scan_.warnings;
+  notes_ = scan_.notes;
   if (!reading_.angles.empty()) {
-    std::erase(assumptions_, datasets::kAssumedAngles);
     scan_.angles_radians = datasets::resolve_angles(
-        datasets::angles_from(reading_.angles, scan_.views->shape().frames), {}, assumptions_);
+        datasets::angles_from(reading_.angles, scan_.views->shape().frames), {}, notes_);
+  } else if (scan_.angles_assumed) {
+    notes_.assume(
+        "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both "
+        "included (--angles).");
   }
   choose_columns(settings);
   choose_views(settings);
   choose_levels(settings);
   choose_alignment(settings);
   if (uses_first_model(settings)) {
-    assumptions_.emplace_back(
+    notes_.assume(
         "This run uses model 1, as the first release's settings, results and unfinished runs do. To keep "
         "more texture and remove rings, start a new run with --model 2 --rings auto.");
   }
-  for (const auto* list : {&reading_.warnings, &reading_.doubts})
-    warnings_.insert(warnings_.end(), list->begin(), list->end());
-  for (const auto* list : {&reading_.notes, &warnings_})
-    assumptions_.insert(assumptions_.end(), list->begin(), list->end());
+  notes_.append(reading_.notes);
 }
 
 void RawInput::choose_columns(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
   const std::vector<Index> kept =
-      select(settings.crop.empty() ? reading_.crop : settings.crop, shape.columns, "--crop");
+      select(settings.crop.empty() ? reading_.crop : settings.crop, shape.columns, "crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
     throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings.crop,
                      shape.columns, shape.columns)
@@ -114,9 +112,9 @@ void RawInput::choose_columns(const Settings& settings) {
 
 void RawInput::choose_views(const Settings& settings) {
   const Index recorded = scan_.views->shape().frames;
-  std::vector<Index> chosen = select(settings.views, recorded, "--views");
+  std::vector<Index> chosen = select(settings.views, recorded, "views");
   if (!settings.skip_views.empty()) {
-    std::vector<Index> skipped = select(settings.skip_views, recorded, "--skip-views");
+    std::vector<Index> skipped = select(settings.skip_views, recorded, "skip-views");
     std::ranges::sort(skipped);
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
@@ -183,9 +181,9 @@ void RawInput::choose_levels(const Settings& settings) {
   if (!known) {
     const KindEstimate estimate = estimate_kind(scan_, row, judged.count);
     kind_ = estimate.kind;
-    assumptions_.push_back(fmt::format("The values are taken as {}, because {} (--kind).",
-                                       to_string(estimate.kind), estimate.reason));
-    if (!estimate.doubt.empty()) warnings_.push_back(estimate.doubt);
+    notes_.assume("The values are taken as {}, because {} (--kind).", to_string(estimate.kind),
+                  estimate.reason);
+    if (*estimate.doubt != '\0') notes_.warn("{}", estimate.doubt);
   }
   const double limit =
       kind_ == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
@@ -195,10 +193,10 @@ void RawInput::choose_levels(const Settings& settings) {
     if (const auto level =
             settings.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
         level && *level < limit) {
-      warnings_.push_back(
-          fmt::format("The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
-                      "such samples out.",
-                      *level));
+      notes_.warn(
+          "The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
+          "such samples out.",
+          *level);
     }
     return;
   }
@@ -212,9 +210,9 @@ void RawInput::choose_levels(const Settings& settings) {
         "the scan has no flats, and no open beam at its edges; pass --flats, or --kind attenuation")
         .about("flats");
   }
-  assumptions_.push_back(fmt::format(
+  notes_.assume(
       "There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",
-      open_beam_));
+      open_beam_);
 }
 
 std::optional<double> RawInput::pixel_size_m() const {

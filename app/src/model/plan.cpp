@@ -28,15 +28,14 @@ constexpr double kOffsetScan = 0.55;
 void warn_of_tilt(const AxisLine& found, Plan& plan) {
   const auto [top, bottom] = std::ranges::minmax(plan.slices);
   if (!found.sure || std::abs(found.slope) * static_cast<double>(bottom - top) < kVisibleLean) return;
-  plan.warnings.push_back(
-      fmt::format("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
-                  datasets::to_degrees(std::atan(found.slope))));
+  plan.notes.warn("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
+                  datasets::to_degrees(std::atan(found.slope)));
 }
 
 void warn_of_uneven_slices(Plan& plan) {
   for (std::size_t i = 2; i < plan.slices.size(); ++i) {
     if (plan.slices[i] - plan.slices[i - 1] == plan.slices[1] - plan.slices[0]) continue;
-    plan.warnings.emplace_back(
+    plan.notes.warn(
         "--slices is not evenly spaced, so the volume's depth of a voxel holds only for its first two "
         "slices.");
     return;
@@ -50,10 +49,10 @@ void use_stored_center(const Input& input, double middle_row, AxisLine& axis, Pl
   if (!stored || !input.reading().alignment.empty() || input.reading().transposed) return;
   const double found = input.to_detector(axis.center + axis.slope * middle_row);
   if (axis.sure && std::abs(found - *stored) > kVisibleLean) {
-    plan.warnings.push_back(
-        fmt::format("The file records the axis at column {:.2f}, but the views show it at {:.2f}, which is "
-                    "used (--center).",
-                    *stored, found));
+    plan.notes.warn(
+        "The file records the axis at column {:.2f}, but the views show it at {:.2f}, which is "
+        "used (--center).",
+        *stored, found);
   } else {
     axis = {input.from_detector(*stored) - axis.slope * middle_row, axis.slope, true};
   }
@@ -100,11 +99,10 @@ void choose_centers(const Input& input, const Survey& survey, Plan& plan) {
     settings.tilt_degrees =
         settings.tilt_degrees.value_or(rotation + datasets::to_degrees(std::atan(axis.slope)));
     if (!axis.sure) {
-      plan.warnings.push_back(
-          fmt::format("The rotation axis is unsure, and was taken as column {:.2f}. Compare centres with "
-                      "`resqtomo sweep`, then pass --center.",
-                      *settings.center.number));
-      plan.reading.doubts.push_back(plan.warnings.back());
+      plan.notes
+          .doubt("The rotation axis is unsure, and was taken as column {:.2f}. {}.", *settings.center.number,
+                 Message::Action::compare_axes)
+          .setting = "center";
     }
   }
   for (const Index row : plan.slices) {
@@ -157,9 +155,9 @@ void choose_model(const Survey& survey, Plan& plan) {
   if (settings.method == Method::automatic) settings.method = Method::lagrangian;
   if (settings.method == Method::fbp) {
     if (settings.lower != Settings().lower && settings.lower.given())
-      plan.warnings.emplace_back("Filtered back-projection ignores bounds: --lower has no effect.");
+      plan.notes.warn("Filtered back-projection ignores bounds: --lower has no effect.");
     if (settings.upper.given())
-      plan.warnings.emplace_back("Filtered back-projection ignores bounds: --upper has no effect.");
+      plan.notes.warn("Filtered back-projection ignores bounds: --upper has no effect.");
     settings.lower = settings.upper = {};
     settings.regularizer = Regularizer::none;
   }
@@ -172,8 +170,7 @@ void choose_model(const Survey& survey, Plan& plan) {
     settings.regularizer = settings.method == Method::active_set ? Regularizer::smooth : Regularizer::tv;
   }
   if (settings.weight && settings.strength != 1) {
-    plan.warnings.emplace_back(
-        "--strength multiplies only the automatic weight, so beside --weight it has no effect.");
+    plan.notes.warn("--strength multiplies only the automatic weight, so beside --weight it has no effect.");
   }
   if (settings.regularizer == Regularizer::none) settings.weight = 0;
   if (!settings.weight) {
@@ -235,8 +232,9 @@ std::vector<Index> with_neighbours(std::vector<Index> rows, const Input& input, 
   return rows;
 }
 
-std::string strict_error(const std::vector<std::string>& doubts) {
-  return fmt::format("{} With --strict that is an error.", fmt::join(doubts, " "));
+void refuse_doubts(const Notes& notes) {
+  if (const std::vector<std::string> doubts = notes.doubts().texts(); !doubts.empty())
+    throw std::runtime_error(fmt::format("{} With --strict that is an error.", fmt::join(doubts, " ")));
 }
 
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings) {
@@ -247,7 +245,7 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
             .rows = input.rows(),
             .slices = chosen_slices(input, settings),
             .pixel_size_m = input.pixel_size_m()};
-  plan.warnings = input.warnings();
+  plan.notes = input.notes();
   const Reading& reading = plan.reading = input.reading();
   if (!reading.angles.empty()) plan.settings.request.angles = reading.angles;
   if (reading.transposed) plan.settings.request.order = "theta:x:y";
@@ -258,7 +256,7 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
   plan.settings.kind = input.kind();
   plan.settings.pixel_size_m = input.scan().pixel_size_m;
   if (settings.plain && asks_for_correction(settings)) {
-    plan.warnings.emplace_back("--plain turns off every correction, also those that were asked for.");
+    plan.notes.warn("--plain turns off every correction, also those that were asked for.");
   }
   if (settings.bin > 1) plan.corrections.emplace_back("bin");
   if (!plan.settings.crop.empty()) plan.corrections.emplace_back("crop");
@@ -268,7 +266,7 @@ Plan make_plan(const Input& input, const Survey& survey, const Settings& setting
   choose_grid(survey, plan);
   choose_model(survey, plan);
   plan.settings.size = plan.size;
-  if (settings.strict && !reading.doubts.empty()) throw std::runtime_error(strict_error(reading.doubts));
+  if (settings.strict) refuse_doubts(plan.notes);
   return plan;
 }
 

@@ -1,10 +1,11 @@
 #include "resqtomo/app/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
 #include "input/shift_file.hpp"
+#include "report/notes_json.hpp"
 #include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
@@ -52,36 +53,43 @@ Json json_of(const Settings& settings) {
 
 }  // namespace
 
-std::optional<std::string> Report::poor_fit() const {
+Notes Report::poor_fit() const {
   // Both must hold, since exact data has next to no noise, and an empty row next to no spread.
   constexpr double kPoorMisfit = 4;
   constexpr double kPoorUnexplained = 0.2;
-  if (plan.settings.method == Method::fbp) return std::nullopt;  // It does not try to fit.
+  if (plan.settings.method == Method::fbp) return {};  // It does not try to fit.
   std::vector<const SliceSummary*> poor;
   for (const SliceSummary& slice : slices) {
     if (slice.solver.stop_reason == solver::StopReason::converged && slice.misfit > kPoorMisfit &&
         slice.unexplained > kPoorUnexplained)
       poor.push_back(&slice);
   }
-  if (poor.empty()) return std::nullopt;
+  if (poor.empty()) return {};
   const SliceSummary& worst = **std::ranges::max_element(poor, {}, &SliceSummary::misfit);
-  const char* cure =
-      !plan.reading.doubts.empty() ? "See the warning about the geometry."
-      : worst.solver.at_upper > 0
-          ? "The upper bound may be too low (--upper)."
-          : "Check --lower, --support and --strength, and the scan with `resqtomo info --check`.";
-  return fmt::format("{} of {} slices fit the data poorly; slice {} misses it by {:.0f} times the noise. {}",
-                     poor.size(), slices.size(), worst.index, worst.misfit, cure);
+  const bool doubted = !plan.notes.doubts().empty();
+  const bool capped = !doubted && worst.solver.at_upper > 0;
+  const Message cure =
+      doubted  ? Message("See the warning about the geometry.")
+      : capped ? Message("The upper bound may be too low (--upper).")
+               : Message("Check --lower, --support and --strength, and {}.", Message::Action::check_scan);
+  const Message cause = slices.size() == 1
+                            ? Message("The image fits the data poorly: it misses them")
+                            : Message("{} of {} slices fit the data poorly; slice {} misses it", poor.size(),
+                                      slices.size(), worst.index);
+  Notes notes;
+  Note& note = notes.doubt("{} by {:.0f} times the noise. {}", cause, worst.misfit, cure);
+  note.size = worst.misfit;
+  if (capped) note.cures = {{"upper", "none", "without an upper bound"}};
+  return notes;
 }
 
 void Report::enforce_strict() const {
-  if (const std::optional<std::string> warning = plan.settings.strict ? poor_fit() : std::nullopt)
-    throw std::runtime_error(strict_error({*warning}));
+  if (plan.settings.strict) refuse_doubts(poor_fit());
 }
 
-std::vector<std::string> Report::warnings() const {
-  std::vector<std::string> all = plan.warnings;
-  if (const std::optional<std::string> warning = poor_fit()) all.push_back(*warning);
+Notes Report::notes() const {
+  Notes all = plan.notes;
+  all.append(poor_fit());
   Index unusable = 0;
   Index unfinished = 0;
   for (const SliceSummary& slice : slices) {
@@ -90,17 +98,17 @@ std::vector<std::string> Report::warnings() const {
   }
   if (unusable > 0) {
     const Index samples = std::ssize(slices) * std::ssize(plan.angles_radians) * plan.columns;
-    all.push_back(fmt::format("{} samples are dead, saturated or not finite, and were left out.{}", unusable,
-                              2 * unusable > samples * plan.settings.bin * plan.settings.bin
-                                  ? " That is most of them; check --flats, --darks, --kind and --saturation."
-                                  : ""));
+    all.warn("{} samples are dead, saturated or not finite, and were left out.{}", unusable,
+             2 * unusable > samples * plan.settings.bin * plan.settings.bin
+                 ? " That is most of them; check --flats, --darks, --kind and --saturation."
+                 : "")
+        .size = static_cast<double>(unusable);
   }
   if (unfinished > 0 && plan.settings.tolerance != 0) {
-    all.push_back(
-        fmt::format("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
-                    plan.settings.method == Method::active_set
-                        ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
-                        : "raise --max-iterations or --tolerance"));
+    all.warn("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
+             plan.settings.method == Method::active_set
+                 ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
+                 : "raise --max-iterations or --tolerance");
   }
   return all;
 }
@@ -120,7 +128,8 @@ std::string duration_text(double seconds) {
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
-std::string to_json(const Report& report) {
+std::string to_json(const Report& report, const datasets::Wording& wording) {
+  const Notes notes = report.notes();
   Json json{{"version", RESQTOMO_VERSION},
             {"input", report.input},
             {"output", report.output},
@@ -131,9 +140,10 @@ std::string to_json(const Report& report) {
             {"alignment", alignment_to_json(report.plan.reading.alignment)},
             {"bad_views", report.plan.reading.bad.views},
             {"bad_flats", report.plan.reading.bad.flats},
-            {"assumptions", report.assumptions},
+            {"assumptions", report.plan.notes.texts(wording)},
             {"corrections", report.corrections()},
-            {"warnings", report.warnings()},
+            {"warnings", notes.warnings().texts(wording)},
+            {"notes", notes_for_report(notes, wording)},
             {"seconds", report.seconds},
             {"ranks", report.ranks},
             {"resumed_slices", report.resumed},
@@ -175,7 +185,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
         {.objective = real(step.at("objective")), .kkt_residual = real(step.at("kkt_residual"))});
   return slice;
 } catch (const Json::exception&) {
-  throw datasets::InputError("{} is damaged; run again with --overwrite, and without --resume", name);
+  throw datasets::InputError("{} is damaged; {}", name, Message::Action::start_again);
 }
 
 std::string to_json(const solver::Summary& summary) {
@@ -199,7 +209,7 @@ std::string to_json(const Input& input, const Check* check) {
             {"kind", to_string(input.kind())},
             {"angles_degrees", degrees},
             {"pixel_size_m", pixel_size_m ? Json(*pixel_size_m) : Json()},
-            {"assumptions", input.assumptions()}};
+            {"assumptions", input.notes().texts()}};
   if (check != nullptr) {
     json.update({{"center", check->center},
                  {"tilt", check->tilt_degrees},
@@ -208,7 +218,7 @@ std::string to_json(const Input& input, const Check* check) {
                  {"alignment", alignment_to_json(input.reading().alignment)},
                  {"bad_views", input.reading().bad.views},
                  {"bad_flats", input.reading().bad.flats},
-                 {"warnings", check->warnings}});
+                 {"warnings", check->warnings.texts()}});
   }
   return dump(json, 1) + '\n';
 }

@@ -9,12 +9,11 @@
 
 namespace resqtomo::app {
 
-std::vector<Index> select(const std::string& text, Index count, const std::string& flag) {
-  const std::string setting = flag.substr(std::min(flag.find_first_not_of('-'), flag.size()));
+std::vector<Index> select(const std::string& text, Index count, const std::string& setting) {
   const auto malformed = [&] {
     return datasets::InputError(
-               "{} {} is not understood; give indices or Python slices, as in 7 or 0:100:2 or 3,40:45", flag,
-               text)
+               "--{} {} is not understood; give indices or Python slices, as in 7 or 0:100:2 or 3,40:45",
+               setting, text)
         .about(setting);
   };
   const auto integer = [&](std::string_view part) -> std::optional<Index> {
@@ -32,8 +31,8 @@ std::vector<Index> select(const std::string& text, Index count, const std::strin
       const std::optional<Index> index = integer(item);
       if (!index) throw malformed();
       if (*index < -count || *index >= count) {
-        throw datasets::InputError("{} names {}, but there are only {}, from 0 to {}", flag, *index, count,
-                                   count - 1)
+        throw datasets::InputError("--{} names {}, but there are only {}, from 0 to {}", setting, *index,
+                                   count, count - 1)
             .about(setting);
       }
       chosen.push_back(*index < 0 ? *index + count : *index);

@@ -41,7 +41,7 @@ void Field::set(Settings& settings, std::string_view text) const {
   try {
     parse(settings, datasets::trim(text));
   } catch (const InputError& rule) {
-    throw InputError("--{} is \"{}\"; {}", name, text, rule.what()).about(name);
+    throw InputError("--{} is \"{}\"; {}", name, text, rule.message()).about(name);
   }
 }
 

@@ -55,7 +55,7 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
       f.set(settings,
             names_file(f, text, origin.parent_path()) ? (origin.parent_path() / text).string() : text);
     } catch (const InputError& error) {
-      throw InputError("{}, line {}: {}", origin.string(), node.source().begin.line, error.what())
+      throw InputError("{}, line {}: {}", origin.string(), node.source().begin.line, error.message())
           .about(error.setting());
     }
   }

@@ -90,7 +90,7 @@ AxisLine axis_through(const Input& input, const std::vector<Index>& rows,
 std::vector<Index> whole_height(const Input& input) { return spread_over(select("", input.rows(), "")); }
 
 std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
-  std::vector<Index> slices = select(settings.slices, input.rows(), "--slices");
+  std::vector<Index> slices = select(settings.slices, input.rows(), "slices");
   if (slices.empty()) {
     throw datasets::InputError("--slices {} picks none of the scan's {} rows, 0 to {}", settings.slices,
                                input.rows(), input.rows() - 1)

@@ -27,11 +27,9 @@ Settings with_part_names(Settings settings) {
   return settings;
 }
 
-[[noreturn]] void refuse_other(const std::string& what, const std::vector<std::string>& differing) {
-  throw InputError(
-      "cannot resume, because {} is another run: {}; undo that, or start again with --overwrite and "
-      "without --resume",
-      what, fmt::join(differing, "; "))
+[[noreturn]] void refuse_other(const std::string& what, const std::vector<Message>& differing) {
+  throw InputError("cannot resume, because {} is another run: {}; undo that, or {}", what,
+                   datasets::join(differing, "; "), Message::Action::start_again)
       .about("resume");
 }
 
@@ -47,9 +45,9 @@ bool is_complete(const Job& job, Earlier& earlier) {
   }
   if (!provenance) {
     if (job.settings.overwrite || datasets::names_hdf5(job.output)) return false;
-    earlier.warnings.push_back(fmt::format(
+    earlier.warnings.warn(
         "{} exists and is kept. Its format does not record the settings; to make it again, pass --overwrite.",
-        job.output.string()));
+        job.output.string());
     return true;
   }
   if (provenance->run_json.empty()) return false;
@@ -61,9 +59,9 @@ bool is_complete(const Job& job, Earlier& earlier) {
 void warn_of_missing_outputs(const Job& job, Earlier& earlier) {
   for (const std::string& path : {job.settings.report, job.settings.preview, job.settings.sinogram}) {
     if (std::error_code error; path.empty() || fs::exists(path, error)) continue;
-    earlier.warnings.push_back(fmt::format(
+    earlier.warnings.warn(
         "{} is not written, because the volume is complete; to get it, pass --overwrite and not --resume.",
-        path));
+        path);
   }
 }
 
@@ -158,7 +156,7 @@ Earlier find_earlier(Job& job) {
     if (std::error_code error;
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
       throw InputError(
-          "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
+          "{} exists; to replace it and keep the {} finished slices, pass --resume with --overwrite",
           job.output.string(), earlier.kept.size())
           .about("overwrite");
     }
@@ -170,7 +168,7 @@ Earlier find_earlier(Job& job) {
     }
   }
   if (job.identity.part.count > 1 && settings.bit_depth == 16)
-    earlier.warnings.emplace_back("A part is always float32; give --bit-depth to `resqtomo merge`.");
+    earlier.warnings.warn("A part is always float32; give --bit-depth to `resqtomo merge`.");
   const Index width = settings.size.value_or(job.input.columns());
   require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
   return earlier;

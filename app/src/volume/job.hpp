@@ -44,7 +44,7 @@ struct Earlier {
   bool complete = false;              ///< The output is there, and nothing is left to do.
   std::optional<RunRecord> record{};  ///< Given if the job goes on from an unfinished run.
   std::vector<Index> kept{};          ///< The positions that it has solved.
-  std::vector<std::string> warnings{};
+  Notes warnings{};
 };
 
 /// Throws InputError if the job may not go on: an output is in the way, or the unfinished run is another's.

@@ -46,13 +46,13 @@ StoredPart open_part(const fs::path& path) {
 void require_one_run(const StoredPart& first, const StoredPart& other) {
   RunIdentity identity = other.record.identity;
   identity.part.number = first.record.identity.part.number;
-  std::vector<std::string> differing = differences(first.record.identity, identity);
+  std::vector<Message> differing = differences(first.record.identity, identity);
   if (differing.empty() && (first.record.plan.size != other.record.plan.size ||
                             first.record.plan.slices != other.record.plan.slices))
-    differing.emplace_back("the volume has another size");
+    differing.push_back(Message("the volume has another size"));
   if (differing.empty()) return;
   throw InputError("{} and {} are parts of different runs: {}; run one of them again", first.path.string(),
-                   other.path.string(), fmt::join(differing, "; "));
+                   other.path.string(), datasets::join(differing, "; "));
 }
 
 /// Every part of one run, in order.
@@ -124,8 +124,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     const auto [part, frame] = places[position];
     return parse_slice_summary(part->summaries[frame], part->path);
   };
-  Report report{
-      .input = record.identity.input, .output = output, .plan = plan, .assumptions = record.assumptions};
+  Report report{.input = record.identity.input, .output = output, .plan = plan};
   publish({record, settings, summary, image, [](Index /*position*/) { return std::vector<float>(); }}, report,
           progress);
   return report;

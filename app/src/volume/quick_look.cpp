@@ -65,7 +65,7 @@ Settings quick_settings(const Settings& full, const Input& input) {
 std::string quick_slices(const Settings& full, const Input& binned) {
   const Index full_bin = row_bin_of(full, binned);
   if (full.slices.empty() || full_bin == binned.row_bin()) return full.slices;
-  std::vector<Index> rows = select(full.slices, binned.detector_rows() / full_bin, "--slices");
+  std::vector<Index> rows = select(full.slices, binned.detector_rows() / full_bin, "slices");
   if (rows.empty()) return "0:0";
   for (Index& row : rows) row = std::min(binned.rows() - 1, row * full_bin / binned.row_bin());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
@@ -87,16 +87,18 @@ Survey quick_survey(const Input& binned, Settings settings, const Settings& full
   return found;
 }
 
-std::string quick_note(const Settings& settings, const Settings& full) {
+Note quick_note(const Settings& settings, const Settings& full) {
   const Index factor = settings.bin / full.bin;
   const std::string values =
       settings.units == Units::pixel && factor > 1
           ? fmt::format(", so its values per pixel are {} times the full run's", factor)
           : "";
-  return fmt::format(
-      "This is a quick look, which is not converged{}{}. A look in HDF5 saves the full run its survey: "
-      "pass it as --survey.",
-      factor > 1 ? fmt::format(". It is binned by {}", factor) : "", values);
+  return {
+      Severity::warning,
+      Message(
+          "This is a quick look, which is not converged{}{}. A look in HDF5 saves the full run its survey: "
+          "pass it as --survey.",
+          factor > 1 ? fmt::format(". It is binned by {}", factor) : "", values)};
 }
 
 }  // namespace resqtomo::app

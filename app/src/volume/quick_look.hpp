@@ -17,6 +17,6 @@ Survey quick_survey(const Input& binned, Settings settings, const Settings& full
                     const Parallelism& parallelism);
 
 /// Tells the user what the look is not.
-std::string quick_note(const Settings& settings, const Settings& full);
+Note quick_note(const Settings& settings, const Settings& full);
 
 }  // namespace resqtomo::app

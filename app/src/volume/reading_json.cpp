@@ -1,6 +1,7 @@
 #include "volume/reading_json.hpp"
 
 #include "input/shift_file.hpp"
+#include "report/notes_json.hpp"
 
 namespace resqtomo::app {
 
@@ -14,9 +15,7 @@ Json reading_to_json(const Reading& reading) {
           {"bad_flats", reading.bad.flats},
           {"levels", reading.bad.levels},
           {"alignment", alignment_to_json(reading.alignment)},
-          {"notes", reading.notes},
-          {"warnings", reading.warnings},
-          {"doubts", reading.doubts}};
+          {"findings", notes_for_record(reading.notes)}};
 }
 
 Reading reading_from_json(const Json& json) {
@@ -24,10 +23,14 @@ Reading reading_from_json(const Json& json) {
                   .transposed = json.at("transposed"),
                   .crop = json.at("crop"),
                   .bad = {json.at("bad_views"), json.at("bad_flats"), json.at("levels")},
-                  .alignment = alignment_from_json(json.at("alignment")),
-                  .notes = json.at("notes"),
-                  .warnings = json.at("warnings"),
-                  .doubts = json.at("doubts")};
+                  .alignment = alignment_from_json(json.at("alignment"))};
+  if (json.contains("findings")) {
+    reading.notes = notes_from_record(json.at("findings"));
+  } else {
+    for (const std::string text : json.at("notes")) reading.notes.assume("{}", text);
+    for (const std::string text : json.at("warnings")) reading.notes.warn("{}", text);
+    for (const std::string text : json.at("doubts")) reading.notes.doubt("{}", text);
+  }
   if (!json.at("center").is_null()) reading.center = json.at("center").get<double>();
   using enum datasets::Kind;
   for (const datasets::Kind kind : {counts, transmission, attenuation}) {

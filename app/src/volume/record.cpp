@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "report/notes_json.hpp"
 #include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -61,7 +62,7 @@ Json json_of(const Plan& plan) {
           {"size", plan.size},
           {"pixel_size_m", plan.pixel_size_m ? Json(*plan.pixel_size_m) : Json()},
           {"corrections", plan.corrections},
-          {"warnings", plan.warnings}};
+          {"notes", notes_for_record(plan.notes)}};
 }
 
 Plan plan_of(const Json& json, const std::string& name) {
@@ -70,8 +71,7 @@ Plan plan_of(const Json& json, const std::string& name) {
             .slices = json.at("slices"),
             .grid = json.at("grid"),
             .size = json.at("size"),
-            .corrections = json.at("corrections"),
-            .warnings = json.at("warnings")};
+            .corrections = json.at("corrections")};
   const Index views = json.at("views");
   datasets::require_usable({views, std::ssize(plan.slices), plan.columns}, name);
   datasets::require_usable({1, plan.grid, plan.size}, name);
@@ -82,7 +82,7 @@ Plan plan_of(const Json& json, const std::string& name) {
 }
 
 void compare_settings(const RunIdentity& earlier, const RunIdentity& now, Stage last,
-                      std::vector<std::string>& found) {
+                      std::vector<Message>& found) {
   // Through `Settings`, so that a setting which an earlier version lacked has its default.
   Settings before;
   Settings after;
@@ -91,7 +91,7 @@ void compare_settings(const RunIdentity& earlier, const RunIdentity& now, Stage 
   const auto text = [](const Value& value) { return to_text(value).empty() ? "not given" : to_text(value); };
   for (const Field& f : fields()) {
     if (f.stage <= last && f.get(before) != f.get(after))
-      found.push_back(fmt::format("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
+      found.push_back(Message("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
   }
 }
 
@@ -120,8 +120,8 @@ RunIdentity identify(const fs::path& path, const Input& input, const Settings& s
   return identity;
 }
 
-std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now, Stage last) {
-  std::vector<std::string> found;
+std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now, Stage last) {
+  std::vector<Message> found;
   compare_settings(earlier, now, last, found);
   const auto same = [](const FileStamp& a, const FileStamp& b) {
     return a.name == b.name && a.size == b.size && a.modified_ns == b.modified_ns;
@@ -129,22 +129,22 @@ std::vector<std::string> differences(const RunIdentity& earlier, const RunIdenti
   const auto [before, after] = std::ranges::mismatch(earlier.files, now.files, same);
   if (before != earlier.files.end() && after != now.files.end()) {
     found.push_back(before->name != after->name
-                        ? fmt::format("the input was {} and is {}", before->name, after->name)
-                        : fmt::format("the input {} has changed in {}", after->name,
-                                      before->size != after->size ? "size" : "its time of modification"));
+                        ? Message("the input was {} and is {}", before->name, after->name)
+                        : Message("the input {} has changed in {}", after->name,
+                                  before->size != after->size ? "size" : "its time of modification"));
   } else if (earlier.files.size() != now.files.size()) {
-    found.push_back(fmt::format("the input was {} files and is {}", earlier.files.size(), now.files.size()));
+    found.push_back(Message("the input was {} files and is {}", earlier.files.size(), now.files.size()));
   }
   if (last < Stage::solve) return found;
   if (earlier.part != now.part)
-    found.push_back(fmt::format("--part was {} and is {}", earlier.part.text(), now.part.text()));
+    found.push_back(Message("--part was {} and is {}", earlier.part.text(), now.part.text()));
   if (earlier.sinograms != now.sinograms)
-    found.emplace_back(now.sinograms ? "--sinogram was not given" : "--sinogram was given");
+    found.push_back(Message("--sinogram was {}given", now.sinograms ? "not " : ""));
   return found;
 }
 
 bool same_settings(const std::string& earlier_toml, const std::string& toml) {
-  std::vector<std::string> found;
+  std::vector<Message> found;
   compare_settings({.input = {}, .settings_toml = earlier_toml},
                    {.input = {}, .settings_toml = storable(toml)}, Stage::solve, found);
   return found.empty();
@@ -163,7 +163,6 @@ std::string to_json(const RunRecord& record) {
             {"sinograms", identity.sinograms},
             {"survey", json_of(record.survey)},
             {"plan", json_of(record.plan)},
-            {"assumptions", record.assumptions},
             {"files", Json::array()}};
   json["reading"] = reading_to_json(record.plan.reading);
   if (const std::optional<FullSurvey>& full = record.full_survey)
@@ -188,8 +187,16 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                                   .part = {json.at("part"), json.at("parts")},
                                   .sinograms = json.at("sinograms")},
                      .survey = survey_of(json.at("survey")),
-                     .plan = plan_of(json.at("plan"), name),
-                     .assumptions = json.at("assumptions")};
+                     .plan = plan_of(json.at("plan"), name)};
+    if (json.at("plan").contains("notes")) {
+      record.plan.notes = notes_from_record(json.at("plan").at("notes"));
+    } else {
+      const Json& warnings = json.at("plan").at("warnings");
+      for (const Json& text : json.at("assumptions")) {
+        if (std::ranges::count(warnings, text) == 0) record.plan.notes.assume("{}", text.get<std::string>());
+      }
+      for (const std::string text : warnings) record.plan.notes.warn("{}", text);
+    }
     if (json.contains("reading")) record.plan.reading = reading_from_json(json.at("reading"));
     if (const auto full = json.find("full_survey"); full != json.end())
       record.full_survey = {full->at("settings"), survey_of(full->at("survey"))};
@@ -204,7 +211,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
     }
   } catch (const Json::exception&) {  // It is reported below.
   }
-  throw InputError("{} is damaged; run again with --overwrite, and without --resume", name);
+  throw InputError("{} is damaged; {}", name, Message::Action::start_again);
 }
 
 }  // namespace resqtomo::app

@@ -9,7 +9,7 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 3;
+inline constexpr int kRecordVersion = 4;
 
 struct FileStamp {
   std::string name;
@@ -37,7 +37,6 @@ struct RunRecord {
   RunIdentity identity;
   Survey survey{};
   Plan plan{};  ///< Of all parts. When read back it has no centres, and no values in its angles.
-  std::vector<std::string> assumptions{};
   std::optional<FullSurvey> full_survey{};  ///< Only a quick look has it.
 };
 
@@ -48,8 +47,8 @@ RunIdentity identify(const std::filesystem::path& path, const Input& input, cons
 
 /// Phrases such as "--upper was none and is 0.01". None if the two runs give the same results up to that
 /// stage.
-std::vector<std::string> differences(const RunIdentity& earlier, const RunIdentity& now,
-                                     Stage last = Stage::solve);
+std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now,
+                                 Stage last = Stage::solve);
 
 /// Whether two stored sets of settings give the same images.
 bool same_settings(const std::string& earlier_toml, const std::string& toml);

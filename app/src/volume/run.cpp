@@ -43,7 +43,6 @@ class Run {
     if (earlier_.complete) return report;
     try {
       share_reading();
-      report.assumptions = job_->input.assumptions();
       stage();
       team_.together([&] {
         if (team_.leads()) prepare();
@@ -75,7 +74,7 @@ class Run {
     require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->input, lenient));
     claim_.emplace(job_->output);
     earlier_ = find_earlier(*job_);
-    for (const std::string& warning : earlier_.warnings) progress_.warned(warning);
+    for (const Note& warning : earlier_.warnings) progress_.warned(warning);
     if (!earlier_.complete) surveyor_.emplace(*job_, earlier_, progress_, [this] { require_wanted(); });
     const Settings& settings = job_->settings;
     for (const fs::path& path :
@@ -136,7 +135,7 @@ class Run {
       const Reconstructor checks_the_bounds(plan);
       make_schedule(job.input, job.settings, plan.grid, job.share.count, team_);
       // Doubts are told now, so that the user can end a long run that cannot fit.
-      for (const std::string& doubt : plan.reading.doubts) progress_.warned(doubt);
+      for (const Note& doubt : plan.notes.doubts()) progress_.warned(doubt);
     });
     reconstructor_.emplace(record_.plan);
     schedule_ = make_schedule(job.input, job.settings, record_.plan.grid, job.share.count, team_);
@@ -156,10 +155,10 @@ class Run {
     std::error_code error;
     const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
     if (error || free >= needed) return;
-    progress_.warned(
-        fmt::format("The run needs {} beside {}, and only {} is free. If the disk fills, make room "
-                    "and pass --resume.",
-                    size_text(needed), job_->output.string(), size_text(free)));
+    progress_.warned({Severity::warning,
+                      Message("The run needs {} beside {}, and only {} is free. If the disk fills, make room "
+                              "and pass --resume.",
+                              size_text(needed), job_->output.string(), size_text(free))});
   }
 
   /// Every process uses the leader's estimates, so that all slices match whatever the processors.

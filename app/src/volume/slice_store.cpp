@@ -34,8 +34,7 @@ StoredSlice placed_slice(datasets::JournalRecord entry) try {
       {real(json.at("least")), real(json.at("most")), real(json.at("sum")), real(json.at("sum_of_squares"))}};
   return {std::move(entry), json.at("summary"), digest};
 } catch (const Json::exception&) {
-  throw datasets::InputError(
-      "a journal of the unfinished run is damaged; run again with --overwrite, and without --resume");
+  throw datasets::InputError("a journal of the unfinished run is damaged; {}", Message::Action::start_again);
 }
 
 /// A slice stands twice if it was damaged and then solved again.

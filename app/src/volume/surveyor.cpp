@@ -36,8 +36,9 @@ void Surveyor::take_over(const std::filesystem::path& volume) {
   RunIdentity ours = job_.identity;
   ours.settings_toml = storable_toml(job_.full_settings.value_or(job_.settings));
   if (const auto differing = differences(theirs.identity, ours, Stage::survey); !differing.empty()) {
-    progress_.warned(fmt::format("The scan is surveyed again, because --survey {} is of another run: {}.",
-                                 volume.string(), fmt::join(differing, "; ")));
+    progress_.warned(
+        {Severity::warning, Message("The scan is surveyed again, because --survey {} is of another run: {}.",
+                                    volume.string(), datasets::join(differing, "; "))});
     return;
   }
   theirs.survey.tuning = {};
@@ -70,7 +71,7 @@ RunRecord Surveyor::record(const Schedule& schedule, const std::function<void(co
   const Input& input = job_.input;
   const Settings& settings = job_.settings;
   const std::optional<Settings>& full = job_.full_settings;
-  RunRecord record{.identity = job_.identity, .assumptions = input.assumptions()};
+  RunRecord record{.identity = job_.identity};
   if (earlier_.record) {
     record.survey = earlier_.record->survey;
     record.full_survey = earlier_.record->full_survey;
@@ -84,7 +85,7 @@ RunRecord Surveyor::record(const Schedule& schedule, const std::function<void(co
     record.survey.tuning = tune(input, record.survey, settings, schedule.threads, poll_);
   }
   record.plan = make_plan(input, record.survey, settings);
-  if (full) record.plan.warnings.push_back(quick_note(settings, *full));
+  if (full) record.plan.notes.push_back(quick_note(settings, *full));
   return record;
 }
 

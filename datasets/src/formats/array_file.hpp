@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/note.hpp"
 
 namespace resqtomo::datasets {
 
@@ -13,8 +14,7 @@ struct ArrayFile {
   std::string format{};
   Stack stack{};
   std::vector<std::filesystem::path> files{};  ///< More than one if the header and the values lie apart.
-  std::vector<std::string> assumptions{};
-  std::vector<std::string> warnings{};
+  Notes notes{};
   std::vector<double> angles_degrees{};  ///< One for each frame, if the header has them.
   Stack flats{};                         ///< If the file holds series that are named so.
   Stack darks{};

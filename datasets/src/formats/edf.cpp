@@ -100,7 +100,7 @@ ArrayFile read_edf(const InputFile& file) {
   layout.type = edf_sample_type(header["datatype"], file.path);
   layout.big_endian = header["byteorder"] == "highbytefirst";
   ArrayFile array = raw::open("EDF", file.path, layout);
-  if (!array.warnings.empty())
+  if (!array.notes.warnings().empty())
     throw InputError("{} holds more than one EDF image; save a file for each, as with fabio-convert",
                      file.path.string());
   array.angles_degrees = edf_angle(header);

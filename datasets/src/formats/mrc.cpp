@@ -182,14 +182,13 @@ ArrayFile read_mrc(const InputFile& file) {
     array = raw::open("MRC", path, layout);
   }
   if (wrapped)
-    array.assumptions.push_back(fmt::format(
+    array.notes.assume(
         "{} says that its samples are signed, but they wrap around at 32767, so they are taken as unsigned.",
-        path.filename().string()));
+        path.filename().string());
   array.angles_degrees = std::move(records.tilts);
   if (header.axes != std::array{1, 2, 3} && header.axes != std::array{0, 0, 0}) {
-    array.assumptions.push_back(
-        fmt::format("{} maps its axes as {}, {}, {}, but they are taken in their stored order (--order).",
-                    path.filename().string(), header.axes[0], header.axes[1], header.axes[2]));
+    array.notes.assume("{} maps its axes as {}, {}, {}, but they are taken in their stored order (--order).",
+                       path.filename().string(), header.axes[0], header.axes[1], header.axes[2]);
   }
   return array;
 }

@@ -76,7 +76,8 @@ FoundReferences choose_among(const std::vector<fs::path>& files, const fs::path&
   const bool around = runs.size() == 2 && time_named(runs[0], root) < time_named(runs[1], root);
   if (runs.size() > 1 && !around) {
     throw InputError(
-        "both {1} and {2} look like {0}; name the right ones with --{0}, as a glob in quotes, or pass --{0} "
+        "both {1} and {2} look like {0}; name the right ones with --{0}, by a glob such as 'ob_*.tif', or "
+        "pass --{0} "
         "none",
         flag_of(kind), runs[0].files.front().path.string(), runs[1].files.front().path.string())
         .about(flag_of(kind));
@@ -151,8 +152,7 @@ FoundReferences find_references(const Series& views, Reference kind) {
   return {};
 }
 
-std::optional<AngleList> find_angles(const Series& views, Index count,
-                                     std::vector<std::string>& assumptions) {
+std::optional<AngleList> find_angles(const Series& views, Index count, Notes& notes) {
   const fs::path own = folder_holding(views);
   std::optional<AngleList> found;
   for (const fs::path& root : {own, own.parent_path()}) {
@@ -171,8 +171,8 @@ std::optional<AngleList> find_angles(const Series& views, Index count,
         continue;  // It is some other text.
       }
       if (std::ssize(list.values) != count) {
-        assumptions.push_back(fmt::format("{} has {} angles for the {} views, and is not used (--angles).",
-                                          file.filename().string(), list.values.size(), count));
+        notes.assume("{} has {} angles for the {} views, and is not used (--angles).",
+                     file.filename().string(), list.values.size(), count);
       } else if (found && found->values != list.values) {
         throw InputError("{} and {} give different angles; name the right one with --angles", found->origin,
                          list.origin)

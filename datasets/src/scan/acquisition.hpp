@@ -30,6 +30,6 @@ FoundReferences find_references(const Series& views, Reference kind);
 
 /// The angles in a log or a list near the views that has one for each. Throws InputError if several disagree.
 /// The list's `origin` is its path.
-std::optional<AngleList> find_angles(const Series& views, Index count, std::vector<std::string>& assumptions);
+std::optional<AngleList> find_angles(const Series& views, Index count, Notes& notes);
 
 }  // namespace resqtomo::datasets

@@ -153,25 +153,25 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
         fmt::format("numbers start again between {} and {}, so these may be several scans",
                     series.files_.front().filename().string(), series.files_.back().filename().string());
     if (is_directory(path, error))
-      throw InputError("in {}, the {}; name the views with a glob in quotes", path.string(), doubt);
-    series.warnings_.push_back(fmt::format("The {}. They are taken as one.", doubt));
+      throw InputError("in {}, the {}; name the views of one, by a glob such as 'scan1_*.tif'", path.string(),
+                       doubt);
+    series.notes_.warn("The {}. They are taken as one.", doubt);
   }
   if (const NumberedFile* gap = series.angles_degrees_.empty() ? find_gap(views.files) : nullptr) {
-    series.warnings_.push_back(
-        fmt::format("Files are missing after {}, so the views may not be evenly spaced (--angles FILE).",
-                    gap->path.filename().string()));
+    series.notes_.warn("Files are missing after {}, so the views may not be evenly spaced (--angles).",
+                       gap->path.filename().string());
   }
   return series;
 }
 
-std::string Series::describe_others() const {
+Message Series::describe_others() const {
   constexpr std::size_t kMostNamed = 6;  // Enough to recognise the files by, within a line or two.
   std::vector<std::string> names;
   for (std::size_t i = 0; i < std::min(others_.size(), kMostNamed); ++i)
     names.push_back(others_[i].filename().string());
-  return fmt::format("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).",
-                     files_.front().filename().string(), files_.back().filename().string(), others_.size(),
-                     fmt::join(names, ", "), names.size() < others_.size() ? ", ..." : "");
+  return Message("The views are {} to {}; {} other files are left out: {}{} (--flats, --darks).",
+                 files_.front().filename().string(), files_.back().filename().string(), others_.size(),
+                 fmt::join(names, ", "), names.size() < others_.size() ? ", ..." : "");
 }
 
 Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/note.hpp"
 
 namespace resqtomo::datasets {
 
@@ -30,7 +31,7 @@ class Series {
 
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
   [[nodiscard]] const std::vector<std::filesystem::path>& others() const { return others_; }
-  [[nodiscard]] std::string describe_others() const;
+  [[nodiscard]] Message describe_others() const;
 
   /// Takes files that have found a use out of `others`.
   void use(const std::vector<std::filesystem::path>& files);
@@ -39,7 +40,7 @@ class Series {
   [[nodiscard]] const std::vector<double>& angles_degrees() const { return angles_degrees_; }
 
   /// Warnings if the files' numbers skip or start again, since evenly spaced angles would then be wrong.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] const Notes& notes() const { return notes_; }
 
   /// The frames of all the files. Throws InputError if they differ in size.
   [[nodiscard]] Stack open(const std::function<Stack(const std::filesystem::path&)>& open_file) const;
@@ -49,7 +50,7 @@ class Series {
 
   std::vector<std::filesystem::path> files_;
   std::vector<std::filesystem::path> others_;
-  std::vector<std::string> warnings_;
+  Notes notes_;
   std::vector<double> angles_degrees_;
 };
 

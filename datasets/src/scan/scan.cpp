@@ -20,8 +20,8 @@ namespace {
 /// The frames of all the files of a series.
 ArrayFile open_series(const Series& series,
                       const std::function<ArrayFile(const std::filesystem::path&)>& open) {
-  ArrayFile all{.warnings = series.warnings()};
-  if (!series.others().empty()) all.assumptions.push_back(series.describe_others());
+  ArrayFile all{.notes = series.notes()};
+  if (!series.others().empty()) all.notes.assume("{}", series.describe_others());
   all.stack = series.open([&](const std::filesystem::path& file) {
     const ArrayFile one = open(file);
     all.format = one.format;
@@ -61,11 +61,10 @@ ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
   return Series::names_several(path) ? open_series(Series::of_references(path), open) : open(path);
 }
 
-/// Adds an array's files and assumptions to those of a scan.
+/// Adds an array's files and notes to those of a scan.
 Stack adopt(const ArrayFile& array, Scan& scan) {
   scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
-  scan.assumptions.insert(scan.assumptions.end(), array.assumptions.begin(), array.assumptions.end());
-  scan.warnings.insert(scan.warnings.end(), array.warnings.begin(), array.warnings.end());
+  scan.notes.append(array.notes);
   return array.stack;
 }
 
@@ -80,8 +79,7 @@ void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
       stored.angles = angles_from(list.string(), std::nullopt);
       stored.angles->unit = stored.angles->unit.value_or(AngleUnit::degrees);
       stored.scan.files.push_back(list);
-      stored.scan.assumptions.push_back(
-          fmt::format("The angles are those in {} (--angles).", list.filename().string()));
+      stored.scan.notes.assume("The angles are those in {} (--angles).", list.filename().string());
       return;
     }
   }
@@ -96,14 +94,13 @@ void add_found_references(const FoundReferences& found, Reference kind, bool tur
                             (found.files.size() > 1 ? " to " + found.files.back().filename().string() : "");
   const auto [frames, rows, columns] = array.stack->shape();
   if (rows != scan.views->shape().rows || columns != scan.views->shape().columns) {
-    scan.warnings.push_back(
-        fmt::format("{1} look like {0}, but have another size than the views, and are not used (--{0}).",
-                    flag_of(kind), names));
+    scan.notes.warn("{1} look like {0}, but have another size than the views, and are not used (--{0}).",
+                    flag_of(kind), names);
     return;
   }
   scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
-  scan.assumptions.push_back(fmt::format("The {0} are {1}{2} (--{0}).", flag_of(kind), names,
-                                         found.before > 0 ? ", from before and after the views" : ""));
+  scan.notes.assume("The {0} are {1}{2} (--{0}).", flag_of(kind), names,
+                    found.before > 0 ? ", from before and after the views" : "");
   (kind == Reference::flats ? scan.flats : scan.darks) = array.stack;
   if (kind != Reference::flats || found.before == 0 || frames != std::ssize(found.files)) return;
   scan.flat_times.assign(found.before, -0.5);
@@ -131,7 +128,7 @@ void offer_angles(const std::vector<double>& degrees, const char* origin, const 
       std::ranges::min(degrees) == std::ranges::max(degrees))
     return;
   stored.angles = {degrees, AngleUnit::degrees, origin};
-  stored.scan.assumptions.push_back(fmt::format("The angles are those in {} (--angles).", origin));
+  stored.scan.notes.assume("The angles are those in {} (--angles).", origin);
 }
 
 StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest& request) {
@@ -151,10 +148,10 @@ StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest
   add_found_references(flats, Reference::flats, turned, scan);
   add_found_references(darks, Reference::darks, turned, scan);
   if (!request.as_first_release && request.angles.empty())
-    stored.angles = find_angles(series, scan.views->shape().frames, scan.assumptions);
+    stored.angles = find_angles(series, scan.views->shape().frames, scan.notes);
   if (stored.angles) {
     scan.files.emplace_back(stored.angles->origin);
-    scan.assumptions.push_back(fmt::format("The angles are those in {} (--angles).", stored.angles->origin));
+    scan.notes.assume("The angles are those in {} (--angles).", stored.angles->origin);
   }
   offer_angles(array.angles_degrees, "the files' headers", request, stored);
   offer_angles(series.angles_degrees(), "the files' names", request, stored);
@@ -182,8 +179,7 @@ StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) 
     const std::optional<std::filesystem::path> file = lone_scan_in(path);
     if (!file) return read_acquisition(path, request);
     StoredScan stored = read_stored(*file, request);
-    stored.scan.assumptions.push_back(
-        fmt::format("The scan is {}, the only one in its folder.", file->string()));
+    stored.scan.notes.assume("The scan is {}, the only one in its folder.", file->string());
     return stored;
   }
   const Format& format = input_format(InputFile(path));
@@ -203,8 +199,8 @@ Stack in_order_of_views(const Stack& frames, const std::string& order, Reference
   };
   if (axes == Axes{} || !fits(reorder(frames->shape(), axes))) return frames;
   if (fits(frames->shape())) {
-    scan.assumptions.push_back(fmt::format(
-        "The {0} fit in either order, and are taken as {1} like the views (--{0}).", flag_of(kind), order));
+    scan.notes.assume("The {0} fit in either order, and are taken as {1} like the views (--{0}).",
+                      flag_of(kind), order);
   }
   return reorder(frames, axes);
 }
@@ -226,9 +222,8 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
   const Shape& shape = stored.scan.views->shape();
   if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
   if (!stored.angles) {
-    stored.scan.assumptions.emplace_back(kAssumedAngles);
     stored.scan.angles_assumed = true;
-    return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.assumptions);
+    return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.notes);
   }
   if (std::vector<double>& values = stored.angles->values; std::ssize(values) == stored.recorded_frames) {
     for (Index view = 0; view < shape.frames; ++view) values[view] = values[stored.view_frames[view]];
@@ -240,10 +235,10 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
     throw InputError("{} has {} views, but there are {} angles in {}; {}", path.string(), shape.frames, count,
                      stored.angles->origin,
                      other_axis ? "if another axis holds the views, say so with --order, as in y:theta:x"
-                                : "give one for each view with --angles, or a range such as --angles 0:180")
+                                : "give one for each view with --angles, as a list or a range such as 0:180")
         .about(other_axis ? "order" : "angles");
   }
-  return resolve_angles(*stored.angles, request.angle_unit, stored.scan.assumptions);
+  return resolve_angles(*stored.angles, request.angle_unit, stored.scan.notes);
 }
 
 }  // namespace

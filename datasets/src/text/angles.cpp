@@ -79,7 +79,7 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
     }
     AngleList angles{.values = std::vector<double>(*count),
                      .unit = AngleUnit::degrees,
-                     .origin = "--angles " + specification};
+                     .origin = "the range " + specification};
     const auto steps = static_cast<double>(std::max<Index>(1, separator == ":" ? *count : *count - 1));
     for (Index i = 0; i < *count; ++i)
       angles.values[i] = *first + (*last - *first) * static_cast<double>(i) / steps;
@@ -99,8 +99,7 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
   });
 }
 
-std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit,
-                                   std::vector<std::string>& assumptions) {
+std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit, Notes& notes) {
   for (std::size_t i = 0; i < angles.values.size(); ++i) {
     if (!unit) angles.values[i] *= angles.factor;
     if (!std::isfinite(angles.values[i])) {
@@ -112,7 +111,7 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
   const auto [least, most] = std::ranges::minmax(angles.values);
   const double span = most - least;
   if (span == 0 && angles.values.size() > 1) {
-    throw InputError("all {} angles of {} are {}; give the true ones with --angles, such as --angles 0:180",
+    throw InputError("all {} angles of {} are {}; give the true ones with --angles, such as 0:180",
                      angles.values.size(), angles.origin, least)
         .about("angles");
   }
@@ -121,19 +120,18 @@ std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> un
   constexpr double kWidestRadians = 4 * std::numbers::pi + 0.1;
   if (!unit && !angles.unit) {
     unit = span <= kWidestRadians ? AngleUnit::radians : AngleUnit::degrees;
-    assumptions.push_back(fmt::format(
+    notes.assume(
         "The angles of {} have no known unit and span {:.4g}, so they are taken as {} (--angle-unit).",
-        angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees"));
+        angles.origin, span, unit == AngleUnit::radians ? "radians" : "degrees");
   } else if (!unit) {
     unit = angles.unit;
     if (unit == AngleUnit::degrees && span > 0 && span <= kWidestRadians) {
-      assumptions.push_back(fmt::format(
+      notes.assume(
           "The angles of {} span only {:.4g} degrees; if they are radians, pass --angle-unit radians.",
-          angles.origin, span));
+          angles.origin, span);
     } else if (unit == AngleUnit::radians && span > kWidestRadians) {
-      assumptions.push_back(
-          fmt::format("The angles of {} span {:.4g} radians; if they are degrees, pass --angle-unit degrees.",
-                      angles.origin, span));
+      notes.assume("The angles of {} span {:.4g} radians; if they are degrees, pass --angle-unit degrees.",
+                   angles.origin, span);
     }
   }
   if (unit == AngleUnit::degrees) std::ranges::transform(angles.values, angles.values.begin(), to_radians);

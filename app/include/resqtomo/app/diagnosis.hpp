@@ -33,7 +33,7 @@ struct Check {
   double tilt_degrees = 0;
   double unexplained = 0;              ///< The residual of a quick image over the spread of the data.
   std::vector<double> view_misfits{};  ///< Each chosen view's RMS residual over the median view's.
-  std::vector<std::string> warnings{};
+  Notes warnings{};
 
   /// A grey picture with values from 0 to 1. On top are a projection with the axis, the sinogram and the
   /// quick image. Below are the misfit and the shifts by view.

@@ -14,8 +14,8 @@ namespace resqtomo::app {
 
 struct KindEstimate {
   datasets::Kind kind;
-  std::string reason;   ///< Completes "because ...".
-  std::string doubt{};  ///< Sentences for a warning, if the values fit that kind badly.
+  std::string reason;      ///< Completes "because ...".
+  const char* doubt = "";  ///< Sentences for a warning, if the values fit that kind badly.
 };
 
 /// Whether a scan holds counts, transmission or attenuation. `row` is one of its raw sinograms.

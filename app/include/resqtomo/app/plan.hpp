@@ -24,7 +24,7 @@ struct Plan {
   double scale = 1;               ///< From values per pixel to the units that are written.
   std::optional<double> pixel_size_m{};
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
-  std::vector<std::string> warnings{};
+  Notes notes{};                           ///< The input's, and its own.
   Tuning tuning{};
   Reading reading{};
 
@@ -54,8 +54,8 @@ struct Plan {
 /// std::runtime_error if they are `strict` and the geometry is in doubt.
 Plan make_plan(const Input& input, const Survey& survey, const Settings& settings);
 
-/// The message with which `--strict` ends a run.
-std::string strict_error(const std::vector<std::string>& doubts);
+/// Throws std::runtime_error if any of the notes is a doubt. That is how `--strict` ends a run.
+void refuse_doubts(const Notes& notes);
 
 /// Is called now and then during long work, on the thread that started it. It may throw to end the work.
 using Poll = std::function<void()>;

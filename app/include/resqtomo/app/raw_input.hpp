@@ -60,9 +60,8 @@ class RawInput {
   /// Values from this one up are saturated.
   [[nodiscard]] float saturation() const { return saturation_; }
 
-  /// What had to be assumed, as sentences. Those that may well be wrong are warnings too.
-  [[nodiscard]] const std::vector<std::string>& assumptions() const { return assumptions_; }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// What the reader and the diagnosis had to assume, and what may be wrong.
+  [[nodiscard]] const Notes& notes() const { return notes_; }
 
   /// The place of each chosen view among the scan's.
   [[nodiscard]] const std::vector<Index>& chosen_views() const { return chosen_views_; }
@@ -123,8 +122,7 @@ class RawInput {
   datasets::Kind kind_ = datasets::Kind::counts;
   float open_beam_ = 1;
   float saturation_ = 0;
-  std::vector<std::string> assumptions_;
-  std::vector<std::string> warnings_;
+  Notes notes_;
 };
 
 /// Every file that a run reads: the scan's, and those that its settings name.

@@ -30,13 +30,6 @@ struct BadFrames {
   std::vector<double> levels{};
 };
 
-/// A change of one setting that may remove a doubt.
-struct Cure {
-  std::string setting;  ///< A flag's name without the dashes.
-  std::string value;    ///< As the flag takes it.
-  std::string manner;   ///< Completes "Read the scan ...", such as "over 360 degrees".
-};
-
 /// Whatever is left empty stays as the file and the settings have it.
 struct Reading {
   std::string angles{};     ///< As for `--angles`.
@@ -46,14 +39,7 @@ struct Reading {
   std::optional<double> center{};  ///< The detector column of the axis, if only the fit could find it.
   BadFrames bad{};
   Alignment alignment{};
-
-  // Sentences for the user.
-  std::vector<std::string> notes{};
-  std::vector<std::string> warnings{};
-  std::vector<std::string> doubts{};  ///< The warnings that `--strict` turns into an error.
-
-  /// What the doubts propose, for a program to offer. It is not stored with a run.
-  std::vector<Cure> cures{};
+  datasets::Notes notes{};
 };
 
 }  // namespace resqtomo::app

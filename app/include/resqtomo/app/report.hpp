@@ -13,7 +13,6 @@ struct Report {
   std::string input;
   std::string output;
   Plan plan;
-  std::vector<std::string> assumptions{};
   std::vector<SliceSummary> slices{};
   double seconds = 0;
   Index ranks = 1;
@@ -21,10 +20,10 @@ struct Report {
   bool was_complete = false;  ///< The output was there already, so nothing was done, and there are no slices.
 
   /// The plan's, and those that the slices give cause for.
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] Notes notes() const;
 
-  /// The warning about slices whose image is far from their data, if there are any.
-  [[nodiscard]] std::optional<std::string> poor_fit() const;
+  /// The doubt about slices whose image is far from their data, if there are any.
+  [[nodiscard]] Notes poor_fit() const;
 
   /// Throws that as std::runtime_error if the settings are `strict`.
   void enforce_strict() const;
@@ -36,7 +35,7 @@ struct Report {
 /// "3.2 s", "4 min 10 s" or "2 h 05 min".
 std::string duration_text(double seconds);
 
-std::string to_json(const Report& report);
+std::string to_json(const Report& report, const datasets::Wording& wording = &Message::text);
 std::string to_json(const SliceSummary& slice);
 
 /// The reverse. Throws InputError that begins with `name` if the text is damaged.

@@ -14,7 +14,12 @@
 
 namespace resqtomo::app {
 
+using datasets::Cure;
 using datasets::Index;
+using datasets::Message;
+using datasets::Note;
+using datasets::Notes;
+using datasets::Severity;
 
 enum class Method { automatic, active_set, lagrangian, fbp };
 enum class Regularizer { automatic, tv, smooth, tikhonov, none, tv2 };

@@ -28,7 +28,7 @@ class Progress {
 
   /// `slice` is null if another process solved it.
   virtual void finished(const SliceSummary* /*slice*/, Index /*done*/, Index /*total*/) {}
-  virtual void warned(const std::string& /*warning*/) {}
+  virtual void warned(const Note& /*warning*/) {}
   [[nodiscard]] virtual bool cancelled() const { return false; }
 };
 

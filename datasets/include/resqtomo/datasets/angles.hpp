@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "resqtomo/datasets/note.hpp"
+
 namespace resqtomo::datasets {
 
 enum class AngleUnit { degrees, radians };
@@ -34,9 +36,8 @@ inline std::optional<AngleUnit> angle_unit_in(std::string_view label) {
 /// file. A range needs `count`, and is in degrees.
 AngleList angles_from(const std::string& specification, std::optional<std::int64_t> count);
 
-/// The angles in radians. `unit` overrules the list's own; with neither the span decides, and `assumptions`
+/// The angles in radians. `unit` overrules the list's own; with neither the span decides, and `notes`
 /// says so. Throws InputError if one is not finite, or if there are several and all are equal.
-std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit,
-                                   std::vector<std::string>& assumptions);
+std::vector<double> resolve_angles(AngleList angles, std::optional<AngleUnit> unit, Notes& notes);
 
 }  // namespace resqtomo::datasets

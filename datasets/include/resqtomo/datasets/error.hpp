@@ -1,21 +1,32 @@
 #pragma once
 
-#include <fmt/core.h>
-
 #include <cerrno>
 #include <stdexcept>
 #include <string>
 #include <system_error>
 #include <utility>
 
+#include "resqtomo/datasets/message.hpp"
+
 namespace resqtomo::datasets {
 
+/// What every error with a `Message` has. `what()` gives it in the command's terms.
+class Explained {
+ public:
+  explicit Explained(Message message) : message_(std::move(message)) {}
+  [[nodiscard]] const Message& message() const { return message_; }
+
+ private:
+  Message message_;
+};
+
 /// A fault in what the user gave: a file, a flag or a setting. The message names the cause and the cure.
-class InputError : public std::invalid_argument {
+class InputError : public Explained, public std::invalid_argument {
  public:
   template <typename... Arguments>
   explicit InputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
-      : std::invalid_argument(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
+      : Explained(Message(format, std::forward<Arguments>(arguments)...)),
+        std::invalid_argument(message().text()) {}
 
   /// The same error, marked with the setting that the user should change: a flag's name without the dashes.
   [[nodiscard]] InputError about(std::string setting) const {
@@ -32,12 +43,19 @@ class InputError : public std::invalid_argument {
 };
 
 /// A result could not be written.
-class OutputError : public std::runtime_error {
+class OutputError : public Explained, public std::runtime_error {
  public:
   template <typename... Arguments>
   explicit OutputError(fmt::format_string<Arguments...> format, Arguments&&... arguments)
-      : std::runtime_error(fmt::format(format, std::forward<Arguments>(arguments)...)) {}
+      : Explained(Message(format, std::forward<Arguments>(arguments)...)),
+        std::runtime_error(message().text()) {}
 };
+
+/// That of any exception.
+inline Message message_of(const std::exception& error) {
+  const auto* explained = dynamic_cast<const Explained*>(&error);
+  return explained != nullptr ? explained->message() : Message("{}", std::string_view(error.what()));
+}
 
 /// Why the last system call failed.
 inline std::string errno_text() { return std::generic_category().message(errno); }

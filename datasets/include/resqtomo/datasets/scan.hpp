@@ -46,17 +46,12 @@ struct Scan {
   std::vector<double> shifts{};          ///< Columns by which each view is displaced. Empty if none is.
   std::optional<double> pixel_size_m{};
   std::optional<Kind> stated_kind{};           ///< What the file claims. Files can be wrong about it.
-  std::vector<std::string> assumptions{};      ///< What the reader had to assume, as sentences.
-  std::vector<std::string> warnings{};         ///< Likewise, where it may well be wrong.
+  Notes notes{};                               ///< What the reader had to assume.
   std::vector<std::filesystem::path> files{};  ///< Every file that the scan is read from.
-  bool angles_assumed = false;                 ///< Nothing gave them, so `assumptions` has `kAssumedAngles`.
+  bool angles_assumed = false;                 ///< Nothing gave them, so they go from 0 to 180 degrees.
   std::vector<double> exposures{};  ///< Each view's time over that of the flats. Empty if they are alike.
   std::optional<double> stored_center{};  ///< The column of the axis, as the file records it.
 };
-
-inline constexpr const char* kAssumedAngles =
-    "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both included "
-    "(--angles).";
 
 /// Opens a scan. Throws InputError, naming the file, the cause and the cure, if it is unusable.
 Scan open_scan(const std::filesystem::path& path, const ScanRequest& request = {});

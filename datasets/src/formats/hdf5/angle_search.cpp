@@ -61,7 +61,7 @@ std::optional<AngleList> search_angles(const File& file, const std::string& entr
                      file.path().string(), fmt::join(names, "\n  "))
         .about("angles");
   }
-  stored.scan.assumptions.push_back(fmt::format("The angles are taken from {} (--angles).", names.front()));
+  stored.scan.notes.assume("The angles are taken from {} (--angles).", names.front());
   return std::move(lists.front());
 }
 

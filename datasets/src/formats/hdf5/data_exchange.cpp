@@ -10,12 +10,12 @@
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
-Axes stored_axes(const File& file, const std::string& name, std::vector<std::string>& assumptions) {
+Axes stored_axes(const File& file, const std::string& name, Notes& notes) {
   const std::string order = file.attribute(name, "axes");
   const std::optional<Axes> axes = parse_axes(order);
   if (!order.empty() && !axes) {
-    assumptions.push_back(fmt::format(
-        "The axes \"{}\" of {} are not understood, so they are taken as theta:y:x (--order).", order, name));
+    notes.assume("The axes \"{}\" of {} are not understood, so they are taken as theta:y:x (--order).", order,
+                 name);
   }
   return axes.value_or(Axes{});
 }
@@ -25,8 +25,8 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
   if (!file.has(name) || std::ranges::count(file.extents(name), 0) > 0) return nullptr;
   const bool ordered =
       !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
-  Stack stack = open_stack(
-      file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.assumptions));
+  Stack stack =
+      open_stack(file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.notes));
   if (!ordered && turns_the_frames(request.order) && !request.as_first_release) {
     // The label of the frames is then as wrong as that of the views, unless only the label fits.
     const Shape& views = scan.views->shape();
@@ -39,7 +39,7 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
     const auto values = stack->read({0, 1}, {row, std::min(kRowsAtOnce, stack->shape().rows - row)});
     if (std::ranges::any_of(values, [](float value) { return value != 0; })) return stack;
   }
-  scan.assumptions.push_back(fmt::format("{} is one frame of zeros, which means that there is none.", name));
+  scan.notes.assume("{} is one frame of zeros, which means that there is none.", name);
   return nullptr;
 }
 
@@ -53,8 +53,7 @@ std::optional<Kind> stated_kind(const File& file, const std::string& name) {
 }
 
 /// The angles that the acquisition's settings imply, for files that do not list them.
-std::optional<AngleList> planned_angles(const File& file, Index views,
-                                        std::vector<std::string>& assumptions) {
+std::optional<AngleList> planned_angles(const File& file, Index views, Notes& notes) {
   const std::string group = "/process/acquisition/rotation/";
   for (const std::string prefix : {"", "rotation_"}) {
     const bool has_step = file.has(group + prefix + "step");
@@ -67,13 +66,13 @@ std::optional<AngleList> planned_angles(const File& file, Index views,
     angles.values.resize(views);
     for (Index view = 0; view < views; ++view) angles.values[view] = start + step * static_cast<double>(view);
     angles.unit = angles.unit.value_or(AngleUnit::degrees);
-    assumptions.push_back(fmt::format(
+    notes.assume(
         "The file lists no angles, so they are taken from {}: from {:g} in steps of {:g} (--angles).", group,
-        start, step));
+        start, step);
     if (file.has(group + "num_angles") &&
         file.numbers(group + "num_angles").front() != static_cast<double>(views)) {
-      assumptions.push_back(fmt::format("{}num_angles says {:g}, but there are {} views.", group,
-                                        file.numbers(group + "num_angles").front(), views));
+      notes.assume("{}num_angles says {:g}, but there are {} views.", group,
+                   file.numbers(group + "num_angles").front(), views);
     }
     return angles;
   }
@@ -92,15 +91,14 @@ std::vector<double> flat_times(const std::vector<double>& flat_angles,
   return times;
 }
 
-std::optional<double> pixel_size(const File& file, std::vector<std::string>& assumptions) {
+std::optional<double> pixel_size(const File& file, Notes& notes) {
   const std::string instrument = "/measurement/instrument/";
   if (const auto size = read_length(file, instrument + "detector/actual_pixel_size_x", "m")) return size;
   if (const auto size = read_length(file, instrument + "detection_system/objective/resolution")) return size;
   if (const auto size = read_length(file, instrument + "objective/resolution")) return size;
   for (const char* name : {"detector/x_pixel_size", "detector/pixel_size_x", "detector/pixel_size"}) {
     if (const auto size = read_length(file, instrument + name, "m")) {
-      assumptions.push_back(fmt::format(
-          "The pixel size is that of {}{}, with no magnification (--pixel-size).", instrument, name));
+      notes.assume("The pixel size is that of {}{}, with no magnification (--pixel-size).", instrument, name);
       return size;
     }
   }
@@ -127,9 +125,9 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
   const bool exchange = group.starts_with("/exchange") && name == group + "data";
   StoredScan stored{.scan = {.format = exchange ? "Data Exchange" : "HDF5", .views = nullptr}};
   Scan& scan = stored.scan;
-  scan.views = open_stack(
-      file, name,
-      request.order.empty() ? stored_axes(file, name, scan.assumptions) : requested_axes(request.order));
+  scan.views =
+      open_stack(file, name,
+                 request.order.empty() ? stored_axes(file, name, scan.notes) : requested_axes(request.order));
   scan.stated_kind = stated_kind(file, name);
   if (request.angles.empty() && file.has(group + "theta")) stored.angles = read_angles(file, group + "theta");
   if (!exchange) return stored;
@@ -140,19 +138,18 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
       !scan.darks && request.darks.empty() && !request.as_first_release && file.has(level)) {
     if (const double value = file.numbers(level).front(); std::isfinite(value) && value != 0) {
       scan.darks = even_frame(scan.views->shape(), static_cast<float>(value));
-      scan.assumptions.push_back(
-          fmt::format("There are no dark frames, so the dark is {:g}, from {} (--darks).", value, level));
+      scan.notes.assume("There are no dark frames, so the dark is {:g}, from {} (--darks).", value, level);
     }
   }
   if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
-  scan.pixel_size_m = pixel_size(file, scan.assumptions);
+  scan.pixel_size_m = pixel_size(file, scan.notes);
   warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");
   if (scan.flats && file.has(group + "theta") &&
       file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
     scan.flat_times = flat_times(file.numbers(group + "theta_white"), file.numbers(group + "theta"));
   }
   if (request.angles.empty() && !stored.angles && !scan.views->info().is_image) {
-    stored.angles = planned_angles(file, scan.views->shape().frames, scan.assumptions);
+    stored.angles = planned_angles(file, scan.views->shape().frames, scan.notes);
   }
   return stored;
 }

@@ -64,9 +64,8 @@ std::optional<StoredScan> read_emd(const File& file, const std::string& name, co
   StoredScan stored{.scan = {.format = "EMD", .views = open_stack(file, data, axes)}};
   stored.scan.pixel_size_m = spacing(file, dim(axes.column));
   if (request.order.empty()) {
-    stored.scan.assumptions.push_back(
-        fmt::format("The views are taken along {}, and the tilt axis along {} (--order).",
-                    name_of(dim(axes.frame)), name_of(dim(axes.row))));
+    stored.scan.notes.assume("The views are taken along {}, and the tilt axis along {} (--order).",
+                             name_of(dim(axes.frame)), name_of(dim(axes.row)));
   }
   if (!request.angles.empty() || !lists_angles(file, dim(axes.frame))) return stored;
 

@@ -132,8 +132,8 @@ bool start_library() {
   if (cause.find("version") == std::string::npos) throw InputError("{} is {} ({})", what, otherwise, cause);
   throw InputError(
       "{} is newer than this program's HDF5 library, {}.{} ({}); save it for an older one, as with h5py's "
-      "libver=\"v110\" or h5repack --high=2",
-      what, H5_VERS_MAJOR, H5_VERS_MINOR, cause);
+      "libver=\"v110\" or {}",
+      what, H5_VERS_MAJOR, H5_VERS_MINOR, cause, std::string_view("h5repack --high=2"));
 }
 
 }  // namespace

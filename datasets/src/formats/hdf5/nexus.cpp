@@ -173,8 +173,7 @@ std::vector<Index> sort_frames(const File& file, const Place& place, StoredScan&
         file.describe(place.keys));
   }
   if (const auto dropped = keys.size() - stored.view_frames.size() - flats.size() - darks.size()) {
-    scan.assumptions.push_back(
-        fmt::format("{} frames are marked as invalid or as alignment, and are left out.", dropped));
+    scan.notes.assume("{} frames are marked as invalid or as alignment, and are left out.", dropped);
   }
   scan.views = select_frames(frames, stored.view_frames);
   if (!flats.empty()) scan.flats = select_frames(frames, flats);
@@ -188,8 +187,8 @@ void read_pixel_size(const File& file, const Place& place, Scan& scan) {
     scan.pixel_size_m = read_length(file, group + "/x_pixel_size");
     if (!scan.pixel_size_m) continue;
     if (group != sample) {
-      scan.assumptions.push_back(fmt::format(
-          "The pixel size is that of {}/x_pixel_size, with no magnification (--pixel-size).", group));
+      scan.notes.assume("The pixel size is that of {}/x_pixel_size, with no magnification (--pixel-size).",
+                        group);
     }
     warn_unless_square(file, group + "/y_pixel_size", scan);
     return;
@@ -225,12 +224,12 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
   Scan& scan = stored.scan;
   std::vector<Index> flat_frames;
   if (place->keys.empty()) {
-    scan.assumptions.emplace_back("There are no image keys, so every frame is taken as a view (--views).");
+    scan.notes.assume("There are no image keys, so every frame is taken as a view (--views).");
   } else {
     if (!place->is_nxtomo) {
-      scan.assumptions.push_back(fmt::format(
+      scan.notes.assume(
           "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
-          place->data, place->keys));
+          place->data, place->keys);
     }
     flat_frames = sort_frames(file, *place, stored);
   }

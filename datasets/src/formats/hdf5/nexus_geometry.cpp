@@ -63,10 +63,10 @@ void read_exposures(const std::vector<double>& times, const std::vector<Index>& 
   const auto [least, most] = std::ranges::minmax(exposures);
   if (!(least > 0 && std::isfinite(most)) || (least > 1 - kSameExposure && most < 1 + kSameExposure)) return;
   stored.scan.exposures = std::move(exposures);
-  stored.scan.assumptions.push_back(
-      fmt::format("By count_time, the views were exposed {:.3g} to {:.3g} times as long as the flats, which "
-                  "is allowed for.",
-                  least, most));
+  stored.scan.notes.assume(
+      "By count_time, the views were exposed {:.3g} to {:.3g} times as long as the flats, which "
+      "is allowed for.",
+      least, most);
 }
 
 /// Each view's translation in pixels from the median one. Empty if there is none, or if its size is unknown.
@@ -75,8 +75,8 @@ std::vector<double> translations(const File& file, const std::string& name, Stor
   if (values.empty() || std::ranges::min(values) == std::ranges::max(values)) return {};
   const std::optional<double> unit = metres_per(file.attribute(name, "units"));
   if (!unit || !stored.scan.pixel_size_m) {
-    stored.scan.assumptions.push_back(
-        fmt::format("{} changes, but its unit or the pixel size is unknown, so it is not applied.", name));
+    stored.scan.notes.assume("{} changes, but its unit or the pixel size is unknown, so it is not applied.",
+                             name);
     return {};
   }
   std::vector<double> sorted = values;
@@ -99,8 +99,7 @@ void read_translations(const File& file, const std::string& sample, StoredScan& 
   }
   stored.scan.shifts = translations(file, sample + "/x_translation", stored);
   if (!stored.scan.shifts.empty())
-    stored.scan.assumptions.emplace_back(
-        "The views are moved back by the sample's x_translation (--shifts).");
+    stored.scan.notes.assume("The views are moved back by the sample's x_translation (--shifts).");
 }
 
 }  // namespace
@@ -120,9 +119,8 @@ void apply_nexus_geometry(const File& file, const std::string& entry, const std:
   const bool rows = holds("y_flipped", 1) || holds("transformations/rx", 180);
   const bool columns = holds("x_flipped", 1) || holds("transformations/ry", 180);
   for (Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = flip_frames(*stack, rows, columns);
-  if (rows) scan.assumptions.emplace_back("The detector is marked as upside down, so its rows are reversed.");
-  if (columns)
-    scan.assumptions.emplace_back("The detector is marked as mirrored, so its columns are reversed.");
+  if (rows) scan.notes.assume("The detector is marked as upside down, so its rows are reversed.");
+  if (columns) scan.notes.assume("The detector is marked as mirrored, so its columns are reversed.");
 
   const auto last = static_cast<double>(scan.views->shape().columns - 1);
   if (const std::vector<double> axis = optional_numbers(file, detector + "x_rotation_axis_pixel_position");

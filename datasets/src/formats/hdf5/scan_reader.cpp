@@ -133,10 +133,10 @@ void warn_unless_square(const File& file, const std::string& name, Scan& scan,
       0.01;  // Sizes that were rounded or calibrated apart may differ by this share.
   const std::optional<double> height = read_length(file, name, default_unit);
   if (!height || !scan.pixel_size_m || std::abs(*height / *scan.pixel_size_m - 1) < kSquareWithin) return;
-  scan.warnings.push_back(
-      fmt::format("Pixels are taken as square, but {} is {:.3g} times their width. The volume's depth of a "
-                  "voxel is off by that.",
-                  name, *height / *scan.pixel_size_m));
+  scan.notes.warn(
+      "Pixels are taken as square, but {} is {:.3g} times their width. The volume's depth of a "
+      "voxel is off by that.",
+      name, *height / *scan.pixel_size_m);
 }
 
 StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {

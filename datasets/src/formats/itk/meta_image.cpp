@@ -122,8 +122,7 @@ ArrayFile read_meta_image(const InputFile& input) {
   if (std::isfinite(spacing) && spacing > 0 && spacing != 1) layout.pixel_size_m = spacing * 1e-3;
   ArrayFile array = raw::open("MetaImage", path, layout);
   if (layout.pixel_size_m) {
-    array.assumptions.push_back(
-        fmt::format("The spacing of {} is taken as millimetres (--pixel-size).", path.filename().string()));
+    array.notes.assume("The spacing of {} is taken as millimetres (--pixel-size).", path.filename().string());
   }
   return array;
 }

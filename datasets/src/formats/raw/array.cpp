@@ -122,9 +122,9 @@ ArrayFile open(const std::string& format, const fs::path& header, const Layout& 
                                    layout.scaling, header.string()),
                   .files = {header}};
   if (surplus >= shape.columns * layout.type.bytes) {
-    array.warnings.push_back(fmt::format(
+    array.notes.warn(
         "{} has {} bytes more than its header calls for. They are left out, but the header may be wrong.",
-        layout.path.filename().string(), surplus));
+        layout.path.filename().string(), surplus);
   }
   if (layout.path != header) array.files.push_back(layout.path);
   return array;

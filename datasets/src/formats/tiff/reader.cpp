@@ -184,14 +184,13 @@ void separate_series(const std::vector<Description::Series>& series, const fs::p
     Stack& target = &one == &*longest ? array.stack : (kind == Reference::flats ? array.flats : array.darks);
     if (&one == &*longest || (kind && !target)) {
       target = select_frames(all, std::move(pages));
-      array.assumptions.push_back(
-          fmt::format("The series \"{}\" of {} pages is taken as the {}.", one.name, one.pages,
-                      &one == &*longest ? "views" : flag_of(kind.value_or(Reference::darks))));
+      array.notes.assume("The series \"{}\" of {} pages is taken as the {}.", one.name, one.pages,
+                         &one == &*longest ? "views" : flag_of(kind.value_or(Reference::darks)));
     } else {
-      array.warnings.push_back(
-          fmt::format("{} also holds a series of {} pages, which is left out. If those are flats or darks, "
-                      "save them apart (--flats, --darks).",
-                      path.filename().string(), one.pages));
+      array.notes.warn(
+          "{} also holds a series of {} pages, which is left out. If those are flats or darks, "
+          "save them apart (--flats, --darks).",
+          path.filename().string(), one.pages);
     }
   }
 }

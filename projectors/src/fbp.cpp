@@ -52,20 +52,37 @@ std::vector<float> response(const LineFft& fft, Filter filter) {
 
 /// In a full turn, rays beyond the mirror image of the nearer edge are seen once and not twice. These factors
 /// go smoothly from 0 at that edge to 2 at its mirror image, and those of opposite rays sum to 2.
-std::vector<float> redundancy(const Geometry& geometry) {
-  const auto last = static_cast<double>(geometry.columns() - 1);
-  const double overlap = std::min(geometry.center(), last - geometry.center());
-  const double offset = last - 2 * geometry.center();
-  std::vector<float> factors(geometry.columns(), 1);
-  if (!is_full_turn(geometry.angles_radians()) || std::abs(offset) < 0.04 * last) return factors;
-  const double transition = std::clamp(overlap, 0.5, std::max(0.5, 0.1 * last));
-  for (Index t = 0; t < geometry.columns(); ++t) {
-    const double outwards = std::copysign(1.0, offset) * (static_cast<double>(t) - geometry.center());
-    const double progress = std::clamp(1 - (overlap - std::abs(outwards)) / transition, 0.0, 1.0);
-    factors[t] = static_cast<float>(1 + std::copysign(std::pow(std::sin(pi / 2 * progress), 2), outwards));
+///
+/// For that they must be one function of the distance from the axis in all views. So under shifts the edge
+/// is that of the view in which it is nearest to the axis.
+class Redundancy {
+ public:
+  explicit Redundancy(const Geometry& geometry) {
+    const auto last = static_cast<double>(geometry.columns() - 1);
+    const ColumnSpan centers = geometry.center_span();
+    const double offset = last - (centers.least + centers.greatest);
+    is_even_ = !is_full_turn(geometry.angles_radians()) || std::abs(offset) < 0.04 * last;
+    wider_side_ = std::copysign(1.0, offset);
+    overlap_ = std::min(centers.least, last - centers.greatest);
+    transition_ = std::clamp(overlap_, 0.5, std::max(0.5, 0.1 * last));
   }
-  return factors;
-}
+
+  /// Turns ones, or the factors of another view, into those of a view whose axis is at `center`.
+  void set_factors(double center, std::span<float> factors) const {
+    if (is_even_) return;
+    for (Index t = 0; t < std::ssize(factors); ++t) {
+      const double outwards = wider_side_ * (static_cast<double>(t) - center);
+      const double progress = std::clamp(1 - (overlap_ - std::abs(outwards)) / transition_, 0.0, 1.0);
+      factors[t] = static_cast<float>(1 + std::copysign(std::pow(std::sin(pi / 2 * progress), 2), outwards));
+    }
+  }
+
+ private:
+  bool is_even_;  // Every ray is seen equally often.
+  double wider_side_;
+  double overlap_;
+  double transition_;
+};
 
 }  // namespace
 
@@ -81,13 +98,14 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   const double radius = 0.5 * static_cast<double>(geometry.size()) *
                             (geometry.support() == Support::disc ? 1 : std::numbers::sqrt2) +
                         2;
-  const auto first_seen = static_cast<Index>(std::floor(geometry.center() - radius));
-  const Index seen = static_cast<Index>(std::ceil(geometry.center() + radius)) - first_seen + 1;
+  const ColumnSpan centers = geometry.center_span();
+  const auto first_seen = static_cast<Index>(std::floor(centers.least - radius));
+  const Index seen = static_cast<Index>(std::ceil(centers.greatest + radius)) - first_seen + 1;
   const LineFft fft(2 * std::max(columns + fade - first_seen, first_seen + seen + fade));
   const auto wrapped = [&](Index t) { return t < 0 ? t + fft.length() : t; };
 
   const std::vector<float> gain = response(fft, options.filter);
-  const std::vector<float> factors = redundancy(geometry);
+  const Redundancy redundancy(geometry);
   const std::vector<double> weights = angular_weights(geometry.angles_radians());
   std::vector<float> fading(fade);
   for (Index i = 0; i < fade; ++i)
@@ -99,8 +117,11 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   {
     std::vector<float> line(fft.length());
     std::vector<std::complex<float>> spectrum(fft.frequencies());
+    std::vector<float> factors(columns, 1);
+    redundancy.set_factors(geometry.center(), factors);
 #pragma omp for schedule(static)
     for (Index view = 0; view < geometry.views(); ++view) {
+      if (!geometry.shifts().empty()) redundancy.set_factors(geometry.center_of(view), factors);
       std::fill(line.begin() + columns, line.end(), 0.0F);
       const auto weight = static_cast<float>(weights[view]);
       for (Index t = 0; t < columns; ++t) line[t] = weight * factors[t] * sinogram[view * columns + t];
@@ -116,7 +137,8 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   }
 
   Geometry widened(geometry.size(), geometry.angles_radians(), seen,
-                   geometry.center() - static_cast<double>(first_seen), geometry.support());
+                   geometry.center() - static_cast<double>(first_seen), geometry.support(),
+                   geometry.shifts());
   const Kind kind = options.projector == Kind::automatic ? faster_kind(geometry) : options.projector;
   const auto projector = kind == Kind::fourier ? make_fourier(std::move(widened))
                                                : make_joseph(std::move(widened), Footprint::linear);

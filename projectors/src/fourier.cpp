@@ -59,7 +59,9 @@ struct Line {
 Index period_for(const Geometry& g) {
   const double radius =
       0.5 * static_cast<double>(g.size()) * (g.support() == Support::disc ? 1 : std::numbers::sqrt2);
-  const double farther_edge = std::max(g.center(), static_cast<double>(g.columns() - 1) - g.center());
+  const ColumnSpan centers = g.center_span();
+  const double farther_edge =
+      std::max(centers.greatest, static_cast<double>(g.columns() - 1) - centers.least);
   return fast_fft_length(std::max(g.columns(), static_cast<Index>(radius + farther_edge) + 8));
 }
 
@@ -90,19 +92,21 @@ class Fourier final : public Projector {
       support_.push_back(geometry().support_of_row(i));
     }
     const double off_middle = static_cast<double>(origin) - 0.5 * static_cast<double>(size_ - 1);
-    for (const double theta : geometry().angles_radians()) {
+    for (Index view = 0; view < geometry().views(); ++view) {
+      const double theta = geometry().angles_radians()[view];
       const double cos = std::cos(theta);
       const double sin = std::sin(theta);
       const double side = cos < 0 ? -1 : 1;
-      lines_.push_back(
-          {.du = to_fixed(side * cos * grid / period),
-           .dv = to_fixed(-side * sin * grid / period),
-           .modulation = {.turn = -2 * pi * (geometry().center() + off_middle * (cos - sin)) / period,
-                          .kx = static_cast<float>(cos / period),
-                          .ky = static_cast<float>(sin / period),
-                          .scale = static_cast<float>(1 / period),
-                          .conjugate_before = cos < 0,
-                          .conjugate_after = false}});
+      // The column on which the grid's origin lands. Moving the view there is a phase ramp on its spectrum.
+      const double landing = geometry().center_of(view) + off_middle * (cos - sin);
+      lines_.push_back({.du = to_fixed(side * cos * grid / period),
+                        .dv = to_fixed(-side * sin * grid / period),
+                        .modulation = {.turn = -2 * pi * landing / period,
+                                       .kx = static_cast<float>(cos / period),
+                                       .ky = static_cast<float>(sin / period),
+                                       .scale = static_cast<float>(1 / period),
+                                       .conjugate_before = cos < 0,
+                                       .conjugate_after = false}});
     }
   }
 

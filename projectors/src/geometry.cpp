@@ -22,12 +22,13 @@ void require_extent(const char* name, Index value) {
 }  // namespace
 
 Geometry::Geometry(Index size, std::vector<double> angles_radians, std::optional<Index> columns,
-                   std::optional<double> center, Support support)
+                   std::optional<double> center, Support support, std::vector<double> shifts)
     : size_(size),
       angles_radians_(std::move(angles_radians)),
       columns_(columns.value_or(size)),
       center_(center.value_or(0.5 * static_cast<double>(columns_ - 1))),
-      support_(support) {
+      support_(support),
+      shifts_(std::move(shifts)) {
   require_extent("size", size_);
   require_extent("columns", columns_);
   require_extent("the number of angles", views());
@@ -39,6 +40,22 @@ Geometry::Geometry(Index size, std::vector<double> angles_radians, std::optional
       throw std::invalid_argument("angle " + std::to_string(view) + " is not a finite number");
     }
   }
+  if (!shifts_.empty() && std::ssize(shifts_) != views()) {
+    throw std::invalid_argument("shifts has " + std::to_string(shifts_.size()) + " values, but there are " +
+                                std::to_string(views()) + " angles; give one for each, or none");
+  }
+  for (Index view = 0; view < std::ssize(shifts_); ++view) {
+    if (!(std::abs(center_of(view)) <= kLargestExtent)) {
+      throw std::invalid_argument("shift " + std::to_string(view) + " is " + std::to_string(shifts_[view]) +
+                                  "; added to the center, it must give a detector column");
+    }
+  }
+}
+
+ColumnSpan Geometry::center_span() const {
+  if (shifts_.empty()) return {center_, center_};
+  const auto [least, greatest] = std::ranges::minmax(shifts_);
+  return {center_ + least, center_ + greatest};
 }
 
 Range Geometry::support_of_row(Index row) const {

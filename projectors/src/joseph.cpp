@@ -38,8 +38,9 @@ std::pair<Walk, double> make_walk(Index used, double per_lane, double per_row) {
 
 /// One view. A ray is sampled once in each image row, or in each row of the transpose where it is steep.
 struct View {
-  View(double theta, Index lanes)
-      : cos(std::cos(theta)),
+  View(double theta, double axis_column, Index lanes)
+      : center(axis_column),
+        cos(std::cos(theta)),
         sin(std::sin(theta)),
         transposed(std::abs(sin) > std::abs(cos)),
         along(transposed ? -sin : cos),
@@ -54,6 +55,7 @@ struct View {
   Walk pixels{};
   double lowest_ray = 0;
   double lowest_pixel = 0;
+  double center;
   double cos;
   double sin;
   bool transposed;
@@ -74,7 +76,9 @@ class Joseph final : public Projector {
         // An odd number of cache lines, so that the rows of a strip fall in different cache sets.
         image_stride_((ceil_div(size_ + 2 * kImageMargin, kMaxLanes) | 1) * kMaxLanes),
         view_stride_(columns_ + 2 * kViewMargin) {
-    for (const double theta : geometry().angles_radians()) views_.emplace_back(theta, kernels_.lanes);
+    for (Index view = 0; view < geometry().views(); ++view) {
+      views_.emplace_back(geometry().angles_radians()[view], geometry().center_of(view), kernels_.lanes);
+    }
     for (Index row = 0; row < size_; ++row) support_.push_back(geometry().support_of_row(row));
     for (const bool transposed : {false, true}) {
       const std::size_t first = passes_.size();
@@ -154,7 +158,7 @@ class Joseph final : public Projector {
   void project_strip(const View& view, const float* copy, Index row, float* sums) const {
     // Column c of the strip's first row lands on detector column `origin + c along`.
     const double origin =
-        geometry().center() + (static_cast<double>(row) - middle_) * view.across - middle_ * view.along;
+        view.center + (static_cast<double>(row) - middle_) * view.across - middle_ * view.along;
     const Range inside = widest_support(row, kStripRows);
     const double left = origin + static_cast<double>(inside.begin - 1) * view.along;
     const double right = origin + static_cast<double>(inside.end) * view.along;
@@ -217,7 +221,7 @@ class Joseph final : public Projector {
   void add_views(const float* scaled, Index top, Index left, float* sums) const {
     constexpr double kHalfTile = 0.5 * (kTileSize - 1);
     for (const View& view : views_) {
-      const double corner = geometry().center() + (static_cast<double>(left) - middle_) * view.cos +
+      const double corner = view.center + (static_cast<double>(left) - middle_) * view.cos +
                             (middle_ - static_cast<double>(top)) * view.sin;
       const double tile_middle = corner + kHalfTile * (view.cos - view.sin);
       const double reach = kHalfTile * (std::abs(view.cos) + std::abs(view.sin)) + 1;

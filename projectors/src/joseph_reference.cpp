@@ -15,7 +15,7 @@ class JosephReference final : public Projector {
 
  private:
   /// Calls `visit(sample, pixel, weight)` for the entries of the matrix:
-  /// `weight = tri((t - center - x cos - y sin) / c) / c` with `c = max(|cos|, |sin|)`.
+  /// `weight = tri((t - center_of(view) - x cos - y sin) / c) / c` with `c = max(|cos|, |sin|)`.
   template <typename Visit>
   void for_each_entry(Visit visit) const {
     const Geometry& g = geometry();
@@ -27,7 +27,7 @@ class JosephReference final : public Projector {
       for (Index row = 0; row < g.size(); ++row) {
         const Range inside = g.support_of_row(row);
         for (Index column = inside.begin; column < inside.end; ++column) {
-          const double landing = g.center() + (static_cast<double>(column) - middle) * cos +
+          const double landing = g.center_of(view) + (static_cast<double>(column) - middle) * cos +
                                  (middle - static_cast<double>(row)) * sin;
           const auto left = static_cast<Index>(std::floor(landing));
           for (Index t = std::max<Index>(left, 0); t <= std::min(left + 1, g.columns() - 1); ++t) {

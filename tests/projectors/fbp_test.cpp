@@ -8,6 +8,7 @@
 
 #include "resqtomo/datasets/phantom.hpp"
 #include "support/arrays.hpp"
+#include "support/shifted_views.hpp"
 
 namespace resqtomo::projectors {
 namespace {
@@ -25,6 +26,12 @@ std::vector<float> reconstruct(const std::vector<double>& angles, FbpOptions opt
   std::vector<float> image(g.pixels());
   filtered_back_projection(g, datasets::exact_sinogram(kEllipses, kSize, angles, columns, g.center()), image,
                            options);
+  return image;
+}
+
+std::vector<float> reconstruct_shifted(const Geometry& g, Kind kind) {
+  std::vector<float> image(g.pixels());
+  filtered_back_projection(g, testing::exact_shifted_sinogram(kEllipses, g), image, {.projector = kind});
   return image;
 }
 
@@ -66,6 +73,31 @@ TEST(Fbp, JoinsAFullTurnWhoseAxisIsNearTheEdge) {
   const std::vector<double> angles = even_angles(600, 0, 2 * pi);
   for (const double center : {12.3, 66.8})
     EXPECT_LT(relative_error(reconstruct(angles, {}, 80, center), reconstruct(angles)), 0.04);
+}
+
+TEST(Fbp, UndoesEachViewsShift) {
+  const std::vector<double> angles = even_angles(300);
+  const Geometry g(kSize, angles, 200, 97.2, Support::disc, testing::jitter(300, 30));
+  for (const Kind kind : {Kind::joseph, Kind::fourier}) {
+    EXPECT_LT(error_of(reconstruct_shifted(g, kind)),
+              1.05 * error_of(reconstruct(angles, {.projector = kind})));
+  }
+}
+
+TEST(Fbp, JoinsAFullTurnOfShiftedViewsWhoseAxisIsNearTheEdge) {
+  const std::vector<double> angles = even_angles(600, 0, 2 * pi);
+  for (const double center : {14.3, 74.8}) {
+    const Geometry g(kSize, angles, 90, center, Support::disc, testing::jitter(600, 6));
+    for (const Kind kind : {Kind::joseph, Kind::fourier}) {
+      EXPECT_LT(relative_error(reconstruct_shifted(g, kind), reconstruct(angles, {.projector = kind})), 0.03);
+    }
+  }
+}
+
+TEST(Fbp, TakesEqualShiftsAsAnotherCenter) {
+  const std::vector<double> angles = even_angles(200, 0, 2 * pi);
+  const Geometry g(kSize, angles, 80, 39.5, Support::disc, std::vector(200, -27.25));
+  EXPECT_EQ(reconstruct_shifted(g, Kind::automatic), reconstruct(angles, {}, 80, 12.25));
 }
 
 TEST(AngularWeights, LeaveOutAMissingWedge) {

@@ -12,6 +12,7 @@
 #include "resqtomo/solver/linear_operator.hpp"
 #include "support/arrays.hpp"
 #include "support/errors.hpp"
+#include "support/shifted_views.hpp"
 
 namespace resqtomo::projectors {
 namespace {
@@ -41,7 +42,7 @@ double adjoint_mismatch(const Projector& forwards, const Projector& backwards, s
       seed);
 }
 
-/// Any sizes, angles, centre and support. The angles include those where a kernel changes its course.
+/// Any sizes, angles, centre, support and shifts. The angles include those where a kernel changes its course.
 Geometry random_geometry(std::uint64_t seed) {
   std::mt19937_64 engine(seed);
   const auto uniform = [&](double low, double high) {
@@ -53,7 +54,9 @@ Geometry random_geometry(std::uint64_t seed) {
   for (int i = 0; i < 25; ++i) angles.push_back(uniform(-7, 7));
   const double center = seed % 3 == 0 ? 0.5 * static_cast<double>(columns - 1)
                                       : uniform(-0.3, 1.3) * static_cast<double>(columns);
-  return {size, angles, columns, center, seed % 2 == 0 ? Support::square : Support::disc};
+  std::vector<double> shifts(seed % 5 < 2 ? angles.size() : 0);
+  for (double& shift : shifts) shift = uniform(-1, 1) * (seed % 5 == 0 ? 3 : 300);  // Also off the detector.
+  return {size, angles, columns, center, seed % 2 == 0 ? Support::square : Support::disc, shifts};
 }
 
 TEST(Reference, MatchesValuesWorkedByHand) {
@@ -63,6 +66,15 @@ TEST(Reference, MatchesValuesWorkedByHand) {
   const double shared = 5 * (std::numbers::sqrt2 - 1);
   EXPECT_LT(relative_error(forward(*projector, {1, 2, 3, 4}),
                            std::vector{4.0, 6.0, 7.0, 3.0, shared + 3, shared + 2}),
+            1e-7);
+}
+
+TEST(Reference, MovesEachViewToTheRightByItsShift) {
+  const auto projector =
+      make_projector({2, {0, 0, pi / 2}, 3, 0.5, Support::square, {1, 0.25, -1}}, Kind::reference);
+  // Without shifts the views are (4, 6, 0), the same again, and (7, 3, 0).
+  EXPECT_LT(relative_error(forward(*projector, {1, 2, 3, 4}),
+                           std::vector{0.0, 4.0, 6.0, 3.0, 5.5, 1.5, 3.0, 0.0, 0.0}),
             1e-7);
 }
 
@@ -79,7 +91,7 @@ INSTANTIATE_TEST_SUITE_P(Available, EveryInstructionSet, ::testing::ValuesIn(ava
                          [](const auto& test) { return test.param; });
 
 TEST_P(EveryInstructionSet, JosephAgreesWithTheReference) {
-  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
     const Geometry g = random_geometry(seed);
     const auto tuned = make_projector(g);
     const auto reference = make_projector(g, Kind::reference);
@@ -92,7 +104,7 @@ TEST_P(EveryInstructionSet, JosephAgreesWithTheReference) {
 }
 
 TEST_P(EveryInstructionSet, PairsAreAdjoint) {
-  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
     for (const Kind kind : {Kind::joseph, Kind::fourier}) {
       const auto projector = make_projector(random_geometry(seed), kind);
       EXPECT_LT(adjoint_mismatch(*projector, *projector, seed), 1e-6)
@@ -112,6 +124,18 @@ TEST_P(EveryInstructionSet, PairsMatchTheClosedFormToOnePercent) {
           relative_error(forward(*make_projector(g, kind), datasets::rasterize(ellipses, g.size())), exact),
           0.01);
     }
+  }
+}
+
+TEST_P(EveryInstructionSet, ShiftedPairsMatchTheClosedFormToOnePercent) {
+  const auto ellipses = datasets::section(datasets::shepp_logan());
+  const std::vector<float> image = datasets::rasterize(ellipses, 256);
+  // The larger shifts move some shadows off the detector, and a short period would wrap them back onto it.
+  for (const double reach : {0.5, 8.0, 400.0}) {
+    const Geometry g(256, even_angles(77, 5, -2), 281, 135.3, Support::disc, testing::jitter(77, reach));
+    const std::vector<float> exact = testing::exact_shifted_sinogram(ellipses, g);
+    for (const Kind kind : {Kind::joseph, Kind::fourier})
+      EXPECT_LT(relative_error(forward(*make_projector(g, kind), image), exact), 0.01) << reach;
   }
 }
 
@@ -161,6 +185,17 @@ TEST_P(BothPairs, GiveTheSameBitsOnAnyThreadsAndForConcurrentCallers) {
     callers.emplace_back([&, threads] { EXPECT_EQ(both(threads), expected); });
 }
 
+TEST_P(BothPairs, TakeEqualShiftsAsAnotherCenter) {
+  const std::vector<float> image = gaussian(4900, 1);
+  const auto both = [&](double center, std::vector<double> shifts) {
+    const auto projector =
+        make_projector({70, even_angles(30), 64, center, Support::square, std::move(shifts)}, GetParam());
+    return backward(*projector, forward(*projector, image));
+  };
+  EXPECT_EQ(both(30.5, std::vector(30, 0.0)), both(30.5, {}));
+  EXPECT_EQ(both(30.5, std::vector(30, -20.25)), both(10.25, {}));
+}
+
 TEST_P(BothPairs, ForgetANanFromAnEarlierCall) {
   const auto projector = make_projector({70, even_angles(30)}, GetParam());
   const std::vector<float> image = gaussian(4900, 1);
@@ -185,6 +220,18 @@ TEST(Geometry, RefusesWhatMakesNoSense) {
   EXPECT_REFUSED(Geometry(4, {}), "number of angles is 0");
   EXPECT_REFUSED(Geometry(4, {0.0, NAN}), "angle 1");
   EXPECT_REFUSED(Geometry(4, {0.0}, 4, INFINITY), "center is inf");
+  EXPECT_REFUSED(Geometry(4, {0.0, 1.0}, 4, 2, Support::disc, {0.5}), "shifts has 1 values, but there are 2");
+  EXPECT_REFUSED(Geometry(4, {0.0, 1.0}, 4, 2, Support::disc, {0.5, NAN}), "shift 1 is nan");
+  EXPECT_REFUSED(Geometry(4, {0.0, 1.0}, 4, 2, Support::disc, {1e9, 0}), "shift 0 is 1000000000");
+}
+
+TEST(Geometry, AddsEachShiftToTheCenter) {
+  const Geometry g(4, {0.0, 1.0, 2.0}, 8, std::nullopt, Support::square, {0.5, -2, 1});
+  EXPECT_EQ(g.center(), 3.5);
+  EXPECT_EQ(g.center_of(0), 4);
+  EXPECT_EQ(g.center_span().least, 1.5);
+  EXPECT_EQ(g.center_span().greatest, 4.5);
+  EXPECT_EQ(Geometry(4, {0.0, 1.0}).center_of(1), 1.5);
 }
 
 TEST(Geometry, DiscHoldsThePixelsWithinHalfTheSize) {

@@ -20,18 +20,26 @@ struct Range {
   Index end = 0;
 };
 
+/// The least and the greatest of some detector columns.
+struct ColumnSpan {
+  double least = 0;
+  double greatest = 0;
+};
+
 /// One parallel-beam slice: a square image, a line detector, and the angles between them.
 ///
 /// The image is row-major with row 0 on top, centred on the rotation axis, and a pixel is one detector
 /// column wide. With `x = column - (size-1)/2` and `y = (size-1)/2 - row`, a point lands on detector
-/// column `center + x cos(theta) + y sin(theta)`. A sinogram is (view, column), row-major.
+/// column `center_of(view) + x cos(theta) + y sin(theta)`. A sinogram is (view, column), row-major.
 class Geometry {
  public:
   /// The detector is as wide as the image unless `columns` is given. `center` is a zero-based column with
   /// pixel centres on integers, by default the middle. The angles may have any order, spacing and range.
-  /// Throws std::invalid_argument on an empty size or a value that is not finite.
+  /// `shifts` is empty, or has the columns by which each view's axis lies to the right of `center`.
+  /// Throws std::invalid_argument on an empty size, a wrong number of shifts or a value that is not finite.
   Geometry(Index size, std::vector<double> angles_radians, std::optional<Index> columns = std::nullopt,
-           std::optional<double> center = std::nullopt, Support support = Support::square);
+           std::optional<double> center = std::nullopt, Support support = Support::square,
+           std::vector<double> shifts = {});
 
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] Index columns() const { return columns_; }
@@ -39,6 +47,15 @@ class Geometry {
   [[nodiscard]] double center() const { return center_; }
   [[nodiscard]] Support support() const { return support_; }
   [[nodiscard]] const std::vector<double>& angles_radians() const { return angles_radians_; }
+  [[nodiscard]] const std::vector<double>& shifts() const { return shifts_; }
+
+  /// The column on which the rotation axis lands in one view.
+  [[nodiscard]] double center_of(Index view) const {
+    return shifts_.empty() ? center_ : center_ + shifts_[view];
+  }
+
+  /// How far `center_of` goes to either side, over all views.
+  [[nodiscard]] ColumnSpan center_span() const;
 
   [[nodiscard]] Index pixels() const { return size_ * size_; }
   [[nodiscard]] Index samples() const { return views() * columns_; }
@@ -52,6 +69,7 @@ class Geometry {
   Index columns_;
   double center_;
   Support support_;
+  std::vector<double> shifts_;
 };
 
 /// `count` angles from `first` in equal steps, with `last` left out.

@@ -15,6 +15,7 @@ resqtomo_library(
   src/run.cpp
   src/simple_terms.cpp
   src/solve.cpp
+  src/stop_rule.cpp
   src/validate.cpp
   src/working_set.cpp)
 target_link_libraries(resqtomo_solver PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX)

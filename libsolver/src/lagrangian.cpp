@@ -116,8 +116,8 @@ class Lagrangian {
       Iterate<T> state;
       run_.forward({v_[0], x_.size()}, {av_[0], s_.size()});
       take_step(minimize(state.inner_iterations));
-      const bool rough = run_.options().rough;
-      if (rough && count == run_.options().max_iterations) return StopReason::iteration_limit;
+      const bool unchecked = run_.unchecked();
+      if (unchecked && count == run_.options().max_iterations) return StopReason::iteration_limit;
       if (count % kRefreshInterval == 0) refresh_products();
       const Tally tally = form_residual();
       const double squared_norm = choose_direction();
@@ -135,9 +135,10 @@ class Lagrangian {
       since_milestone = state.kkt_residual < milestone / 2 ? 0 : since_milestone + 1;
       if (since_milestone == 0) milestone = state.kkt_residual;
       const bool leave = reason || (handover.patience && since_milestone >= *handover.patience);
-      if (rough && leave) return reason;
-      if (!rough && (leave || underestimate_ratio * state.kkt_residual < run_.tolerance(state.objective) ||
-                     state.kkt_residual == 0)) {
+      if (unchecked && leave) return reason;
+      if (!unchecked &&
+          (leave || underestimate_ratio * state.kkt_residual < run_.tolerance(state.objective) ||
+           state.kkt_residual == 0)) {
         if (run_.assess()) return StopReason::converged;
         if (leave) return reason;
         underestimate_ratio = run_.result().kkt_residual / std::max(state.kkt_residual, 1e-300);

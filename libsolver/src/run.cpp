@@ -30,6 +30,17 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
+/// The rule that is given, or else the one that the shorthands make.
+template <typename T>
+StopRule stop_rule_of(const Options& options) {
+  if (options.stop) return *options.stop;
+  if (options.rough) return StopRule::unchecked();
+  StopRule excess = StopRule::objective_excess(options.objective_tolerance);
+  if (options.progress_tolerance > 0)
+    excess = excess & StopRule::settled(options.progress_tolerance, options.progress_window);
+  return StopRule::kkt_residual(options.tolerance.value_or(kDefaultTolerance<T>)) | excess;
+}
+
 template <typename T>
 typename Run<T>::States start_terms(const Problem<T>& problem, const Options& options, Index variables) {
   typename Run<T>::States states;
@@ -57,6 +68,7 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
       problem_(problem),
       options_(options),
       observer_(observer),
+      stop_(stop_rule_of<T>(options)),
       rows_(a.rows()),
       variables_(a.columns()),
       box_(problem),
@@ -66,7 +78,7 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
       row_blocks_(rows_),
       gradient_(variables_),
       kkt_vector_(variables_),
-      preconditioned_(options.rough ? 0 : variables_),
+      preconditioned_(unchecked() ? 0 : variables_),
       most_iterations_(options.max_iterations) {
   result_.method = options.method;
   result_.x = problem.start;
@@ -77,7 +89,7 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
 
   data_scale_ = dot<T>(row_blocks_, problem.b, problem.b);
   data_length_ = std::sqrt(data_scale_);
-  if (options.rough || (options.relative_to_data && problem.preconditioner && data_scale_ > 0)) {
+  if (unchecked() || (options.relative_to_data && problem.preconditioner && data_scale_ > 0)) {
     if (data_scale_ == 0) data_scale_ = 1;
     gradient_scale_ = data_scale_;
     result_.residual.resize(rows_);
@@ -110,9 +122,8 @@ Run<T>::Run(const LinearOperator<T>& a, const Problem<T>& problem, const Options
     assess();
   }
   plain_gradient_scale_ = gradient_scale_;
-  if (!options.tolerance && options.objective_tolerance == 0 && states_.empty() && !problem.preconditioner) {
-    scale_columns();
-  }
+  const bool has_own_test = options.stop || options.tolerance || options.objective_tolerance > 0;
+  if (!has_own_test && states_.empty() && !problem.preconditioner) scale_columns();
 }
 
 template <typename T>
@@ -180,19 +191,6 @@ double Run<T>::kkt_residual(double squared_norm, double excess) const {
 }
 
 template <typename T>
-bool Run<T>::has_settled() const {
-  constexpr std::size_t kLeastIterations = 4;  // Fewer show no trend.
-  const std::span history(result_.history);
-  if (options_.progress_tolerance == 0) return true;
-  if (history.size() < kLeastIterations) return false;
-  const auto steps =
-      static_cast<std::size_t>(std::ceil(options_.progress_window * static_cast<double>(history.size())));
-  const auto [least, most] = std::ranges::minmax(history.last(std::min(history.size(), steps + 1)), {},
-                                                 &IterationSummary::objective);
-  return most.objective - least.objective <= options_.progress_tolerance * least.objective;
-}
-
-template <typename T>
 double Run<T>::scale_free_tolerance(double objective, double cosine, double gradient_scale) const {
   const double residual = std::sqrt(2 * std::max(0.0, objective));
   const double unit = std::sqrt(column_scales_->typical / gradient_scale);
@@ -213,9 +211,7 @@ template <typename T>
 double Run<T>::tolerance(double objective) const {
   if (scale_free_)
     return std::min(most_tolerance_, scale_free_tolerance(objective, kCosine<T>, gradient_scale_));
-  const double share = options_.objective_tolerance > 0 && has_settled() ? options_.objective_tolerance : 0;
-  return std::max(options_.tolerance.value_or(kDefaultTolerance<T>),
-                  std::sqrt(2 * share * std::max(0.0, objective) / data_scale_));
+  return stop_.tolerance(objective, data_scale_, result_.history);
 }
 
 template <typename T>
@@ -247,8 +243,8 @@ void Run<T>::judge() {
         box_.remove_multipliers(x, gradient_.data(), kkt_vector_.data(), begin, end, sums);
       });
   result_.objective = 0.5 * dot<T>(row_blocks_, result_.residual, result_.residual) + tally.objective;
-  result_.kkt_residual = options_.rough ? std::numeric_limits<double>::infinity()
-                                        : kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
+  result_.kkt_residual = unchecked() ? std::numeric_limits<double>::infinity()
+                                     : kkt_residual(precondition(kkt_vector_, preconditioned_), tally.gap);
   result_.tolerance = tolerance(result_.objective);
   if (scale_free_ && !column_scales_->relative.empty() && converged()) demand_plain_tolerance();
   result_.at_lower = static_cast<Index>(tally.at_lower);
@@ -260,7 +256,7 @@ void Run<T>::judge() {
 /// preconditioner, which is a large problem that would pay for two more vectors.
 template <typename T>
 void Run<T>::remember(Point& best, double objective, std::span<const T> x) const {
-  if (!states_.empty() || problem_.preconditioner || options_.rough || !(objective < best.objective)) return;
+  if (!states_.empty() || problem_.preconditioner || unchecked() || !(objective < best.objective)) return;
   best.objective = objective;
   best.x.assign(x.begin(), x.end());
 }
@@ -329,7 +325,7 @@ Result<T> Run<T>::finish(StopReason reason) {
     if (reason == StopReason::converged)
       result_.tolerance = std::max(result_.tolerance, result_.kkt_residual);
   }
-  for (Index i = 0; i < (options_.rough ? 0 : variables_); ++i) {
+  for (Index i = 0; i < (unchecked() ? 0 : variables_); ++i) {
     const T multiplier = gradient_[i] - kkt_vector_[i];  // lambda - mu
     gradient_[i] = std::max(multiplier, T{0});
     kkt_vector_[i] = std::max(T{0}, -multiplier);

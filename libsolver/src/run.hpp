@@ -39,6 +39,9 @@ class Run {
   /// Tikhonov term, for which the caller has chosen no test and no preconditioner.
   [[nodiscard]] bool scale_free() const { return scale_free_; }
 
+  /// Whether no optimality is measured.
+  [[nodiscard]] bool unchecked() const { return stop_.is_unchecked(); }
+
   /// Estimated when first asked for.
   const ColumnScales<T>& column_scales();
 
@@ -93,12 +96,12 @@ class Run {
   [[nodiscard]] double scale_free_tolerance(double objective, double cosine, double gradient_scale) const;
   void demand_plain_tolerance();
   void remember(Point& best, double objective, std::span<const T> x) const;
-  [[nodiscard]] bool has_settled() const;
 
   const LinearOperator<T>& a_;
   const Problem<T>& problem_;
   const Options& options_;
   const Observer<T>& observer_;
+  StopRule stop_;
   Clock::time_point started_ = Clock::now();
   Index rows_;
   Index variables_;

@@ -8,10 +8,6 @@
 namespace resqtomo::solver {
 namespace {
 
-void require_weight(const std::string& name, double value) {
-  if (!std::isfinite(value) || value < 0) reject(name, value, "it must be finite and not negative");
-}
-
 void require_at_least(const std::string& name, Index value, Index least) {
   if (value < least) reject(name, static_cast<double>(value), "it must be at least " + std::to_string(least));
 }
@@ -65,12 +61,40 @@ void validate_regularization(const Regularization& terms, Index variables, Metho
   }
 }
 
+void validate_stopping(const Options& options) {
+  require_weight("tolerance", options.tolerance.value_or(0));
+  require_weight("objective_tolerance", options.objective_tolerance);
+  require_weight("progress_tolerance", options.progress_tolerance);
+  require_share("progress_window", options.progress_window);
+  if (options.rough && options.method != Method::lagrangian)
+    reject("rough", 1, "only the lagrangian method takes it");
+  if (!options.stop) return;
+
+  const std::string rule = "leave it out, since stop is given";
+  if (options.tolerance) reject("tolerance", *options.tolerance, rule);
+  if (options.objective_tolerance > 0) reject("objective_tolerance", options.objective_tolerance, rule);
+  if (options.progress_tolerance > 0) reject("progress_tolerance", options.progress_tolerance, rule);
+  if (options.progress_window != Options{}.progress_window)
+    reject("progress_window", options.progress_window, rule);
+  if (options.rough) reject("rough", 1, rule);
+  if (options.stop->is_unchecked() && options.method != Method::lagrangian)
+    throw std::invalid_argument("stop is unchecked; only the lagrangian method takes that");
+}
+
 }  // namespace
 
 void reject(const std::string& field, double value, const std::string& rule) {
   std::ostringstream message;
   message << field << " is " << value << "; " << rule;
   throw std::invalid_argument(message.str());
+}
+
+void require_weight(const std::string& name, double value) {
+  if (!std::isfinite(value) || value < 0) reject(name, value, "it must be finite and not negative");
+}
+
+void require_share(const std::string& name, double value) {
+  if (!(value > 0 && value <= 1)) reject(name, value, "it must be above 0 and at most 1");
 }
 
 std::string element(const std::string& name, Index index) { return name + "[" + std::to_string(index) + "]"; }
@@ -106,20 +130,12 @@ void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Optio
            "the active-set method takes none, so use the lagrangian method");
   }
 
-  require_weight("tolerance", options.tolerance.value_or(0));
-  require_weight("objective_tolerance", options.objective_tolerance);
-  require_weight("progress_tolerance", options.progress_tolerance);
-  if (const double window = options.progress_window; !(window > 0 && window <= 1))
-    reject("progress_window", window, "it must be above 0 and at most 1");
-  if (options.rough && options.method != Method::lagrangian)
-    reject("rough", 1, "only the lagrangian method takes it");
+  validate_stopping(options);
   require_at_least("max_iterations", options.max_iterations, 0);
   require_at_least("active_set.max_inner_iterations", options.active_set.max_inner_iterations, 0);
   require_at_least("active_set.max_basis", options.active_set.max_basis, 1);
   require_at_least("lagrangian.max_newton_steps", options.lagrangian.max_newton_steps, 1);
-  if (const double pace = options.lagrangian.multiplier_pace; !(pace > 0 && pace <= 1)) {
-    reject("lagrangian.multiplier_pace", pace, "it must be above 0 and at most 1");
-  }
+  require_share("lagrangian.multiplier_pace", options.lagrangian.multiplier_pace);
   require_penalty("lagrangian.bound_penalty", options.lagrangian.bound_penalty);
   require_penalty("lagrangian.total_variation_penalty", options.lagrangian.total_variation_penalty);
 }

@@ -12,6 +12,12 @@ namespace resqtomo::solver {
 [[noreturn]] void reject(const std::string& field, double value, const std::string& rule);
 
 /// "name[index]"
+/// Finite and not negative.
+void require_weight(const std::string& name, double value);
+
+/// Above 0 and at most 1.
+void require_share(const std::string& name, double value);
+
 std::string element(const std::string& name, Index index);
 
 void require_size(const std::string& name, Index size, Index expected, const std::string& what);

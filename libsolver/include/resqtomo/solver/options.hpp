@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "resqtomo/solver/linear_operator.hpp"
+#include "resqtomo/solver/stop_rule.hpp"
 
 namespace resqtomo::solver {
 
@@ -65,6 +66,10 @@ struct LagrangianOptions {
   bool short_memory = false;
 };
 
+/// When to stop is said by `stop`, or by the shorthands `tolerance`, `objective_tolerance`,
+/// `progress_tolerance`, `progress_window` and `rough`, but not by both. The shorthands make the rule
+///
+///     kkt_residual(tolerance) | (objective_excess(objective_tolerance) & settled(progress_tolerance, ...))
 struct Options {
   Method method = Method::automatic;
 
@@ -73,30 +78,25 @@ struct Options {
   /// does not affect; a small problem of that kind ends with an exact solve.
   std::optional<double> tolerance{};
 
-  /// Also stop when the objective is estimated to be within this share of its optimum, that is when
-  /// `kkt_residual^2 |b|^2 / 2 <= objective_tolerance * objective`. The estimate is as good as the
-  /// preconditioner is: do not use it without one.
+  /// If above 0, also stop at `StopRule::objective_excess` of this share.
   double objective_tolerance = 0;
 
   Index max_iterations = 10'000;
   ActiveSetOptions active_set{};
   LagrangianOptions lagrangian{};
 
-  /// If above 0, `objective_tolerance` applies only once the later half of the iterations has changed the
-  /// objective by at most this share. That bounds the excess over the optimum, as long as twice the
-  /// iterations at least halve it.
+  /// If above 0, `objective_tolerance` applies only together with `StopRule::settled` of this change...
   double progress_tolerance = 0;
-
-  /// The share of the iterations that `progress_tolerance` looks back over, in place of half.
-  double progress_window = 0.5;
+  double progress_window = 0.5;  ///< ...and this window.
 
   /// Measure the KKT residual against `|b|`, which saves one product. That is the usual scale if the
   /// preconditioner inverts `A'A`; it is ignored without one.
   bool relative_to_data = false;
 
-  /// Only `x` is wanted, as for the start of another solve. The Lagrangian method then runs `max_iterations`
-  /// iterations and measures no optimality, which saves about two more. The rest of the result is not valid.
+  /// Makes the rule `StopRule::unchecked`, whatever the other shorthands say.
   bool rough = false;
+
+  std::optional<StopRule> stop{};
 };
 
 /// "auto", "active-set" or "lagrangian".

@@ -65,7 +65,7 @@ struct Summary {
   /// `M^-1`'s. Total variation adds `2 gap / |b|^2` to its square, where `gap` is the amount by which that
   /// term's multipliers miss complementarity.
   double kkt_residual = 0;
-  double tolerance = 0;  ///< What `kkt_residual` had to reach, with `objective_tolerance` worked in.
+  double tolerance = 0;  ///< What `kkt_residual` had to reach. See `StopRule::tolerance`.
 
   Index at_lower = 0;  ///< Variables on their bound, leaving out the fixed ones.
   Index at_upper = 0;

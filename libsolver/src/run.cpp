@@ -309,6 +309,7 @@ std::optional<StopReason> Run<T>::record(Iterate<T>& iterate) {
   constexpr Index kTinyEntries = 10'000;
   const bool due = rows_ * variables_ <= kTinyEntries || result_.iterations % kCheckInterval == 0;
   if (iterate.method == Method::lagrangian && due) check_best_iterate();
+  if (problem_.update_preconditioner) problem_.update_preconditioner(iterate);
   if (observer_ && observer_(iterate) == Action::stop) return StopReason::stopped;
   if (result_.iterations >= most_iterations_) return StopReason::iteration_limit;
   return std::nullopt;

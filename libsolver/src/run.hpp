@@ -67,7 +67,8 @@ class Run {
   bool assess();
   [[nodiscard]] bool converged() const { return result_.kkt_residual <= result_.tolerance; }
 
-  /// Numbers an iteration, adds it to the history and shows it to the observer. Returns a reason to stop.
+  /// Numbers an iteration, adds it to the history, and shows it to the preconditioner and the observer.
+  /// Returns a reason to stop.
   std::optional<StopReason> record(Iterate<T>& iterate);
 
   /// Makes `record` stop the run after this many iterations, if that is before the caller's limit.

@@ -129,6 +129,9 @@ void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Optio
     reject("the number of terms", static_cast<double>(problem.terms.size()),
            "the active-set method takes none, so use the lagrangian method");
   }
+  if (problem.update_preconditioner && !problem.preconditioner)
+    throw std::invalid_argument(
+        "update_preconditioner is given, but no preconditioner; give both or neither");
 
   validate_stopping(options);
   require_at_least("max_iterations", options.max_iterations, 0);

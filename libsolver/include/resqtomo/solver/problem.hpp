@@ -1,12 +1,14 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
 #include <iterator>
 #include <limits>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "resqtomo/solver/result.hpp"
 #include "resqtomo/solver/term.hpp"
 
 namespace resqtomo::solver {
@@ -63,6 +65,11 @@ struct Problem {
 
   /// Convex terms of your own. With any, the method is `lagrangian`.
   std::vector<std::shared_ptr<const Term<T>>> terms{};
+
+  /// For a `preconditioner` that depends on the point: it is told each iterate, before the observer is, and
+  /// may then change `M`. The KKT residual is measured with the current `M`, against a scale that the first
+  /// one set. Optional.
+  std::function<void(const Iterate<T>&)> update_preconditioner{};
 };
 
 }  // namespace resqtomo::solver

@@ -4,6 +4,7 @@ resqtomo_library(
   solver
   src/active_set.cpp
   src/box_term.cpp
+  src/check_term.cpp
   src/column_scales.cpp
   src/dense_bvls.cpp
   src/difference_term.cpp

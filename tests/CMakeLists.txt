@@ -14,6 +14,7 @@ function(resqtomo_tests name)
 endfunction()
 
 resqtomo_tests(libsolver resqtomo::solver paper_problems)
+target_include_directories(test_libsolver PRIVATE ../libsolver/src)
 resqtomo_tests(projectors resqtomo::projectors resqtomo::solver resqtomo::datasets)
 resqtomo_tests(datasets resqtomo::datasets)
 resqtomo_tests(app resqtomo::app)

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstdio>
 #include <random>
+#include <resqtomo/solver/check_term.hpp>
 #include <resqtomo/solver/eigen.hpp>
 
 // weight * sum |x|, the lasso's penalty.
@@ -26,6 +27,9 @@ class Sparsity : public resqtomo::solver::ProximalTerm<double> {
 // With an argument it prints the rows of [A b], and then the solution, so that another solver can check it.
 int main(int argc, char** /*argv*/) {
   using namespace resqtomo::solver;
+  const TermErrors errors = check_term(Sparsity(4), std::vector{0.5, -2.0, 1.0, 0.1});
+  if (errors.worst() > 1e-6) return 1;  // The proximal step is not that of the value.
+
   std::mt19937 random(1);
   const Eigen::MatrixXd a =
       Eigen::MatrixXd::NullaryExpr(30, 80, [&] { return random() % 2 == 0 ? -1.0 : 1.0; });

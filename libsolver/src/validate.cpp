@@ -47,20 +47,6 @@ void validate_bounds(const Bound<T>& lower, const Bound<T>& upper, Index variabl
   }
 }
 
-void validate_regularization(const Regularization& terms, Index variables, Method method) {
-  require_weight("regularization.tikhonov", terms.tikhonov);
-  require_weight("regularization.smooth", terms.smooth);
-  require_weight("regularization.total_variation", terms.total_variation);
-  if (terms.grid_rows < 1 || variables % terms.grid_rows != 0) {
-    reject("regularization.grid_rows", static_cast<double>(terms.grid_rows),
-           "it must divide the " + std::to_string(variables) + " variables");
-  }
-  if (method == Method::active_set && terms.total_variation > 0) {
-    reject("regularization.total_variation", terms.total_variation,
-           "the active-set method takes quadratic terms only, so use the lagrangian method");
-  }
-}
-
 void validate_stopping(const Options& options) {
   require_weight("tolerance", options.tolerance.value_or(0));
   require_weight("objective_tolerance", options.objective_tolerance);
@@ -109,6 +95,20 @@ template <typename T>
 void require_finite(const std::string& name, std::span<const T> values) {
   const Index i = first_failing(std::ssize(values), [&](Index at) { return std::isfinite(values[at]); });
   if (i < std::ssize(values)) reject(element(name, i), values[i], "it must be finite");
+}
+
+void validate_regularization(const Regularization& terms, Index variables, Method method) {
+  require_weight("regularization.tikhonov", terms.tikhonov);
+  require_weight("regularization.smooth", terms.smooth);
+  require_weight("regularization.total_variation", terms.total_variation);
+  if (terms.grid_rows < 1 || variables % terms.grid_rows != 0) {
+    reject("regularization.grid_rows", static_cast<double>(terms.grid_rows),
+           "it must divide the " + std::to_string(variables) + " variables");
+  }
+  if (method == Method::active_set && terms.total_variation > 0) {
+    reject("regularization.total_variation", terms.total_variation,
+           "the active-set method takes quadratic terms only, so use the lagrangian method");
+  }
 }
 
 template <typename T>

@@ -25,6 +25,8 @@ void require_size(const std::string& name, Index size, Index expected, const std
 template <typename T>
 void require_finite(const std::string& name, std::span<const T> values);
 
+void validate_regularization(const Regularization& terms, Index variables, Method method);
+
 template <typename T>
 void validate(const LinearOperator<T>& a, const Problem<T>& problem, const Options& options);
 

@@ -77,7 +77,7 @@ def test_the_rings_of_a_real_scan_go_and_its_thin_line_stays(data, reconstruct, 
         for flags in ([], ["--model", 1], ["--plain", "--method", "fbp"])
     )
     columns = sinogram.shape[1]
-    assert rings.ring_strength(ours, columns) <= 0.25 * rings.ring_strength(fbp, columns)
+    assert rings.ring_strength(ours, columns) <= 0.015 * rings.ring_strength(fbp, columns)  # The README's 1%.
     (peak, width), (first_peak, first_width) = rings.line_sharpness(ours), rings.line_sharpness(first)
     assert peak >= 0.97 * first_peak and width <= 1.03 * first_width
 

@@ -85,11 +85,15 @@ def test_the_axis_is_right_to_a_quarter_of_a_pixel(reconstruct, angles):
 
 @pytest.mark.parametrize("angles", ANGLES)
 @pytest.mark.parametrize("seed", range(3))
-def test_the_axis_of_an_object_that_leaves_the_detector_is_right_or_unsure(reconstruct, angles, seed):
-    """(algotom#7)"""
+def test_the_axis_of_an_object_that_leaves_the_detector_is_found_where_views_mirror(
+    reconstruct, angles, seed
+):
+    """(algotom#7) Limited angles have no opposite views, and the centroids need the whole object."""
     center = [63.3, 190.6, 100.2][seed]
     result = reconstruct(Scan(random_phantom(seed), 256, ANGLES[angles], center=center), "--method", "fbp")
-    assert "unsure" in result.warnings or result.slice["center"] == pytest.approx(center, abs=1)
+    assert ("unsure" in result.warnings) == (angles == "limited")
+    if angles != "limited":
+        assert result.slice["center"] == pytest.approx(center, abs=0.4)
 
 
 def test_noise_alone_leaves_the_axis_unsure(reconstruct):

@@ -52,12 +52,16 @@ def test_both_methods_reach_one_optimum_when_few_bounds_are_active(reconstruct):
 
 
 @pytest.mark.parametrize("prior", [["--strength", 0.1], ["--regularizer", "none"]])
-def test_a_weak_prior_is_within_one_percent_or_not_called_converged(reconstruct, prior):
+def test_a_weak_prior_is_called_converged_only_within_one_percent(reconstruct, prior):
     """A long run stands in for the optimum, which the independent solver takes minutes to reach here."""
     scan, flags = Scan(SHEPP_LOGAN, 192, half_turn(140), 1e4), ["--center", 95.5, *prior]
-    result = reconstruct(scan, *flags).slice
-    long_run = reconstruct(scan, *flags, "--tolerance", 0, "--max-iterations", 1000).slice
-    assert result["objective"] <= 1.01 * long_run["objective"] or result["stop_reason"] == "iteration_limit"
+    result = reconstruct(scan, *flags, "--max-iterations", 600).slice
+    optimum = reconstruct(scan, *flags, "--tolerance", 0, "--max-iterations", 1000).slice["objective"]
+    assert result["stop_reason"] == "converged" and result["objective"] <= 1.01 * optimum
+
+    cut_short = reconstruct(scan, *flags, "--max-iterations", 10)
+    assert cut_short.slice["objective"] > 1.01 * optimum
+    assert cut_short.slice["stop_reason"] == "iteration_limit" and "--max-iterations" in cut_short.warnings
 
 
 @pytest.mark.parametrize("size, views, photons", [(385, 290, 2e3), (400, 50, 1e4)])

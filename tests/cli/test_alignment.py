@@ -89,9 +89,18 @@ def test_one_sinogram_is_aligned(reconstruct, motion, columns):
         ]
     )
     result = reconstruct(scan.expose(), *TV)
-    print(scan.error(result.image) / clean)
     assert "align" in result.report["corrections"] and scan.error(result.image) <= 1.3 * clean
-    assert "--align on" in reconstruct(scan, "--method", "fbp", "--align", "off").warnings or motion == "jump"
+    left = without_translation(result.report["alignment"]["across"] - shifts, scan.degrees)
+    # An object that leaves the detector hides the slow part of a jitter.
+    assert left.std() < (0.5 if (motion, columns) == ("jitter", 90) else 0.1)
+
+    unaligned = reconstruct(scan, *TV, "--align", "off")
+    assert "align" not in unaligned.report["corrections"] and unaligned.report["alignment"]["across"] == []
+    assert (
+        scan.error(unaligned.image) > 1.8 * clean and unaligned.slice["misfit"] > 1.2 * result.slice["misfit"]
+    )
+    if motion == "jitter":
+        assert "--align on" in unaligned.warnings
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,15 @@ version: str
 
 class Projector:
     def __init__(
-        self, size: int, angles: _Doubles, columns: int, center: float | None, kind: str, disc: bool, /
+        self,
+        size: int,
+        angles: _Doubles,
+        columns: int,
+        center: float | None,
+        kind: str,
+        disc: bool,
+        shifts: _Doubles,
+        /,
     ) -> None: ...
     @property
     def center(self) -> float: ...

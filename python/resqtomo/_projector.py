@@ -28,6 +28,7 @@ class Projector:
         center: The column of the rotation axis, from 0; by default `(columns-1)/2`.
         kind: "joseph" equals ASTRA's `linear`, "fourier" is faster on large images, and "auto" is the faster.
         support: With "disc", pixels outside the inscribed circle are read and written as zero.
+        shifts: One for each view, in columns: the axis of view `v` lies at column `center + shifts[v]`.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Projector:
         *,
         kind: Literal["joseph", "fourier", "auto"] = "joseph",
         support: Literal["square", "disc"] = "square",
+        shifts: ArrayLike | None = None,
     ) -> None:
         if support not in ("square", "disc"):
             raise ValueError(f'support is {support!r}; it must be "square" or "disc"')
@@ -51,7 +53,16 @@ class Projector:
         self._support = support
         if center is not None and np.ndim(center) != 0:
             raise ValueError(f"center has the shape {np.shape(center)}; it must be one number")
-        self._pair = _core.Projector(self._size, self._angles, self._columns, center, kind, support == "disc")
+        self._shifts = None if shifts is None else _shift_array(shifts, len(self._angles))
+        self._pair = _core.Projector(
+            self._size,
+            self._angles,
+            self._columns,
+            center,
+            kind,
+            support == "disc",
+            np.empty(0) if self._shifts is None else self._shifts,
+        )
         remark_on_degrees(self._angles, "pass np.radians(angles), and otherwise angles % (2 * np.pi)", 2)
 
     @property
@@ -69,6 +80,11 @@ class Projector:
     @property
     def center(self) -> float:
         return self._pair.center
+
+    @property
+    def shifts(self) -> Doubles | None:
+        """Each view's shift, or None if none were given."""
+        return self._shifts
 
     @property
     def kind(self) -> str:
@@ -128,7 +144,7 @@ class Projector:
 
     def __reduce__(self) -> tuple[object, ...]:
         make: Callable[..., Projector] = Projector
-        return partial(make, kind=self.kind, support=self._support), (
+        return partial(make, kind=self.kind, support=self._support, shifts=self.shifts), (
             self.size,
             self.angles,
             self.columns,
@@ -136,9 +152,10 @@ class Projector:
         )
 
     def __repr__(self) -> str:
+        shifted = "" if self.shifts is None else f", shifts of up to {np.abs(self.shifts).max():.3g}"
         return (
             f"<Projector {self.kind}: {self.size} x {self.size} pixels, {len(self.angles)} views of "
-            f"{self.columns} columns, center {self.center:g}>"
+            f"{self.columns} columns, center {self.center:g}{shifted}>"
         )
 
 
@@ -158,6 +175,15 @@ class TransposedProjector:
 
     def __repr__(self) -> str:
         return f"{self.T!r}.T"
+
+
+def _shift_array(shifts: ArrayLike, views: int) -> Doubles:
+    """A copy that cannot be changed."""
+    array = real_array(shifts, np.float64, "shifts").copy()
+    if array.shape != (views,):
+        raise ValueError(f"shifts has the shape {array.shape}; give one number for each of the {views} views")
+    array.flags.writeable = False
+    return array
 
 
 def _product(function: Callable[[ArrayLike], Floats], shape: tuple[int, int], given: ArrayLike) -> Floats:

@@ -16,9 +16,11 @@ app::Settings with(const char* name, const std::string& text) {
 }
 
 std::unique_ptr<Projector> make(Index size, const py::buffer& angles, Index columns,
-                                std::optional<double> center, const std::string& kind, bool disc) {
+                                std::optional<double> center, const std::string& kind, bool disc,
+                                const py::buffer& shifts) {
   projectors::Geometry geometry(size, Buffer<const double>(angles).copy(), columns, center,
-                                disc ? projectors::Support::disc : projectors::Support::square);
+                                disc ? projectors::Support::disc : projectors::Support::square,
+                                Buffer<const double>(shifts).copy());
   datasets::require_usable({geometry.views(), size, std::max(size, columns)}, "the geometry");
   const WithoutGil released;
   return projectors::make_projector(std::move(geometry), with("projector", kind).projector);

@@ -13,11 +13,14 @@ from tests.support.scans import half_turn, line_integrals, random_phantom, raste
 DEGREES = half_turn(90) + 0.3
 IMAGE = rasterize(random_phantom(2), 64)
 PROJECTOR = Projector(64, np.radians(DEGREES))
+SHIFTS = np.random.default_rng(0).uniform(-7, 7, 90)
 
 
+@pytest.mark.parametrize("shifts", [None, SHIFTS], ids=["still", "shifted"])
 @pytest.mark.parametrize("columns, center", [(None, None), (81, 37.25)])
-def test_it_equals_astra(columns, center):
-    ours, theirs = Projector(64, np.radians(DEGREES), columns, center), Astra(64, DEGREES, columns, center)
+def test_it_equals_astra(columns, center, shifts):
+    ours = Projector(64, np.radians(DEGREES), columns, center, shifts=shifts)
+    theirs = Astra(64, DEGREES, columns, center, shifts)
     sinogram = theirs.forward(IMAGE)
     assert relative_error(ours.forward(IMAGE), sinogram) < 1e-4
     assert relative_error(ours.backward(sinogram), theirs.backward(sinogram)) < 1e-4
@@ -29,6 +32,23 @@ def test_both_kinds_give_the_closed_form_and_fbp_undoes_them(kind):
     exact = line_integrals(random_phantom(2), 64, DEGREES)
     assert projector.kind == kind and relative_error(projector.forward(IMAGE), exact) < 0.015
     assert relative_error(projector.fbp(exact, filter="ramp"), IMAGE) < 0.1
+
+
+@pytest.mark.parametrize("kind", ["joseph", "fourier"])
+def test_shifted_views_give_the_closed_form_and_fbp_undoes_them(kind):
+    projector = Projector(64, np.radians(DEGREES), 80, 40.2, kind=kind, support="disc", shifts=list(SHIFTS))
+    projector = pickle.loads(pickle.dumps(projector))
+    exact = line_integrals(random_phantom(2), 64, DEGREES, 80, 40.2 + SHIFTS[:, None])
+    assert relative_error(projector.forward(IMAGE), exact) < 0.015
+    assert relative_error(projector.fbp(exact, filter="ramp"), IMAGE) < 0.1
+
+
+def test_it_keeps_its_own_copy_of_the_shifts():
+    shifts = SHIFTS.copy()
+    projector = Projector(64, np.radians(DEGREES), shifts=shifts)
+    shifts[:] = 0
+    assert np.array_equal(projector.shifts, SHIFTS) and not projector.shifts.flags.writeable
+    assert projector.center == 31.5 and "shifts" in repr(projector) and PROJECTOR.shifts is None
 
 
 @pytest.mark.parametrize("dtype", ["?", "u1", ">i4", "f2", ">f4", "f8", "longdouble"])
@@ -76,6 +96,10 @@ def test_angles_that_look_like_degrees_are_remarked_on():
         (lambda: Projector(8, [np.nan]), "angle"),
         (lambda: Projector(8, [0], center=np.inf), "center"),
         (lambda: Projector(8, [0], center=[3, 4]), "one number"),
+        (lambda: Projector(8, [0, 1], shifts=[1]), "each of the 2 views"),
+        (lambda: Projector(8, [0, 1], shifts=[]), "each of the 2 views"),
+        (lambda: Projector(8, [0, 1], shifts=np.zeros((2, 2))), r"shifts has the shape \(2, 2\)"),
+        (lambda: Projector(8, [0, 1], shifts=[0, np.nan]), "shift 1"),
         (lambda: PROJECTOR.fbp(np.zeros((90, 64)), "hann"), "^out must"),
         (lambda: Projector(8, [0], kind="fast"), "kind"),
         (lambda: PROJECTOR.forward(IMAGE[1:]), r"\(63, 64\)"),

@@ -6,18 +6,18 @@ from scipy import sparse
 
 
 class Astra:
-    """ASTRA's `linear` projector. `center` is ours: a column, with pixel centres on integers.
+    """ASTRA's `linear` projector. `center` is ours: a column, with pixel centres on integers."""
 
-    It may be an array with one for each view.
-    """
-
-    def __init__(self, size, degrees, columns=None, center=None):
+    def __init__(self, size, degrees, columns=None, center=None, shifts=None):
         columns = columns or size
         self.views = astra.create_proj_geom("parallel", 1.0, columns, np.radians(degrees))
         if center is not None:
-            self.views = astra.geom_2vec(self.views)
-            vectors = self.views["Vectors"]
-            vectors[:, 2:4] += np.reshape((columns - 1) / 2 - center, (-1, 1)) * vectors[:, 4:6]
+            self.views = astra.geom_postalignment(self.views, (columns - 1) / 2 - center)
+        if shifts is not None:
+            # A row has the ray, the detector's middle and its step. The middle moves against the axis.
+            vectors = (astra.geom_2vec(self.views) if center is None else self.views)["Vectors"]
+            vectors[:, 2:4] -= np.reshape(shifts, (-1, 1)) * vectors[:, 4:6]
+            self.views = astra.create_proj_geom("parallel_vec", columns, vectors)
         self.grid = astra.create_vol_geom(size, size)
         self.id = astra.create_projector("linear", self.views, self.grid)
         self.operator = astra.OpTomo(self.id)

@@ -71,6 +71,33 @@ class WeightedProjector final : public solver::LinearOperator<float> {
   mutable std::vector<float> scratch_;
 };
 
+/// `S M^-1 S`, where `M` is a convolution. `S` is diagonal and larger at the iterate's edges if the prior is
+/// slack there, and otherwise the identity.
+class EdgePreconditioner {
+ public:
+  EdgePreconditioner(const projectors::NormalInverse& inverse, Index width, std::optional<EdgeSlack> slack,
+                     std::span<const float> start)
+      : inverse_(inverse), width_(width), slack_(slack) {
+    find_scales(start);
+  }
+
+  void apply(std::span<const float> r, std::span<float> v) const { inverse_.apply_scaled(r, scales_, v); }
+
+  void update(const solver::Iterate<float>& iterate) {
+    if (iterate.iteration % kEdgeScalesInterval == 0) find_scales(iterate.x);
+  }
+
+ private:
+  void find_scales(std::span<const float> image) {
+    if (slack_) find_edge_scales(image, width_, *slack_, scales_);
+  }
+
+  const projectors::NormalInverse& inverse_;
+  Index width_;
+  std::optional<EdgeSlack> slack_;
+  std::vector<float> scales_;
+};
+
 projectors::Kind kind_of(const projectors::Projector& projector) {
   return projector.name() == "fourier" ? projectors::Kind::fourier : projectors::Kind::joseph;
 }
@@ -93,20 +120,25 @@ std::vector<float> start_at_half_size(const projectors::Projector& projector, co
   return at_full_size(SliceSolver().solve(*coarse, std::move(half.problem)).x, projector.geometry().size());
 }
 
+solver::StopRule stop_rule(const Stopping& stopping, const PriorSetup& setup) {
+  using solver::StopRule;
+  if (stopping.rough) return StopRule::unchecked();
+  if (stopping.tolerance) return StopRule::kkt_residual(*stopping.tolerance);
+  const StopRule near_optimum = stopping.first_model
+                                    ? StopRule::objective_excess(setup.estimated_excess)
+                                    : StopRule::objective_excess(kPromisedExcess) &
+                                          StopRule::settled(setup.settled_change, setup.settled_window);
+  return near_optimum | StopRule::kkt_residual(kRoundingFloor);
+}
+
 solver::Options solver_options(const SliceProblem& problem, const PriorSetup& setup, double data_curvature) {
-  const Stopping& stopping = problem.stopping;
-  const double excess = stopping.first_model ? setup.estimated_excess : kPromisedExcess;
   solver::Options options{
       .method = problem.method,
-      .tolerance = stopping.tolerance.value_or(kRoundingFloor),
-      .objective_tolerance = stopping.tolerance ? 0 : excess,
-      .max_iterations = stopping.max_iterations,
+      .max_iterations = problem.stopping.max_iterations,
       .active_set = {.factorization = solver::Factorization::gram_schmidt, .max_basis = kMostBasisVectors},
       .lagrangian = setup.lagrangian,
-      .progress_tolerance = stopping.first_model ? 0 : setup.settled_change,
-      .progress_window = setup.settled_window,
       .relative_to_data = is_brief(problem),
-      .rough = stopping.rough};
+      .stop = stop_rule(problem.stopping, setup)};
   options.lagrangian.bound_penalty = setup.bound_penalty * data_curvature;
   options.lagrangian.max_newton_steps = 1;
   return options;
@@ -174,14 +206,7 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
       {curvature.data, curvature.laplacian, curvature.identity, curvature.bending,
        padding == Padding::none ? 0.0 : 1.0},
       [&] { return std::make_unique<projectors::NormalInverse>(geometry, curvature, padding); });
-
-  std::vector<float> scales;
-  if (setup.edges) find_edge_scales(problem.start, geometry.size(), *setup.edges, scales);
-  const auto follow = [&](const solver::Iterate<float>& iterate) {
-    if (setup.edges && iterate.iteration % kEdgeScalesInterval == 0)
-      find_edge_scales(iterate.x, geometry.size(), *setup.edges, scales);
-    return observer ? observer(iterate) : solver::Action::proceed;
-  };
+  EdgePreconditioner preconditioner(*inverse, geometry.size(), setup.edges, problem.start);
 
   const WeightedProjector a(projector, std::move(sinogram.weights), problem.filter);
   a.weigh(sinogram.values);
@@ -192,10 +217,10 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
                      .upper = std::move(problem.bounds.upper),
                      .regularization = setup.regularization,
                      .start = std::move(problem.start),
-                     .preconditioner = [&](std::span<const float> r,
-                                           std::span<float> v) { inverse->apply_scaled(r, scales, v); },
-                     .terms = std::move(setup.terms)},
-                    options, follow);
+                     .preconditioner = [&](auto r, auto v) { preconditioner.apply(r, v); },
+                     .terms = std::move(setup.terms),
+                     .update_preconditioner = [&](const auto& iterate) { preconditioner.update(iterate); }},
+                    options, observer);
   result.adjoint_calls += finds_start ? 1 : 0;
   return result;
 }

@@ -124,7 +124,8 @@ class TermCheck {
     Values gradient = gradient_at(*state, x_);
     for (int count = 0; count < kMostUpdates; ++count) {
       state->update(x_.data(), T{1}, 0, n_);
-      if (const Values before = std::exchange(gradient, gradient_at(*state, x_)); before == gradient) break;
+      const Values before = std::exchange(gradient, gradient_at(*state, x_));
+      if (gradient.isApprox(before, std::numeric_limits<T>::epsilon())) break;
     }
     Values assessed = Values::Zero(n_);
     Tally tally;

@@ -162,6 +162,11 @@ TYPED_TEST(CheckTerm, PassesTheBuiltInRegularisersAtAnyScale) {
   }
 }
 
+TEST(CheckRegularization, PassesRowsThatAreLongerThanAChunk) {
+  const std::vector<double> x = testing::gaussian<double>(3 * (2 * kChunk + 5), 1);
+  EXPECT_LT(check_term<double>(Regularization{2, 3, 5, 3}, x).worst(), 1e-6);
+}
+
 TYPED_TEST(CheckTerm, PassesTheModelOfTheBounds) {
   // The point is beyond the bounds, where the term has no value to check the gradient by.
   const TermErrors errors = check_term(Walls<TypeParam>(this->kVariables), this->x_);

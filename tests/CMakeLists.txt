@@ -57,14 +57,14 @@ foreach(example bounded matrix own_term)
   add_test(NAME example.${example} COMMAND ${example})
 endforeach()
 
-# The examples as release 2f9c865 had them, against today's libraries.
-foreach(example bounded matrix)
-  add_executable(release_${example} release/2f9c865/cpp/${example}.cpp)
-  resqtomo_configure(release_${example})
-  target_link_libraries(release_${example} PRIVATE resqtomo::solver)
-  add_test(NAME release.${example} COMMAND release_${example})
+# The programs that were written against each release, with today's libraries.
+foreach(source 2f9c865/cpp/bounded 2f9c865/cpp/matrix 94ccce4/cpp/library_calls 94ccce4/cpp/own_term)
+  cmake_path(GET source FILENAME program)
+  add_executable(release_${program} release/${source}.cpp)
+  resqtomo_configure(release_${program})
+  target_link_libraries(release_${program} PRIVATE resqtomo::solver resqtomo::projectors)
+  add_test(NAME release.${program} COMMAND release_${program})
 endforeach()
-target_link_libraries(release_bounded PRIVATE resqtomo::projectors)
 
 # The projectors behind a C interface, for the benchmarks that run beside peers in Python.
 add_library(benchmark_bridge MODULE benchmarks/bridge.cpp)

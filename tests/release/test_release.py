@@ -1,4 +1,4 @@
-"""What release 2f9c865 offered works against today's build. See README.md."""
+"""What each release offered works against today's build. See README.md."""
 
 import inspect
 import json
@@ -17,15 +17,26 @@ from scipy import io
 
 from tests.support.product import run
 
-FROZEN = Path(__file__).parent / "2f9c865"
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent.name for path in HERE.glob("*/flags.toml"))
+
+
+def entries_of(file):
+    """The pairs of a JSON file in each release's folder."""
+    return [
+        pytest.param(key, value, id=f"{release} {key}")
+        for release in RELEASES
+        for key, value in json.loads((HERE / release / file).read_text()).items()
+    ]
+
+
 COMMANDS = [
     f"{command} {flags}".strip()
-    for group in tomllib.loads((FROZEN / "flags.toml").read_text())["group"]
+    for release in RELEASES
+    for group in tomllib.loads((HERE / release / "flags.toml").read_text())["group"]
     for command in group["commands"]
     for flags in group["flags"]
 ]
-REPORTS = json.loads((FROZEN / "reports.json").read_text())
-PYTHON_NAMES = json.loads((FROZEN / "python_names.json").read_text())
 JSON_TYPES = {
     "boolean": [bool],
     "integer": [int],
@@ -50,6 +61,7 @@ def make_inputs(folder):
     for name, image in images.items():
         tifffile.imwrite(folder / f"{name}.tif", image.astype(np.float32))
     lists = {"angles": degrees, "radians": np.radians(degrees), "centers": [15.5] * 4, "shifts": [0.25] * 24}
+    lists["shifts_across_along"] = [[0.25, -0.25]] * 24
     for name, values in lists.items():
         np.savetxt(folder / f"{name}.txt", values)
     matrices = {
@@ -61,8 +73,10 @@ def make_inputs(folder):
     for name, matrix in matrices.items():
         io.mmwrite(folder / f"{name}.mtx", np.array(matrix, float))
     (folder / "small.toml").write_text("size = 16\n")
-    shutil.copy(FROZEN / "settings.toml", folder)
+    shutil.copy(HERE / "2f9c865/settings.toml", folder)
     run("reconstruct", "scan.h5", "-o", "earlier.h5", cwd=folder)
+    run("reconstruct", "scan.h5", "-o", "quick.h5", "--quick", cwd=folder)
+    run("reconstruct", "scan.h5", "-o", "aligned.h5", "--align", "on", "--report", "aligned.json", cwd=folder)
     for part in "1/2", "2/2":
         run("reconstruct", "scan.h5", "-o", "parts.h5", "--part", part, cwd=folder)
 
@@ -90,8 +104,9 @@ def test_a_command_runs(command, folder):
 
 
 @pytest.mark.parametrize("separator", "_-")
-def test_every_key_of_a_settings_file_is_accepted(separator, folder):
-    text = (FROZEN / "settings.toml").read_text()
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_key_of_a_settings_file_is_accepted(release, separator, folder):
+    text = (HERE / release / "settings.toml").read_text()
     (folder / "run.toml").write_text(re.sub(r"(?m)^([a-z]+)_", rf"\1{separator}", text))
     run("reconstruct", "scan.h5", "-o", "out.h5", "--config", "run.toml", cwd=folder)
 
@@ -111,15 +126,17 @@ def assert_has_form(value, form, path):
         assert type(value) in JSON_TYPES[form], f"{path} is {value!r}, and was a {form}"
 
 
-@pytest.mark.parametrize("command", REPORTS)
-def test_a_report_keeps_its_fields_and_their_types(command, folder):
+@pytest.mark.parametrize("command, form", entries_of("reports.json"))
+def test_a_report_keeps_its_fields_and_their_types(command, form, folder):
     printed = run(*shlex.split(command), cwd=folder).stdout
     report = json.loads(printed if "--json" in command else (folder / "out.json").read_text())
-    assert_has_form(report, REPORTS[command], "report")
+    assert_has_form(report, form, "report")
 
 
-@pytest.mark.parametrize("path", sorted(FROZEN.glob("**/*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/**/*.py")), ids=lambda path: str(path.relative_to(HERE)))
 def test_a_python_program_runs(path, module):
+    if "import torch" in path.read_text():
+        pytest.importorskip("torch", reason="PyTorch is not installed")
     runpy.run_path(str(path))
 
 
@@ -134,12 +151,14 @@ def assert_takes(function, then):
     assert {name: now[name].default for name in then["defaults"]} == then["defaults"]
 
 
-@pytest.mark.parametrize("name", PYTHON_NAMES)
-def test_a_python_name_keeps_its_parameters_and_attributes(name, module):
+@pytest.mark.parametrize("name, then", entries_of("python_names.json"))
+def test_a_python_name_keeps_its_parameters_and_attributes(name, then, module):
     first, _, method = name.partition(".")
-    assert first in module.__all__
+    assert (first in module.__all__) == then.get("in_all", True)
     found = getattr(getattr(module, first), method) if method else getattr(module, first)
-    if "parameters" in PYTHON_NAMES[name]:
-        assert_takes(found, PYTHON_NAMES[name]["parameters"])
-    for attribute in PYTHON_NAMES[name].get("attributes", []):
+    if "parameters" in then:
+        assert_takes(found, then["parameters"])
+    for attribute in then.get("attributes", []):
         assert hasattr(found, attribute) or attribute in found.__dataclass_fields__
+    if "keys" in then:
+        assert set(then["keys"]) <= found.__optional_keys__

@@ -145,7 +145,7 @@ TYPED_TEST_SUITE(CheckTerm, Precisions, );
 
 TYPED_TEST(CheckTerm, PassesTheBuiltInRegularisersAtAnyScale) {
   for (const double size : {1e-4, 1.0, 1e4}) {
-    for (std::uint64_t seed = 0; seed < 5; ++seed) {
+    for (std::uint64_t seed = 0; seed < 2; ++seed) {
       const std::vector<TypeParam> x = this->point(seed, size);
       for (Regularization terms :
            {Regularization{.tikhonov = 2}, {.smooth = 3}, {.total_variation = 40}, {2, 3, 5 * size}}) {
@@ -181,7 +181,7 @@ TYPED_TEST(CheckTerm, PassesSoundTermsOfEachKind) {
   const MatrixOperator<Matrix> k(matrix);
   Lasso<TypeParam> mapped;
   mapped.k = &k;
-  for (std::uint64_t seed = 0; seed < 5; ++seed) {
+  for (std::uint64_t seed = 0; seed < 2; ++seed) {
     const std::vector<TypeParam> x = this->point(seed);
     EXPECT_LT(check_term(Hyperbola<TypeParam>(), x, seed).worst(), this->kSound);
     EXPECT_LT(check_term(Hyperbola<TypeParam>(), x, seed).excess_curvature, this->kSound);

@@ -168,8 +168,8 @@ class GalleryScan:
             unseen = np.stack([np.ones_like(theta), np.cos(theta), np.sin(theta)], axis=1)
             self.shifts = rng.normal(0, rng.uniform(0.4, 1.5), recipe.views)
             self.shifts -= unseen @ np.linalg.lstsq(unseen, self.shifts)[0]
-        centers = FINE * (recipe.center + self.shifts + 0.5) - 0.5
-        projector = Astra(fine.shape[1], self.degrees, FINE * recipe.columns, centers)
+        center = FINE * (recipe.center + 0.5) - 0.5
+        projector = Astra(fine.shape[1], self.degrees, FINE * recipe.columns, center, FINE * self.shifts)
         return np.stack([projector.forward(image) for image in fine], axis=1) / FINE
 
     def _expose(self, transmission, rng):

@@ -134,7 +134,7 @@ void Session::load_settings(const QString& path) {
   }
   // A file always names its model. The latest is what "auto" means, and the results so far were made with
   // that.
-  if (loaded.model == app::kLatestModel) loaded.model.reset();
+  if (loaded.model.number == app::Model::kLatest) loaded.model = {};
   settings_.assign(loaded);
 }
 

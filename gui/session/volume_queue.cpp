@@ -18,8 +18,8 @@ app::Settings settings_for_slices(app::Settings settings, const app::Plan& plan,
   settings.slices.clear();
   if (slices.first == 0 && slices.count == plan.rows) return settings;
   settings.slices = fmt::format("{}:{}", slices.first, slices.first + slices.count);
-  if (!app::uses_first_model(settings)) return settings;
-  // Model 1 would make its estimates from the range alone, and they would differ from those in the window.
+  if (settings.model.surveys_whole_height) return settings;
+  // The survey would make its estimates from the range alone, and they would differ from those in the window.
   settings.center = plan.settings.center;
   settings.tilt_degrees = plan.settings.tilt_degrees;
   settings.weight = plan.settings.weight;

@@ -116,7 +116,7 @@ CorrectionPointer make_stripe_filter(const RawInput& input, const Settings& sett
   // Model 2 finds the stripes in the solve. But once views are shifted, a stripe no longer keeps to its
   // column.
   const bool shifted = !input.column_shifts().empty();
-  const bool filters = settings.rings == Switch::on && (uses_first_model(settings) || shifted);
+  const bool filters = settings.rings == Switch::on && (!settings.model.solves_for_flaws || shifted);
   return filters ? correction_from(remove_stripes) : nullptr;
 }
 

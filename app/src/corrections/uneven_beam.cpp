@@ -116,7 +116,7 @@ Index level_beam(Sinogram& sinogram) {
 
 CorrectionPointer make_uneven_beam(const RawInput& input, const Settings& settings) {
   const bool applies =
-      settings.air && !uses_first_model(settings) && input.kind() != datasets::Kind::attenuation;
+      settings.air && settings.model.levels_uneven_beam && input.kind() != datasets::Kind::attenuation;
   return applies ? correction_from(level_beam) : nullptr;
 }
 

@@ -66,7 +66,7 @@ Cure cure_by_span(const Span& span) {
 class Diagnosis {
  public:
   Diagnosis(const Input& input, const Settings& settings, const Poll& poll)
-      : input_(input), settings_(settings), poll_(poll), may_change_(!uses_first_model(settings)) {}
+      : input_(input), settings_(settings), poll_(poll), may_change_(settings.model.acts_on_diagnosis) {}
 
   Reading run() {
     if (!explain_rows(whole_height(input_))) return {};
@@ -468,7 +468,7 @@ class Diagnosis {
 
 Reading diagnose(const Input& input, const Settings& settings, const Poll& poll) {
   if (input.views() < kLeastDiagnosedViews || input.crop().count < kLeastDiagnosedWidth) return {};
-  if (uses_first_model(settings) && !settings.strict) return {};
+  if (!settings.model.acts_on_diagnosis && !settings.strict) return {};
   const ThreadCount one_thread(1);  // The solves are too small to share.
   return Diagnosis(input, settings, poll).run();
 }

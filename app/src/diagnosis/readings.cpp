@@ -10,7 +10,7 @@ std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, con
   Settings own = settings_for_sample(settings, guess.kind);
   own.crop = fmt::format("{}:{}", guess.columns.first, guess.columns.first + guess.columns.count);
   Outcome outcome{.guess = guess, .angles_radians = sample.scan.angles_radians};
-  if (settings.bad_frames && !settings.plain && !uses_first_model(settings)) {
+  if (settings.bad_frames && !settings.plain && settings.model.acts_on_diagnosis) {
     Settings plain = own;
     plain.plain = true;
     outcome.bad = find_bad_frames({sample.scan, plain}, plain);

@@ -80,11 +80,7 @@ void RawInput::adopt(Reading reading, const Settings& settings) {
   choose_views(settings);
   choose_levels(settings);
   choose_alignment(settings);
-  if (uses_first_model(settings)) {
-    notes_.assume(
-        "This run uses model 1, as the first release's settings, results and unfinished runs do. To keep "
-        "more texture and remove rings, start a new run with --model 2 --rings auto.");
-  }
+  if (*settings.model.notice != '\0') notes_.assume("{}", settings.model.notice);
   notes_.append(reading_.notes);
 }
 
@@ -171,7 +167,7 @@ void RawInput::choose_levels(const Settings& settings) {
   const datasets::Shape& shape = scan_.views->shape();
   const Interval middle{shape.rows / 2, 1};
   const std::optional<Kind> known = settings.kind ? settings.kind : reading_.kind;
-  const Interval judged = uses_first_model(settings) ? Interval{0, shape.columns} : crop_;
+  const Interval judged = !settings.model.judges_lit_columns ? Interval{0, shape.columns} : crop_;
   std::vector<RawRow> raw(1);  // Only a scan without flats must be judged by its values.
   if (!scan_.flats && known.value_or(Kind::counts) == Kind::counts)
     gather(scan_.views, middle, judged, raw, &RawRow::views);
@@ -203,7 +199,7 @@ void RawInput::choose_levels(const Settings& settings) {
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
   const Interval lit =
-      uses_first_model(settings) ? Interval{0, judged.count} : lit_columns(row, judged.count);
+      !settings.model.judges_lit_columns ? Interval{0, judged.count} : lit_columns(row, judged.count);
   open_beam_ = estimate_open_beam(row, judged.count, lit) - static_cast<float>(dark);
   if (!(open_beam_ > 0)) {
     throw InputError(
@@ -283,7 +279,7 @@ Index RawInput::staged_detector_bytes(Index lines) const {
 std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings) {
   std::vector<std::filesystem::path> files = named_files(settings);
   // An unfinished run of the first release knows a folder or a link only by its own name.
-  for (std::size_t i = 0, named = uses_first_model(settings) ? 0 : files.size(); i < named; ++i)
+  for (std::size_t i = 0, named = settings.model.follows_links ? files.size() : 0; i < named; ++i)
     std::ranges::copy(datasets::files_behind(files[i]), std::back_inserter(files));
   files.insert(files.end(), input.scan().files.begin(), input.scan().files.end());
   return files;

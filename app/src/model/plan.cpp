@@ -147,7 +147,7 @@ void choose_grid(const Survey& survey, Plan& plan) {
 
 void choose_model(const Survey& survey, Plan& plan) {
   Settings& settings = plan.settings;
-  settings.model = settings.model.value_or(kLatestModel);
+  settings.model = Model::numbered(settings.model.number.value_or(Model::kLatest));
   plan.attenuation = survey.attenuation;
   plan.sample_noise = survey.noise / std::sqrt(survey.ray_weight);
   plan.noise_weight = total_variation_weight(survey, std::ssize(plan.angles_radians));
@@ -208,13 +208,13 @@ Index Plan::nearest_slice(Index row) const {
 }
 
 bool chooses_prior(const Settings& settings) {
-  return !uses_first_model(settings) && !settings.weight &&
+  return settings.model.tunes_prior && !settings.weight &&
          (settings.method == Method::automatic || settings.method == Method::lagrangian) &&
          (settings.regularizer == Regularizer::automatic || prior(settings.regularizer).is_tried);
 }
 
 bool may_use_neighbours(const Settings& settings) {
-  if (!settings.across_slices || settings.plain || uses_first_model(settings) ||
+  if (!settings.across_slices || settings.plain || !settings.model.ties_slices ||
       settings.method == Method::fbp)
     return false;
   return settings.regularizer == Regularizer::automatic ? chooses_prior(settings)

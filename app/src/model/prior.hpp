@@ -60,7 +60,8 @@ struct PriorSetup {
   std::optional<EdgeSlack> edges{};
   bool starts_at_half_size = false;
 
-  /// Model 1 instead stops when the solver's estimate of the excess is this share of the objective.
+  /// By the KKT residual alone, a solve stops when the solver's estimate of the excess is this share of the
+  /// objective.
   double estimated_excess = 0.0015;
 };
 

@@ -148,7 +148,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
                    .unusable_samples = sinogram.unusable,
                    .corrections = sinogram.corrections};
   const Stopping stopping{plan_.settings.tolerance, plan_.settings.max_iterations,
-                          uses_first_model(plan_.settings)};
+                          !plan_.settings.model.stops_when_settled};
   const MisfitScale scale(plan_, sinogram);
   solver::Result<float> result;
   if (plan_.settings.method == Method::fbp) {

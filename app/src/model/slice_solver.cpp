@@ -106,10 +106,9 @@ projectors::Kind kind_of(const projectors::Projector& projector) {
 /// depend on others; rounding lets neighbouring slices share a preconditioner.
 double rounded_scale(double value) { return std::exp2(std::round(4 * std::log2(value)) / 4); }
 
-/// A stated tolerance may ask for hundreds of iterations, where what speeds up the first few is a loss. Model
-/// 1 keeps its iterates.
+/// A stated tolerance may ask for hundreds of iterations, where what speeds up the first few is a loss.
 bool is_brief(const SliceProblem& problem) {
-  return !problem.stopping.tolerance && !problem.stopping.first_model &&
+  return !problem.stopping.tolerance && !problem.stopping.by_kkt_alone &&
          problem.method == solver::Method::lagrangian;
 }
 
@@ -124,7 +123,7 @@ solver::StopRule stop_rule(const Stopping& stopping, const PriorSetup& setup) {
   using solver::StopRule;
   if (stopping.rough) return StopRule::unchecked();
   if (stopping.tolerance) return StopRule::kkt_residual(*stopping.tolerance);
-  const StopRule near_optimum = stopping.first_model
+  const StopRule near_optimum = stopping.by_kkt_alone
                                     ? StopRule::objective_excess(setup.estimated_excess)
                                     : StopRule::objective_excess(kPromisedExcess) &
                                           StopRule::settled(setup.settled_change, setup.settled_window);

@@ -21,7 +21,7 @@ class ResidualFilter {
 struct Stopping {
   std::optional<double> tolerance{};  ///< If empty, the solve stops within 1% of the optimal objective.
   Index max_iterations = 0;
-  bool first_model = false;  ///< Judge that 1% by the KKT residual alone, as model 1 does.
+  bool by_kkt_alone = false;  ///< Judge that 1% by the KKT residual alone, and keep to plain iterations.
 
   /// Run all the iterations, and check nothing. Only the result's `x` is valid.
   bool rough = false;

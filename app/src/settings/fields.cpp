@@ -115,7 +115,7 @@ std::vector<Field> model_fields() {
       choice({"model", "Model", Stage::sinogram, "auto|1|2",
               "1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve. "
               "auto is 2, unless it goes on with an earlier run"},
-             &Settings::model, std::vector<std::optional<Index>>{std::nullopt, 1, 2}),
+             &Settings::model, std::vector{Model(), Model::numbered(1), Model::numbered(2)}),
   };
 }
 

@@ -29,7 +29,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings) {
   datasets::ScanRequest request = settings.request;
-  request.as_first_release = uses_first_model(settings);
+  request.reads_metadata = settings.model.reads_metadata;
   return datasets::open_scan(path, request);
 }
 

@@ -66,7 +66,7 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
 std::string to_toml(const Settings& given) {
   // Stored settings name their model, so that a later release repeats the run.
   Settings settings = given;
-  settings.model = given.model.value_or(kLatestModel);
+  settings.model = Model::numbered(given.model.number.value_or(Model::kLatest));
   std::ostringstream out;
   out << "# ResQTomo settings. Each key is a flag of `resqtomo reconstruct`.\nversion = " << kSettingsVersion
       << '\n';
@@ -100,7 +100,7 @@ void apply_toml(Settings& settings, std::string_view toml, const fs::path& origi
                      origin.string(), kSettingsVersion);
   }
   if (table["version"].value_or(kSettingsVersion) < 2) {
-    settings.model = 1;
+    settings.model = Model::numbered(1);
     settings.rings = Switch::off;  // That was its default.
   }
   std::set<std::string> seen;

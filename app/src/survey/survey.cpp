@@ -101,7 +101,7 @@ std::vector<Index> chosen_slices(const Input& input, const Settings& settings) {
 
 std::vector<Index> survey_rows(const Input& input, const Settings& settings) {
   std::vector<Index> rows = spread_over(chosen_slices(input, settings));
-  if (!uses_first_model(settings) || !settings.center.given())
+  if (settings.model.surveys_whole_height || !settings.center.given())
     std::ranges::copy(whole_height(input), std::back_inserter(rows));
   rows.push_back(middle_slice(input, settings));
   return rows;
@@ -111,11 +111,11 @@ Survey survey(const Input& input, const Settings& settings, const Parallelism& p
   // The rows are spread over the whole scan, so that a slice does not depend on which others are chosen.
   std::vector<Index> rows = whole_height(input);
   std::vector<Index> others = spread_over(chosen_slices(input, settings));
-  if (uses_first_model(settings)) std::swap(rows, others);
+  if (!settings.model.surveys_whole_height) std::swap(rows, others);
   const bool checks_tilt = settings.center.number && !settings.tilt_degrees && rows.size() > 2;
   const bool seeks_axis = checks_tilt || !settings.center.given();
   std::vector<Measurement> measured = measure(input, rows, seeks_axis, parallelism);
-  if (!uses_first_model(settings) &&
+  if (settings.model.surveys_whole_height &&
       misses_the_object(input, middle_slice(input, settings), rows, measured)) {
     std::swap(rows, others);
     measured = measure(input, rows, seeks_axis, parallelism);

@@ -24,23 +24,23 @@ std::optional<RunRecord> stored_record(const fs::path& output) try {
 }  // namespace
 
 Settings with_earlier_model(const Settings& settings, const fs::path& input, const fs::path& output) {
-  if (settings.model) return settings;
-  Settings earlier = settings;
-  earlier.model = 1;
-  if (earlier.rings == Switch::automatic) earlier.rings = Switch::off;
-
+  if (settings.model.number) return settings;
+  const auto as_then = [&](const RunRecord& record) {
+    return with_model(settings, record.plan.settings.model);
+  };
+  const auto is_same_run = [&](const RunRecord& record) {
+    return same_settings(record.identity.settings_toml, to_toml(as_then(record)));
+  };
   const Part own = settings.part.value_or(Part{});
   // Where a setting was changed too, a resumed run should be refused for that, and not for its model.
   if (const auto record = settings.resume ? stored_record(part_volume(output, own)) : std::nullopt;
-      record && uses_first_model(record->plan.settings) &&
-      (!settings.overwrite || same_settings(record->identity.settings_toml, to_toml(earlier))))
-    return earlier;
+      record && (!settings.overwrite || is_same_run(*record)))
+    return as_then(*record);
   for (Index number = 1; number <= own.count; ++number) {
-    if (number == own.number) continue;
-    const auto record = stored_record(part_volume(output, {number, own.count}));
-    if (!record || fs::path(record->identity.input).filename() != input.filename()) continue;
-    if (same_settings(record->identity.settings_toml, to_toml(earlier))) return earlier;
-    if (same_settings(record->identity.settings_toml, to_toml(settings))) break;
+    const auto record =
+        number == own.number ? std::nullopt : stored_record(part_volume(output, {number, own.count}));
+    if (record && fs::path(record->identity.input).filename() == input.filename() && is_same_run(*record))
+      return as_then(*record);
   }
   return settings;
 }

@@ -48,7 +48,7 @@ Series series_of_views(const std::filesystem::path& path, const ScanRequest& req
       references.emplace_back(name);
     }
   }
-  return Series::of_views(request.as_first_release ? path : folder_of_views(path), references);
+  return Series::of_views(!request.reads_metadata ? path : folder_of_views(path), references);
 }
 
 /// What `--flats` or `--darks` names.
@@ -123,7 +123,7 @@ StoredScan scan_of(const ArrayFile& array, const std::filesystem::path& path, co
 /// Takes these angles if nothing else has given any, and if there is one for each view and they turn.
 void offer_angles(const std::vector<double>& degrees, const char* origin, const ScanRequest& request,
                   StoredScan& stored) {
-  if (stored.angles || !request.angles.empty() || request.as_first_release ||
+  if (stored.angles || !request.angles.empty() || !request.reads_metadata ||
       std::ssize(degrees) != stored.scan.views->shape().frames ||
       std::ranges::min(degrees) == std::ranges::max(degrees))
     return;
@@ -135,7 +135,7 @@ StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest
   Series series = series_of_views(path, request);
   const bool turned = turns_the_frames(request.order);
   const bool holds_views = request.order.empty() || turned || requested_axes(request.order) == Axes{};
-  const bool seeks = !request.as_first_release && holds_views;
+  const bool seeks = request.reads_metadata && holds_views;
   const FoundReferences flats =
       seeks && request.flats.empty() ? find_references(series, Reference::flats) : FoundReferences();
   const FoundReferences darks =
@@ -147,7 +147,7 @@ StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest
   Scan& scan = stored.scan;
   add_found_references(flats, Reference::flats, turned, scan);
   add_found_references(darks, Reference::darks, turned, scan);
-  if (!request.as_first_release && request.angles.empty())
+  if (request.reads_metadata && request.angles.empty())
     stored.angles = find_angles(series, scan.views->shape().frames, scan.notes);
   if (stored.angles) {
     scan.files.emplace_back(stored.angles->origin);

@@ -48,6 +48,31 @@ struct Part {
   bool operator==(const Part&) const = default;
 };
 
+/// The ways in which the releases' models differ. Earlier models are kept for the settings, results and
+/// unfinished runs that were made with them. A number becomes these switches when it is loaded, and the rest
+/// of the program reads only the switches.
+struct Model {
+  static constexpr Index kLatest = 2;
+
+  /// Without a number it is the latest, unless a run goes on with an earlier one.
+  static Model numbered(std::optional<Index> number);
+
+  std::optional<Index> number{};
+  bool reads_metadata = true;      ///< Seek flats, darks and angles, and apply exposures, flips and shifts.
+  bool follows_links = true;       ///< The files behind a link or a folder are inputs of the run.
+  bool judges_lit_columns = true;  ///< Find the kind and the open beam within the crop and any slits.
+  bool acts_on_diagnosis = true;   ///< Otherwise a scan is diagnosed only for `--strict`, and left as it is.
+  bool surveys_whole_height = true;  ///< Otherwise the survey measures the chosen slices.
+  bool levels_uneven_beam = true;
+  bool solves_for_flaws = true;  ///< Otherwise a filter removes stripes on request, and outliers stay.
+  bool tunes_prior = true;       ///< Otherwise it is total variation, with the weight that suits the noise.
+  bool ties_slices = true;
+  bool stops_when_settled = true;  ///< Otherwise the KKT residual alone ends a solve.
+  const char* notice = "";         ///< What a run tells its user about the model.
+
+  bool operator==(const Model& other) const { return number == other.number; }
+};
+
 /// Everything that describes a run. The flags, the TOML file and the window all fill this one type, through
 /// `fields()`, which also has each setting's help. An empty optional or string means automatic, or not used.
 struct Settings {
@@ -73,7 +98,7 @@ struct Settings {
   std::optional<double> weight;
   double strength = 1;
   bool across_slices = true;
-  std::optional<Index> model;
+  Model model;
 
   Method method = Method::automatic;
   projectors::Kind projector = projectors::Kind::automatic;
@@ -116,10 +141,8 @@ struct Settings {
   std::string survey;
 };
 
-/// Model 1 is total variation in each slice, with a weight from the noise and a filter for stripes. It is
-/// kept for the settings, results and unfinished runs that were made with it.
-inline constexpr Index kLatestModel = 2;
-[[nodiscard]] inline bool uses_first_model(const Settings& settings) { return settings.model == 1; }
+/// The settings with that model, and with its defaults where they are left open.
+Settings with_model(Settings settings, const Model& model);
 
 /// Opens a scan as these settings ask.
 datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings);

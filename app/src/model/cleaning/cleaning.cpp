@@ -139,7 +139,7 @@ std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::
 }  // namespace
 
 bool removes_flaws(const Settings& settings) {
-  if (settings.plain || uses_first_model(settings)) return false;
+  if (settings.plain || !settings.model.solves_for_flaws) return false;
   // Back-projection stays quick unless it is asked. It then gets all that the solver would get.
   return settings.rings == Switch::on ||
          (settings.method != Method::fbp && (settings.rings == Switch::automatic || settings.outliers));

@@ -29,9 +29,10 @@ struct ScanRequest {
   std::string angles{};  ///< As for `angles_from`, or the path of a dataset in the scan's own file.
   std::optional<AngleUnit> angle_unit{};
 
-  /// Read only what the first release did, as its unfinished runs need: no flats, darks or angles are sought,
-  /// and no exposure, flip or translation is applied.
-  bool as_first_release = false;
+  /// Without it no flats, darks or angles are sought, and no exposure, flip or translation is applied.
+  bool reads_metadata = true;
+
+  bool operator==(const ScanRequest&) const = default;
 };
 
 /// A scan as it was stored, in one form. Nothing is corrected, and no frame has been read yet.

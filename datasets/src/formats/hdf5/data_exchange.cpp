@@ -27,7 +27,7 @@ Stack reference_frames(const File& file, const std::string& name, const ScanRequ
       !request.order.empty() && file.attribute(name, "axes").empty() && file.extents(name).size() == 3;
   Stack stack =
       open_stack(file, name, ordered ? requested_axes(request.order) : stored_axes(file, name, scan.notes));
-  if (!ordered && turns_the_frames(request.order) && !request.as_first_release) {
+  if (!ordered && turns_the_frames(request.order) && request.reads_metadata) {
     // The label of the frames is then as wrong as that of the views, unless only the label fits.
     const Shape& views = scan.views->shape();
     if (stack->shape().rows == views.columns && stack->shape().columns == views.rows)
@@ -135,7 +135,7 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
   if (request.flats.empty()) scan.flats = reference_frames(file, name + "_white", request, scan);
   if (request.darks.empty()) scan.darks = reference_frames(file, name + "_dark", request, scan);
   if (const std::string level = "/process/acquisition/dark_fields/dark_field_value";
-      !scan.darks && request.darks.empty() && !request.as_first_release && file.has(level)) {
+      !scan.darks && request.darks.empty() && request.reads_metadata && file.has(level)) {
     if (const double value = file.numbers(level).front(); std::isfinite(value) && value != 0) {
       scan.darks = even_frame(scan.views->shape(), static_cast<float>(value));
       scan.notes.assume("There are no dark frames, so the dark is {:g}, from {} (--darks).", value, level);

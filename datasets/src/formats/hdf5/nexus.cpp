@@ -239,7 +239,7 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
         standard.empty() ? search_angles(file, place->entry, stored) : read_angles(file, standard);
   }
   read_pixel_size(file, *place, scan);
-  if (!request.as_first_release) apply_nexus_geometry(file, place->entry, place->data, flat_frames, stored);
+  if (request.reads_metadata) apply_nexus_geometry(file, place->entry, place->data, flat_frames, stored);
   return stored;
 }
 

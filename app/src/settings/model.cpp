@@ -1,0 +1,29 @@
+#include "resqtomo/app/settings.hpp"
+
+namespace resqtomo::app {
+
+Model Model::numbered(std::optional<Index> number) {
+  if (number != 1) return {.number = number};
+  return {.number = number,
+          .reads_metadata = false,
+          .follows_links = false,
+          .judges_lit_columns = false,
+          .acts_on_diagnosis = false,
+          .surveys_whole_height = false,
+          .levels_uneven_beam = false,
+          .solves_for_flaws = false,
+          .tunes_prior = false,
+          .ties_slices = false,
+          .stops_when_settled = false,
+          .notice =
+              "This run uses model 1, as the first release's settings, results and unfinished runs do. To "
+              "keep more texture and remove rings, start a new run with --model 2 --rings auto."};
+}
+
+Settings with_model(Settings settings, const Model& model) {
+  settings.model = model;
+  if (!model.solves_for_flaws && settings.rings == Switch::automatic) settings.rings = Switch::off;
+  return settings;
+}
+
+}  // namespace resqtomo::app

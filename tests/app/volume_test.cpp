@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include "preparation/machine.hpp"
 #include "resqtomo/datasets/simulate.hpp"
 #include "support/folder.hpp"
-#include "volume/machine.hpp"
 
 namespace resqtomo::app {
 namespace {

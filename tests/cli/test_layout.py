@@ -14,8 +14,9 @@ FOLDERS = {
     "survey": {"estimates", "survey"},
     "model": {"plan", "slice"},
     "diagnosis": {"diagnosis"},
+    "preparation": {"schedule", "team"},
     "report": {"report"},
-    "volume": {"schedule", "stored_volume", "stream", "team", "volume"},
+    "volume": {"stored_volume", "stream", "volume"},
 }
 HEADERS = ROOT / "app/include/resqtomo/app"
 

@@ -4,12 +4,12 @@
 
 #include <utility>
 
+#include "preparation/quick_look.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/earlier_model.hpp"
-#include "volume/quick_look.hpp"
 #include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "preparation/quick_look.hpp"
 #include "resqtomo/app/diagnosis.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
-#include "volume/quick_look.hpp"
 
 namespace resqtomo::app {
 

@@ -1,4 +1,4 @@
-#include "volume/machine.hpp"
+#include "preparation/machine.hpp"
 
 #include <omp.h>
 #include <unistd.h>

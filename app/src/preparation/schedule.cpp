@@ -3,8 +3,8 @@
 #include <array>
 
 #include "model/cleaning/cleaning.hpp"
+#include "preparation/machine.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "volume/machine.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -1,4 +1,4 @@
-#include "volume/quick_look.hpp"
+#include "preparation/quick_look.hpp"
 
 #include <fmt/format.h>
 

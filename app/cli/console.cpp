@@ -52,9 +52,15 @@ void Console::warned(const app::Note& warning) {
   if (!mute_ && warned_.insert(warning.text.text()).second) print_warning(warning.text.text());
 }
 
-void Console::tuning() {
+void Console::began(app::Step step) {
   erase_bar();
-  if (!quiet_) fmt::print(stderr, "Choosing the regularizer and its weight on held-out views\n");
+  if (quiet_) return;
+  if (step == app::Step::tuning) {
+    fmt::print(stderr, "Choosing the regularizer and its weight on held-out views\n");
+  } else if (terminal_) {
+    fmt::print(stderr, "\r{}\x1B[K", app::activity(step));
+    bar_shown_ = true;
+  }
 }
 
 void Console::planned(const app::Input& input, const app::Plan& plan, const app::Schedule& schedule,
@@ -64,23 +70,20 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
   total_ = total;
   started_ = last_shown_ = Clock::now();
   if (!quiet_) {
-    const app::Settings& settings = plan.settings;
     fmt::print(stderr, "{}: {} of {} x {}\n", input.scan().format, counted(input.views(), "view"),
                input.rows(), input.columns());
     for (const app::Note& note : plan.notes.assumptions()) fmt::print(stderr, "note: {}\n", note.text);
-    const auto text = [&](const char* name) { return app::to_text(app::field(name).get(settings)); };
-    fmt::print(stderr, "Axis at column {:.2f}",
-               settings.center.number.value_or(plan.detector_center(plan.slices.front())));
-    if (settings.tilt_degrees.value_or(0) != 0)
-      fmt::print(stderr, ", tilted {:.3g} degrees", settings.tilt_degrees.value_or(0));
-    if (settings.method == app::Method::fbp) {
+    const auto text = [settings = app::resolved({}, plan)](const char* name) {
+      return app::to_text(app::field(name).get(settings));
+    };
+    fmt::print(stderr, "Axis at column {:.2f}", plan.axis.center);
+    if (plan.axis.tilt_degrees != 0) fmt::print(stderr, ", tilted {:.3g} degrees", plan.axis.tilt_degrees);
+    if (plan.solve.method == app::Method::fbp) {
       fmt::print(stderr, "; back-projection with the {} filter\n", text("filter"));
     } else {
       fmt::print(stderr, "; bounds {} to {}; regularizer {}{}, weight {:.4g}\n", text("lower"), text("upper"),
-                 text("regularizer"), settings.across_slices ? " across slices" : "",
-                 settings.weight.value_or(0));
+                 text("regularizer"), plan.prior.across_slices ? " across slices" : "", plan.prior.weight);
     }
-    if (!plan.tuning.hardening_note.empty()) fmt::print(stderr, "note: {}\n", plan.tuning.hardening_note);
     if (total > 1) {
       fmt::print(stderr, "{} on {} at once, within {}\n", counted(schedule.threads, "thread"),
                  counted(schedule.workers, "slice"), app::size_text(schedule.peak));

@@ -27,7 +27,7 @@ class Console final : public app::Progress {
   ~Console() override { erase_bar(); }
 
   void staged(double share) override;
-  void tuning() override;
+  void began(app::Step step) override;
   void planned(const app::Input& input, const app::Plan& plan, const app::Schedule& schedule, app::Index done,
                app::Index total) override;
   void iterated(app::Index row, const solver::IterationSummary& iteration) override;

@@ -12,13 +12,13 @@
 namespace resqtomo::cli {
 namespace {
 
-void describe(const app::Input& input) {
+void describe(const app::Input& input, const app::Settings& settings) {
   const datasets::Scan& scan = input.scan();
   const auto frames = [](const datasets::Stack& stack) {
     return stack ? std::to_string(stack->shape().frames) : "none";
   };
   const auto [least, most] = std::ranges::minmax(input.angles_radians());
-  const std::optional<double> pixel_size_m = input.pixel_size_m();
+  const std::optional<double> pixel_size_m = app::pixel_size_m(input, settings);
   fmt::print("Format      {}\n", scan.format);
   fmt::print("Views       {}, from {:g} to {:g} degrees\n", input.views(), datasets::to_degrees(least),
              datasets::to_degrees(most));
@@ -65,31 +65,34 @@ struct InfoArguments {
 };
 
 void run_info(const Command& command, const InfoArguments& arguments) {
-  const app::Settings settings = command.settings();
-  app::Input input(app::open_scan(arguments.input, settings), settings);
+  app::Settings settings = command.settings();
+  settings.quick = false;
+  app::Preparation preparation(arguments.input, settings);
+  app::Input input = preparation.opened();
   std::optional<datasets::PendingFile> preview;
   std::optional<app::Check> check;
   if (arguments.check) {
     if (!settings.preview.empty()) {
-      std::vector<std::filesystem::path> inputs = app::files_read(input, settings);
+      std::vector<std::filesystem::path> inputs = app::files_read(input.scan(), settings);
       inputs.emplace_back(command.config());
       app::require_distinct({settings.preview}, inputs);
       if (!datasets::lower_case(settings.preview).ends_with(".png"))
         throw datasets::InputError("--preview {} must end in .png", settings.preview);
       preview.emplace(settings.preview, settings.overwrite);
     }
-    input.adopt(app::diagnose(input, settings), settings);
-    check = app::check_scan(input, settings);
+    app::Watcher unwatched;
+    check = app::check_scan(preparation, unwatched);
+    input = preparation.diagnosed(unwatched);
   }
   if (preview && check) {
     datasets::write_png(preview->path(), check->sheet, check->sheet_width, {});
     preview->commit();
   }
   if (arguments.json) {
-    fmt::print("{}", app::to_json(input, check ? &*check : nullptr));
+    fmt::print("{}", app::to_json(input, settings, check ? &*check : nullptr));
     return;
   }
-  describe(input);
+  describe(input, settings);
   if (check) describe(input, *check);
   for (const app::Note& warning : check ? check->warnings : input.notes().warnings())
     fmt::print("Warning     {}\n", warning.text);

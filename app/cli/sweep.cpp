@@ -79,39 +79,47 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
 
   if (centers) settings.center = {};
-  const app::Input input = app::diagnosed(app::open_scan(arguments.input, settings), settings);
-  if (centers)
-    settings.tilt_degrees = input.reading().alignment.rotation_degrees;  // Each centre is the slice's own.
   settings.report = settings.sinogram = {};
+  settings.quick = false;
+  app::Preparation preparation(arguments.input, settings, app::Preparation::Reads::middle_slice);
   app::require_spared({arguments.output, settings.preview}, command.files_named());
-  app::require_outputs(arguments.output, settings, {1, 1, 1}, app::files_read(input, settings));
-  const std::vector<Index> slices = app::chosen_slices(input, settings);
-  const Index row = slices[slices.size() / 2];
-  swept.set(settings, app::to_text(values[values.size() / 2]));
-  app::Survey survey = app::survey(input, settings);
-  settings.size = app::make_plan(input, survey, settings).size;
+  app::require_outputs(arguments.output, settings, {1, 1, 1},
+                       app::files_read(preparation.opened().scan(), settings));
 
   catch_interrupts();
-  const app::Poll poll = [] {
-    if (interrupt_signal() != 0) throw app::Cancelled();
-  };
-  survey.tuning = app::tune(input, survey, settings, omp_get_max_threads(), poll);
+  Console console(true);
+  const app::Poll poll = console.poll();
+  const app::Alignment alignment = preparation.diagnosed(console).reading().alignment;
+  // Views that were aligned would be moved to suit a stated axis, and every centre would look alike.
+  if (!centers || alignment.empty()) swept.set(settings, app::to_text(values[values.size() / 2]));
+  if (centers && alignment.empty()) settings.tilt_degrees = 0;  // Each centre is the slice's own.
+  preparation.change(settings);
+  const app::Plan middle = preparation.plan(console);
+  const Index row = middle.slices[middle.slices.size() / 2];
+
   app::SliceRows rows;
   std::vector<std::vector<float>> images;
   datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
   app::Plan plan;
   for (const double value : values) {
-    swept.set(settings, app::to_text(value));
-    plan = app::make_plan(input, survey, settings);
-    if (centers) rows.forget_cleaning();  // The strength does not change the cleaned sinograms.
-    app::Slice slice = rows.solve(input, app::Reconstructor(plan), row, cancel_if_interrupted, poll);
+    if (centers) {
+      plan = middle.with_axis_moved(value - middle.detector_center(row));
+    } else {
+      swept.set(settings, app::to_text(value));
+      preparation.change(settings);
+      plan = preparation.plan(console);
+    }
+    app::Slice slice =
+        rows.solve(preparation.input(console), app::Reconstructor(plan), row, cancel_if_interrupted, poll);
     poll();
     if (!settings.quiet)
       fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
     images.push_back(std::move(slice.image));
     provenance.slice_summaries_json.push_back(app::to_json(slice.summary));
   }
-  for (const std::string& warning : plan.notes.warnings().texts()) print_warning(warning);
+  for (const app::Note& warning : plan.notes.warnings()) {
+    if (warning.setting != swept.name) console.warned(warning);
+  }
 
   const auto volume = datasets::create_volume(arguments.output,
                                               {.shape = {std::ssize(images), plan.size, plan.size},

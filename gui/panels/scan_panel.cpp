@@ -74,7 +74,7 @@ QWidget* ScanPanel::axis_buttons() {
     connect(button, &QToolButton::clicked, this, [this, by] {
       const std::optional<Preview>& preview = session_.slice().preview();
       std::optional<double> center = session_.settings().values().center.number;
-      if (!center && preview) center = preview->plan.settings.center.number;
+      if (!center && preview && preview->plan.axis.list.empty()) center = preview->plan.axis.center;
       if (center) session_.settings().enter("center", QString::number(*center + by, 'f', 2));
     });
     return button;

@@ -101,7 +101,7 @@ void SettingsForm::display_companions() {
 
 void SettingsForm::show_plan() {
   const std::optional<Preview>& preview = session_.slice().preview();
-  const app::Settings used = preview ? preview->plan.settings : app::Settings();
+  const app::Settings used = preview ? app::resolved(preview->settings, preview->plan) : app::Settings();
   const app::Settings& stated = session_.settings().values();
   const bool has_prior = used.regularizer != stated.regularizer;
   editor_in(*this, "regularizer")

@@ -5,15 +5,12 @@
 namespace resqtomo::gui {
 namespace {
 
-/// One fit is far better than another if it leaves this share of the other's RMS residual.
-constexpr double kFarBetterFit = 0.7;
-
 /// The angles that the scan itself gives for the chosen views, or none.
 std::vector<double> recorded_angles(const std::filesystem::path& path, const Preview& preview) try {
   app::Settings settings = preview.settings;
   settings.request.angles.clear();
   settings.request.angle_unit.reset();
-  const datasets::Scan scan = app::open_scan(path, settings);
+  const datasets::Scan scan = datasets::open_scan(path, app::scan_request(settings));
   std::vector<double> angles;
   if (scan.angles_assumed) return angles;
   for (const Index view : preview.input->chosen_views()) angles.push_back(scan.angles_radians.at(view));
@@ -22,55 +19,38 @@ std::vector<double> recorded_angles(const std::filesystem::path& path, const Pre
   return {};  // They are unusable, which is why others were stated.
 }
 
-/// A round object fits any angles, so those of the file are given the benefit of the doubt.
-void judge_stated_angles(const std::filesystem::path& path, const Preview& preview,
-                         const app::Sinogram& sinogram, app::Notes& doubts) {
+}  // namespace
+
+// A round object fits any angles, so those of the file are given the benefit of the doubt.
+app::Notes doubts_of_angles(const std::filesystem::path& scan, const Preview& preview,
+                            const app::Sinogram& sinogram) {
+  app::Notes doubts;
   constexpr double kSameAngle = datasets::to_radians(0.5);
-  if (preview.settings.request.angles.empty()) return;
+  if (preview.settings.request.angles.empty()) return doubts;
   app::Plan plan = preview.plan;
-  plan.angles_radians = recorded_angles(path, preview);
+  plan.angles_radians = recorded_angles(scan, preview);
   const std::vector<double>& recorded = plan.angles_radians;
   const std::vector<double>& stated = preview.plan.angles_radians;
   // An offset only turns the image.
   const auto agree = [&](double a, double b) {
     return std::abs(a - recorded.front() - (b - stated.front())) < kSameAngle;
   };
-  if (recorded.empty() || std::ranges::equal(recorded, stated, agree)) return;
-  if (preview.fits.unexplained < kFarBetterFit * app::fit_views(plan, preview.row, sinogram).unexplained)
-    return;
-  for (app::Note& doubt : doubts)
-    std::erase_if(doubt.cures, [](const app::Cure& cure) { return cure.setting == "angles"; });
+  if (recorded.empty() || std::ranges::equal(recorded, stated, agree)) return doubts;
+  if (app::is_clearly_better(preview.fits.unexplained,
+                             app::fit_views(plan, preview.row, sinogram).unexplained))
+    return doubts;
   doubts
       .doubt("The scan records other angles, from {:.4g} to {:.4g} degrees.",
              datasets::to_degrees(recorded.front()), datasets::to_degrees(recorded.back()))
       .cures = {{"angles", "", "with the recorded angles"}};
+  return doubts;
 }
 
-void judge_stated_axis(const Preview& preview, const app::Sinogram& sinogram, app::Notes& doubts) {
-  // Aligned views were moved to suit the axis. Under another doubt, the axis that was found means nothing.
-  if (!preview.settings.center.number || !preview.plan.reading.alignment.empty() || !preview.survey.axis ||
-      !doubts.empty())
-    return;
-  app::Settings open = preview.settings;
-  open.center = {};
-  const app::Plan plan = app::make_plan(*preview.input, preview.survey, open);
-  if (!(app::fit_views(plan, preview.row, sinogram).unexplained < kFarBetterFit * preview.fits.unexplained))
-    return;
-  doubts
-      .doubt(
-          "With this axis a quick image misses the views by {:.1f}%. They fit far better with "
-          "the one that was found, at column {:.2f}.",
-          100 * preview.fits.unexplained, *plan.settings.center.number)
-      .cures = {{"center", "auto", "with the axis that was found"}};
-}
-
-}  // namespace
-
-app::Notes doubts_about(const std::filesystem::path& scan, const Preview& preview,
-                        const app::Sinogram& sinogram) {
-  app::Notes doubts = preview.plan.notes.doubts();
-  judge_stated_angles(scan, preview, sinogram, doubts);
-  judge_stated_axis(preview, sinogram, doubts);
+app::Notes with_doubts_of_angles(app::Notes doubts, const app::Notes& of_angles) {
+  if (of_angles.empty()) return doubts;
+  for (app::Note& doubt : doubts)
+    std::erase_if(doubt.cures, [](const app::Cure& cure) { return cure.setting == "angles"; });
+  doubts.append(of_angles);
   return doubts;
 }
 

@@ -4,9 +4,12 @@
 
 namespace resqtomo::gui {
 
-/// The doubts of the diagnosis, and those about what the user has stated. The window diagnoses a scan with
-/// the axis left open, so a wrong one must be caught here. `sinogram` is that of the preview's row.
-app::Notes doubts_about(const std::filesystem::path& scan, const Preview& preview,
-                        const app::Sinogram& sinogram);
+/// A doubt if the user has stated angles that differ from the scan's own, and do not fit clearly better.
+/// `sinogram` is that of the preview's row.
+app::Notes doubts_of_angles(const std::filesystem::path& scan, const Preview& preview,
+                            const app::Sinogram& sinogram);
+
+/// Both lists. The recorded angles are a better cure than any that were guessed.
+app::Notes with_doubts_of_angles(app::Notes doubts, const app::Notes& of_angles);
 
 }  // namespace resqtomo::gui

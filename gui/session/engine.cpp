@@ -46,7 +46,8 @@ void Engine::collect() {
 std::unique_ptr<app::Reconstructor> Engine::prepare(PreviewCache& cache, const Request& request,
                                                     bool to_solve, const Worker::Ticket& ticket) {
   const app::Poll poll = ticket.poll();
-  auto reconstructor = cache.prepare(request, to_solve, poll);
+  PollingWatcher watcher(poll, [&](app::Step step) { ticket.send([this, step] { Q_EMIT began(step); }); });
+  auto reconstructor = cache.prepare(request, to_solve, watcher);
   ticket.send([this, made = cache.preview()] { Q_EMIT previewed(made); });
   poll();
   return reconstructor;
@@ -71,7 +72,7 @@ void Engine::solve(const Request& request, bool resume) {
     };
     const Preview& preview = cache->preview();
     app::Slice slice =
-        cache->rows().solve(*preview.input, *reconstructor, preview.row, observer, ticket.poll(), resume);
+        cache->rows().solve(preview.input, *reconstructor, preview.row, observer, ticket.poll(), resume);
     const app::Plan& plan = reconstructor->plan();
     channel->add({slice.summary.solver.iterations,
                   {std::move(slice.image), plan.size},

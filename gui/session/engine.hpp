@@ -42,6 +42,7 @@ class Engine : public QObject {
   [[nodiscard]] bool idle() const { return worker_.idle(); }
 
  Q_SIGNALS:
+  void began(resqtomo::app::Step step);
   void previewed(const resqtomo::gui::Preview& preview);
   void progressed(const std::vector<resqtomo::solver::IterationSummary>& steps,
                   const std::vector<resqtomo::gui::Snapshot>& snapshots);

@@ -35,7 +35,7 @@ Finding views_left_out(const app::Input& input) {
 Finding found(const Preview& preview, const std::string& setting) {
   const app::Input& input = *preview.input;
   const datasets::Scan& scan = input.scan();
-  const app::Settings& used = preview.plan.settings;
+  const app::Settings used = app::resolved(preview.settings, preview.plan);
   if (setting == "angles") return angles_found(scan);
   if (setting == "flats") return references_found(scan.flats);
   if (setting == "darks") return references_found(scan.darks);
@@ -49,12 +49,13 @@ Finding found(const Preview& preview, const std::string& setting) {
             used.request.order == "theta:x:y" ? translated("horizontal") : translated("vertical")};
   if (setting == "center") {
     const double center = used.center.number.value_or(preview.plan.detector_center(preview.row));
-    return {scan.stored_center == center ? Source::read : Source::guessed, QString::number(center, 'f', 2)};
+    return {preview.plan.axis.source == app::AxisSource::file ? Source::read : Source::guessed,
+            QString::number(center, 'f', 2)};
   }
   if (setting == "tilt")
     return {Source::guessed, QString("%1\u00B0").arg(used.tilt_degrees.value_or(0), 0, 'g', 3)};
   if (setting == "pixel-size") {
-    return scan.pixel_size_m ? Finding{Source::read, length_text(*scan.pixel_size_m)}
+    return used.pixel_size_m ? Finding{Source::read, length_text(*used.pixel_size_m)}
                              : Finding{Source::absent, translated("unknown")};
   }
   if (setting == "crop") {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "resqtomo/app/diagnosis.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "session/frame.hpp"
 
 namespace resqtomo::gui {
@@ -16,11 +16,30 @@ struct Request {
   std::optional<Index> row;  ///< The middle one if empty.
 };
 
+/// Ends a preparation when its poll throws, and passes on the name of each step.
+class PollingWatcher final : public app::Watcher {
+ public:
+  explicit PollingWatcher(app::Poll poll, std::function<void(app::Step)> began = {})
+      : poll_(std::move(poll)), began_(std::move(began)) {}
+
+  void began(app::Step step) override {
+    if (began_) began_(step);
+  }
+  [[nodiscard]] bool cancelled() const override {
+    poll_();
+    return false;
+  }
+
+ private:
+  app::Poll poll_;
+  std::function<void(app::Step)> began_;
+};
+
 /// All that is known of a slice before it is solved.
 struct Preview {
   std::shared_ptr<const app::Input> input;
   app::Settings settings;  ///< As they were asked for. The plan has what they came to.
-  app::Survey survey;
+  std::shared_ptr<const app::Preparation> preparation;  ///< For other work to copy, and go on from.
   app::Plan plan;
   Index row = 0;
   Frame sinogram;

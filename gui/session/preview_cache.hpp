@@ -1,39 +1,33 @@
 #pragma once
 
-#include <functional>
-
 #include "resqtomo/app/slice.hpp"
 #include "session/preview.hpp"
 
 namespace resqtomo::gui {
 
-/// Makes previews. It keeps the result of each `app::Stage`, so that a change of a setting redoes only the
-/// stages that it makes stale. One thread at a time may use it.
+/// Makes previews of one scan, and redoes only what a change of the settings makes stale. One thread at a
+/// time may use it.
 class PreviewCache {
  public:
   /// Brings `preview` up to date, and returns the reconstructor for the request. The trials that choose the
-  /// prior are slow, so they are made only if it is `to_solve`. `poll` may throw to end the work.
-  std::unique_ptr<app::Reconstructor> prepare(const Request& request, bool to_solve, const app::Poll& poll);
+  /// prior are slow, so they are made only if it is `to_solve`.
+  std::unique_ptr<app::Reconstructor> prepare(const Request& request, bool to_solve, app::Watcher& watcher);
 
   [[nodiscard]] const Preview& preview() const { return preview_; }
   [[nodiscard]] app::SliceRows& rows() { return rows_; }
 
  private:
-  void back_project(app::Settings settings, const app::Poll& poll);
+  /// All that the pictures of a preview are made from. The number is the scale of their values.
+  using PictureKey = std::tuple<std::shared_ptr<const app::Input>, Index, app::Layout, Index,
+                                app::CleaningOptions, projectors::Filter, double, bool>;
 
-  // Each key stands for all that the result of that name was made from.
-  std::string input_key_;
-  std::string survey_key_;
-  std::string sinogram_key_;
-  std::string back_projection_key_;
-  std::string tuning_key_;
-  std::string cleaning_key_;
+  void draw(const std::filesystem::path& scan, app::Watcher& watcher);
 
-  bool is_aligned_ = false;
-  app::NumberOrFile aligned_center_;  // The axis that the views were aligned to.
-  app::Survey survey_;
+  std::optional<app::Preparation> preparation_;
   app::SliceRows rows_;
+  std::optional<PictureKey> drawn_;
   app::SliceSummary back_projection_summary_;
+  app::Notes doubts_of_angles_;
   Preview preview_;
 };
 

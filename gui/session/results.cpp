@@ -33,9 +33,9 @@ void Results::clear() {
 }
 
 const Result* Results::find(const app::Settings& settings, Index row) const {
-  const std::string key = app::stage_key(settings, app::Stage::solve);
+  const std::string key = app::image_key(settings);
   const auto found = std::ranges::find_if(results_, [&](const Result& result) {
-    return result.summary.index == row && app::stage_key(result.settings, app::Stage::solve) == key;
+    return result.summary.index == row && app::image_key(result.settings) == key;
   });
   return found != results_.end() ? &*found : nullptr;
 }

@@ -10,8 +10,8 @@ namespace fs = std::filesystem;
 
 void Saver::save(const QString& path, std::function<void(const fs::path&)> write) {
   const std::optional<Preview>& preview = slice_.preview();
-  std::vector<fs::path> inputs =
-      preview ? app::files_read(*preview->input, settings_.values()) : app::named_files(settings_.values());
+  std::vector<fs::path> inputs = preview ? app::files_read(preview->input->scan(), settings_.values())
+                                         : app::named_files(settings_.values());
   if (preview) notices_.clear_error();  // Without a preview, the error says why there is none.
   inputs.emplace_back(scan_.path().toStdString());
   files_.append([this, path, inputs, write = std::move(write)](const Worker::Ticket& ticket) {

@@ -187,6 +187,7 @@ VolumeJob Session::volume_job(const QString& output) const {
 
 void Session::write_volume(VolumeJob job) {
   job.settings = support_.made_lasting(job.settings, job.output);
+  if (slice_.preview() && job.scan == scan_.path()) job.known = slice_.preview()->preparation->findings();
   follows_queue_ = true;
   if (!queue_.active()) browser_.close();
   queue_.add(job);

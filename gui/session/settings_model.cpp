@@ -76,10 +76,9 @@ void SettingsModel::start_over(const app::Settings& settings, const QDir& folder
 
 void SettingsModel::set_found(const app::Plan& plan) {
   constexpr double kStepsPerDegree = 1000;  // A step moves the ends of 2048 rows by a fiftieth of a pixel.
-  found_order_ = plan.reading.transposed ? plan.settings.request.order : "";
+  found_order_ = plan.reading.transposed ? "theta:x:y" : "";
   if (!values_.center.given() && !values_.tilt_degrees)
-    found_tilt_degrees_ =
-        std::round(plan.settings.tilt_degrees.value_or(0) * kStepsPerDegree) / kStepsPerDegree;
+    found_tilt_degrees_ = std::round(plan.axis.tilt_degrees * kStepsPerDegree) / kStepsPerDegree;
 }
 
 }  // namespace resqtomo::gui

@@ -9,8 +9,9 @@ namespace {
 /// and the grid stay the same.
 bool keeps_the_iterate(const app::Field* field) {
   if (field->name == "support") return true;  // The preview shows it, but to the solver it is only a bound.
-  if (field->name == "method") return false;  // Methods are compared from the same start.
-  return field->stage >= app::Stage::tuning;
+  // Methods are compared from the same start, so of the solver's settings only its limits count.
+  return (field->group == app::Group::model && field->name != "model") || field->name == "tolerance" ||
+         field->name == "max-iterations";
 }
 
 /// Whether this setting can change the size of the image's values by a large factor.
@@ -40,6 +41,9 @@ SliceRun::SliceRun(const ScanFile& scan, const SettingsModel& settings, Results&
     : scan_(scan), settings_(settings), results_(results), notices_(notices) {
   connect(&scan_, &ScanFile::path_changed, this, [this] { row_.reset(); });
   connect(&settings_, &SettingsModel::changed, this, &SliceRun::on_settings_changed);
+  connect(&engine_, &Engine::began, this, [this](app::Step step) {
+    if (state_ != State::paused) notices_.set_status(tr(app::activity(step)) + "...");
+  });
   connect(&engine_, &Engine::previewed, this, &SliceRun::on_previewed);
   connect(&engine_, &Engine::progressed, this, &SliceRun::on_progressed);
   connect(&engine_, &Engine::solved, this, &SliceRun::on_solved);

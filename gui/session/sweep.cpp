@@ -1,7 +1,5 @@
 #include "session/sweep.hpp"
 
-#include <omp.h>
-
 #include <cmath>
 
 #include "resqtomo/app/slice.hpp"
@@ -15,8 +13,7 @@ double tile_value(const Preview& preview, Sweep::Kind kind, double steps) {
     const double middle = preview.settings.strength > 0 ? preview.settings.strength : 1;
     return QString::number(middle * std::pow(2, steps), 'g', 3).toDouble();
   }
-  const double middle =
-      preview.plan.settings.center.number.value_or(preview.plan.detector_center(preview.row));
+  const double middle = preview.plan.axis.center;
   return QString::number(middle + steps * static_cast<double>(preview.settings.bin), 'f', 2).toDouble();
 }
 
@@ -24,42 +21,32 @@ double tile_value(const Preview& preview, Sweep::Kind kind, double steps) {
 class TileMaker {
  public:
   TileMaker(const Preview& preview, Sweep::Kind kind, app::Poll poll)
-      : preview_(preview),
-        kind_(kind),
-        poll_(std::move(poll)),
-        settings_(preview.settings),
-        survey_(preview.survey) {
-    if (kind == Sweep::Kind::axis) {
-      settings_.method = app::Method::fbp;
-      settings_.tilt_degrees = preview.plan.settings.tilt_degrees;
-      settings_.size = preview.plan.size;
-    } else if (survey_.tuning.regularizer == app::Regularizer::automatic) {
-      survey_.tuning = app::tune(*preview.input, survey_, settings_, omp_get_max_threads(), poll_);
-    }
-  }
+      : preview_(preview), kind_(kind), watcher_(std::move(poll)), preparation_(*preview.preparation) {}
 
   Frame make(double value) {
+    app::Settings settings = preview_.settings;
     if (kind_ == Sweep::Kind::axis) {
-      settings_.center = {.number = value};
-      rows_.forget_cleaning();
+      settings.method = app::Method::fbp;
     } else {
-      settings_.strength = value;
+      settings.strength = value;
     }
-    const app::Reconstructor reconstructor(app::make_plan(*preview_.input, survey_, settings_));
+    preparation_.change(settings);
+    app::Plan plan = preparation_.plan(watcher_);
+    if (kind_ == Sweep::Kind::axis) plan = plan.with_axis_moved(value - plan.axis.center);
+    const app::Reconstructor reconstructor(plan);
     const auto observer = [this](const solver::IterationSummary& /*step*/) {
-      poll_();
+      watcher_.poll()();
       return solver::Action::proceed;
     };
-    return {rows_.solve(*preview_.input, reconstructor, preview_.row, observer, poll_).image,
+    return {rows_.solve(preview_.input, reconstructor, preview_.row, observer, watcher_.poll()).image,
             reconstructor.plan().size};
   }
 
  private:
   const Preview& preview_;
   Sweep::Kind kind_;
-  app::Poll poll_;
-  app::Settings settings_;
-  app::Survey survey_;
+  PollingWatcher watcher_;
+  app::Preparation preparation_;
   app::SliceRows rows_;
 };
 

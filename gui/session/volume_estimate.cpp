@@ -24,14 +24,15 @@ VolumeEstimate::VolumeEstimate() { connect(&worker_, &Worker::failed, this, &Vol
 void VolumeEstimate::start(const QString& scan, const Preview& preview) {
   input_ = preview.input;
   plan_ = preview.plan;
-  const std::string key = scan.toStdString() + app::stage_key(preview.settings, app::Stage::solve);
+  const std::string key = scan.toStdString() + app::image_key(preview.settings);
   if (std::exchange(timed_key_, key) == key && timing_) return;
   timing_.reset();
-  worker_.replace([this, scan, settings = preview.settings](const Worker::Ticket& ticket) {
+  worker_.replace([this, scan, settings = preview.settings,
+                   known = preview.preparation->findings()](const Worker::Ticket& ticket) {
     const QTemporaryDir folder;
     UntilSuperseded progress(ticket);
     const app::Forecast forecast = app::forecast_volume(
-        scan.toStdString(), folder.filePath("volume.h5").toStdString(), settings, progress);
+        scan.toStdString(), folder.filePath("volume.h5").toStdString(), settings, progress, known);
     const auto slices = static_cast<double>(std::max(forecast.slices, forecast.schedule.workers));
     const Timing timing{forecast.survey_seconds, (forecast.seconds - forecast.survey_seconds) *
                                                      static_cast<double>(forecast.schedule.threads) / slices};
@@ -49,14 +50,14 @@ VolumeNeeds VolumeEstimate::needs(const VolumeJob& job) const {
   const app::Plan& plan = plan_;
   VolumeNeeds needs;
   try {
-    const Index slices = std::ssize(app::chosen_slices(input, job.settings));
+    const Index slices = std::ssize(app::chosen_slices(input, job.settings.slices));
     const Index floats = slices * plan.size * plan.size * 4;
     const bool in_place =
         job.settings.bit_depth == 32 && datasets::is_written_in_place(job.output.toStdString());
     needs.output_bytes = floats * job.settings.bit_depth / 32;
     needs.peak_disk_bytes = needs.output_bytes + (in_place ? 0 : floats);
     const app::Schedule schedule = app::make_schedule(input, job.settings, plan.grid, slices);
-    if (input.needs_staging(schedule.block)) needs.peak_disk_bytes += input.staged_bytes(slices);
+    needs.peak_disk_bytes += input.staged_bytes(schedule.block, slices);
     needs.memory_bytes = schedule.peak;
     if (timing_) {
       needs.seconds = timing_->survey_seconds + timing_->processor_seconds_per_slice *

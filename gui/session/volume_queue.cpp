@@ -20,9 +20,10 @@ app::Settings settings_for_slices(app::Settings settings, const app::Plan& plan,
   settings.slices = fmt::format("{}:{}", slices.first, slices.first + slices.count);
   if (settings.model.surveys_whole_height) return settings;
   // The survey would make its estimates from the range alone, and they would differ from those in the window.
-  settings.center = plan.settings.center;
-  settings.tilt_degrees = plan.settings.tilt_degrees;
-  settings.weight = plan.settings.weight;
+  const app::Settings used = app::resolved(settings, plan);
+  settings.center = used.center;
+  settings.tilt_degrees = used.tilt_degrees;
+  settings.weight = used.weight;
   settings.strength = 1;  // The plan's weight includes it.
   return settings;
 }
@@ -38,7 +39,7 @@ class VolumeQueue::Relay final : public app::Progress {
   Relay(VolumeQueue& queue, const Worker::Ticket& ticket) : queue_(&queue), ticket_(ticket) {}
 
   void staged(double share) override { tell(tr("Decoding the scan: %1%").arg(qRound(100 * share))); }
-  void tuning() override { tell(tr("Choosing the prior...")); }
+  void began(app::Step step) override { tell(tr(app::activity(step)) + "..."); }
   void planned(const app::Input& /*input*/, const app::Plan& plan, const app::Schedule& /*schedule*/,
                Index done, Index total) override {
     ticket_.send([queue = queue_, numbers = plan.slices, units = plan.units(), done, total] {
@@ -137,7 +138,7 @@ void VolumeQueue::start_next() {
   }
   current_ = next->id;
   next->stage = Stage::running;
-  tell(tr("Surveying the scan..."));
+  tell(tr("Opening the scan..."));
   // The run may read a copy of a painted support, so it waits for the files that are being written.
   files_.append([this, id = current_, job = next->job](const Worker::Ticket& ticket) {
     ticket.send([this, id, job] {
@@ -153,7 +154,7 @@ void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket) {
   job.settings.overwrite = true;  // The dialog has asked.
   Relay relay(*this, ticket);
   for (const app::Note& warning :
-       app::reconstruct_volume(scan, output, job.settings, relay).notes().warnings())
+       app::reconstruct_volume(scan, output, job.settings, relay, job.known).notes().warnings())
     relay.warned(warning);
   ticket.send([this] {
     const Entry done = entry(current_);

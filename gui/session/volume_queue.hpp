@@ -4,7 +4,7 @@
 #include <QObject>
 #include <QStringList>
 
-#include "resqtomo/app/plan.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "session/frame.hpp"
 #include "session/notices.hpp"
 #include "session/worker.hpp"
@@ -16,6 +16,7 @@ struct VolumeJob {
   QString scan;
   QString output;
   app::Settings settings;
+  std::shared_ptr<const app::Findings> known{};  ///< What the window has found of the scan already.
 };
 
 /// The settings for these slices of a volume, so that they match the slice that was tuned with `plan`.

@@ -99,7 +99,8 @@ void ProjectionView::load() {
 
 void ProjectionView::on_arrived(const Projection& projection) {
   shown_ = projection;
-  const bool is_turned = session_.slice().preview()->plan.settings.request.order == "theta:x:y";
+  const Preview& preview = *session_.slice().preview();
+  const bool is_turned = preview.plan.reading.transposed || preview.settings.request.order == "theta:x:y";
   const bool lacks_opposite = opposite_->isChecked() && !projection.opposite;
   view_->show_frame(projection.frame,
                     tr("View %1, at %2\u00B0%3")

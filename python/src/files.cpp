@@ -1,6 +1,6 @@
 // Scans and volumes in files.
 #include "bindings.hpp"
-#include "resqtomo/app/diagnosis.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/stored_volume.hpp"
 #include "resqtomo/datasets/picture.hpp"
 
@@ -30,30 +30,47 @@ void bind_stack(py::module_& module) {
       });
 }
 
+struct OpenScan : app::Input {
+  std::optional<double> pixel_size_m;
+};
+
+/// It throws Python's own exception, and so never returns true.
+class UntilInterrupted final : public app::Watcher {
+ public:
+  [[nodiscard]] bool cancelled() const override {
+    interrupts_.check();
+    return false;
+  }
+
+ private:
+  mutable Interrupts interrupts_;
+};
+
 void bind_scan(py::module_& module) {
-  using app::Input;
-  py::class_<Input>(module, "Scan")
+  py::class_<OpenScan>(module, "Scan")
       .def(py::init([](const std::string& path, const Texts& texts) {
-        const app::Settings settings = settings_from({}, texts);
+        app::Settings settings = settings_from({}, texts);
+        settings.quick = false;
         const WithoutGil released;
-        Interrupts interrupts;
-        return app::diagnosed(app::open_scan(path, settings), settings, [&] { interrupts.check(); });
+        UntilInterrupted watcher;
+        const app::Input input = app::Preparation(path, settings).diagnosed(watcher);
+        return OpenScan{input, settings.pixel_size_m ? settings.pixel_size_m : input.scan().pixel_size_m};
       }))
-      .def_property_readonly("views", [](const Input& self) { return held(self.scan().views); })
-      .def_property_readonly("flats", [](const Input& self) { return held(self.scan().flats); })
-      .def_property_readonly("darks", [](const Input& self) { return held(self.scan().darks); })
-      .def_property_readonly("angles", [](const Input& self) { return self.scan().angles_radians; })
-      .def_property_readonly("kind", [](const Input& self) { return to_string(self.kind()); })
-      .def_property_readonly("pixel_size_m", [](const Input& self) { return self.scan().pixel_size_m; })
-      .def_property_readonly("format", [](const Input& self) { return self.scan().format; })
+      .def_property_readonly("views", [](const OpenScan& self) { return held(self.scan().views); })
+      .def_property_readonly("flats", [](const OpenScan& self) { return held(self.scan().flats); })
+      .def_property_readonly("darks", [](const OpenScan& self) { return held(self.scan().darks); })
+      .def_property_readonly("angles", [](const OpenScan& self) { return self.scan().angles_radians; })
+      .def_property_readonly("kind", [](const OpenScan& self) { return to_string(self.kind()); })
+      .def_property_readonly("pixel_size_m", [](const OpenScan& self) { return self.pixel_size_m; })
+      .def_property_readonly("format", [](const OpenScan& self) { return self.scan().format; })
       .def_property_readonly("assumptions",
-                             [](const Input& self) { return self.notes().texts(with_keywords); })
-      .def_property_readonly("warnings",
-                             [](const Input& self) { return self.notes().warnings().texts(with_keywords); })
+                             [](const OpenScan& self) { return self.notes().texts(with_keywords); })
+      .def_property_readonly(
+          "warnings", [](const OpenScan& self) { return self.notes().warnings().texts(with_keywords); })
       .def_property_readonly(
           "corrected_shape",
-          [](const Input& self) { return std::tuple(self.views(), self.rows(), self.columns()); })
-      .def("read_sinogram", [](const Input& self, Index row, const py::buffer& target) {
+          [](const OpenScan& self) { return std::tuple(self.views(), self.rows(), self.columns()); })
+      .def("read_sinogram", [](const OpenScan& self, Index row, const py::buffer& target) {
         const Buffer<float> out(target);
         const WithoutGil released;
         std::ranges::copy(self.read(row).values, out.values().begin());

@@ -46,7 +46,7 @@ class PythonProgress final : public app::Progress {
   explicit PythonProgress(const Function& listener) : listener_(listener) {}
 
   void staged(double /*share*/) override { tell("Decoding", 0, 0); }
-  void tuning() override { tell("Choosing the prior", 0, 0); }
+  void began(app::Step step) override { tell(app::activity(step), 0, 0); }
   void planned(const app::Input& /*input*/, const app::Plan& /*plan*/, const app::Schedule& /*schedule*/,
                Index done, Index total) override {
     tell("Solving", done, total);
@@ -60,10 +60,6 @@ class PythonProgress final : public app::Progress {
   [[nodiscard]] bool cancelled() const override {
     interrupts_.check();
     return false;
-  }
-
-  [[nodiscard]] app::Poll poll() const {
-    return [this] { interrupts_.check(); };
   }
 
   /// Adds the warnings that the report lacks, such as that of little disk.
@@ -109,19 +105,17 @@ class OrderedWriter {
   Index next_ = 0;
 };
 
-/// A file that is compressed by view is decoded once, as the command does.
-void stage_if_compressed(app::Input& input, const app::Settings& settings, PythonProgress& progress) {
-  std::vector<Index> rows = app::chosen_slices(input, settings);
-  const app::Schedule schedule = app::make_schedule(input, settings, 1, std::ssize(rows));
-  if (!input.needs_staging(schedule.block)) return;
-  std::ranges::copy(app::survey_rows(input, settings), std::back_inserter(rows));
-  const auto report = [&](double share) {
-    progress.poll()();
-    progress.staged(share);
-  };
-  input.stage(app::with_neighbours(rows, input, settings),
-              {settings.scratch.empty() ? fs::temp_directory_path() : fs::path(settings.scratch),
-               schedule.staging, report, schedule.threads});
+/// A settings file may hold the command's own settings. As keywords they are refused before the run.
+app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
+  app::Notes notes;
+  for (const char* name : {"bit-depth", "part", "preview", "report", "resume", "sinogram", "survey"}) {
+    const app::Field& field = app::field(name);
+    if (field.get(settings) == field.get({})) continue;
+    notes.warn("--{} has no effect, because it is for a run from a file to a file; {}.", name,
+               to_file ? "give the path of a scan" : "give the path of a scan, and output");
+    field.copy({}, settings);
+  }
+  return notes;
 }
 
 /// Any run but that from a file to a file. Without an output, `allocate(slices, size)` gives the array for
@@ -131,28 +125,27 @@ std::string reconstruct(const py::object& source, const std::string& output, con
                         const Function& listener) {
   const auto start = std::chrono::steady_clock::now();
   app::Settings settings = settings_from(config, texts);
-  settings.sinogram.clear();
   const auto* arrays = py::isinstance<ArrayScan>(source) ? source.cast<const ArrayScan*>() : nullptr;
   const std::string path = arrays != nullptr ? "" : source.cast<std::string>();
   std::optional<Buffer<float>> volume;
 
   const WithoutGil released;
   PythonProgress progress(listener);
-  app::Input input(arrays != nullptr ? arrays->scan() : app::open_scan(path, settings), settings);
+  for (const app::Note& note : drop_those_for_files(settings, !output.empty())) progress.warned(note);
+  app::Preparation preparation(arrays != nullptr ? app::Preparation::Source(arrays->scan()) : fs::path(path),
+                               settings, app::Preparation::Reads::all_slices);
   if (!output.empty()) {
     app::require_spared({output}, {config});
-    app::require_outputs(output, settings, {1, 1, 1}, app::files_read(input, settings));
+    app::require_outputs(output, settings, {1, 1, 1}, app::files_read(preparation.opened().scan(), settings));
   }
-  stage_if_compressed(input, settings, progress);
-  input.adopt(app::diagnose(input, settings, progress.poll()), settings);
-  stage_if_compressed(input, settings, progress);  // Turning the frames undoes it.
-  const auto slices = std::ssize(app::chosen_slices(input, settings));
-  const app::Schedule first = app::make_schedule(input, settings, 1, slices);
-  app::Survey survey = app::survey(input, settings, first.parallelism());
-  if (app::chooses_prior(settings)) progress.tuning();
-  survey.tuning = app::tune(input, survey, settings, first.threads, progress.poll());
-  const app::Reconstructor reconstructor(app::make_plan(input, survey, settings));
-  app::Report report{.input = path, .output = output, .plan = reconstructor.plan()};
+  const app::Reconstructor reconstructor(preparation.plan(progress));
+  const app::Input input = *preparation.input(progress);
+  settings = preparation.settings();
+  app::Report report{.input = path,
+                     .output = output,
+                     .plan = reconstructor.plan(),
+                     .settings = app::resolved(settings, reconstructor.plan())};
+  const auto slices = std::ssize(report.plan.slices);
   const Index size = report.plan.size;
   report.slices.resize(slices);
   std::optional<OrderedWriter> writer;
@@ -185,9 +178,10 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   std::iota(positions.begin(), positions.end(), 0);
   const app::Schedule schedule = app::make_schedule(input, settings, report.plan.grid, slices);
   progress.planned(input, report.plan, schedule, 0, slices);
-  app::stream_slices(input, reconstructor, positions, schedule, sink, std::move(survey.samples));
+  app::stream_slices(input, reconstructor, positions, schedule, sink);
   report.enforce_strict();
   if (writer) writer->finish(settings, report);
+  progress.complete(report);
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return app::to_json(report, with_keywords);
 }

@@ -100,7 +100,7 @@ struct HardeningScan {
 
 void expect_undone(const HardeningScan& scan, const HardeningFit& fit, const std::string& evidence) {
   SCOPED_TRACE(::testing::Message() << scan.object.size() << " ellipses, " << scan.photons << " photons");
-  EXPECT_THAT(fit.note, HasSubstr(evidence));
+  EXPECT_THAT(fit.evidence.text(), HasSubstr(evidence));
   EXPECT_LT(scan.error(fit.coefficients), scan.error({}) / 5);
 }
 
@@ -121,7 +121,8 @@ TEST(HardeningFit, UndoesTheCuppingOfARoundObject) {
       expect_undone(scan, scan.fit(), "Beam hardening was found");
     }
   }
-  EXPECT_THAT(HardeningScan{.object = uniform_cylinder()}.fit().note, HasSubstr("taken as uniform"));
+  EXPECT_THAT(HardeningScan{.object = uniform_cylinder()}.fit().evidence.text(),
+              HasSubstr("taken as uniform"));
 }
 
 TEST(HardeningFit, TakesAnyWidthAxisAndAngles) {
@@ -143,8 +144,8 @@ TEST(HardeningFit, IgnoresRowsOfAirAndViewsThatAreLeftOut) {
   const Sinogram air = HardeningScan{}.measured();
   expect_undone(scan, scan.fit({air, row, air}), "between the views");
   EXPECT_THAT(scan.fit({air}).coefficients, IsEmpty());
-  EXPECT_THAT(scan.fit({HardeningScan{}.truth()}).note, HasSubstr("no object"));
-  EXPECT_THAT(scan.fit({}).note, HasSubstr("no object"));
+  EXPECT_THAT(scan.fit({HardeningScan{}.truth()}).evidence.text(), HasSubstr("no object"));
+  EXPECT_THAT(scan.fit({}).evidence.text(), HasSubstr("no object"));
 }
 
 TEST(HardeningFit, KeepsTheSumAndIncreasesBeyondTheData) {
@@ -174,7 +175,7 @@ TEST(HardeningFit, FindsNothingInAMonochromaticScan) {
     for (const double photons : {1e3, 1e5, HUGE_VAL}) {
       for (const Index columns : {128, 70}) {
         const HardeningScan scan{.object = object, .hardened = false, .photons = photons, .columns = columns};
-        EXPECT_THAT(scan.fit().coefficients, IsEmpty()) << scan.fit().note;
+        EXPECT_THAT(scan.fit().coefficients, IsEmpty()) << scan.fit().evidence.text();
       }
     }
   }
@@ -208,12 +209,12 @@ TEST(HardeningFit, DoesNotMistakeOtherFlawsForHardening) {
 TEST(HardeningFit, SaysWhyItCannotMeasure) {
   const HardeningFit truncated = HardeningScan{.object = grainy_cylinder(), .columns = 70}.fit();
   EXPECT_THAT(truncated.coefficients, IsEmpty());
-  EXPECT_THAT(truncated.note, HasSubstr("leaves the detector"));
+  EXPECT_THAT(truncated.evidence.text(), HasSubstr("leaves the detector"));
 
   const HardeningFit sparse =
       HardeningScan{.object = overlapping_rods(), .angles_radians = projectors::even_angles(8)}.fit();
   EXPECT_THAT(sparse.coefficients, IsEmpty());
-  EXPECT_THAT(sparse.note, HasSubstr("too few views"));
+  EXPECT_THAT(sparse.evidence.text(), HasSubstr("too few views"));
 }
 
 TEST(HardeningFit, IsTheSameOnAnyNumberOfThreads) {

@@ -41,7 +41,7 @@ class EveryPrior : public ::testing::TestWithParam<std::string> {
   [[nodiscard]] static PriorChoice plain_choice() {
     Settings settings;
     field("regularizer").set(settings, GetParam());
-    return {.kind = settings.regularizer, .weight = 0.3, .attenuation = kTypicalValue};
+    return {.kind = settings.regularizer, .weight = 0.3, .knee = 0.02 * kTypicalValue};
   }
 
   /// Checks all that the prior adds to the objective.
@@ -116,7 +116,7 @@ TEST(SecondOrderPrior, HasItsDerivativesOnRowsThatAreLongerThanAChunk) {
   const std::vector<float> neighbour = noisy_disc(width, 0.3, 2);
   const PriorChoice choice{.kind = Regularizer::tv2,
                            .weight = 0.3,
-                           .attenuation = kTypicalValue,
+                           .knee = 0.02 * kTypicalValue,
                            .above = neighbour,
                            .below = neighbour};
   const PriorSetup setup =

@@ -17,10 +17,12 @@ namespace {
 TEST(Stream, HandsOverNoSliceThatAnInterruptionCutShort) {
   Settings settings;
   settings.center.number = 15.5;
-  const Input input(
+  Preparation preparation(
       datasets::simulate({.columns = 32, .rows = 12, .angles_radians = projectors::even_angles(24)}).scan,
       settings);
-  const Reconstructor reconstructor(make_plan(input, survey(input, settings), settings));
+  Watcher unwatched;
+  const Reconstructor reconstructor(preparation.outline(unwatched));
+  const Input input = *preparation.input(unwatched);
 
   for (Index row = 0; row < input.rows(); ++row) {
     const Slice whole = reconstructor.reconstruct(row, input.read(row));

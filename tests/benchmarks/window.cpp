@@ -40,8 +40,10 @@ void measure() {
   const gui::Sandbox sandbox;
   const gui::Driver driver;
   const QString scan = driver.simulate("scan.h5", 2048, 1500);
-  const app::Input input(resqtomo::datasets::open_scan(scan.toStdString()), {});
-  const app::Plan plan = app::make_plan(input, app::survey(input, {}), {});
+  app::Preparation preparation(scan.toStdString(), {});
+  app::Watcher unwatched;
+  const app::Plan plan = preparation.outline(unwatched);
+  const app::Input input = *preparation.input(unwatched);
   double plain = HUGE_VAL;
   for (int i = 0; i < 2; ++i)
     plain = std::min(plain, app::Reconstructor(plan).reconstruct(0, input.read(0)).summary.solver.seconds);

@@ -8,13 +8,13 @@ from tests.support.product import ROOT
 
 # Each folder, in order, with the public headers that belong to it.
 FOLDERS = {
-    "settings": {"settings", "selection"},
+    "settings": {"settings", "selection", "progress"},
     "input": {"raw_input", "sinogram", "measures", "reading"},
     "corrections": {"corrections", "input"},
     "survey": {"estimates", "survey"},
     "model": {"plan", "slice"},
     "diagnosis": {"diagnosis"},
-    "preparation": {"schedule", "team"},
+    "preparation": {"preparation", "schedule", "team"},
     "report": {"report"},
     "volume": {"stored_volume", "stream", "volume"},
 }

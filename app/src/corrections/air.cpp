@@ -268,8 +268,8 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
   return std::ssize(sinogram.values);
 }
 
-CorrectionPointer make_air(const RawInput& input, const Settings& settings) {
-  return settings.air ? std::make_unique<AirCorrection>(input.detector_rows()) : nullptr;
+CorrectionPointer make_air(const RawInput& input, const CorrectionOptions& options) {
+  return options.air ? std::make_unique<AirCorrection>(input.detector_rows()) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -6,7 +6,7 @@
 
 namespace resqtomo::app {
 
-CorrectionPointer make_bad_frames(const RawInput& input, const Settings& /*settings*/) {
+CorrectionPointer make_bad_frames(const RawInput& input, const CorrectionOptions& /*options*/) {
   const BadFrames& bad = input.reading().bad;
   if (bad.views.empty() && bad.levels.empty() && bad.flats.empty()) return nullptr;
   const bool has_counts = input.kind() != datasets::Kind::attenuation;

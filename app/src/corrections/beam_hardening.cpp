@@ -14,9 +14,9 @@ void correct_beam_hardening(Sinogram& sinogram, std::span<const double> coeffici
   }
 }
 
-CorrectionPointer make_beam_hardening(const RawInput& /*input*/, const Settings& settings) {
-  if (settings.beam_hardening.empty()) return nullptr;
-  return correction_from([coefficients = settings.beam_hardening](Sinogram& sinogram) {
+CorrectionPointer make_beam_hardening(const RawInput& /*input*/, const CorrectionOptions& options) {
+  if (options.beam_hardening.empty()) return nullptr;
+  return correction_from([coefficients = options.beam_hardening](Sinogram& sinogram) {
     correct_beam_hardening(sinogram, coefficients);
     return std::ssize(sinogram.values);
   });

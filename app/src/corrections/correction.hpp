@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "resqtomo/app/corrections.hpp"
+#include "resqtomo/app/input.hpp"
 
 namespace resqtomo::app {
 
@@ -47,8 +47,8 @@ struct CorrectionType {
   const char* setting;  ///< Its switch, which is also its name in the report.
   CorrectionStage stage;
 
-  /// Returns null if the settings turn it off. Throws InputError if they do not fit the scan.
-  CorrectionPointer (*make)(const RawInput& input, const Settings& settings);
+  /// Returns null if the options turn it off. Throws InputError if they do not fit the scan.
+  CorrectionPointer (*make)(const RawInput& input, const CorrectionOptions& options);
 };
 
 std::span<const CorrectionType> correction_types();

@@ -29,8 +29,8 @@ Index remove_dying_columns(Sinogram& sinogram) {
   return found;
 }
 
-CorrectionPointer make_dead_columns(const RawInput& /*input*/, const Settings& settings) {
-  return settings.dead_columns ? correction_from(remove_dying_columns) : nullptr;
+CorrectionPointer make_dead_columns(const RawInput& /*input*/, const CorrectionOptions& options) {
+  return options.dead_columns ? correction_from(remove_dying_columns) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -11,14 +11,13 @@ namespace {
 
 using datasets::Interval;
 
-Normalization normalization_for(const RawInput& input, const Settings& settings) {
+Normalization normalization_for(const RawInput& input, const CorrectionOptions& options) {
   Normalization how{.kind = input.kind(), .open_beam = input.open_beam(), .saturation = input.saturation()};
   for (const Index view : input.scan().exposures.empty() ? std::vector<Index>() : input.chosen_views())
     how.exposures.push_back(input.scan().exposures[view]);
-  if (settings.plain) return how;
-  how.robust = settings.zingers;
-  how.drops_unlit = settings.dead_columns;
-  if (settings.flat_drift) {
+  how.robust = options.zingers;
+  how.drops_unlit = options.dead_columns;
+  if (options.flat_drift) {
     how.flat_times = input.flat_times();
     how.view_times.assign(input.chosen_views().begin(), input.chosen_views().end());
   }
@@ -36,33 +35,18 @@ void apply_stage(const std::vector<ActiveCorrection>& corrections, CorrectionSta
 
 }  // namespace
 
-Input::Input(datasets::Scan scan, const Settings& settings) : RawInput(std::move(scan), settings) {
-  make_corrections(settings);
-}
-
-void Input::adopt(Reading reading, const Settings& settings) {
-  RawInput::adopt(std::move(reading), settings);
-  make_corrections(settings);
-}
-
-void Input::make_corrections(const Settings& settings) {
-  normalization_ = normalization_for(*this, settings);
-  reach_ = 0;
+Input::Input(RawInput raw, CorrectionOptions corrections)
+    : RawInput(std::move(raw)),
+      options_(std::move(corrections)),
+      normalization_(normalization_for(*this, options_)) {
   std::vector<ActiveCorrection> active;
   for (const CorrectionType& type : correction_types()) {
-    CorrectionPointer correction = settings.plain ? nullptr : type.make(*this, settings);
+    CorrectionPointer correction = type.make(*this, options_);
     if (!correction) continue;
     reach_ += correction->reach();
     active.push_back({type, std::move(correction)});
   }
   corrections_ = std::make_shared<std::vector<ActiveCorrection>>(std::move(active));
-}
-
-bool asks_for_correction(const Settings& settings) {
-  return std::ranges::any_of(correction_types(), [&](const CorrectionType& type) {
-    const Field& setting = field(type.setting);
-    return setting.get(settings) != setting.get({}) && to_text(setting.get(settings)) != "off";
-  });
 }
 
 Sinogram Input::correct_detector_row(RawRow row) const {
@@ -71,14 +55,17 @@ Sinogram Input::correct_detector_row(RawRow row) const {
   return sinogram;
 }
 
-std::vector<Sinogram> Input::read_filtered(Interval rows) const {
+std::vector<Sinogram> Input::read_filtered(Interval rows, const Poll& poll) const {
   const auto widened = [&](Index reach) {
     const Index first = std::max<Index>(0, rows.first - reach);
     return Interval{first, std::min(detector_rows(), rows.first + rows.count + reach) - first};
   };
   Index reach = reach_;
   std::vector<Sinogram> sinograms;
-  for (RawRow& row : read_raw(widened(reach))) sinograms.push_back(correct_detector_row(std::move(row)));
+  for (RawRow& row : read_raw(widened(reach))) {
+    if (poll) poll();
+    sinograms.push_back(correct_detector_row(std::move(row)));
+  }
   // Each filter uses up its own reach, and leaves the rows that the filters after it need.
   for (const auto& [type, correction] : *corrections_) {
     if (correction->reach() == 0) continue;
@@ -89,7 +76,7 @@ std::vector<Sinogram> Input::read_filtered(Interval rows) const {
   return sinograms;
 }
 
-std::vector<Input::Fetched> Input::fetch(std::span<const Index> rows) const {
+std::vector<Input::Fetched> Input::fetch(std::span<const Index> rows, const Poll& poll) const {
   const Index factor = row_bin();
   std::vector<Fetched> fetched(rows.size());
   const auto deal = [&](auto lines, std::size_t first, auto member) {
@@ -98,9 +85,10 @@ std::vector<Input::Fetched> Input::fetch(std::span<const Index> rows) const {
   };
   for (std::size_t first = 0, end = 1; first < rows.size(); first = end++) {
     while (end < rows.size() && rows[end] == rows[end - 1] + 1) ++end;
+    if (poll) poll();
     const Interval run{rows[first] * factor, static_cast<Index>(end - first) * factor};
     if (reads_neighbours()) {
-      deal(read_filtered(run), first, &Fetched::filtered);
+      deal(read_filtered(run, poll), first, &Fetched::filtered);
     } else {
       deal(read_raw(run), first, &Fetched::raw);
     }
@@ -115,9 +103,6 @@ Sinogram Input::correct(Fetched fetched) const {
   rows.clear();
   apply_stage(*corrections_, CorrectionStage::slice, sinogram,
               [this](Index row) { return correct_detector_row(std::move(read_raw({row, 1}).front())); });
-  if (!sinogram.corrections.contains("weighting")) {
-    for (float& weight : sinogram.weights) weight = weight > 0 ? 1 : 0;
-  }
   return sinogram;
 }
 
@@ -126,21 +111,23 @@ Input::ReadingCost Input::reading_cost() const {
   return raw_reading_cost(reads_neighbours() ? 3 : 1, reach_);
 }
 
-void Input::stage(std::span<const Index> rows, const datasets::Staging& staging) {
+Input Input::staged(std::span<const Index> rows, const datasets::Staging& staging) const {
   std::set<Index> needed;
   for (const Index row : rows) {
     const Index end = std::min(detector_rows(), (row + 1) * row_bin() + reach_);
     for (Index line = std::max<Index>(0, row * row_bin() - reach_); line < end; ++line) needed.insert(line);
   }
-  if (needed.empty() && staging.team == nullptr) return;
+  if (needed.empty() && staging.team == nullptr) return *this;
   for (const auto& [type, correction] : *corrections_) {
     for (const Index row : correction->reference_rows()) needed.insert(row);
   }
-  stage_detector_rows({needed.begin(), needed.end()}, staging);
+  Input copy = *this;
+  copy.stage_detector_rows({needed.begin(), needed.end()}, staging);
+  return copy;
 }
 
-Index Input::staged_bytes(Index rows) const {
-  return staged_detector_bytes(std::min(detector_rows(), rows * row_bin() + 2 * reach_));
+Index Input::staged_bytes(Index block, Index rows) const {
+  return staged_detector_bytes(block, std::min(detector_rows(), rows * row_bin() + 2 * reach_));
 }
 
 }  // namespace resqtomo::app

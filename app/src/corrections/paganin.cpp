@@ -39,15 +39,16 @@ std::vector<std::vector<float>> responses(double length, Index reach, const proj
 }
 
 /// `length^2 = distance wavelength (delta/beta) / (4 pi)`, in pixels.
-double paganin_length(const Settings& settings, std::optional<double> pixel_size_m) {
+double paganin_length(const CorrectionOptions::Paganin& paganin, std::optional<double> pixel_size_m) {
+  if (paganin.pixel_size_m) pixel_size_m = paganin.pixel_size_m;
   if (!pixel_size_m)
     throw InputError("--paganin needs the pixel size, which the scan does not give; pass --pixel-size")
         .about("pixel-size");
   constexpr double kMetresTimesKev = 1.23984198e-9;  // A photon's wavelength times its energy.
-  const double wavelength = kMetresTimesKev / settings.energy_kev.value_or(1);
-  const double length = std::sqrt(settings.distance_m.value_or(0) * wavelength *
-                                  settings.paganin.value_or(0) / (4 * std::numbers::pi)) /
-                        *pixel_size_m;
+  const double wavelength = kMetresTimesKev / paganin.energy_kev;
+  const double length =
+      std::sqrt(paganin.distance_m * wavelength * paganin.delta_over_beta / (4 * std::numbers::pi)) /
+      *pixel_size_m;
   // Outside this range the filter does nothing, or blurs the whole detector: a unit must be wrong.
   constexpr double kShortest = 1e-3;
   constexpr double kLongest = 500;
@@ -115,9 +116,9 @@ std::vector<Sinogram> PaganinFilter::filter(std::span<const Sinogram> rows, Inde
 
 }  // namespace
 
-CorrectionPointer make_paganin(const RawInput& input, const Settings& settings) {
-  if (!settings.paganin) return nullptr;
-  return std::make_unique<PaganinFilter>(paganin_length(settings, input.scan().pixel_size_m));
+CorrectionPointer make_paganin(const RawInput& input, const CorrectionOptions& options) {
+  if (!options.paganin) return nullptr;
+  return std::make_unique<PaganinFilter>(paganin_length(*options.paganin, input.scan().pixel_size_m));
 }
 
 }  // namespace resqtomo::app

@@ -112,12 +112,8 @@ Index remove_stripes(Sinogram& sinogram) {
   return std::ssize(sinogram.values);
 }
 
-CorrectionPointer make_stripe_filter(const RawInput& input, const Settings& settings) {
-  // Model 2 finds the stripes in the solve. But once views are shifted, a stripe no longer keeps to its
-  // column.
-  const bool shifted = !input.column_shifts().empty();
-  const bool filters = settings.rings == Switch::on && (!settings.model.solves_for_flaws || shifted);
-  return filters ? correction_from(remove_stripes) : nullptr;
+CorrectionPointer make_stripe_filter(const RawInput& /*input*/, const CorrectionOptions& options) {
+  return options.stripe_filter ? correction_from(remove_stripes) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -30,13 +30,13 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
   }
 }
 
-CorrectionPointer make_shifts(const RawInput& input, const Settings& settings) {
+CorrectionPointer make_shifts(const RawInput& input, const CorrectionOptions& /*options*/) {
   // Views that were resampled as they were read are only counted here.
   if (input.is_resampled())
     return correction_from([](Sinogram& sinogram) { return std::ssize(sinogram.values); });
   if (input.column_shifts().empty()) return nullptr;
   std::vector<double> shifts = input.column_shifts();
-  for (double& shift : shifts) shift /= static_cast<double>(settings.bin);
+  for (double& shift : shifts) shift /= static_cast<double>(input.column_bin());
   return correction_from([shifts](Sinogram& sinogram) {
     undo_shifts(sinogram, shifts);
     return std::ssize(sinogram.values);

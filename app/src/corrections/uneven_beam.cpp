@@ -114,9 +114,8 @@ Index level_beam(Sinogram& sinogram) {
 
 }  // namespace
 
-CorrectionPointer make_uneven_beam(const RawInput& input, const Settings& settings) {
-  const bool applies =
-      settings.air && settings.model.levels_uneven_beam && input.kind() != datasets::Kind::attenuation;
+CorrectionPointer make_uneven_beam(const RawInput& input, const CorrectionOptions& options) {
+  const bool applies = options.uneven_beam && input.kind() != datasets::Kind::attenuation;
   return applies ? correction_from(level_beam) : nullptr;
 }
 

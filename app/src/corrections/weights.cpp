@@ -56,18 +56,22 @@ void temper_weights(Sinogram& sinogram) {
   for (float& weight : sinogram.weights) weight = weight > 0 ? weight / average : 0;
 }
 
-CorrectionPointer make_photon_weights(const RawInput& input, const Settings& settings) {
+CorrectionPointer make_photon_weights(const RawInput& input, const CorrectionOptions& options) {
   // The search for zingers needs each sample's noise even if the solve is not weighted.
-  if (input.kind() == datasets::Kind::attenuation || !(settings.weighting || settings.zingers))
-    return nullptr;
+  if (input.kind() == datasets::Kind::attenuation || !(options.weighting || options.zingers)) return nullptr;
   return correction_from([](Sinogram& sinogram) {
     weight_by_photons(sinogram);
     return Index{0};  // The last step of the weighting reports it.
   });
 }
 
-CorrectionPointer make_tempered_weights(const RawInput& input, const Settings& settings) {
-  if (input.kind() == datasets::Kind::attenuation || !settings.weighting) return nullptr;
+CorrectionPointer make_final_weights(const RawInput& input, const CorrectionOptions& options) {
+  if (input.kind() == datasets::Kind::attenuation || !options.weighting) {
+    return correction_from([](Sinogram& sinogram) {
+      for (float& weight : sinogram.weights) weight = weight > 0 ? 1 : 0;
+      return Index{0};
+    });
+  }
   return correction_from([](Sinogram& sinogram) {
     temper_weights(sinogram);
     return std::ssize(sinogram.values);

@@ -84,8 +84,8 @@ Index remove_zingers(Sinogram& sinogram) {
   return found;
 }
 
-CorrectionPointer make_zingers(const RawInput& /*input*/, const Settings& settings) {
-  return settings.zingers ? correction_from(remove_zingers) : nullptr;
+CorrectionPointer make_zingers(const RawInput& /*input*/, const CorrectionOptions& options) {
+  return options.zingers ? correction_from(remove_zingers) : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -82,20 +82,20 @@ double spread_of(const Bands& bands) {
 
 }  // namespace
 
-FoundAlignment align(const Sample& sample, const Settings& own, const BadFrames& bad,
-                     std::optional<double> lean_degrees, bool non_negative, const Poll& poll) {
-  const auto [views, rows, columns] = sample.shape();
+FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
+                     const Poll& poll) {
+  const auto [views, rows, columns] = own.scan().views->shape();
   const double half_width = 0.5 * static_cast<double>(columns);
   const auto is_visible = [&](double degrees, double least) {
     return std::abs(datasets::to_radians(degrees)) * half_width > least;
   };
-  const auto read = [&](const Alignment& alignment, const Settings& settings) {
-    Input input(sample.scan, settings);
-    input.adopt({.bad = bad, .alignment = alignment}, settings);
-    return input;
+  const auto read = [&](const Alignment& alignment, const CorrectionOptions& options) {
+    return Input(RawInput(own, {.bad = own.reading().bad, .alignment = alignment}), options);
   };
-  Settings unlevelled = own;  // The noise of each row's level of air would swamp the row's sum.
-  unlevelled.air = unlevelled.zingers = unlevelled.weighting = false;
+  const CorrectionOptions& corrections = own.correction_options();
+  CorrectionOptions unlevelled =
+      corrections;  // The noise of each row's level of air would swamp the row's sum.
+  unlevelled.air = unlevelled.uneven_beam = unlevelled.zingers = unlevelled.weighting = false;
 
   const bool is_tall = rows >= kLeastAlignedRows;
   const std::vector<double> none(views);
@@ -109,7 +109,7 @@ FoundAlignment align(const Sample& sample, const Settings& own, const BadFrames&
     if (poll) poll();
     alignment.across = alignment.along = none;
     const RowProfiles profiles =
-        is_tall ? match_row_profiles(read(alignment, unlevelled)) : RowProfiles{none};
+        is_tall ? match_row_profiles(read(alignment, unlevelled), poll) : RowProfiles{none};
     alignment.along = profiles.shifts;
     return profiles;
   };
@@ -130,7 +130,7 @@ FoundAlignment align(const Sample& sample, const Settings& own, const BadFrames&
   Bands aligned;
   AxisLine axis;
   for (int round = 1;; ++round) {
-    const Input upright = read(alignment, own);
+    const Input upright = read(alignment, corrections);
     used = choose_bands(upright, kBandsUsed);
     const Bands bands = read_bands(upright, used, non_negative);
     alignment.across = find_shifts_across(bands, poll);
@@ -159,7 +159,7 @@ FoundAlignment align(const Sample& sample, const Settings& own, const BadFrames&
   }
 
   const Index width = std::clamp(columns / 2, std::min(kQuickWidth / 2, columns), kWidestJudged);
-  const Bands recorded = read_bands(read({}, own), used, non_negative);
+  const Bands recorded = read_bands(own, used, non_negative);
   const AxisLine leaning{axis.center,
                          axis.slope + std::tan(datasets::to_radians(alignment.rotation_degrees))};
   const double before =

@@ -19,10 +19,10 @@ struct FoundAlignment {
   bool pays = false;
 };
 
-/// `own` are the settings that read the sample, and `bad` counts its views. A lean that is not given is
+/// `own` reads the sample, and has its bad frames. A lean that is not given is
 /// sought.
-FoundAlignment align(const Sample& sample, const Settings& own, const BadFrames& bad,
-                     std::optional<double> lean_degrees, bool non_negative, const Poll& poll);
+FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
+                     const Poll& poll);
 
 /// The same in detector pixels, for each recorded view. With a `center`, the aligned views have their axis
 /// there.

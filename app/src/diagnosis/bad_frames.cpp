@@ -154,10 +154,10 @@ std::string as_ranges(const std::vector<Index>& frames) {
 
 }  // namespace
 
-BadFrames find_bad_frames(Input plain, const Settings& plain_settings) {
+BadFrames find_bad_frames(Input plain) {
   BadFrames found{.flats = flats_with_sample(plain)};
   if (plain.views() < kLeastJudgedViews) return found;
-  if (!found.flats.empty()) plain.adopt({.bad = found}, plain_settings);
+  if (!found.flats.empty()) plain = plain.with({.bad = found});
   const std::vector<std::vector<float>> views = views_of(plain);
   std::vector<double> kept;
   std::vector<double> contrasts;

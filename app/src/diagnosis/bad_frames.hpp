@@ -6,7 +6,7 @@ namespace resqtomo::app {
 
 /// Views without beam or without the sample, flats that show the sample, and jumps of the flux. `plain` reads
 /// a sample of rows with no correction, and the frames are counted as it has them.
-BadFrames find_bad_frames(Input plain, const Settings& plain_settings);
+BadFrames find_bad_frames(Input plain);
 
 /// The same frames, counted as the file has them.
 BadFrames as_recorded(const BadFrames& bad, const Sample& sample, Index recorded_views);

@@ -29,9 +29,8 @@ constexpr Index kDirectionViews = 96;
 constexpr Index kDirectionValues = Index{1} << 21;
 constexpr Index kAlignmentValues = Index{1} << 26;
 
-/// As shares of the RMS residual: a reading replaces the first guess below the first, is a near tie up to the
-/// second, and is far better than a stated one below the third.
-constexpr double kClearlyBetter = 0.7;
+/// As shares of the RMS residual: a reading is a near tie up to the first, and is far better than a stated
+/// one below the second.
 constexpr double kNearTie = 1.2;
 constexpr double kFarBetter = 0.5;
 
@@ -65,19 +64,25 @@ Cure cure_by_span(const Span& span) {
 
 class Diagnosis {
  public:
-  Diagnosis(const Input& input, const Settings& settings, const Poll& poll)
-      : input_(input), settings_(settings), poll_(poll), may_change_(settings.model.acts_on_diagnosis) {}
+  Diagnosis(const Input& input, std::vector<Index> rows, const DiagnosisOptions& options,
+            const StatedAxis& axis, const Poll& poll)
+      : input_(input), rows_(std::move(rows)), options_(options), axis_(axis), poll_(poll) {}
 
   Reading run() {
-    if (!explain_rows(whole_height(input_))) return {};
-    // A small object may lie between the rows that were sampled.
-    if (const std::vector<Index> slices = chosen_slices(input_, settings_);
-        best_.fit.shows_only_noise() && !explain_rows({slices[slices.size() / 2]}))
-      return {};
+    Reading reading = explain();
+    reading.heeds_axis = reading.heeds_axis || heeds_axis_;
+    return reading;
+  }
+
+ private:
+  Reading explain() {
+    sample_ = sample_rows(input_, rows_, kSampledColumns, poll_);
+    if (!explain_rows(std::nullopt)) return {};
+    if (best_.fit.is_poor() || (best_.guess.seeks_span && !shows_axis())) try_stated_axis();
     check_sign_of_shifts();
     glance();
     if (is_horizontal()) {
-      if (may_change_ && !states_direction()) return turned();
+      if (options_.may_change && !states_direction()) return turned();
       cures_.push_back({"order", "theta:x:y", "with the axis horizontal"});
     }
     align_views();
@@ -85,58 +90,67 @@ class Diagnosis {
     return std::move(reading_);
   }
 
- private:
+  /// Most scans are explained without it, and their axis can then be changed without a new diagnosis.
+  const StatedAxis& stated_axis() {
+    heeds_axis_ = true;
+    return axis_;
+  }
+
   [[nodiscard]] Index recorded_views() const { return input_.scan().views->shape().frames; }
-  [[nodiscard]] bool states_direction() const {
-    return !settings_.request.order.empty() || settings_.center.given() || !settings_.crop.empty() ||
-           !settings_.mask.empty() || !input_.column_shifts().empty();
+  [[nodiscard]] const ViewOptions& stated() const { return input_.view_options(); }
+  [[nodiscard]] bool states_direction() {
+    return options_.states_order || !stated().crop.empty() || !stated().mask.empty() ||
+           !input_.column_shifts().empty() || stated_axis().center.given();
+  }
+  [[nodiscard]] bool shows_axis() const {
+    return estimate_center(best_.rows[best_.judged], best_.angles_radians).sure;
   }
   [[nodiscard]] bool is_kind_open() const {
     const datasets::Scan& scan = input_.scan();
-    return !settings_.kind && !scan.flats && !scan.darks && scan.stated_kind != input_.kind();
+    return !stated().kind && !scan.flats && !scan.darks && scan.stated_kind != input_.kind();
   }
 
   [[nodiscard]] std::optional<Outcome> attempt(const Guess& guess) const {
     if (poll_) poll_();
-    return try_reading(sample_, guess, settings_, recorded_views());
+    return try_reading(sample_, guess, options_, recorded_views());
   }
 
   /// The input as it is read so far.
-  [[nodiscard]] Input current() const {
-    Input read = input_;
-    read.adopt(reading_, settings_);
-    return read;
-  }
+  [[nodiscard]] Input current() const { return input_.with(reading_); }
 
   /// Chooses the kind, the borders and the span, and finds the bad frames. Returns false if nothing can be
   /// read.
-  bool explain_rows(const std::vector<Index>& rows) {
+  bool explain_rows(std::optional<double> center) {
     reading_ = {.transposed = input_.reading().transposed};
-    rows_ = rows;
-    sample_ = sample_rows(input_, rows, kSampledColumns);
-    const bool fixes_axis =
-        settings_.center.number && (rows.size() == 1 || settings_.tilt_degrees.value_or(0) == 0);
     std::optional<Outcome> first = attempt({.kind = input_.kind(),
                                             .columns = {0, sample_.shape().columns},
-                                            .seeks_span = may_change_ && input_.scan().angles_assumed,
-                                            .center = fixes_axis ? settings_.center.number : std::nullopt,
-                                            .non_negative = settings_.lower.number.value_or(-1) >= 0});
-    if (first) best_ = std::move(*first);
-    const bool readable = first.has_value();
-    if (readable && may_change_ && !input_.scan().flats) choose_kind();
-    if (!readable) return false;
-    if (may_change_ && !settings_.center.given()) seek_axis();
+                                            .seeks_span = options_.may_change && input_.scan().angles_assumed,
+                                            .center = center,
+                                            .non_negative = options_.non_negative});
+    if (!first) return false;
+    best_ = std::move(*first);
+    if (options_.may_change && !input_.scan().flats) choose_kind();
+    if (options_.may_change && !center) seek_axis();
     if (best_.guess.seeks_span) describe_span();
     reading_.bad = as_recorded(best_.bad, sample_, recorded_views());
     reading_.notes.append(describe(reading_.bad));
     return true;
   }
 
+  /// Where the views do not show their axis, the user's may explain them better.
+  void try_stated_axis() {
+    const StatedAxis& axis = stated_axis();
+    if (!axis.center.number || (rows_.size() > 1 && axis.tilt_degrees.value_or(0) != 0)) return;
+    auto open = std::pair(best_, reading_);
+    if (!explain_rows(axis.center.number) || best_.fit.unexplained() > open.first.fit.unexplained())
+      std::tie(best_, reading_) = std::move(open);
+  }
+
   /// The same guess with each other kind of values, and between any dark borders.
   [[nodiscard]] std::vector<Guess> other_kinds(bool any_kind) const {
     const auto [views, rows, columns] = sample_.shape();
     const Guess& own = best_.guess;
-    const Interval lit = settings_.crop.empty()
+    const Interval lit = stated().crop.empty()
                              ? lit_columns(sample_.scan.views->read({0, views}, {rows / 2, 1}), columns)
                              : own.columns;
     const Kind intensity = own.kind == Kind::attenuation ? Kind::counts : own.kind;
@@ -163,7 +177,8 @@ class Diagnosis {
       // Beside counts, a border without beam can only be that.
       // Square pixels draw a thin tube badly, but that is no reason to take its shadow for a beam.
       const bool failed = best_.fit.is_poor() || best_.fit.unexplained() > kFailedResidual;
-      if ((failed && ratio < kClearlyBetter) || (guess.kind == first.kind && !is_kind_open())) {
+      if ((failed && is_clearly_better(other->fit.unexplained(), best_.fit.unexplained())) ||
+          (guess.kind == first.kind && !is_kind_open())) {
         best_ = std::move(*other);
       } else if (guess.kind != best_.guess.kind && ratio < kNearTie &&
                  best_.fit.moving > 2 * best_.fit.noise && !other->fit.is_poor()) {
@@ -197,7 +212,7 @@ class Diagnosis {
     constexpr int kCoarseCenters = 24;
     constexpr int kHalvings = 5;
     const Sinogram& sinogram = best_.rows[best_.judged];
-    if (!best_.fit.leaves_something() || estimate_center(sinogram, best_.angles_radians).sure) return;
+    if (!best_.fit.leaves_something() || shows_axis()) return;
     Fit best = best_.fit;
     const auto consider = [&](double center) {
       if (poll_) poll_();
@@ -214,6 +229,7 @@ class Diagnosis {
     if (best.is_poor() || best.unexplained() > kFarBetter * best_.fit.unexplained()) return;
     reading_.center = best_.guess.center =
         sample_.to_detector(best.center + static_cast<double>(best_.guess.columns.first));
+    reading_.center_row = rows_[best_.judged];
     best_.fit = std::move(best);
   }
 
@@ -248,46 +264,43 @@ class Diagnosis {
     if (!suspect || input_.reading().transposed || input_.detector_rows() < kLeastDiagnosedWidth ||
         best_.fit.shows_only_noise())
       return false;
-    Sample frames = sample_frames(input_, kDirectionViews, kDirectionValues);
+    Sample frames = sample_frames(input_, kDirectionViews, kDirectionValues, poll_);
     const auto residual = [&](Kind kind) {
-      const Settings own = settings_for_sample(settings_, kind);
-      std::vector<Index> rows = whole_height(Input(frames.scan, own));
-      Input small(frames.scan, own);
+      Input small = frames.read_as(kind, options_.corrections);
+      const std::vector<Index> rows = rows_with_object(small);
       Sample lines = sample_rows(small, rows, kSampledColumns);
       lines.views = frames.views;
       Guess guess{kind, {0, lines.shape().columns}, best_.guess.seeks_span, {}, best_.guess.non_negative};
-      std::optional<Outcome> outcome = try_reading(lines, guess, settings_, recorded_views());
+      std::optional<Outcome> outcome = try_reading(lines, guess, options_, recorded_views());
       if (!outcome) return HUGE_VAL;
       if (!outcome->fit.leaves_something()) return outcome->fit.unexplained();
       Sample angled = frames;
       angled.scan.angles_radians = outcome->angles_radians;
-      small = Input(angled.scan, own);
-      small.adopt({.bad = outcome->bad,
-                   .alignment = align(angled, own, outcome->bad, 0, guess.non_negative, poll_).alignment},
-                  own);
+      small = angled.read_as(kind, options_.corrections, {.bad = outcome->bad});
+      small = small.with(
+          {.bad = outcome->bad, .alignment = align(small, 0, guess.non_negative, poll_).alignment});
       guess.seeks_span = false;
       const std::optional<Outcome> aligned =
-          try_reading(sample_rows(small, rows, kSampledColumns), guess, settings_, recorded_views());
+          try_reading(sample_rows(small, rows, kSampledColumns), guess, options_, recorded_views());
       return std::min(outcome->fit.unexplained(), aligned ? aligned->fit.unexplained() : HUGE_VAL);
     };
     upright_residual_ = residual(best_.guess.kind);
     datasets::Scan& scan = frames.scan;
     for (datasets::Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = transpose_frames(*stack);
     scan.shifts.clear();
-    Settings open = settings_for_sample(settings_, input_.kind());
-    if (is_kind_open()) open.kind.reset();
     try {
-      turned_residual_ = residual(Input(scan, open).kind());
+      turned_residual_ = residual(is_kind_open() ? frames.read_as({}, {}).kind() : input_.kind());
     } catch (const std::invalid_argument&) {
       return false;  // Turned, the frames have no open beam at their edges.
     }
-    return turned_residual_ < kClearlyBetter * std::min(upright_residual_, best_.fit.unexplained());
+    return is_clearly_better(turned_residual_, std::min(upright_residual_, best_.fit.unexplained()));
   }
 
   [[nodiscard]] Reading turned() const {
-    Input input = input_;
-    input.adopt({.transposed = true}, settings_);
-    Reading reading = Diagnosis(input, settings_, poll_).run();
+    const Input input = input_.with({.transposed = true});
+    std::vector<Index> rows = rows_with_object(input);
+    if (rows.empty()) rows = spread_over(chosen_slices(input, ""));
+    Reading reading = Diagnosis(input, rows, options_, axis_, poll_).run();
     reading.transposed = true;
     reading.notes.emplace(reading.notes.begin(), Severity::assumption,
                           Message("The axis is taken as horizontal in the frames: a quick image then misses "
@@ -319,7 +332,7 @@ class Diagnosis {
 
   /// Instruments disagree on the direction in which a translation counts.
   void check_sign_of_shifts() {
-    if (!may_change_ || settings_.shifts != "auto" || sample_.scan.shifts.empty() ||
+    if (!options_.may_change || stated().shifts != "auto" || sample_.scan.shifts.empty() ||
         !best_.fit.leaves_something())
       return;
     const auto negate = [](std::vector<double>& shifts) {
@@ -343,37 +356,35 @@ class Diagnosis {
   /// Compares the profiles of a few whole frames.
   void glance() {
     // A file in pieces of many views would have to be decoded whole for them.
-    const datasets::StackInfo& info = input_.frames().views->info();
+    const datasets::StackInfo& info = input_.scan().views->info();
     if (info.shape.rows < kLeastDiagnosedWidth ||
         (info.piece.frames > kGlanceViews && info.shape.count() > kAlignmentValues))
       return;
     const Input input = current();
-    const Sample frames = sample_frames(input, kGlanceViews, kGlanceValues);
-    Settings plain = settings_for_sample(settings_, input.kind());
-    plain.plain = true;
+    const Sample frames = sample_frames(input, kGlanceViews, kGlanceValues, poll_);
     try {
-      glance_ = match_row_profiles({frames.scan, plain});
+      glance_ = match_row_profiles(frames.read_as(input.kind(), {}), poll_);
     } catch (const std::invalid_argument&) {  // These frames show no open beam.
       glance_.reset();
     }
   }
 
   void align_views() {
-    const bool has_shifts =
-        input_.is_resampled() || !input_.column_shifts().empty() || !settings_.center.file.empty();
-    if (!may_change_ || settings_.plain || settings_.align == Switch::off || has_shifts ||
-        best_.fit.shows_only_noise())
+    if (options_.align == Switch::off || input_.is_resampled() || !input_.column_shifts().empty() ||
+        stated().reads_shifts_from_file() || best_.fit.shows_only_noise())
       return;
     const Input input = current();
-    const Settings own = settings_for_sample(settings_, input.kind());
-    if (settings_.align != Switch::on && !seems_displaced(input)) return;
-    const Sample frames = sample_frames(input, input.views(), kAlignmentValues);
-    const FoundAlignment found = align(frames, own, as_sampled(reading_.bad, frames), settings_.tilt_degrees,
-                                       best_.guess.non_negative, poll_);
-    if (!found.pays && settings_.align != Switch::on) return;
+    if (options_.align != Switch::on && !seems_displaced(input)) return;
+    const StatedAxis& axis = stated_axis();
+    if (!axis.center.file.empty()) return;
+    const Sample frames = sample_frames(input, input.views(), kAlignmentValues, poll_);
+    const FoundAlignment found =
+        align(frames.read_as(input.kind(), options_.corrections, {.bad = as_sampled(reading_.bad, frames)}),
+              axis.tilt_degrees, best_.guess.non_negative, poll_);
+    if (!found.pays && options_.align != Switch::on) return;
 
     const Alignment& alignment = reading_.alignment =
-        as_recorded(found, frames, recorded_views(), settings_.center.number);
+        as_recorded(found, frames, recorded_views(), axis.center.number);
     reading_.notes
         .assume(
             "The views are moved back by {:.2f} pixels across the axis and {:.2f} along it (RMS), and "
@@ -384,7 +395,7 @@ class Diagnosis {
         .size = root_mean_square(alignment.across);
     if (std::exchange(reading_.center, std::nullopt)) best_.guess.center.reset();
     // The aligned sample has its bad flats left out already.
-    sample_ = sample_rows(current(), rows_, kSampledColumns);
+    sample_ = sample_rows(current(), rows_, kSampledColumns, poll_);
     Guess guess = best_.guess;
     guess.columns = {0, sample_.shape().columns};
     guess.seeks_span = false;
@@ -400,21 +411,14 @@ class Diagnosis {
         cures_.push_back(make_cure(*other));
     };
     Guess guess = best_.guess;
-    if (!reading_.center && std::exchange(guess.center, std::nullopt)) {
-      cure(guess, [&](const Outcome& other) {
-        const double center =
-            sample_.to_detector(other.fit.center + static_cast<double>(guess.columns.first));
-        return Cure{"center", fmt::format("{:.1f}", center), "with the axis elsewhere"};
-      });
-    }
+    if (!reading_.center) guess.center.reset();
     if (cures_.empty() && !std::exchange(guess.seeks_span, true))
       cure(guess, [](const Outcome& other) { return cure_by_span(other.spans[0].span); });
     for (const Guess& other_kind :
          input_.scan().flats || !best_.fit.is_poor() ? std::vector<Guess>() : other_kinds(true))
       cure(other_kind, [](const Outcome& other) { return cure_by_kind(other.guess.kind); });
     guess = best_.guess;
-    if (cures_.empty() && best_.fit.is_poor() && std::exchange(guess.non_negative, false) &&
-        settings_.method != Method::fbp)
+    if (cures_.empty() && best_.fit.is_poor() && std::exchange(guess.non_negative, false))
       cure(guess, [](const Outcome& /*other*/) { return Cure{"lower", "none", "with negative values"}; });
   }
 
@@ -445,16 +449,16 @@ class Diagnosis {
                     : "Check that the views are in the order of their angles (--angles), and that the "
                       "sample kept still.");
       note.size = fit.unexplained();
-      if (displaced && settings_.align != Switch::on)
-        note.cures = {{"align", "on", "with its views aligned"}};
+      if (displaced && options_.align != Switch::on) note.cures = {{"align", "on", "with its views aligned"}};
     }
   }
 
   const Input& input_;
-  const Settings& settings_;
-  const Poll& poll_;
-  bool may_change_;
   std::vector<Index> rows_;
+  const DiagnosisOptions& options_;
+  const StatedAxis& axis_;  // It is read only through `stated_axis`.
+  const Poll& poll_;
+  bool heeds_axis_ = false;
   Sample sample_;
   Outcome best_;
   std::optional<RowProfiles> glance_;
@@ -466,17 +470,12 @@ class Diagnosis {
 
 }  // namespace
 
-Reading diagnose(const Input& input, const Settings& settings, const Poll& poll) {
-  if (input.views() < kLeastDiagnosedViews || input.crop().count < kLeastDiagnosedWidth) return {};
-  if (!settings.model.acts_on_diagnosis && !settings.strict) return {};
+Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
+                 const StatedAxis& axis, const Poll& poll) {
+  if (!options.runs || input.views() < kLeastDiagnosedViews || input.crop().count < kLeastDiagnosedWidth)
+    return {};
   const ThreadCount one_thread(1);  // The solves are too small to share.
-  return Diagnosis(input, settings, poll).run();
-}
-
-Input diagnosed(datasets::Scan scan, const Settings& settings, const Poll& poll) {
-  Input input(std::move(scan), settings);
-  input.adopt(diagnose(input, settings, poll), settings);
-  return input;
+  return Diagnosis(input, rows, options, axis, poll).run();
 }
 
 }  // namespace resqtomo::app

@@ -1,7 +1,7 @@
 #include "diagnosis/quick_fit.hpp"
 
 #include "input/statistics.hpp"
-#include "resqtomo/app/corrections.hpp"
+#include "resqtomo/app/diagnosis.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -154,7 +154,7 @@ Fit QuickSolver::fit(const Sinogram& sinogram) {
 }
 
 Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, std::optional<double> center,
-              bool non_negative) {
+              bool non_negative, Index width) {
   if (!center) center = estimate_center(sinogram, angles_radians).center;
   const Index step = (sinogram.views + kMostQuickViews - 1) / kMostQuickViews;
   Sinogram some{.columns = sinogram.columns};
@@ -164,7 +164,26 @@ Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, 
     std::copy_n(&sinogram.weights[v * sinogram.columns], sinogram.columns, std::back_inserter(some.weights));
     angles.push_back(angles_radians[v]);
   }
-  return QuickSolver(some, std::move(angles), *center, kQuickWidth, non_negative).fit(some);
+  return QuickSolver(some, std::move(angles), *center, width, non_negative).fit(some);
+}
+
+ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram) {
+  Fit fit = QuickSolver(sinogram, plan.angles_radians, plan.centers[row], kCheckedWidth, plan.non_negative)
+                .fit(sinogram);
+  ViewFits fits{.unexplained = fit.unexplained(),
+                .is_poor = fit.is_poor(),
+                .shifts = std::move(fit.shifts),
+                .image = std::move(fit.image),
+                .image_width = fit.grid};
+  const double usual = median(fit.view_residuals);
+  for (const double residual : fit.view_residuals)
+    fits.misfits.push_back(usual > 0 ? std::sqrt(residual / usual) : 0);
+  return fits;
+}
+
+bool is_clearly_better(double unexplained, double other) {
+  constexpr double kClearlyBetter = 0.7;
+  return unexplained < kClearlyBetter * other;
 }
 
 }  // namespace resqtomo::app

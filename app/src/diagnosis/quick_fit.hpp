@@ -12,6 +12,9 @@ namespace resqtomo::app {
 /// pixels.
 inline constexpr Index kQuickWidth = 64;
 
+/// The width at which an axis is judged, and at which a quick image is shown.
+inline constexpr Index kCheckedWidth = 192;
+
 /// Variances are in line integrals, over the usable samples of the binned sinogram.
 struct Fit {
   double center = 0;     ///< In the columns of the sinogram that was given.
@@ -66,9 +69,9 @@ class QuickSolver {
   std::vector<float> image_;
 };
 
-/// One fit at `kQuickWidth`, on a few hundred of the views at most. Without a centre it finds one.
+/// One fit, on a few hundred of the views at most. Without a centre it finds one.
 Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, std::optional<double> center,
-              bool non_negative);
+              bool non_negative, Index width = kQuickWidth);
 
 /// The variance that is left of a sinogram without each column's mean.
 double moving_variance(const Sinogram& sinogram);

@@ -5,18 +5,14 @@
 
 namespace resqtomo::app {
 
-std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const Settings& settings,
+std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const DiagnosisOptions& options,
                                    Index recorded_views) try {
-  Settings own = settings_for_sample(settings, guess.kind);
-  own.crop = fmt::format("{}:{}", guess.columns.first, guess.columns.first + guess.columns.count);
+  const RawInput raw(sample.scan, {.kind = guess.kind,
+                                   .crop = fmt::format("{}:{}", guess.columns.first,
+                                                       guess.columns.first + guess.columns.count)});
   Outcome outcome{.guess = guess, .angles_radians = sample.scan.angles_radians};
-  if (settings.bad_frames && !settings.plain && settings.model.acts_on_diagnosis) {
-    Settings plain = own;
-    plain.plain = true;
-    outcome.bad = find_bad_frames({sample.scan, plain}, plain);
-  }
-  Input input(sample.scan, own);
-  input.adopt({.bad = outcome.bad}, own);
+  if (options.bad_frames) outcome.bad = find_bad_frames({raw, {}});
+  const Input input(RawInput(raw, {.bad = outcome.bad}), options.corrections);
   double most = 0;
   for (Index row = 0; row < input.rows(); ++row) {
     const Sinogram& sinogram = outcome.rows.emplace_back(input.read(row));

@@ -3,6 +3,7 @@
 
 #include "diagnosis/sample.hpp"
 #include "diagnosis/span.hpp"
+#include "resqtomo/app/diagnosis.hpp"
 
 namespace resqtomo::app {
 
@@ -27,7 +28,7 @@ struct Outcome {
 };
 
 /// Returns nothing if the values cannot be of that kind.
-std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const Settings& settings,
+std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const DiagnosisOptions& options,
                                    Index recorded_views);
 
 }  // namespace resqtomo::app

@@ -18,14 +18,14 @@ constexpr double kLeanExplains = 0.2;
 
 /// Means for each view. A row's are NaN where it has no usable sample.
 struct ViewSums {
-  explicit ViewSums(const Input& input)
+  ViewSums(const Input& input, const Poll& poll)
       : rows(input.views(), Profile(input.rows(), NAN)),
         moments(rows),
         columns(input.views(), Profile(input.columns())) {
     const auto half = static_cast<float>(input.columns() - 1) / 2;
     const Eigen::VectorXf places = Eigen::VectorXf::LinSpaced(input.columns(), -half, half);
     for (Index row = 0; row < input.rows(); ++row) {
-      const Sinogram sinogram = input.read(row);
+      const Sinogram sinogram = input.read(row, poll);
       for (Index v = 0; v < sinogram.views; ++v) {
         const auto view = solver::as_vector(sinogram.view(v));
         solver::as_vector(columns[v]) += view / static_cast<float>(input.rows());
@@ -98,8 +98,8 @@ std::pair<double, bool> lean_from(const std::vector<Profile>& edges, std::vector
 
 }  // namespace
 
-RowProfiles match_row_profiles(const Input& input) {
-  const ViewSums sums(input);
+RowProfiles match_row_profiles(const Input& input, const Poll& poll) {
+  const ViewSums sums(input, poll);
   std::vector<Profile> profiles = sums.rows;
   for (Profile& profile : profiles) profile = edges_of(profile);
   // The view with the most structure is the first reference; a bad view has none.
@@ -112,6 +112,7 @@ RowProfiles match_row_profiles(const Input& input) {
   std::vector<double> errors(profiles.size());
   for (int round = 0; round < kAlongRounds; ++round) {
     for (std::size_t v = 0; v < profiles.size(); ++v) {
+      if (poll) poll();
       const Match found = match(profiles[v], reference);
       shifts[v] = found.shift;
       errors[v] = found.error;

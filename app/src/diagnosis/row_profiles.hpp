@@ -19,6 +19,6 @@ struct RowProfiles {
   double column_variation = 0;
 };
 
-RowProfiles match_row_profiles(const Input& input);
+RowProfiles match_row_profiles(const Input& input, const Poll& poll = {});
 
 }  // namespace resqtomo::app

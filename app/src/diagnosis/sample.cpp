@@ -25,6 +25,7 @@ struct Binning {
   Index width = 1;
   float saturation = INFINITY;
   Stack mask{};
+  Poll poll{};
 };
 
 /// The means of one sample row in one frame. A value with no usable pixel is NaN.
@@ -63,6 +64,7 @@ Stack binned(const Stack& stack, const Binning& how) {
         how.mask ? how.mask->read({0, 1}, one_line ? Interval{0, 1} : band) : std::vector<float>();
     const Index batch = std::max<Index>(1, kSampleBatch / (band.count * stride));
     for (Index frame = 0; frame < frames; frame += batch) {
+      if (how.poll) how.poll();
       const Index count = std::min(batch, frames - frame);
       const std::vector<float> lines = stack->read({frame, count}, band);
       for (Index i = 0; i < count * (end - first); ++i) {
@@ -108,10 +110,11 @@ Sample make_sample(const Input& input, const Frames& frames, const std::vector<I
 
 }  // namespace
 
-Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns) {
+Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns, const Poll& poll) {
   Binning how{.first_rows = rows,
               .height = input.row_bin(),
-              .width = (input.crop().count + most_columns - 1) / most_columns};
+              .width = (input.crop().count + most_columns - 1) / most_columns,
+              .poll = poll};
   for (Index& row : how.first_rows) row *= input.row_bin();
   Sample sample = make_sample(input, input.frames(), evenly_picked(input.views(), input.views()), how);
   // The sample counts its time in chosen views.
@@ -123,7 +126,7 @@ Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index mos
   return sample;
 }
 
-Sample sample_frames(const Input& input, Index most_views, Index most_samples) {
+Sample sample_frames(const Input& input, Index most_views, Index most_samples, const Poll& poll) {
   const std::vector<Index> views = evenly_picked(input.views(), most_views);
   const Index rows = std::min(kTallestSample, input.detector_rows());
   const Index columns = input.crop().count;
@@ -131,7 +134,7 @@ Sample sample_frames(const Input& input, Index most_views, Index most_samples) {
   while (std::ssize(views) * (rows / bin) * (columns / bin) > most_samples &&
          2 * bin < std::min(rows, columns))
     ++bin;
-  Binning how{.first_rows = {}, .height = bin, .width = bin};
+  Binning how{.first_rows = {}, .height = bin, .width = bin, .poll = poll};
   for (Index i = 0; i < rows / bin; ++i)
     how.first_rows.push_back((input.detector_rows() - rows) / 2 + i * bin);
   Frames frames = input.frames();
@@ -140,16 +143,6 @@ Sample sample_frames(const Input& input, Index most_views, Index most_samples) {
       *stack = datasets::select_frames(*stack, evenly_picked((*stack)->shape().frames, kMostReferenceFrames));
   }
   return make_sample(input, frames, views, how);
-}
-
-Settings settings_for_sample(const Settings& settings, datasets::Kind kind) {
-  Settings own;
-  own.kind = kind;
-  own.plain = settings.plain;
-  own.air = settings.air;
-  own.flat_drift = settings.flat_drift;
-  own.beam_hardening = settings.beam_hardening;
-  return own;
 }
 
 }  // namespace resqtomo::app

@@ -12,6 +12,12 @@ struct Sample {
   std::vector<Index> views{};  ///< The place of each among the recorded views.
 
   [[nodiscard]] const datasets::Shape& shape() const { return scan.views->shape(); }
+
+  /// It as an input, with values of that kind.
+  [[nodiscard]] Input read_as(std::optional<datasets::Kind> kind, const CorrectionOptions& corrections,
+                              Reading reading = {}) const {
+    return {{scan, {.kind = kind}, std::move(reading)}, corrections};
+  }
   [[nodiscard]] double to_detector(double column) const {
     return static_cast<double>(first_column) + (column + 0.5) * static_cast<double>(bin) - 0.5;
   }
@@ -21,13 +27,11 @@ struct Sample {
 };
 
 /// The given slices, with all the chosen views, in at most `most_columns` columns.
-Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns);
+Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns,
+                   const Poll& poll = {});
 
 /// Whole frames: at most `most_views`, evenly picked, and binned until they have at most `most_samples`
 /// values.
-Sample sample_frames(const Input& input, Index most_views, Index most_samples);
-
-/// The settings with which a sample is read: the corrections of the run that change what an image can fit.
-Settings settings_for_sample(const Settings& settings, datasets::Kind kind);
+Sample sample_frames(const Input& input, Index most_views, Index most_samples, const Poll& poll = {});
 
 }  // namespace resqtomo::app

@@ -158,6 +158,7 @@ std::vector<double> find_shifts_across(const Bands& bands, const Poll& poll) {
   for (std::vector<double> start :
        {std::vector<double>(views.size()), centroids(views), without_drift(chain, bands.angles_radians, true),
         without_drift(chain, bands.angles_radians, false), chain}) {
+    if (poll) poll();
     remove_translation(start, bands.angles_radians, true);
     const Bands moved = bands.moved_back(start);
     if (const double residual = moved.residual(moved.axis(), kQuickWidth);

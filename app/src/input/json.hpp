@@ -13,6 +13,9 @@ inline std::string dump(const Json& json, int indent = -1) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
+/// The text as it comes back from JSON, which holds only UTF-8.
+inline std::string storable(const std::string& text) { return Json::parse(dump(text)); }
+
 /// Parses what we stored. It drops whatever is nested deeper than anything that we write.
 inline Json parse_json(std::string_view text) {
   return Json::parse(text,

@@ -49,24 +49,26 @@ Index frames_of(const datasets::Stack& stack) { return stack ? stack->shape().fr
 
 }  // namespace
 
-RawInput::RawInput(datasets::Scan scan, const Settings& settings)
-    : scan_(std::move(scan)), bin_(settings.bin) {
-  validate(settings);
-  if (settings.pixel_size_m) scan_.pixel_size_m = settings.pixel_size_m;
-  adopt({}, settings);
+RawInput::RawInput(datasets::Scan scan, ViewOptions options, Reading reading)
+    : stored_(std::move(scan)), options_(std::move(options)), reading_(std::move(reading)) {
+  set_up();
 }
 
-void RawInput::adopt(Reading reading, const Settings& settings) {
-  for (const std::vector<double>* list : {&reading.bad.levels, &reading.alignment.across}) {
+RawInput::RawInput(const RawInput& other, Reading reading)
+    : stored_(other.stored_), options_(other.options_), reading_(std::move(reading)) {
+  if (reading_.transposed == other.reading_.transposed) recorded_ = other.recorded_;
+  set_up();
+}
+
+void RawInput::set_up() {
+  scan_ = stored_;
+  for (const std::vector<double>* list : {&reading_.bad.levels, &reading_.alignment.across}) {
     if (!list->empty() && std::ssize(*list) != scan_.views->shape().frames)
       throw InputError("the stored run does not fit the scan; {}", Message::Action::start_again);
   }
-  if (reading.transposed != reading_.transposed) {
-    for (datasets::Stack* stack : {&scan_.views, &scan_.flats, &scan_.darks})
-      *stack = transpose_frames(*stack);
-    recorded_ = {};
+  for (datasets::Stack* stack : {&scan_.views, &scan_.flats, &scan_.darks}) {
+    if (reading_.transposed) *stack = transpose_frames(*stack);
   }
-  reading_ = std::move(reading);
   notes_ = scan_.notes;
   if (!reading_.angles.empty()) {
     scan_.angles_radians = datasets::resolve_angles(
@@ -76,47 +78,45 @@ void RawInput::adopt(Reading reading, const Settings& settings) {
         "The file gives no angles, so the views are taken as evenly spaced from 0 to 180 degrees, both "
         "included (--angles).");
   }
-  choose_columns(settings);
-  choose_views(settings);
-  choose_levels(settings);
-  choose_alignment(settings);
-  if (*settings.model.notice != '\0') notes_.assume("{}", settings.model.notice);
+  choose_columns();
+  choose_views();
+  choose_levels();
+  choose_alignment();
   notes_.append(reading_.notes);
 }
 
-void RawInput::choose_columns(const Settings& settings) {
+void RawInput::choose_columns() {
   const datasets::Shape& shape = scan_.views->shape();
   const std::vector<Index> kept =
-      select(settings.crop.empty() ? reading_.crop : settings.crop, shape.columns, "crop");
+      select(options_.crop.empty() ? reading_.crop : options_.crop, shape.columns, "crop");
   if (kept.empty() || kept.back() - kept.front() + 1 != std::ssize(kept) || !std::ranges::is_sorted(kept)) {
-    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", settings.crop,
+    throw InputError("--crop {} must be one range of the {} columns, such as 10:{}", options_.crop,
                      shape.columns, shape.columns)
         .about("crop");
   }
   crop_ = {kept.front(), std::ssize(kept)};
   if (columns() == 0)
-    throw InputError("--bin {} is more than the scan's {} columns", bin_, crop_.count).about("bin");
-  if (settings.mask.empty() || recorded_.mask) return;
-  recorded_.mask = open_setting_file("mask", settings.mask);
+    throw InputError("--bin {} is more than the scan's {} columns", options_.bin, crop_.count).about("bin");
+  if (options_.mask.empty() || recorded_.mask) return;
+  recorded_.mask = open_setting_file("mask", options_.mask);
   const datasets::Shape& mask = recorded_.mask->shape();
   if (mask.frames != 1 || mask.columns != shape.columns || (mask.rows != shape.rows && mask.rows != 1)) {
     throw InputError("--mask {} is {} x {} x {}, but it must be one image of the detector, {} x {}",
-                     settings.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
+                     options_.mask, mask.frames, mask.rows, mask.columns, shape.rows, shape.columns)
         .about("mask");
   }
 }
 
-void RawInput::choose_views(const Settings& settings) {
+void RawInput::choose_views() {
   const Index recorded = scan_.views->shape().frames;
-  std::vector<Index> chosen = select(settings.views, recorded, "views");
-  if (!settings.skip_views.empty()) {
-    std::vector<Index> skipped = select(settings.skip_views, recorded, "skip-views");
+  std::vector<Index> chosen = select(options_.views, recorded, "views");
+  if (!options_.skip_views.empty()) {
+    std::vector<Index> skipped = select(options_.skip_views, recorded, "skip-views");
     std::ranges::sort(skipped);
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
   if (chosen.empty())
     throw InputError("--views and --skip-views leave none of the scan's {} views", recorded).about("views");
-  angles_radians_.clear();
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
   chosen_views_ = chosen;
   if (!recorded_.views)
@@ -124,7 +124,7 @@ void RawInput::choose_views(const Settings& settings) {
                  recorded_.mask};
 }
 
-void RawInput::choose_alignment(const Settings& settings) {
+void RawInput::choose_alignment() {
   frames_ = recorded_;
   flat_times_ = scan_.flat_times;
   if (kind_ != Kind::counts) frames_.flats = frames_.darks = nullptr;
@@ -137,13 +137,10 @@ void RawInput::choose_alignment(const Settings& settings) {
     frames_.flats = datasets::select_frames(frames_.flats, std::move(kept));
   }
 
-  resampled_ = false;
-  column_shifts_.clear();
-  if (settings.plain) return;
-  if (settings.shifts != "auto" && settings.shifts != "off")
-    reading_.alignment = read_shifts(settings.shifts, scan_.views->shape().frames);
+  if (options_.reads_shifts_from_file())
+    reading_.alignment = read_shifts(options_.shifts, scan_.views->shape().frames);
   Alignment all = reading_.alignment;
-  if (all.empty() && settings.shifts == "auto")
+  if (all.empty() && options_.shifts == "auto")
     all = {scan_.shifts, std::vector<double>(scan_.shifts.size())};
   if (all.empty()) return;
   Alignment chosen{.rotation_degrees = all.rotation_degrees, .pivot = all.pivot};
@@ -163,17 +160,16 @@ void RawInput::choose_alignment(const Settings& settings) {
   }
 }
 
-void RawInput::choose_levels(const Settings& settings) {
+void RawInput::choose_levels() {
   const datasets::Shape& shape = scan_.views->shape();
   const Interval middle{shape.rows / 2, 1};
-  const std::optional<Kind> known = settings.kind ? settings.kind : reading_.kind;
-  const Interval judged = !settings.model.judges_lit_columns ? Interval{0, shape.columns} : crop_;
+  const std::optional<Kind> known = options_.kind ? options_.kind : reading_.kind;
+  const Interval judged = options_.judges_lit_columns ? crop_ : Interval{0, shape.columns};
   std::vector<RawRow> raw(1);  // Only a scan without flats must be judged by its values.
   if (!scan_.flats && known.value_or(Kind::counts) == Kind::counts)
     gather(scan_.views, middle, judged, raw, &RawRow::views);
   const std::vector<float>& row = raw.front().views;
   kind_ = known.value_or(Kind::counts);
-  open_beam_ = 1;
   if (!known) {
     const KindEstimate estimate = estimate_kind(scan_, row, judged.count);
     kind_ = estimate.kind;
@@ -183,11 +179,11 @@ void RawInput::choose_levels(const Settings& settings) {
   }
   const double limit =
       kind_ == Kind::counts ? scan_.views->info().integer_limit.value_or(INFINITY) : INFINITY;
-  saturation_ = static_cast<float>(settings.saturation.value_or(limit));
+  saturation_ = static_cast<float>(options_.saturation.value_or(limit));
   if (kind_ != Kind::counts) return;
   if (scan_.flats) {
     if (const auto level =
-            settings.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
+            options_.saturation ? std::nullopt : clipping_level(scan_.flats->read({0, 1}, middle));
         level && *level < limit) {
       notes_.warn(
           "The flats reach {0:g} and no more, as when a camera clips; --saturation {0:g} leaves "
@@ -199,7 +195,7 @@ void RawInput::choose_levels(const Settings& settings) {
 
   const double dark = scan_.darks ? median(scan_.darks->read({0, 1}, middle)) : 0;
   const Interval lit =
-      !settings.model.judges_lit_columns ? Interval{0, judged.count} : lit_columns(row, judged.count);
+      options_.judges_lit_columns ? lit_columns(row, judged.count) : Interval{0, judged.count};
   open_beam_ = estimate_open_beam(row, judged.count, lit) - static_cast<float>(dark);
   if (!(open_beam_ > 0)) {
     throw InputError(
@@ -211,16 +207,12 @@ void RawInput::choose_levels(const Settings& settings) {
       open_beam_);
 }
 
-std::optional<double> RawInput::pixel_size_m() const {
-  return scan_.pixel_size_m ? std::optional(*scan_.pixel_size_m * static_cast<double>(bin_)) : std::nullopt;
-}
-
 double RawInput::to_detector(double column) const {
-  return static_cast<double>(crop_.first) + (column + 0.5) * static_cast<double>(bin_) - 0.5;
+  return static_cast<double>(crop_.first) + (column + 0.5) * static_cast<double>(options_.bin) - 0.5;
 }
 
 double RawInput::from_detector(double column) const {
-  return (column - to_detector(0)) / static_cast<double>(bin_);
+  return (column - to_detector(0)) / static_cast<double>(options_.bin);
 }
 
 std::vector<RawRow> RawInput::read_raw(Interval rows) const {
@@ -249,14 +241,17 @@ RawInput::ReadingCost RawInput::raw_reading_cost(Index copies, Index reach) cons
           .decoding = 4 * kFloat * info.piece.count()};
 }
 
-bool RawInput::needs_staging(Index block) const {
-  const Index band = frames_.views->info().piece.rows;
+bool RawInput::pays_to_stage(Index band, Index block) const {
   // Staging pays if a piece holds over half a block, or over an eighth of the detector.
   return band > kThinPiece && 2 * band > std::min(block * row_bin(), detector_rows() / 4);
 }
 
+bool RawInput::needs_staging(Index block) const {
+  return pays_to_stage(frames_.views->info().piece.rows, block);
+}
+
 void RawInput::stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging) {
-  // What is staged as it was recorded still serves after another reading is adopted.
+  // What is staged as it was recorded still serves under another reading.
   for (const auto member : {&Frames::views, &Frames::flats, &Frames::darks, &Frames::mask}) {
     datasets::Stack& stack = frames_.*member;
     if (!stack || stack->info().piece.rows <= kThinPiece || stack->shape().rows != detector_rows()) continue;
@@ -268,20 +263,21 @@ void RawInput::stage_detector_rows(const std::vector<Index>& lines, const datase
   }
 }
 
-Index RawInput::staged_detector_bytes(Index lines) const {
-  Index bytes = 0;
-  for (const datasets::Stack& stack : {frames_.views, frames_.flats, frames_.darks})
+Index RawInput::staged_detector_bytes(Index block, Index lines) const {
+  Index bytes = resampled_ ? datasets::staged_bytes(frames_.views->info(), lines) : 0;
+  if (!pays_to_stage(scan_.views->info().piece.rows, block)) return bytes;
+  bytes += datasets::staged_bytes(recorded_.views->info(), lines);
+  for (const datasets::Stack& stack : {scan_.flats, scan_.darks})
     bytes +=
         stack && stack->info().piece.rows > kThinPiece ? datasets::staged_bytes(stack->info(), lines) : 0;
   return bytes;
 }
 
-std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings) {
+std::vector<std::filesystem::path> files_read(const datasets::Scan& scan, const Settings& settings) {
   std::vector<std::filesystem::path> files = named_files(settings);
-  // An unfinished run of the first release knows a folder or a link only by its own name.
   for (std::size_t i = 0, named = settings.model.follows_links ? files.size() : 0; i < named; ++i)
     std::ranges::copy(datasets::files_behind(files[i]), std::back_inserter(files));
-  files.insert(files.end(), input.scan().files.begin(), input.scan().files.end());
+  files.insert(files.end(), scan.files.begin(), scan.files.end());
   return files;
 }
 

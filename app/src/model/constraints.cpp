@@ -37,16 +37,13 @@ std::vector<float> recenter(std::span<const float> image, Index width, Index siz
 }
 
 Constraints::Constraints(const Plan& plan)
-    : plan_(plan),
-      lower_(open(plan.settings.lower.file, "lower")),
-      upper_(open(plan.settings.upper.file, "upper")) {
-  const std::string& support = plan.settings.support;
-  if (support == "disc" || support == "square") return;
-  if (std::error_code error; !std::filesystem::exists(support, error)) {
-    throw InputError("--support is \"{}\"; it must be disc, square, or a file that exists", support)
+    : plan_(plan), lower_(open(plan.lower.file, "lower")), upper_(open(plan.upper.file, "upper")) {
+  if (std::error_code error;
+      !plan.support_file.empty() && !std::filesystem::exists(plan.support_file, error)) {
+    throw InputError("--support is \"{}\"; it must be disc, square, or a file that exists", plan.support_file)
         .about("support");
   }
-  support_ = open(support, "support");
+  support_ = open(plan.support_file, "support");
 }
 
 datasets::Stack Constraints::open(const std::string& file, const char* setting) const {
@@ -61,7 +58,7 @@ datasets::Stack Constraints::open(const std::string& file, const char* setting) 
         .about(setting);
   }
   if (const std::string_view units = stack->info().units;
-      file != plan_.settings.support && !units.empty() && units != plan_.units()) {
+      file != plan_.support_file && !units.empty() && units != plan_.units()) {
     throw InputError("--{} {} is in {}, but the image is in {}; pass --units {}", setting, file, units,
                      plan_.units(), units.substr(2))
         .about("units");
@@ -77,13 +74,13 @@ std::vector<float> Constraints::read(const datasets::Stack& stack, Index row, fl
 
 Bounds Constraints::bounds(Index row) const {
   const Index n = plan_.grid;
-  const auto [low, high] = rounded_inwards(plan_.settings.lower.number.value_or(-kUnbounded),
-                                           plan_.settings.upper.number.value_or(kUnbounded));
+  const auto [low, high] =
+      rounded_inwards(plan_.lower.number.value_or(-kUnbounded), plan_.upper.number.value_or(kUnbounded));
   Bounds bounds{.lower = lower_ ? read(lower_, row, std::min(0.0F, high)) : std::vector<float>(n * n, low),
                 .upper = upper_ ? read(upper_, row, kUnbounded) : std::vector<float>(n * n, high)};
   // Beyond a mask's image the grid is there for an object that is too wide, so those pixels stay unknowns.
   const std::vector<float> mask = support_ ? read(support_, row, 1) : std::vector<float>();
-  const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, plan_.outline());
+  const projectors::Geometry geometry(n, {0.0}, n, std::nullopt, plan_.outline);
   Index first_bad = n * n;
 #pragma omp parallel for schedule(static) reduction(min : first_bad)
   for (Index y = 0; y < n; ++y) {

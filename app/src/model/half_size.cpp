@@ -72,7 +72,7 @@ HalfSize at_half_size(const projectors::Geometry& geometry, const SliceProblem& 
            geometry.support()},
           {.sinogram = merged(problem.sinogram, pairs),
            .bounds = {coarse_bounds(problem.bounds.lower, width), coarse_bounds(problem.bounds.upper, width)},
-           .prior = {problem.prior.kind, problem.prior.weight, 2 * problem.prior.attenuation}}};
+           .prior = {problem.prior.kind, problem.prior.weight, 2 * problem.prior.knee}}};
 }
 
 std::vector<float> at_full_size(std::span<const float> image, Index width) {

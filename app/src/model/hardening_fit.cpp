@@ -26,9 +26,6 @@ namespace {
 /// Hardening is a fault of large scales, so this many columns are enough to show it.
 constexpr Index kHardeningColumns = 128;
 
-/// A row whose peak is below this share of the highest is air, or too thin to harden the beam.
-constexpr double kThinRowShare = 0.1;
-
 /// With fewer views, too few harmonics are left to tell a fault from the noise.
 constexpr Index kFewestHardeningViews = 16;
 
@@ -482,7 +479,7 @@ HardeningFit accepted_fit(const Powers& polynomial, double thickest, double shar
   HardeningFit fit;
   for (Index k = 0; k < kPowers; ++k) fit.coefficients.push_back(polynomial[k] / std::pow(thickest, k));
   while (fit.coefficients.back() == 0) fit.coefficients.pop_back();
-  fit.note = fmt::format(
+  fit.evidence = Message(
       "Beam hardening was found: the polynomial raises the thickest rays by {:.0f}% against the thinnest, "
       "and "
       "removes {:.0f}% of {}.",
@@ -491,10 +488,10 @@ HardeningFit accepted_fit(const Powers& polynomial, double thickest, double shar
 }
 
 HardeningFit cannot_fit(std::string_view reason) {
-  return {.note =
-              fmt::format("Beam hardening is not corrected, since {}; give --beam-hardening C1,C2,... if the "
-                          "polynomial is known.",
-                          reason)};
+  return {.evidence =
+              Message("Beam hardening is not corrected, since {}; give --beam-hardening C1,C2,... if the "
+                      "polynomial is known.",
+                      reason)};
 }
 
 }  // namespace
@@ -513,7 +510,7 @@ HardeningFit fit_beam_hardening(std::span<const Sinogram> rows, std::span<const 
   std::string_view obstacle = "the rows that were examined show no object";
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Shadow& shadow = shadows[i];
-    if (shadow.first > shadow.last || shadow.peak < kThinRowShare * peak) continue;
+    if (shadow.first > shadow.last || shadow.peak < kTypicalRow * peak) continue;
     // The part that is not seen would make the views disagree and cup the image, just as hardening does.
     if (shadow.left_edge > 0 || shadow.right_edge > 0) {
       obstacle = "it cannot be measured on an object that leaves the detector";
@@ -547,9 +544,9 @@ HardeningFit fit_beam_hardening(std::span<const Sinogram> rows, std::span<const 
     return accepted_fit(flattening, thickest, share,
                         "the variance inside the object, which is taken as uniform");
 
-  return {.note =
+  return {.evidence = Message(
               "No beam hardening was found: no polynomial clearly makes the views agree better or the "
-              "object more uniform."};
+              "object more uniform.")};
 }
 
 }  // namespace resqtomo::app

@@ -2,19 +2,11 @@
 #pragma once
 
 #include <span>
-#include <string>
 #include <vector>
 
-#include "resqtomo/app/sinogram.hpp"
+#include "resqtomo/app/plan.hpp"
 
 namespace resqtomo::app {
-
-struct HardeningFit {
-  /// As for `--beam-hardening C1,C2,...`. Empty if the scan shows no hardening.
-  std::vector<double> coefficients{};
-  /// One sentence for the report, which gives the evidence.
-  std::string note{};
-};
 
 /// Fits one polynomial to a few corrected sinograms, of which some may hold only air. `centers` are their
 /// axes in columns, and `grid` is the width of the image that holds the object.

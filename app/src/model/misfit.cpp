@@ -6,8 +6,6 @@
 namespace resqtomo::app {
 
 MisfitScale::MisfitScale(const Plan& plan, const Sinogram& sinogram) {
-  // Even exact data differs from that of square pixels, by about this share of a pixel's value.
-  constexpr double kPixelError = 0.25;
   double usable = 0;
   double weights = 0;
   double sum = 0;
@@ -21,7 +19,7 @@ MisfitScale::MisfitScale(const Plan& plan, const Sinogram& sinogram) {
   }
   const auto samples = static_cast<double>(sinogram.values.size());
   noise_ = (usable * squared(noise_between_views(sinogram, plan.angles_radians)) +
-            weights * squared(kPixelError * plan.attenuation)) /
+            weights * squared(plan.scales.pixel_error())) /
            samples;
   spread_ = weights > 0 ? (squares - sum * sum / weights) / samples : 0;
 }

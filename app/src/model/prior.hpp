@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/edge_scales.hpp"
-#include "resqtomo/app/survey.hpp"
+#include "resqtomo/app/plan.hpp"
 #include "resqtomo/projectors/normal_inverse.hpp"
 #include "resqtomo/solver/options.hpp"
 #include "resqtomo/solver/problem.hpp"
@@ -13,9 +13,9 @@ namespace resqtomo::app {
 struct PriorChoice {
   Regularizer kind = Regularizer::none;
   double weight = 0;
-  double attenuation = 0;  ///< The run's typical value.
 
   // Only `tv2` uses these. See `SecondOrderParameters`.
+  double knee = 0;
   double bending = 1;
   std::span<const float> above{};
   std::span<const float> below{};
@@ -69,20 +69,27 @@ struct Prior {
   Regularizer kind;
 
   /// The weight that suits the scan's noise.
-  double (*weight_from_noise)(const Survey& survey, Index views);
+  double (*weight_from_noise)(const Scales& scales);
 
   PriorSetup (*set_up)(const PriorContext& context);
 
-  Index images = 0;               ///< The arrays of the grid's size that it holds during a solve.
-  bool is_tried = false;          ///< Whether held-out views choose its weight, and not the noise alone.
+  /// If the pixels are `f` times as wide, the weight that does the same is divided by this power of `f`.
+  int binning_power = 1;
+
+  Index images = 0;       ///< The arrays of the grid's size that it holds during a solve.
+  bool is_tried = false;  ///< Whether held-out views choose its weight, and not the noise alone.
+  bool has_knee = false;
   bool takes_neighbours = false;  ///< Whether it can use the rows above and below.
 };
 
 /// Throws std::logic_error for `automatic`.
 const Prior& prior(Regularizer kind);
 
-/// The weight at which total variation holds back the noise that back-projection gathers in a pixel. The
-/// other priors' weights are measured by it.
-double total_variation_weight(const Survey& survey, Index views);
+/// The knee of `tv2` that suits the scan. It does not depend on the weight, so a greater weight always
+/// smooths more.
+double usual_knee(const Scales& scales);
+
+/// The knee of a solve with this weight, if it may be as great as that which suits the noise.
+double knee_beside(double weight, const Scales& scales);
 
 }  // namespace resqtomo::app

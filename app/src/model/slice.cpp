@@ -35,9 +35,8 @@ class Reconstructor::Shared {
     solver::Result<float> result;
     const auto start = std::chrono::steady_clock::now();
     result.x.resize(plan_.grid * plan_.grid);
-    projectors::filtered_back_projection(
-        geometry(row), sinogram.values, result.x,
-        {.filter = plan_.settings.filter, .projector = plan_.settings.projector});
+    projectors::filtered_back_projection(plan_.geometry(row), sinogram.values, result.x,
+                                         {.filter = plan_.solve.filter, .projector = plan_.projector});
     // Back-projection has no bounds, so equal ones mark the pixels outside the support.
     for (std::size_t i = 0; i < result.x.size(); ++i)
       result.x[i] = bounds.lower[i] == bounds.upper[i] ? 0 : result.x[i];
@@ -53,34 +52,27 @@ class Reconstructor::Shared {
                                             std::vector<float> start) {
     Bounds bounds = constraints_.bounds(row);
     for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
-      if (plan_.scale == 1) break;
-      for (float& limit : *limits) limit = static_cast<float>(limit / plan_.scale);
+      const double scale = plan_.scale();
+      if (scale == 1) break;
+      for (float& limit : *limits) limit = static_cast<float>(limit / scale);
     }
     if (start.size() != bounds.lower.size()) start.clear();
-    const Settings& settings = plan_.settings;
     return solver_.solve(*projector(row),
                          {.sinogram = std::move(sinogram),
                           .bounds = std::move(bounds),
                           .prior = prior,
                           .start = std::move(start),
                           .stopping = stopping,
-                          .method = settings.method == Method::active_set ? solver::Method::active_set
-                                                                          : solver::Method::lagrangian},
+                          .method = plan_.solve.method == Method::active_set ? solver::Method::active_set
+                                                                             : solver::Method::lagrangian},
                          observer);
   }
 
-  [[nodiscard]] PriorChoice prior() const {
-    return {plan_.settings.regularizer, plan_.settings.weight.value_or(0), plan_.attenuation};
-  }
+  [[nodiscard]] PriorChoice prior() const { return {plan_.prior.kind, plan_.prior.weight, plan_.prior.knee}; }
 
   [[nodiscard]] std::shared_ptr<const projectors::Projector> projector(Index row) {
-    return projectors_.get(plan_.centers[row], [&] {
-      return projectors::make_projector(geometry(row), plan_.settings.projector);
-    });
-  }
-
-  [[nodiscard]] projectors::Geometry geometry(Index row) const {
-    return {plan_.grid, plan_.angles_radians, plan_.columns, plan_.centers[row], plan_.outline()};
+    return projectors_.get(plan_.centers[row],
+                           [&] { return projectors::make_projector(plan_.geometry(row), plan_.projector); });
   }
 
  private:
@@ -100,17 +92,14 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
 }
 
 Sinogram Reconstructor::clean(Index row, Sinogram sinogram, const Poll& poll) const {
-  if (!plan_.tuning.hardening.empty()) {
-    correct_beam_hardening(sinogram, plan_.tuning.hardening);
-    sinogram.corrections["beam-hardening"] = std::ssize(sinogram.values);
-  }
-  if (const Flaws flaws(plan_, sinogram, plan_.centers[row]); flaws.any())
-    remove_flaws(plan_, flaws, *shared_->projector(row), sinogram, poll);
+  remove_flaws(
+      plan_.cleaning, plan_.scales, plan_.geometry(row), [&] { return shared_->projector(row); }, sinogram,
+      poll);
   return sinogram;
 }
 
 std::vector<Index> Reconstructor::neighbours(Index row) const {
-  if (!plan_.settings.across_slices) return {};
+  if (!plan_.prior.across_slices) return {};
   const auto [above, below] = neighbours_of(row, plan_.rows);
   return above == below ? std::vector{above} : std::vector{above, below};
 }
@@ -122,7 +111,7 @@ std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const
   const Stopping stopping =
       has_ample_views(cleaned.views, plan_.grid)
           ? roughly(kFirstPassIterations)
-          : Stopping{.max_iterations = std::min(plan_.settings.max_iterations, Settings().max_iterations)};
+          : Stopping{.max_iterations = std::min(plan_.solve.max_iterations, Settings().max_iterations)};
   return shared_
       ->solve(row, std::move(cleaned), first_pass_prior(shared_->prior()), stopping, polling(poll),
               std::move(start))
@@ -141,19 +130,18 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   Slice slice;
   slice.summary = {.index = row,
                    .center = plan_.detector_center(row),
-                   .method = to_text(field("method").get(plan_.settings)),
-                   .projector = to_text(field("projector").get(plan_.settings)),
-                   .weight = plan_.settings.weight.value_or(0),
+                   .method = name_of(plan_.solve.method),
+                   .projector = name_of(plan_.projector),
+                   .weight = plan_.prior.weight,
                    .solver = {},
                    .unusable_samples = sinogram.unusable,
                    .corrections = sinogram.corrections};
-  const Stopping stopping{plan_.settings.tolerance, plan_.settings.max_iterations,
-                          !plan_.settings.model.stops_when_settled};
+  const Stopping stopping{plan_.solve.tolerance, plan_.solve.max_iterations, !plan_.solve.stops_when_settled};
   const MisfitScale scale(plan_, sinogram);
   solver::Result<float> result;
-  if (plan_.settings.method == Method::fbp) {
+  if (plan_.solve.method == Method::fbp) {
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
-    scale.rate(sampled_residual(shared_->geometry(row), result.x, sinogram), slice.summary);
+    scale.rate(sampled_residual(plan_.geometry(row), result.x, sinogram), slice.summary);
   } else {
     result = shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
     scale.rate(squared(root_mean_square(result.residual)), slice.summary);
@@ -162,7 +150,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
   slice.image = to_image(slice.grid);
-  if (plan_.scale != 1) {
+  if (plan_.scale() != 1) {
     // Changing the unit rounds, which may leave a value a hair outside its bound.
     const auto [lower, upper] = bounds(row);
     for (std::size_t i = 0; i < lower.size(); ++i)
@@ -179,7 +167,8 @@ Bounds Reconstructor::bounds(Index row) const {
 
 std::vector<float> Reconstructor::to_image(std::span<const float> grid) const {
   std::vector<float> image = recenter(grid, plan_.grid, plan_.size, 0);
-  for (float& value : image) value = static_cast<float>(value * plan_.scale);
+  const double scale = plan_.scale();
+  for (float& value : image) value = static_cast<float>(value * scale);
   return image;
 }
 

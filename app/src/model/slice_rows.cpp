@@ -7,28 +7,35 @@ namespace resqtomo::app {
 
 /// Reads `rows` in one pass, since each pass may decode a whole scan, and drops those that are not next to
 /// `row`.
-void SliceRows::load(const Input& input, Index row, std::vector<Index> rows) {
+void SliceRows::load(const std::shared_ptr<const Input>& input, Index row, std::vector<Index> rows,
+                     const Poll& poll) {
+  if (std::exchange(input_, input) != input) rows_.clear();
   std::erase_if(rows_, [&](const auto& held) { return std::abs(held.first - row) > 1; });
   std::ranges::sort(rows);
   if (std::ranges::all_of(rows, [&](Index one) { return rows_.contains(one); })) return;
-  std::vector<Input::Fetched> fetched = input.fetch(rows);
+  std::vector<Input::Fetched> fetched = input->fetch(rows, poll);
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (!rows_.contains(rows[i])) rows_.emplace(rows[i], Row{input.correct(std::move(fetched[i]))});
+    if (!rows_.contains(rows[i])) rows_.emplace(rows[i], Row{input->correct(std::move(fetched[i]))});
   }
 }
 
-const Sinogram& SliceRows::read(const Input& input, Index row) {
-  load(input, row, {row});
+const Sinogram& SliceRows::read(const std::shared_ptr<const Input>& input, Index row, const Poll& poll) {
+  load(input, row, {row}, poll);
   return rows_.at(row).read;
 }
 
-Slice SliceRows::solve(const Input& input, const Reconstructor& reconstructor, Index row,
-                       const solver::Observer<float>& observer, const Poll& poll, bool resume) {
+Slice SliceRows::solve(const std::shared_ptr<const Input>& input, const Reconstructor& reconstructor,
+                       Index row, const solver::Observer<float>& observer, const Poll& poll, bool resume) {
   if (!resume) forget_images();
   const std::vector<Index> neighbours = reconstructor.neighbours(row);
   std::vector<Index> needed = neighbours;
   needed.push_back(row);
-  load(input, row, needed);
+  load(input, row, needed, poll);
+  const Plan& plan = reconstructor.plan();
+  if (decltype(cleaned_with_) now{plan, plan.scales, plan.cleaning};
+      std::exchange(cleaned_with_, now) != now) {
+    for (auto& [index, held] : rows_) held.cleaned.reset();
+  }
   for (const Index index : needed) {
     Row& held = rows_.at(index);
     if (!held.cleaned) held.cleaned = reconstructor.clean(index, held.read, poll);
@@ -44,10 +51,6 @@ Slice SliceRows::solve(const Input& input, const Reconstructor& reconstructor, I
       reconstructor.solve(row, own.cleaned.value(), first_images, observer, std::exchange(own.image, {}));
   own.image = slice.grid;
   return slice;
-}
-
-void SliceRows::forget_cleaning() {
-  for (auto& [index, row] : rows_) row.cleaned.reset();
 }
 
 void SliceRows::forget_images() {

@@ -1,8 +1,7 @@
 // The quick look of `resqtomo info --check`, and its sheet of pictures.
-#include "diagnosis/quick_fit.hpp"
 #include "diagnosis/sample.hpp"
 #include "input/statistics.hpp"
-#include "resqtomo/app/diagnosis.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "resqtomo/datasets/picture.hpp"
 
 namespace resqtomo::app {
@@ -14,9 +13,6 @@ constexpr Index kGutter = 8;
 constexpr Index kSheetWidth = 3 * kPanel + 4 * kGutter;
 constexpr Index kSheetHeight = kPanel + 2 * kPlotHeight + 4 * kGutter;
 constexpr float kPaper = 0.35F;
-
-/// The quick image is this wide, unless the detector is narrower.
-constexpr Index kCheckedWidth = 192;
 
 class Sheet {
  public:
@@ -75,11 +71,9 @@ class Sheet {
 };
 
 /// The first chosen view, as line integrals.
-Sinogram first_projection(const Input& input, const Settings& settings) {
+Sinogram first_projection(const Input& input) {
   const Sample frames = sample_frames(input, 1, 4 * kPanel * kPanel);
-  Settings own = settings_for_sample(settings, input.kind());
-  own.plain = true;
-  const Input small(frames.scan, own);
+  const Input small = frames.read_as(input.kind(), {});
   Sinogram projection{.views = small.rows(), .columns = small.columns()};
   for (Index row = 0; row < small.rows(); ++row)
     std::ranges::copy(small.read(row).values, std::back_inserter(projection.values));
@@ -88,29 +82,14 @@ Sinogram first_projection(const Input& input, const Settings& settings) {
 
 }  // namespace
 
-ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram) {
-  Fit fit = QuickSolver(sinogram, plan.angles_radians, plan.centers[row], kCheckedWidth, plan.non_negative)
-                .fit(sinogram);
-  ViewFits fits{.unexplained = fit.unexplained(),
-                .is_poor = fit.is_poor(),
-                .shifts = std::move(fit.shifts),
-                .image = std::move(fit.image),
-                .image_width = fit.grid};
-  const double usual = median(fit.view_residuals);
-  for (const double residual : fit.view_residuals)
-    fits.misfits.push_back(usual > 0 ? std::sqrt(residual / usual) : 0);
-  return fits;
-}
-
-Check check_scan(const Input& input, const Settings& settings) {
-  const Survey found = survey(input, settings);
-  const Plan plan = make_plan(input, found, settings);
-  const Index row =
-      std::ranges::max_element(found.shadows, {}, [](const auto& entry) { return entry.second.peak; })->first;
+Check check_scan(Preparation& preparation, Watcher& watcher) {
+  const Plan plan = preparation.outline(watcher);
+  const Index row = preparation.survey(watcher).deepest_row();
+  const Input input = preparation.diagnosed(watcher);
   const Sinogram sinogram = input.read(row);
   const ViewFits fit = fit_views(plan, row, sinogram);
-  Check check{.center = plan.settings.center.number.value_or(plan.detector_center(row)),
-              .tilt_degrees = plan.settings.tilt_degrees.value_or(0),
+  Check check{.center = plan.axis.center,
+              .tilt_degrees = plan.axis.tilt_degrees,
               .unexplained = fit.unexplained,
               .view_misfits = fit.misfits,
               .warnings = plan.notes.warnings(),
@@ -118,7 +97,7 @@ Check check_scan(const Input& input, const Settings& settings) {
               .row = row};
 
   Sheet sheet;
-  const Sinogram projection = first_projection(input, settings);
+  const Sinogram projection = first_projection(input);
   sheet.show(0, projection.values, projection.columns);
   const auto share = [&](double center) { return (center + 0.5) / static_cast<double>(plan.columns); };
   sheet.mark_axis(share(plan.centers.front()), share(plan.centers.back()));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/prior.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
 
@@ -45,17 +46,24 @@ Settings quick_settings(const Settings& full, const Input& input) {
     for (NumberOrFile* bound : {&settings.lower, &settings.upper}) {
       if (bound->number && settings.units == Units::pixel) *bound->number *= static_cast<double>(factor);
     }
-    settings.weight.reset();
+    if (settings.knee) *settings.knee *= static_cast<double>(factor);
   }
   // Every so many views cover the angles evenly only if they were taken in order.
   const std::vector<double>& angles = input.angles_radians();
   const auto step =
       static_cast<Index>(static_cast<double>(input.views() * factor) / (kQuickViewsPerColumn * columns));
-  if (step > 1 && settings.views.empty() &&
-      (std::ranges::is_sorted(angles) || std::ranges::is_sorted(angles, std::greater())))
-    settings.views = fmt::format("::{}", step);
+  const bool thins = step > 1 && settings.views.empty() &&
+                     (std::ranges::is_sorted(angles) || std::ranges::is_sorted(angles, std::greater()));
+  if (thins) settings.views = fmt::format("::{}", step);
   if (settings.regularizer == Regularizer::automatic && settings.method != Method::active_set)
-    settings.regularizer = Regularizer::tv2;
+    settings.regularizer = settings.weight ? Regularizer::tv : Regularizer::tv2;
+  // With fewer views and wider pixels, a smaller weight does the same.
+  if (settings.weight) {
+    const Regularizer kind =
+        settings.regularizer == Regularizer::automatic ? Regularizer::smooth : settings.regularizer;
+    *settings.weight /= static_cast<double>(thins ? step : 1) *
+                        std::pow(static_cast<double>(factor), prior(kind).binning_power);
+  }
   settings.across_slices = false;
   settings.tolerance = 0;
   settings.max_iterations = std::min(settings.max_iterations, kQuickIterations);
@@ -70,21 +78,6 @@ std::string quick_slices(const Settings& full, const Input& binned) {
   for (Index& row : rows) row = std::min(binned.rows() - 1, row * full_bin / binned.row_bin());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
   return fmt::format("{}", fmt::join(rows, ","));
-}
-
-Survey quick_survey(const Input& binned, Settings settings, const Settings& full, const Survey& full_survey,
-                    const Parallelism& parallelism) {
-  // With both given, no axis is sought.
-  settings.center.number = 0;
-  settings.tilt_degrees = 0;
-  Survey found = survey(binned, settings, parallelism);
-  if (const std::optional<AxisLine>& axis = full_survey.axis) {
-    const auto across = static_cast<double>(binned.column_bin()) / static_cast<double>(full.bin);
-    const auto along = static_cast<double>(binned.row_bin()) / static_cast<double>(row_bin_of(full, binned));
-    const double in_first_row = axis->center + axis->slope * (along - 1) / 2;
-    found.axis = {(in_first_row - (across - 1) / 2) / across, axis->slope * along / across, axis->sure};
-  }
-  return found;
 }
 
 Note quick_note(const Settings& settings, const Settings& full) {

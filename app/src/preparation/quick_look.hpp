@@ -12,10 +12,6 @@ Settings quick_settings(const Settings& full, const Input& input);
 /// As for `--slices`: the rows of the binned input that hold the slices of `full`.
 std::string quick_slices(const Settings& full, const Input& binned);
 
-/// The survey of the binned input, with the axis of the full one.
-Survey quick_survey(const Input& binned, Settings settings, const Settings& full, const Survey& full_survey,
-                    const Parallelism& parallelism);
-
 /// Tells the user what the look is not.
 Note quick_note(const Settings& settings, const Settings& full);
 

@@ -2,8 +2,10 @@
 
 #include <array>
 
-#include "model/cleaning/cleaning.hpp"
+#include "model/prior.hpp"
 #include "preparation/machine.hpp"
+#include "preparation/options.hpp"
+#include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
@@ -19,6 +21,7 @@ class Footprint {
  public:
   Footprint(const Input& input, const Settings& settings, Index grid, Index slices, const Team& team)
       : reading_(input.reading_cost()) {
+    const StepOptions options(settings);
     const Regularizer kind =
         settings.regularizer == Regularizer::automatic ? Regularizer::tv : settings.regularizer;
     Index images = settings.method == Method::fbp ? 6 : 20 + prior(kind).images;
@@ -28,13 +31,13 @@ class Footprint {
       images += 5 * basis;
       sinograms += 2 * basis;
     }
-    if (removes_flaws(settings)) {
+    if (options.cleaning.any()) {
       // Cleaning is a solve with tv2, even for back-projection. It also holds the offsets' basis and the
       // residual.
       images = std::max<Index>(images, 24);
       sinograms = std::max<Index>(sinograms, 24);
     }
-    if (may_use_neighbours(settings) && input.rows() > 1) {
+    if (options.prior.may_tie_slices && input.rows() > 1) {
       // Three rows wait with their first images. The trials that choose the prior hold no more.
       images += 3;
       sinograms += 6;
@@ -105,6 +108,13 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
   schedule.staging = std::min(std::max<Index>(2, schedule.threads) * 128 * kMebibyte,
                               (schedule.peak - footprint.fixed()) / 2);
   return schedule;
+}
+
+Schedule first_schedule(const Input& input, const Settings& settings, const Team& team) {
+  const GridOptions grid = StepOptions(settings).grid;
+  const Index slices = std::ssize(select(settings.slices, input.rows(), "slices"));
+  return make_schedule(input, settings, grid.widens ? input.columns() : grid.size.value_or(input.columns()),
+                       std::max<Index>(1, settings.part.value_or(Part{}).share_of(slices).count), team);
 }
 
 std::string size_text(Index bytes) {

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "input/shift_file.hpp"
+#include "report/choices_json.hpp"
 #include "report/notes_json.hpp"
-#include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
@@ -57,7 +57,7 @@ Notes Report::poor_fit() const {
   // Both must hold, since exact data has next to no noise, and an empty row next to no spread.
   constexpr double kPoorMisfit = 4;
   constexpr double kPoorUnexplained = 0.2;
-  if (plan.settings.method == Method::fbp) return {};  // It does not try to fit.
+  if (plan.solve.method == Method::fbp) return {};  // It does not try to fit.
   std::vector<const SliceSummary*> poor;
   for (const SliceSummary& slice : slices) {
     if (slice.solver.stop_reason == solver::StopReason::converged && slice.misfit > kPoorMisfit &&
@@ -84,7 +84,7 @@ Notes Report::poor_fit() const {
 }
 
 void Report::enforce_strict() const {
-  if (plan.settings.strict) refuse_doubts(poor_fit());
+  if (settings.strict) refuse_doubts(poor_fit());
 }
 
 Notes Report::notes() const {
@@ -99,14 +99,14 @@ Notes Report::notes() const {
   if (unusable > 0) {
     const Index samples = std::ssize(slices) * std::ssize(plan.angles_radians) * plan.columns;
     all.warn("{} samples are dead, saturated or not finite, and were left out.{}", unusable,
-             2 * unusable > samples * plan.settings.bin * plan.settings.bin
+             2 * unusable > samples * plan.bin * plan.bin
                  ? " That is most of them; check --flats, --darks, --kind and --saturation."
                  : "")
         .size = static_cast<double>(unusable);
   }
-  if (unfinished > 0 && plan.settings.tolerance != 0) {
+  if (unfinished > 0 && plan.solve.tolerance != 0) {
     all.warn("{} of {} slices stopped before they converged; {}.", unfinished, slices.size(),
-             plan.settings.method == Method::active_set
+             plan.solve.method == Method::active_set
                  ? "active-set is slow when many pixels are on a bound, so try --method lagrangian"
                  : "raise --max-iterations or --tolerance");
   }
@@ -133,10 +133,11 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
   Json json{{"version", RESQTOMO_VERSION},
             {"input", report.input},
             {"output", report.output},
-            {"settings", json_of(report.plan.settings)},
+            {"settings", json_of(report.settings)},
             {"grid", report.plan.grid},
-            {"typical_value", report.plan.attenuation},
-            {"tuning", tuning_to_json(report.plan.tuning)},
+            {"typical_value", report.plan.scales.attenuation},
+            {"axis", axis_to_json(report.plan.axis)},
+            {"tuning", tuning_to_json(report.plan.tuning, report.plan.hardening)},
             {"alignment", alignment_to_json(report.plan.reading.alignment)},
             {"bad_views", report.plan.reading.bad.views},
             {"bad_flats", report.plan.reading.bad.flats},
@@ -194,12 +195,12 @@ std::string to_json(const solver::Summary& summary) {
   return dump(json, 1) + '\n';
 }
 
-std::string to_json(const Input& input, const Check* check) {
+std::string to_json(const Input& input, const Settings& settings, const Check* check) {
   const datasets::Scan& scan = input.scan();
   const auto frames = [](const datasets::Stack& stack) { return stack ? stack->shape().frames : 0; };
   std::vector<double> degrees(input.views());
   std::ranges::transform(input.angles_radians(), degrees.begin(), datasets::to_degrees);
-  const std::optional<double> pixel_size_m = input.pixel_size_m();
+  const std::optional<double> pixel_size = pixel_size_m(input, settings);
   Json json{{"format", scan.format},
             {"views", input.views()},
             {"rows", input.rows()},
@@ -208,7 +209,7 @@ std::string to_json(const Input& input, const Check* check) {
             {"darks", frames(scan.darks)},
             {"kind", to_string(input.kind())},
             {"angles_degrees", degrees},
-            {"pixel_size_m", pixel_size_m ? Json(*pixel_size_m) : Json()},
+            {"pixel_size_m", pixel_size ? Json(*pixel_size) : Json()},
             {"assumptions", input.notes().texts()}};
   if (check != nullptr) {
     json.update({{"center", check->center},

@@ -25,12 +25,28 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+template <typename Type>
+std::string word_for(const char* name, Type Settings::* member, Type value) {
+  Settings settings;
+  settings.*member = value;
+  return to_text(field(name).get(settings));
+}
+
 }  // namespace
 
-datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings) {
+std::string name_of(Method method) { return word_for("method", &Settings::method, method); }
+std::string name_of(Regularizer regularizer) {
+  return word_for("regularizer", &Settings::regularizer, regularizer);
+}
+std::string name_of(Units units) { return word_for("units", &Settings::units, units); }
+std::string name_of(projectors::Kind projector) {
+  return word_for("projector", &Settings::projector, projector);
+}
+
+datasets::ScanRequest scan_request(const Settings& settings) {
   datasets::ScanRequest request = settings.request;
   request.reads_metadata = settings.model.reads_metadata;
-  return datasets::open_scan(path, request);
+  return request;
 }
 
 std::string to_text(const Value& value) {
@@ -45,6 +61,15 @@ void Field::set(Settings& settings, std::string_view text) const {
   }
 }
 
+void Field::copy(const Settings& from, Settings& to) const {
+  const std::string text = to_text(get(from));
+  if (set_file && is_path(text)) {
+    set_file(to, text);
+  } else {
+    parse(to, text);
+  }
+}
+
 bool Field::is_path(std::string_view text) const {
   return takes_file && !text.empty() && std::ranges::count(keywords, text) == 0 &&
          !datasets::parse_number(text);
@@ -56,10 +81,10 @@ std::string Field::key() const {
   return underscored;
 }
 
-std::string stage_key(const Settings& settings, Stage stage) {
+std::string image_key(const Settings& settings) {
   std::string key;
   for (const Field& f : fields()) {
-    if (f.stage <= stage) key += to_text(f.get(settings)) + '\n';
+    if (f.changes_image()) key += to_text(f.get(settings)) + '\n';
   }
   return key;
 }

@@ -341,6 +341,7 @@ AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> 
       std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
   }
   line.sure = any_sure && scatter < kSureError;
+  line.error = std::max(scatter, std::ranges::min(estimates, {}, &CenterEstimate::error).error);
   return line;
 }
 

@@ -1,9 +1,9 @@
 #include <chrono>
 
 #include "model/thread_count.hpp"
+#include "volume/earlier_runs.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
-#include "volume/surveyor.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -16,20 +16,21 @@ double seconds_since(Clock::time_point start) {
 
 /// The time of one slice in the midst of a volume, on its share of the threads. If its last solve is slow,
 /// the first iterations of that stand for all.
-double time_one_slice(const Job& job, const Forecast& forecast, const Poll& poll) {
+double time_one_slice(const Input& input, const Forecast& forecast, const Poll& poll) {
   constexpr double kPatienceSeconds = 2;
   constexpr Index kLeastTimed = 4;
   constexpr Index kUsual = 20;  // Iterations, at the default tolerance.
-  const Settings& settings = forecast.plan.settings;
+  const SolveOptions& settings = forecast.plan.solve;
   const ThreadCount own_threads(forecast.schedule.threads / forecast.schedule.workers);
   const Reconstructor reconstructor(forecast.plan);
   const Index row = forecast.plan.slices[forecast.plan.slices.size() / 2];
   const auto start = Clock::now();
-  Sinogram sinogram = reconstructor.clean(row, job.input.read(row), poll);
+  Sinogram sinogram = reconstructor.clean(row, input.read(row, poll), poll);
   // Each row's first image is made once and serves two slices, so the row's own stands in for its
   // neighbours'.
-  const std::vector<float> first =
-      settings.across_slices ? reconstructor.first_image(row, sinogram, poll) : std::vector<float>();
+  const std::vector<float> first = forecast.plan.prior.across_slices
+                                       ? reconstructor.first_image(row, sinogram, poll)
+                                       : std::vector<float>();
   const auto limit = [&](const solver::IterationSummary& step) {
     poll();
     const bool enough = step.iteration >= kLeastTimed && seconds_since(start) > kPatienceSeconds;
@@ -48,37 +49,24 @@ double time_one_slice(const Job& job, const Forecast& forecast, const Poll& poll
 }  // namespace
 
 Forecast forecast_volume(const std::filesystem::path& input, const std::filesystem::path& output,
-                         const Settings& settings, Progress& progress) {
+                         const Settings& settings, Progress& progress,
+                         const std::shared_ptr<const Findings>& known) {
   const auto start = Clock::now();
-  Job job(input, output, settings);
+  Job job(input, output, settings, Preparation::Reads::middle_slice, known);
   const Earlier earlier = find_earlier(job);
-  const Poll poll = [&] {
-    if (progress.cancelled()) throw Cancelled();
-  };
-  Surveyor surveyor(job, earlier, progress, poll);
-  job.adopt(surveyor.reading());
+  take_over(job, earlier, progress);
+  Forecast forecast{.plan = job.preparation.plan(progress), .output = job.output};
+  const std::shared_ptr<const Input> read = job.preparation.input(progress);
+  job.choose_rows();
   const Index pending = earlier.complete ? 0 : std::ssize(job.pending(earlier.kept));
-  const Schedule first = make_schedule(job.input, job.settings, job.least_grid(), job.share.count);
-  Forecast forecast{
-      .plan = {}, .output = job.output, .slices = job.share.count, .kept = job.share.count - pending};
-  if (job.input.needs_staging(first.block)) {
-    forecast.scratch_bytes = job.input.staged_bytes(pending);
-    std::vector<Index> rows = survey_rows(job.input, job.settings);
-    rows.push_back(job.rows[job.rows.size() / 2]);
-    job.input.stage(with_neighbours(rows, job.input, job.settings), {job.scratch(), first.staging,
-                                                                     [&](double share) {
-                                                                       poll();
-                                                                       progress.staged(share);
-                                                                     },
-                                                                     first.threads});
-  }
-  forecast.plan = surveyor.record(first, [](const Plan& /*plan*/) {}).plan;
-  forecast.schedule = make_schedule(job.input, job.settings, forecast.plan.grid, job.share.count);
-  progress.planned(job.input, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
+  forecast.slices = job.share.count;
+  forecast.kept = job.share.count - pending;
+  forecast.schedule = make_schedule(*read, job.settings, forecast.plan.grid, job.share.count);
+  forecast.scratch_bytes = read->staged_bytes(forecast.schedule.block, pending);
+  progress.planned(*read, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
-  const Index sinograms =
-      job.identity.sinograms ? job.share.count * job.input.views() * job.input.columns() * 4 : 0;
+  const Index sinograms = job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0;
   forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + sinograms;
   forecast.output_bytes =
       (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + sinograms;
@@ -86,7 +74,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   if (pending == 0) return forecast;
   const double rounds =
       std::max(1.0, static_cast<double>(pending) / static_cast<double>(forecast.schedule.workers));
-  forecast.seconds += rounds * time_one_slice(job, forecast, poll);
+  forecast.seconds += rounds * time_one_slice(*read, forecast, progress.poll());
   return forecast;
 }
 

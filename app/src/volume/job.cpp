@@ -4,12 +4,11 @@
 
 #include <utility>
 
-#include "preparation/quick_look.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
-#include "volume/earlier_model.hpp"
+#include "volume/earlier_runs.hpp"
 #include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 
@@ -24,6 +23,11 @@ Settings with_part_names(Settings settings) {
   for (std::string* path : {&settings.report, &settings.preview, &settings.sinogram}) {
     if (!path->empty()) *path = part_name(*path, settings.part.value_or(Part{}));
   }
+  return settings;
+}
+
+Settings with_scratch(Settings settings, const fs::path& folder) {
+  settings.scratch = folder;
   return settings;
 }
 
@@ -87,25 +91,18 @@ fs::path part_volume(const fs::path& output, Part part) {
   return name.substr(0, name.rfind(tag)) + tag + ".h5";
 }
 
-Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given)
+Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given,
+         Preparation::Reads reads, const std::shared_ptr<const Findings>& known)
     : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
+      whole_output(output_path),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
-      input(app::open_scan(input_path, settings), settings),
-      identity{.input = {}, .part = settings.part.value_or(Part{})} {
-  if (settings.quick) {
-    full_settings = std::exchange(settings, quick_settings(settings, input));
-    input = Input(input.scan(), settings);
-  }
+      preparation(input_path, with_scratch(settings, scratch()), reads, known) {
+  settings = with_scratch(preparation.settings(), settings.scratch);
+  identity = identify(input_path, preparation.opened().scan(), settings);
   choose_rows();
-  identity = identify(input_path, input, settings);
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
     throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
         .about("scratch");
-}
-
-void Job::adopt(Reading reading) {
-  input.adopt(std::move(reading), settings);
-  choose_rows();
 }
 
 std::vector<Index> Job::pending(const std::vector<Index>& kept) const {
@@ -117,8 +114,9 @@ std::vector<Index> Job::pending(const std::vector<Index>& kept) const {
 }
 
 void Job::choose_rows() {
-  if (full_settings) settings.slices = quick_slices(*full_settings, input);
-  rows = chosen_slices(input, settings);
+  const Input input = preparation.current();
+  settings.slices = preparation.settings().slices;
+  rows = chosen_slices(input, settings.slices);
   share = identity.part.share_of(std::ssize(rows));
   if (identity.part.count > std::ssize(rows)) {
     throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
@@ -156,7 +154,7 @@ Earlier find_earlier(Job& job) {
     if (std::error_code error;
         !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
       throw InputError(
-          "{} exists; to replace it and keep the {} finished slices, pass --resume with --overwrite",
+          "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
           job.output.string(), earlier.kept.size())
           .about("overwrite");
     }
@@ -169,8 +167,9 @@ Earlier find_earlier(Job& job) {
   }
   if (job.identity.part.count > 1 && settings.bit_depth == 16)
     earlier.warnings.warn("A part is always float32; give --bit-depth to `resqtomo merge`.");
-  const Index width = settings.size.value_or(job.input.columns());
-  require_outputs(job.output, settings, {job.share.count, width, width}, files_read(job.input, settings));
+  const Input input = job.preparation.opened();
+  const Index width = settings.size.value_or(input.columns());
+  require_outputs(job.output, settings, {job.share.count, width, width}, files_read(input.scan(), settings));
   return earlier;
 }
 

@@ -12,31 +12,24 @@ namespace resqtomo::app {
 struct Job {
   /// Throws InputError if the scan or the settings are unusable.
   Job(const std::filesystem::path& input_path, const std::filesystem::path& output_path,
-      const Settings& given);
+      const Settings& given, Preparation::Reads reads = Preparation::Reads::nothing,
+      const std::shared_ptr<const Findings>& known = {});
 
   Settings settings;
-  std::optional<Settings> full_settings;  ///< For a quick look, those of the run that it stands for.
-  std::filesystem::path output;
-  Input input;
+  std::filesystem::path whole_output;
+  std::filesystem::path output;  ///< Its own part of that.
+  Preparation preparation;
   RunIdentity identity;
   std::vector<Index> rows;     ///< Of the whole volume.
   datasets::Interval share{};  ///< The positions among those that are this job's.
 
-  /// Reads the scan in that way. If it turns the frames, the rows and the share change too.
-  void adopt(Reading reading);
+  /// Call it again after the diagnosis. If that turns the frames, the rows and the share change.
+  void choose_rows();
 
   /// The positions of its share that are not among the `kept` ones.
   [[nodiscard]] std::vector<Index> pending(const std::vector<Index>& kept) const;
 
   [[nodiscard]] std::filesystem::path scratch() const;
-
-  /// Before the survey the grid is known only to be at least this wide.
-  [[nodiscard]] Index least_grid() const {
-    return settings.plain || !settings.widen ? settings.size.value_or(input.columns()) : input.columns();
-  }
-
- private:
-  void choose_rows();
 };
 
 /// What an earlier attempt left for a job.

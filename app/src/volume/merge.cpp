@@ -47,9 +47,7 @@ void require_one_run(const StoredPart& first, const StoredPart& other) {
   RunIdentity identity = other.record.identity;
   identity.part.number = first.record.identity.part.number;
   std::vector<Message> differing = differences(first.record.identity, identity);
-  if (differing.empty() && (first.record.plan.size != other.record.plan.size ||
-                            first.record.plan.slices != other.record.plan.slices))
-    differing.push_back(Message("the volume has another size"));
+  if (differing.empty()) differing = differences(first.record.plan, other.record.plan);
   if (differing.empty()) return;
   throw InputError("{} and {} are parts of different runs: {}; run one of them again", first.path.string(),
                    other.path.string(), datasets::join(differing, "; "));
@@ -97,7 +95,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   record.identity.part = {};
   record.identity.sinograms = false;
   const Plan& plan = record.plan;
-  std::vector<fs::path> paths = named_files(plan.settings);
+  std::vector<fs::path> paths = named_files(record.resolved);
   paths.emplace_back(record.identity.input);
   for (const FileStamp& file : record.identity.files) paths.emplace_back(file.path);
   std::vector<std::pair<const StoredPart*, Index>> places;
@@ -124,7 +122,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     const auto [part, frame] = places[position];
     return parse_slice_summary(part->summaries[frame], part->path);
   };
-  Report report{.input = record.identity.input, .output = output, .plan = plan};
+  Report report{.input = record.identity.input, .output = output, .plan = plan, .settings = record.resolved};
   publish({record, settings, summary, image, [](Index /*position*/) { return std::vector<float>(); }}, report,
           progress);
   return report;

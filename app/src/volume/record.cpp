@@ -1,141 +1,66 @@
 #include "volume/record.hpp"
 
-#include <sys/stat.h>
-
-#include <set>
-
-#include "report/notes_json.hpp"
-#include "report/tuning_json.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
-#include "volume/reading_json.hpp"
+#include "volume/stored_plan.hpp"
 
 namespace resqtomo::app {
-namespace {
 
-namespace fs = std::filesystem;
-using datasets::InputError;
-
-/// The text as it comes back from JSON, which holds only UTF-8.
-std::string storable(const std::string& text) { return Json::parse(dump(text)); }
-
-Json json_of(const Survey& survey) {
-  Json json{{"noise", survey.noise}, {"ray_weight", survey.ray_weight}, {"attenuation", survey.attenuation}};
-  if (survey.axis)
-    json["axis"] = {
-        {"center", survey.axis->center}, {"slope", survey.axis->slope}, {"sure", survey.axis->sure}};
-  json["tuning"] = tuning_to_json(survey.tuning);
-  json["shadows"] = Json::array();
-  for (const auto& [row, shadow] : survey.shadows) {
-    json["shadows"].push_back({{"row", row},
-                               {"peak", shadow.peak},
-                               {"first", shadow.first},
-                               {"last", shadow.last},
-                               {"left_edge", shadow.left_edge},
-                               {"right_edge", shadow.right_edge}});
-  }
-  return json;
+RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan,
+                     const Settings& settings) {
+  return {.input = path.empty() ? path : absolute(path).lexically_normal(),
+          .files = stamps_of(files_read(scan, settings)),
+          .settings_toml = storable(to_toml(settings)),
+          .part = settings.part.value_or(Part{}),
+          .sinograms = !settings.sinogram.empty()};
 }
 
-Survey survey_of(const Json& json) {
-  Survey survey{.noise = real(json.at("noise")),
-                .ray_weight = real(json.at("ray_weight")),
-                .attenuation = real(json.at("attenuation"))};
-  if (json.contains("axis")) {
-    const Json& axis = json.at("axis");
-    survey.axis = {real(axis.at("center")), real(axis.at("slope")), axis.at("sure")};
-  }
-  if (json.contains("tuning")) survey.tuning = tuning_from_json(json.at("tuning"));
-  for (const Json& shadow : json.at("shadows")) {
-    survey.shadows[shadow.at("row")] = {real(shadow.at("peak")), shadow.at("first"), shadow.at("last"),
-                                        real(shadow.at("left_edge")), real(shadow.at("right_edge"))};
-  }
-  return survey;
+RunRecord make_record(RunIdentity identity, Preparation& preparation, Watcher& watcher) {
+  RunRecord record{.identity = std::move(identity), .plan = preparation.plan(watcher)};
+  record.survey = preparation.survey(watcher);
+  record.resolved = resolved(preparation.settings(), record.plan);
+  if (Preparation* full = preparation.full())
+    record.full_survey = {storable(to_toml(full->settings())), full->survey(watcher)};
+  return record;
 }
 
-Json json_of(const Plan& plan) {
-  return {{"settings", to_toml(plan.settings)},
-          {"views", plan.angles_radians.size()},
-          {"columns", plan.columns},
-          {"slices", plan.slices},
-          {"grid", plan.grid},
-          {"size", plan.size},
-          {"pixel_size_m", plan.pixel_size_m ? Json(*plan.pixel_size_m) : Json()},
-          {"corrections", plan.corrections},
-          {"notes", notes_for_record(plan.notes)}};
+Settings parse_settings(const std::string& toml) {
+  Settings settings;
+  apply_toml(settings, toml, {}, MissingFiles::accept);
+  return settings;
 }
 
-Plan plan_of(const Json& json, const std::string& name) {
-  Plan plan{.settings = {},
-            .columns = json.at("columns"),
-            .slices = json.at("slices"),
-            .grid = json.at("grid"),
-            .size = json.at("size"),
-            .corrections = json.at("corrections")};
-  const Index views = json.at("views");
-  datasets::require_usable({views, std::ssize(plan.slices), plan.columns}, name);
-  datasets::require_usable({1, plan.grid, plan.size}, name);
-  plan.angles_radians.resize(views);
-  if (!json.at("pixel_size_m").is_null()) plan.pixel_size_m = real(json.at("pixel_size_m"));
-  apply_toml(plan.settings, json.at("settings").get<std::string>(), name, MissingFiles::accept);
-  return plan;
-}
-
-void compare_settings(const RunIdentity& earlier, const RunIdentity& now, Stage last,
-                      std::vector<Message>& found) {
-  // Through `Settings`, so that a setting which an earlier version lacked has its default.
-  Settings before;
-  Settings after;
-  apply_toml(before, earlier.settings_toml, {}, MissingFiles::accept);
-  apply_toml(after, now.settings_toml, {}, MissingFiles::accept);
+Message difference(const Field& setting, const Settings& before, const Settings& after) {
   const auto text = [](const Value& value) { return to_text(value).empty() ? "not given" : to_text(value); };
-  for (const Field& f : fields()) {
-    if (f.stage <= last && f.get(before) != f.get(after))
-      found.push_back(Message("--{} was {} and is {}", f.name, text(f.get(before)), text(f.get(after))));
-  }
+  return Message("--{} was {} and is {}", setting.name, text(setting.get(before)), text(setting.get(after)));
 }
 
-}  // namespace
-
-std::optional<FileStamp> stamp_of(const fs::path& file) {
-  struct stat status{};
-  if (::stat(file.c_str(), &status) != 0) return std::nullopt;
-  return FileStamp{storable(file.filename()), status.st_size,
-                   status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec, fs::absolute(file)};
-}
-
-RunIdentity identify(const fs::path& path, const Input& input, const Settings& settings) {
-  RunIdentity identity{.input = fs::absolute(path).lexically_normal(),
-                       .settings_toml = storable_toml(settings),
-                       .part = settings.part.value_or(Part{}),
-                       .sinograms = !settings.sinogram.empty()};
-  std::set<fs::path> seen;
-  for (const fs::path& file : files_read(input, settings)) {
-    std::error_code error;
-    if (const auto stamp = stamp_of(file); stamp && seen.insert(canonical(file, error)).second)
-      identity.files.push_back(*stamp);
-  }
-  std::ranges::sort(identity.files, {},
-                    [](const FileStamp& f) { return std::tie(f.name, f.size, f.modified_ns); });
-  return identity;
-}
-
-std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now, Stage last) {
+std::vector<Message> differences_of_settings(const std::string& earlier_toml, const std::string& toml) {
+  // Through `Settings`, so that a setting which an earlier version lacked has its default.
+  const Settings before = parse_settings(earlier_toml);
+  const Settings after = parse_settings(storable(toml));
   std::vector<Message> found;
-  compare_settings(earlier, now, last, found);
-  const auto same = [](const FileStamp& a, const FileStamp& b) {
-    return a.name == b.name && a.size == b.size && a.modified_ns == b.modified_ns;
-  };
-  const auto [before, after] = std::ranges::mismatch(earlier.files, now.files, same);
-  if (before != earlier.files.end() && after != now.files.end()) {
-    found.push_back(before->name != after->name
-                        ? Message("the input was {} and is {}", before->name, after->name)
-                        : Message("the input {} has changed in {}", after->name,
-                                  before->size != after->size ? "size" : "its time of modification"));
-  } else if (earlier.files.size() != now.files.size()) {
-    found.push_back(Message("the input was {} files and is {}", earlier.files.size(), now.files.size()));
+  for (const Field& f : fields()) {
+    if (f.changes_image() && f.get(before) != f.get(after)) found.push_back(difference(f, before, after));
   }
-  if (last < Stage::solve) return found;
+  return found;
+}
+
+std::vector<Message> differences_of_files(const RunIdentity& earlier, const RunIdentity& now) {
+  const auto [before, after] = std::ranges::mismatch(earlier.files, now.files);
+  if (before != earlier.files.end() && after != now.files.end()) {
+    return {before->name != after->name
+                ? Message("the input was {} and is {}", before->name, after->name)
+                : Message("the input {} has changed in {}", after->name,
+                          before->size != after->size ? "size" : "its time of modification")};
+  }
+  if (earlier.files.size() == now.files.size()) return {};
+  return {Message("the input was {} files and is {}", earlier.files.size(), now.files.size())};
+}
+
+std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now) {
+  std::vector<Message> found = differences_of_settings(earlier.settings_toml, now.settings_toml);
+  std::ranges::copy(differences_of_files(earlier, now), std::back_inserter(found));
   if (earlier.part != now.part)
     found.push_back(Message("--part was {} and is {}", earlier.part.text(), now.part.text()));
   if (earlier.sinograms != now.sinograms)
@@ -143,14 +68,28 @@ std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& 
   return found;
 }
 
-bool same_settings(const std::string& earlier_toml, const std::string& toml) {
+std::vector<Message> differences(const Plan& first, const Plan& second) {
+  constexpr double kSameColumn = 0.01;
+  constexpr double kSameWeight = 0.001;  // A share.
   std::vector<Message> found;
-  compare_settings({.input = {}, .settings_toml = earlier_toml},
-                   {.input = {}, .settings_toml = storable(toml)}, Stage::solve, found);
-  return found.empty();
+  if (first.size != second.size || first.grid != second.grid || first.slices != second.slices)
+    found.push_back(Message("the volume has another size"));
+  if (first.axis.list.empty() &&
+      (std::abs(first.axis.center - second.axis.center) > kSameColumn ||
+       std::abs(first.axis.tilt_degrees - second.axis.tilt_degrees) > kSameColumn / 10)) {
+    found.push_back(Message("the axis is at {:.2f} with a tilt of {:.3f}, and at {:.2f} with {:.3f}",
+                            first.axis.center, first.axis.tilt_degrees, second.axis.center,
+                            second.axis.tilt_degrees));
+  }
+  const auto described = [](const PlannedPrior& prior) {
+    return Message("{}{} with the weight {:.4g}", name_of(prior.kind),
+                   prior.across_slices ? " across slices" : "", prior.weight);
+  };
+  if (first.prior.kind != second.prior.kind || first.prior.across_slices != second.prior.across_slices ||
+      std::abs(first.prior.weight - second.prior.weight) > kSameWeight * first.prior.weight)
+    found.push_back(Message("the prior is {}, and {}", described(first.prior), described(second.prior)));
+  return found;
 }
-
-std::string storable_toml(const Settings& settings) { return storable(to_toml(settings)); }
 
 std::string to_json(const RunRecord& record) {
   const RunIdentity& identity = record.identity;
@@ -161,12 +100,15 @@ std::string to_json(const RunRecord& record) {
             {"part", identity.part.number},
             {"parts", identity.part.count},
             {"sinograms", identity.sinograms},
-            {"survey", json_of(record.survey)},
-            {"plan", json_of(record.plan)},
+            {"survey", survey_to_json(record.survey)},
             {"files", Json::array()}};
-  json["reading"] = reading_to_json(record.plan.reading);
-  if (const std::optional<FullSurvey>& full = record.full_survey)
-    json["full_survey"] = {{"settings", full->settings_toml}, {"survey", json_of(full->survey)}};
+  store_plan(record.plan, record.resolved, json);
+  json["planned_in_version"] = record.version;
+  if (const std::optional<FullSurvey>& full = record.full_survey) {
+    json["full_survey"] = {{"settings", full->settings_toml},
+                           {"views", full->survey.scales.views},
+                           {"survey", survey_to_json(full->survey)}};
+  }
   for (const FileStamp& file : identity.files)
     json["files"].push_back({{"name", file.name},
                              {"size", file.size},
@@ -178,30 +120,23 @@ std::string to_json(const RunRecord& record) {
 RunRecord parse_record(std::string_view text, const std::string& name) {
   try {
     const Json json = parse_json(text);
-    if (json.at("version").get<Index>() > kRecordVersion) {
-      throw InputError("{} has a format version above {}; use the ResQTomo that wrote it, or a later one",
-                       name, kRecordVersion);
+    const Index version = json.at("version");
+    if (version > kRecordVersion) {
+      throw datasets::InputError(
+          "{} has a format version above {}; use the ResQTomo that wrote it, or a later one", name,
+          kRecordVersion);
     }
     RunRecord record{.identity = {.input = datasets::from_storable(json.at("input").get<std::string>()),
                                   .settings_toml = json.at("settings"),
                                   .part = {json.at("part"), json.at("parts")},
                                   .sinograms = json.at("sinograms")},
-                     .survey = survey_of(json.at("survey")),
-                     .plan = plan_of(json.at("plan"), name)};
-    if (json.at("plan").contains("notes")) {
-      record.plan.notes = notes_from_record(json.at("plan").at("notes"));
-    } else {
-      const Json& warnings = json.at("plan").at("warnings");
-      for (const Json& text : json.at("assumptions")) {
-        if (std::ranges::count(warnings, text) == 0) record.plan.notes.assume("{}", text.get<std::string>());
-      }
-      for (const std::string text : warnings) record.plan.notes.warn("{}", text);
-    }
-    if (json.contains("reading")) record.plan.reading = reading_from_json(json.at("reading"));
+                     .version = json.value("planned_in_version", version)};
+    std::tie(record.plan, record.resolved) = load_plan(json, name);
+    const auto views = std::ssize(record.plan.angles_radians);
+    record.survey = survey_from_json(json.at("survey"), views);
     if (const auto full = json.find("full_survey"); full != json.end())
-      record.full_survey = {full->at("settings"), survey_of(full->at("survey"))};
-    record.plan.tuning = record.survey.tuning;
-    record.plan.attenuation = record.survey.attenuation;
+      record.full_survey = {full->at("settings"),
+                            survey_from_json(full->at("survey"), full->value("views", views))};
     for (const Json& file : json.at("files"))
       record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns"),
                                        datasets::from_storable(file.value("path", ""))});
@@ -211,7 +146,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
     }
   } catch (const Json::exception&) {  // It is reported below.
   }
-  throw InputError("{} is damaged; {}", name, Message::Action::start_again);
+  throw datasets::InputError("{} is damaged; {}", name, Message::Action::start_again);
 }
 
 }  // namespace resqtomo::app

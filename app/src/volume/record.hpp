@@ -5,18 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "input/file_stamp.hpp"
 #include "resqtomo/app/report.hpp"
 
 namespace resqtomo::app {
 
 inline constexpr int kRecordVersion = 4;
-
-struct FileStamp {
-  std::string name;
-  Index size = 0;
-  Index modified_ns = 0;
-  std::string path{};  ///< Absolute. It does not count as part of the identity, and version 1 lacks it.
-};
 
 /// All that decides the images of a run.
 struct RunIdentity {
@@ -36,25 +30,31 @@ struct FullSurvey {
 struct RunRecord {
   RunIdentity identity;
   Survey survey{};
-  Plan plan{};  ///< Of all parts. When read back it has no centres, and no values in its angles.
+  Plan plan{};                              ///< Of all parts.
+  Settings resolved{};                      ///< The settings, with the plan's choices filled in.
   std::optional<FullSurvey> full_survey{};  ///< Only a quick look has it.
+  Index version = kRecordVersion;           ///< That of the release which made the plan.
 };
 
-/// Nothing if the file does not exist.
-std::optional<FileStamp> stamp_of(const std::filesystem::path& file);
+RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, const Settings& settings);
 
-RunIdentity identify(const std::filesystem::path& path, const Input& input, const Settings& settings);
+/// The record of a prepared run.
+RunRecord make_record(RunIdentity identity, Preparation& preparation, Watcher& watcher);
 
-/// Phrases such as "--upper was none and is 0.01". None if the two runs give the same results up to that
-/// stage.
-std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now,
-                                 Stage last = Stage::solve);
+/// Stored settings, which may name files that are gone.
+Settings parse_settings(const std::string& toml);
 
-/// Whether two stored sets of settings give the same images.
-bool same_settings(const std::string& earlier_toml, const std::string& toml);
+/// Such as "--upper was none and is 0.01".
+Message difference(const Field& setting, const Settings& before, const Settings& after);
 
-/// The settings as a record gives them back.
-std::string storable_toml(const Settings& settings);
+// Such phrases. There are none if the two runs give the same images.
+std::vector<Message> differences_of_settings(const std::string& earlier_toml, const std::string& toml);
+std::vector<Message> differences_of_files(const RunIdentity& earlier, const RunIdentity& now);
+std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& now);
+
+/// Where the slices of two plans would not match. Different processors may round differently, and that is
+/// none.
+std::vector<Message> differences(const Plan& first, const Plan& second);
 
 std::string to_json(const RunRecord& record);
 

@@ -6,12 +6,12 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/parallel.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
+#include "volume/earlier_runs.hpp"
 #include "volume/job.hpp"
 #include "volume/outputs.hpp"
-#include "volume/reading_json.hpp"
 #include "volume/shares.hpp"
 #include "volume/slice_store.hpp"
-#include "volume/surveyor.hpp"
+#include "volume/stored_plan.hpp"
 #include "volume/unfinished.hpp"
 
 namespace resqtomo::app {
@@ -28,13 +28,15 @@ constexpr auto kWorthKeeping = 10s;
 /// A flush waits for the disk. A power cut loses at most the slices of this interval.
 constexpr auto kFlushInterval = 500ms;
 
-class Run {
+/// It watches its own preparation, which also ends when another process fails.
+class Run : private Watcher {
  public:
   Run(Progress& progress, Team& team) : progress_(progress), team_(team) {}
 
-  Report operator()(const fs::path& input, const fs::path& output, const Settings& settings) {
+  Report operator()(const fs::path& input, const fs::path& output, const Settings& settings,
+                    const std::shared_ptr<const Findings>& known) {
     team_.together([&] {
-      job_.emplace(input, output, settings);
+      job_.emplace(input, output, settings, Preparation::Reads::nothing, known);
       if (team_.leads()) claim();
     });
     Report report{.input = input, .output = job_->output, .plan = {}};
@@ -47,7 +49,7 @@ class Run {
       team_.together([&] {
         if (team_.leads()) prepare();
       });
-      share_survey();
+      share_plan();
       team_.together([&] { solve(); }, [&] { count_others(); });
     } catch (const InputError&) {
       // Fixing the input prevents resuming, so the partial results are deleted. But a read may also fail by
@@ -67,15 +69,20 @@ class Run {
   }
 
  private:
+  void began(Step step) override { progress_.began(step); }
+  void staged(double share) override { progress_.staged(share); }
+  void warned(const Note& warning) override { progress_.warned(warning); }
+  [[nodiscard]] bool cancelled() const override { return progress_.cancelled() || team_.another_failed(); }
+
   void claim() {
     // Most faults of a name show here, before any folder is made for it.
     Settings lenient = job_->settings;
     lenient.overwrite = true;
-    require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->input, lenient));
+    require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->preparation.opened().scan(), lenient));
     claim_.emplace(job_->output);
     earlier_ = find_earlier(*job_);
     for (const Note& warning : earlier_.warnings) progress_.warned(warning);
-    if (!earlier_.complete) surveyor_.emplace(*job_, earlier_, progress_, [this] { require_wanted(); });
+    if (!earlier_.complete) replayed_ = take_over(*job_, earlier_, *this);
     const Settings& settings = job_->settings;
     for (const fs::path& path :
          std::vector<fs::path>{job_->output, settings.report, settings.preview, settings.sinogram}) {
@@ -84,24 +91,28 @@ class Run {
   }
 
   void share_earlier() {
-    std::string text = dump(
-        {{"complete", earlier_.complete}, {"resumes", earlier_.record.has_value()}, {"kept", earlier_.kept}});
+    std::string text = dump({{"complete", earlier_.complete},
+                             {"diagnosed", job_->preparation.is_diagnosed()},
+                             {"kept", earlier_.kept}});
     team_.broadcast(text);
     const Json json = Json::parse(text);
     earlier_.complete = json["complete"];
-    resumes_ = json["resumes"];
+    diagnosed_ = json["diagnosed"];
     earlier_.kept = json["kept"].get<std::vector<Index>>();
   }
 
-  /// The leader diagnoses the scan, unless an earlier attempt has, and all read it in that way.
+  /// The leader diagnoses the scan, unless that is done, and all read it in that way.
   void share_reading() {
-    if (!resumes_) stage();  // The diagnosis reads some of the same rows.
+    if (!diagnosed_) stage();  // The diagnosis reads some of the same rows.
     std::string text;
     team_.together([&] {
-      if (team_.leads()) text = dump(reading_to_json(surveyor_->reading()));
+      if (team_.leads()) text = dump(reading_to_json(job_->preparation.diagnosed(*this).reading()));
     });
     team_.broadcast(text);
-    team_.together([&] { job_->adopt(reading_from_json(Json::parse(text))); });
+    team_.together([&] {
+      if (!team_.leads()) job_->preparation.read_as(reading_from_json(Json::parse(text)));
+      job_->choose_rows();
+    });
   }
 
   /// Deals out the slices, and reorders a compressed scan unless that is done.
@@ -112,36 +123,38 @@ class Run {
     done_ = job.share.count - std::ssize(pending_);
     std::vector<Index> rows;
     team_.together([&] {
-      schedule_ = make_schedule(job.input, job.settings, job.least_grid(), job.share.count, team_);
-      if (team_.leads() && !resumes_) rows = survey_rows(job.input, job.settings);
+      schedule_ = first_schedule(job.preparation.current(), job.settings, team_);
+      for (const Index position : own_) rows.push_back(job.rows[position]);
+      rows = job.preparation.rows_to_read(std::move(rows), team_.leads());
     });
-    for (const Index position : own_) rows.push_back(job.rows[position]);
     const auto report = [&](double share) {
       require_wanted();
       progress_.staged(share);
     };
-    stage_together(team_, job.input, with_neighbours(rows, job.input, job.settings), schedule_.block,
+    stage_together(team_, job.preparation, rows, schedule_.block,
                    {job.scratch(), schedule_.staging, report, schedule_.threads});
   }
 
-  void require_wanted() {
-    if (progress_.cancelled() || team_.another_failed()) throw Cancelled();
+  void require_wanted() const { poll()(); }
+
+  void adopt(const Plan& plan) {
+    reconstructor_.emplace(plan);
+    input_ = job_->preparation.input(*this);
+    schedule_ = make_schedule(*input_, job_->settings, plan.grid, job_->share.count, team_);
   }
 
-  /// The leader surveys the scan, unless an earlier attempt has.
+  /// The leader makes the plan, unless an earlier run has.
   void prepare() {
     Job& job = *job_;
-    record_ = surveyor_->record(schedule_, [&](const Plan& plan) {
-      const Reconstructor checks_the_bounds(plan);
-      make_schedule(job.input, job.settings, plan.grid, job.share.count, team_);
-      // Doubts are told now, so that the user can end a long run that cannot fit.
-      for (const Note& doubt : plan.notes.doubts()) progress_.warned(doubt);
-    });
-    reconstructor_.emplace(record_.plan);
-    schedule_ = make_schedule(job.input, job.settings, record_.plan.grid, job.share.count, team_);
-    progress_.planned(job.input, record_.plan, schedule_, done_, job.share.count);
+    // A fault in the bounds or the memory shows before the trials take their time. Doubts are told now too,
+    // so that the user can end a long run that cannot fit.
+    adopt(job.preparation.outline(*this));
+    for (const Note& doubt : reconstructor_->plan().notes.doubts()) progress_.warned(doubt);
+    record_ = replayed_ ? *replayed_ : make_record(job.identity, job.preparation, *this);
+    adopt(record_.plan = job.preparation.plan(*this));
+    progress_.planned(*input_, record_.plan, schedule_, done_, job.share.count);
     warn_of_little_disk();
-    if (resumes_) return;
+    if (earlier_.record) return;
     claim_->clear();
     started_anew_ = true;
     claim_->store(record_);
@@ -161,8 +174,8 @@ class Run {
                               size_text(needed), job_->output.string(), size_text(free))});
   }
 
-  /// Every process uses the leader's estimates, so that all slices match whatever the processors.
-  void share_survey() {
+  /// Every process replays the leader's plan, so that all slices match whatever the processors.
+  void share_plan() {
     if (team_.size() == 1) return;
     std::string text = team_.leads() ? to_json(record_) : "";
     team_.broadcast(text);
@@ -176,8 +189,8 @@ class Run {
             "system that all share",
             team_.rank());
       }
-      reconstructor_.emplace(make_plan(job_->input, leader.survey, job_->settings));
-      schedule_ = make_schedule(job_->input, job_->settings, leader.plan.grid, job_->share.count, team_);
+      job_->preparation.replay(leader.plan);
+      adopt(job_->preparation.plan(*this));
     });
   }
 
@@ -218,8 +231,9 @@ class Run {
                                const std::scoped_lock lock(mutex);
                                latest.emplace(row, iteration);
                                return solver::Action::proceed;
-                             }};
-    stream_slices(job_->input, *reconstructor_, own_, schedule_, sink, std::move(record_.survey.samples));
+                             },
+                         .wants_sinograms = job_->identity.sinograms};
+    stream_slices(*input_, *reconstructor_, own_, schedule_, sink);
     store_->flush();  // The leader may be on another machine.
   }
 
@@ -257,8 +271,9 @@ class Run {
 
   void finish(Report& report) {
     report.plan = record_.plan;
-    report.plan.settings.threads = schedule_.threads;
-    report.plan.settings.memory = schedule_.budget;
+    report.settings = resolved(job_->settings, record_.plan);
+    report.settings.threads = schedule_.threads;
+    report.settings.memory = schedule_.budget;
     report.ranks = team_.size();
     report.resumed = job_->share.count - std::ssize(pending_);
     report.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
@@ -285,11 +300,12 @@ class Run {
   datasets::SampleStatistics statistics_;
   bool started_anew_ = false;
   Earlier earlier_;
-  std::optional<Surveyor> surveyor_;  // The leader's.
+  std::optional<RunRecord> replayed_;  // The leader's.
+  std::shared_ptr<const Input> input_;
   RunRecord record_;
   std::optional<Reconstructor> reconstructor_;
   Schedule schedule_;
-  bool resumes_ = false;
+  bool diagnosed_ = false;      // Whether the leader knows its reading from the start.
   std::vector<Index> pending_;  // The positions that are still to be solved.
   std::vector<Index> own_;      // Those of this process.
   Index done_ = 0;
@@ -300,13 +316,13 @@ class Run {
 
 Report reconstruct_volume(const fs::path& input, const fs::path& output, const Settings& settings,
                           Progress& progress, Team& team) {
-  return Run(progress, team)(input, output, settings);
+  return Run(progress, team)(input, output, settings, {});
 }
 
 Report reconstruct_volume(const fs::path& input, const fs::path& output, const Settings& settings,
-                          Progress& progress) {
+                          Progress& progress, const std::shared_ptr<const Findings>& known) {
   Team alone;
-  return reconstruct_volume(input, output, settings, progress, alone);
+  return Run(progress, alone)(input, output, settings, known);
 }
 
 }  // namespace resqtomo::app

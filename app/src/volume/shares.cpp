@@ -39,18 +39,18 @@ std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& position
   return own;
 }
 
-void stage_together(Team& team, Input& input, std::span<const Index> rows, Index block,
+void stage_together(Team& team, Preparation& preparation, std::span<const Index> rows, Index block,
                     datasets::Staging staging) {
-  std::string needed = input.needs_staging(block) ? "yes" : "";
+  std::string needed = preparation.current().needs_staging(block) ? "yes" : "";
   team.broadcast(needed);
   if (needed.empty()) return;
   if (!team.exchanges()) {
-    team.together([&] { input.stage(rows, staging); });
+    team.together([&] { preparation.stage(rows, staging); });
     return;
   }
   TeamOfDecoders decoders(team);
   staging.team = &decoders;
-  input.stage(rows, staging);
+  preparation.stage(rows, staging);
 }
 
 }  // namespace resqtomo::app

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "resqtomo/app/input.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/team.hpp"
 
 namespace resqtomo::app {
@@ -14,7 +14,7 @@ std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& position
 
 /// Every process calls this between steps, with the rows that it needs. It stages them if the leader's
 /// `block` calls for that.
-void stage_together(Team& team, Input& input, std::span<const Index> rows, Index block,
+void stage_together(Team& team, Preparation& preparation, std::span<const Index> rows, Index block,
                     datasets::Staging staging);
 
 }  // namespace resqtomo::app

@@ -8,7 +8,6 @@
 #include <deque>
 #include <mutex>
 #include <thread>
-#include <variant>
 
 namespace resqtomo::app {
 namespace {
@@ -19,17 +18,11 @@ class Pipeline {
            const SliceSink& sink)
       : input_(input), reconstructor_(reconstructor), schedule_(schedule), sink_(sink) {}
 
-  void run(std::span<const Index> positions, std::map<Index, Sinogram> ready) {
+  void run(std::span<const Index> positions) {
     unsolved_ = unstarted_ = std::ssize(positions);
     plan_rows(positions);
     std::vector<Row*> unread;
-    for (Row& row : rows_) {
-      if (auto sinogram = ready.extract(row.index)) {
-        tasks_.push_back({&row, std::move(sinogram.mapped())});
-      } else {
-        unread.push_back(&row);
-      }
-    }
+    for (Row& row : rows_) unread.push_back(&row);
     {
       std::vector<std::jthread> threads;
       guard([&] {
@@ -73,7 +66,7 @@ class Pipeline {
   /// A row that has been read and is yet to be prepared.
   struct Task {
     Row* row;
-    std::variant<Input::Fetched, Sinogram> data;
+    Input::Fetched data;
   };
 
   /// Lists the rows in the order in which they are needed. Slices that follow each other share their rows.
@@ -129,7 +122,9 @@ class Pipeline {
       lock.unlock();
       std::vector<Index> rows(size);
       std::ranges::transform(unread.first(size), rows.begin(), &Row::index);
-      std::vector<Input::Fetched> block = input_.fetch(rows);
+      std::vector<Input::Fetched> block = input_.fetch(rows, [&] {
+        if (stopped_) throw Abandoned();
+      });
       lock.lock();
       for (Index i = 0; i < size; ++i) tasks_.push_back({unread[i], std::move(block[i])});
       task_added_.notify_all();
@@ -175,11 +170,7 @@ class Pipeline {
 
     // No other thread touches the row until it is prepared.
     const Poll poll = [&] { check_in(worker); };
-    auto* fetched = std::get_if<Input::Fetched>(&task.data);
-    row.cleaned = reconstructor_.clean(
-        row.index,
-        fetched != nullptr ? input_.correct(std::move(*fetched)) : std::get<Sinogram>(std::move(task.data)),
-        poll);
+    row.cleaned = reconstructor_.clean(row.index, input_.correct(std::move(task.data)), poll);
     if (row.image_uses > 0)
       row.first_image = reconstructor_.first_image(
           row.index, row.sinogram_uses > 0 ? row.cleaned : std::exchange(row.cleaned, {}), poll);
@@ -200,7 +191,7 @@ class Pipeline {
     lock.unlock();
 
     FinishedSlice finished{.position = solve.position};
-    if (!reconstructor_.plan().settings.sinogram.empty()) finished.sinogram = sinogram.values;
+    if (sink_.wants_sinograms) finished.sinogram = sinogram.values;
     std::vector<std::span<const float>> first_images;
     for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
     {
@@ -262,8 +253,8 @@ class Pipeline {
 }  // namespace
 
 void stream_slices(const Input& input, const Reconstructor& reconstructor, std::span<const Index> positions,
-                   const Schedule& schedule, const SliceSink& sink, std::map<Index, Sinogram> ready) {
-  Pipeline(input, reconstructor, schedule, sink).run(positions, std::move(ready));
+                   const Schedule& schedule, const SliceSink& sink) {
+  Pipeline(input, reconstructor, schedule, sink).run(positions);
 }
 
 }  // namespace resqtomo::app

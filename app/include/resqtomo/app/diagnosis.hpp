@@ -6,13 +6,41 @@
 
 namespace resqtomo::app {
 
-/// Decides what the file and the settings leave open, finds bad frames, aligns the views, and checks that the
-/// result can be fitted. `input` must not have adopted a reading. It reads a few rows and a few frames, and
-/// the whole scan only if the views seem to be displaced.
-Reading diagnose(const Input& input, const Settings& settings, const Poll& poll = {});
+/// What the user says of the rotation axis.
+struct StatedAxis {
+  NumberOrFile center{};
+  std::optional<double> tilt_degrees{};
 
-/// The scan as its diagnosis reads it.
-Input diagnosed(datasets::Scan scan, const Settings& settings, const Poll& poll = {});
+  bool operator==(const StatedAxis&) const = default;
+};
+
+struct DiagnosisOptions {
+  CorrectionOptions corrections{};  ///< Those with which a small copy of the scan is read.
+  bool runs = true;
+  bool may_change = true;  ///< Otherwise it only raises doubts.
+  bool bad_frames = true;
+  Switch align = Switch::automatic;
+  bool states_order = false;  ///< The user has said how the axis lies in the frames.
+  bool non_negative = true;
+
+  bool operator==(const DiagnosisOptions&) const = default;
+};
+
+/// Decides what the file and the options leave open, finds bad frames, aligns the views, and checks that the
+/// result can be fitted. `input` must have no reading. It reads the given `rows` and a few frames, and the
+/// whole scan only if the views seem to be displaced.
+Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
+                 const StatedAxis& axis, const Poll& poll);
+
+struct ChosenAxis {
+  Axis axis;
+  Notes notes{};
+};
+
+/// Ranks all that claim to know the axis: the user, the file, the views and the diagnosis. If they disagree,
+/// quick images judge the one that is to be used.
+ChosenAxis choose_axis(const Input& input, const Survey& survey, const StatedAxis& stated, bool non_negative,
+                       const Poll& poll);
 
 /// How well a quick image of one row explains each of the chosen views.
 struct ViewFits {
@@ -27,21 +55,8 @@ struct ViewFits {
 /// `sinogram` is that row's.
 ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram);
 
-/// A quick look at a scan, as `resqtomo info --check` shows it.
-struct Check {
-  double center = 0;  ///< In detector columns, at the middle row.
-  double tilt_degrees = 0;
-  double unexplained = 0;              ///< The residual of a quick image over the spread of the data.
-  std::vector<double> view_misfits{};  ///< Each chosen view's RMS residual over the median view's.
-  Notes warnings{};
-
-  /// A grey picture with values from 0 to 1. On top are a projection with the axis, the sinogram and the
-  /// quick image. Below are the misfit and the shifts by view.
-  std::vector<float> sheet{};
-  Index sheet_width = 0;
-  Index row = 0;  ///< The one that was fitted: of those that the survey read, that with the deepest shadow.
-};
-
-Check check_scan(const Input& input, const Settings& settings);
+/// Whether one fit is so much better than another that the other's geometry must be wrong. Both are as
+/// `ViewFits::unexplained`.
+bool is_clearly_better(double unexplained, double other);
 
 }  // namespace resqtomo::app

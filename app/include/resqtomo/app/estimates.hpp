@@ -22,6 +22,7 @@ struct AxisLine {
   double center = 0;
   double slope = 0;
   bool sure = true;
+  double error = 0;  ///< The scatter of the rows about it, or else their standard error, in columns.
 };
 
 /// The line through the estimates of several rows. Without a given slope it has one only if they clearly show

@@ -5,20 +5,48 @@
 #include <vector>
 
 #include "resqtomo/app/corrections.hpp"
+#include "resqtomo/app/progress.hpp"
 
 namespace resqtomo::app {
 
 struct ActiveCorrection;
 
-/// A scan as the settings see it: the chosen views and columns, binned, and corrected as they are read.
-/// It may be read from several threads.
+/// The corrections that need no image. By default there is none.
+struct CorrectionOptions {
+  struct Paganin {
+    double delta_over_beta = 0;
+    double energy_kev = 0;
+    double distance_m = 0;
+    std::optional<double> pixel_size_m{};  ///< By default the scan's.
+
+    bool operator==(const Paganin&) const = default;
+  };
+
+  bool zingers = false;
+  bool dead_columns = false;
+  bool air = false;
+  bool uneven_beam = false;
+  bool flat_drift = false;
+  bool weighting = false;
+  bool stripe_filter = false;
+  std::vector<double> beam_hardening{};
+  std::optional<Paganin> paganin{};
+
+  bool operator==(const CorrectionOptions&) const = default;
+};
+
+/// The chosen views and columns of a scan, binned, and corrected as they are read. It never changes, and may
+/// be read from several threads.
 class Input : public RawInput {
  public:
-  /// Throws InputError if the settings do not fit the scan.
-  Input(datasets::Scan scan, const Settings& settings);
+  /// Throws InputError if the corrections do not fit the scan.
+  Input(RawInput raw, CorrectionOptions corrections);
 
-  /// Reads the scan in another way from now on. `settings` are those that it was made with.
-  void adopt(Reading reading, const Settings& settings);
+  /// The same scan, read in another way.
+  [[nodiscard]] Input with(Reading reading) const { return {RawInput(*this, std::move(reading)), options_}; }
+
+  /// The same, with what the given rows need copied to a temporary file in one pass, and read from there.
+  [[nodiscard]] Input staged(std::span<const Index> rows, const datasets::Staging& staging) const;
 
   /// The detector rows of one slice, as they are read: raw, or filtered if that takes their neighbours.
   struct Fetched {
@@ -27,32 +55,31 @@ class Input : public RawInput {
   };
 
   /// Reading is in two steps, so that one thread can fetch while many correct.
-  [[nodiscard]] std::vector<Fetched> fetch(std::span<const Index> rows) const;
+  [[nodiscard]] std::vector<Fetched> fetch(std::span<const Index> rows, const Poll& poll = {}) const;
   [[nodiscard]] Sinogram correct(Fetched fetched) const;
 
   /// The corrected sinogram of a row.
-  [[nodiscard]] Sinogram read(Index row) const { return correct(std::move(fetch({&row, 1}).front())); }
+  [[nodiscard]] Sinogram read(Index row, const Poll& poll = {}) const {
+    return correct(std::move(fetch({&row, 1}, poll).front()));
+  }
 
+  [[nodiscard]] const CorrectionOptions& correction_options() const { return options_; }
   [[nodiscard]] bool reads_neighbours() const { return reach_ > 0; }
 
   /// The memory that `fetch` takes.
   [[nodiscard]] ReadingCost reading_cost() const;
 
-  /// Copies what the given rows need to a temporary file, in one pass, and reads them from there from now on.
-  void stage(std::span<const Index> rows, const datasets::Staging& staging);
-  [[nodiscard]] Index staged_bytes(Index rows) const;
+  /// The disk that staging takes for so many rows, if they are fetched `block` at a time.
+  [[nodiscard]] Index staged_bytes(Index block, Index rows) const;
 
  private:
-  void make_corrections(const Settings& settings);
-  [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows) const;
+  [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows, const Poll& poll) const;
   [[nodiscard]] Sinogram correct_detector_row(RawRow row) const;
 
+  CorrectionOptions options_;
   Normalization normalization_;
   std::shared_ptr<const std::vector<ActiveCorrection>> corrections_;
   Index reach_ = 0;  // The detector rows on each side that enter a row's result.
 };
-
-/// Whether the settings ask for a correction that is not on by default.
-bool asks_for_correction(const Settings& settings);
 
 }  // namespace resqtomo::app

@@ -12,6 +12,14 @@
 
 namespace resqtomo::app {
 
+/// Even exact data differs from the projection of square pixels, by about this share of a pixel's value.
+inline constexpr double kPixelError = 0.25;
+
+// Shares of the deepest row's shadow. A row below the first shows only the unevenness of the beam. One below
+// the second holds too little of the object to stand for it.
+inline constexpr double kEmptyRow = 0.04;
+inline constexpr double kTypicalRow = 0.25;
+
 struct KindEstimate {
   datasets::Kind kind;
   std::string reason;      ///< Completes "because ...".

@@ -1,7 +1,7 @@
+// Every choice of a run, made once, so that all its slices match. `Preparation` makes it.
 #pragma once
 
 #include <array>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,71 +10,141 @@
 
 namespace resqtomo::app {
 
-/// Every choice of a run, made once, so that all its slices match.
-struct Plan {
-  Settings settings;  ///< With each automatic choice filled in.
+/// On whose word the axis is taken.
+enum class AxisSource { stated, file, views, fit, middle };
+
+struct Axis {
+  AxisSource source = AxisSource::stated;
+  double center = 0;  ///< The detector column, at the middle row.
+  double tilt_degrees = 0;
+  std::optional<double> error{};  ///< The standard error of the centre, if it was measured.
+  std::string list{};             ///< A file with a centre for each row, which then replaces the line.
+};
+
+/// Where the line of the axis crosses a row of the input, in the input's columns.
+double column_at(const Axis& axis, const RawInput& input, double row);
+
+[[nodiscard]] inline bool is_on_detector(double column, Index columns) {
+  return column >= -0.5 && column <= static_cast<double>(columns) - 0.5;
+}
+
+/// The geometry of each row's slice.
+struct Layout {
   std::vector<double> angles_radians{};
   Index columns = 0;
   Index rows = 0;
-  std::vector<Index> slices{};    ///< The rows to reconstruct.
-  std::vector<double> centers{};  ///< The axis for each of the input's rows, in its columns.
-  double first_column = 0;        ///< The detector column of the input's column 0.
+  std::vector<double> centers{};  ///< The axis for each row, in the input's columns.
   Index grid = 0;                 ///< The width that is solved.
-  Index size = 0;                 ///< The width that is written.
-  double scale = 1;               ///< From values per pixel to the units that are written.
+  projectors::Support outline =
+      projectors::Support::disc;  ///< The part of the support that a projector skips.
+  projectors::Kind projector = projectors::Kind::automatic;
+
+  [[nodiscard]] projectors::Geometry geometry(Index row) const {
+    return {grid, angles_radians, columns, centers[row], outline};
+  }
+  bool operator==(const Layout&) const = default;
+};
+
+/// The flaws that are found together with an image.
+struct CleaningOptions {
+  Switch rings = Switch::off;
+  bool outliers = false;
+
+  [[nodiscard]] bool any() const { return rings != Switch::off || outliers; }
+  bool operator==(const CleaningOptions&) const = default;
+};
+
+/// A prior with its parameters, in per-pixel units.
+struct PlannedPrior {
+  Regularizer kind = Regularizer::none;
+  double weight = 0;
+  double knee = 0;
+  bool across_slices = false;
+};
+
+struct SolveOptions {
+  Method method = Method::lagrangian;
+  projectors::Filter filter = projectors::Filter::shepp_logan;
+  std::optional<double> tolerance{};
+  Index max_iterations = 0;
+  bool stops_when_settled = true;
+};
+
+/// One prior that was tried on held-out views.
+struct TriedPrior {
+  Regularizer regularizer = Regularizer::tv;
+  bool across_slices = false;
+  double weight = 0;
+  double misfit = 1;  ///< Over that of the best.
+};
+
+/// What trial solves chose.
+struct Tuning {
+  Regularizer regularizer = Regularizer::automatic;  ///< It stays `automatic` if none was chosen.
+  double weight = 0;                                 ///< Before `--strength`.
+  bool across_slices = false;
+  std::vector<TriedPrior> tried{};
+};
+
+struct HardeningFit {
+  /// As for `--beam-hardening C1,C2,...`. Empty if the scan shows no hardening.
+  std::vector<double> coefficients{};
+  Message evidence{};  ///< One sentence. Empty if nothing was fitted.
+};
+
+struct Plan : Layout {
+  Reading reading{};
+  datasets::Kind kind = datasets::Kind::counts;
+  HardeningFit hardening{};
+
+  Axis axis{};
+  double first_column = 0;  ///< The detector column of the input's column 0.
+  Index bin = 1;
+  std::vector<Index> slices{};  ///< The rows to reconstruct.
+  Index size = 0;               ///< The width that is written.
+
+  Units unit = Units::pixel;
   std::optional<double> pixel_size_m{};
+  NumberOrFile lower{};
+  NumberOrFile upper{};
+  std::string support_file{};
+  bool non_negative = true;  ///< Whether the bounds say that no value is negative.
+
+  Scales scales{};
+  CleaningOptions cleaning{};
+  PlannedPrior prior{};
+  bool awaits_tuning = false;  ///< The prior is a first guess, which trials are still to replace.
+  Tuning tuning{};
+  SolveOptions solve{};
+
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
   Notes notes{};                           ///< The input's, and its own.
-  Tuning tuning{};
-  Reading reading{};
-
-  // The scales of the scan, per pixel, which the priors and the search for flaws are built on.
-  double attenuation = 0;    ///< The object's typical value.
-  double sample_noise = 0;   ///< The standard deviation of a sample of weight 1.
-  double noise_weight = 0;   ///< The weight of total variation that suits that noise.
-  bool non_negative = true;  ///< Whether the user's bounds say that no value is negative.
 
   /// The position of the slice that is nearest to a row. A file with an entry for each slice serves the rows
   /// between them that way.
   [[nodiscard]] Index nearest_slice(Index row) const;
 
-  /// The part of the support that a projector can skip.
-  [[nodiscard]] projectors::Support outline() const {
-    return settings.support == "disc" ? projectors::Support::disc : projectors::Support::square;
+  [[nodiscard]] double detector_center(Index row) const {
+    return first_column + centers[row] * static_cast<double>(bin);
   }
 
-  [[nodiscard]] double detector_center(Index row) const {
-    return first_column + centers[row] * static_cast<double>(settings.bin);
-  }
-  [[nodiscard]] std::string units() const { return "1/" + to_text(field("units").get(settings)); }
+  /// The same plan with the axis of every row moved by so many detector columns. Throws InputError if that of
+  /// a slice leaves the detector.
+  [[nodiscard]] Plan with_axis_moved(double by) const;
+  void require_axis_on_detector() const;
+
+  /// From values per pixel to the units that are written, such as "1/mm".
+  [[nodiscard]] double scale() const;
+  [[nodiscard]] std::string units() const;
 };
 
-/// It reads no sinogram, so it is quick. Without the survey's `tuning`, an automatic prior is total variation
-/// with the weight that suits the noise. Throws InputError if the settings do not fit the scan, and
-/// std::runtime_error if they are `strict` and the geometry is in doubt.
-Plan make_plan(const Input& input, const Survey& survey, const Settings& settings);
+/// The settings with each automatic choice filled in, as the report and the window show them.
+Settings resolved(Settings stated, const Plan& plan);
 
 /// Throws std::runtime_error if any of the notes is a doubt. That is how `--strict` ends a run.
 void refuse_doubts(const Notes& notes);
 
-/// Is called now and then during long work, on the thread that started it. It may throw to end the work.
-using Poll = std::function<void()>;
-
-/// Whether the settings leave the prior or its weight to `tune`.
-bool chooses_prior(const Settings& settings);
-
-/// Whether the plan may come to tie each slice to its neighbours.
-bool may_use_neighbours(const Settings& settings);
-
-/// Chooses by trial solves what the settings leave open of the prior, its weight and the beam hardening. It
-/// takes about as long as a few slices, and gives the same on any number of threads.
-Tuning tune(const Input& input, const Survey& survey, const Settings& settings, Index threads,
-            const Poll& poll = {});
-
 /// The rows above and below. At the first and the last row, the one neighbour stands for both.
 std::array<Index, 2> neighbours_of(Index row, Index rows);
-
-/// The given rows, and any others that must be read to tune on them or to solve them.
-std::vector<Index> with_neighbours(std::vector<Index> rows, const Input& input, const Settings& settings);
 
 }  // namespace resqtomo::app

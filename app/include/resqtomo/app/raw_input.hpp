@@ -29,14 +29,35 @@ struct Frames {
   datasets::Stack mask{};
 };
 
+/// Which samples of a scan are used, and what they mean. Each is as the setting of that name.
+struct ViewOptions {
+  std::optional<datasets::Kind> kind{};
+  std::string views{};
+  std::string skip_views{};
+  std::string mask{};
+  std::string crop{};
+  Index bin = 1;
+  std::optional<double> saturation{};
+  std::string shifts = "auto";
+  bool judges_lit_columns = true;
+
+  [[nodiscard]] bool reads_shifts_from_file() const { return shifts != "auto" && shifts != "off"; }
+  bool operator==(const ViewOptions&) const = default;
+};
+
 /// The views and columns of a scan that the settings choose, uncorrected. It may be read from several
 /// threads. A "row" is a row after binning, and so one slice; a "detector row" is a row of the file.
 class RawInput {
  public:
-  /// Throws InputError if the settings do not fit the scan.
-  RawInput(datasets::Scan scan, const Settings& settings);
+  /// Throws InputError if the options do not fit the scan.
+  RawInput(datasets::Scan scan, ViewOptions options, Reading reading = {});
 
+  /// The same scan, read in another way. Rows that were staged stay so, unless the frames are turned.
+  RawInput(const RawInput& other, Reading reading);
+
+  /// As it is read: turned if the reading says so, and with its angles.
   [[nodiscard]] const datasets::Scan& scan() const { return scan_; }
+  [[nodiscard]] const ViewOptions& view_options() const { return options_; }
   [[nodiscard]] const Reading& reading() const { return reading_; }
 
   /// The chosen views and the flats and darks that go with them, at the detector's whole width.
@@ -69,10 +90,9 @@ class RawInput {
   [[nodiscard]] Index views() const { return std::ssize(angles_radians_); }
   [[nodiscard]] Index detector_rows() const { return scan_.views->shape().rows; }
   [[nodiscard]] Index rows() const { return detector_rows() / row_bin(); }
-  [[nodiscard]] Index row_bin() const { return std::min(bin_, detector_rows()); }
-  [[nodiscard]] Index column_bin() const { return bin_; }
-  [[nodiscard]] Index columns() const { return crop_.count / bin_; }
-  [[nodiscard]] std::optional<double> pixel_size_m() const;
+  [[nodiscard]] Index row_bin() const { return std::min(options_.bin, detector_rows()); }
+  [[nodiscard]] Index column_bin() const { return options_.bin; }
+  [[nodiscard]] Index columns() const { return crop_.count / options_.bin; }
 
   /// Users give and see the axis in the detector's own columns, whatever is cropped or binned.
   [[nodiscard]] double to_detector(double column) const;
@@ -83,6 +103,9 @@ class RawInput {
   /// Whether fetching `block` slices at a time would decode the scan's pieces over and over.
   [[nodiscard]] bool needs_staging(Index block) const;
 
+  /// The bytes that so many staged detector rows take, if the scan as it is stored needs that.
+  [[nodiscard]] Index staged_detector_bytes(Index block, Index lines) const;
+
   /// The bytes of memory that reading takes.
   struct ReadingCost {
     Index per_slice;
@@ -91,26 +114,25 @@ class RawInput {
   };
 
  protected:
-  /// Reads the scan in another way from now on. Rows that were staged stay so, unless the frames are turned.
-  void adopt(Reading reading, const Settings& settings);
-
   /// If each detector row is held `copies` times, and `reach` more are read at each end of a block.
   [[nodiscard]] ReadingCost raw_reading_cost(Index copies, Index reach) const;
 
   /// Copies these sorted detector rows to a temporary file, in one pass, and reads them from there from now
   /// on.
   void stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging);
-  [[nodiscard]] Index staged_detector_bytes(Index lines) const;
 
  private:
-  void choose_views(const Settings& settings);
-  void choose_columns(const Settings& settings);
-  void choose_levels(const Settings& settings);
-  void choose_alignment(const Settings& settings);
+  void set_up();
+  void choose_views();
+  void choose_columns();
+  void choose_levels();
+  void choose_alignment();
+  [[nodiscard]] bool pays_to_stage(Index band, Index block) const;
 
-  datasets::Scan scan_;
+  datasets::Scan stored_;
+  ViewOptions options_;
   Reading reading_;
-  Index bin_;
+  datasets::Scan scan_;
   Frames recorded_;  // The chosen views, and all flats.
   Frames frames_;
   bool resampled_ = false;
@@ -126,6 +148,6 @@ class RawInput {
 };
 
 /// Every file that a run reads: the scan's, and those that its settings name.
-std::vector<std::filesystem::path> files_read(const RawInput& input, const Settings& settings);
+std::vector<std::filesystem::path> files_read(const datasets::Scan& scan, const Settings& settings);
 
 }  // namespace resqtomo::app

@@ -19,6 +19,7 @@ struct Alignment {
   double pivot = 0;             ///< The column, in the middle row, that the rotation leaves in place.
 
   [[nodiscard]] bool empty() const { return across.empty(); }
+  bool operator==(const Alignment&) const = default;
 };
 
 /// Frames are counted as the file has them, whichever views are chosen.
@@ -28,6 +29,8 @@ struct BadFrames {
 
   /// What each view's loss of flux adds to its line integrals. Empty if the flux never jumps.
   std::vector<double> levels{};
+
+  bool operator==(const BadFrames&) const = default;
 };
 
 /// Whatever is left empty stays as the file and the settings have it.
@@ -37,9 +40,15 @@ struct Reading {
   std::optional<datasets::Kind> kind{};
   std::string crop{};              ///< As for `--crop`: the columns that the beam reaches.
   std::optional<double> center{};  ///< The detector column of the axis, if only the fit could find it.
+  datasets::Index center_row = 0;  ///< The row in which it did.
   BadFrames bad{};
   Alignment alignment{};
   datasets::Notes notes{};
+
+  /// Whether the diagnosis asked for the axis that the user states. If not, the reading holds for any.
+  bool heeds_axis = false;
+
+  bool operator==(const Reading&) const = default;
 };
 
 }  // namespace resqtomo::app

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "resqtomo/app/diagnosis.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/slice.hpp"
 
 namespace resqtomo::app {
@@ -13,6 +13,7 @@ struct Report {
   std::string input;
   std::string output;
   Plan plan;
+  Settings settings{};  ///< With each automatic choice filled in.
   std::vector<SliceSummary> slices{};
   double seconds = 0;
   Index ranks = 1;
@@ -45,6 +46,6 @@ SliceSummary parse_slice_summary(std::string_view json, const std::string& name)
 std::string to_json(const solver::Summary& summary);
 
 /// What `resqtomo info --json` prints.
-std::string to_json(const Input& input, const Check* check = nullptr);
+std::string to_json(const Input& input, const Settings& settings, const Check* check = nullptr);
 
 }  // namespace resqtomo::app

@@ -16,14 +16,15 @@ struct Schedule {
   Index peak = 0;     ///< The most that it is expected to.
   Index staging =
       0;  ///< The bytes for reordering a compressed scan, which is done before any slice is solved.
-
-  [[nodiscard]] Parallelism parallelism() const { return {threads, workers}; }
 };
 
 /// For `slices` slices that are solved on a grid of the given width. Throws InputError, with the amount that
 /// is needed, if not even one fits the budget.
 Schedule make_schedule(const Input& input, const Settings& settings, Index grid, Index slices,
                        const Team& team = Team());
+
+/// The same for the chosen slices before the survey, when the grid is known only to be so wide or wider.
+Schedule first_schedule(const Input& input, const Settings& settings, const Team& team = Team());
 
 /// "512 KiB" or "3.2 GiB".
 std::string size_text(Index bytes);

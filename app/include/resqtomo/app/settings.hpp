@@ -97,6 +97,7 @@ struct Settings {
   Regularizer regularizer = Regularizer::automatic;
   std::optional<double> weight;
   double strength = 1;
+  std::optional<double> knee;
   bool across_slices = true;
   Model model;
 
@@ -144,8 +145,8 @@ struct Settings {
 /// The settings with that model, and with its defaults where they are left open.
 Settings with_model(Settings settings, const Model& model);
 
-/// Opens a scan as these settings ask.
-datasets::Scan open_scan(const std::filesystem::path& path, const Settings& settings);
+/// How these settings ask for a scan to be opened.
+datasets::ScanRequest scan_request(const Settings& settings);
 
 using Value = std::variant<bool, std::int64_t, double, std::string>;
 
@@ -155,21 +156,10 @@ std::string to_text(const Value& value);
 /// The heading under which the help and the window show a setting.
 enum class Group { input, geometry, model, solver, corrections, run };
 
-/// The steps from a file to a volume, in order. Each is made from the results of those before it.
-enum class Stage {
-  sinogram,         ///< The scan is opened, and its rows are read and corrected.
-  survey,           ///< The axis, the noise and the object's extent are estimated.
-  back_projection,  ///< The geometry is fixed, and gives a first image.
-  tuning,           ///< The prior and its weight are chosen.
-  solve,            ///< The bounded problem is solved.
-  output,           ///< The work is shared out and written. Nothing here changes the image.
-};
-
 /// One setting.
 struct Field {
   std::string name;   ///< As a flag, without the dashes.
   std::string label;  ///< As the window shows it.
-  Stage stage;        ///< The first stage whose result a change makes stale.
   std::string form;  ///< What it takes, such as "auto|C|FILE". Empty for a switch, which takes true or false.
   std::string help;
   Group group = Group::run;
@@ -185,11 +175,14 @@ struct Field {
   /// Throws InputError that names the flag, the text and the rule.
   void set(Settings& settings, std::string_view text) const;
 
+  /// Gives `to` the value that `from` has. A file that it names need not exist.
+  void copy(const Settings& from, Settings& to) const;
+
   /// Whether it would take this text for a path, and not for a keyword or a number.
   [[nodiscard]] bool is_path(std::string_view text) const;
 
   /// Only such settings are stored with a result, and must be the same when a run is resumed.
-  [[nodiscard]] bool changes_image() const { return stage < Stage::output; }
+  [[nodiscard]] bool changes_image() const { return group != Group::run; }
 
   /// The name in a settings file, in a report and in Python, which has underscores for dashes.
   [[nodiscard]] std::string key() const;
@@ -200,8 +193,14 @@ const std::vector<Field>& fields();
 /// Underscores may stand for dashes. Throws InputError that suggests the nearest name.
 const Field& field(std::string_view name);
 
-/// A text that changes whenever a change of the settings makes the result of this stage stale.
-std::string stage_key(const Settings& settings, Stage stage);
+// The words that the settings take.
+std::string name_of(Method method);
+std::string name_of(Regularizer regularizer);
+std::string name_of(Units units);
+std::string name_of(projectors::Kind projector);
+
+/// A text that is the same for two settings if all that changes the image is.
+std::string image_key(const Settings& settings);
 
 /// Throws InputError for settings that contradict each other.
 void validate(const Settings& settings);
@@ -219,7 +218,7 @@ std::string shell_word(const std::string& word);
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 
 /// The version of the settings file's format.
-inline constexpr int kSettingsVersion = 2;
+inline constexpr int kSettingsVersion = 4;
 
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);

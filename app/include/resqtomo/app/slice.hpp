@@ -55,7 +55,7 @@ class Reconstructor {
   [[nodiscard]] Slice reconstruct(Index row, Sinogram sinogram, const solver::Observer<float>& observer = {},
                                   std::vector<float> start = {}) const;
 
-  /// Applies the corrections that need the plan: fitted beam hardening, stripes and outliers.
+  /// Removes the flaws that need an image: stripes and outliers.
   [[nodiscard]] Sinogram clean(Index row, Sinogram sinogram, const Poll& poll = {}) const;
 
   /// The rows whose first images the solve of this one needs: none, one at an end of the scan, or two.
@@ -84,19 +84,16 @@ class Reconstructor {
 };
 
 /// Solves one slice again and again, as a window or a sweep does, and keeps what need not be redone: its rows
-/// as they were read and as they were cleaned. Use a new one for another input.
+/// as they were read and as they were cleaned.
 class SliceRows {
  public:
   /// The row's sinogram before it is cleaned.
-  const Sinogram& read(const Input& input, Index row);
+  const Sinogram& read(const std::shared_ptr<const Input>& input, Index row, const Poll& poll = {});
 
   /// It gives the same image as a volume does. But with `resume` each solve starts from its last result, and
   /// the image then agrees only within the tolerance.
-  Slice solve(const Input& input, const Reconstructor& reconstructor, Index row,
+  Slice solve(const std::shared_ptr<const Input>& input, const Reconstructor& reconstructor, Index row,
               const solver::Observer<float>& observer = {}, const Poll& poll = {}, bool resume = false);
-
-  /// Call this when the geometry has changed.
-  void forget_cleaning();
 
   /// After this, `resume` has nothing to start from.
   void forget_images();
@@ -109,9 +106,11 @@ class SliceRows {
     std::vector<float> image{};
   };
 
-  void load(const Input& input, Index row, std::vector<Index> rows);
+  void load(const std::shared_ptr<const Input>& input, Index row, std::vector<Index> rows, const Poll& poll);
 
   std::map<Index, Row> rows_;
+  std::shared_ptr<const Input> input_;  // The one that they were read from.
+  std::tuple<Layout, Scales, CleaningOptions> cleaned_with_;
 };
 
 }  // namespace resqtomo::app

@@ -12,7 +12,7 @@ namespace resqtomo::app {
 struct FinishedSlice {
   Index position = 0;  ///< Among the plan's slices.
   std::vector<float> image{};
-  std::vector<float> sinogram{};  ///< The corrected one, if the settings ask to write it.
+  std::vector<float> sinogram{};  ///< The corrected one, if the sink wants it.
   SliceSummary summary{};
 };
 
@@ -26,12 +26,14 @@ struct SliceSink {
   /// Gets each iterate of a slice's last solve with its row, on the thread that solves it. It may stop that
   /// slice, or throw.
   std::function<solver::Action(Index, const solver::Iterate<float>&)> iterated{};
+
+  bool wants_sinograms = false;
 };
 
 /// Solves the plan's slices at the given positions. One thread reads ahead, workers prepare rows and solve
 /// slices, and the calling thread takes the results, so all three overlap. Before it throws, it hands over
-/// the slices that were finished. `ready` has sinograms, by row, that need not be read again.
+/// the slices that were finished.
 void stream_slices(const Input& input, const Reconstructor& reconstructor, std::span<const Index> positions,
-                   const Schedule& schedule, const SliceSink& sink, std::map<Index, Sinogram> ready = {});
+                   const Schedule& schedule, const SliceSink& sink);
 
 }  // namespace resqtomo::app

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <optional>
 #include <vector>
@@ -9,56 +10,55 @@
 
 namespace resqtomo::app {
 
-/// One prior that was tried on held-out views.
-struct TriedPrior {
-  Regularizer regularizer = Regularizer::tv;
-  bool across_slices = false;
-  double weight = 0;
-  double misfit = 1;  ///< Over that of the best.
-};
-
-/// What trial solves chose for a run. `tune` fills it.
-struct Tuning {
-  Regularizer regularizer = Regularizer::automatic;  ///< It stays `automatic` if none was chosen.
-  double weight = 0;                                 ///< Before `--strength`.
-  bool across_slices = false;
-  std::vector<TriedPrior> tried{};
-  std::vector<double> hardening{};  ///< The polynomial of `--beam-hardening auto`.
-  std::string hardening_note{};
-};
-
-/// What is measured once for a run, on a few rows of the scan. It does not depend on the strength.
-struct Survey {
-  std::optional<AxisLine> axis{};  ///< In the input's rows and columns. Empty if it was not sought.
-  std::map<Index, Shadow> shadows{};
+/// The scales of a scan, per pixel. They are measured once, and the priors and the search for flaws are built
+/// on them.
+struct Scales {
+  double attenuation = 0;  ///< The object's typical value.
   double noise = 0;        ///< What one view adds to the noise of the gradient, inside the object.
   double ray_weight = 1;   ///< The mean weight of the rays through the object.
-  double attenuation = 0;  ///< The object's typical value, per pixel.
+  Index views = 1;
 
-  Tuning tuning{};
+  /// The standard deviation of a sample of weight 1.
+  [[nodiscard]] double sample_noise() const { return noise / std::sqrt(ray_weight); }
 
-  /// If it read only one row, that row, so that it need not be read again.
-  std::map<Index, Sinogram> samples{};
+  /// The weight at which total variation holds back the noise that back-projection gathers in a pixel. The
+  /// other priors' weights are measured by it.
+  [[nodiscard]] double noise_weight() const;
+
+  /// By how much even an exact sample differs from the projection of square pixels.
+  [[nodiscard]] double pixel_error() const { return kPixelError * attenuation; }
+  bool operator==(const Scales&) const = default;
 };
 
-struct Parallelism {
-  Index threads = 1;  ///< In all.
-  Index workers = 1;  ///< The rows that may be held at once. They share the threads.
+/// What is measured once for a run, on a few rows of the scan.
+struct Survey {
+  AxisLine axis{};  ///< As the views show it, in the input's rows and columns.
+  std::map<Index, Shadow> shadows{};
+  Scales scales{};
+
+  /// The measured rows whose shadow has at least this share of the deepest one's depth.
+  [[nodiscard]] std::vector<Index> rows_as_deep_as(double share) const;
+  [[nodiscard]] Index deepest_row() const { return rows_as_deep_as(1).front(); }
 };
 
-/// Measures as many rows at once as there are workers.
-Survey survey(const Input& input, const Settings& settings, const Parallelism& parallelism);
+struct SurveyOptions {
+  std::vector<Index> rows;
+  std::vector<Index> further_rows{};  ///< Where the axis is sought if the first rows leave it unsure.
+  std::optional<double> tilt_degrees{};
+};
 
-/// Measures one row after another. It reads a compressed scan in one pass.
-Survey survey(const Input& input, const Settings& settings);
+/// Measures up to `workers` rows at once.
+Survey survey(const Input& input, const SurveyOptions& options, Index workers, const Poll& poll);
 
-/// A few rows that are spread over the scan, from the top down.
-std::vector<Index> whole_height(const Input& input);
+/// A few of the rows, evenly spread and in order.
+std::vector<Index> spread_over(std::vector<Index> rows);
 
-/// The rows that a survey may read.
-std::vector<Index> survey_rows(const Input& input, const Settings& settings);
+/// A few rows that are spread over the scan. If most of those would miss the object, they are spread over the
+/// object. It reads a few frames to find that. Where the file lets it read only some rows of them, and those
+/// show nothing, it returns none.
+std::vector<Index> rows_with_object(const RawInput& input);
 
-/// The rows that the settings choose. Throws InputError if there are none.
-std::vector<Index> chosen_slices(const Input& input, const Settings& settings);
+/// The rows that `--slices` chooses. Throws InputError if there are none.
+std::vector<Index> chosen_slices(const RawInput& input, const std::string& slices);
 
 }  // namespace resqtomo::app

@@ -1,7 +1,6 @@
 // Whole volumes, from file to file. docs/volumes.md describes what a user sees of it.
 #pragma once
 
-#include <exception>
 #include <filesystem>
 
 #include "resqtomo/app/report.hpp"
@@ -11,16 +10,8 @@
 namespace resqtomo::app {
 
 /// Follows a run, and can end it. Only the thread that runs the volume calls it.
-class Progress {
+class Progress : public Watcher {
  public:
-  virtual ~Progress() = default;
-
-  /// A compressed scan is being reordered, and this share of it is done.
-  virtual void staged(double /*share*/) {}
-
-  /// The prior and its weight are being chosen.
-  virtual void tuning() {}
-
   /// `done` of the `total` slices were finished by an earlier attempt.
   virtual void planned(const Input& /*input*/, const Plan& /*plan*/, const Schedule& /*schedule*/,
                        Index /*done*/, Index /*total*/) {}
@@ -28,13 +19,6 @@ class Progress {
 
   /// `slice` is null if another process solved it.
   virtual void finished(const SliceSummary* /*slice*/, Index /*done*/, Index /*total*/) {}
-  virtual void warned(const Note& /*warning*/) {}
-  [[nodiscard]] virtual bool cancelled() const { return false; }
-};
-
-class Cancelled : public std::exception {
- public:
-  [[nodiscard]] const char* what() const noexcept override { return "the run was cancelled"; }
 };
 
 /// The whole job, with the outputs that the settings ask for beside the volume. Throws InputError,
@@ -42,8 +26,11 @@ class Cancelled : public std::exception {
 /// `settings.resume`. Only the team's leader gets a report with slices.
 Report reconstruct_volume(const std::filesystem::path& input, const std::filesystem::path& output,
                           const Settings& settings, Progress& progress, Team& team);
+
+/// The same in one process. What is `known` of the scan is not sought again.
 Report reconstruct_volume(const std::filesystem::path& input, const std::filesystem::path& output,
-                          const Settings& settings, Progress& progress);
+                          const Settings& settings, Progress& progress,
+                          const std::shared_ptr<const Findings>& known = {});
 
 /// The slices that an unfinished run with this output has kept.
 Index kept_slices(const std::filesystem::path& output);
@@ -68,7 +55,8 @@ struct Forecast {
 
 /// Checks all that a run would, chooses the prior, and times the middle slice. It writes no output.
 Forecast forecast_volume(const std::filesystem::path& input, const std::filesystem::path& output,
-                         const Settings& settings, Progress& progress);
+                         const Settings& settings, Progress& progress,
+                         const std::shared_ptr<const Findings>& known = {});
 
 /// The float32 volume of all the plan's slices.
 datasets::VolumeLayout layout_of(const Plan& plan);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "model/cleaning/outliers.hpp"
 #include "model/cleaning/stripe_offsets.hpp"
 
 namespace resqtomo::app {
@@ -24,9 +25,6 @@ constexpr double kLeastRelievedSlope = 0.02;
 /// A pattern's rings are less steep the wider it is: about this share of the variance of the one before.
 constexpr float kWiderPatternShare = 0.1F;
 
-/// Even exact data differs from that of square pixels by about this share of a pixel's value.
-constexpr double kLeastNoiseShare = 0.25;
-
 /// The rings of stripes add about `variance * views / columns` to an image's squared error, where the noise
 /// adds its own variance. Stripes are faint below this share, as those are that the noise of ten flats
 /// leaves. No column's may exceed the noise.
@@ -35,40 +33,62 @@ constexpr double kFaintShare = 0.12;
 /// A narrower row is always solved. That is cheap, and its first guess takes more of the object.
 constexpr Index kLeastGuessedColumns = 384;
 
-bool are_faint(const Stripes& stripes, const Plan& plan, const Sinogram& sinogram) {
-  if (plan.columns < kLeastGuessedColumns) return false;
+bool are_faint(const Stripes& stripes, const projectors::Geometry& geometry, const Sinogram& sinogram) {
+  if (geometry.columns() < kLeastGuessedColumns) return false;
   // Along the detector, texture and the stripes themselves would pass for noise.
-  const double noise = noise_between_views(sinogram, plan.angles_radians);
-  Profile variances(plan.columns);
+  const double noise = noise_between_views(sinogram, geometry.angles_radians());
+  Profile variances(geometry.columns());
   for (const Profile& pattern : stripes.variances)
     std::ranges::transform(variances, pattern, variances.begin(), std::plus());
   const double views_per_column =
-      static_cast<double>(plan.angles_radians.size()) / static_cast<double>(plan.columns);
+      static_cast<double>(geometry.views()) / static_cast<double>(geometry.columns());
   return mean(variances) * views_per_column < kFaintShare * squared(noise) &&
          std::ranges::max(variances) < squared(noise);
 }
 
-double least_noise(const Plan& plan) { return kLeastNoiseShare * plan.attenuation; }
+/// The flaws that a sinogram seems to have, before anything is solved.
+struct Flaws {
+  Flaws(const CleaningOptions& options, const Scales& scales, const projectors::Geometry& geometry,
+        const Sinogram& sinogram) {
+    const std::vector<double>& angles = geometry.angles_radians();
+    if (options.rings != Switch::off) {
+      stripes = measure_stripes(sinogram, angles, geometry.center(), scales.attenuation);
+      stripes.significant =
+          stripes.significant || (options.rings == Switch::on && !stripes.first_guess.empty());
+      has_strong_stripes =
+          stripes.significant && (options.rings == Switch::on || !are_faint(stripes, geometry, sinogram));
+    }
+    if (options.outliers) suspects = find_suspects(sinogram, angles, scales.pixel_error());
+  }
+
+  Stripes stripes;
+
+  /// Stripes that are faint beside the noise need no solve: their first guess is as good.
+  bool has_strong_stripes = false;
+  std::vector<Suspect> suspects;
+};
 
 /// The squared slope, by distance from the axis, above which an edge is the object's.
-Profile relief_thresholds(const Plan& plan, const Stripes& stripes, double center) {
-  Profile variance(plan.columns);
+Profile relief_thresholds(const Scales& scales, const projectors::Geometry& geometry,
+                          const Stripes& stripes) {
+  const double center = geometry.center();
+  Profile variance(geometry.columns());
   float share = 1;
   for (const Profile& pattern : stripes.variances) {
-    for (Index t = 0; t < plan.columns; ++t) variance[t] += share * pattern[t];
+    for (Index t = 0; t < geometry.columns(); ++t) variance[t] += share * pattern[t];
     share *= kWiderPatternShare;
   }
   variance = largest_nearby(variance);
   const auto at = [&](double column) {
-    return variance[std::clamp<Index>(std::lround(column), 0, plan.columns - 1)];
+    return variance[std::clamp<Index>(std::lround(column), 0, geometry.columns() - 1)];
   };
-  Profile thresholds(plan.grid + 1);
-  for (Index r = 0; r <= plan.grid; ++r) {
+  Profile thresholds(geometry.size() + 1);
+  for (Index r = 0; r <= geometry.size(); ++r) {
     // A stripe is spread over its ring, which is fainter by the root of its radius.
     const auto radius = static_cast<double>(r);
     const double ring = std::max(at(center + radius), at(center - radius)) / (radius + 1);
     thresholds[r] = static_cast<float>(kRingSlopeShare * kRingSlopeShare * ring +
-                                       std::pow(kLeastRelievedSlope * plan.attenuation, 2)) +
+                                       std::pow(kLeastRelievedSlope * scales.attenuation, 2)) +
                     std::numeric_limits<float>::min();
   }
   return thresholds;
@@ -138,29 +158,11 @@ std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::
 
 }  // namespace
 
-bool removes_flaws(const Settings& settings) {
-  if (settings.plain || !settings.model.solves_for_flaws) return false;
-  // Back-projection stays quick unless it is asked. It then gets all that the solver would get.
-  return settings.rings == Switch::on ||
-         (settings.method != Method::fbp && (settings.rings == Switch::automatic || settings.outliers));
-}
-
-Flaws::Flaws(const Plan& plan, const Sinogram& sinogram, double center) {
-  const Settings& settings = plan.settings;
-  if (!removes_flaws(settings) || !(plan.noise_weight > 0)) return;
-  if (settings.rings != Switch::off && !sinogram.corrections.contains("rings")) {
-    stripes = measure_stripes(sinogram, plan.angles_radians, center, plan.attenuation);
-    stripes.significant =
-        stripes.significant || (settings.rings == Switch::on && !stripes.first_guess.empty());
-    has_strong_stripes =
-        stripes.significant && (settings.rings == Switch::on || !are_faint(stripes, plan, sinogram));
-  }
-  if (settings.outliers) suspects = find_suspects(sinogram, plan.angles_radians, least_noise(plan));
-}
-
-void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projector& projector,
+void remove_flaws(const CleaningOptions& options, const Scales& scales, const projectors::Geometry& geometry,
+                  const std::function<std::shared_ptr<const projectors::Projector>()>& get_projector,
                   Sinogram& sinogram, const Poll& poll) {
-  const projectors::Geometry& geometry = projector.geometry();
+  if (!options.any() || !(scales.noise_weight() > 0)) return;
+  const Flaws flaws(options, scales, geometry, sinogram);
   const Stripes& stripes = flaws.stripes;
   const bool striped = flaws.has_strong_stripes;
   if (stripes.significant && !striped) {
@@ -168,9 +170,14 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
     sinogram.corrections["rings"] = std::ssize(sinogram.values);
   }
   if (!striped && flaws.suspects.empty()) return;
-  const Profile thresholds = striped ? relief_thresholds(plan, stripes, geometry.center()) : Profile();
+  const Profile thresholds = striped ? relief_thresholds(scales, geometry, stripes) : Profile();
   const std::span<const Index> rounds =
       striped ? std::span<const Index>(kRoundsWithStripes) : kRoundsWithoutStripes;
+
+  // Without relief the full weight would leave edges in the residual.
+  const double weight = striped ? scales.noise_weight() : scales.noise_weight() / 2;
+  const auto held = get_projector();
+  const projectors::Projector& projector = *held;
 
   Sinogram data = sinogram;
   if (striped) subtract_from_views(stripes.first_guess, data.values);
@@ -183,9 +190,9 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
   for (std::size_t round = 0; round < rounds.size(); ++round) {
     std::optional<StripeOffsets> unknowns;
     if (striped && round > 0)
-      unknowns.emplace(stripes, data.weights, std::max(plan.sample_noise, least_noise(plan)));
+      unknowns.emplace(stripes, data.weights, std::max(scales.sample_noise(), scales.pixel_error()));
     const std::vector<float> relief =
-        striped ? relief_at_edges(image, plan.grid, thresholds) : std::vector<float>();
+        striped ? relief_at_edges(image, geometry.size(), thresholds) : std::vector<float>();
     image =
         solver
             .solve(projector,
@@ -193,9 +200,8 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
                     // Under a bound, the offsets would take up what is truly negative, such as phase fringes.
                     .bounds = trial_bounds(geometry, false),
                     .prior = {.kind = Regularizer::tv2,
-                              // Without relief the full weight would leave edges in the residual.
-                              .weight = striped ? plan.noise_weight : plan.noise_weight / 2,
-                              .attenuation = plan.attenuation,
+                              .weight = weight,
+                              .knee = knee_beside(weight, scales),
                               .bending = kCleaningBending,
                               .relief = relief},
                     .start = std::move(image),
@@ -209,9 +215,9 @@ void remove_flaws(const Plan& plan, const Flaws& flaws, const projectors::Projec
       offsets = unknowns->fit(data.values);
       std::ranges::transform(sinogram.values, offsets, data.values.begin(), std::minus());
     }
-    if (plan.settings.outliers) {
+    if (options.outliers) {
       data.weights = sinogram.weights;
-      scores = outlier_scores(data, predicted, least_noise(plan));
+      scores = outlier_scores(data, predicted, scales.pixel_error());
       for (std::size_t i = 0; i < scores.size(); ++i) data.weights[i] *= robust_share(scores[i]);
     }
     data.values = sinogram.values;

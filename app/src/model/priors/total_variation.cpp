@@ -59,19 +59,11 @@ PriorSetup set_up_total_variation(const PriorContext& context) {
 
 }  // namespace
 
-double total_variation_weight(const Survey& survey, Index views) {
-  // Even exact data differs from that of square pixels, by this share of a pixel's value.
-  constexpr double kPixelMismatch = 0.55;
-  // The weight over the noise that gave the least error on ellipse phantoms.
-  constexpr double kWeightPerNoise = 1.3;
-  const double mismatch = kPixelMismatch * survey.attenuation * survey.ray_weight;
-  return kWeightPerNoise * std::hypot(survey.noise, mismatch) * std::sqrt(static_cast<double>(views));
-}
-
-extern const Prior kTotalVariation{.kind = Regularizer::tv,
-                                   .weight_from_noise = total_variation_weight,
-                                   .set_up = set_up_total_variation,
-                                   .images = 2,
-                                   .is_tried = true};
+extern const Prior kTotalVariation{
+    .kind = Regularizer::tv,
+    .weight_from_noise = [](const Scales& scales) { return scales.noise_weight(); },
+    .set_up = set_up_total_variation,
+    .images = 2,
+    .is_tried = true};
 
 }  // namespace resqtomo::app

@@ -33,10 +33,7 @@ constexpr double kShareOfTvWeight = 0.125;
 PriorSetup set_up_tv2(const PriorContext& context) {
   const PriorChoice& choice = context.choice;
   if (choice.weight == 0) return {};
-  // In an empty scan the weight gives the only scale. The last bound keeps the knee's square a normal float.
-  constexpr double kLeastScale = 1e-12;
-  const double knee =
-      kKnee * std::max({choice.attenuation, choice.weight / context.data_curvature / 2, kLeastScale});
+  const double knee = choice.knee;
   const double coupling = choice.above.empty() ? 0 : SecondOrderParameters::kCoupling;
   const double curvature =
       choice.weight / (knee * (choice.relief.empty() ? kTypicalKnees : kTypicalKneesWithRelief));
@@ -59,6 +56,18 @@ PriorSetup set_up_tv2(const PriorContext& context) {
 
 }  // namespace
 
+double knee_beside(double weight, const Scales& scales) {
+  // Where the noise dwarfs the object, it gives the only scale. The last bound keeps the knee's square a
+  // normal float.
+  constexpr double kLeastScale = 1e-12;
+  const double data_curvature = static_cast<double>(scales.views) * scales.ray_weight;
+  return kKnee * std::max({scales.attenuation, weight / data_curvature / 2, kLeastScale});
+}
+
+double usual_knee(const Scales& scales) {
+  return knee_beside(kShareOfTvWeight * scales.noise_weight(), scales);
+}
+
 PriorChoice first_pass_prior(const PriorChoice& across) {
   // Total variation keeps the neighbours' edges sharp, which gains 2% to 6% over `tv2` when views are few.
   // This weight is about half of what it would take alone: the slice gains more from their detail than it
@@ -69,11 +78,11 @@ PriorChoice first_pass_prior(const PriorChoice& across) {
 
 extern const Prior kSecondOrder{
     .kind = Regularizer::tv2,
-    .weight_from_noise = [](const Survey& survey,
-                            Index views) { return kShareOfTvWeight * total_variation_weight(survey, views); },
+    .weight_from_noise = [](const Scales& scales) { return kShareOfTvWeight * scales.noise_weight(); },
     .set_up = set_up_tv2,
     .images = 2,
     .is_tried = true,
+    .has_knee = true,
     .takes_neighbours = true};
 
 }  // namespace resqtomo::app

@@ -3,9 +3,10 @@
 #include <omp.h>
 
 #include <cmath>
-#include <future>
 #include <map>
 #include <numeric>
+
+#include "input/workers.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -18,32 +19,15 @@ constexpr double kMostWeightFactor = 16;
 /// The trials' misfits are added in order, so the sum is the same on any number of threads.
 double total_misfit(const std::vector<Trial>& trials, const Candidate& candidate, const Poll& poll) {
   std::vector<double> misfits(trials.size());
-  const Index workers = std::min<Index>(omp_get_max_threads(), std::ssize(trials));
-  const int threads = std::max(1, omp_get_max_threads() / static_cast<int>(workers));
-  const auto work = [&](Index worker, const Poll& own_poll) {
-    for (Index i = worker; i < std::ssize(trials); i += workers)
-      misfits[i] = trials[i].misfit(candidate, own_poll);
-  };
-  if (workers == 1) {
-    work(0, poll);
-  } else {
-    // Only the calling thread may poll. Trials that share the threads are small, so the wait is short.
-    std::vector<std::future<void>> tasks;
-    for (Index worker = 0; worker < workers; ++worker) {
-      tasks.push_back(std::async(std::launch::async, [&, worker] {
-        omp_set_num_threads(threads);
-        work(worker, {});
-      }));
-    }
-    for (std::future<void>& task : tasks) task.get();
-    if (poll) poll();
-  }
+  for_each_on_workers(std::ssize(trials), omp_get_max_threads(), poll, [&](Index i, const Poll& own_poll) {
+    misfits[i] = trials[i].misfit(candidate, own_poll);
+  });
   return std::accumulate(misfits.begin(), misfits.end(), 0.0);
 }
 
 }  // namespace
 
-Optimum best_weight(const Plan& plan, const std::vector<Trial>& trials, const Candidate& first,
+Optimum best_weight(const Scales& scales, const std::vector<Trial>& trials, const Candidate& first,
                     const Poll& poll, std::vector<TriedPrior>& tried) {
   const auto at = [&](double octaves) {
     Candidate candidate = first;
@@ -68,7 +52,7 @@ Optimum best_weight(const Plan& plan, const std::vector<Trial>& trials, const Ca
       const double shift = curvature > 0 ? (below - above) / (2 * curvature) : 0;
       return {at(best + shift), least - shift * (below - above) / 4};
     }
-    const double factor = at(next).weight / plan.noise_weight;
+    const double factor = at(next).weight / scales.noise_weight();
     if (factor < kLeastWeightFactor || factor > kMostWeightFactor) return {at(best), least};
     evaluate(next);
   }

@@ -14,7 +14,7 @@ struct Optimum {
 
 /// Walks from the candidate's weight in factors of two until the misfit rises on both sides, and takes the
 /// lowest point of the parabola through the last three. Each weight that it tries is added to `tried`.
-Optimum best_weight(const Plan& plan, const std::vector<Trial>& trials, const Candidate& first,
+Optimum best_weight(const Scales& scales, const std::vector<Trial>& trials, const Candidate& first,
                     const Poll& poll, std::vector<TriedPrior>& tried);
 
 }  // namespace resqtomo::app

@@ -91,16 +91,16 @@ SplitViews::SplitViews(const Views& all, Index period, Index fold) {
   }
 }
 
-Trial::Trial(const Plan& plan, std::vector<Row> rows, Index width)
-    : plan_(&plan), rows_(std::move(rows)), width_(width) {
+Trial::Trial(const TuningOptions& options, std::vector<Row> rows, Index width)
+    : options_(&options), rows_(std::move(rows)), width_(width) {
   const bool is_patch = !rows_.front().frame.empty();
-  const projectors::Support support = is_patch ? projectors::Support::disc : plan.outline();
+  const projectors::Support support = is_patch ? projectors::Support::disc : options.layout.outline;
   // Unless the axis leans, all rows share one projector, and its large buffers.
   for (const Row& row : rows_) {
     const bool same = !projectors_.empty() && row.views.fitted.center == rows_.front().views.fitted.center;
     projectors_.push_back(
         same ? projectors_.front()
-             : make_projector(geometry_of(row.views.fitted, width, support), plan.settings.projector));
+             : make_projector(geometry_of(row.views.fitted, width, support), options.layout.projector));
   }
   judge_ =
       make_projector(geometry_of(rows_.front().views.held_out, width, support), projectors::Kind::fourier);
@@ -108,7 +108,7 @@ Trial::Trial(const Plan& plan, std::vector<Row> rows, Index width)
 
 std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations, const Poll& poll) const {
   const projectors::Projector& projector = *projectors_[row];
-  Bounds bounds = trial_bounds(projector.geometry(), plan_->non_negative);
+  Bounds bounds = trial_bounds(projector.geometry(), options_->non_negative);
   const std::vector<float>& frame = rows_[row].frame;
   const double middle = 0.5 * static_cast<double>(width_ - 1);
   for (Index i = 0; i < std::ssize(frame); ++i) {
@@ -116,7 +116,7 @@ std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations,
     if (std::hypot(static_cast<double>(x) - middle, static_cast<double>(y) - middle) > middle - kRim)
       bounds.lower[i] = bounds.upper[i] = frame[i];
   }
-  choice.attenuation = plan_->attenuation;
+  choice.knee = options_->knee();
   return SliceSolver()
       .solve(projector,
              {.sinogram = rows_[row].views.fitted.sinogram,
@@ -202,7 +202,7 @@ Trial Trial::patch(std::array<Index, 2> corner, Index width, const std::vector<s
       std::copy_n(&images[i][line * width_ + left], width, std::back_inserter(row.frame));
   }
   // The patch's data are what the whole image leaves, plus the projections of the patch's part of that image.
-  Trial small(*plan_, std::move(rows), width);
+  Trial small(*options_, std::move(rows), width);
   for (Index i = 0; i < small.rows(); ++i)
     add_projections(*small.projectors_[i], small.rows_[i].frame, 1, small.rows_[i].views.fitted);
   add_projections(*small.judge_, small.rows_[0].frame, 1, small.rows_[0].views.held_out);

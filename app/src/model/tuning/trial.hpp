@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "model/slice_solver.hpp"
+#include "model/tuning/tuning.hpp"
 
 namespace resqtomo::app {
 
@@ -42,7 +43,7 @@ class Trial {
   };
 
   /// `rows` has the row that is judged, and then its two neighbours or none. The grid is `width` wide.
-  Trial(const Plan& plan, std::vector<Row> rows, Index width);
+  Trial(const TuningOptions& options, std::vector<Row> rows, Index width);
 
   /// An estimate of the squared error of the image that the candidate gives, plus a constant from the noise.
   [[nodiscard]] double misfit(const Candidate& candidate, const Poll& poll) const;
@@ -68,7 +69,7 @@ class Trial {
   [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, Index iterations,
                                          const Poll& poll) const;
 
-  const Plan* plan_;
+  const TuningOptions* options_;
   std::vector<Row> rows_;
   Index width_;
   std::vector<std::shared_ptr<const projectors::Projector>> projectors_;

@@ -1,0 +1,42 @@
+#include "input/workers.hpp"
+
+#include <omp.h>
+
+#include <atomic>
+#include <future>
+
+namespace resqtomo::app {
+
+void for_each_on_workers(Index count, Index workers, const Poll& poll,
+                         const std::function<void(Index, const Poll&)>& work) {
+  workers = std::min(workers, count);
+  if (workers <= 1) {
+    for (Index i = 0; i < count; ++i) work(i, poll);
+    return;
+  }
+  std::atomic<bool> abandoned = false;
+  const Poll own_poll = [&] {
+    if (abandoned) throw Cancelled();
+  };
+  const int threads = std::max(1, omp_get_max_threads() / static_cast<int>(workers));
+  std::vector<std::future<void>> tasks(workers);
+  try {
+    for (Index worker = 0; worker < workers; ++worker) {
+      tasks[worker] = std::async(std::launch::async, [&, worker] {
+        omp_set_num_threads(threads);
+        for (Index i = worker; i < count && !abandoned; i += workers) work(i, own_poll);
+      });
+    }
+    for (std::future<void>& task : tasks) {
+      do {
+        if (poll) poll();
+      } while (task.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready);
+      task.get();
+    }
+  } catch (...) {
+    abandoned = true;
+    throw;
+  }
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "resqtomo/app/progress.hpp"
+
+namespace resqtomo::app {
+
+/// Calls `work` for each index below `count`, on up to `workers` threads that share the calling thread's
+/// OpenMP threads. Only the calling thread polls. The poll that `work` gets throws once that one has.
+void for_each_on_workers(Index count, Index workers, const Poll& poll,
+                         const std::function<void(Index, const Poll&)>& work);
+
+}  // namespace resqtomo::app

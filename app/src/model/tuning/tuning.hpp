@@ -1,0 +1,32 @@
+#pragma once
+
+#include "resqtomo/app/plan.hpp"
+
+namespace resqtomo::app {
+
+/// What the user leaves to the trials.
+struct PriorOptions {
+  Regularizer kind = Regularizer::automatic;
+  bool is_tuned = false;  ///< Whether trials choose the weight, and an automatic kind.
+  bool may_tie_slices = false;
+  std::optional<double> knee{};
+
+  bool operator==(const PriorOptions&) const = default;
+};
+
+struct TuningOptions {
+  Layout layout;
+  std::vector<Index> rows;  ///< Those that may be tried, the most typical first.
+  Scales scales;
+  CleaningOptions cleaning;
+  bool non_negative = true;
+  PriorOptions prior;
+
+  [[nodiscard]] double knee() const;
+};
+
+/// Chooses the prior and its weight by trial solves. It takes about as long as a few slices, and gives the
+/// same on any number of threads.
+Tuning tune(const Input& input, const TuningOptions& options, const Poll& poll);
+
+}  // namespace resqtomo::app

@@ -1,0 +1,166 @@
+#include "preparation/planning.hpp"
+
+#include "model/prior.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+/// A lean is worth a warning if it moves the axis by this many columns across the chosen slices.
+constexpr double kVisibleLean = 0.5;
+
+/// A full turn whose farther edge is beyond this share of the detector from the axis was offset on purpose.
+constexpr double kOffsetScan = 0.55;
+
+void remark_on_geometry(Plan& plan, const Settings& settings, const AxisLine& shown) {
+  const auto [top, bottom] = std::ranges::minmax(plan.slices);
+  if (const double lean = std::abs(shown.slope) * static_cast<double>(bottom - top);
+      settings.center.number && !settings.tilt_degrees && plan.rows > 2 && shown.sure &&
+      lean >= kVisibleLean) {
+    Note& note =
+        plan.notes.warn("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
+                        datasets::to_degrees(std::atan(shown.slope)));
+    note.setting = "tilt";
+    note.size = lean;
+  }
+  for (std::size_t i = 2; i < plan.slices.size(); ++i) {
+    if (plan.slices[i] - plan.slices[i - 1] == plan.slices[1] - plan.slices[0]) continue;
+    plan.notes.warn(
+        "--slices is not evenly spaced, so the volume's depth of a voxel holds only for its first two "
+        "slices.");
+    break;
+  }
+}
+
+/// Completes "because ...". Null if the views were aligned.
+const char* obstacle_to_alignment(const Settings& settings, const RawInput& input) {
+  if (settings.plain) return "--plain turns off every correction";
+  if (!settings.model.acts_on_diagnosis) return "this --model aligns no views";
+  if (!settings.center.file.empty())
+    return "--center names a file, whose centres hold for the views as they are";
+  if (input.view_options().reads_shifts_from_file()) return "--shifts states the shifts";
+  if (settings.shifts == "auto" && !input.scan().shifts.empty())
+    return "the scan records its shifts; to seek others, pass --shifts off";
+  return input.reading().alignment.empty() ? "the scan is too small, or shows only noise" : nullptr;
+}
+
+void remark_on_corrections(Plan& plan, const Settings& settings, const RawInput& input) {
+  if (settings.plain &&
+      (settings.rings == Switch::on || settings.paganin || settings.fit_hardening ||
+       !settings.beam_hardening.empty() || (settings.shifts != "auto" && settings.shifts != "off")))
+    plan.notes.warn("--plain turns off every correction, also those that were asked for.");
+  if (const char* obstacle = settings.align == Switch::on ? obstacle_to_alignment(settings, input) : nullptr)
+    plan.notes.warn("{} has no effect, because {}.", Message::stating("align", "on"), obstacle);
+}
+
+void remark_on_model(Plan& plan, const Settings& settings) {
+  if (*settings.model.notice != '\0') plan.notes.assume("{}", settings.model.notice);
+  if (settings.method == Method::fbp) {
+    if (settings.lower != Settings().lower && settings.lower.given())
+      plan.notes.warn("Filtered back-projection ignores bounds: --lower has no effect.");
+    if (settings.upper.given())
+      plan.notes.warn("Filtered back-projection ignores bounds: --upper has no effect.");
+    // It has no bound that negative values could break.
+    std::erase_if(plan.notes, [](const Note& note) {
+      return note.cures.size() == 1 && note.cures.front().setting == "lower";
+    });
+  }
+  if (plan.prior.kind == Regularizer::none) {
+    if (const bool has_weight = settings.weight.value_or(0) > 0; has_weight || settings.strength != 1)
+      plan.notes.warn("This run has no prior, so --{} has no effect.", has_weight ? "weight" : "strength");
+  } else if (settings.weight && settings.strength != 1) {
+    plan.notes.warn("--strength multiplies only the automatic weight, so beside --weight it has no effect.");
+  }
+  if (settings.knee && plan.prior.knee == 0 && !plan.awaits_tuning)
+    plan.notes.warn("--knee has no effect on the prior {}.", name_of(plan.prior.kind));
+}
+
+}  // namespace
+
+Plan stated_plan(const Settings& settings) {
+  const StepOptions options(settings);
+  Plan plan;
+  plan.outline = options.projector.outline;
+  plan.projector = options.projector.kind;
+  plan.bin = settings.bin;
+  plan.unit = settings.units;
+  if (settings.method != Method::fbp)
+    std::tie(plan.lower, plan.upper) = std::tie(settings.lower, settings.upper);
+  if (settings.support != "disc" && settings.support != "square") plan.support_file = settings.support;
+  plan.non_negative = options.diagnosis.non_negative;
+  plan.cleaning = options.cleaning;
+  plan.solve = {settings.method == Method::automatic ? Method::lagrangian : settings.method, settings.filter,
+                settings.tolerance, settings.max_iterations, settings.model.stops_when_settled};
+  return plan;
+}
+
+void lay_out(Plan& plan, const RawInput& input) {
+  plan.angles_radians = input.angles_radians();
+  plan.columns = input.columns();
+  plan.rows = input.rows();
+  plan.first_column = input.to_detector(0);
+  plan.centers.resize(plan.rows);
+  if (plan.axis.list.empty()) {
+    for (Index row = 0; row < plan.rows; ++row)
+      plan.centers[row] = column_at(plan.axis, input, static_cast<double>(row));
+  } else {
+    const std::vector<double> listed = datasets::read_number_list(plan.axis.list).values;
+    const bool for_all = std::ssize(listed) == plan.rows;
+    if (!for_all && listed.size() != plan.slices.size()) {
+      throw datasets::InputError("--center {} has {} numbers; give one for each of the {} slices",
+                                 plan.axis.list, listed.size(), plan.slices.size())
+          .about("center");
+    }
+    for (Index row = 0; row < plan.rows; ++row)
+      plan.centers[row] = input.from_detector(listed[for_all ? row : plan.nearest_slice(row)]);
+    plan.axis.center = plan.detector_center(plan.slices[plan.slices.size() / 2]);
+  }
+  plan.require_axis_on_detector();
+}
+
+void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options) {
+  plan.grid = plan.size = options.size.value_or(plan.columns);
+  if (!options.widens) return;
+
+  const auto columns = static_cast<double>(plan.columns);
+  double radius = 0;
+  double reach = 0;  // From the axis to the detector's farther edge.
+  for (const Index row : survey.rows_as_deep_as(kEmptyRow))
+    radius = std::max(radius, object_radius(survey.shadows.at(row), plan.centers[row], plan.columns));
+  for (const auto& [row, shadow] : survey.shadows)
+    reach = std::max({reach, plan.centers[row] + 0.5, columns - 0.5 - plan.centers[row]});
+  const auto width_for = [](double half, Index parity) {
+    return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2;
+  };
+  const bool wide = radius > columns / 2 + 1;
+  if (wide && !options.size && reach > kOffsetScan * columns && projectors::is_full_turn(plan.angles_radians))
+    plan.size = width_for(reach, plan.columns);
+  // The written image is the middle of the grid, so their widths must differ by whole pixels on each side.
+  plan.grid = width_for(wide ? std::max(radius, reach) : columns / 2, plan.size);
+  if (wide) plan.corrections.emplace_back("widen");
+}
+
+void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning) {
+  plan.tuning = tuning;
+  const bool tuned = tuning.regularizer != Regularizer::automatic;
+  Regularizer kind = tuned ? tuning.regularizer : options.kind;
+  const bool ties = options.may_tie_slices && plan.rows > 1 &&
+                    (tuned ? tuning.across_slices : kind != Regularizer::automatic);
+  if (kind == Regularizer::automatic)
+    kind = settings.method == Method::active_set ? Regularizer::smooth : Regularizer::tv;
+  const double automatic =
+      settings.strength * (tuned ? tuning.weight : prior(kind).weight_from_noise(plan.scales));
+  plan.prior = {.kind = kind,
+                .weight = kind == Regularizer::none ? 0 : settings.weight.value_or(automatic),
+                .knee = prior(kind).has_knee ? options.knee.value_or(usual_knee(plan.scales)) : 0,
+                .across_slices = ties};
+}
+
+void remark_on_settings(Plan& plan, const Settings& settings, const RawInput& input, const Survey& survey) {
+  remark_on_geometry(plan, settings, survey.axis);
+  remark_on_corrections(plan, settings, input);
+  remark_on_model(plan, settings);
+}
+
+}  // namespace resqtomo::app

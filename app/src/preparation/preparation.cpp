@@ -1,0 +1,426 @@
+#include "resqtomo/app/preparation.hpp"
+
+#include "model/hardening_fit.hpp"
+#include "model/thread_count.hpp"
+#include "preparation/findings.hpp"
+#include "preparation/planning.hpp"
+#include "preparation/quick_look.hpp"
+#include "resqtomo/app/selection.hpp"
+#include "resqtomo/datasets/error.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+/// The surveyed rows with much of the object, from the middle of the detector outwards.
+std::vector<Index> rows_for_trials(const Survey& survey, Index rows) {
+  std::vector<Index> typical = survey.rows_as_deep_as(2 * kTypicalRow);
+  std::ranges::stable_sort(typical, {}, [&](Index row) { return std::abs(2 * row - rows); });
+  return typical;
+}
+
+/// A centre that the user gave for one slice does not hold for the rows that are tried, if the axis leans.
+Layout layout_for_trials(const Plan& plan, const StatedAxis& stated, const AxisLine& shown) {
+  Layout layout = plan;
+  if (!stated.center.number || stated.tilt_degrees || plan.rows <= 2 || !shown.sure || shown.slope == 0)
+    return layout;
+  for (Index row = 0; row < plan.rows; ++row)
+    layout.centers[row] = shown.center + shown.slope * static_cast<double>(row);
+  return layout;
+}
+
+}  // namespace
+
+class Preparation::Steps {
+ public:
+  Steps(Source source, const Settings& settings, Reads reads, const Findings* known)
+      : source_(std::move(source)), reads_(reads), options_(settings) {
+    if (known != nullptr) found_ = *known;
+    change(settings);
+  }
+
+  void change(const Settings& settings) {
+    validate(settings);
+    settings_ = settings;
+    options_ = StepOptions(settings);
+    full_.reset();
+    if (!settings.quick) return;
+    settings_.quick = false;
+    full_ = std::make_shared<Preparation>(source_, settings_);
+    const Input input = full_->opened();
+    scan_.put(options_.request, input.scan());
+    settings_ = quick_settings(settings, input);
+    options_ = StepOptions(settings_);
+    found_ = {};
+    opened();
+  }
+
+  const Input& opened() {
+    const StepKeys keys = step_keys();
+    return opened_.get({keys.views, options_.corrections}, [&] {
+      const datasets::Scan& scan = scan_.get(options_.request, [&] { return open(); });
+      Input input({scan, options_.views}, options_.corrections);
+      std::vector<std::filesystem::path> files = scan.files;
+      files.insert(files.end(), {options_.views.mask, options_.views.shifts});
+      if (auto stamps = stamps_of(files); stamps != found_.files) found_ = {.files = std::move(stamps)};
+      follow_rows(input);
+      return input;
+    });
+  }
+
+  const Input& current() {
+    opened();
+    const Reading* reading = known_reading();
+    if (reading == nullptr) return opened();
+    return diagnosed_.get({step_keys().views, options_.corrections, *reading}, [&] {
+      Input input = opened().with(*reading);
+      follow_rows(input);
+      return input;
+    });
+  }
+
+  const Input& diagnosed(Watcher& watcher) {
+    opened();
+    if (known_reading() != nullptr) return current();
+    if (full_) {
+      given_reading_ = full_->diagnosed(watcher).reading();
+      return current();
+    }
+    surveyed_rows();  // They are part of the diagnosis's key.
+    if (known_reading() != nullptr) return current();
+    watcher.began(Step::diagnosis);
+    decode(watcher);
+    Reading reading = diagnose(opened(), surveyed_rows(), options_.diagnosis, options_.axis, watcher.poll());
+    DiagnosisKey key = StepKeys(options_, reading.heeds_axis).diagnosis;
+    found_.reading.put(std::move(key), std::move(reading));
+    return current();
+  }
+
+  const Survey& survey(Watcher& watcher) {
+    diagnosed(watcher);
+    return found_.survey.get(step_keys().survey, [&] {
+      watcher.began(Step::survey);
+      decode(watcher);
+      return measure(current(), watcher);
+    });
+  }
+
+  std::shared_ptr<const Input> input(Watcher& watcher) {
+    diagnosed(watcher);
+    const HardeningFit fit = replayed_ ? replayed_->hardening : hardening(watcher).fit;
+    if (reads_ != Reads::nothing) decode(watcher);
+    if (fit.coefficients.empty()) return diagnosed_.last();
+    hardened_.get({diagnosed_.last(), fit.coefficients}, [&] { return hardened(fit); });
+    return hardened_.last();
+  }
+
+  Plan outline(Watcher& watcher) {
+    Plan plan = replayed_ ? fitted(*replayed_, watcher) : fresh_plan(watcher);
+    if (settings_.strict) refuse_doubts(plan.notes);
+    return plan;
+  }
+
+  Plan plan(Watcher& watcher) {
+    Plan plan = outline(watcher);
+    if (!plan.awaits_tuning) return plan;
+    watcher.began(Step::tuning);
+    decode(watcher);
+    const ThreadCount threads(schedule().threads);
+    const Survey& found = survey(watcher);
+    found_.tuning.put(step_keys().tuning, tune(*input(watcher),
+                                               {layout_for_trials(plan, options_.axis, found.axis),
+                                                rows_for_trials(found, plan.rows), plan.scales, plan.cleaning,
+                                                plan.non_negative, options_.prior},
+                                               watcher.poll()));
+    return outline(watcher);
+  }
+
+  std::vector<const Field*> learn(const Settings& theirs, const Reading& reading, const Survey& survey,
+                                  const Tuning& tuning) {
+    if (full_) return full_->learn(theirs, reading, survey, tuning);
+    opened();
+    const auto keys_of = [&](const Settings& settings) {
+      return StepKeys(StepOptions(settings), reading.heeds_axis);
+    };
+    const StepKeys own = keys_of(settings_);
+    if (own.survey == keys_of(theirs).survey) {
+      found_.reading.put(own.diagnosis, reading);
+      found_.survey.put(own.survey, survey);
+      if (tuning.regularizer != Regularizer::automatic) found_.tuning.put(keys_of(theirs).tuning, tuning);
+      return {};
+    }
+    std::vector<const Field*> differing;
+    std::vector<const Field*> in_the_way;
+    for (const Field& f : fields()) {
+      if (f.get(theirs) == f.get(settings_) || !f.changes_image()) continue;
+      differing.push_back(&f);
+      Settings mixed = settings_;
+      f.copy(theirs, mixed);
+      if (keys_of(mixed).survey != own.survey) in_the_way.push_back(&f);
+    }
+    return in_the_way.empty() ? differing : in_the_way;
+  }
+
+  std::vector<Index> rows_to_read(std::vector<Index> rows, bool for_the_steps) {
+    const Index count = current().rows();
+    if (for_the_steps && !replayed_) {
+      std::ranges::copy(surveyed_rows(), std::back_inserter(rows));
+      std::ranges::copy(further_rows(), std::back_inserter(rows));
+    }
+    const std::size_t tied = options_.prior.may_tie_slices && count > 1 ? rows.size() : 0;
+    for (std::size_t i = 0; i < tied; ++i)
+      std::ranges::copy(neighbours_of(rows[i], count), std::back_inserter(rows));
+    return rows;
+  }
+
+  void stage(std::span<const Index> rows, const datasets::Staging& staging) {
+    Input staged = current().staged(rows, staging);
+    if (known_reading() != nullptr) {
+      diagnosed_.replace(std::move(staged));
+    } else {
+      opened_.replace(std::move(staged));
+    }
+  }
+
+ private:
+  friend class Preparation;
+
+  [[nodiscard]] datasets::Scan open() const {
+    const auto* path = std::get_if<std::filesystem::path>(&source_);
+    return path != nullptr ? datasets::open_scan(*path, options_.request) : std::get<datasets::Scan>(source_);
+  }
+
+  /// A look's slices are those of its rows that hold the full run's, and turning the frames changes the rows.
+  void follow_rows(const Input& input) {
+    if (full_) settings_.slices = quick_slices(full_->settings(), input);
+  }
+
+  [[nodiscard]] StepKeys step_keys() const {
+    return {options_, found_.reading.last() && found_.reading.last()->heeds_axis};
+  }
+
+  [[nodiscard]] const Reading* known_reading() const {
+    return given_reading_ ? &*given_reading_ : found_.reading.find(step_keys().diagnosis);
+  }
+
+  Schedule schedule() { return first_schedule(current(), settings_); }
+
+  std::vector<Index> surveyed_rows() {
+    const Input& input = current();
+    if (!options_.surveyed_slices) {
+      // The same rows stand for the scan before and after its views are aligned.
+      const bool turned = input.reading().transposed;
+      const std::vector<Index>& rows = found_.rows.get({step_keys().views, turned}, [&] {
+        return rows_with_object(RawInput(input, {.transposed = turned}));
+      });
+      if (!rows.empty()) return rows;
+      options_.surveyed_slices = settings_.slices;
+    }
+    return spread_over(chosen_slices(input, *options_.surveyed_slices));
+  }
+
+  std::vector<Index> further_rows() {
+    return options_.surveyed_slices ? spread_over(select("", current().rows(), "")) : std::vector<Index>();
+  }
+
+  /// Reorders a compressed scan, unless that is done.
+  void decode(Watcher& watcher) {
+    const Schedule first = schedule();
+    if (!current().needs_staging(first.block)) return;
+    std::vector<Index> slices;
+    if (reads_ != Reads::nothing) slices = chosen_slices(current(), settings_.slices);
+    if (reads_ == Reads::middle_slice) slices = {slices[slices.size() / 2]};
+    const auto report = [&](double share) {
+      watcher.poll()();
+      watcher.staged(share);
+    };
+    stage(rows_to_read(std::move(slices), true),
+          {settings_.scratch.empty() ? std::filesystem::temp_directory_path()
+                                     : std::filesystem::path(settings_.scratch),
+           first.staging, report, first.threads});
+  }
+
+  Survey measure(const Input& input, Watcher& watcher) {
+    const Schedule first = schedule();
+    const ThreadCount threads(first.threads);
+    return app::survey(input, {surveyed_rows(), further_rows(), options_.axis.tilt_degrees}, first.workers,
+                       watcher.poll());
+  }
+
+  const ChosenAxis& axis(Watcher& watcher) {
+    if (full_) return full_->steps_->axis(watcher);
+    const Survey& found = survey(watcher);
+    return found_.axis.get(step_keys().axis, [&] {
+      return choose_axis(current(), found, options_.axis, options_.diagnosis.non_negative, watcher.poll());
+    });
+  }
+
+  /// A plan with its geometry.
+  Plan laid_out(Watcher& watcher) {
+    Plan plan = stated_plan(settings_);
+    plan.axis = axis(watcher).axis;
+    const Survey& found = survey(watcher);
+    plan.slices = chosen_slices(current(), settings_.slices);
+    lay_out(plan, current());
+    choose_grid(plan, found, options_.grid);
+    return plan;
+  }
+
+  Input hardened(const HardeningFit& fit) {
+    CorrectionOptions corrections = options_.corrections;
+    corrections.beam_hardening = fit.coefficients;
+    return {current(), corrections};
+  }
+
+  /// Its scales are valid only if it has coefficients.
+  Hardening hardening(Watcher& watcher) {
+    if (!options_.fits_hardening) return {};
+    const Plan plan = laid_out(watcher);
+    return found_.hardening.get(step_keys().grid, [&] {
+      Hardening result{.fit = full_ ? full_->steps_->hardening(watcher).fit : fit_hardening(plan, watcher)};
+      if (!result.fit.coefficients.empty()) result.scales = measure(hardened(result.fit), watcher).scales;
+      return result;
+    });
+  }
+
+  HardeningFit fit_hardening(const Plan& plan, Watcher& watcher) {
+    constexpr std::size_t kMostRows = 3;
+    watcher.began(Step::hardening);
+    const Survey& found = survey(watcher);
+    const Layout layout = layout_for_trials(plan, options_.axis, found.axis);
+    std::vector<Sinogram> sinograms;
+    std::vector<double> centers;
+    for (const Index row : rows_for_trials(found, plan.rows)) {
+      if (sinograms.size() == kMostRows) break;
+      sinograms.push_back(current().read(row, watcher.poll()));
+      centers.push_back(layout.centers[row]);
+    }
+    return fit_beam_hardening(sinograms, centers, plan.angles_radians, plan.grid);
+  }
+
+  Plan fresh_plan(Watcher& watcher) {
+    chosen_slices(diagnosed(watcher), settings_.slices);  // A slip in the settings shows before the survey.
+    const std::optional<double> pixel_size = pixel_size_m(current(), settings_);
+    if (settings_.units != Units::pixel && !pixel_size) {
+      throw datasets::InputError(
+          "--units {} needs the pixel size, which the scan does not give; pass --pixel-size, such as 0.65um",
+          name_of(settings_.units))
+          .about("pixel-size");
+    }
+    Plan plan = laid_out(watcher);
+    const auto [fit, hardened_scales] = hardening(watcher);
+    const Survey& found = survey(watcher);
+    const Input& input = current();
+    plan.reading = input.reading();
+    plan.kind = input.kind();
+    plan.pixel_size_m = pixel_size;
+    plan.hardening = fit;
+    plan.scales = fit.coefficients.empty() ? found.scales : hardened_scales;
+    if (plan.projector == projectors::Kind::automatic)
+      plan.projector = projectors::faster_kind({plan.grid, plan.angles_radians, plan.columns});
+    const Tuning* tuning = options_.prior.is_tuned ? found_.tuning.find(step_keys().tuning) : nullptr;
+    plan.awaits_tuning = options_.prior.is_tuned && tuning == nullptr;
+    choose_prior(plan, settings_, options_.prior, tuning != nullptr ? *tuning : Tuning());
+
+    if (!plan.reading.alignment.empty() && !options_.views.reads_shifts_from_file())
+      plan.corrections.emplace_back("align");
+    if (settings_.bin > 1) plan.corrections.emplace_back("bin");
+    if (!settings_.crop.empty() || !plan.reading.crop.empty()) plan.corrections.emplace_back("crop");
+    if (!settings_.skip_views.empty()) plan.corrections.emplace_back("skip-views");
+    plan.notes = input.notes();
+    plan.notes.append(axis(watcher).notes);
+    if (!fit.evidence.empty()) plan.notes.assume("{}", fit.evidence).setting = "beam-hardening";
+    remark_on_settings(plan, settings_, input, found);
+    if (full_) plan.notes.push_back(quick_note(settings_, full_->settings()));
+    return plan;
+  }
+
+  /// A stored plan lacks what follows from the input.
+  Plan fitted(Plan stored, Watcher& watcher) {
+    const Input& input = diagnosed(watcher);
+    if (std::ssize(stored.angles_radians) != input.views() || stored.columns != input.columns() ||
+        stored.slices != chosen_slices(input, settings_.slices))
+      throw datasets::InputError("the stored run does not fit the scan; {}", Message::Action::start_again);
+    lay_out(stored, input);
+    return stored;
+  }
+
+  Source source_;
+  Reads reads_;
+  Settings settings_;
+  StepOptions options_;
+  Findings found_;
+  std::shared_ptr<Preparation> full_;
+  std::optional<Reading> given_reading_;
+  std::optional<Plan> replayed_;
+
+  Kept<datasets::ScanRequest, datasets::Scan> scan_;
+  Kept<std::tuple<ViewKey, CorrectionOptions>, Input> opened_;
+  Kept<std::tuple<ViewKey, CorrectionOptions, Reading>, Input> diagnosed_;
+  Kept<std::tuple<std::shared_ptr<const Input>, std::vector<double>>, Input> hardened_;
+};
+
+Preparation::Preparation(Source source, const Settings& settings, Reads reads,
+                         const std::shared_ptr<const Findings>& known)
+    : steps_(std::make_unique<Steps>(std::move(source), settings, reads, known.get())) {}
+Preparation::Preparation(const Preparation& other) : steps_(std::make_unique<Steps>(*other.steps_)) {
+  if (steps_->full_) steps_->full_ = std::make_shared<Preparation>(*steps_->full_);
+}
+Preparation::~Preparation() = default;
+
+void Preparation::change(const Settings& settings) {
+  steps_->given_reading_.reset();
+  steps_->replayed_.reset();
+  steps_->change(settings);
+}
+
+const Settings& Preparation::settings() const { return steps_->settings_; }
+Input Preparation::opened() { return steps_->opened(); }
+Input Preparation::current() { return steps_->current(); }
+bool Preparation::is_diagnosed() {
+  steps_->opened();
+  return steps_->known_reading() != nullptr;
+}
+
+Input Preparation::diagnosed(Watcher& watcher) { return steps_->diagnosed(watcher); }
+std::shared_ptr<const Input> Preparation::input(Watcher& watcher) { return steps_->input(watcher); }
+const Survey& Preparation::survey(Watcher& watcher) { return steps_->survey(watcher); }
+Plan Preparation::outline(Watcher& watcher) { return steps_->outline(watcher); }
+Plan Preparation::plan(Watcher& watcher) { return steps_->plan(watcher); }
+Preparation* Preparation::full() const { return steps_->full_.get(); }
+void Preparation::read_as(Reading reading) { steps_->given_reading_ = std::move(reading); }
+
+std::shared_ptr<const Findings> Preparation::findings() const {
+  return std::make_shared<Findings>(steps_->full_ ? Findings() : steps_->found_);
+}
+
+void Preparation::replay(Plan stored) {
+  read_as(stored.reading);
+  steps_->replayed_ = std::move(stored);
+}
+
+std::vector<const Field*> Preparation::learn(const Settings& theirs, const Reading& reading,
+                                             const Survey& survey, const Tuning& tuning) {
+  return steps_->learn(theirs, reading, survey, tuning);
+}
+
+std::vector<Index> Preparation::rows_to_read(std::vector<Index> slices, bool for_the_steps) {
+  return steps_->rows_to_read(std::move(slices), for_the_steps);
+}
+
+void Preparation::stage(std::span<const Index> rows, const datasets::Staging& staging) {
+  steps_->stage(rows, staging);
+}
+
+std::optional<double> pixel_size_m(const RawInput& input, const Settings& settings) {
+  const std::optional<double> size =
+      settings.pixel_size_m ? settings.pixel_size_m : input.scan().pixel_size_m;
+  return size ? std::optional(*size * static_cast<double>(input.column_bin())) : std::nullopt;
+}
+
+const char* activity(Step step) {
+  constexpr std::array kActivities{"Checking the scan", "Measuring the axis and the noise",
+                                   "Fitting the beam hardening", "Choosing the prior"};
+  return kActivities.at(static_cast<std::size_t>(step));
+}
+
+}  // namespace resqtomo::app

@@ -1,0 +1,66 @@
+#include "report/choices_json.hpp"
+
+namespace resqtomo::app {
+
+NLOHMANN_JSON_SERIALIZE_ENUM(AxisSource, {{AxisSource::stated, "stated"},
+                                          {AxisSource::file, "file"},
+                                          {AxisSource::views, "views"},
+                                          {AxisSource::fit, "fit"},
+                                          {AxisSource::middle, "middle"}})
+
+namespace {
+
+Regularizer regularizer_named(const Json& name) {
+  Settings settings;
+  field("regularizer").set(settings, name.get<std::string>());
+  return settings.regularizer;
+}
+
+}  // namespace
+
+Json tuning_to_json(const Tuning& tuning, const HardeningFit& hardening) {
+  Json tried = Json::array();
+  for (const TriedPrior& one : tuning.tried) {
+    tried.push_back({{"regularizer", name_of(one.regularizer)},
+                     {"across_slices", one.across_slices},
+                     {"weight", one.weight},
+                     {"misfit", one.misfit}});
+  }
+  return {{"regularizer", name_of(tuning.regularizer)},
+          {"across_slices", tuning.across_slices},
+          {"weight", tuning.weight},
+          {"tried", tried},
+          {"beam_hardening", hardening.coefficients},
+          {"beam_hardening_note", hardening.evidence.text()}};
+}
+
+Tuning tuning_from_json(const Json& json) {
+  Tuning tuning{.regularizer = regularizer_named(json.at("regularizer")),
+                .weight = real(json.at("weight")),
+                .across_slices = json.at("across_slices")};
+  for (const Json& one : json.at("tried")) {
+    tuning.tried.push_back({regularizer_named(one.at("regularizer")), one.at("across_slices"),
+                            real(one.at("weight")), real(one.at("misfit"))});
+  }
+  return tuning;
+}
+
+HardeningFit hardening_from_json(const Json& tuning) {
+  const std::string evidence = tuning.at("beam_hardening_note");
+  return {tuning.at("beam_hardening"), evidence.empty() ? Message() : Message("{}", evidence)};
+}
+
+Json axis_to_json(const Axis& axis) {
+  return {{"source", axis.source},
+          {"center", axis.center},
+          {"tilt", axis.tilt_degrees},
+          {"error", axis.error.value_or(NAN)}};
+}
+
+Axis axis_from_json(const Json& json) {
+  Axis axis{json.at("source"), json.at("center"), json.at("tilt")};
+  if (!json.at("error").is_null()) axis.error = real(json.at("error"));
+  return axis;
+}
+
+}  // namespace resqtomo::app

@@ -119,26 +119,24 @@ QuickSolver::QuickSolver(const Sinogram& first, std::vector<double> angles_radia
   const double axis = std::clamp((center + 0.5) / static_cast<double>(bin_) - 0.5, 0.0, columns - 1);
   const double radius =
       std::max({object_radius(shadow, axis, small.columns), axis + 0.5, columns - 0.5 - axis});
-  projector_ = make_projector({2 * static_cast<Index>(std::ceil(radius)), std::move(angles_radians),
-                               small.columns, axis, projectors::Support::disc},
-                              projectors::Kind::automatic);
+  model_.emplace(projectors::Geometry(2 * static_cast<Index>(std::ceil(radius)), std::move(angles_radians),
+                                      small.columns, axis, projectors::Support::disc));
 }
 
 Fit QuickSolver::fit(const Sinogram& sinogram) {
   Sinogram data = bin({&sinogram, 1}, bin_);
   for (float& weight : data.weights) weight = weight > 0 ? 1 : 0;
-  const projectors::Geometry& geometry = projector_->geometry();
+  const SliceModel& model = model_.value();
+  const projectors::Geometry& geometry = model.geometry();
   const Index iterations = image_.empty() ? kQuickIterations : kFurtherIterations;
-  image_ = solver_
-               .solve(*projector_,
-                      {.sinogram = data,
-                       .bounds = trial_bounds(geometry, non_negative_),
-                       .prior = {Regularizer::smooth, kQuickSmoothness * static_cast<double>(data.views)},
-                       .start = std::move(image_),
-                       .stopping = roughly(iterations)})
-               .x;
-  std::vector<float> predicted(data.values.size());
-  projector_->forward(image_, predicted);
+  image_ =
+      solve_slice(model, {.sinogram = data,
+                          .bounds = trial_bounds(geometry, non_negative_),
+                          .prior = {Regularizer::smooth, kQuickSmoothness * static_cast<double>(data.views)},
+                          .start = std::move(image_),
+                          .stopping = roughly(iterations)})
+          .x;
+  const std::vector<float> predicted = model.project(image_);
   std::vector<float> residual(predicted.size());
   std::ranges::transform(data.values, predicted, residual.begin(), std::minus());
   Fit fit{.center = center_,
@@ -157,13 +155,10 @@ Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, 
               bool non_negative, Index width) {
   if (!center) center = estimate_center(sinogram, angles_radians).center;
   const Index step = (sinogram.views + kMostQuickViews - 1) / kMostQuickViews;
-  Sinogram some{.columns = sinogram.columns};
+  std::vector<Index> views;
   std::vector<double> angles;
-  for (Index v = 0; v < sinogram.views; v += step, ++some.views) {
-    std::ranges::copy(sinogram.view(v), std::back_inserter(some.values));
-    std::copy_n(&sinogram.weights[v * sinogram.columns], sinogram.columns, std::back_inserter(some.weights));
-    angles.push_back(angles_radians[v]);
-  }
+  for (Index v = 0; v < sinogram.views; v += step) angles.push_back(angles_radians[views.emplace_back(v)]);
+  const Sinogram some = select_views(sinogram, views);
   return QuickSolver(some, std::move(angles), *center, width, non_negative).fit(some);
 }
 

@@ -64,8 +64,7 @@ class QuickSolver {
   double center_;
   double noise_;
   bool non_negative_;
-  std::unique_ptr<projectors::Projector> projector_;
-  SliceSolver solver_;
+  std::optional<SliceModel> model_;
   std::vector<float> image_;
 };
 

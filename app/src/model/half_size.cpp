@@ -13,13 +13,16 @@ constexpr double kMostMotion = 1.5;
 Index half_of(Index width) { return (width + 1) / 2; }
 
 /// Pairs of views, or the same view twice.
-std::vector<std::array<Index, 2>> paired_views(const std::vector<double>& angles, Index width) {
+std::vector<std::array<Index, 2>> paired_views(const projectors::Geometry& geometry) {
+  const std::vector<double>& angles = geometry.angles_radians();
+  const auto radius = static_cast<double>(half_of(geometry.size())) / 2;
   const std::vector<Index> order = order_by_angle(angles);
   std::vector<std::array<Index, 2>> pairs;
   for (std::size_t i = 0; i < order.size(); ++i) {
-    const bool close =
-        i + 1 < order.size() &&
-        (angles[order[i + 1]] - angles[order[i]]) * static_cast<double>(width) / 2 < kMostMotion;
+    const bool close = i + 1 < order.size() &&
+                       (angles[order[i + 1]] - angles[order[i]]) * radius +
+                               std::abs(geometry.center_of(order[i + 1]) - geometry.center_of(order[i])) <
+                           kMostMotion;
     pairs.push_back({order[i], order[close ? i + 1 : i]});
     if (close) ++i;
   }
@@ -61,15 +64,10 @@ std::vector<float> coarse_bounds(const std::vector<float>& fine, Index width) {
 
 }  // namespace
 
-HalfSize at_half_size(const projectors::Geometry& geometry, const SliceProblem& problem) {
-  const Index width = geometry.size();
-  const std::vector<double>& fine_angles = geometry.angles_radians();
-  const auto pairs = paired_views(fine_angles, half_of(width));
-  std::vector<double> angles(pairs.size());
-  std::ranges::transform(pairs, angles.begin(),
-                         [&](const auto& pair) { return (fine_angles[pair[0]] + fine_angles[pair[1]]) / 2; });
-  return {{half_of(width), std::move(angles), geometry.columns() / 2, (geometry.center() - 0.5) / 2,
-           geometry.support()},
+HalfSize at_half_size(const SliceModel& model, const SliceProblem& problem) {
+  const Index width = model.geometry().size();
+  const auto pairs = paired_views(model.geometry());
+  return {model.halved(pairs),
           {.sinogram = merged(problem.sinogram, pairs),
            .bounds = {coarse_bounds(problem.bounds.lower, width), coarse_bounds(problem.bounds.upper, width)},
            .prior = {problem.prior.kind, problem.prior.weight, 2 * problem.prior.knee}}};

@@ -7,11 +7,11 @@
 namespace resqtomo::app {
 
 struct HalfSize {
-  projectors::Geometry geometry;
+  SliceModel model;
   SliceProblem problem;  ///< With the same prior and weight, and no start.
 };
 
-HalfSize at_half_size(const projectors::Geometry& geometry, const SliceProblem& problem);
+HalfSize at_half_size(const SliceModel& model, const SliceProblem& problem);
 
 /// Interpolates its solution to the grid of the given width.
 std::vector<float> at_full_size(std::span<const float> image, Index width);

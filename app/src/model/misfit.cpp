@@ -1,7 +1,6 @@
 #include "model/misfit.hpp"
 
 #include "input/statistics.hpp"
-#include "resqtomo/projectors/projector.hpp"
 
 namespace resqtomo::app {
 
@@ -29,22 +28,16 @@ void MisfitScale::rate(double mean_square, SliceSummary& summary) const {
   summary.unexplained = spread_ > 0 ? std::sqrt(mean_square / spread_) : 0;
 }
 
-double sampled_residual(const projectors::Geometry& geometry, std::span<const float> image,
-                        const Sinogram& sinogram) {
+double sampled_residual(const SliceModel& model, std::span<const float> image, const Sinogram& sinogram) {
   constexpr Index kSampledViews = 12;
   const Index count = std::min(kSampledViews, sinogram.views);
-  const auto view = [&](Index i) { return share_begin(2 * i + 1, 2 * count, sinogram.views); };
-  std::vector<double> angles(count);
-  for (Index i = 0; i < count; ++i) angles[i] = geometry.angles_radians()[view(i)];
-  std::vector<float> predicted(count * sinogram.columns);
-  projectors::make_projector(
-      {geometry.size(), angles, geometry.columns(), geometry.center(), geometry.support()})
-      ->forward(image, predicted);
+  std::vector<Index> views(count);
+  for (Index i = 0; i < count; ++i) views[i] = share_begin(2 * i + 1, 2 * count, sinogram.views);
+  const Sinogram some = select_views(sinogram, views);
+  const std::vector<float> predicted = model.on_views(views, projectors::Kind::automatic).project(image);
   double sum = 0;
-  for (Index i = 0; i < std::ssize(predicted); ++i) {
-    const Index at = view(i / sinogram.columns) * sinogram.columns + i % sinogram.columns;
-    sum += sinogram.weights[at] * squared(predicted[i] - sinogram.values[at]);
-  }
+  for (std::size_t i = 0; i < predicted.size(); ++i)
+    sum += some.weights[i] * squared(predicted[i] - some.values[i]);
   return sum / static_cast<double>(predicted.size());
 }
 

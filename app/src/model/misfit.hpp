@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/slice_model.hpp"
 #include "resqtomo/app/slice.hpp"
-#include "resqtomo/projectors/geometry.hpp"
 
 namespace resqtomo::app {
 
@@ -19,7 +19,6 @@ class MisfitScale {
 };
 
 /// That mean square for an image that no solver made, from a few of the views.
-double sampled_residual(const projectors::Geometry& geometry, std::span<const float> image,
-                        const Sinogram& sinogram);
+double sampled_residual(const SliceModel& model, std::span<const float> image, const Sinogram& sinogram);
 
 }  // namespace resqtomo::app

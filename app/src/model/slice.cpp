@@ -8,6 +8,7 @@
 #include "model/cleaning/cleaning.hpp"
 #include "model/constraints.hpp"
 #include "model/misfit.hpp"
+#include "model/shared_by_key.hpp"
 #include "model/slice_solver.hpp"
 
 namespace resqtomo::app {
@@ -26,17 +27,16 @@ bool has_usable_sample(const Sinogram& sinogram) {
 /// What the slices of a run have in common.
 class Reconstructor::Shared {
  public:
-  explicit Shared(const Plan& plan) : plan_(plan), constraints_(plan) {}
+  explicit Shared(const Plan& plan)
+      : plan_(plan), constraints_(plan), any_row_(plan.geometry(0), plan.projector) {}
 
   [[nodiscard]] const Constraints& constraints() const { return constraints_; }
 
   [[nodiscard]] solver::Result<float> back_project(Index row, const Sinogram& sinogram,
-                                                   const Bounds& bounds) const {
+                                                   const Bounds& bounds) {
     solver::Result<float> result;
     const auto start = std::chrono::steady_clock::now();
-    result.x.resize(plan_.grid * plan_.grid);
-    projectors::filtered_back_projection(plan_.geometry(row), sinogram.values, result.x,
-                                         {.filter = plan_.solve.filter, .projector = plan_.projector});
+    result.x = model(row)->back_project(sinogram, plan_.solve.filter);
     // Back-projection has no bounds, so equal ones mark the pixels outside the support.
     for (std::size_t i = 0; i < result.x.size(); ++i)
       result.x[i] = bounds.lower[i] == bounds.upper[i] ? 0 : result.x[i];
@@ -57,30 +57,30 @@ class Reconstructor::Shared {
       for (float& limit : *limits) limit = static_cast<float>(limit / scale);
     }
     if (start.size() != bounds.lower.size()) start.clear();
-    return solver_.solve(*projector(row),
-                         {.sinogram = std::move(sinogram),
-                          .bounds = std::move(bounds),
-                          .prior = prior,
-                          .start = std::move(start),
-                          .stopping = stopping,
-                          .method = plan_.solve.method == Method::active_set ? solver::Method::active_set
-                                                                             : solver::Method::lagrangian},
-                         observer);
+    return solve_slice(*model(row),
+                       {.sinogram = std::move(sinogram),
+                        .bounds = std::move(bounds),
+                        .prior = prior,
+                        .start = std::move(start),
+                        .stopping = stopping,
+                        .method = plan_.solve.method == Method::active_set ? solver::Method::active_set
+                                                                           : solver::Method::lagrangian},
+                       observer);
   }
 
   [[nodiscard]] PriorChoice prior() const { return {plan_.prior.kind, plan_.prior.weight, plan_.prior.knee}; }
 
-  [[nodiscard]] std::shared_ptr<const projectors::Projector> projector(Index row) {
-    return projectors_.get(plan_.centers[row],
-                           [&] { return projectors::make_projector(plan_.geometry(row), plan_.projector); });
+  [[nodiscard]] std::shared_ptr<const SliceModel> model(Index row) {
+    return models_.get(plan_.centers[row], [&] {
+      return std::make_unique<SliceModel>(any_row_.with_center(plan_.centers[row]));
+    });
   }
 
  private:
   const Plan& plan_;
   Constraints constraints_;
-  SharedByKey<double, projectors::Projector>
-      projectors_;  // Unless the axis is tilted, one serves all slices.
-  SliceSolver solver_;
+  SliceModel any_row_;
+  SharedByKey<double, SliceModel> models_;  // Unless the axis is tilted, one serves all slices.
 };
 
 Reconstructor::Reconstructor(Plan plan) : plan_(std::move(plan)), shared_(std::make_unique<Shared>(plan_)) {}
@@ -92,9 +92,7 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
 }
 
 Sinogram Reconstructor::clean(Index row, Sinogram sinogram, const Poll& poll) const {
-  remove_flaws(
-      plan_.cleaning, plan_.scales, plan_.geometry(row), [&] { return shared_->projector(row); }, sinogram,
-      poll);
+  remove_flaws(plan_.cleaning, plan_.scales, *shared_->model(row), sinogram, poll);
   return sinogram;
 }
 
@@ -141,7 +139,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   solver::Result<float> result;
   if (plan_.solve.method == Method::fbp) {
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
-    scale.rate(sampled_residual(plan_.geometry(row), result.x, sinogram), slice.summary);
+    scale.rate(sampled_residual(*shared_->model(row), result.x, sinogram), slice.summary);
   } else {
     result = shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
     scale.rate(squared(root_mean_square(result.residual)), slice.summary);

@@ -98,10 +98,6 @@ class EdgePreconditioner {
   std::vector<float> scales_;
 };
 
-projectors::Kind kind_of(const projectors::Projector& projector) {
-  return projector.name() == "fourier" ? projectors::Kind::fourier : projectors::Kind::joseph;
-}
-
 /// To the nearest quarter of an octave. The scales of a solve come from its own sinogram, so that it does not
 /// depend on others; rounding lets neighbouring slices share a preconditioner.
 double rounded_scale(double value) { return std::exp2(std::round(4 * std::log2(value)) / 4); }
@@ -112,11 +108,10 @@ bool is_brief(const SliceProblem& problem) {
          problem.method == solver::Method::lagrangian;
 }
 
-std::vector<float> start_at_half_size(const projectors::Projector& projector, const SliceProblem& problem) {
-  HalfSize half = at_half_size(projector.geometry(), problem);
+std::vector<float> start_at_half_size(const SliceModel& model, const SliceProblem& problem) {
+  HalfSize half = at_half_size(model, problem);
   half.problem.stopping = roughly(kHalfSizeIterations);
-  const auto coarse = make_projector(std::move(half.geometry), kind_of(projector));
-  return at_full_size(SliceSolver().solve(*coarse, std::move(half.problem)).x, projector.geometry().size());
+  return at_full_size(solve_slice(half.model, std::move(half.problem)).x, model.geometry().size());
 }
 
 solver::StopRule stop_rule(const Stopping& stopping, const PriorSetup& setup) {
@@ -145,13 +140,6 @@ solver::Options solver_options(const SliceProblem& problem, const PriorSetup& se
 
 }  // namespace
 
-std::vector<float> smooth_back_projection(const projectors::Projector& projector, const Sinogram& sinogram) {
-  std::vector<float> image(projector.geometry().pixels());
-  projectors::filtered_back_projection(projector.geometry(), sinogram.values, image,
-                                       {.filter = projectors::Filter::hann, .projector = kind_of(projector)});
-  return image;
-}
-
 Bounds trial_bounds(const projectors::Geometry& geometry, bool non_negative) {
   constexpr float kNoBound = std::numeric_limits<float>::infinity();
   Bounds bounds{std::vector<float>(geometry.pixels()), std::vector<float>(geometry.pixels())};
@@ -172,9 +160,9 @@ solver::Observer<float> polling(const Poll& poll) {
   };
 }
 
-solver::Result<float> SliceSolver::solve(const projectors::Projector& projector, SliceProblem problem,
-                                         const solver::Observer<float>& observer) {
-  const projectors::Geometry& geometry = projector.geometry();
+solver::Result<float> solve_slice(const SliceModel& model, SliceProblem problem,
+                                  const solver::Observer<float>& observer) {
+  const projectors::Geometry& geometry = model.geometry();
   Sinogram& sinogram = problem.sinogram;
   const double weight_of_rays = rounded_scale(ray_weight(sinogram));
   const double data_curvature = static_cast<double>(geometry.views()) * weight_of_rays;
@@ -190,8 +178,7 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
   if (finds_start) {
     const bool halves = setup.starts_at_half_size && problem.filter == nullptr &&
                         std::min(geometry.size(), geometry.columns()) >= kLeastHalvedWidth;
-    problem.start =
-        halves ? start_at_half_size(projector, problem) : smooth_back_projection(projector, sinogram);
+    problem.start = halves ? start_at_half_size(model, problem) : model.start(sinogram);
   }
 
   const double share =
@@ -201,13 +188,10 @@ solver::Result<float> SliceSolver::solve(const projectors::Projector& projector,
   curvature.identity += share * options.lagrangian.bound_penalty.value_or(0);
   using Padding = projectors::NormalInverse::Padding;
   const Padding padding = options.lagrangian.short_memory ? Padding::none : Padding::quarter;
-  const auto inverse = preconditioners_.get(
-      {curvature.data, curvature.laplacian, curvature.identity, curvature.bending,
-       padding == Padding::none ? 0.0 : 1.0},
-      [&] { return std::make_unique<projectors::NormalInverse>(geometry, curvature, padding); });
+  const auto inverse = model.preconditioner(curvature, padding);
   EdgePreconditioner preconditioner(*inverse, geometry.size(), setup.edges, problem.start);
 
-  const WeightedProjector a(projector, std::move(sinogram.weights), problem.filter);
+  const WeightedProjector a(model.projector(), std::move(sinogram.weights), problem.filter);
   a.weigh(sinogram.values);
   solver::Result<float> result =
       solver::solve(a,

@@ -1,12 +1,9 @@
 // Where tomography meets the solver: one corrected sinogram becomes one bounded least-squares problem.
 #pragma once
 
-#include <array>
-
 #include "model/prior.hpp"
-#include "model/shared_by_key.hpp"
+#include "model/slice_model.hpp"
 #include "resqtomo/app/slice.hpp"
-#include "resqtomo/projectors/projector.hpp"
 
 namespace resqtomo::app {
 
@@ -51,18 +48,8 @@ struct SliceProblem {
   solver::Method method = solver::Method::lagrangian;
 };
 
-/// Solves problems that have the same grid and angles. It may be called from several threads.
-class SliceSolver {
- public:
-  [[nodiscard]] solver::Result<float> solve(const projectors::Projector& projector, SliceProblem problem,
-                                            const solver::Observer<float>& observer = {});
-
- private:
-  SharedByKey<std::array<double, 5>, projectors::NormalInverse> preconditioners_;
-};
-
-/// A start that halves the iterations. A smooth filter serves best, since the prior would undo the noise.
-std::vector<float> smooth_back_projection(const projectors::Projector& projector, const Sinogram& sinogram);
+[[nodiscard]] solver::Result<float> solve_slice(const SliceModel& model, SliceProblem problem,
+                                                const solver::Observer<float>& observer = {});
 
 /// The bounds of a solve that only serves to estimate something: the geometry's support, and zero or none
 /// below.

@@ -142,8 +142,7 @@ Profile steady_part(const std::vector<float>& offsets, const Sinogram& sinogram)
 
 /// An image from all but the suspect samples. In `data` those get a low weight but keep their values, so that
 /// a true detail can assert itself.
-std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::Projector& projector,
-                                          Sinogram& data) {
+std::vector<float> start_without_suspects(const Flaws& flaws, const SliceModel& model, Sinogram& data) {
   constexpr float kPartialStripeShare = 0.02F;
   Sinogram patched = data;
   for (const Suspect& suspect : flaws.suspects) {
@@ -153,15 +152,15 @@ std::vector<float> start_without_suspects(const Flaws& flaws, const projectors::
   if (flaws.has_strong_stripes) leave_out_partial_stripes(patched);
   for (std::size_t i = 0; i < data.weights.size(); ++i)
     data.weights[i] *= patched.weights[i] > 0 ? 1 : kPartialStripeShare;
-  return smooth_back_projection(projector, patched);
+  return model.start(patched);
 }
 
 }  // namespace
 
-void remove_flaws(const CleaningOptions& options, const Scales& scales, const projectors::Geometry& geometry,
-                  const std::function<std::shared_ptr<const projectors::Projector>()>& get_projector,
+void remove_flaws(const CleaningOptions& options, const Scales& scales, const SliceModel& model,
                   Sinogram& sinogram, const Poll& poll) {
   if (!options.any() || !(scales.noise_weight() > 0)) return;
+  const projectors::Geometry& geometry = model.geometry();
   const Flaws flaws(options, scales, geometry, sinogram);
   const Stripes& stripes = flaws.stripes;
   const bool striped = flaws.has_strong_stripes;
@@ -176,14 +175,11 @@ void remove_flaws(const CleaningOptions& options, const Scales& scales, const pr
 
   // Without relief the full weight would leave edges in the residual.
   const double weight = striped ? scales.noise_weight() : scales.noise_weight() / 2;
-  const auto held = get_projector();
-  const projectors::Projector& projector = *held;
 
   Sinogram data = sinogram;
   if (striped) subtract_from_views(stripes.first_guess, data.values);
-  std::vector<float> image = start_without_suspects(flaws, projector, data);
+  std::vector<float> image = start_without_suspects(flaws, model, data);
 
-  SliceSolver solver;
   std::vector<float> predicted(sinogram.values.size());
   std::vector<float> offsets;
   std::vector<float> scores;
@@ -193,23 +189,22 @@ void remove_flaws(const CleaningOptions& options, const Scales& scales, const pr
       unknowns.emplace(stripes, data.weights, std::max(scales.sample_noise(), scales.pixel_error()));
     const std::vector<float> relief =
         striped ? relief_at_edges(image, geometry.size(), thresholds) : std::vector<float>();
-    image =
-        solver
-            .solve(projector,
-                   {.sinogram = data,
-                    // Under a bound, the offsets would take up what is truly negative, such as phase fringes.
-                    .bounds = trial_bounds(geometry, false),
-                    .prior = {.kind = Regularizer::tv2,
-                              .weight = weight,
-                              .knee = knee_beside(weight, scales),
-                              .bending = kCleaningBending,
-                              .relief = relief},
-                    .start = std::move(image),
-                    .filter = unknowns ? &*unknowns : nullptr,
-                    .stopping = roughly(rounds[round])},
-                   polling(poll))
-            .x;
-    projector.forward(image, predicted);
+    image = solve_slice(
+                model,
+                {.sinogram = data,
+                 // Under a bound, the offsets would take up what is truly negative, such as phase fringes.
+                 .bounds = trial_bounds(geometry, false),
+                 .prior = {.kind = Regularizer::tv2,
+                           .weight = weight,
+                           .knee = knee_beside(weight, scales),
+                           .bending = kCleaningBending,
+                           .relief = relief},
+                 .start = std::move(image),
+                 .filter = unknowns ? &*unknowns : nullptr,
+                 .stopping = roughly(rounds[round])},
+                polling(poll))
+                .x;
+    model.projector().forward(image, predicted);
     if (unknowns) {
       std::ranges::transform(sinogram.values, predicted, data.values.begin(), std::minus());
       offsets = unknowns->fit(data.values);

@@ -9,9 +9,8 @@
 namespace resqtomo::app {
 
 /// Subtracts the stripes, and gives the outliers weight zero. The sinogram's `corrections` say what was done.
-/// On a sound scan it finds nothing, and does not ask for the projector.
-void remove_flaws(const CleaningOptions& options, const Scales& scales, const projectors::Geometry& geometry,
-                  const std::function<std::shared_ptr<const projectors::Projector>()>& get_projector,
+/// On a sound scan it finds nothing, and solves nothing.
+void remove_flaws(const CleaningOptions& options, const Scales& scales, const SliceModel& model,
                   Sinogram& sinogram, const Poll& poll);
 
 }  // namespace resqtomo::app

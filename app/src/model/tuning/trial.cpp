@@ -16,16 +16,16 @@ using std::numbers::pi;
 constexpr Index kTrialIterations = 12;
 constexpr Index kTrialIterationsWithFewViews = 24;
 
+/// The held-out views are predicted by the projector whose blur is known.
+constexpr projectors::Kind kJudge = projectors::Kind::fourier;
+
 /// The rim of a patch keeps the first image's values, so that the prior sees no false edge there.
 constexpr double kRim = 3;
 
-Geometry geometry_of(const Views& views, Index width, projectors::Support support) {
-  return {width, views.angles_radians, views.sinogram.columns, views.center, support};
-}
-
 /// The views of a patch whose middle is at `(x, y)`, in pixels from the axis. A patch needs few directions,
 /// so views of nearly the same or the opposite direction are averaged.
-Views views_of_patch(const Views& all, double x, double y, Index width) {
+Views views_of_patch(const Views& all, double x, double y, Index width, projectors::Kind kind) {
+  const Geometry& geometry = all.model.geometry();
   const Sinogram& sinogram = all.sinogram;
   const double middle = 0.5 * static_cast<double>(width - 1);
   const double directions = 1.25 * static_cast<double>(width);  // Enough for all but the finest detail.
@@ -37,7 +37,7 @@ Views views_of_patch(const Views& all, double x, double y, Index width) {
   };
   std::map<Index, Merged> merged;
   for (Index v = 0; v < sinogram.views; ++v) {
-    const double angle = all.angles_radians[v];
+    const double angle = geometry.angles_radians()[v];
     const double half_turns = std::floor(angle / pi);
     const Index step = std::lround(half_turns) % 2 == 0 ? 1 : -1;
     Merged& target = merged[static_cast<Index>((angle / pi - half_turns) * directions)];
@@ -45,8 +45,8 @@ Views views_of_patch(const Views& all, double x, double y, Index width) {
     target.weights.resize(width);
     target.angle += angle - half_turns * pi;
     target.count += 1;
-    const double first =
-        all.center + x * std::cos(angle) + y * std::sin(angle) - static_cast<double>(step) * middle;
+    const double first = geometry.center_of(v) + x * std::cos(angle) + y * std::sin(angle) -
+                         static_cast<double>(step) * middle;
     const Profile values = resampled(sinogram.view(v), first, step, width);
     for (Index t = 0; t < width; ++t) {
       const Index column = std::lround(first) + step * t;
@@ -56,74 +56,63 @@ Views views_of_patch(const Views& all, double x, double y, Index width) {
       target.weights[t] += weight;
     }
   }
-  Views views{
-      .sinogram = {.views = std::ssize(merged), .columns = width}, .angles_radians = {}, .center = middle};
+  Sinogram patch{.views = std::ssize(merged), .columns = width};
+  std::vector<double> angles;
   for (const auto& [direction, view] : merged) {
-    views.angles_radians.push_back(view.angle / view.count);
+    angles.push_back(view.angle / view.count);
     for (Index t = 0; t < width; ++t) {
-      views.sinogram.values.push_back(view.weights[t] > 0 ? view.sums[t] / view.weights[t] : 0);
-      views.sinogram.weights.push_back(view.weights[t]);
+      patch.values.push_back(view.weights[t] > 0 ? view.sums[t] / view.weights[t] : 0);
+      patch.weights.push_back(view.weights[t]);
     }
   }
-  return views;
+  return {std::move(patch),
+          SliceModel({width, std::move(angles), width, middle, projectors::Support::disc}, kind)};
 }
 
-void add_projections(const projectors::Projector& projector, std::span<const float> image, float factor,
-                     Views& views) {
-  std::vector<float> projected(views.sinogram.values.size());
-  projector.forward(image, projected);
+void add_projections(std::span<const float> image, float factor, Views& views) {
+  const std::vector<float> projected = views.model.project(image);
   for (std::size_t i = 0; i < projected.size(); ++i) views.sinogram.values[i] += factor * projected[i];
 }
 
 }  // namespace
 
-SplitViews::SplitViews(const Views& all, Index period, Index fold) {
-  const Sinogram& sinogram = all.sinogram;
-  const std::vector<Index> order = order_by_angle(all.angles_radians);
-  for (Views* part : {&fitted, &held_out}) *part = {{.columns = sinogram.columns}, {}, all.center};
-  for (Index place = 0; place < sinogram.views; ++place) {
-    Views& part = place % period == fold ? held_out : fitted;
-    const Index first = order[place] * sinogram.columns;
-    std::copy_n(&sinogram.values[first], sinogram.columns, std::back_inserter(part.sinogram.values));
-    std::copy_n(&sinogram.weights[first], sinogram.columns, std::back_inserter(part.sinogram.weights));
-    part.angles_radians.push_back(all.angles_radians[order[place]]);
-    ++part.sinogram.views;
-  }
+SplitViews split_views(const Views& all, Index period, Index fold) {
+  const std::vector<Index> order = order_by_angle(all.model.geometry().angles_radians());
+  std::vector<Index> fitted;
+  std::vector<Index> held_out;
+  for (Index place = 0; place < std::ssize(order); ++place)
+    (place % period == fold ? held_out : fitted).push_back(order[place]);
+  return {{select_views(all.sinogram, fitted), all.model.on_views(fitted)},
+          {select_views(all.sinogram, held_out), all.model.on_views(held_out, kJudge)}};
 }
 
-Trial::Trial(const TuningOptions& options, std::vector<Row> rows, Index width)
-    : options_(&options), rows_(std::move(rows)), width_(width) {
-  const bool is_patch = !rows_.front().frame.empty();
-  const projectors::Support support = is_patch ? projectors::Support::disc : options.layout.outline;
+Trial::Trial(const TuningOptions& options, std::vector<Row> rows)
+    : options_(&options), rows_(std::move(rows)) {
   // Unless the axis leans, all rows share one projector, and its large buffers.
-  for (const Row& row : rows_) {
-    const bool same = !projectors_.empty() && row.views.fitted.center == rows_.front().views.fitted.center;
-    projectors_.push_back(
-        same ? projectors_.front()
-             : make_projector(geometry_of(row.views.fitted, width, support), options.layout.projector));
+  const SliceModel& first = rows_.front().views.fitted.model;
+  for (Row& row : rows_) {
+    SliceModel& own = row.views.fitted.model;
+    if (own.geometry().center() == first.geometry().center()) own = first;
   }
-  judge_ =
-      make_projector(geometry_of(rows_.front().views.held_out, width, support), projectors::Kind::fourier);
 }
 
 std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations, const Poll& poll) const {
-  const projectors::Projector& projector = *projectors_[row];
-  Bounds bounds = trial_bounds(projector.geometry(), options_->non_negative);
+  const SliceModel& model = rows_[row].views.fitted.model;
+  Bounds bounds = trial_bounds(model.geometry(), options_->non_negative);
   const std::vector<float>& frame = rows_[row].frame;
-  const double middle = 0.5 * static_cast<double>(width_ - 1);
+  const double middle = 0.5 * static_cast<double>(width() - 1);
   for (Index i = 0; i < std::ssize(frame); ++i) {
-    const auto [y, x] = std::div(i, width_);
+    const auto [y, x] = std::div(i, width());
     if (std::hypot(static_cast<double>(x) - middle, static_cast<double>(y) - middle) > middle - kRim)
       bounds.lower[i] = bounds.upper[i] = frame[i];
   }
   choice.knee = options_->knee();
-  return SliceSolver()
-      .solve(projector,
-             {.sinogram = rows_[row].views.fitted.sinogram,
-              .bounds = std::move(bounds),
-              .prior = choice,
-              .stopping = roughly(iterations)},
-             polling(poll))
+  return solve_slice(model,
+                     {.sinogram = rows_[row].views.fitted.sinogram,
+                      .bounds = std::move(bounds),
+                      .prior = choice,
+                      .stopping = roughly(iterations)},
+                     polling(poll))
       .x;
 }
 
@@ -133,7 +122,8 @@ std::vector<float> Trial::solve_alone(Index row, const Candidate& candidate, Ind
 }
 
 double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
-  const Index iterations = has_ample_views(views(), width_) ? kTrialIterations : kTrialIterationsWithFewViews;
+  const Index iterations =
+      has_ample_views(views(), width()) ? kTrialIterations : kTrialIterationsWithFewViews;
   std::vector<float> image;
   if (candidate.across_slices) {
     const PriorChoice first = first_pass_prior({candidate.kind, candidate.weight});
@@ -147,7 +137,7 @@ double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
 
   const Sinogram& measured = rows_.front().views.held_out.sinogram;
   Sinogram errors = measured;
-  judge_->forward(image, errors.values);
+  rows_.front().views.held_out.model.projector().forward(image, errors.values);
   const projectors::LineFft fft(2 * measured.columns);
   std::vector<float> line(fft.length());
   std::vector<std::complex<float>> spectrum(fft.frequencies());
@@ -183,29 +173,30 @@ double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
 
 SplitViews Trial::residual(Index row, std::span<const float> image) const {
   SplitViews left = rows_[row].views;
-  add_projections(*projectors_[row], image, -1, left.fitted);
-  if (row == 0) add_projections(*judge_, image, -1, left.held_out);  // Those of a neighbour are not used.
+  add_projections(image, -1, left.fitted);
+  if (row == 0) add_projections(image, -1, left.held_out);  // Those of a neighbour are not used.
   return left;
 }
 
 Trial Trial::patch(std::array<Index, 2> corner, Index width, const std::vector<std::vector<float>>& images,
                    const std::vector<SplitViews>& residuals) const {
   const auto [top, left] = corner;
-  const double offset = 0.5 * static_cast<double>(width - width_);
+  const double offset = 0.5 * static_cast<double>(width - this->width());
   const double x = static_cast<double>(left) + offset;
   const double y = -(static_cast<double>(top) + offset);
   std::vector<Row> rows;
   for (std::size_t i = 0; i < images.size(); ++i) {
-    Row& row = rows.emplace_back(Row{{views_of_patch(residuals[i].fitted, x, y, width),
-                                      views_of_patch(residuals[i].held_out, x, y, width)}});
+    Row& row =
+        rows.emplace_back(Row{{views_of_patch(residuals[i].fitted, x, y, width, options_->layout.projector),
+                               views_of_patch(residuals[i].held_out, x, y, width, kJudge)}});
     for (Index line = top; line < top + width; ++line)
-      std::copy_n(&images[i][line * width_ + left], width, std::back_inserter(row.frame));
+      std::copy_n(&images[i][line * this->width() + left], width, std::back_inserter(row.frame));
   }
   // The patch's data are what the whole image leaves, plus the projections of the patch's part of that image.
-  Trial small(*options_, std::move(rows), width);
+  Trial small(*options_, std::move(rows));
   for (Index i = 0; i < small.rows(); ++i)
-    add_projections(*small.projectors_[i], small.rows_[i].frame, 1, small.rows_[i].views.fitted);
-  add_projections(*small.judge_, small.rows_[0].frame, 1, small.rows_[0].views.held_out);
+    add_projections(small.rows_[i].frame, 1, small.rows_[i].views.fitted);
+  add_projections(small.rows_[0].frame, 1, small.rows_[0].views.held_out);
   return small;
 }
 

@@ -16,23 +16,20 @@ struct Candidate {
   bool across_slices = false;
 };
 
-/// Some views of one row, with the geometry that they need.
+/// Some views of one row, and how they were measured.
 struct Views {
   Sinogram sinogram;
-  std::vector<double> angles_radians;
-  double center = 0;
+  SliceModel model;
 };
 
 /// A row's views, split into those that are fitted and those that judge the fit.
 struct SplitViews {
-  /// Holds out every `period`th view in order of angle, from the one in place `fold`.
-  SplitViews(const Views& all, Index period, Index fold);
-  SplitViews(Views fitted_views, Views held_views)
-      : fitted(std::move(fitted_views)), held_out(std::move(held_views)) {}
-
   Views fitted;
   Views held_out;
 };
+
+/// Holds out every `period`th view in order of angle, from the one in place `fold`.
+SplitViews split_views(const Views& all, Index period, Index fold);
 
 class Trial {
  public:
@@ -42,8 +39,8 @@ class Trial {
     std::vector<float> frame{};  ///< For a patch: the image that is kept fixed around it. Otherwise empty.
   };
 
-  /// `rows` has the row that is judged, and then its two neighbours or none. The grid is `width` wide.
-  Trial(const TuningOptions& options, std::vector<Row> rows, Index width);
+  /// `rows` has the row that is judged, and then its two neighbours or none.
+  Trial(const TuningOptions& options, std::vector<Row> rows);
 
   /// An estimate of the squared error of the image that the candidate gives, plus a constant from the noise.
   [[nodiscard]] double misfit(const Candidate& candidate, const Poll& poll) const;
@@ -63,7 +60,7 @@ class Trial {
 
   [[nodiscard]] Index rows() const { return std::ssize(rows_); }
   [[nodiscard]] Index views() const { return rows_.front().views.fitted.sinogram.views; }
-  [[nodiscard]] Index width() const { return width_; }
+  [[nodiscard]] Index width() const { return rows_.front().views.fitted.model.geometry().size(); }
 
  private:
   [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, Index iterations,
@@ -71,9 +68,6 @@ class Trial {
 
   const TuningOptions* options_;
   std::vector<Row> rows_;
-  Index width_;
-  std::vector<std::shared_ptr<const projectors::Projector>> projectors_;
-  std::shared_ptr<const projectors::Projector> judge_;
 };
 
 }  // namespace resqtomo::app

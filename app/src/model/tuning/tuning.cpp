@@ -74,19 +74,19 @@ class Tuner {
   const Views& cleaned(Index row) {
     if (cleaned_.contains(row)) return cleaned_.at(row);
     const Layout& layout = options_.layout;
-    Views views{input_.read(row, poll_), layout.angles_radians, layout.centers[row]};
-    remove_flaws(
-        options_.cleaning, options_.scales, layout.geometry(row),
-        [&] { return make_projector(layout.geometry(row), layout.projector); }, views.sinogram, poll_);
-    return cleaned_[row] = std::move(views);
+    Views views{input_.read(row, poll_), SliceModel(layout.geometry(row), layout.projector)};
+    // With a model of its own, the cleaning's projector is not kept.
+    remove_flaws(options_.cleaning, options_.scales, views.model.with_center(layout.centers[row]),
+                 views.sinogram, poll_);
+    return cleaned_.emplace(row, std::move(views)).first->second;
   }
 
   Trial make_trial(Index row, Index fold) {
     std::vector<Index> wanted{row};
     if (tries_neighbours()) std::ranges::copy(neighbours_of(row, input_.rows()), std::back_inserter(wanted));
     std::vector<Trial::Row> rows;
-    for (const Index one : wanted) rows.push_back({{cleaned(one), kHeldOutPeriod, fold}});
-    return {options_, std::move(rows), options_.layout.grid};
+    for (const Index one : wanted) rows.push_back({split_views(cleaned(one), kHeldOutPeriod, fold)});
+    return {options_, std::move(rows)};
   }
 
   [[nodiscard]] bool may_try(Regularizer kind) const {

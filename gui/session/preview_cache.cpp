@@ -45,7 +45,7 @@ void PreviewCache::draw(const std::filesystem::path& scan, app::Watcher& watcher
 
   drawn_.reset();
   const app::Sinogram& sinogram = rows_.read(preview_.input, row, watcher.poll());
-  preview_.sinogram = {sinogram.values, sinogram.columns};
+  preview_.sinogram = {app::moved_back(sinogram, plan.shifts).values, sinogram.columns};
   app::Slice slice = reconstructor.solve(row, reconstructor.clean(row, sinogram, watcher.poll()), {});
   preview_.back_projection = {std::move(slice.image), plan.size};
   back_projection_summary_ = std::move(slice.summary);

@@ -73,7 +73,7 @@ void bind_scan(py::module_& module) {
       .def("read_sinogram", [](const OpenScan& self, Index row, const py::buffer& target) {
         const Buffer<float> out(target);
         const WithoutGil released;
-        std::ranges::copy(self.read(row).values, out.values().begin());
+        std::ranges::copy(self.read_moved_back(row).values, out.values().begin());
       });
 }
 

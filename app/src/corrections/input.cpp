@@ -103,6 +103,8 @@ Sinogram Input::correct(Fetched fetched) const {
   rows.clear();
   apply_stage(*corrections_, CorrectionStage::slice, sinogram,
               [this](Index row) { return correct_detector_row(std::move(read_raw({row, 1}).front())); });
+  if (is_resampled() || !column_shifts().empty())
+    sinogram.corrections["shifts"] = std::ssize(sinogram.values);
   return sinogram;
 }
 

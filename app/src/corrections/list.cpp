@@ -6,7 +6,7 @@ namespace resqtomo::app {
 
 using CorrectionMaker = CorrectionPointer(const RawInput&, const CorrectionOptions&);
 CorrectionMaker make_air, make_bad_frames, make_beam_hardening, make_dead_columns, make_paganin,
-    make_photon_weights, make_shifts, make_stripe_filter, make_final_weights, make_uneven_beam, make_zingers;
+    make_photon_weights, make_stripe_filter, make_final_weights, make_uneven_beam, make_zingers;
 
 std::span<const CorrectionType> correction_types() {
   using enum CorrectionStage;
@@ -20,7 +20,6 @@ std::span<const CorrectionType> correction_types() {
       CorrectionType{"air", slice, make_air},
       CorrectionType{"air", slice, make_uneven_beam},
       CorrectionType{"beam-hardening", slice, make_beam_hardening},
-      CorrectionType{"shifts", slice, make_shifts},
       CorrectionType{"weighting", slice, make_final_weights},
   };
   return kInOrder;

@@ -3,14 +3,14 @@
 #include <array>
 #include <cmath>
 
-#include "corrections/correction.hpp"
 #include "input/aligned_views.hpp"
+#include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {
 
-void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
+Sinogram moved_back(Sinogram sinogram, std::span<const double> shifts) {
   const Index columns = sinogram.columns;
-  for (Index v = 0; v < sinogram.views; ++v) {
+  for (Index v = 0; v < std::ssize(shifts); ++v) {
     const std::span<float> weights(&sinogram.weights[v * columns], columns);
     const std::vector<float> old_values(sinogram.view(v).begin(), sinogram.view(v).end());
     const std::vector<float> old_weights(weights.begin(), weights.end());
@@ -28,19 +28,7 @@ void undo_shifts(Sinogram& sinogram, std::span<const double> shifts) {
       weights[t] = std::min(weight_at(t + whole), weight_at(t + whole + (f > 0 ? 1 : 0)));
     }
   }
-}
-
-CorrectionPointer make_shifts(const RawInput& input, const CorrectionOptions& /*options*/) {
-  // Views that were resampled as they were read are only counted here.
-  if (input.is_resampled())
-    return correction_from([](Sinogram& sinogram) { return std::ssize(sinogram.values); });
-  if (input.column_shifts().empty()) return nullptr;
-  std::vector<double> shifts = input.column_shifts();
-  for (double& shift : shifts) shift /= static_cast<double>(input.column_bin());
-  return correction_from([shifts](Sinogram& sinogram) {
-    undo_shifts(sinogram, shifts);
-    return std::ssize(sinogram.values);
-  });
+  return sinogram;
 }
 
 }  // namespace resqtomo::app

@@ -36,7 +36,8 @@ constexpr double kLeastAcross = 0.1;
 Sinogram read_band(const Input& input, Index row) {
   const Index height = std::clamp<Index>(input.rows() / kBandParts, 1, kThickestBand);
   std::vector<Sinogram> rows;
-  for (Index i = 0; i < height; ++i) rows.push_back(input.read(std::min(row + i, input.rows() - 1)));
+  for (Index i = 0; i < height; ++i)
+    rows.push_back(input.read_moved_back(std::min(row + i, input.rows() - 1)));
   return bin(rows, 1);
 }
 

@@ -70,7 +70,7 @@ class AxisJudge {
 
   Fit fit_with(const Axis& axis) {
     const Index row = survey_.deepest_row();
-    if (!sinogram_) sinogram_ = input_.read(row, poll_);
+    if (!sinogram_) sinogram_ = input_.read_moved_back(row, poll_);
     if (poll_) poll_();
     return quick_fit(*sinogram_, input_.angles_radians(), column_at(axis, input_, static_cast<double>(row)),
                      non_negative_, kCheckedWidth);

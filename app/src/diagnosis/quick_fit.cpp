@@ -162,7 +162,8 @@ Fit quick_fit(const Sinogram& sinogram, std::span<const double> angles_radians, 
   return QuickSolver(some, std::move(angles), *center, width, non_negative).fit(some);
 }
 
-ViewFits fit_views(const Plan& plan, Index row, const Sinogram& sinogram) {
+ViewFits fit_views(const Plan& plan, Index row, const Sinogram& recorded) {
+  const Sinogram sinogram = moved_back(recorded, plan.shifts);
   Fit fit = QuickSolver(sinogram, plan.angles_radians, plan.centers[row], kCheckedWidth, plan.non_negative)
                 .fit(sinogram);
   ViewFits fits{.unexplained = fit.unexplained(),

@@ -15,7 +15,7 @@ std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, con
   const Input input(RawInput(raw, {.bad = outcome.bad}), options.corrections);
   double most = 0;
   for (Index row = 0; row < input.rows(); ++row) {
-    const Sinogram& sinogram = outcome.rows.emplace_back(input.read(row));
+    const Sinogram& sinogram = outcome.rows.emplace_back(input.read_moved_back(row));
     // A row behind a slit is all noise, but most of its samples are left out.
     if (2 * std::ranges::count(sinogram.weights, 0.0F) > std::ssize(sinogram.weights)) continue;
     if (const double motion = moving_variance(sinogram); motion > most)

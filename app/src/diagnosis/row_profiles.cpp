@@ -25,7 +25,7 @@ struct ViewSums {
     const auto half = static_cast<float>(input.columns() - 1) / 2;
     const Eigen::VectorXf places = Eigen::VectorXf::LinSpaced(input.columns(), -half, half);
     for (Index row = 0; row < input.rows(); ++row) {
-      const Sinogram sinogram = input.read(row, poll);
+      const Sinogram sinogram = input.read_moved_back(row, poll);
       for (Index v = 0; v < sinogram.views; ++v) {
         const auto view = solver::as_vector(sinogram.view(v));
         solver::as_vector(columns[v]) += view / static_cast<float>(input.rows());

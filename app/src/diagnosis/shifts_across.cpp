@@ -129,7 +129,7 @@ void match_to_projections(const Bands& bands, Index width, std::vector<double>& 
 
 Bands Bands::moved_back(const std::vector<double>& shifts) const {
   Bands moved = *this;
-  for (Sinogram& sinogram : moved.sinograms) undo_shifts(sinogram, shifts);
+  for (Sinogram& sinogram : moved.sinograms) sinogram = app::moved_back(std::move(sinogram), shifts);
   return moved;
 }
 

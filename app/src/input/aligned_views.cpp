@@ -72,7 +72,7 @@ class AlignedViews final : public datasets::FrameStack {
   /// The row and the column in the recorded frame from which a pixel comes.
   [[nodiscard]] std::array<double, 2> source_of(Index view, Index row, Index column) const {
     const double middle = 0.5 * static_cast<double>(shape().rows - 1);
-    const double x = static_cast<double>(column) + alignment_.across[view] - alignment_.pivot;
+    const double x = static_cast<double>(column) - alignment_.pivot;
     const double y = static_cast<double>(row) + alignment_.along[view] - middle;
     return {middle - sine_ * x + cosine_ * y, alignment_.pivot + cosine_ * x + sine_ * y};
   }

@@ -13,8 +13,9 @@ namespace resqtomo::app {
 /// silently.
 inline constexpr float kNotRecorded = std::numeric_limits<float>::lowest();
 
-/// The same scan with its views aligned. If it had flats, it now has one even flat, and it has no darks and
-/// no mask. `alignment` has a shift for each of these views. Samples from `saturation` up become NaN.
+/// The same scan with its views upright, and moved back along the axis. If it had flats, it now has one even
+/// flat, and it has no darks and no mask. `alignment` has a shift for each of these views. Samples from
+/// `saturation` up become NaN.
 Frames aligned_frames(const Frames& frames, const Alignment& alignment, float saturation);
 
 /// Catmull and Rom's cubic, which blurs less than a straight line does: the factors of the four samples

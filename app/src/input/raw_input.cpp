@@ -152,11 +152,10 @@ void RawInput::choose_alignment() {
     return std::ranges::count(shifts, 0.0) < std::ssize(shifts);
   };
   resampled_ = chosen.rotation_degrees != 0 || any(chosen.along);
+  if (any(chosen.across)) column_shifts_ = chosen.across;
   if (resampled_) {
     frames_ = aligned_frames(frames_, chosen, std::exchange(saturation_, INFINITY));
     flat_times_.clear();
-  } else if (any(chosen.across)) {
-    column_shifts_ = std::move(chosen.across);
   }
 }
 
@@ -205,6 +204,12 @@ void RawInput::choose_levels() {
   notes_.assume(
       "There are no flats, so the open beam is taken as {:.5g}, the level of the brighter edge (--flats).",
       open_beam_);
+}
+
+std::vector<double> RawInput::shifts() const {
+  std::vector<double> binned = column_shifts_;
+  for (double& shift : binned) shift /= static_cast<double>(options_.bin);
+  return binned;
 }
 
 double RawInput::to_detector(double column) const {

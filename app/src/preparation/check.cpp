@@ -76,7 +76,7 @@ Sinogram first_projection(const Input& input) {
   const Input small = frames.read_as(input.kind(), {});
   Sinogram projection{.views = small.rows(), .columns = small.columns()};
   for (Index row = 0; row < small.rows(); ++row)
-    std::ranges::copy(small.read(row).values, std::back_inserter(projection.values));
+    std::ranges::copy(small.read_moved_back(row).values, std::back_inserter(projection.values));
   return projection;
 }
 
@@ -101,7 +101,7 @@ Check check_scan(Preparation& preparation, Watcher& watcher) {
   sheet.show(0, projection.values, projection.columns);
   const auto share = [&](double center) { return (center + 0.5) / static_cast<double>(plan.columns); };
   sheet.mark_axis(share(plan.centers.front()), share(plan.centers.back()));
-  sheet.show(1, sinogram.values, sinogram.columns);
+  sheet.show(1, moved_back(sinogram, plan.shifts).values, sinogram.columns);
   sheet.show(2, fit.image, fit.image_width);
   sheet.plot(0, {check.view_misfits}, 0, std::max(2.0, std::ranges::max(check.view_misfits)));
   // Views that were not aligned show how far each is from the quick image.

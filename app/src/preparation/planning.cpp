@@ -97,6 +97,7 @@ Plan stated_plan(const Settings& settings) {
 
 void lay_out(Plan& plan, const RawInput& input) {
   plan.angles_radians = input.angles_radians();
+  plan.shifts = input.shifts();
   plan.columns = input.columns();
   plan.rows = input.rows();
   plan.first_column = input.to_detector(0);

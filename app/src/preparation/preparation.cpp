@@ -291,7 +291,7 @@ class Preparation::Steps {
     std::vector<double> centers;
     for (const Index row : rows_for_trials(found, plan.rows)) {
       if (sinograms.size() == kMostRows) break;
-      sinograms.push_back(current().read(row, watcher.poll()));
+      sinograms.push_back(current().read_moved_back(row, watcher.poll()));
       centers.push_back(layout.centers[row]);
     }
     return fit_beam_hardening(sinograms, centers, plan.angles_radians, plan.grid);

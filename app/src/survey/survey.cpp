@@ -22,7 +22,7 @@ std::vector<Measurement> measure(const Input& input, const std::vector<Index>& r
   // Each row brings its neighbours for phase retrieval, and the budget has room for those only once.
   for_each_on_workers(std::ssize(rows), input.reads_neighbours() ? 1 : workers, poll,
                       [&](Index i, const Poll& own_poll) {
-                        const Sinogram sinogram = input.read(rows[i], own_poll);
+                        const Sinogram sinogram = input.read_moved_back(rows[i], own_poll);
                         const Shadow shadow = find_shadow(sinogram);
                         found[i] = {estimate_center(sinogram, input.angles_radians()), shadow,
                                     estimate_noise(sinogram, static_cast<float>(kInsideObject * shadow.peak)),

@@ -100,6 +100,13 @@ std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& wa
     if (!job.settings.survey.empty()) take_survey(job, job.settings.survey, watcher);
     return std::nullopt;
   }
+  if (record->version < 4 && std::ranges::count(record->plan.corrections, "align") > 0) {
+    watcher.warned(
+        {Severity::warning,
+         Message("An earlier release began this volume, and blurred its views when it aligned them. The "
+                 "remaining slices will be a little sharper; for an even volume, {}.",
+                 Message::Action::start_again)});
+  }
   job.preparation.replay(record->plan);
   record->identity = job.identity;
   return record;

@@ -191,7 +191,7 @@ class Pipeline {
     lock.unlock();
 
     FinishedSlice finished{.position = solve.position};
-    if (sink_.wants_sinograms) finished.sinogram = sinogram.values;
+    if (sink_.wants_sinograms) finished.sinogram = moved_back(sinogram, reconstructor_.plan().shifts).values;
     std::vector<std::span<const float>> first_images;
     for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
     {

@@ -65,7 +65,8 @@ Index remove_stripes(Sinogram& sinogram);
 void correct_beam_hardening(Sinogram& sinogram, std::span<const double> coefficients);
 
 /// Moves each view back by its shift in columns, and leaves out what comes from beyond the detector.
-void undo_shifts(Sinogram& sinogram, std::span<const double> shifts);
+/// It is for measuring and showing a sinogram: a solve leaves the shifts to its projector.
+Sinogram moved_back(Sinogram sinogram, std::span<const double> shifts);
 
 /// The mean over the given rows and over groups of `factor` columns. Columns that are left over are dropped.
 Sinogram bin(std::span<const Sinogram> rows, Index factor);

@@ -63,6 +63,11 @@ class Input : public RawInput {
     return correct(std::move(fetch({&row, 1}, poll).front()));
   }
 
+  /// The same with each view where it would be without its shift.
+  [[nodiscard]] Sinogram read_moved_back(Index row, const Poll& poll = {}) const {
+    return moved_back(read(row, poll), shifts());
+  }
+
   [[nodiscard]] const CorrectionOptions& correction_options() const { return options_; }
   [[nodiscard]] bool reads_neighbours() const { return reach_ > 0; }
 

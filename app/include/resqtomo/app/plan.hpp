@@ -31,6 +31,7 @@ double column_at(const Axis& axis, const RawInput& input, double row);
 /// The geometry of each row's slice.
 struct Layout {
   std::vector<double> angles_radians{};
+  std::vector<double> shifts{};  ///< Each view's, in columns. Empty if there are none.
   Index columns = 0;
   Index rows = 0;
   std::vector<double> centers{};  ///< The axis for each row, in the input's columns.
@@ -40,7 +41,7 @@ struct Layout {
   projectors::Kind projector = projectors::Kind::automatic;
 
   [[nodiscard]] projectors::Geometry geometry(Index row) const {
-    return {grid, angles_radians, columns, centers[row], outline};
+    return {grid, angles_radians, columns, centers[row], outline, shifts};
   }
   bool operator==(const Layout&) const = default;
 };

@@ -67,8 +67,12 @@ class RawInput {
   /// Whether the views are rotated or shifted along the axis as they are read.
   [[nodiscard]] bool is_resampled() const { return resampled_; }
 
-  /// The shifts across the axis that are still to be undone, for each chosen view. Empty if there are none.
+  /// Each chosen view's shift across the axis, in detector pixels. Empty if there are none. The views are
+  /// read where they lie, so that a stripe keeps to its column.
   [[nodiscard]] const std::vector<double>& column_shifts() const { return column_shifts_; }
+
+  /// The same in binned columns, as a projector takes them.
+  [[nodiscard]] std::vector<double> shifts() const;
 
   /// When each flat was taken, in recorded views. Empty if that is unknown.
   [[nodiscard]] const std::vector<double>& flat_times() const { return flat_times_; }

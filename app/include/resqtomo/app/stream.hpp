@@ -12,7 +12,7 @@ namespace resqtomo::app {
 struct FinishedSlice {
   Index position = 0;  ///< Among the plan's slices.
   std::vector<float> image{};
-  std::vector<float> sinogram{};  ///< The corrected one, if the sink wants it.
+  std::vector<float> sinogram{};  ///< The corrected one, with its views moved back, if the sink wants it.
   SliceSummary summary{};
 };
 

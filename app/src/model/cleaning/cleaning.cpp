@@ -58,7 +58,7 @@ struct Flaws {
       has_strong_stripes =
           stripes.significant && (options.rings == Switch::on || !are_faint(stripes, geometry, sinogram));
     }
-    if (options.outliers) suspects = find_suspects(sinogram, angles, scales.pixel_error());
+    if (options.outliers) suspects = find_suspects(sinogram, geometry, scales.pixel_error());
   }
 
   Stripes stripes;

@@ -5,6 +5,7 @@
 
 #include "input/statistics.hpp"
 #include "model/cleaning/profiles.hpp"
+#include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -85,10 +86,9 @@ std::vector<Index> in_order(Index views) {
   return order;
 }
 
-}  // namespace
-
-std::vector<Suspect> find_suspects(const Sinogram& sinogram, std::span<const double> angles_radians,
-                                   double least_noise) {
+/// Among views in which the object lies in the same place.
+std::vector<Suspect> suspects_among(const Sinogram& sinogram, std::span<const double> angles_radians,
+                                    double least_noise) {
   const Index views = sinogram.views;
   const Index columns = sinogram.columns;
   if (views < kMedianViews) return {};
@@ -131,6 +131,21 @@ std::vector<Suspect> find_suspects(const Sinogram& sinogram, std::span<const dou
       suspects.push_back(
           {row + t, -away[row + t], kFringeSigmas * std::sqrt(variance(t)) / std::abs(away[row + t])});
     });
+  }
+  return suspects;
+}
+
+}  // namespace
+
+std::vector<Suspect> find_suspects(const Sinogram& sinogram, const projectors::Geometry& geometry,
+                                   double least_noise) {
+  if (geometry.shifts().empty()) return suspects_among(sinogram, geometry.angles_radians(), least_noise);
+  const Index columns = sinogram.columns;
+  std::vector<Suspect> suspects =
+      suspects_among(moved_back(sinogram, geometry.shifts()), geometry.angles_radians(), least_noise);
+  for (Suspect& suspect : suspects) {
+    const auto [view, t] = std::div(suspect.at, columns);
+    suspect.at = view * columns + std::clamp<Index>(t + std::lround(geometry.shifts()[view]), 0, columns - 1);
   }
   return suspects;
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "resqtomo/app/sinogram.hpp"
+#include "resqtomo/projectors/geometry.hpp"
 
 namespace resqtomo::app {
 
@@ -17,7 +18,7 @@ struct Suspect {
 
 /// It needs no image. Thin, dense parts of the object are among them if views are few, so a solve must judge
 /// them. `least_noise` is the error that a sample has even without noise.
-std::vector<Suspect> find_suspects(const Sinogram& sinogram, std::span<const double> angles_radians,
+std::vector<Suspect> find_suspects(const Sinogram& sinogram, const projectors::Geometry& geometry,
                                    double least_noise);
 
 /// How far each sample is from `predicted`, in standard deviations. What a sample's surroundings share with

@@ -18,7 +18,8 @@ void define_merge(Command& command) {
   command.add({"PARTS", "", "The parts' files; by default those that were named for the output"},
               arguments->parts);
   command.add({"-o,--output", "FILE", "The volume; its extension picks the format", true}, arguments->output);
-  for (const char* name : {"bit-depth", "preview", "report", "overwrite", "quiet"}) command.add_setting(name);
+  for (const char* name : {"bit-depth", "range", "preview", "report", "overwrite", "quiet"})
+    command.add_setting(name);
   command.on_run([&command, arguments] {
     const app::Settings settings = command.settings();
     catch_interrupts();

@@ -108,7 +108,8 @@ class OrderedWriter {
 /// A settings file may hold the command's own settings. As keywords they are refused before the run.
 app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
   app::Notes notes;
-  for (const char* name : {"bit-depth", "part", "preview", "report", "resume", "sinogram", "survey"}) {
+  for (const char* name :
+       {"bit-depth", "part", "preview", "range", "report", "resume", "sinogram", "survey"}) {
     const app::Field& field = app::field(name);
     if (field.get(settings) == field.get({})) continue;
     notes.warn("--{} has no effect, because it is for a run from a file to a file; {}.", name,

@@ -188,6 +188,23 @@ inline Field bytes(Field field, std::optional<Index> Settings::* member) {
       [](const std::optional<Index>& value) { return value ? Value(*value) : Value(std::string("auto")); });
 }
 
+inline Field range(Field field, std::optional<std::array<double, 2>> Settings::* member) {
+  using Range = std::optional<std::array<double, 2>>;
+  return makers::bind(
+      std::move(field), member,
+      [](std::string_view given) -> Range {
+        if (is(given, "auto")) return std::nullopt;
+        constexpr Limits kLimits{-1e30, 1e30, "LOW:HIGH with LOW below HIGH, such as 0:0.01, or auto"};
+        const std::vector<std::string_view> ends = datasets::split(given, ":,");
+        const std::array range{parse<double>(ends.front(), kLimits), parse<double>(ends.back(), kLimits)};
+        if (ends.size() != 2 || !(range[0] < range[1])) throw InputError("it must be {}", kLimits.rule);
+        return range;
+      },
+      [](const Range& value) {
+        return value ? fmt::format("{}", fmt::join(*value, ":")) : std::string("auto");
+      });
+}
+
 inline Field part(Field field, std::optional<Part> Settings::* member) {
   return makers::bind(
       std::move(field), member,

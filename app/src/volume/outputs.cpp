@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 using datasets::InputError;
 using datasets::real_name;
 
-datasets::Scaling scaling_for(const Publication& publication, Index slices) {
+datasets::Scaling scaling_for(const Publication& publication, Index slices, Notes& notes) {
   float least = INFINITY;
   float most = -INFINITY;
   for (Index i = 0; i < slices; ++i) {
@@ -23,7 +23,15 @@ datasets::Scaling scaling_for(const Publication& publication, Index slices) {
     least = std::min(least, low);
     most = std::max(most, high);
   }
-  return datasets::sixteen_bit_scaling(least, most);
+  const auto [low, high] = publication.settings.range.value_or(std::array<double, 2>{least, most});
+  const datasets::Scaling scaling = datasets::sixteen_bit_scaling(low, high);
+  if (least < low - scaling.factor || most > high + scaling.factor) {
+    notes
+        .warn("The values go from {:.4g} to {:.4g}, and are clipped to {:.4g} to {:.4g} (--range).", least,
+              most, low, high)
+        .size = std::max(low - least, most - high) / (high - low);
+  }
+  return scaling;
 }
 
 }  // namespace
@@ -53,7 +61,11 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   datasets::VolumeLayout layout = volume_layout(plan, identity.part);
   const Index slices = layout.shape.frames;
   if (settings.bit_depth == 16 && identity.part.count == 1)
-    layout.sixteen_bits = scaling_for(publication, slices);
+    layout.sixteen_bits = scaling_for(publication, slices, report.plan.notes);
+  if (settings.range && !layout.sixteen_bits)
+    report.plan.notes.warn(
+        "--range has no effect on floats; give it with --bit-depth 16, to the run or to the merge of its "
+        "parts.");
   const auto volume = publication.draft != nullptr
                           ? nullptr
                           : datasets::create_volume(report.output, layout, settings.overwrite);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -131,6 +132,7 @@ struct Settings {
   std::string scratch;
   std::optional<Part> part;
   Index bit_depth = 32;
+  std::optional<std::array<double, 2>> range;  ///< The values at the two ends of the integers.
   bool resume = false;
   bool overwrite = false;
   bool quiet = false;

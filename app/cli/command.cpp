@@ -102,11 +102,10 @@ std::vector<std::filesystem::path> Command::files_named() const {
 
 void Command::on_run(std::function<void()> job) { app_.callback(std::move(job)); }
 
-app::Settings Command::settings(app::Settings defaults) const {
-  if (!config_.empty()) app::load_settings(defaults, config_);
-  for (const auto& [name, text] : given_) app::field(name).set(defaults, text);
-  app::validate(defaults);
-  return defaults;
+app::Settings Command::settings(const app::Settings& defaults) const {
+  app::Settings settings = app::make_settings(config_, given_, defaults);
+  app::validate(settings);
+  return settings;
 }
 
 void run_command_line(int argc, char** argv, std::initializer_list<Definition> definitions) {

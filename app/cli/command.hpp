@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <initializer_list>
-#include <map>
 #include <string>
 
 #include "resqtomo/app/settings.hpp"
@@ -43,7 +42,7 @@ class Command {
   void on_run(std::function<void()> job);
 
   /// `defaults`, then the settings file, then the flags.
-  [[nodiscard]] app::Settings settings(app::Settings defaults = {}) const;
+  [[nodiscard]] app::Settings settings(const app::Settings& defaults = {}) const;
 
   /// The settings file, and the files that the settings name.
   [[nodiscard]] std::vector<std::filesystem::path> files_named() const;
@@ -54,7 +53,7 @@ class Command {
 
   CLI::App& app_;
   std::string config_;
-  std::map<std::string, std::string> given_;
+  app::SettingTexts given_;
 };
 
 using Definition = void (*)(Command&);

@@ -12,8 +12,7 @@ void reset_to_default(const app::Field& field, app::Settings& settings) {
 }  // namespace
 
 app::Settings for_the_next_scan(app::Settings settings) {
-  for (const char* name : {"center", "tilt", "skip-views", "shifts"})
-    reset_to_default(app::field(name), settings);
+  settings = app::for_another_scan(std::move(settings));
   for (std::string* name : {&settings.request.flats, &settings.request.darks, &settings.request.angles}) {
     if (QFileInfo(QString::fromStdString(*name)).isAbsolute() &&
         QFileInfo(QString::fromStdString(*name)).dir().exists())
@@ -123,7 +122,7 @@ void Session::load_settings(const QString& path) {
   if (!can_edit()) return;
   app::Settings loaded;
   try {
-    app::load_settings(loaded, path.toStdString());
+    loaded = app::make_settings(path.toStdString(), {});
     // A setting without a control could be neither seen nor undone, so it takes its default.
     for (const app::Field& field : app::fields()) {
       if (!has_control(field)) reset_to_default(field, loaded);

@@ -50,11 +50,7 @@ py::bytearray copy_of(const Values& values) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
-/// The text of each setting, by its name.
-using Texts = std::map<std::string, std::string>;
-
-/// The defaults, then the settings file if one is named, then the texts.
-app::Settings settings_from(const std::string& config, const Texts& texts);
+using Texts = app::SettingTexts;
 
 /// A message in Python's terms: settings are keywords, and arrays are no files.
 std::string with_keywords(const app::Message& message);

@@ -49,7 +49,7 @@ class UntilInterrupted final : public app::Watcher {
 void bind_scan(py::module_& module) {
   py::class_<OpenScan>(module, "Scan")
       .def(py::init([](const std::string& path, const Texts& texts) {
-        app::Settings settings = settings_from({}, texts);
+        app::Settings settings = app::make_settings({}, texts);
         settings.quick = false;
         const WithoutGil released;
         UntilInterrupted watcher;

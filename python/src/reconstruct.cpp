@@ -92,8 +92,7 @@ class OrderedWriter {
     for (; early_.contains(next_); early_.erase(next_++)) writer_->append(early_[next_]);
   }
 
-  void finish(const app::Settings& settings, const app::Report& report) {
-    datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
+  void finish(datasets::Provenance provenance, const app::Report& report) {
     for (const app::SliceSummary& slice : report.slices)
       provenance.slice_summaries_json.push_back(app::to_json(slice));
     writer_->finish(provenance);
@@ -125,7 +124,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
                         const Texts& texts, const py::function& allocate, const Function& observer,
                         const Function& listener) {
   const auto start = std::chrono::steady_clock::now();
-  app::Settings settings = settings_from(config, texts);
+  app::Settings settings = app::make_settings(config, texts);
   const auto* arrays = py::isinstance<ArrayScan>(source) ? source.cast<const ArrayScan*>() : nullptr;
   const std::string path = arrays != nullptr ? "" : source.cast<std::string>();
   std::optional<Buffer<float>> volume;
@@ -181,7 +180,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   progress.planned(input, report.plan, schedule, 0, slices);
   app::stream_slices(input, reconstructor, positions, schedule, sink);
   report.enforce_strict();
-  if (writer) writer->finish(settings, report);
+  if (writer) writer->finish(app::provenance_of(preparation, path, progress), report);
   progress.complete(report);
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return app::to_json(report, with_keywords);
@@ -190,7 +189,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
 /// The command's own run, which can be resumed.
 std::string reconstruct_file(const std::string& scan, const std::string& output, const std::string& config,
                              const Texts& texts, const Function& listener) {
-  const app::Settings settings = settings_from(config, texts);
+  const app::Settings settings = app::make_settings(config, texts);
   const WithoutGil released;
   PythonProgress progress(listener);
   app::require_spared({output, settings.report, settings.preview, settings.sinogram}, {config});

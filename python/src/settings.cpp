@@ -17,13 +17,6 @@ py::list describe_fields() {
 
 }  // namespace
 
-app::Settings settings_from(const std::string& config, const Texts& texts) {
-  app::Settings settings;
-  if (!config.empty()) app::load_settings(settings, config);
-  for (const auto& [name, text] : texts) app::field(name).set(settings, text);
-  return settings;
-}
-
 void bind_settings(py::module_& module) { module.def("fields", describe_fields); }
 
 }  // namespace resqtomo::python

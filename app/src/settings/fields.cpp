@@ -200,6 +200,10 @@ std::vector<Field> run_fields() {
       boolean({"quick", "Quick look", "",
                "A first look at the whole volume: binned to about 512 pixels, with a few iterations"},
               &Settings::quick),
+      text({"like", "Like", "FILE",
+            "Treat the scan as this earlier HDF5 result was: its settings, prior, weight and range. Only the "
+            "geometry and this scan's flaws are found anew"},
+           &Settings::like),
       text({"survey", "Survey", "F.h5",
             "Take the diagnosis and the axis from this quick look, or other volume, of the same scan"},
            &Settings::survey),

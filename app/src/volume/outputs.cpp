@@ -49,6 +49,15 @@ datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
 
 datasets::VolumeLayout layout_of(const Plan& plan) { return volume_layout(plan, {}); }
 
+datasets::Provenance provenance_of(Preparation& preparation, const fs::path& scan, Watcher& watcher) {
+  const RunRecord record =
+      make_record(identify(scan, preparation.opened().scan(), preparation.settings()), preparation, watcher);
+  return {.program = "ResQTomo " RESQTOMO_VERSION,
+          .settings_toml = record.identity.settings_toml,
+          .input = record.identity.input,
+          .run_json = to_json(record)};
+}
+
 bool keeps_draft(const fs::path& output, const Settings& settings, Part part) {
   return part.count > 1 || (settings.bit_depth == 32 && datasets::is_written_in_place(output));
 }

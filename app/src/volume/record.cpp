@@ -6,8 +6,8 @@
 
 namespace resqtomo::app {
 
-RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan,
-                     const Settings& settings) {
+RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, Settings settings) {
+  settings.like.clear();  // Its choices are among the settings by now.
   return {.input = path.empty() ? path : absolute(path).lexically_normal(),
           .files = stamps_of(files_read(scan, settings)),
           .settings_toml = storable(to_toml(settings)),

@@ -36,7 +36,7 @@ struct RunRecord {
   Index version = kRecordVersion;           ///< That of the release which made the plan.
 };
 
-RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, const Settings& settings);
+RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, Settings settings);
 
 /// The record of a prepared run.
 RunRecord make_record(RunIdentity identity, Preparation& preparation, Watcher& watcher);

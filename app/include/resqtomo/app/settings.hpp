@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -142,6 +143,7 @@ struct Settings {
   std::string sinogram;
   bool quick = false;
   std::string survey;
+  std::string like;  ///< Only `make_settings` acts on it.
 };
 
 /// The settings with that model, and with its defaults where they are left open.
@@ -234,5 +236,16 @@ void apply_toml(Settings& settings, std::string_view toml, const std::filesystem
 
 /// Applies a TOML file, or the settings that an HDF5 volume was made with.
 void load_settings(Settings& settings, const std::filesystem::path& path);
+
+/// The text of some settings, by their names.
+using SettingTexts = std::map<std::string, std::string>;
+
+/// `defaults`, then the result that `--like` names, then the settings file if there is one, and then the
+/// texts. What that result's run chose takes the place of any automatic choice that is left.
+Settings make_settings(const std::filesystem::path& config, const SettingTexts& texts,
+                       const Settings& defaults = {});
+
+/// The settings without those that hold for one scan only: its axis, its bad views and its shifts.
+Settings for_another_scan(Settings settings);
 
 }  // namespace resqtomo::app

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -42,6 +43,9 @@ struct Provenance {
   /// The shift of each view across and along the axis, if the views were aligned. They are only written.
   std::vector<double> shifts_across{};
   std::vector<double> shifts_along{};
+
+  /// The values at the two ends of the integers, if the volume has integers. It is only read.
+  std::optional<std::array<double, 2>> range{};
 };
 
 /// What an HDF5 volume records. Nothing if the file is not HDF5.

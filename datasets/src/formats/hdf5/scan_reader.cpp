@@ -6,6 +6,7 @@
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
 #include "formats/hdf5/storage.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -173,7 +174,13 @@ Provenance read_provenance(const std::filesystem::path& path) {
                         .slice_summaries_json = file.texts("/process/slices"),
                         .input = from_storable(file.text("/process/input")),
                         .run_json = file.text("/process/run")};
-  if (is_volume(file) && !provenance.settings_toml.empty()) return provenance;
+  if (is_volume(file) && !provenance.settings_toml.empty()) {
+    const std::vector<double> offset = file.numeric_attribute("/exchange/data", "add_offset");
+    const std::vector<double> factor = file.numeric_attribute("/exchange/data", "scale_factor");
+    if (offset.size() == 1 && factor.size() == 1)
+      provenance.range = {offset[0], offset[0] + kLargestSixteenBits * factor[0]};
+    return provenance;
+  }
   throw InputError("{} holds no settings; give a TOML file, or a volume that ResQTomo wrote", path.string());
 }
 

@@ -1,0 +1,90 @@
+// `--like`: an earlier result's choices become stated settings, so the new result does not depend on that
+// file.
+#include <nlohmann/json.hpp>
+
+#include "resqtomo/app/settings.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+struct EarlierResult {
+  Settings stated;
+  Settings resolved;  ///< With the choices of its plan.
+};
+
+EarlierResult load_result(const std::filesystem::path& path) try {
+  datasets::require_readable(path);
+  const std::optional<datasets::Provenance> provenance = datasets::read_provenance(path);
+  if (!provenance || provenance->run_json.empty()) {
+    throw datasets::InputError(
+        "--like {} holds no plan; give a volume that ResQTomo wrote as HDF5, or for settings "
+        "alone pass --config",
+        path.string());
+  }
+  const auto record = nlohmann::json::parse(provenance->run_json);
+  if (record.contains("full_survey"))
+    throw datasets::InputError("--like {} is a quick look, which chooses no prior; give a full result",
+                               path.string());
+  EarlierResult result;
+  apply_toml(result.stated, provenance->settings_toml, path, MissingFiles::accept);
+  apply_toml(result.resolved, record.at("plan").at("settings").get<std::string>(), path,
+             MissingFiles::accept);
+  result.stated.range = provenance->range;
+  if (provenance->range) result.stated.bit_depth = 16;
+  return result;
+} catch (const nlohmann::json::exception&) {
+  throw datasets::InputError("--like {} is damaged; make it again", path.string()).about("like");
+} catch (const datasets::InputError& error) {
+  throw error.about("like");
+}
+
+void inherit_choices(const EarlierResult& earlier, Settings& settings) {
+  const Settings& chosen = earlier.resolved;
+  if (settings.fit_hardening && earlier.stated.fit_hardening && !chosen.fit_hardening) {
+    settings.beam_hardening = chosen.beam_hardening;
+    settings.fit_hardening = false;
+  }
+  // A weight means nothing to another prior, and its knee nothing to other pixels.
+  const bool same_prior =
+      settings.regularizer == earlier.stated.regularizer || settings.regularizer == chosen.regularizer;
+  if (!same_prior || settings.method != earlier.stated.method || settings.method == Method::fbp ||
+      settings.bin != chosen.bin)
+    return;
+  settings.regularizer = chosen.regularizer;
+  settings.across_slices = settings.across_slices && chosen.across_slices;
+  if (!settings.knee) settings.knee = chosen.knee;
+  if (!settings.weight && earlier.stated.strength > 0) {
+    settings.weight = chosen.weight.value_or(0) * (settings.strength / earlier.stated.strength);
+    settings.strength = 1;
+  } else if (settings.strength == earlier.stated.strength && settings.weight) {
+    settings.strength = 1;
+  }
+}
+
+}  // namespace
+
+Settings for_another_scan(Settings settings) {
+  for (const char* name : {"center", "tilt", "skip-views"}) field(name).copy({}, settings);
+  if (settings.shifts != "off") settings.shifts = Settings().shifts;
+  return settings;
+}
+
+Settings make_settings(const std::filesystem::path& config, const SettingTexts& texts,
+                       const Settings& defaults) {
+  const auto on_top_of = [&](Settings settings) {
+    if (!config.empty()) load_settings(settings, config);
+    for (const auto& [name, text] : texts) field(name).set(settings, text);
+    return settings;
+  };
+  Settings settings = on_top_of(defaults);
+  if (settings.like.empty()) return settings;
+  const EarlierResult earlier = load_result(settings.like);
+  settings = on_top_of(for_another_scan(earlier.stated));
+  if (settings.bit_depth == 32 && settings.range == earlier.stated.range) settings.range.reset();
+  inherit_choices(earlier, settings);
+  return settings;
+}
+
+}  // namespace resqtomo::app

@@ -22,9 +22,6 @@ struct PriorChoice {
   std::span<const float> relief{};
 };
 
-/// The prior with which the neighbours of a slice are solved, before the slice is solved with `across`.
-PriorChoice first_pass_prior(const PriorChoice& across);
-
 /// What a prior is told about the slice that it is set up for.
 struct PriorContext {
   PriorChoice choice;
@@ -76,11 +73,23 @@ struct Prior {
   /// If the pixels are `f` times as wide, the weight that does the same is divided by this power of `f`.
   int binning_power = 1;
 
-  Index images = 0;       ///< The arrays of the grid's size that it holds during a solve.
-  bool is_tried = false;  ///< Whether held-out views choose its weight, and not the noise alone.
+  Index images = 0;  ///< The arrays of the grid's size that it holds during a solve.
   bool has_knee = false;
-  bool takes_neighbours = false;  ///< Whether it can use the rows above and below.
+
+  /// If held-out views choose its weight: that which smooths about as much as weight 1 of the other such
+  /// priors.
+  std::optional<double> tried_weight{};
+
+  /// Whether `weight_from_noise` is more precise than the trials, where the two nearly agree.
+  bool has_precise_formula = false;
+
+  /// If it can use the rows above and below: the prior with which those are solved first, given its own
+  /// weight.
+  PriorChoice (*for_neighbours)(double weight) = nullptr;
 };
+
+/// In the order in which they are tried.
+std::span<const Prior* const> priors();
 
 /// Throws std::logic_error for `automatic`.
 const Prior& prior(Regularizer kind);

@@ -111,8 +111,8 @@ std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const
           ? roughly(kFirstPassIterations)
           : Stopping{.max_iterations = std::min(plan_.solve.max_iterations, Settings().max_iterations)};
   return shared_
-      ->solve(row, std::move(cleaned), first_pass_prior(shared_->prior()), stopping, polling(poll),
-              std::move(start))
+      ->solve(row, std::move(cleaned), prior(plan_.prior.kind).for_neighbours(plan_.prior.weight), stopping,
+              polling(poll), std::move(start))
       .x;
 }
 

@@ -53,11 +53,11 @@ PriorOptions prior_of(const Settings& settings) {
   const bool is_open = settings.regularizer == Regularizer::automatic;
   const bool is_tuned = settings.model.tunes_prior && !settings.quick && !settings.weight &&
                         settings.method != Method::active_set &&
-                        (is_open || prior(settings.regularizer).is_tried);
+                        (is_open || prior(settings.regularizer).tried_weight);
   return {.kind = settings.regularizer,
           .is_tuned = is_tuned,
           .may_tie_slices = settings.across_slices && !settings.plain && settings.model.ties_slices &&
-                            (is_open ? is_tuned : prior(settings.regularizer).takes_neighbours),
+                            (is_open ? is_tuned : prior(settings.regularizer).for_neighbours != nullptr),
           .knee = settings.knee};
 }
 

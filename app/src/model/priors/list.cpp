@@ -1,3 +1,4 @@
+#include <array>
 #include <stdexcept>
 
 #include "model/prior.hpp"
@@ -6,8 +7,13 @@ namespace resqtomo::app {
 
 extern const Prior kNoPrior, kSecondOrder, kSmoothness, kTikhonov, kTotalVariation;
 
+std::span<const Prior* const> priors() {
+  static constexpr std::array kAll{&kSecondOrder, &kTotalVariation, &kSmoothness, &kTikhonov, &kNoPrior};
+  return kAll;
+}
+
 const Prior& prior(Regularizer kind) {
-  for (const Prior* candidate : {&kNoPrior, &kSecondOrder, &kSmoothness, &kTikhonov, &kTotalVariation}) {
+  for (const Prior* candidate : priors()) {
     if (candidate->kind == kind) return *candidate;
   }
   throw std::logic_error("the prior has not been chosen");

@@ -64,6 +64,7 @@ extern const Prior kTotalVariation{
     .weight_from_noise = [](const Scales& scales) { return scales.noise_weight(); },
     .set_up = set_up_total_variation,
     .images = 2,
-    .is_tried = true};
+    .tried_weight = 2,
+    .has_precise_formula = true};
 
 }  // namespace resqtomo::app

@@ -54,6 +54,14 @@ PriorSetup set_up_tv2(const PriorContext& context) {
           .settled_change = kTv2SettledChange};
 }
 
+PriorChoice first_pass_prior(double weight) {
+  // Total variation keeps the neighbours' edges sharp, which gains 2% to 6% over `tv2` when views are few.
+  // This weight is about half of what it would take alone: the slice gains more from their detail than it
+  // loses to their noise.
+  constexpr double kFirstPassWeight = 1.4;
+  return {.kind = Regularizer::tv, .weight = kFirstPassWeight * weight};
+}
+
 }  // namespace
 
 double knee_beside(double weight, const Scales& scales) {
@@ -68,21 +76,13 @@ double usual_knee(const Scales& scales) {
   return knee_beside(kShareOfTvWeight * scales.noise_weight(), scales);
 }
 
-PriorChoice first_pass_prior(const PriorChoice& across) {
-  // Total variation keeps the neighbours' edges sharp, which gains 2% to 6% over `tv2` when views are few.
-  // This weight is about half of what it would take alone: the slice gains more from their detail than it
-  // loses to their noise.
-  constexpr double kFirstPassWeight = 1.4;
-  return {.kind = Regularizer::tv, .weight = kFirstPassWeight * across.weight};
-}
-
 extern const Prior kSecondOrder{
     .kind = Regularizer::tv2,
     .weight_from_noise = [](const Scales& scales) { return kShareOfTvWeight * scales.noise_weight(); },
     .set_up = set_up_tv2,
     .images = 2,
-    .is_tried = true,
     .has_knee = true,
-    .takes_neighbours = true};
+    .tried_weight = 1,
+    .for_neighbours = first_pass_prior};
 
 }  // namespace resqtomo::app

@@ -126,7 +126,7 @@ double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
       has_ample_views(views(), width()) ? kTrialIterations : kTrialIterationsWithFewViews;
   std::vector<float> image;
   if (candidate.across_slices) {
-    const PriorChoice first = first_pass_prior({candidate.kind, candidate.weight});
+    const PriorChoice first = prior(candidate.kind).for_neighbours(candidate.weight);
     const std::vector<float> above = solve(1, first, iterations, poll);
     const std::vector<float> below = solve(2, first, iterations, poll);
     image = solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below},

@@ -36,23 +36,23 @@ constexpr double kFarWeight = 2.5;
 /// noise. It also makes up for the views that were held out.
 constexpr double kLean = 1.15;
 
-/// Total variation keeps the weight that suits the noise if the trials come within this factor of it. On the
-/// flat objects for which that happens, the formula is the more precise of the two.
+/// A prior with a precise formula keeps the weight that suits the noise if the trials come within this factor
+/// of it. On the flat objects for which that happens, the formula is the more precise of the two.
 constexpr double kFormulaTolerance = 1.7;
 
 /// Above the formula the trials overshoot, since a prediction hardly suffers from lost contrast. So there
-/// total variation gets the least weight that was tried and has at most this many times the best misfit.
+/// such a prior gets the least weight that was tried and has at most this many times the best misfit.
 constexpr double kAsGoodAsBest = 1.01;
 
-/// Total variation needs about this many times the weight of `tv2` for the same smoothing.
-constexpr double kTvOverTv2 = 2;
-
-double tv_weight(const Optimum& best, const std::vector<TriedPrior>& tried, double formula) {
+double final_weight(const Optimum& best, const std::vector<TriedPrior>& tried, const Scales& scales) {
+  const Prior& chosen = prior(best.candidate.kind);
   double weight = best.candidate.weight * kLean;
+  if (!chosen.has_precise_formula) return weight;
+  const double formula = chosen.weight_from_noise(scales);
   if (best.candidate.weight > formula) {
     weight = best.candidate.weight;
     for (const TriedPrior& one : tried) {
-      if (one.regularizer == Regularizer::tv && one.misfit <= kAsGoodAsBest * best.misfit)
+      if (one.regularizer == chosen.kind && one.misfit <= kAsGoodAsBest * best.misfit)
         weight = std::min(weight, std::max(formula, one.weight));
     }
   }
@@ -89,8 +89,14 @@ class Tuner {
     return {options_, std::move(rows)};
   }
 
-  [[nodiscard]] bool may_try(Regularizer kind) const {
-    return options_.prior.kind == Regularizer::automatic || options_.prior.kind == kind;
+  [[nodiscard]] std::vector<const Prior*> allowed() const {
+    std::vector<const Prior*> found;
+    for (const Prior* one : priors()) {
+      if (one->tried_weight &&
+          (options_.prior.kind == Regularizer::automatic || options_.prior.kind == one->kind))
+        found.push_back(one);
+    }
+    return found;
   }
   [[nodiscard]] bool tries_neighbours() const { return options_.prior.may_tie_slices && input_.rows() > 1; }
 
@@ -99,8 +105,8 @@ class Tuner {
   }
 
   void choose_prior() {
-    const Regularizer first_kind = may_try(Regularizer::tv2) ? Regularizer::tv2 : Regularizer::tv;
-    Candidate guess{first_kind, prior(first_kind).weight_from_noise(options_.scales)};
+    const std::vector<const Prior*> kinds = allowed();
+    Candidate guess{kinds.front()->kind, kinds.front()->weight_from_noise(options_.scales)};
     Optimum best;
     if (options_.layout.grid <= kWidestWholeTrial) {
       const double held_out = static_cast<double>(input_.views() * input_.columns()) / kHeldOutPeriod;
@@ -126,19 +132,20 @@ class Tuner {
         guess = best.candidate;
       }
     }
-    const double weight = best.candidate.weight;
-    const auto challenge = [&](const Candidate& first) {
-      if (const Optimum other = search(first); other.misfit < best.misfit) best = other;
-    };
-    if (first_kind != Regularizer::tv && may_try(Regularizer::tv))
-      challenge({Regularizer::tv, kTvOverTv2 * weight});
-    if (tries_neighbours()) challenge({Regularizer::tv2, weight, true});
+    // The others start from the weight that smooths as much.
+    const double smoothing = best.candidate.weight / kinds.front()->tried_weight.value_or(1);
+    for (const bool across : {false, true}) {
+      for (const Prior* other : kinds) {
+        if (across ? !tries_neighbours() || other->for_neighbours == nullptr : other == kinds.front())
+          continue;
+        const Optimum found = search({other->kind, smoothing * other->tried_weight.value_or(1), across});
+        if (found.misfit < best.misfit) best = found;
+      }
+    }
 
     const Candidate& chosen = best.candidate;
     tuning_.regularizer = chosen.kind;
-    tuning_.weight = chosen.kind == Regularizer::tv
-                         ? tv_weight(best, tuning_.tried, options_.scales.noise_weight())
-                         : chosen.weight * kLean;
+    tuning_.weight = final_weight(best, tuning_.tried, options_.scales);
     tuning_.across_slices = chosen.across_slices;
     const double least = std::ranges::min(tuning_.tried, {}, &TriedPrior::misfit).misfit;
     for (TriedPrior& one : tuning_.tried) one.misfit = least > 0 ? one.misfit / least : 1;

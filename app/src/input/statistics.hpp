@@ -74,10 +74,16 @@ inline std::vector<float> running_median(std::span<const float> values, Index re
   return medians;
 }
 
+/// The views as they were taken.
+inline std::vector<Index> in_order(Index views) {
+  std::vector<Index> order(views);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
 /// The views from the least angle to the greatest.
 inline std::vector<Index> order_by_angle(std::span<const double> angles) {
-  std::vector<Index> order(angles.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> order = in_order(std::ssize(angles));
   std::ranges::stable_sort(order, {}, [&](Index view) { return angles[view]; });
   return order;
 }

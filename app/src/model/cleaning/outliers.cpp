@@ -80,12 +80,6 @@ void for_each_cluster(Index columns, Fringe in_fringe, Clear is_clear, Take take
   }
 }
 
-std::vector<Index> in_order(Index views) {
-  std::vector<Index> order(views);
-  std::iota(order.begin(), order.end(), 0);
-  return order;
-}
-
 /// Among views in which the object lies in the same place.
 std::vector<Suspect> suspects_among(const Sinogram& sinogram, std::span<const double> angles_radians,
                                     double least_noise) {

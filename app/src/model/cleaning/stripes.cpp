@@ -45,10 +45,8 @@ constexpr float kMostOnRing = 1.5F;
 constexpr Index kSharpReach = 8;
 
 /// The variance that the finest pattern drifts by in one order, over its own.
-double measure_drift(const Band& finest, Index order, double least_error) {
-  const auto spread = [&](Index k) {
-    return kSigmaPerMedian * size_quantile(cosine_part(finest.filtered, k));
-  };
+double measure_drift(const Band& finest, const Groups& in_time, Index order, double least_error) {
+  const auto spread = [&](Index k) { return kSigmaPerMedian * size_quantile(cosine_part(in_time, k)); };
   // An order above those of the drift shows what the noise and the object add to each.
   const double usual = kSignificantLevels[0] * std::max(least_error, spread(kDriftOrders + 1));
   const double steady = std::max(squared(least_error), squared(finest.spread) - squared(finest.noise));
@@ -96,7 +94,7 @@ Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles
   if (columns < kLeastStripeColumns || sinogram.views < kGroups) return {};
   const double least_error =
       std::max<double>(kInvisibleStripe * attenuation, std::numeric_limits<float>::epsilon());
-  Groups groups = group_means(sinogram, angles_radians);
+  Groups groups = group_means(sinogram, order_by_angle(angles_radians));
   const auto [peeled, outstanding] = peel_strong_stripes(groups, center, least_error);
   Stripes stripes{.significant = outstanding, .first_guess = peeled, .true_rings = Profile(columns)};
   std::vector<Band> bands;
@@ -105,7 +103,11 @@ Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles
     means.emplace_back(bands.emplace_back(groups, j, center, least_error).filtered, least_error);
 
   const std::array<double, kScales> variances = measure_patterns(bands);
-  for (Index k = 0; k < kDriftOrders; ++k) stripes.drifts[k] = measure_drift(bands[0], k + 1, least_error);
+  // The object moves with the angle, but a stripe drifts with time, and views may be taken in any order.
+  Groups in_time = group_means(sinogram, in_order(sinogram.views));
+  for (Profile& group : in_time) group = convolved(group, bands[0].taps);
+  for (Index k = 0; k < kDriftOrders; ++k)
+    stripes.drifts[k] = measure_drift(bands[0], in_time, k + 1, least_error);
   for (std::size_t j = 0; j < kSignificantLevels.size(); ++j)
     stripes.significant = stripes.significant || bands[j].exceeds(kSignificantLevels[j]);
   const datasets::Interval paired = mirrored_columns(columns, center);

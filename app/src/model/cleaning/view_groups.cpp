@@ -52,8 +52,7 @@ Profile motionless_part(const Groups& groups) {
 
 }  // namespace
 
-Groups group_means(const Sinogram& sinogram, std::span<const double> angles) {
-  const std::vector<Index> order = order_by_angle(angles);
+Groups group_means(const Sinogram& sinogram, const std::vector<Index>& order) {
   Groups groups;
   for (Index g = 0; g < kGroups; ++g) {
     const Index begin = share_begin(g, kGroups, sinogram.views);

@@ -14,7 +14,8 @@ using Groups = std::array<Profile, kGroups>;
 /// Fewer columns say too little about stripes.
 inline constexpr Index kLeastStripeColumns = 16;
 
-Groups group_means(const Sinogram& sinogram, std::span<const double> angles);
+/// Each group is a run of the views in that order.
+Groups group_means(const Sinogram& sinogram, const std::vector<Index>& order);
 
 /// The groups' coefficient of a cosine with `order` half periods over the scan. Order 0 gives their mean.
 Profile cosine_part(const Groups& groups, Index order);

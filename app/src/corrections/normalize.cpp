@@ -4,57 +4,27 @@
 
 #include "input/aligned_views.hpp"
 #include "input/arrays.hpp"
+#include "input/reference_mean.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {
 namespace {
 
-/// A value in a flat or a dark is a zinger if it exceeds the median by this many median deviations (8
-/// standard deviations), and by this many times Poisson's noise. The counts may be in any unit, so that noise
-/// is taken as at most `kMostRelativeNoise` of the value.
-constexpr float kZingerDeviations = 12;
-constexpr float kZingerSigmas = 6;
-constexpr float kMostRelativeNoise = 0.05F;
-
 /// A column may be unlit if this share of about `kProbedViews` views is below the dark.
 constexpr float kBelowDarkShare = 0.03F;
 constexpr Index kProbedViews = 256;
 
-/// The mean of some frames in each column. Unusable values are left out, and make it NaN if all are.
-std::vector<float> mean_frame(const std::vector<float>& frames, const std::vector<Index>& which,
-                              Index columns, const Normalization& how) {
-  std::vector<float> result(columns);
-  std::vector<float> values;
-  std::vector<float> deviations;
-  for (Index column = 0; column < columns; ++column) {
-    values.clear();
-    for (const Index frame : which) {
-      const float value = frames[frame * columns + column];
-      if (std::isfinite(value) && value < how.saturation) values.push_back(value);
-    }
-    if (how.robust && values.size() >= 3) {
-      const float middle = quantile_in_place<float>(values, 0.5);
-      deviations.resize(values.size());
-      std::ranges::transform(values, deviations.begin(),
-                             [&](float value) { return std::abs(value - middle); });
-      // A few frames give a poor spread, so a zinger must also stand clear of Poisson's noise.
-      const float spread = quantile_in_place<float>(deviations, 0.5);
-      const float poisson = std::min(std::sqrt(std::abs(middle)), kMostRelativeNoise * std::abs(middle));
-      std::erase_if(values, [&](float value) {
-        return value > middle + std::max(kZingerDeviations * spread, kZingerSigmas * poisson);
-      });
-    }
-    result[column] =
-        values.empty() ? std::numeric_limits<float>::quiet_NaN() : static_cast<float>(mean(values));
-  }
-  return result;
+/// The mean of some of the frames.
+std::vector<float> mean_frame(std::span<const float> frames, const std::vector<Index>& which, Index columns,
+                              const Normalization& how) {
+  ReferenceMean sums(columns, how.saturation);
+  for (const Index frame : which) sums.add(frames.subspan(frame * columns, columns));
+  return sums.mean(how.robust);
 }
 
 std::vector<Index> all_frames(const std::vector<float>& frames, Index columns) {
-  std::vector<Index> indices(frames.size() / columns);
-  std::iota(indices.begin(), indices.end(), 0);
-  return indices;
+  return in_order(std::ssize(frames) / columns);
 }
 
 /// The mean of each series of flats less the dark, by the time of the series.

@@ -1,5 +1,6 @@
 #include "input/aligned_views.hpp"
 
+#include "input/reference_mean.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
@@ -8,27 +9,18 @@ namespace {
 using datasets::Interval;
 using datasets::Stack;
 
-/// The mean of the frames, without the brightest at each pixel, which may be a zinger. Zeros if there are
-/// none.
-std::vector<float> calm_mean(const Stack& stack, Index pixels) {
-  std::vector<float> sums(pixels);
-  if (!stack) return sums;
-  const Index count = stack->shape().frames;
-  std::vector<float> brightest(pixels, std::numeric_limits<float>::lowest());
-  for (Index frame = 0; frame < count; ++frame) {
-    const std::vector<float> values = stack->read_frame(frame);
-    for (Index i = 0; i < pixels; ++i) {
-      sums[i] += values[i];
-      brightest[i] = std::max(brightest[i], values[i]);
-    }
+/// Zeros if there are no frames.
+std::vector<float> mean_of(const Stack& stack, float saturation, const datasets::Shape& shape) {
+  std::vector<float> means(shape.rows * shape.columns);
+  // In bands, since the sums take eight times the memory of a frame.
+  const Index band = (shape.rows + 3) / 4;
+  for (Index first = 0; stack && first < shape.rows; first += band) {
+    const Interval rows{first, std::min(band, shape.rows - first)};
+    ReferenceMean sums(rows.count * shape.columns, saturation);
+    for (Index frame = 0; frame < stack->shape().frames; ++frame) sums.add(stack->read({frame, 1}, rows));
+    std::ranges::copy(sums.mean(true), means.begin() + first * shape.columns);
   }
-  // Leaving out the brightest of a few frames would bias the mean by more than it gains.
-  constexpr Index kLeastToTrim = 8;
-  for (Index i = 0; i < pixels; ++i) {
-    sums[i] = count >= kLeastToTrim ? (sums[i] - brightest[i]) / static_cast<float>(count - 1)
-                                    : sums[i] / static_cast<float>(count);
-  }
-  return sums;
+  return means;
 }
 
 datasets::StackInfo aligned_info(const Stack& views, const Alignment& alignment) {
@@ -50,9 +42,9 @@ class AlignedViews final : public datasets::FrameStack {
         saturation_(saturation),
         cosine_(std::cos(datasets::to_radians(alignment_.rotation_degrees))),
         sine_(std::sin(datasets::to_radians(alignment_.rotation_degrees))),
-        dark_(calm_mean(frames.darks, shape().rows * shape().columns)),
+        dark_(mean_of(frames.darks, saturation, shape())),
         gain_(dark_.size(), 1) {
-    if (frames.flats) even_out(calm_mean(frames.flats, std::ssize(dark_)));
+    if (frames.flats) even_out(mean_of(frames.flats, saturation, shape()));
     if (!frames.mask) return;
     const std::vector<float> mask = frames.mask->read_frame(0);  // It may be one line for all rows.
     for (std::size_t i = 0; i < gain_.size(); ++i) gain_[i] = mask[i % mask.size()] != 0 ? 0 : gain_[i];

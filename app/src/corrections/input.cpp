@@ -2,6 +2,7 @@
 #include "resqtomo/app/input.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "corrections/correction.hpp"
@@ -13,8 +14,12 @@ using datasets::Interval;
 
 Normalization normalization_for(const RawInput& input, const CorrectionOptions& options) {
   Normalization how{.kind = input.kind(), .open_beam = input.open_beam(), .saturation = input.saturation()};
-  for (const Index view : input.scan().exposures.empty() ? std::vector<Index>() : input.chosen_views())
-    how.exposures.push_back(input.scan().exposures[view]);
+  // A jump of the flux is an exposure that the file does not record.
+  const std::vector<double>& recorded = input.scan().exposures;
+  const std::vector<double>& levels = input.reading().bad.levels;
+  for (const Index view : recorded.empty() && levels.empty() ? std::vector<Index>() : input.chosen_views())
+    how.exposures.push_back((recorded.empty() ? 1 : recorded[view]) *
+                            (levels.empty() ? 1 : std::exp(-levels[view])));
   how.robust = options.zingers;
   how.drops_unlit = options.dead_columns;
   if (options.flat_drift) {

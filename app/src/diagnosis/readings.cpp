@@ -1,9 +1,27 @@
 #include "diagnosis/readings.hpp"
 
 #include "diagnosis/bad_frames.hpp"
+#include "input/statistics.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/solver/eigen.hpp"
 
 namespace resqtomo::app {
+namespace {
+
+/// How much the views differ in shape. A row at the object's end grows and fades as the object moves along
+/// the axis, and that says nothing about the reading.
+double motion_of(Sinogram sinogram) {
+  const Sinogram average = average_views(sinogram, 1);
+  const auto usual = solver::as_vector(average.values);
+  if (!(usual.squaredNorm() > 0)) return moving_variance(sinogram);
+  for (Index v = 0; v < sinogram.views; ++v) {
+    auto view = solver::as_vector(sinogram.view(v));
+    view -= view.dot(usual) / usual.squaredNorm() * usual;
+  }
+  return moving_variance(sinogram);
+}
+
+}  // namespace
 
 std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, const DiagnosisOptions& options,
                                    Index recorded_views) try {
@@ -18,7 +36,7 @@ std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, con
     const Sinogram& sinogram = outcome.rows.emplace_back(input.read_moved_back(row));
     // A row behind a slit is all noise, but most of its samples are left out.
     if (2 * std::ranges::count(sinogram.weights, 0.0F) > std::ssize(sinogram.weights)) continue;
-    if (const double motion = moving_variance(sinogram); motion > most)
+    if (const double motion = motion_of(sinogram); motion > most)
       std::tie(most, outcome.judged) = std::pair(motion, row);
   }
   const Sinogram& sinogram = outcome.rows[outcome.judged];

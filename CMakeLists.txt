@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(
   ResQTomo
-  VERSION 0.1.0
+  VERSION 0.3.0
   DESCRIPTION "Bounded iterative tomographic reconstruction on a CPU"
   LANGUAGES C CXX)
 

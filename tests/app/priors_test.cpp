@@ -94,7 +94,7 @@ TEST_P(EveryPrior, HasThemWithNeighboursReliefAndAnyBending) {
       for (float& factor : relief) factor = 1 / (1 + factor * factor);
 
       for (const bool across : {false, true}) {
-        if (across && !prior(plain_choice().kind).takes_neighbours) continue;
+        if (across && prior(plain_choice().kind).for_neighbours == nullptr) continue;
         PriorChoice choice = plain_choice();
         if (across) choice.above = above;
         if (across) choice.below = below;

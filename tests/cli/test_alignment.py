@@ -145,3 +145,22 @@ def test_an_electron_tilt_series_needs_no_flag_and_is_sharp(data, reconstruct):
     image = ndimage.gaussian_filter(result.image, 0.5)
     value = np.median(image[image > image.max() / 2])
     assert np.count_nonzero(abs(image / value - 0.5) < 0.25) < 0.2 * np.count_nonzero(image > value / 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stripes_and_jitter_are_both_removed(reconstruct, seed):
+    scan = Scan(random_phantom(seed), 128, half_turn(180), seed=seed)
+    clean = scan.error(reconstruct(scan).image)
+    centers = 63.5 + without_translation(scan.rng.normal(0, 0.6, 180), scan.degrees)
+    scan.integrals = np.vstack(
+        [
+            line_integrals(scan.ellipses, 128, [a], 128, at)
+            for a, at in zip(scan.degrees, centers, strict=True)
+        ]
+    )
+    scan.expose(1 + 0.03 * scan.rng.standard_normal(128))
+    for flags in [], ["--rings", "on"]:
+        result = reconstruct(scan, *flags)
+        print(clean, scan.error(result.image), result.report["corrections"])
+        assert {"align", "rings"} <= set(result.report["corrections"])
+        assert scan.error(result.image) < 1.4 * clean

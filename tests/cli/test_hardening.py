@@ -5,18 +5,12 @@ import pytest
 from scipy import ndimage
 
 from tests.support import textures
-from tests.support.scans import Scan, random_phantom, relative_error
+from tests.support.scans import Scan, polychromatic, random_phantom, relative_error
 
 AUTO = "--beam-hardening", "auto"
 
 RODS = [(1, 0.2, 0.2, 0.45, 0.1, 0), (1, 0.15, 0.15, -0.4, 0.3, 0), (1, 0.22, 0.22, -0.1, -0.45, 0)]
 CYLINDER = [(1, 0.8, 0.8, 0, 0, 0)]
-
-
-def polychromatic(integrals):
-    """What a beam of three energies measures, where a beam of the middle one would measure `integrals`."""
-    shares, attenuations = np.array([0.3, 0.4, 0.3]), np.array([2.2, 1, 0.5])
-    return -np.log(np.exp(-integrals[..., np.newaxis] * attenuations) @ shares)
 
 
 def coefficients(result):

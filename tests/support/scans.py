@@ -60,6 +60,12 @@ def line_integrals(ellipses, size, degrees, columns=None, center=None):
     return np.diff(area, axis=1) * (size / 2) ** 2
 
 
+def polychromatic(integrals):
+    """What a beam of three energies measures, where a beam of the middle one would measure `integrals`."""
+    shares, attenuations = np.array([0.3, 0.4, 0.3]), np.array([2.2, 1, 0.5])
+    return -np.log(np.exp(-integrals[..., np.newaxis] * attenuations) @ shares)
+
+
 def half_turn(views, span=180):
     return np.arange(views) * span / views
 

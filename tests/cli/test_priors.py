@@ -123,3 +123,9 @@ class TestASliceTiedToItsNeighboursDoesNotDependOn:
         run(*flags, status=1, preexec_fn=product.limit_file_size(3.5 * expected[0].nbytes))
         assert "slices are kept" in run(*flags, "--resume").stderr
         assert np.array_equal(read_volume(tmp_path / "v.h5"), expected)
+
+
+def test_the_knee_does_not_grow_with_the_weight(reconstruct, scan):
+    strong, stronger = (reconstruct(scan, "--regularizer", "tv2", "--weight", weight) for weight in (10, 100))
+    assert strong.report["settings"]["knee"] == stronger.report["settings"]["knee"]
+    assert abs(np.diff(stronger.image)).sum() < 0.8 * abs(np.diff(strong.image)).sum()

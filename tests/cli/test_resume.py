@@ -293,11 +293,10 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
         assert volume == pytest.approx(
             whole, abs=(1e-3 if version.name == "1" else 2e-2) * float(whole.max())
         )
-    for resumed, stored in zip(
-        *(summaries(tmp_path / name) for name in ("volume.h5", "whole.h5")), strict=True
-    ):
-        assert resumed["weight"] == pytest.approx(stored["weight"], rel=1e-6)
-        assert resumed["objective"] == pytest.approx(stored["objective"], rel=1e-3)
+    for name in "volume.h5", "merged.h5":
+        for new, stored in zip(summaries(tmp_path / name), summaries(tmp_path / "whole.h5"), strict=True):
+            assert new["weight"] == stored["weight"] and new["center"] == pytest.approx(stored["center"])
+            assert new["objective"] == pytest.approx(stored["objective"], rel=1e-3)
 
 
 def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import rings, textures
 from tests.support.product import read_volume, run
-from tests.support.scans import Scan, half_turn, relative_error, save_exchange
+from tests.support.scans import Scan, half_turn, random_phantom, relative_error, save_exchange
 from tests.support.textures import TextureScan
 
 
@@ -96,3 +96,15 @@ def test_the_faint_stripes_that_flats_leave_go_without_a_solve(reconstruct, tmp_
     )
     assert "rings" in results["auto"].report["corrections"] and whole["auto"] != whole["on"]
     assert middle["auto"] < 0.8 * middle["off"] and whole["auto"] < 1.02 * min(whole.values())
+
+
+def test_stripes_that_drift_are_followed_whatever_the_order_of_the_views(reconstruct):
+    def error(degrees):
+        scan = Scan(random_phantom(1), degrees=degrees, photons=1e5)
+        steady, drift = np.random.default_rng(0).normal(0, 0.02, (2, 128))
+        scan.expose(1 + steady + np.outer(np.linspace(-1.5, 1.5, len(degrees)), drift))
+        return scan.error(reconstruct(scan, "--weight", 0.05, "--center", 63.5).image)
+
+    golden = np.arange(144) * 89 % 144 * 180 / 144
+    print(error(golden), error(half_turn(144)))
+    assert error(golden) < 1.05 * error(half_turn(144))

@@ -132,3 +132,18 @@ def test_numbers_as_flats_and_darks():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_settings_file_for_the_command_acts_or_warns(tmp_path):
+    (tmp_path / "run.toml").write_text(f'quick = true\nreport = "{tmp_path}/r.json"\n')
+    with pytest.warns(UserWarning) as caught:
+        result = reconstruct(SINOGRAM, ANGLES, config=tmp_path / "run.toml")
+    told = " ".join(str(warning.message) for warning in caught)
+    assert "quick look" in told and result.report["slices"][0]["iterations"] == 6
+    assert "report has no effect" in told and not (tmp_path / "r.json").exists()
+
+
+def test_a_result_from_an_array_serves_as_like(tmp_path):
+    first = reconstruct(SINOGRAM, ANGLES, output=tmp_path / "first.h5", strength=2)
+    second = reconstruct(SINOGRAM[::2], ANGLES[::2], like=tmp_path / "first.h5")
+    assert second.report["settings"]["weight"] == first.report["settings"]["weight"]

@@ -89,11 +89,12 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   catch_interrupts();
   Console console(true);
   const app::Poll poll = console.poll();
-  const app::Alignment alignment = preparation.diagnosed(console).reading().alignment;
-  // Views that were aligned would be moved to suit a stated axis, and every centre would look alike.
-  if (!centers || alignment.empty()) swept.set(settings, app::to_text(values[values.size() / 2]));
-  if (centers && alignment.empty()) settings.tilt_degrees = 0;  // Each centre is the slice's own.
+  const app::Reading reading = preparation.diagnosed(console).reading();
+  swept.set(settings, app::to_text(values[values.size() / 2]));
+  if (centers) settings.tilt_degrees = reading.alignment.rotation_degrees;  // Each centre is the slice's own.
   preparation.change(settings);
+  // A stated axis would keep the frames from being turned, and aligned views would be moved to suit it.
+  if (centers) preparation.read_as(reading);
   const app::Plan middle = preparation.plan(console);
   const Index row = middle.slices[middle.slices.size() / 2];
 

@@ -47,7 +47,7 @@ struct Preview {
   Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
   Frame upper;
   app::ViewFits fits;
-  app::Notes doubts;  ///< Reasons not to trust the image.
+  app::Notes doubts;  ///< Reasons not to trust the image, and any warning that has a cure.
   app::Notes notes;
   std::vector<std::string> corrections;
 };

@@ -18,7 +18,11 @@ std::unique_ptr<app::Reconstructor> PreviewCache::prepare(const Request& request
   preview_.row = std::min(request.row.value_or(plan.rows / 2), plan.rows - 1);
   draw(request.path, watcher);
 
-  preview_.doubts = with_doubts_of_angles(plan.notes.doubts(), doubts_of_angles_);
+  app::Notes doubts = plan.notes;
+  std::erase_if(doubts, [](const app::Note& note) {
+    return note.severity != app::Severity::doubt && note.cures.empty();
+  });
+  preview_.doubts = with_doubts_of_angles(doubts, doubts_of_angles_);
   app::Report report{.input = {}, .output = {}, .plan = plan, .slices = {back_projection_summary_}};
   report.plan.solve.method = app::Method::fbp;  // So that its misfit is not taken for that of a solve.
   preview_.notes = report.notes();

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.pillar import pillar, save_counts
+from tests.support.product import read_volume, run
 from tests.support.scans import Scan, half_turn, line_integrals, random_phantom, save_exchange
 
 FBP = "--method", "fbp"
@@ -77,3 +78,13 @@ def test_the_top_of_a_pillar_on_a_surveyed_row_does_not_turn_the_axis(reconstruc
     result = reconstruct(save_counts(tmp_path / "in.h5", views), *FBP, "--slices", 42)
     assert result.report["settings"]["order"] == "" and result.report["warnings"] == []
     assert result.slice["center"] == pytest.approx(32.4, abs=0.3)
+
+
+def test_a_sweep_keeps_the_direction_that_was_found(tmp_path):
+    path = save_counts(tmp_path / "in.h5", pillar((60, 40, 48), rows=(4, 36)).swapaxes(1, 2))
+    done = run("sweep", path, "-o", tmp_path / "v.h5", "--centers", "22.5:24.5")
+    assert read_volume(tmp_path / "v.h5").shape == (3, 48, 48) and done.stderr == ""
+
+
+def test_a_stated_axis_that_is_a_little_off_does_not_end_a_strict_run(reconstruct, scan):
+    assert "axis elsewhere" in reconstruct(scan, *FBP, "--center", 65, "--strict").warnings

@@ -100,7 +100,7 @@ class AxisJudge {
     return verdict;
   }
 
-  /// The user's word stands, but not without a doubt if another axis fits far better.
+  /// The user's word stands, but not in silence if another axis fits far better.
   ChosenAxis judge_stated(const std::vector<Axis>& found) {
     ChosenAxis chosen{
         {AxisSource::stated, stated_.center.number.value_or(0), stated_.tilt_degrees.value_or(rotation())}};
@@ -120,6 +120,9 @@ class AxisJudge {
           "A quick image misses the views by {:.1f}%. They fit far better with the axis elsewhere ({}).",
           100 * verdict.unexplained, Message::stating("center", center));
       note.size = std::abs(verdict.better->center - judged.center);
+      // Less than a pixel of the diagnosis's image blurs the result, but does not falsify it.
+      if (note.size < static_cast<double>(input_.crop().count) / kQuickWidth)
+        note.severity = Severity::warning;
       note.cures = {{"center", "auto", fmt::format("with the axis that was found, at column {}", center)}};
     }
     return chosen;
@@ -131,10 +134,11 @@ class AxisJudge {
     const Axis& axis = chosen.axis;
     if (const std::optional<double> stored = recorded(); stored && axis.source != AxisSource::file) {
       chosen.notes
-          .warn(
-              "The file records the axis at column {:.2f}, but the views show it at {:.2f}, which is used "
-              "(--center).",
-              *stored, axis.center)
+          .warn("The file records the axis at column {:.2f}, but {} {:.2f}, which is used (--center).",
+                *stored,
+                axis.source == AxisSource::middle ? "that is not among the columns in use. Their middle is"
+                                                  : "the views show it at",
+                axis.center)
           .size = std::abs(*stored - axis.center);
     }
     const bool is_sure = axis.source == AxisSource::file

@@ -57,7 +57,7 @@ class Preparation {
   /// For `--quick`, the preparation of the full run. It finds the geometry for both. Otherwise null.
   [[nodiscard]] Preparation* full() const;
 
-  /// Skips the diagnosis: another process has made it.
+  /// Skips the diagnosis, until the settings change.
   void read_as(Reading reading);
 
   /// Skips every step, and gives this stored plan.

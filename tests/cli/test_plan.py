@@ -223,3 +223,14 @@ def test_an_aligned_run_of_an_earlier_release_goes_on_with_a_warning(tmp_path):
         "reconstruct", "scan.h5", "--config", "settings.toml", "-o", "volume.h5", "--resume", cwd=tmp_path
     )
     assert "2 of 4 slices are kept" in done.stderr and "will be a little sharper" in done.stderr
+
+
+def test_shifts_do_not_pass_for_noise(reconstruct, tmp_path):
+    def misfit(shifts):
+        np.savetxt(tmp_path / "shifts.txt", shifts)
+        path = save_counts(tmp_path / "in.h5", pillar((90, 1, 64), across=shifts))
+        return reconstruct(path, "--shifts", tmp_path / "shifts.txt", "--upper", 0.01, "--weight", 0.1).slice[
+            "misfit"
+        ]
+
+    assert misfit(jitter(90)) == pytest.approx(misfit(np.zeros(90)), rel=0.25)

@@ -5,6 +5,7 @@
 
 #include "input/aligned_views.hpp"
 #include "resqtomo/app/corrections.hpp"
+#include "resqtomo/app/measures.hpp"
 
 namespace resqtomo::app {
 
@@ -29,6 +30,12 @@ Sinogram moved_back(Sinogram sinogram, std::span<const double> shifts) {
     }
   }
   return sinogram;
+}
+
+double noise_between_views(const Sinogram& sinogram, std::span<const double> angles_radians,
+                           std::span<const double> shifts) {
+  return shifts.empty() ? noise_between_views(sinogram, angles_radians)
+                        : noise_between_views(moved_back(sinogram, shifts), angles_radians);
 }
 
 }  // namespace resqtomo::app

@@ -17,7 +17,7 @@ MisfitScale::MisfitScale(const Plan& plan, const Sinogram& sinogram) {
     squares += weight * squared(sinogram.values[i]);
   }
   const auto samples = static_cast<double>(sinogram.values.size());
-  noise_ = (usable * squared(noise_between_views(sinogram, plan.angles_radians)) +
+  noise_ = (usable * squared(noise_between_views(sinogram, plan.angles_radians, plan.shifts)) +
             weights * squared(plan.scales.pixel_error())) /
            samples;
   spread_ = weights > 0 ? (squares - sum * sum / weights) / samples : 0;

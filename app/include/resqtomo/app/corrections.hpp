@@ -68,6 +68,10 @@ void correct_beam_hardening(Sinogram& sinogram, std::span<const double> coeffici
 /// It is for measuring and showing a sinogram: a solve leaves the shifts to its projector.
 Sinogram moved_back(Sinogram sinogram, std::span<const double> shifts);
 
+/// For views that are moved back first, since their shifts would pass for noise.
+double noise_between_views(const Sinogram& sinogram, std::span<const double> angles_radians,
+                           std::span<const double> shifts);
+
 /// The mean over the given rows and over groups of `factor` columns. Columns that are left over are dropped.
 Sinogram bin(std::span<const Sinogram> rows, Index factor);
 

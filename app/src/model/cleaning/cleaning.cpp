@@ -36,7 +36,7 @@ constexpr Index kLeastGuessedColumns = 384;
 bool are_faint(const Stripes& stripes, const projectors::Geometry& geometry, const Sinogram& sinogram) {
   if (geometry.columns() < kLeastGuessedColumns) return false;
   // Along the detector, texture and the stripes themselves would pass for noise.
-  const double noise = noise_between_views(sinogram, geometry.angles_radians());
+  const double noise = noise_between_views(sinogram, geometry.angles_radians(), geometry.shifts());
   Profile variances(geometry.columns());
   for (const Profile& pattern : stripes.variances)
     std::ranges::transform(variances, pattern, variances.begin(), std::plus());

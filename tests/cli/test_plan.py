@@ -130,6 +130,22 @@ class TestLike:
         smooth = "--regularizer", "smooth", "--beam-hardening", "off", "--strength", 1
         assert prior_of(reconstruct(other, "--like", path, *smooth)) == prior_of(reconstruct(other, *smooth))
 
+    def test_a_result_that_was_made_with_it_serves_as_the_first_did(
+        self, first, other, reconstruct, tmp_path
+    ):
+        reconstruct(other, "--like", first[1])
+        second = kept(tmp_path, "second.h5")
+        weight = reconstruct(other, "--like", second, "--strength", 2, "--method", "lagrangian").slice[
+            "weight"
+        ]
+        assert weight == pytest.approx(2 * first[0].slice["weight"])
+        for flags in ["--regularizer", "smooth", "--strength", 1], ["--bin", 2, "--strength", 1]:
+            results = [reconstruct(other, "--like", path, *flags) for path in (first[1], second)]
+            assert (
+                results[0].slice["weight"] == results[1].slice["weight"]
+                and "no effect" not in results[1].warnings
+            )
+
     def test_a_result_of_an_earlier_release_serves(self, scan, reconstruct):
         whole = Path(__file__).parent / "stored/3/whole.h5"
         with h5py.File(whole) as file:

@@ -31,6 +31,11 @@ EarlierResult load_result(const std::filesystem::path& path) try {
   apply_toml(result.stated, provenance->settings_toml, path, MissingFiles::accept);
   apply_toml(result.resolved, record.at("plan").at("settings").get<std::string>(), path,
              MissingFiles::accept);
+  // A stated weight counts as that run's choice, which is inherited only where it applies.
+  if (result.stated.weight) {
+    for (const char* name : {"weight", "knee", "regularizer", "strength"})
+      field(name).copy({}, result.stated);
+  }
   result.stated.range = provenance->range;
   if (provenance->range) result.stated.bit_depth = 16;
   return result;
@@ -46,21 +51,21 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
     settings.beam_hardening = chosen.beam_hardening;
     settings.fit_hardening = false;
   }
-  // A weight means nothing to another prior, and its knee nothing to other pixels.
-  const bool same_prior =
-      settings.regularizer == earlier.stated.regularizer || settings.regularizer == chosen.regularizer;
-  if (!same_prior || settings.method != earlier.stated.method || settings.method == Method::fbp ||
-      settings.bin != chosen.bin)
+  // A weight means nothing to another prior, method or width of pixel.
+  const Method method = settings.method == Method::automatic ? Method::lagrangian : settings.method;
+  if ((settings.regularizer != Regularizer::automatic && settings.regularizer != chosen.regularizer) ||
+      method != chosen.method || method == Method::fbp || settings.bin != chosen.bin)
     return;
+  const bool same_strength = settings.strength == earlier.stated.strength;
+  if (!settings.weight && (same_strength || earlier.stated.strength > 0)) {
+    settings.weight =
+        chosen.weight.value_or(0) * (same_strength ? 1 : settings.strength / earlier.stated.strength);
+    settings.strength = 1;
+  }
+  if (same_strength) settings.strength = 1;
   settings.regularizer = chosen.regularizer;
   settings.across_slices = settings.across_slices && chosen.across_slices;
   if (!settings.knee) settings.knee = chosen.knee;
-  if (!settings.weight && earlier.stated.strength > 0) {
-    settings.weight = chosen.weight.value_or(0) * (settings.strength / earlier.stated.strength);
-    settings.strength = 1;
-  } else if (settings.strength == earlier.stated.strength && settings.weight) {
-    settings.strength = 1;
-  }
 }
 
 }  // namespace

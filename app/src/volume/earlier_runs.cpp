@@ -100,14 +100,16 @@ std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& wa
     if (!job.settings.survey.empty()) take_survey(job, job.settings.survey, watcher);
     return std::nullopt;
   }
-  if (record->version < 4 && std::ranges::count(record->plan.corrections, "align") > 0) {
+  job.preparation.replay(record->plan);
+  if (record->version < 4 && !job.preparation.current().column_shifts().empty()) {
+    const Message cure = job.identity.part.count > 1 ? Message("delete all its parts, and run them again")
+                                                     : Message("{}", Message::Action::start_again);
     watcher.warned(
         {Severity::warning,
-         Message("An earlier release began this volume, and blurred its views when it aligned them. The "
-                 "remaining slices will be a little sharper; for an even volume, {}.",
-                 Message::Action::start_again)});
+         Message("An earlier release began this volume, and blurred its views when it undid their shifts. "
+                 "The remaining slices will be a little sharper; for an even volume, {}.",
+                 cure)});
   }
-  job.preparation.replay(record->plan);
   record->identity = job.identity;
   return record;
 }

@@ -81,6 +81,23 @@ std::vector<Message> differences(const Plan& first, const Plan& second) {
                             first.axis.center, first.axis.tilt_degrees, second.axis.center,
                             second.axis.tilt_degrees));
   }
+  const auto are_near = [](const std::vector<double>& a, const std::vector<double>& b, double error) {
+    return std::ranges::equal(
+        a, b, [&](double x, double y) { return std::abs(x - y) <= error * std::max(1.0, std::abs(x)); });
+  };
+  const Reading& one = first.reading;
+  const Reading& other = second.reading;
+  if (std::tie(one.angles, one.transposed, one.crop, one.bad.views, one.bad.flats, first.kind) !=
+          std::tie(other.angles, other.transposed, other.crop, other.bad.views, other.bad.flats,
+                   second.kind) ||
+      !are_near(one.alignment.across, other.alignment.across, kSameColumn) ||
+      !are_near(one.alignment.along, other.alignment.along, kSameColumn))
+    found.push_back(Message("the scan was read or aligned in another way"));
+  if (!are_near(first.hardening.coefficients, second.hardening.coefficients, kSameWeight))
+    found.push_back(Message("the beam hardening was corrected in another way"));
+  if (first.prior.kind == second.prior.kind &&
+      std::abs(first.prior.knee - second.prior.knee) > kSameWeight * first.prior.knee)
+    found.push_back(Message("the prior's knee is {:.4g}, and {:.4g}", first.prior.knee, second.prior.knee));
   const auto described = [](const PlannedPrior& prior) {
     return Message("{}{} with the weight {:.4g}", name_of(prior.kind),
                    prior.across_slices ? " across slices" : "", prior.weight);

@@ -298,7 +298,7 @@ class Diagnosis {
 
   [[nodiscard]] Reading turned() const {
     const Input input = input_.with({.transposed = true});
-    std::vector<Index> rows = rows_with_object(input);
+    std::vector<Index> rows = rows_with_object(input, poll_);
     if (rows.empty()) rows = spread_over(chosen_slices(input, ""));
     Reading reading = Diagnosis(input, rows, options_, axis_, poll_).run();
     reading.transposed = true;

@@ -14,7 +14,7 @@ using RowsKey = std::tuple<ViewKey, std::optional<std::string>>;
 using DiagnosisKey = std::tuple<RowsKey, DiagnosisOptions, StatedAxis>;
 using SurveyKey = std::tuple<DiagnosisKey, CorrectionOptions, std::optional<double>>;
 using AxisKey = std::tuple<SurveyKey, StatedAxis>;
-using GridKey = std::tuple<AxisKey, std::string, GridOptions>;
+using GridKey = std::tuple<AxisKey, std::string, std::optional<FileStamp>, GridOptions>;
 using TuningKey = std::tuple<GridKey, bool, ProjectorOptions, CleaningOptions, PriorOptions>;
 
 struct StepKeys {
@@ -25,7 +25,7 @@ struct StepKeys {
         diagnosis(rows, options.diagnosis, heeds_axis ? options.axis : StatedAxis()),
         survey(diagnosis, options.corrections, options.axis.tilt_degrees),
         axis(survey, options.axis),
-        grid(axis, options.listed_slices, options.grid),
+        grid(axis, options.listed_slices, options.listed_centers, options.grid),
         tuning(grid, options.fits_hardening, options.projector, options.cleaning, options.prior) {}
 
   ViewKey views;

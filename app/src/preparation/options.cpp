@@ -79,6 +79,7 @@ StepOptions::StepOptions(const Settings& settings)
       diagnosis(diagnosis_of(settings)),
       axis{settings.center, settings.tilt_degrees},
       listed_slices(settings.center.file.empty() ? "" : settings.slices),
+      listed_centers(stamp_of(settings.center.file)),
       grid{settings.size, settings.widen && !settings.plain},
       fits_hardening(settings.fit_hardening && !settings.plain),
       projector{settings.support == "disc" ? projectors::Support::disc : projectors::Support::square,

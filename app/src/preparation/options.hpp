@@ -1,6 +1,7 @@
 // Sorts the settings into what each step takes. Nothing else tells a step about them.
 #pragma once
 
+#include "input/file_stamp.hpp"
 #include "model/tuning/tuning.hpp"
 #include "resqtomo/app/diagnosis.hpp"
 
@@ -30,6 +31,7 @@ struct StepOptions {
   DiagnosisOptions diagnosis;
   StatedAxis axis;
   std::string listed_slices;  ///< The slices, if a file of centres may have one for each.
+  std::optional<FileStamp> listed_centers;
   GridOptions grid;
   bool fits_hardening;
   ProjectorOptions projector;

@@ -57,11 +57,19 @@ class Preparation::Steps {
   const Input& opened() {
     const StepKeys keys = step_keys();
     return opened_.get({keys.views, options_.corrections}, [&] {
-      const datasets::Scan& scan = scan_.get(options_.request, [&] { return open(); });
-      Input input({scan, options_.views}, options_.corrections);
-      std::vector<std::filesystem::path> files = scan.files;
-      files.insert(files.end(), {options_.views.mask, options_.views.shifts});
-      if (auto stamps = stamps_of(files); stamps != found_.files) found_ = {.files = std::move(stamps)};
+      const auto stamps = [&] {
+        std::vector<std::filesystem::path> files = scan_.get(options_.request, [&] { return open(); }).files;
+        files.insert(files.end(), {options_.views.mask, options_.views.shifts});
+        return stamps_of(files);
+      };
+      const bool was_open = opened_.last() != nullptr && scan_.find(options_.request) != nullptr;
+      if (std::vector<FileStamp> now = stamps(); now != found_.files) {
+        // Nothing that was read from other files holds, and neither does the open scan.
+        if (was_open) scan_ = {};
+        diagnosed_ = {};
+        found_ = {.files = was_open ? stamps() : std::move(now)};
+      }
+      Input input({*scan_.last(), options_.views}, options_.corrections);
       follow_rows(input);
       return input;
     });
@@ -85,7 +93,7 @@ class Preparation::Steps {
       given_reading_ = full_->diagnosed(watcher).reading();
       return current();
     }
-    surveyed_rows();  // They are part of the diagnosis's key.
+    surveyed_rows(watcher.poll());  // They are part of the diagnosis's key.
     if (known_reading() != nullptr) return current();
     watcher.began(Step::diagnosis);
     decode(watcher);
@@ -204,13 +212,13 @@ class Preparation::Steps {
 
   Schedule schedule() { return first_schedule(current(), settings_); }
 
-  std::vector<Index> surveyed_rows() {
+  std::vector<Index> surveyed_rows(const Poll& poll = {}) {
     const Input& input = current();
     if (!options_.surveyed_slices) {
       // The same rows stand for the scan before and after its views are aligned.
       const bool turned = input.reading().transposed;
       const std::vector<Index>& rows = found_.rows.get({step_keys().views, turned}, [&] {
-        return rows_with_object(RawInput(input, {.transposed = turned}));
+        return rows_with_object(RawInput(input, {.transposed = turned}), poll);
       });
       if (!rows.empty()) return rows;
       options_.surveyed_slices = settings_.slices;

@@ -23,12 +23,13 @@ constexpr double kContrastOverNoise = 2;
 
 /// The means of blocks of a frame's row, as (row, block). Zeros if there is no stack.
 std::vector<float> block_means(const datasets::Stack& stack, Index frame, const std::vector<Index>& rows,
-                               datasets::Interval crop) {
+                               datasets::Interval crop, const Poll& poll) {
   std::vector<float> means(rows.size() * kSoughtBlocks);
   if (!stack) return means;
   const bool whole = std::ssize(rows) == stack->shape().rows;
   std::vector<float> values = whole ? stack->read_frame(frame) : std::vector<float>();
   for (Index i = 0; i < std::ssize(rows); ++i) {
+    if (poll && (!whole || i == 0)) poll();
     if (!whole) values = stack->read({frame, 1}, {rows[i], 1});
     const auto line =
         std::span(values).subspan((whole ? i * stack->shape().columns : 0) + crop.first, crop.count);
@@ -42,10 +43,11 @@ std::vector<float> block_means(const datasets::Stack& stack, Index frame, const 
 }
 
 /// By how much the line integrals vary along each of these detector rows, beyond their noise.
-std::vector<float> contrasts_of(const RawInput& input, const std::vector<Index>& rows) {
+std::vector<float> contrasts_of(const RawInput& input, const std::vector<Index>& rows, Index views,
+                                const Poll& poll) {
   const Frames& frames = input.frames();
-  const std::vector<float> dark = block_means(frames.darks, 0, rows, input.crop());
-  std::vector<float> beam = block_means(frames.flats, 0, rows, input.crop());
+  const std::vector<float> dark = block_means(frames.darks, 0, rows, input.crop(), poll);
+  std::vector<float> beam = block_means(frames.flats, 0, rows, input.crop(), poll);
   for (std::size_t i = 0; i < beam.size(); ++i) {
     beam[i] = frames.flats ? beam[i] - dark[i] : 1;
     if (!std::isfinite(beam[i])) beam[i] = 0;
@@ -54,9 +56,9 @@ std::vector<float> contrasts_of(const RawInput& input, const std::vector<Index>&
 
   std::vector<float> contrasts(rows.size());
   std::vector<float> bends;
-  for (Index view = 0; view < kSoughtViews; ++view) {
+  for (Index view = 0; view < views; ++view) {
     const std::vector<float> counts =
-        block_means(frames.views, share_begin(view, kSoughtViews, input.views()), rows, input.crop());
+        block_means(frames.views, share_begin(view, views, input.views()), rows, input.crop(), poll);
     for (std::size_t row = 0; row < rows.size(); ++row) {
       std::vector<float> integrals;
       for (std::size_t i = row * kSoughtBlocks; i < (row + 1) * kSoughtBlocks; ++i) {
@@ -68,7 +70,8 @@ std::vector<float> contrasts_of(const RawInput& input, const std::vector<Index>&
       for (std::size_t i = 2; i < integrals.size(); ++i)
         bends.push_back(std::abs(integrals[i] - 2 * integrals[i - 1] + integrals[i - 2]));
       if (!integrals.empty())
-        contrasts[row] += (std::ranges::max(integrals) - std::ranges::min(integrals)) / kSoughtViews;
+        contrasts[row] +=
+            (std::ranges::max(integrals) - std::ranges::min(integrals)) / static_cast<float>(views);
     }
   }
   // The range of the blocks' noise is about 4 standard deviations, and a median bend is 1.65.
@@ -77,16 +80,20 @@ std::vector<float> contrasts_of(const RawInput& input, const std::vector<Index>&
   return contrasts;
 }
 
-/// If a piece of the file holds most views, a few frames cost as much as all, so only some rows are read.
-std::vector<Index> sought_detector_rows(const RawInput& input) {
+/// If a piece of a large file holds many views, a few frames cost as much as all.
+bool are_frames_dear(const RawInput& input) {
   constexpr Index kMostDecoded = Index{1} << 24;
   const datasets::StackInfo& info = input.scan().views->info();
-  const bool is_dear =
-      info.piece.frames * kSoughtViews > info.shape.frames / 4 && info.shape.count() > kMostDecoded;
-  const Index count =
-      is_dear && info.piece.rows * 8 * kSampledRows < info.shape.rows ? 4 * kSampledRows : info.shape.rows;
+  return info.piece.frames * kSoughtViews > info.shape.frames / 4 && info.shape.count() > kMostDecoded;
+}
+
+/// Of dear frames only some rows are read, from about an eighth of the pieces at most.
+std::vector<Index> sought_detector_rows(const RawInput& input) {
+  const Index all = input.detector_rows();
+  const Index affordable = all / (8 * input.scan().views->info().piece.rows);
+  const Index count = are_frames_dear(input) ? std::clamp(affordable, kSampledRows, 4 * kSampledRows) : all;
   std::vector<Index> rows(count);
-  for (Index i = 0; i < count; ++i) rows[i] = share_begin(2 * i + 1, 2 * count, info.shape.rows);
+  for (Index i = 0; i < count; ++i) rows[i] = share_begin(2 * i + 1, 2 * count, all);
   return rows;
 }
 
@@ -101,11 +108,11 @@ std::vector<Index> spread_over(std::vector<Index> rows) {
   return sampled;
 }
 
-std::vector<Index> rows_with_object(const RawInput& input) {
+std::vector<Index> rows_with_object(const RawInput& input, const Poll& poll) {
   std::vector<Index> even = spread_over(select("", input.rows(), ""));
   if (std::ssize(even) == input.rows()) return even;
   const std::vector<Index> lines = sought_detector_rows(input);
-  std::vector<float> contrasts = contrasts_of(input, lines);
+  std::vector<float> contrasts = contrasts_of(input, lines, are_frames_dear(input) ? 1 : kSoughtViews, poll);
   if (std::ssize(lines) == input.detector_rows())
     contrasts = running_median(contrasts, 1);  // A bad row is none.
   // The beam may be as uneven as an empty row's share, so the object must have twice that.

@@ -56,7 +56,7 @@ std::vector<Index> spread_over(std::vector<Index> rows);
 /// A few rows that are spread over the scan. If most of those would miss the object, they are spread over the
 /// object. It reads a few frames to find that. Where the file lets it read only some rows of them, and those
 /// show nothing, it returns none.
-std::vector<Index> rows_with_object(const RawInput& input);
+std::vector<Index> rows_with_object(const RawInput& input, const Poll& poll = {});
 
 /// The rows that `--slices` chooses. Throws InputError if there are none.
 std::vector<Index> chosen_slices(const RawInput& input, const std::string& slices);

@@ -133,7 +133,7 @@ void Session::load_settings(const QString& path) {
   }
   // A file always names its model. The latest is what "auto" means, and the results so far were made with
   // that.
-  if (loaded.model.number == app::Model::kLatest) loaded.model = {};
+  loaded.model = loaded.model.unpinned();
   settings_.assign(loaded);
 }
 

@@ -42,7 +42,7 @@ TEST(Settings, SurviveTheirFileExactly) {
   settings.rings = Switch::on;
   settings.plain = true;
   settings.size = 300;
-  settings.model = Model::numbered(Model::kLatest);
+  settings.model = Model().pinned();
   Settings loaded;
   apply_toml(loaded, to_toml(settings), "run.toml");
   for (const Field& f : fields()) EXPECT_EQ(f.get(loaded), f.get(settings)) << f.name;

@@ -60,7 +60,7 @@ Settings resolved(Settings stated, const Plan& plan) {
     used.beam_hardening = plan.hardening.coefficients;
     used.fit_hardening = false;
   }
-  used.model = Model::numbered(used.model.number.value_or(Model::kLatest));
+  used.model = used.model.pinned();
   used.size = plan.size;
   used.lower = plan.lower;
   used.upper = plan.upper;

@@ -1,6 +1,14 @@
 #include "resqtomo/app/settings.hpp"
 
 namespace resqtomo::app {
+namespace {
+
+constexpr Index kLatestModel = 2;
+
+}  // namespace
+
+Model Model::pinned() const { return numbered(number.value_or(kLatestModel)); }
+Model Model::unpinned() const { return number == kLatestModel ? Model() : *this; }
 
 Model Model::numbered(std::optional<Index> number) {
   if (number != 1) return {.number = number};

@@ -66,7 +66,7 @@ void apply_table(Settings& settings, const toml::table& table, const fs::path& o
 std::string to_toml(const Settings& given) {
   // Stored settings name their model, so that a later release repeats the run.
   Settings settings = given;
-  settings.model = Model::numbered(given.model.number.value_or(Model::kLatest));
+  settings.model = given.model.pinned();
   std::ostringstream out;
   out << "# ResQTomo settings. Each key is a flag of `resqtomo reconstruct`.\nversion = " << kSettingsVersion
       << '\n';

@@ -75,7 +75,7 @@ void take_survey(Job& job, const fs::path& volume, Watcher& watcher) {
 }  // namespace
 
 Settings with_earlier_model(const Settings& settings, const fs::path& input, const fs::path& output) {
-  if (settings.model.number) return settings;
+  if (!settings.model.is_open()) return settings;
   const auto as_then = [&](const RunRecord& record) { return with_model(settings, record.resolved.model); };
   const auto is_same_run = [&](const RunRecord& record) {
     return differences_of_settings(record.identity.settings_toml, to_toml(as_then(record))).empty();

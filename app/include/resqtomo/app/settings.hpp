@@ -54,10 +54,13 @@ struct Part {
 /// unfinished runs that were made with them. A number becomes these switches when it is loaded, and the rest
 /// of the program reads only the switches.
 struct Model {
-  static constexpr Index kLatest = 2;
-
   /// Without a number it is the latest, unless a run goes on with an earlier one.
   static Model numbered(std::optional<Index> number);
+
+  /// The same model by its number, as a result stores it; and the reverse, which leaves the latest open.
+  [[nodiscard]] Model pinned() const;
+  [[nodiscard]] Model unpinned() const;
+  [[nodiscard]] bool is_open() const { return !number; }
 
   std::optional<Index> number{};
   bool reads_metadata = true;      ///< Seek flats, darks and angles, and apply exposures, flips and shifts.

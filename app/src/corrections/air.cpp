@@ -24,13 +24,10 @@ constexpr double kDensestQuantile = 0.98;
 constexpr double kNearlyClearest = 0.08;
 constexpr double kLikeOtherRows = 0.25;
 
-/// Multiples of the noise. A level or a tilt is real above `kSigmas`. The two edges disagree above
-/// `kDisagreementSigmas`. One view's departure from the trend is a flash above `kFlashSigmas`, and the
-/// departures as a whole are flicker above `kFlickerSigmas`.
+/// Multiples of the noise. A level or a tilt is real above the first, and one view's departure from the trend
+/// is a flash above the second.
 constexpr double kSigmas = 3;
-constexpr double kDisagreementSigmas = 5;
 constexpr double kFlashSigmas = 6;
-constexpr double kFlickerSigmas = 1.5;
 
 /// The trend at a view is fitted to this share of the views on each side.
 constexpr Index kTrendParts = 8;
@@ -135,12 +132,7 @@ class AirFinder {
            ++v) {
         const double left = edges_[0].outer(sinogram_.view(v)) + half_tilt;
         const double right = edges_[1].outer(sinogram_.view(v)) - half_tilt;
-        const bool agree = std::abs(left - right) <= kDisagreementSigmas * noise_;
-        if (on_left && on_right) {
-          result[v] = agree ? (left + right) / 2 : std::min(left, right);
-        } else {
-          result[v] = on_left ? left : right;
-        }
+        result[v] = on_left && on_right ? (left + right) / 2 : (on_left ? left : right);
       }
     }
     return result;
@@ -246,9 +238,8 @@ Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>
     departures[v] = levels[v].value_or(offsets[v]) - offsets[v];
   }
   const double noise = finder->noise() / std::sqrt(finder->sides());
-  const double flicker = root_mean_square(departures) > kFlickerSigmas * noise
-                             ? 1 - std::pow(noise / root_mean_square(departures), 2)
-                             : 0;
+  const double flicker =
+      root_mean_square(departures) > noise ? 1 - std::pow(noise / root_mean_square(departures), 2) : 0;
   for (Index v = 0; v < sinogram.views; ++v) {
     const bool flash = std::abs(departures[v]) > kFlashSigmas * noise;
     offsets[v] += (flash ? 1 : flicker) * departures[v];

@@ -1,5 +1,5 @@
 // A beam whose shape differs from that of the flats adds a smooth curve to every view. Beside a faint object
-// that is a large bias. The curve is fitted to the air on both sides, and continued behind the object.
+// that is a large bias. A parabola is fitted to the air on both sides, and continued behind the object.
 #include <Eigen/QR>
 
 #include "corrections/correction.hpp"
@@ -24,8 +24,6 @@ constexpr double kCurveSigmas = 6;
 constexpr double kDeepestCurve = 0.25;
 constexpr double kMostCurveOffset = 0.5;
 
-constexpr Index kHighestBeamDegree = 4;
-
 class BeamFit {
  public:
   explicit BeamFit(const Sinogram& sinogram)
@@ -45,28 +43,25 @@ class BeamFit {
 
   /// The curve at each column, or nothing if there is none or it cannot be measured.
   [[nodiscard]] std::optional<Eigen::VectorXd> curve() const {
-    for (Index degree = 2; degree <= kHighestBeamDegree; degree += 2) {
-      std::array<Index, 2> air{columns_ / kLeastAirParts, columns_ / kLeastAirParts};
-      Eigen::VectorXd fitted = fit(air, degree);
-      if (!explains(air, fitted)) continue;
-      // Each side grows inwards until it meets the object, and then steps back from the shadow's faint rim.
-      const Index step = std::max<Index>(2, columns_ / 64);
-      for (std::array open{true, true}; open[0] || open[1];) {
-        for (const int side : {0, 1}) {
-          std::array wider = air;
-          wider[side] += 2 * step;
-          open[side] = open[side] && wider[0] + wider[1] <= columns_ && explains(wider, fit(wider, degree));
-          air[side] += open[side] ? step : 0;
-        }
+    std::array<Index, 2> air{columns_ / kLeastAirParts, columns_ / kLeastAirParts};
+    if (!explains(air, fit(air, 2))) return std::nullopt;
+    // Each side grows inwards until it meets the object, and then steps back from the shadow's faint rim.
+    const Index step = std::max<Index>(2, columns_ / 64);
+    for (std::array open{true, true}; open[0] || open[1];) {
+      for (const int side : {0, 1}) {
+        std::array wider = air;
+        wider[side] += 2 * step;
+        open[side] = open[side] && wider[0] + wider[1] <= columns_ && explains(wider, fit(wider, 2));
+        air[side] += open[side] ? step : 0;
       }
-      fitted = fit(air, degree);
-      const double gain = (fit(air, 1) - fitted).head(air[0]).squaredNorm() +
-                          (fit(air, 1) - fitted).tail(air[1]).squaredNorm();
-      const double depth = fitted.maxCoeff() - fitted.minCoeff();
-      const bool real = gain > squared(kCurveSigmas * noise_) && depth > kCurveSigmas * noise_;
-      if (real && depth < kDeepestCurve && fitted.cwiseAbs().minCoeff() < kMostCurveOffset * depth)
-        return fitted;
     }
+    const Eigen::VectorXd fitted = fit(air, 2);
+    const Eigen::VectorXd bend = fit(air, 1) - fitted;
+    const double gain = bend.head(air[0]).squaredNorm() + bend.tail(air[1]).squaredNorm();
+    const double depth = fitted.maxCoeff() - fitted.minCoeff();
+    const bool real = gain > squared(kCurveSigmas * noise_) && depth > kCurveSigmas * noise_;
+    if (real && depth < kDeepestCurve && fitted.cwiseAbs().minCoeff() < kMostCurveOffset * depth)
+      return fitted;
     return std::nullopt;
   }
 

@@ -54,10 +54,9 @@ std::vector<Index> choose_bands(const Input& input, std::size_t count) {
     ranked.emplace_back(find_shadow(band).peak * std::pow(1 - lost, kLossPower), row);
   }
   std::ranges::sort(ranked, std::greater());
-  constexpr double kLeastBandDepth = 0.2;
   std::vector<Index> rows;
   for (const auto& [depth, row] : ranked) {
-    if (rows.size() < count && depth >= kLeastBandDepth * ranked.front().first) rows.push_back(row);
+    if (rows.size() < count && depth >= kTypicalRow * ranked.front().first) rows.push_back(row);
   }
   std::ranges::sort(rows);
   return rows;

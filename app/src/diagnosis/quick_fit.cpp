@@ -15,9 +15,6 @@ constexpr double kQuickSmoothness = 0.01;
 
 constexpr Index kMostQuickViews = 256;
 
-/// Square pixels miss a true projection by up to this share of a pixel's value.
-constexpr double kPixelErrorShare = 0.4;
-
 /// A fit is poor if, beyond the noise, it misses these shares of what moves and of the whole, both as RMS.
 /// The public scans and a hundred simulated ones stay below that when they are read rightly.
 constexpr double kPoorShareOfMotion = 0.22;
@@ -113,7 +110,7 @@ QuickSolver::QuickSolver(const Sinogram& first, std::vector<double> angles_radia
   for (const float weight : small.weights) variances += weight > 0 ? 1 / weight : 0;
   const Shadow shadow = find_shadow(small);
   noise_ = squared(noise.sigma * noise.correlation) * variances / usable_count(small) +
-           squared(kPixelErrorShare * typical_attenuation(shadow));
+           squared(kPixelError * typical_attenuation(shadow));
 
   const auto columns = static_cast<double>(small.columns);
   const double axis = std::clamp((center + 0.5) / static_cast<double>(bin_) - 0.5, 0.0, columns - 1);

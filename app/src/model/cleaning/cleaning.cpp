@@ -22,9 +22,6 @@ constexpr double kCleaningBending = 0.25;
 constexpr float kRingSlopeShare = 0.15F;
 constexpr double kLeastRelievedSlope = 0.02;
 
-/// A pattern's rings are less steep the wider it is: about this share of the variance of the one before.
-constexpr float kWiderPatternShare = 0.1F;
-
 /// The rings of stripes add about `variance * views / columns` to an image's squared error, where the noise
 /// adds its own variance. Stripes are faint below this share, as those are that the noise of ten flats
 /// leaves. No column's may exceed the noise.
@@ -72,13 +69,8 @@ struct Flaws {
 Profile relief_thresholds(const Scales& scales, const projectors::Geometry& geometry,
                           const Stripes& stripes) {
   const double center = geometry.center();
-  Profile variance(geometry.columns());
-  float share = 1;
-  for (const Profile& pattern : stripes.variances) {
-    for (Index t = 0; t < geometry.columns(); ++t) variance[t] += share * pattern[t];
-    share *= kWiderPatternShare;
-  }
-  variance = largest_nearby(variance);
+  // The rings of the narrowest stripes are the steepest.
+  const Profile variance = largest_nearby(stripes.variances.front());
   const auto at = [&](double column) {
     return variance[std::clamp<Index>(std::lround(column), 0, geometry.columns() - 1)];
   };

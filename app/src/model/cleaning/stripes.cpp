@@ -15,14 +15,9 @@ constexpr std::array<double, 2> kSignificantLevels{2, 7.5};
 constexpr double kOutstanding = 3;
 
 /// The object hides wide stripes, so the variance of each wider pattern is kept near that of the finer ones,
-/// as it is on real detectors: at least this share of the last, and at most this many times the largest,
-/// unless its band stands `kClearLevel` times above its standard error.
-constexpr double kClearLevel = 3;
+/// as it is on real detectors: at least this share of the last, and at most this many times the largest.
 constexpr double kLeastWiderShare = 0.7;
 constexpr double kMostWiderFactor = 2;
-
-/// But a wide pattern is at most this many times what the calm columns show.
-constexpr double kCalmMargin = 1.5;
 
 /// A worn part of a scintillator has stronger stripes of every width. They are compared over this many
 /// columns.
@@ -58,15 +53,11 @@ std::array<double, kScales> measure_patterns(const std::vector<Band>& bands) {
   std::array<double, kScales> variances{};
   for (std::size_t j = 0; j < kScales; ++j) {
     const Band& band = bands[j];
-    const bool clear = j < kSignificantLevels.size() && band.exceeds(kClearLevel);
     double excess = squared(band.spread) - squared(band.noise);
     for (std::size_t i = 0; i < j; ++i) excess -= band.gain(kStripeReaches[i]) * variances[i];
     const double least = j == 0 ? 0 : kLeastWiderShare * variances[j - 1];
-    const double most = j == 0 || clear ? HUGE_VAL : kMostWiderFactor * std::ranges::max(variances);
+    const double most = j == 0 ? HUGE_VAL : kMostWiderFactor * std::ranges::max(variances);
     variances[j] = std::clamp(excess / band.gain(kStripeReaches[j]), least, most);
-    if (j >= kSignificantLevels.size())
-      variances[j] =
-          std::min(variances[j], squared(kCalmMargin * band.calm_spread) / band.gain(kStripeReaches[j]));
   }
   return variances;
 }

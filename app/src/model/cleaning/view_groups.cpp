@@ -14,9 +14,6 @@ constexpr double kTrimmedNoise = 1.1;
 /// Each band is the difference of two blurs, with these reaches.
 constexpr std::array<Index, 5> kBandReaches{1, 3, 9, 27, 60};
 
-/// The share of the columns that count as calm.
-constexpr double kCalmShare = 0.3;
-
 /// Stripes are in nearly all columns, and an object's edges in some. So `sure_spread` is taken at this
 /// quantile of the sizes, which for normal values is the second number of standard deviations.
 constexpr double kGateQuantile = 0.3;
@@ -113,12 +110,6 @@ Band::Band(const Groups& groups, std::size_t index, double center, double least_
   spread = kSigmaPerMedian * size(0.5);
   sure_spread = size(kGateQuantile) / kGateQuantileSigmas;
   noise = size_quantile(common.error);
-  Profile calm;
-  const float calm_error = quantile(common.error, kCalmShare);
-  for (std::size_t t = 0; t < common.value.size(); ++t) {
-    if (common.error[t] <= calm_error) calm.push_back(common.value[t] * common.value[t]);
-  }
-  calm_spread = std::sqrt(mean(calm));
   least_level = 1 + kLevelUncertainty / std::sqrt(static_cast<double>(paired.count) / 2);
 }
 

@@ -45,7 +45,6 @@ struct Band {
   Groups filtered;
   double spread;       ///< The odd part's standard deviation: stripes and noise.
   double sure_spread;  ///< The same from its smaller values, to which the object adds least.
-  double calm_spread;  ///< The same from the columns where the groups agree best, as in air.
   double noise;        ///< Its standard error.
   double least_level;
 };

@@ -40,23 +40,13 @@ constexpr double kLean = 1.15;
 /// of it. On the flat objects for which that happens, the formula is the more precise of the two.
 constexpr double kFormulaTolerance = 1.7;
 
-/// Above the formula the trials overshoot, since a prediction hardly suffers from lost contrast. So there
-/// such a prior gets the least weight that was tried and has at most this many times the best misfit.
-constexpr double kAsGoodAsBest = 1.01;
-
-double final_weight(const Optimum& best, const std::vector<TriedPrior>& tried, const Scales& scales) {
-  const Prior& chosen = prior(best.candidate.kind);
-  double weight = best.candidate.weight * kLean;
-  if (!chosen.has_precise_formula) return weight;
+double final_weight(const Candidate& best, const Scales& scales) {
+  const Prior& chosen = prior(best.kind);
+  const double weight = best.weight * kLean;
   const double formula = chosen.weight_from_noise(scales);
-  if (best.candidate.weight > formula) {
-    weight = best.candidate.weight;
-    for (const TriedPrior& one : tried) {
-      if (one.regularizer == chosen.kind && one.misfit <= kAsGoodAsBest * best.misfit)
-        weight = std::min(weight, std::max(formula, one.weight));
-    }
-  }
-  return std::abs(std::log(weight / formula)) < std::log(kFormulaTolerance) ? formula : weight;
+  return chosen.has_precise_formula && std::abs(std::log(weight / formula)) < std::log(kFormulaTolerance)
+             ? formula
+             : weight;
 }
 
 class Tuner {
@@ -145,7 +135,7 @@ class Tuner {
 
     const Candidate& chosen = best.candidate;
     tuning_.regularizer = chosen.kind;
-    tuning_.weight = final_weight(best, tuning_.tried, options_.scales);
+    tuning_.weight = final_weight(chosen, options_.scales);
     tuning_.across_slices = chosen.across_slices;
     const double least = std::ranges::min(tuning_.tried, {}, &TriedPrior::misfit).misfit;
     for (TriedPrior& one : tuning_.tried) one.misfit = least > 0 ? one.misfit / least : 1;

@@ -27,13 +27,14 @@ class TileMaker {
     app::Settings settings = preview_.settings;
     if (kind_ == Sweep::Kind::axis) {
       settings.method = app::Method::fbp;
+      settings.center = {value};
+      settings.strict = false;  // Most tiles are meant to be wrong.
     } else {
       settings.strength = value;
     }
     preparation_.change(settings);
-    app::Plan plan = preparation_.plan(watcher_);
-    if (kind_ == Sweep::Kind::axis) plan = plan.with_axis_moved(value - plan.axis.center);
-    const app::Reconstructor reconstructor(plan);
+    preparation_.read_as(preview_.plan.reading);  // A stated axis could have the views aligned anew.
+    const app::Reconstructor reconstructor(preparation_.plan(watcher_));
     const auto observer = [this](const solver::IterationSummary& /*step*/) {
       watcher_.poll()();
       return solver::Action::proceed;

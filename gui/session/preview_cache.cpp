@@ -47,9 +47,10 @@ void PreviewCache::draw(const std::filesystem::path& scan, app::Watcher& watcher
                  plan.non_negative};
   if (drawn_ == key) return;
 
-  drawn_.reset();
+  const std::optional<PictureKey> last = std::exchange(drawn_, {});
   const app::Sinogram& sinogram = rows_.read(preview_.input, row, watcher.poll());
-  preview_.sinogram = {app::moved_back(sinogram, plan.shifts).values, sinogram.columns};
+  if (!last || std::get<0>(*last) != preview_.input || std::get<1>(*last) != row)
+    preview_.sinogram = {app::moved_back(sinogram, plan.shifts).values, sinogram.columns};
   app::Slice slice = reconstructor.solve(row, reconstructor.clean(row, sinogram, watcher.poll()), {});
   preview_.back_projection = {std::move(slice.image), plan.size};
   back_projection_summary_ = std::move(slice.summary);

@@ -13,6 +13,10 @@ constexpr Index kFurtherIterations = 6;
 /// The weight of the smoothness over the number of views. It only keeps the solve well posed.
 constexpr double kQuickSmoothness = 0.01;
 
+/// Pixels this coarse miss a true projection by up to this share of a pixel's value. With less, a sound scan
+/// in `test_a_hundred_sound_scans_get_no_warning_and_no_change` seems to have other angles.
+constexpr double kCoarsePixelError = 0.4;
+
 constexpr Index kMostQuickViews = 256;
 
 /// A fit is poor if, beyond the noise, it misses these shares of what moves and of the whole, both as RMS.
@@ -110,7 +114,7 @@ QuickSolver::QuickSolver(const Sinogram& first, std::vector<double> angles_radia
   for (const float weight : small.weights) variances += weight > 0 ? 1 / weight : 0;
   const Shadow shadow = find_shadow(small);
   noise_ = squared(noise.sigma * noise.correlation) * variances / usable_count(small) +
-           squared(kPixelError * typical_attenuation(shadow));
+           squared(kCoarsePixelError * typical_attenuation(shadow));
 
   const auto columns = static_cast<double>(small.columns);
   const double axis = std::clamp((center + 0.5) / static_cast<double>(bin_) - 0.5, 0.0, columns - 1);

@@ -3,7 +3,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "resqtomo/app/volume.hpp"
+#include <QEvent>
+
+#include "resqtomo/app/progress.hpp"
 
 namespace resqtomo::gui {
 namespace {
@@ -25,12 +27,19 @@ std::function<void()> Worker::Ticket::poll() const {
 }
 
 void Worker::Ticket::send(std::function<void()> action) const {
+  const std::scoped_lock lock(worker_->mutex_);
   QMetaObject::invokeMethod(
       worker_,
       [ticket = *this, action = std::move(action)] {
         if (!ticket.superseded()) action();
       },
       Qt::QueuedConnection);
+}
+
+// Qt orders an action after its sending too, but the thread sanitizer cannot see into Qt.
+bool Worker::event(QEvent* event) {
+  if (event->type() == QEvent::MetaCall) const std::scoped_lock sent(mutex_);
+  return QObject::event(event);
 }
 
 Worker::Worker(Priority priority)

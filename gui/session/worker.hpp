@@ -65,6 +65,7 @@ class Worker : public QObject {
   void failed(const resqtomo::gui::Error& error);
 
  private:
+  bool event(QEvent* event) override;
   void loop();
 
   std::atomic<unsigned> generation_ = 0;  // Counts the calls of `supersede`.

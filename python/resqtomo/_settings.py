@@ -20,6 +20,8 @@ class Settings(TypedDict, total=False):
             predicts held-out views. One of auto, tv, tv2, smooth, tikhonov, none. Default: auto.
         weight: The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means
             tv. Default: auto.
+        knee: tv2 smooths differences below this, in per-pixel units, and keeps larger ones as edges.
+            Default: auto.
         across_slices: Let tv2 also tie each slice to its two neighbours, where that predicts held-out views
             better. One of auto, off. Default: auto.
         model: 1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve.
@@ -76,9 +78,12 @@ class Settings(TypedDict, total=False):
             iterations. Default: auto.
         max_iterations: Stop after this many iterations. Default: 300.
         quick: A first look at the whole volume: binned to about 512 pixels, with a few iterations.
+        like: Treat the scan as this earlier HDF5 result was: its settings, prior, weight and range. Only
+            the geometry and this scan's flaws are found anew.
         survey: Take the diagnosis and the axis from this quick look, or other volume, of the same scan.
-        bit_depth: Floats, or integers over the volume's range, with their scale recorded in the file. One
-            of 32, 16. Default: 32.
+        bit_depth: Floats, or integers with their scale recorded in the file. One of 32, 16. Default: 32.
+        range: The values at the two ends of the integers; auto is the volume's least and greatest. Default:
+            auto.
         preview: Also write a picture of the middle slice.
         report: Also write the settings, warnings and convergence as JSON.
         threads: auto is all the processors that the program may use. Default: auto.
@@ -96,6 +101,7 @@ class Settings(TypedDict, total=False):
     strength: float | None
     regularizer: Literal["auto", "tv", "tv2", "smooth", "tikhonov", "none"] | None
     weight: Literal["auto"] | float | None
+    knee: Literal["auto"] | PathName | None
     across_slices: Literal["auto", "off"] | bool | None
     model: Literal["auto", 1, 2] | None
     center: Literal["auto"] | float | PathName | ArrayLike | None
@@ -135,8 +141,10 @@ class Settings(TypedDict, total=False):
     tolerance: Literal["auto"] | float | None
     max_iterations: int | None
     quick: bool
+    like: PathName | None
     survey: PathName | None
     bit_depth: Literal[32, 16] | None
+    range: Literal["auto"] | PathName | None
     preview: PathName | None
     report: PathName | None
     threads: Literal["auto"] | int | None

@@ -40,7 +40,8 @@ void measure() {
   const gui::Sandbox sandbox;
   const gui::Driver driver;
   const QString scan = driver.simulate("scan.h5", 2048, 1500);
-  app::Preparation preparation(scan.toStdString(), {});
+  const app::Settings defaults;
+  app::Preparation preparation(scan.toStdString(), defaults);
   app::Watcher unwatched;
   const app::Plan plan = preparation.outline(unwatched);
   const app::Input input = *preparation.input(unwatched);

@@ -150,17 +150,17 @@ def test_an_electron_tilt_series_needs_no_flag_and_is_sharp(data, reconstruct):
 @pytest.mark.parametrize("seed", range(3))
 def test_stripes_and_jitter_are_both_removed(reconstruct, seed):
     scan = Scan(random_phantom(seed), 128, half_turn(180), seed=seed)
-    clean = scan.error(reconstruct(scan).image)
     centers = 63.5 + without_translation(scan.rng.normal(0, 0.6, 180), scan.degrees)
+    gain = 1 + 0.03 * scan.rng.standard_normal(128)
+    steady = scan.error(reconstruct(scan.expose(gain)).image)
     scan.integrals = np.vstack(
         [
             line_integrals(scan.ellipses, 128, [a], 128, at)
             for a, at in zip(scan.degrees, centers, strict=True)
         ]
     )
-    scan.expose(1 + 0.03 * scan.rng.standard_normal(128))
+    scan.expose(gain)
     for flags in [], ["--rings", "on"]:
         result = reconstruct(scan, *flags)
-        print(clean, scan.error(result.image), result.report["corrections"])
         assert {"align", "rings"} <= set(result.report["corrections"])
-        assert scan.error(result.image) < 1.4 * clean
+        assert scan.error(result.image) < 1.1 * steady

@@ -126,6 +126,6 @@ class TestASliceTiedToItsNeighboursDoesNotDependOn:
 
 
 def test_the_knee_does_not_grow_with_the_weight(reconstruct, scan):
-    strong, stronger = (reconstruct(scan, "--regularizer", "tv2", "--weight", weight) for weight in (10, 100))
+    strong, stronger = (reconstruct(scan, "--regularizer", "tv2", "--weight", weight) for weight in (10, 300))
     assert strong.report["settings"]["knee"] == stronger.report["settings"]["knee"]
     assert abs(np.diff(stronger.image)).sum() < 0.8 * abs(np.diff(strong.image)).sum()

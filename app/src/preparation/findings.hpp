@@ -38,18 +38,18 @@ struct StepKeys {
 };
 
 struct Hardening {
-  HardeningFit fit;
-  Scales scales;  ///< Those of the corrected scan.
+  HardeningFit fit{};
+  Scales scales{};  ///< Those of the corrected scan.
 };
 
 struct Findings {
-  std::vector<FileStamp> files;                              ///< As they were when the scan was opened.
-  Kept<std::tuple<ViewKey, bool>, std::vector<Index>> rows;  ///< The frames may be turned.
-  Kept<DiagnosisKey, Reading> reading;
-  Kept<SurveyKey, Survey> survey;
-  Kept<AxisKey, ChosenAxis> axis;
-  Kept<GridKey, Hardening> hardening;
-  Kept<TuningKey, Tuning> tuning;
+  std::vector<FileStamp> files{};                              ///< As they were when the scan was opened.
+  Kept<std::tuple<ViewKey, bool>, std::vector<Index>> rows{};  ///< The frames may be turned.
+  Kept<DiagnosisKey, Reading> reading{};
+  Kept<SurveyKey, Survey> survey{};
+  Kept<AxisKey, ChosenAxis> axis{};
+  Kept<GridKey, Hardening> hardening{};
+  Kept<TuningKey, Tuning> tuning{};
 };
 
 }  // namespace resqtomo::app

@@ -180,9 +180,9 @@ class TestQuickLook:
         assert look.report["tuning"]["beam_hardening"] == full.report["tuning"]["beam_hardening"]
 
     def test_a_stated_weight_smooths_it_as_it_does_the_full_run(self, hardened, reconstruct):
-        full = reconstruct(hardened, "--weight", 400)
+        full = reconstruct(hardened, "--weight", 4)
         binned = 2 * full.image.reshape(400, 2, 400, 2).mean(axis=(1, 3))
-        looks = [reconstruct(hardened, "--weight", weight, "--quick") for weight in (40, 400, 4000)]
+        looks = [reconstruct(hardened, "--weight", weight, "--quick") for weight in (0.4, 4, 40)]
         assert looks[1].report["settings"]["regularizer"] == "tv"
         assert np.argmin([relative_error(look.image, binned) for look in looks]) == 1
 

@@ -76,10 +76,12 @@ def test_the_demo_s_last_line_works_as_typed(tmp_path, program):
 
 def test_every_flag_in_the_manual_exists():
     known = set(re.findall(r"--[a-z][a-z-]+", (ROOT / "docs/reference/flags.md").read_text()))
-    of_other_programs = {"--bind-to", "--component", "--install", "--mpi", "--prefix", "--version", "--fix"}
+    of_other_programs = {"--bind-to", "--component", "--install", "--mpi", "--prefix", "--version"}
+    of_our_scripts = {"--fix", "--seeds"}
     for page in PAGES:
         code = " ".join(re.findall(r"`([^`\n]+)`", page.read_text()))
-        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", code)) - of_other_programs <= known, page.name
+        flags = set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", code))
+        assert flags <= known | of_other_programs | of_our_scripts, page.name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

@@ -52,6 +52,9 @@ std::pair<std::string, std::vector<float>> outcome(Preparation& preparation, Sli
 class ChangedSettings : public ::testing::TestWithParam<int> {};
 
 TEST_P(ChangedSettings, GiveWhatAFreshPreparationGives) {
+#ifndef __OPTIMIZE__
+  GTEST_SKIP() << "it takes minutes without optimisation";
+#endif
   const datasets::Scan scan = small_scan(GetParam() % 2 == 1);
   std::vector<const Field*> changed;
   for (const Field& f : fields()) {

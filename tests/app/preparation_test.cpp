@@ -52,7 +52,7 @@ std::pair<std::string, std::vector<float>> outcome(Preparation& preparation, Sli
 class ChangedSettings : public ::testing::TestWithParam<int> {};
 
 TEST_P(ChangedSettings, GiveWhatAFreshPreparationGives) {
-#ifndef __OPTIMIZE__
+#ifdef __SANITIZE_ADDRESS__
   GTEST_SKIP() << "it takes minutes without optimisation";
 #endif
   const datasets::Scan scan = small_scan(GetParam() % 2 == 1);

@@ -7,8 +7,10 @@
 
 #include "resqtomo/solver/term.hpp"
 
-// Compiles a function for AVX2 as well, and picks at load time. The library itself needs no SIMD package.
-#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 12
+// Compiles a function for AVX2 as well, and picks at load time. The library itself needs no SIMD package. The
+// thread sanitizer crashes in that choice, which comes before it has started.
+#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 12 && \
+    !defined(__SANITIZE_THREAD__)
 #define RESQTOMO_VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
 #else
 #define RESQTOMO_VECTORIZED

@@ -11,6 +11,9 @@ namespace {
 
 using std::numbers::pi;
 
+/// Views that are closer than this share of the usual gap repeat a direction.
+constexpr double kSameDirection = 0.05;
+
 /// The views in order around a circle of this period, and the gap after each.
 struct Circle {
   Circle(const std::vector<double>& angles, double period) : order(angles.size()), gaps(angles.size()) {
@@ -27,7 +30,10 @@ struct Circle {
   /// The gap of evenly spaced views, where those that repeat a direction count as one.
   [[nodiscard]] double usual_gap() const {
     std::vector<double> distinct;
-    std::ranges::copy_if(gaps, std::back_inserter(distinct), [](double gap) { return gap > 1e-5; });
+    // An encoder may read repeated exposures a little apart, by a hundredth of a degree or so.
+    const double least =
+        std::min(2e-4, std::max(1e-5, kSameDirection * pi / static_cast<double>(gaps.size())));
+    std::ranges::copy_if(gaps, std::back_inserter(distinct), [&](double gap) { return gap > least; });
     std::ranges::sort(distinct);
     return distinct[(distinct.size() - 1) * 3 / 4];
   }
@@ -59,6 +65,18 @@ std::vector<double> angular_weights(const std::vector<double>& angles_radians) {
         0.5 * (Circle::is_wedge(circle.gaps[i], usual) ? usual : circle.gaps[i]) * pi / period;
     weights[circle.order[i]] += half;
     weights[circle.order[(i + 1) % weights.size()]] += half;
+  }
+  // So far the first and the last of the views that repeat a direction have all of its range.
+  const std::size_t count = weights.size();
+  const auto start =
+      static_cast<std::size_t>(std::ranges::max_element(circle.gaps) - circle.gaps.begin()) + 1;
+  const auto weight_at = [&](std::size_t place) -> double& { return weights[circle.order[place % count]]; };
+  for (std::size_t first = start, end = start + 1; first < start + count; first = end++) {
+    double sum = weight_at(first);
+    for (; end < start + count && circle.gaps[(end - 1) % count] < kSameDirection * usual; ++end)
+      sum += weight_at(end);
+    for (std::size_t place = first; place < end; ++place)
+      weight_at(place) = sum / static_cast<double>(end - first);
   }
   return weights;
 }

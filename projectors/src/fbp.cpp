@@ -84,6 +84,18 @@ class Redundancy {
   double transition_;
 };
 
+/// The shares of a view's end value with which its shadow goes on, from a column this far from the axis.
+void continue_as_cylinder(double value, double distance, const FbpOptions& options, std::span<float> shares) {
+  const double half_chord = std::max(0.0, value) / (2 * options.outer_density);
+  const double room = std::max(0.0, options.outer_radius * options.outer_radius - distance * distance);
+  const double depth = std::max(1.0, std::min(half_chord * half_chord, room));
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const auto beyond = static_cast<double>(i + 1);
+    shares[i] =
+        static_cast<float>(std::sqrt(std::max(0.0, 1 - beyond * (2 * std::abs(distance) + beyond) / depth)));
+  }
+}
+
 }  // namespace
 
 void filtered_back_projection(const Geometry& geometry, std::span<const float> sinogram,
@@ -94,7 +106,11 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
   // The filter's tails reach past the detector, and pixels that land there need them. So the detector is
   // widened to all that the image can reach, and to hold the continuation of a shadow that leaves it.
   const Index columns = geometry.columns();
-  const Index fade = columns / 5;
+  const bool as_cylinder = options.outer_density > 0;
+  if (as_cylinder &&
+      !(options.outer_radius >= 0 && options.outer_radius <= 100.0 * static_cast<double>(columns)))
+    throw std::invalid_argument("outer_radius must be from 0 to 100 times the detector's width");
+  const Index fade = as_cylinder ? static_cast<Index>(options.outer_radius) : columns / 5;
   const double radius = 0.5 * static_cast<double>(geometry.size()) *
                             (geometry.support() == Support::disc ? 1 : std::numbers::sqrt2) +
                         2;
@@ -118,6 +134,8 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
     std::vector<float> line(fft.length());
     std::vector<std::complex<float>> spectrum(fft.frequencies());
     std::vector<float> factors(columns, 1);
+    std::vector<float> left = fading;
+    std::vector<float> right = fading;
     redundancy.set_factors(geometry.center(), factors);
 #pragma omp for schedule(static)
     for (Index view = 0; view < geometry.views(); ++view) {
@@ -125,9 +143,15 @@ void filtered_back_projection(const Geometry& geometry, std::span<const float> s
       std::fill(line.begin() + columns, line.end(), 0.0F);
       const auto weight = static_cast<float>(weights[view]);
       for (Index t = 0; t < columns; ++t) line[t] = weight * factors[t] * sinogram[view * columns + t];
+      if (as_cylinder) {
+        const double axis = geometry.center_of(view);
+        continue_as_cylinder(sinogram[view * columns], axis, options, left);
+        continue_as_cylinder(sinogram[(view + 1) * columns - 1], static_cast<double>(columns - 1) - axis,
+                             options, right);
+      }
       for (Index i = 0; i < fade; ++i) {
-        line[columns + i] = line[columns - 1] * fading[i];
-        line[wrapped(-1 - i)] = line[0] * fading[i];
+        line[columns + i] = line[columns - 1] * right[i];
+        line[wrapped(-1 - i)] = line[0] * left[i];
       }
       fft.forward(line, spectrum);
       for (Index k = 0; k < fft.frequencies(); ++k) spectrum[k] *= gain[k];

@@ -12,6 +12,12 @@ enum class Filter { ramp, shepp_logan, cosine, hamming, hann, parzen };
 struct FbpOptions {
   Filter filter = Filter::shepp_logan;
   Kind projector = Kind::automatic;
+
+  /// If this is above zero, a shadow that leaves the detector is continued as that of a cylinder about the
+  /// axis with this value per pixel, and at most this radius. Otherwise it fades out over a fifth of the
+  /// detector.
+  double outer_density = 0;
+  double outer_radius = 0;
 };
 
 /// Filtered back-projection, in the units and orientation of `Projector`: it undoes `forward`.

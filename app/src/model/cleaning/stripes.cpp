@@ -77,6 +77,32 @@ Profile wear(const Common& finest, double usual) {
   return factors;
 }
 
+/// Stripes are as much antisymmetric about the axis as symmetric. So where the symmetric part of some offsets
+/// has many times the energy of the other, the excess is the shadow of a tube or of layers.
+Profile excess_of_symmetry(const Profile& offsets, double center) {
+  constexpr float kMostSymmetry = 3;  // It gave the least error on the gallery's striped scans.
+  constexpr Index kNear = 5;
+  constexpr Index kFar = 32;
+  const auto [first, count] = mirrored_columns(std::ssize(offsets), center);
+  Profile excess(offsets.size());
+  if (count < 2) return excess;
+  const Profile opposite = mirrored(offsets, center);
+  Profile even(count);
+  Profile odd(count);
+  for (Index i = 0; i < count; ++i) {
+    even[i] = static_cast<float>(squared((offsets[first + i] + opposite[first + i]) / 2));
+    odd[i] = static_cast<float>(squared((offsets[first + i] - opposite[first + i]) / 2));
+  }
+  const Profile symmetric = convolved(even, bell_taps(kNear, kNear));
+  const Profile near = convolved(odd, bell_taps(kNear, kNear));
+  const Profile far = convolved(odd, bell_taps(kFar, kFar));
+  for (Index i = 0, t = first; i < count; ++i, ++t) {
+    const float allowed = kMostSymmetry * std::max(near[i], far[i]);
+    if (symmetric[i] > allowed) excess[t] = (offsets[t] + opposite[t]) / 2 * (1 - allowed / symmetric[i]);
+  }
+  return excess;
+}
+
 }  // namespace
 
 Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles_radians, double center,
@@ -163,6 +189,9 @@ Profile part_of_the_object(const Stripes& stripes, const Profile& offsets, doubl
     }
     part[t] = (sharp[t] - own) * stripes.true_rings[t];
   }
+  Profile rest(offsets.size());
+  std::ranges::transform(offsets, part, rest.begin(), std::minus());
+  std::ranges::transform(part, excess_of_symmetry(rest, center), part.begin(), std::plus());
   return part;
 }
 

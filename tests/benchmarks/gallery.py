@@ -17,7 +17,7 @@ from tests.support import gallery
 from tests.support.product import BIN, ROOT, reconstruct
 
 PICTURES = ROOT / "build/gallery"
-WORST = 8
+WORST = 12
 
 # No scan's error may exceed the release's by more than this factor.
 MOST_OVER_RELEASE = 1.1
@@ -55,15 +55,26 @@ def beside_release(seed):
     return scan, {"default": run(BIN / "resqtomo", scan), "release": theirs}
 
 
-def beside_steps(seed):
+def beside_steps(seed, program=BIN / "resqtomo"):
     """A step that did not act changes nothing, so it is not run without."""
     scan = drawn(seed)
-    ours = functools.partial(run, BIN / "resqtomo", scan)
+    ours = functools.partial(run, program, scan)
     results = {"default": ours(), "fbp": ours("--method=fbp")}
     for step in gallery.STEPS:
         if step in results["default"].report["corrections"]:
             results[f"{step} off"] = ours(f"--{step}=off")
+    if results["default"].report["settings"]["lower"] == "none":
+        results["lower off"] = ours("--lower=0")
     return scan, results
+
+
+@kept
+def _released_steps(commit, seed, source):
+    return beside_steps(seed, release_program(commit))[1]
+
+
+def beside_released_steps(seed):
+    return drawn(seed), _released_steps(LATEST, seed, Path(gallery.__file__))
 
 
 def for_each_seed(work):
@@ -122,21 +133,42 @@ def release():
     list_worst("release", cases)
 
 
+def is_named(rival, result):
+    """Whether a warning names the step. Against back-projection any warning will do."""
+    warnings = result.report["warnings"]
+    return any(rival == "fbp" or f"--{rival.removesuffix(' off')}" in warning for warning in warnings)
+
+
+def list_harm(title, cases):
+    header(
+        f"{len(cases)} scans: the error of {title} over a rival's",
+        *("Rival", "Scans", "Geometric mean", "Least", "Greatest", f"Scans above {HARM}", "In silence", ""),
+    )
+    for rival in ["fbp", *(f"{step} off" for step in [*gallery.STEPS, "lower"])]:
+        found = [
+            (errors["default"] / errors[rival], results) for _, results, errors in cases if rival in errors
+        ]
+        if found:
+            ratios = np.array([ratio for ratio, _ in found])
+            silent = sum(ratio > HARM and not is_named(rival, results["default"]) for ratio, results in found)
+            figures = np.exp(np.log(ratios).mean()), ratios.min(), ratios.max(), int((ratios > HARM).sum())
+            row(rival, ratios.size, *figures, silent, met=silent == 0)
+    sound = [bool(results["default"].report["warnings"]) for scan, results, _ in cases if scan.recipe.sound]
+    print(f"\n{sum(sound)} of {len(sound)} sound scans get a warning.")
+
+
 def steps():
     cases = for_each_seed(beside_steps)
-    header(
-        f"{len(cases)} scans: the default's error over a rival's",
-        *("Rival", "Scans", "Geometric mean", "Least", "Greatest", f"Scans above {HARM}"),
-    )
-    for rival in ["fbp", *(f"{step} off" for step in gallery.STEPS)]:
-        ratios = np.array([errors["default"] / errors[rival] for *_, errors in cases if rival in errors])
-        if ratios.size:
-            mean = np.exp(np.log(ratios).mean())
-            row(rival, ratios.size, mean, ratios.min(), ratios.max(), int((ratios > HARM).sum()))
+    list_harm("the default", cases)
     list_worst("steps", cases)
 
 
-TABLES = {table.__name__: table for table in (release, steps)}
+def released_steps():
+    release_program(LATEST)
+    list_harm(f"release {LATEST}", for_each_seed(beside_released_steps))
+
+
+TABLES = {table.__name__: table for table in (release, steps, released_steps)}
 
 
 def main(*names):

@@ -27,6 +27,8 @@ OTHER_TYPES = {
     "A:B:S": "int | slice | Sequence[int] | str",
     "3,40:45": "int | slice | Sequence[int | slice] | str",
     "C1,C2,...": "Sequence[float] | str",
+    "A:B,C:D": "slice | Sequence[slice] | str | bool",
+    "Lpx": "str",
     "SIZE": "int | str",
     "LENGTH": "str",
     "PATH": "str",

@@ -153,6 +153,65 @@ inline Field number_or_file(Field field, NumberOrFile Settings::* member, const 
       });
 }
 
+inline Field lower_bound(Field field) {
+  field = number_or_file(std::move(field), &Settings::lower, "none", -HUGE_VAL);
+  field.parse = [stated = field.parse](Settings& settings, std::string_view given) {
+    if (is(given, "auto")) {
+      settings.lower = Settings().lower;
+    } else {
+      stated(settings, given);
+    }
+  };
+  field.get = [stated = field.get](const Settings& settings) {
+    return settings.lower.is_automatic ? Value(std::string("auto")) : stated(settings);
+  };
+  return field;
+}
+
+/// A switch, or one or two ranges of columns.
+inline Field air(Field field) {
+  field.parse = [](Settings& settings, std::string_view given) {
+    const bool is_switch = is(given, "auto") || means_on(given) || means_off(given);
+    const std::vector<std::string_view> ranges = datasets::split(given, ",");
+    const auto is_range = [](std::string_view range) {
+      return std::ranges::count(range, ':') == 1 &&
+             range.find_first_not_of("0123456789:- ") == std::string_view::npos;
+    };
+    if (!is_switch && (ranges.empty() || ranges.size() > 2 || !std::ranges::all_of(ranges, is_range)))
+      throw InputError("it must be auto, off, or one or two ranges of columns such as 0:20,-20:");
+    settings.air = !means_off(given);
+    settings.air_columns = is_switch ? "" : given;
+  };
+  field.get = [](const Settings& settings) -> Value {
+    if (!settings.air) return "off";
+    return settings.air_columns.empty() ? "auto" : settings.air_columns;
+  };
+  return field;
+}
+
+/// A ratio, a length in pixels such as "6px", "auto" or "off".
+inline Field paganin(Field field) {
+  field.parse = [](Settings& settings, std::string_view given) {
+    std::optional<double> ratio;
+    std::optional<double> pixels;
+    if (datasets::lower_case(given).ends_with("px")) {
+      pixels = parse<double>(datasets::trim(given.substr(0, given.size() - 2)),
+                             {1e-3, 500, "a length from 0.001px to 500px"});
+    } else if (!is(given, "off") && !is(given, "auto")) {
+      ratio = parse<double>(
+          given, {kPositive.least, kPositive.most, "a number above 0, a length such as 6px, auto"}, "off");
+    }
+    std::tie(settings.paganin, settings.paganin_pixels) = std::tie(ratio, pixels);
+    settings.fit_paganin = is(given, "auto");
+  };
+  field.get = [](const Settings& settings) -> Value {
+    if (settings.paganin) return *settings.paganin;
+    if (settings.paganin_pixels) return fmt::format("{}px", *settings.paganin_pixels);
+    return settings.fit_paganin ? "auto" : "off";
+  };
+  return field;
+}
+
 /// A length with its unit, such as "0.65um", kept in metres.
 inline Field length(Field field, std::optional<double> Settings::* member, const char* word) {
   return makers::bind(

@@ -82,9 +82,9 @@ std::vector<Field> geometry_fields() {
 
 std::vector<Field> model_fields() {
   return {
-      number_or_file({"lower", "Lower bound", "V|none|FILE",
-                      "No pixel is below this; a file has a bound for each pixel"},
-                     &Settings::lower, "none", -kInfinity),
+      makers::lower_bound({"lower", "Lower bound", "auto|V|none|FILE",
+                           "No pixel is below this; auto is 0, unless the data hold real negative values. A "
+                           "file has a bound for each pixel"}),
       number_or_file({"upper", "Upper bound", "V|none|FILE",
                       "No pixel is above this; a file has a bound for each pixel"},
                      &Settings::upper, "none", kInfinity),
@@ -153,8 +153,8 @@ std::vector<Field> correction_fields() {
                "Leave out samples that no image explains, such as bright spots of several pixels"},
               &Settings::outliers),
       boolean({"bad-frames", "Bad frames", "auto|off",
-               "Leave out views without sample or beam and flats that show the sample, and level jumps of "
-               "the flux"},
+               "Leave out views without sample or beam, flats that show the sample and the shadows of a rig, "
+               "and level jumps of the flux"},
               &Settings::bad_frames),
       makers::three_way(
           {"align", "Align views", "auto|on|off",
@@ -164,12 +164,14 @@ std::vector<Field> correction_fields() {
       boolean({"dead-columns", "Dead columns", "auto|off",
                "Leave out the whole of a column that is dead in some views"},
               &Settings::dead_columns),
-      boolean({"air", "Level the air", "auto|off", "Level the air beside the object to zero in each view"},
-              &Settings::air),
+      makers::air({"air", "Level the air", "auto|off|A:B,C:D",
+                   "Level the air beside the object to zero in each view; auto acts where the scan shows "
+                   "air, and ranges name its columns"}),
       boolean({"flat-drift", "Flat drift", "auto|off",
                "Interpolate between flats that were taken at different times"},
               &Settings::flat_drift),
-      boolean({"widen", "Widen the grid", "auto|off", "Solve on a wider grid if the object needs it"},
+      boolean({"widen", "Widen the grid", "auto|off",
+               "Also solve for the part of a sample that is beyond the field"},
               &Settings::widen),
       boolean({"weighting", "Weighting", "auto|off", "Weight samples by their photon counts"},
               &Settings::weighting),
@@ -184,9 +186,9 @@ std::vector<Field> correction_fields() {
           {"beam-hardening", "Beam hardening", "off|auto|C1,C2,...",
            "Replace each line integral p with C1 p + C2 p^2 + ...; auto fits that to the scan"},
           &Settings::beam_hardening, &Settings::fit_hardening),
-      number({"paganin", "Paganin \u03B4/\u03B2", "off|DELTA/BETA",
-              "Phase retrieval with this ratio; needs energy, distance and pixel size"},
-             &Settings::paganin, kPositive, "off"),
+      makers::paganin({"paganin", "Paganin \u03B4/\u03B2", "off|auto|DELTA/BETA|Lpx",
+                       "Phase retrieval; auto finds the filter's length, such as 6px. A ratio needs energy, "
+                       "distance and pixel size"}),
       number({"energy", "Energy (keV)", "none|KEV", "The beam's energy in keV, for phase retrieval"},
              &Settings::energy_kev, kPositive, "none"),
       length({"distance", "Distance", "none|LENGTH",
@@ -217,6 +219,9 @@ std::vector<Field> run_fields() {
            &Settings::report),
       text({"sinogram", "Sinogram", "F.h5", "Also write the corrected sinograms, as (slice, view, column)"},
            &Settings::sinogram),
+      text({"unexplained", "Unexplained", "F.png|F.h5",
+            "Also write what the data hold and the image lacks: a picture of the middle slice, or a volume"},
+           &Settings::unexplained),
       number({"threads", "Threads", "auto|N", "auto is all the processors that the program may use"},
              &Settings::threads, {1, 4096, "a whole number from 1 to 4096"}, "auto"),
       makers::bytes(

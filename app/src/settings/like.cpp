@@ -51,6 +51,10 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
     settings.beam_hardening = chosen.beam_hardening;
     settings.fit_hardening = false;
   }
+  if (settings.fit_paganin && earlier.stated.fit_paganin) field("paganin").copy(chosen, settings);
+  if (settings.lower.is_automatic && earlier.stated.lower.is_automatic && chosen.method != Method::fbp &&
+      settings.method != Method::fbp)
+    settings.lower = chosen.lower;
   // A weight means nothing to another prior, method or width of pixel.
   const Method method = settings.method == Method::automatic ? Method::lagrangian : settings.method;
   if ((settings.regularizer != Regularizer::automatic && settings.regularizer != chosen.regularizer) ||

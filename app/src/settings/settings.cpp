@@ -34,6 +34,8 @@ std::string word_for(const char* name, Type Settings::* member, Type value) {
 
 }  // namespace
 
+Settings::Settings() = default;
+
 std::string name_of(Method method) { return word_for("method", &Settings::method, method); }
 std::string name_of(Regularizer regularizer) {
   return word_for("regularizer", &Settings::regularizer, regularizer);
@@ -116,7 +118,9 @@ void validate(const Settings& settings) {
         .about("method");
   }
   if (settings.paganin && !(settings.energy_kev && settings.distance_m)) {
-    throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm)").about("paganin");
+    throw InputError("--paganin needs --energy (in keV) and --distance (such as 50mm); without them, pass {}",
+                     Message::stating("paganin", "auto"))
+        .about("paganin");
   }
   if (!settings.center.file.empty() && settings.tilt_degrees.value_or(0) != 0) {
     throw InputError(

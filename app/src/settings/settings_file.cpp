@@ -107,6 +107,13 @@ void apply_toml(Settings& settings, std::string_view toml, const fs::path& origi
   apply_table(settings, table, origin, missing, seen);
 }
 
+bool predates_automatic_bound(std::string_view toml) try {
+  constexpr int kWithAutomaticBound = 5;
+  return toml::parse(toml)["version"].value_or(kSettingsVersion) < kWithAutomaticBound;
+} catch (const toml::parse_error&) {
+  return false;  // It is refused where it is applied.
+}
+
 void load_settings(Settings& settings, const fs::path& path) {
   datasets::require_readable(path);
   const std::optional<datasets::Provenance> earlier = datasets::read_provenance(path);

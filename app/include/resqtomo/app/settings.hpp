@@ -32,6 +32,7 @@ enum class Units { pixel, mm, cm };
 struct NumberOrFile {
   std::optional<double> number{};
   std::string file{};
+  bool is_automatic = false;  ///< The number holds only unless the data speak against it.
 
   [[nodiscard]] bool given() const { return number || !file.empty(); }
   bool operator==(const NumberOrFile&) const = default;
@@ -69,6 +70,9 @@ struct Model {
   bool acts_on_diagnosis = true;   ///< Otherwise a scan is diagnosed only for `--strict`, and left as it is.
   bool surveys_whole_height = true;  ///< Otherwise the survey measures the chosen slices.
   bool levels_uneven_beam = true;
+  bool refines_weights = true;   ///< Allow for few counts, steep edges and the shadows of a rig.
+  bool models_outside = true;    ///< Otherwise a wide sample only gets a wider grid.
+  bool tests_bound = true;       ///< Otherwise `--lower auto` is always 0.
   bool solves_for_flaws = true;  ///< Otherwise a filter removes stripes on request, and outliers stay.
   bool tunes_prior = true;       ///< Otherwise it is total variation, with the weight that suits the noise.
   bool ties_slices = true;
@@ -81,6 +85,8 @@ struct Model {
 /// Everything that describes a run. The flags, the TOML file and the window all fill this one type, through
 /// `fields()`, which also has each setting's help. An empty optional or string means automatic, or not used.
 struct Settings {
+  Settings();  // Where it is inlined, GCC 12 warns falsely of members that are not initialised.
+
   datasets::ScanRequest request;
   std::optional<datasets::Kind> kind;
   std::optional<double> pixel_size_m;
@@ -97,7 +103,7 @@ struct Settings {
   std::string support = "disc";
   Units units = Units::pixel;
 
-  NumberOrFile lower{.number = 0};
+  NumberOrFile lower{.number = 0, .is_automatic = true};
   NumberOrFile upper;
   Regularizer regularizer = Regularizer::automatic;
   std::optional<double> weight;
@@ -116,6 +122,7 @@ struct Settings {
   bool zingers = true;
   bool dead_columns = true;
   bool air = true;
+  std::string air_columns;  ///< `--air A:B,C:D`
   bool flat_drift = true;
   bool widen = true;
   bool weighting = true;
@@ -126,8 +133,10 @@ struct Settings {
   std::optional<double> saturation;
   std::string shifts = "auto";
   std::vector<double> beam_hardening;
-  bool fit_hardening = false;  ///< `--beam-hardening auto`
-  std::optional<double> paganin;
+  bool fit_hardening = false;            ///< `--beam-hardening auto`
+  std::optional<double> paganin;         ///< The ratio of delta to beta.
+  std::optional<double> paganin_pixels;  ///< Or the length of the filter.
+  bool fit_paganin = false;              ///< Or `--paganin auto`.
   std::optional<double> energy_kev;
   std::optional<double> distance_m;
 
@@ -144,9 +153,20 @@ struct Settings {
   std::string report;
   std::string preview;
   std::string sinogram;
+  std::string unexplained;
   bool quick = false;
   std::string survey;
   std::string like;  ///< Only `make_settings` acts on it.
+
+  [[nodiscard]] bool retrieves_phase() const { return paganin || paganin_pixels || fit_paganin; }
+
+  /// The files that a run writes beside its volume. Those that are not asked for are empty.
+  [[nodiscard]] std::array<std::string*, 4> other_outputs() {
+    return {&report, &preview, &sinogram, &unexplained};
+  }
+  [[nodiscard]] std::vector<std::filesystem::path> outputs_with(const std::filesystem::path& volume) const {
+    return {volume, report, preview, sinogram, unexplained};
+  }
 };
 
 /// The settings with that model, and with its defaults where they are left open.
@@ -225,7 +245,7 @@ std::string shell_word(const std::string& word);
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 
 /// The version of the settings file's format.
-inline constexpr int kSettingsVersion = 4;
+inline constexpr int kSettingsVersion = 5;
 
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);
@@ -236,6 +256,9 @@ enum class MissingFiles { refuse, accept };
 /// Applies a TOML text on top of `settings`. A relative path in it is first looked for beside `origin`.
 void apply_toml(Settings& settings, std::string_view toml, const std::filesystem::path& origin,
                 MissingFiles missing = MissingFiles::refuse);
+
+/// Whether such a text is from before `--lower auto`, and so has 0 for the default.
+bool predates_automatic_bound(std::string_view toml);
 
 /// Applies a TOML file, or the settings that an HDF5 volume was made with.
 void load_settings(Settings& settings, const std::filesystem::path& path);

@@ -1,85 +1,29 @@
-// Air should read zero. It does not if the flux drifts, or differs from that of the flats.
-#include <array>
-#include <mutex>
-#include <numbers>
-#include <optional>
-
+// Air should read zero. It does not if the flux drifts, or if the beam differs from that of the flats.
+#include "corrections/air_evidence.hpp"
 #include "corrections/correction.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/app/selection.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::app {
 namespace {
 
-/// Views are judged in groups of at least ten, whose means have little noise, and in which the object has
-/// turned little.
-constexpr Index kViewsPerGroup = 10;
-constexpr Index kMostGroups = 12;
-
-/// A view's least and greatest attenuation are taken at these quantiles, which a few bad pixels do not move.
-constexpr double kClearestQuantile = 0.03;
-constexpr double kDensestQuantile = 0.98;
-
-/// An edge may be air if it exceeds the view's least attenuation by at most this share of the contrast, or if
-/// it is within `kLikeOtherRows` of the air's level in other rows.
-constexpr double kNearlyClearest = 0.08;
-constexpr double kLikeOtherRows = 0.25;
-
-/// Multiples of the noise. A level or a tilt is real above the first, and one view's departure from the trend
-/// is a flash above the second.
-constexpr double kSigmas = 3;
-constexpr double kFlashSigmas = 6;
-
 /// The trend at a view is fitted to this share of the views on each side.
 constexpr Index kTrendParts = 8;
 
-/// An offset is left alone below half the noise of one view, which is about that of the mean flat, or below
-/// this share of the contrast, where it cannot be seen.
+/// One view's departure from the trend is a flash above this many times the noise.
+constexpr double kFlashSigmas = 6;
+
+/// A steady level is real above this many times its error.
+constexpr double kSteadySigmas = 2;
+
+/// An offset is left alone below the noise of one view, or below this share of the contrast, where it cannot
+/// be seen.
 constexpr double kInvisibleOffset = 1e-3;
 
-/// The width of the bands at the edges: narrow enough to be air beside an object that nearly fills the field.
-Index band_width(const Sinogram& sinogram) { return std::max<Index>(2, sinogram.columns / 64); }
-
-/// The columns at one end of the detector that no view can use, as behind a slit. Their values are made up.
-Index blind_columns(const Sinogram& sinogram, bool right) {
-  const Index most = std::max<Index>(0, sinogram.columns / 2 - 2 * band_width(sinogram));
-  for (Index count = 0; count < most; ++count) {
-    const Index t = right ? sinogram.columns - 1 - count : count;
-    for (Index v = 0; v < sinogram.views; ++v) {
-      if (sinogram.weights[v * sinogram.columns + t] > 0) return count;
-    }
-  }
-  return most;
-}
-
-/// The outermost band of usable columns at one end of the detector, and the band next to it.
-class Edge {
- public:
-  Edge(const Sinogram& sinogram, bool right)
-      : width_(band_width(sinogram)),
-        outer_(right ? sinogram.columns - width_ - blind_columns(sinogram, right)
-                     : blind_columns(sinogram, right)),
-        inner_(right ? outer_ - width_ : outer_ + width_) {}
-
-  [[nodiscard]] Index width() const { return width_; }
-  [[nodiscard]] double outer(std::span<const float> view) const { return mean(view.subspan(outer_, width_)); }
-  [[nodiscard]] double inner(std::span<const float> view) const { return mean(view.subspan(inner_, width_)); }
-
- private:
-  Index width_;
-  Index outer_;
-  Index inner_;
-};
-
-/// The noise of a series from its second differences, which a slow drift does not reach.
-double scatter(const std::vector<double>& series) {
-  std::vector<double> sizes;
-  for (std::size_t i = 2; i < series.size(); ++i)
-    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
-  return kSigmaPerMedian * median(sizes) / std::sqrt(6);
-}
-
 /// The value at `at` of the straight line through the known values within `reach`, or further if needed.
-double local_line(const std::vector<std::optional<double>>& series, Index at, Index reach) {
+double local_line(const ViewSeries& series, Index at, Index reach) {
   for (;; reach *= 2) {
     std::array<double, 5> sums{};  // Of 1, x, x^2, y and xy.
     for (Index i = std::max<Index>(0, at - reach); i < std::min(std::ssize(series), at + reach + 1); ++i) {
@@ -94,173 +38,169 @@ double local_line(const std::vector<std::optional<double>>& series, Index at, In
   }
 }
 
-class AirFinder {
- public:
-  /// `known` is the air's level in other rows.
-  explicit AirFinder(const Sinogram& sinogram, std::optional<double> known = {})
-      : sinogram_(sinogram),
-        known_(known),
-        edges_{Edge(sinogram, false), Edge(sinogram, true)},
-        groups_(average_views(sinogram, std::clamp<Index>(sinogram.views / kViewsPerGroup, 1, kMostGroups))),
-        air_(groups_.views) {
-    // Noise in a band's mean, from the difference between the two bands, which the flux does not change.
-    for (const Edge& edge : edges_) {
-      std::vector<double> differences;
-      for (Index v = 0; v < sinogram.views; ++v)
-        differences.push_back(edge.inner(sinogram.view(v)) - edge.outer(sinogram.view(v)));
-      noise_ = std::min(noise_, scatter(differences) / std::numbers::sqrt2);
-    }
-    for (Index group = 0; group < groups_.views; ++group) classify(group);
+/// What a band of air reads in one row. Where the row reads more than the scan's air, the object covers the
+/// band, and the scan's level takes over. It does so gradually, so that no threshold falls between two rows.
+ViewSeries levels_in_row(const Sinogram& row, const AirBand& band, double bend) {
+  const std::vector<double> own = band_means(row, band.columns, bend);
+  if (band.levels.empty()) return {own.begin(), own.end()};
+  ViewSeries levels(row.views);
+  std::vector<double> trust(row.views);
+  double steady = 0;
+  for (Index group = 0, groups = air_groups(row.views); group < groups; ++group) {
+    const Index begin = share_begin(group, groups, row.views);
+    const Index end = share_begin(group + 1, groups, row.views);
+    std::vector<double> departures;
+    for (Index v = begin; v < end; ++v) departures.push_back(own[v] - band.levels[v].value_or(own[v]));
+    const double share = std::clamp(2 - mean(departures) / (band.tolerance + 1e-30), 0.0, 1.0);
+    std::fill(trust.begin() + begin, trust.begin() + end, share);
+    steady += share * mean(departures) / static_cast<double>(groups);
   }
-
-  [[nodiscard]] double noise() const { return noise_; }
-  [[nodiscard]] double contrast() const { return contrast_; }
-  [[nodiscard]] double tilt() const { return median(tilts_); }
-  [[nodiscard]] Index sides() const { return tilts_.empty() ? 1 : 2; }
-
-  /// The air's level in the middle of each view, where an edge shows it. None is known unless most are.
-  [[nodiscard]] std::vector<std::optional<double>> levels() const {
-    const auto groups_with_air =
-        std::ranges::count_if(air_, [](const auto& sides) { return sides[0] || sides[1]; });
-    if (2 * groups_with_air <= groups_.views) return {};
-    std::vector<std::optional<double>> result(sinogram_.views);
-    const double half_tilt = tilt() / 2;
-    for (Index group = 0; group < groups_.views; ++group) {
-      const auto [on_left, on_right] = air_[group];
-      const Index end = share_begin(group + 1, groups_.views, sinogram_.views);
-      for (Index v = share_begin(group, groups_.views, sinogram_.views); v < end && (on_left || on_right);
-           ++v) {
-        const double left = edges_[0].outer(sinogram_.view(v)) + half_tilt;
-        const double right = edges_[1].outer(sinogram_.view(v)) - half_tilt;
-        result[v] = on_left && on_right ? (left + right) / 2 : (on_left ? left : right);
-      }
-    }
-    return result;
+  const double noise_of_flats = (1 - band.own_share) * std::clamp(steady, -band.tolerance, band.tolerance);
+  for (Index v = 0; v < row.views; ++v) {
+    if (const std::optional<double>& usual = band.levels[v])
+      levels[v] = *usual + trust[v] * (own[v] - *usual) - noise_of_flats;
   }
-
- private:
-  /// An edge is taken as air if it is flat and is the least attenuated region. The edge of an object that is
-  /// too wide slopes at 4 or more times the view's contrast over its width.
-  void classify(Index group) {
-    const std::span<const float> view = groups_.view(group);
-    std::vector<float> values(view.begin(), view.end());
-    const double clearest = quantile_in_place<float>(values, kClearestQuantile);
-    const double contrast = quantile_in_place<float>(values, kDensestQuantile) - clearest;
-    contrast_ = std::max(contrast_, contrast);
-    const double noise =
-        noise_ * std::sqrt(2.0 * static_cast<double>(groups_.views) / static_cast<double>(sinogram_.views));
-    for (const int side : {0, 1}) {
-      const Edge& edge = edges_[side];
-      const double level = edge.outer(view);
-      const double allowed =
-          contrast * static_cast<double>(edge.width()) / static_cast<double>(view.size()) + kSigmas * noise;
-      const bool flat = std::abs(edge.inner(view) - level) <= allowed;
-      const bool as_elsewhere = known_ && std::abs(level - *known_) < kLikeOtherRows * std::abs(*known_);
-      air_[group][side] = as_elsewhere || ((flat || level < kSigmas * noise) &&
-                                           level - clearest <= kNearlyClearest * contrast + kSigmas * noise);
-    }
-    if (air_[group][0] && air_[group][1]) tilts_.push_back(edges_[1].outer(view) - edges_[0].outer(view));
-  }
-
-  const Sinogram& sinogram_;
-  std::optional<double> known_;
-  std::array<Edge, 2> edges_;
-  Sinogram groups_;
-  std::vector<std::array<bool, 2>> air_;
-  std::vector<double> tilts_;
-  double noise_ = std::numeric_limits<double>::infinity();
-  double contrast_ = 0;
-};
-
-/// Below this size the bands at the edges, or the views that show their noise, are too few.
-bool is_too_small(const Sinogram& sinogram) { return sinogram.columns < 16 || sinogram.views < 4; }
-
-class AirCorrection final : public Correction {
- public:
-  explicit AirCorrection(Index detector_rows) {
-    const Index count = detector_rows > 1 ? std::min(kReferenceRows, detector_rows) : 0;
-    for (Index i = 0; i < count; ++i) rows_.push_back(share_begin(2 * i + 1, 2 * count, detector_rows));
-  }
-
-  Index apply(Sinogram& sinogram, const RowReader& read) const override {
-    return level_air(sinogram, [&] { return level_in_scan(read); });
-  }
-  [[nodiscard]] std::vector<Index> reference_rows() const override { return rows_; }
-
- private:
-  static constexpr Index kReferenceRows = 7;  // Their median survives three rows in which no air shows.
-
-  /// It is measured when a row first asks for it.
-  std::optional<double> level_in_scan(const RowReader& read) const {
-    const std::scoped_lock lock(mutex_);
-    if (measured_) return level_;
-    std::vector<double> levels;
-    for (const Index row : rows_) {
-      if (const auto level = air_level(read(row))) levels.push_back(*level);
-    }
-    // One row alone may have mistaken a flat object for air.
-    if (levels.size() > 1) level_ = median(levels);
-    measured_ = true;
-    return level_;
-  }
-
-  std::vector<Index> rows_;
-  mutable std::mutex mutex_;
-  mutable bool measured_ = false;
-  mutable std::optional<double> level_;
-};
-
-}  // namespace
-
-std::optional<double> air_level(const Sinogram& sinogram) {
-  if (is_too_small(sinogram)) return std::nullopt;
-  std::vector<double> known;
-  for (const std::optional<double>& level : AirFinder(sinogram).levels()) {
-    if (level) known.push_back(*level);
-  }
-  return known.empty() ? std::nullopt : std::optional(median(known));
+  return levels;
 }
 
-Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere) {
-  if (is_too_small(sinogram)) return 0;
-  std::optional<AirFinder> finder(std::in_place, sinogram);
-  std::vector<std::optional<double>> levels = finder->levels();
-  // An empty row under an uneven beam looks like the inside of a wide object. Only other rows can tell.
-  if (levels.empty() && elsewhere) levels = finder.emplace(sinogram, elsewhere()).levels();
-  if (levels.empty()) return 0;
+/// As much of each view's departure from the trends as is not noise.
+std::vector<double> flicker_of(const std::vector<ViewSeries>& levels,
+                               const std::vector<std::vector<double>>& trends, double noise) {
+  std::vector<double> departures(trends.front().size());
+  for (std::size_t v = 0; v < departures.size(); ++v) {
+    std::vector<double> known;
+    for (std::size_t band = 0; band < levels.size(); ++band) {
+      if (const std::optional<double>& level = levels[band][v]) known.push_back(*level - trends[band][v]);
+    }
+    // A bright spot strikes only one band.
+    const bool disagree = known.size() > 1 && std::abs(known[0] - known[1]) > 2 * kFlashSigmas * noise;
+    departures[v] =
+        disagree ? std::ranges::min(known, {}, [](double one) { return std::abs(one); }) : mean(known);
+  }
+  const double size = root_mean_square(departures);
+  const double real = size > noise ? 1 - squared(noise / size) : 0;
+  for (double& departure : departures) departure *= std::abs(departure) > kFlashSigmas * noise ? 1 : real;
+  return departures;
+}
 
-  // A trend, plus as much of each view's own departure from it as is not noise.
-  const Index reach = std::max<Index>(4, sinogram.views / kTrendParts);
+Index subtract_air(Sinogram& sinogram, const ScanAir& air) {
+  if (air.bands.empty()) return 0;
+  std::vector<ViewSeries> levels;
+  std::vector<std::vector<double>> trends;
+  std::vector<double> places;
+  std::vector<double> noises;
+  for (const AirBand& band : air.bands) {
+    levels.push_back(levels_in_row(sinogram, band, air.bend));
+    std::vector<double>& trend = trends.emplace_back();
+    for (Index v = 0; v < sinogram.views; ++v)
+      trend.push_back(local_line(levels.back(), v, std::max<Index>(4, sinogram.views / kTrendParts)));
+    // A steady level that stripes could have made fades out.
+    const double steady = air.bend == 0 ? mean(trend) : 0;
+    const double doubtful =
+        steady * std::min(1.0, squared(kSteadySigmas * band.error / (std::abs(steady) + 1e-30)));
+    for (double& level : trend) level -= doubtful;
+    for (std::optional<double>& level : levels.back())
+      level = level ? std::optional(*level - doubtful) : level;
+    const auto [first, count] = band.columns;
+    places.push_back(
+        place_of(static_cast<double>(first) + 0.5 * static_cast<double>(count - 1), sinogram.columns));
+    noises.push_back(band_noise(sinogram, band.columns));
+  }
+  const double noise = std::ranges::min(noises);
+  const std::vector<double> flicker = flicker_of(levels, trends, noise / std::sqrt(noises.size()));
+
+  // The air reads `offset + tilt * place + bend * place^2`.
   std::vector<double> offsets(sinogram.views);
-  std::vector<double> departures(sinogram.views);
+  std::vector<double> tilts(sinogram.views);
   for (Index v = 0; v < sinogram.views; ++v) {
-    offsets[v] = local_line(levels, v, reach);
-    departures[v] = levels[v].value_or(offsets[v]) - offsets[v];
+    if (places.size() > 1) tilts[v] = (trends[1][v] - trends[0][v]) / (places[1] - places[0]);
+    offsets[v] = trends[0][v] - tilts[v] * places[0] + flicker[v];
   }
-  const double noise = finder->noise() / std::sqrt(finder->sides());
-  const double flicker =
-      root_mean_square(departures) > noise ? 1 - std::pow(noise / root_mean_square(departures), 2) : 0;
-  for (Index v = 0; v < sinogram.views; ++v) {
-    const bool flash = std::abs(departures[v]) > kFlashSigmas * noise;
-    offsets[v] += (flash ? 1 : flicker) * departures[v];
+  const double invisible = std::max(noise, kInvisibleOffset * row_contrast(sinogram));
+  if (root_mean_square(tilts) <= invisible) {
+    for (Index v = 0; v < sinogram.views; ++v) offsets[v] += std::exchange(tilts[v], 0) * mean(places);
+    if (root_mean_square(offsets) <= invisible && air.bend == 0) return 0;
   }
-
-  // The noise of the flats is the same in every view, so it does not average out with them.
-  const double least_offset = std::max(0.5 * noise, kInvisibleOffset * finder->contrast());
-  const double tilt = std::abs(finder->tilt()) > kSigmas * least_offset ? finder->tilt() : 0;
-  if (root_mean_square(offsets) <= least_offset && tilt == 0) return 0;
-  const auto last = static_cast<double>(sinogram.columns - 1);
   for (Index v = 0; v < sinogram.views; ++v) {
     const std::span<float> view = sinogram.view(v);
     for (Index t = 0; t < sinogram.columns; ++t) {
-      view[t] -= static_cast<float>(offsets[v] + tilt * (static_cast<double>(t) / last - 0.5));
+      const double place = place_of(static_cast<double>(t), sinogram.columns);
+      view[t] -= static_cast<float>(offsets[v] + (tilts[v] + air.bend * place) * place);
     }
   }
+  sinogram.air_level = mean(offsets);
   return std::ssize(sinogram.values);
 }
 
+/// Such a row needs no evidence, and most sound scans have no other.
+bool ends_read_zero(const Sinogram& sinogram) {
+  constexpr double kNoiseMargin = 1.3;
+  return std::ranges::all_of(std::array{false, true}, [&](bool right) {
+    const datasets::Interval band = edge_band(sinogram, right);
+    return root_mean_square(band_means(sinogram, band)) <= kNoiseMargin * band_noise(sinogram, band);
+  });
+}
+
+class FoundAir final : public Correction {
+ public:
+  FoundAir(const RawInput& input, bool may_bend)
+      : evidence_(input.detector_rows()), bin_(input.column_bin()), may_bend_(may_bend) {}
+
+  Index apply(Sinogram& sinogram, const RowReader& read) const override {
+    // Below this size the bands at the edges, or the views that show their noise, are too few.
+    if (sinogram.columns < 16 || sinogram.views < 4 || ends_read_zero(sinogram)) return 0;
+    return subtract_air(sinogram, evidence_.get([&](const std::vector<Index>& rows) {
+      std::vector<Sinogram> sinograms;
+      for (const Index row : rows) {
+        const Sinogram whole = read(row);
+        sinograms.push_back(bin({&whole, 1}, bin_));
+      }
+      return find_air(sinograms, may_bend_);
+    }));
+  }
+  [[nodiscard]] std::vector<Index> reference_rows() const override { return evidence_.rows(); }
+
+ private:
+  ScanEvidence<ScanAir> evidence_;
+  Index bin_;
+  bool may_bend_;
+};
+
+ScanAir stated_air(const RawInput& input, const std::string& text) {
+  ScanAir air;
+  for (const std::string_view range : datasets::split(text, ",")) {
+    std::vector<Index> columns = select(std::string(range), input.scan().views->shape().columns, "air");
+    for (Index& column : columns) column -= input.crop().first;
+    std::erase_if(columns, [&](Index t) { return t < 0 || t >= input.columns() * input.column_bin(); });
+    if (columns.empty()) {
+      throw datasets::InputError("--air {} names none of the columns in use, {} to {}", range,
+                                 input.crop().first, input.crop().first + input.crop().count - 1)
+          .about("air");
+    }
+    const Index first = columns.front() / input.column_bin();
+    air.bands.push_back({{first, columns.back() / input.column_bin() - first + 1}});
+  }
+  std::ranges::sort(air.bands, {}, [](const AirBand& band) { return band.columns.first; });
+  if (const datasets::Interval left = air.bands.front().columns;
+      air.bands.size() > 1 && left.first + left.count > air.bands.back().columns.first)
+    throw datasets::InputError("the two ranges of --air {} overlap; give one on each side of the sample",
+                               text)
+        .about("air");
+  return air;
+}
+
+}  // namespace
+
+Index level_air(Sinogram& sinogram) { return subtract_air(sinogram, find_air({&sinogram, 1}, true)); }
+
 CorrectionPointer make_air(const RawInput& input, const CorrectionOptions& options) {
-  return options.air ? std::make_unique<AirCorrection>(input.detector_rows()) : nullptr;
+  if (!options.air) return nullptr;
+  if (options.air_columns.empty())
+    return std::make_unique<FoundAir>(input,
+                                      options.uneven_beam && input.kind() != datasets::Kind::attenuation);
+  return correction_from([air = stated_air(input, options.air_columns)](Sinogram& sinogram) {
+    return subtract_air(sinogram, air);
+  });
 }
 
 }  // namespace resqtomo::app

@@ -17,6 +17,7 @@ Sinogram bin(std::span<const Sinogram> rows, Index factor) {
         binned.weights[v * columns + t / factor] += row.weights[v * row.columns + t];
       }
     }
+    binned.is_retrieved = row.is_retrieved;
     binned.unusable += row.unusable;
     for (const auto& [name, count] : row.corrections) binned.corrections[name] += count;
   }

@@ -3,13 +3,41 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
 
 #include "resqtomo/app/input.hpp"
 
 namespace resqtomo::app {
 
-/// Reads a detector row, with the corrections of `CorrectionStage::detector_row` applied.
+/// Reads a detector row, with those corrections of `CorrectionStage::detector_row` that come before the
+/// caller.
 using RowReader = std::function<Sinogram(Index)>;
+
+/// What a correction decides once for a scan, from a few fixed rows. It is measured when a row first needs
+/// it.
+template <typename Verdict>
+class ScanEvidence {
+ public:
+  explicit ScanEvidence(Index detector_rows) {
+    constexpr Index kRows = 7;  // Their median survives three rows that show nothing.
+    const Index count = std::min(kRows, detector_rows);
+    for (Index i = 0; i < count; ++i) rows_.push_back((2 * i + 1) * detector_rows / (2 * count));
+  }
+
+  [[nodiscard]] const std::vector<Index>& rows() const { return rows_; }
+
+  template <typename Measure>
+  const Verdict& get(Measure measure) const {
+    const std::scoped_lock lock(mutex_);
+    if (!verdict_) verdict_ = measure(rows_);
+    return *verdict_;
+  }
+
+ private:
+  std::vector<Index> rows_;
+  mutable std::mutex mutex_;
+  mutable std::optional<Verdict> verdict_;
+};
 
 /// One correction, set up for a scan. Its result for a row must not depend on which other rows are read.
 class Correction {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "corrections/correction.hpp"
+#include "input/statistics.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -22,6 +23,7 @@ Normalization normalization_for(const RawInput& input, const CorrectionOptions& 
                             (levels.empty() ? 1 : std::exp(-levels[view])));
   how.robust = options.zingers;
   how.drops_unlit = options.dead_columns;
+  if (options.few_counts) how.view_order = order_by_angle(input.angles_radians());
   if (options.flat_drift) {
     how.flat_times = input.flat_times();
     how.view_times.assign(input.chosen_views().begin(), input.chosen_views().end());
@@ -29,13 +31,9 @@ Normalization normalization_for(const RawInput& input, const CorrectionOptions& 
   return how;
 }
 
-void apply_stage(const std::vector<ActiveCorrection>& corrections, CorrectionStage stage, Sinogram& sinogram,
-                 const RowReader& read) {
-  for (const auto& [type, correction] : corrections) {
-    if (type.stage != stage) continue;
-    if (const Index changed = correction->apply(sinogram, read))
-      sinogram.corrections[type.setting] += changed;
-  }
+void apply_one(const ActiveCorrection& active, Sinogram& sinogram, const RowReader& read) {
+  if (const Index changed = active.correction->apply(sinogram, read))
+    sinogram.corrections[active.type.setting] += changed;
 }
 
 }  // namespace
@@ -54,10 +52,19 @@ Input::Input(RawInput raw, CorrectionOptions corrections)
   corrections_ = std::make_shared<std::vector<ActiveCorrection>>(std::move(active));
 }
 
-Sinogram Input::correct_detector_row(RawRow row) const {
+Sinogram Input::correct_detector_row(RawRow row, const ActiveCorrection* before) const {
   Sinogram sinogram = normalize(std::move(row), normalization_);
-  apply_stage(*corrections_, CorrectionStage::detector_row, sinogram, {});
+  for (const ActiveCorrection& active : *corrections_) {
+    if (&active == before) break;
+    if (active.type.stage == CorrectionStage::detector_row) apply_one(active, sinogram, reader_for(active));
+  }
   return sinogram;
+}
+
+RowReader Input::reader_for(const ActiveCorrection& active) const {
+  return [this, &active](Index row) {
+    return correct_detector_row(std::move(read_raw({row, 1}).front()), &active);
+  };
 }
 
 std::vector<Sinogram> Input::read_filtered(Interval rows, const Poll& poll) const {
@@ -106,8 +113,9 @@ Sinogram Input::correct(Fetched fetched) const {
   for (RawRow& row : fetched.raw) rows.push_back(correct_detector_row(std::move(row)));
   Sinogram sinogram = column_bin() == 1 ? std::move(rows.front()) : bin(rows, column_bin());
   rows.clear();
-  apply_stage(*corrections_, CorrectionStage::slice, sinogram,
-              [this](Index row) { return correct_detector_row(std::move(read_raw({row, 1}).front())); });
+  for (const ActiveCorrection& active : *corrections_) {
+    if (active.type.stage == CorrectionStage::slice) apply_one(active, sinogram, reader_for(active));
+  }
   if (is_resampled() || !column_shifts().empty())
     sinogram.corrections["shifts"] = std::ssize(sinogram.values);
   return sinogram;

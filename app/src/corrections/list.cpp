@@ -6,11 +6,12 @@ namespace resqtomo::app {
 
 using CorrectionMaker = CorrectionPointer(const RawInput&, const CorrectionOptions&);
 CorrectionMaker make_air, make_bad_frames, make_beam_hardening, make_dead_columns, make_paganin,
-    make_photon_weights, make_stripe_filter, make_final_weights, make_uneven_beam, make_zingers;
+    make_photon_weights, make_stripe_filter, make_final_weights, make_rig_shadows, make_zingers;
 
 std::span<const CorrectionType> correction_types() {
   using enum CorrectionStage;
   static constexpr std::array kInOrder{
+      CorrectionType{"bad-frames", detector_row, make_rig_shadows},
       CorrectionType{"bad-frames", detector_row, make_bad_frames},
       CorrectionType{"dead-columns", detector_row, make_dead_columns},
       CorrectionType{"weighting", detector_row, make_photon_weights},
@@ -18,7 +19,6 @@ std::span<const CorrectionType> correction_types() {
       CorrectionType{"paganin", slice, make_paganin},
       CorrectionType{"rings", slice, make_stripe_filter},
       CorrectionType{"air", slice, make_air},
-      CorrectionType{"air", slice, make_uneven_beam},
       CorrectionType{"beam-hardening", slice, make_beam_hardening},
       CorrectionType{"weighting", slice, make_final_weights},
   };

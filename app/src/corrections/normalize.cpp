@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
+#include "corrections/few_counts.hpp"
 #include "input/aligned_views.hpp"
 #include "input/arrays.hpp"
 #include "input/reference_mean.hpp"
@@ -82,6 +84,38 @@ Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
   return unlit;
 }
 
+/// A slit that moves by a fraction of a pixel changes the beam in its penumbra by a large share, so the
+/// columns from a dark border to just past its sharp edge are left out. Returns their number.
+Index drop_penumbra(const std::vector<float>& beam, std::vector<char>& masked) {
+  constexpr float kShaded = 0.1F;  // As shares of the beam beside the edge.
+  constexpr float kLit = 0.9F;
+  const auto columns = std::ssize(beam);
+  std::vector<float> sorted = beam;
+  std::erase_if(sorted, [](float value) { return !std::isfinite(value); });
+  const float bright = quantile(sorted, kLit);
+  const Index sharp = std::max<Index>(6, columns / 50);
+  Index dropped = 0;
+  for (const bool right : {false, true}) {
+    const auto column = [&](Index from_end) { return right ? columns - 1 - from_end : from_end; };
+    // A dead column at the end is no slit.
+    for (Index foot = 2; foot + 2 * sharp < columns / 2 && beam[column(foot - 1)] < kShaded * bright;
+         ++foot) {
+      const float full = beam[column(foot + sharp)];
+      if (!(beam[column(foot)] > kShaded * full && full > kLit * beam[column(foot + 2 * sharp)] &&
+            full > bright / 3))
+        continue;
+      Index top = foot;
+      while (beam[column(top)] < kLit * full) ++top;
+      for (Index from_end = 0; from_end <= 2 * top - foot; ++from_end) {
+        dropped += beam[column(from_end)] > 0 ? 1 : 0;
+        masked[column(from_end)] = 1;
+      }
+      break;
+    }
+  }
+  return dropped;
+}
+
 /// Fills a line, whose values are `stride` apart. Returns false if it has no usable value.
 template <typename Usable>
 bool fill_line(float* values, Index count, Index stride, Usable usable) {
@@ -130,14 +164,22 @@ Sinogram normalize(RawRow row, const Normalization& how) {
       .views = std::ssize(row.views) / columns, .columns = columns, .values = std::move(row.views)};
   sinogram.weights.resize(sinogram.values.size(), 1);
   row.masked.resize(columns);
+  if (const Index masked = columns - std::ranges::count(row.masked, 0))
+    sinogram.corrections["mask"] = masked * sinogram.views;
 
   const bool logarithm = how.kind != datasets::Kind::attenuation;
   const std::vector<float> dark = row.darks.empty()
                                       ? std::vector<float>(columns)
                                       : mean_frame(row.darks, all_frames(row.darks, columns), columns, how);
   auto beams = open_beams(row, dark, how);
-  if (const Index unlit = how.drops_unlit && !row.flats.empty() ? drop_unlit(sinogram, dark, beams) : 0)
-    sinogram.corrections["dead-columns"] = unlit * sinogram.views;
+  if (how.drops_unlit && !row.flats.empty()) {
+    Index unlit = drop_unlit(sinogram, dark, beams);
+    unlit += drop_penumbra(beams.begin()->second, row.masked);
+    if (unlit > 0) sinogram.corrections["dead-columns"] = unlit * sinogram.views;
+  }
+  const std::optional<FewCounts> few =
+      logarithm && !how.view_order.empty() ? FewCounts::find(sinogram, dark, how.view_order) : std::nullopt;
+  if (few) sinogram.expected.resize(sinogram.values.size(), NAN);
   Index unusable = 0;
 #pragma omp parallel for schedule(static) reduction(+ : unusable)
   for (Index v = 0; v < sinogram.views; ++v) {
@@ -148,28 +190,37 @@ Sinogram normalize(RawRow row, const Normalization& how) {
       beam *= static_cast<float>(how.exposures[v]);
     Eigen::ArrayXf integrals = as_array(values);
     if (logarithm) integrals = -((integrals - as_array(std::span(dark))) / as_array(weights)).log();
+    if (few)
+      few->correct(v, weights, {integrals.data(), values.size()},
+                   std::span(sinogram.expected).subspan(v * columns, columns));
     unusable += keep_usable(integrals.data(), row.masked.data(), how.saturation, values, weights.data());
   }
   sinogram.unusable = unusable;
   if (logarithm && beams.size() > 1) sinogram.corrections["flat-drift"] = std::ssize(sinogram.values);
-  if (const Index masked = columns - std::ranges::count(row.masked, 0))
-    sinogram.corrections["mask"] = masked * sinogram.views;
   if (std::ranges::count(sinogram.weights, 0.0F) > 0) fill_gaps(sinogram);
   return sinogram;
 }
 
 void fill_gaps(Sinogram& sinogram) {
   const Index columns = sinogram.columns;
-  std::vector<char> filled(sinogram.views);
+  // The columns of each view that it has, or can interpolate.
+  std::vector<std::array<Index, 2>> filled(sinogram.views);
 #pragma omp parallel for schedule(static)
   for (Index v = 0; v < sinogram.views; ++v) {
-    const float* weights = &sinogram.weights[v * columns];
-    filled[v] =
-        fill_line(sinogram.view(v).data(), columns, 1, [&](Index t) { return weights[t] > 0; }) ? 1 : 0;
+    const auto is_usable = [weights = &sinogram.weights[v * columns]](Index t) { return weights[t] > 0; };
+    if (!fill_line(sinogram.view(v).data(), columns, 1, is_usable)) continue;
+    Index begin = 0;
+    Index end = columns;
+    while (!is_usable(begin)) ++begin;
+    while (!is_usable(end - 1)) --end;
+    filled[v] = {begin, end};
   }
-  if (std::ranges::count(filled, 0) == 0) return;
+  if (std::ranges::count(filled, std::array<Index, 2>{0, columns}) == sinogram.views) return;
   for (Index t = 0; t < columns; ++t) {
-    fill_line(&sinogram.values[t], sinogram.views, columns, [&](Index v) { return filled[v] != 0; });
+    // A column that no view has keeps what the views gave it.
+    if (!fill_line(&sinogram.values[t], sinogram.views, columns,
+                   [&](Index v) { return t >= filled[v][0] && t < filled[v][1]; }))
+      fill_line(&sinogram.values[t], sinogram.views, columns, [&](Index v) { return filled[v][1] > 0; });
   }
 }
 

@@ -1,5 +1,8 @@
 // A zinger is a single sample that a stray photon has made far too bright.
 #include <array>
+#include <map>
+#include <set>
+#include <utility>
 
 #include "corrections/correction.hpp"
 #include "input/statistics.hpp"
@@ -21,6 +24,14 @@ constexpr float kFaintestShare = 0.05F;
 constexpr float kNoiseOfChange = 1.25F;
 constexpr float kFaintestChange = 2;
 
+/// A crack or a fringe leaves a trace: the views on both sides dip by this share as much, within this many
+/// columns.
+constexpr float kTraceShare = 0.3F;
+constexpr Index kTraceReach = 2;
+
+/// A scan has zingers if this many views have a dip in just one of the rows that are examined.
+constexpr Index kLeastStruckViews = 4;
+
 /// How far a sample's neighbours stray from `level`. The farthest does not count: it may be a zinger too.
 float spread_around(std::span<const float> view, Index t, float level) {
   const Index first = std::clamp<Index>(t - 2, 0, std::ssize(view) - 5);
@@ -30,62 +41,145 @@ float spread_around(std::span<const float> view, Index t, float level) {
   return deviations[3];
 }
 
-/// Leaves out the samples of a view where `line` dips below its neighbours by more than `noise /
-/// sqrt(weight)` and more than `faintest`.
-Index leave_out_dips(std::span<const float> view, std::span<const float> line, float noise, float faintest,
-                     std::span<float> level, float* weights) {
-  median_of_five(line, level);
-  Index found = 0;
-  for (Index t = 0; t < std::ssize(line); ++t) {
-    const float depth = level[t] - line[t];
-    if (depth <= faintest || depth * depth * weights[t] <= noise * noise) continue;
-    // A gap between two parts of the object is bright too, but its walls slope.
-    if (depth <= kIsolation * spread_around(line, t, level[t])) continue;
-    // The foot of an edge that moves dips too, but is no brighter than the air beside it.
-    const auto beside = [&](Index step) {
-      return view[std::clamp<Index>(t + step, 0, std::ssize(view) - 1)];
-    };
-    if (std::min(std::max(beside(-1), beside(-2)), std::max(beside(1), beside(2))) < view[t] + faintest / 2 &&
-        t > 0 && t + 1 < std::ssize(view))
-      continue;
-    weights[t] = 0;
-    ++found;
-  }
-  return found;
+/// The deepest dip near a column, below the lower of the highest values on its two sides.
+float dip_near(std::span<const float> view, Index column, Index reach) {
+  const auto at = [&](Index t) { return view[std::clamp<Index>(t, 0, std::ssize(view) - 1)]; };
+  float deepest = 0;
+  for (Index t = column - reach; t <= column + reach; ++t)
+    deepest =
+        std::max(deepest, std::min(std::max(at(t - 1), at(t - 2)), std::max(at(t + 1), at(t + 2))) - at(t));
+  return deepest;
 }
 
-}  // namespace
+struct Dip {
+  Index view;
+  Index column;
+  bool is_impossible;  ///< It is brighter than anything that the object or the air could give.
+};
 
-Index remove_zingers(Sinogram& sinogram) {
-  if (sinogram.columns < 16) return 0;
-  const float noise = kZingerLevel * static_cast<float>(sample_noise(sinogram));
-  const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
-  const float faintest = kFaintestShare * (most - least);
-  Index found = 0;
-#pragma omp parallel reduction(+ : found)
-  {
-    std::vector<float> level(sinogram.columns);
-    std::vector<float> change(sinogram.columns);
+class DipFinder {
+ public:
+  DipFinder(const Sinogram& sinogram, const std::vector<Index>& order)
+      : sinogram_(sinogram),
+        order_(order),
+        noise_(kZingerLevel * static_cast<float>(sample_noise(sinogram))) {
+    const auto [least, most] = std::ranges::minmax(average_views(sinogram, 1).values);
+    faintest_ = kFaintestShare * (most - least);
+    brightest_ = std::min(0.0F, least) - faintest_;
+  }
+
+  [[nodiscard]] std::vector<Dip> find() const {
+    std::vector<std::vector<Dip>> by_view(sinogram_.views);
+#pragma omp parallel
+    {
+      std::vector<float> level(sinogram_.columns);
+      std::vector<float> change(sinogram_.columns);
 #pragma omp for schedule(static)
-    for (Index v = 0; v < sinogram.views; ++v) {
-      float* weights = &sinogram.weights[v * sinogram.columns];
-      const std::span<const float> view = sinogram.view(v);
-      found += leave_out_dips(view, view, noise, faintest, level, weights);
-      if (sinogram.views < 3) continue;
-      // On a steep edge a zinger hides among its neighbours, but shows against the views before and after.
-      const std::span<const float> before = sinogram.view(v > 0 ? v - 1 : 1);
-      const std::span<const float> after = sinogram.view(v + 1 < sinogram.views ? v + 1 : v - 1);
-      for (Index t = 0; t < sinogram.columns; ++t) change[t] = view[t] - (before[t] + after[t]) / 2;
-      found +=
-          leave_out_dips(view, change, kNoiseOfChange * noise, kFaintestChange * faintest, level, weights);
+      for (Index place = 0; place < sinogram_.views; ++place) {
+        const std::span<const float> view = sinogram_.view(order_[place]);
+        add_dips(place, view, noise_, faintest_, level, by_view[place]);
+        if (sinogram_.views < 3) continue;
+        // On a steep edge a zinger hides among its neighbours, but shows against the views before and after.
+        const auto [before, after] = views_beside(place);
+        for (Index t = 0; t < sinogram_.columns; ++t) change[t] = view[t] - (before[t] + after[t]) / 2;
+        add_dips(place, change, kNoiseOfChange * noise_, kFaintestChange * faintest_, level, by_view[place]);
+      }
     }
+    std::vector<Dip> dips;
+    for (const std::vector<Dip>& some : by_view) dips.insert(dips.end(), some.begin(), some.end());
+    return dips;
+  }
+
+ private:
+  [[nodiscard]] std::array<std::span<const float>, 2> views_beside(Index place) const {
+    return {sinogram_.view(order_[place > 0 ? place - 1 : 1]),
+            sinogram_.view(order_[place + 1 < sinogram_.views ? place + 1 : place - 1])};
+  }
+
+  /// The samples of a view where `line` dips below its neighbours by more than `noise / sqrt(weight)` and
+  /// more than `faintest`.
+  void add_dips(Index place, std::span<const float> line, float noise, float faintest, std::span<float> level,
+                std::vector<Dip>& dips) const {
+    const Index v = order_[place];
+    const std::span<const float> view = sinogram_.view(v);
+    const float* weights = &sinogram_.weights[v * sinogram_.columns];
+    median_of_five(line, level);
+    for (Index t = 0; t < sinogram_.columns; ++t) {
+      const float depth = level[t] - line[t];
+      if (depth <= faintest || depth * depth * weights[t] <= noise * noise) continue;
+      // A gap between two parts of the object is bright too, but its walls slope.
+      if (depth <= kIsolation * spread_around(line, t, level[t])) continue;
+      // The foot of an edge that moves dips too, but is no brighter than the air beside it.
+      if (dip_near(view, t, 0) < faintest / 2 && t > 0 && t + 1 < sinogram_.columns) continue;
+      const auto has_trace = [&](std::span<const float> other) {
+        return dip_near(other, t, kTraceReach) >
+               std::max(kTraceShare * depth, noise_ / 2 / std::sqrt(weights[t]));
+      };
+      if (sinogram_.views >= 3 && std::ranges::all_of(views_beside(place), has_trace)) continue;
+      dips.push_back({v, t, view[t] < brightest_ - noise_ / 2 / std::sqrt(weights[t])});
+    }
+  }
+
+  const Sinogram& sinogram_;
+  const std::vector<Index>& order_;
+  float noise_;
+  float faintest_ = 0;
+  float brightest_ = 0;
+};
+
+/// A dip that the object could have made, as a crack does in the view along it, is a zinger only in a scan
+/// that has zingers.
+Index leave_out_zingers(Sinogram& sinogram, const std::vector<Index>& order,
+                        const std::function<bool()>& scan_has_zingers) {
+  if (sinogram.columns < 16) return 0;
+  Index found = 0;
+  for (const Dip& dip : DipFinder(sinogram, order).find()) {
+    if (!dip.is_impossible && !scan_has_zingers()) continue;
+    found += std::exchange(sinogram.weights[dip.view * sinogram.columns + dip.column], 0) > 0 ? 1 : 0;
   }
   if (found > 0) fill_gaps(sinogram);
   return found;
 }
 
-CorrectionPointer make_zingers(const RawInput& /*input*/, const CorrectionOptions& options) {
-  return options.zingers ? correction_from(remove_zingers) : nullptr;
+class ZingerFilter final : public Correction {
+ public:
+  explicit ZingerFilter(const RawInput& input)
+      : order_(order_by_angle(input.angles_radians())), evidence_(input.detector_rows()) {}
+
+  Index apply(Sinogram& sinogram, const RowReader& read) const override {
+    return leave_out_zingers(sinogram, order_, [&] {
+      return evidence_.get([&](const std::vector<Index>& rows) { return shows_zingers(rows, read); });
+    });
+  }
+  [[nodiscard]] std::vector<Index> reference_rows() const override { return evidence_.rows(); }
+
+ private:
+  /// Zingers strike at random, and the object's own dips recur in other rows.
+  [[nodiscard]] bool shows_zingers(const std::vector<Index>& rows, const RowReader& read) const {
+    std::map<Index, std::set<Index>> rows_by_view;
+    for (const Index row : rows) {
+      const Sinogram sinogram = read(row);
+      for (const Dip& dip : DipFinder(sinogram, order_).find()) {
+        if (dip.is_impossible) return true;
+        rows_by_view[dip.view].insert(row);
+      }
+    }
+    return std::ranges::count_if(rows_by_view, [](const auto& view) { return view.second.size() == 1; }) >=
+           kLeastStruckViews;
+  }
+
+  std::vector<Index> order_;
+  ScanEvidence<bool> evidence_;
+};
+
+}  // namespace
+
+Index remove_zingers(Sinogram& sinogram) {
+  return leave_out_zingers(sinogram, in_order(sinogram.views), [] { return true; });
+}
+
+CorrectionPointer make_zingers(const RawInput& input, const CorrectionOptions& options) {
+  return options.zingers ? std::make_unique<ZingerFilter>(input) : nullptr;
 }
 
 }  // namespace resqtomo::app

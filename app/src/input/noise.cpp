@@ -103,7 +103,9 @@ double noise_between_views(const Sinogram& sinogram, std::span<const double> ang
   }
   const Noise along = estimate_noise(sinogram, std::numeric_limits<float>::lowest());
   const double most = along.sigma * along.correlation;
-  return sizes.empty() ? most : std::min(most, kSigmaPerMedian * median(std::move(sizes)));
+  if (sizes.empty()) return most;
+  const double between = kSigmaPerMedian * median(std::move(sizes));
+  return sinogram.is_retrieved ? between : std::min(most, between);
 }
 
 }  // namespace resqtomo::app

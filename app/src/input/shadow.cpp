@@ -77,6 +77,25 @@ double ray_weight(const Sinogram& sinogram) {
   return weighted > 0 ? weighted / total : 1;
 }
 
+double elongation(const Sinogram& sinogram) {
+  // A plate is seen whole from its edge, and only in part from its face. So its length is about the greatest
+  // sum of a view over a low one.
+  constexpr double kRound = 1.25;
+  constexpr double kMargin = 1.3;
+  constexpr double kLongest = 5;
+  std::vector<double> sums;
+  for (Index v = 0; v < sinogram.views; ++v) sums.push_back(mean(sinogram.view(v)));
+  const double ratio = quantile(sums, 0.98) / quantile(sums, 0.25);
+  return ratio > kRound ? std::min(kLongest, kMargin * ratio) : 1;
+}
+
+bool leaves_field(const Shadow& shadow, double center, Index columns) {
+  const double left = center + 0.5;
+  const double right = static_cast<double>(columns) - left;
+  return (shadow.left_edge > 0 && left > kNearlyCentral * right) ||
+         (shadow.right_edge > 0 && right > kNearlyCentral * left);
+}
+
 double object_radius(const Shadow& shadow, double center, Index columns) {
   if (shadow.first > shadow.last) return 0;
   const double left = center - static_cast<double>(shadow.first) + 0.5;

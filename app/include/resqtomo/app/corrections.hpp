@@ -19,28 +19,33 @@ struct Normalization {
   float open_beam = 1;  ///< Stands for the flat less the dark where there are no flats.
   float saturation = std::numeric_limits<float>::infinity();
   bool robust = false;       ///< Leave zingers out of the mean flat and dark.
-  bool drops_unlit = false;  ///< Leave out the columns whose open beam is lost in the dark's noise.
+  bool drops_unlit = false;  ///< Leave out the columns that a slit shades, wholly or in part.
 
   /// When each flat and each view was taken. If both are given, the flat is interpolated between its series.
   std::vector<double> flat_times{};
   std::vector<double> view_times{};
 
   std::vector<double> exposures{};  ///< Each view's time over that of the flats, or empty.
+
+  /// The views by angle. If given, few counts are corrected for the bias of the logarithm.
+  std::vector<Index> view_order{};
 };
 
 /// `-ln((view - dark) / (flat - dark))`. The weights are the open beam's counts, or zero for a sample that is
 /// masked, saturated, not finite, or not above its dark.
 Sinogram normalize(RawRow row, const Normalization& how);
 
-/// Gives each sample of weight zero a value between its nearest usable neighbours.
+/// Gives each sample of weight zero a value between its nearest usable neighbours: in its view, or in its
+/// column if the gap reaches the end of the view.
 void fill_gaps(Sinogram& sinogram);
 
 /// Turns the open beam's counts into the counts behind the object, which are the inverse of the variance.
 void weight_by_photons(Sinogram& sinogram);
 
-/// Adds to each sample's variance the error of square pixels, which no count of photons lowers, and scales
-/// the weights to average 1.
-void temper_weights(Sinogram& sinogram);
+/// Adds to each sample's variance the errors that no count of photons lowers, and scales the weights to
+/// average
+/// 1. They are that of square pixels, and if asked that of a steep edge within one column.
+void temper_weights(Sinogram& sinogram, bool steep_edges);
 
 /// Leaves out the whole of a column that is dead in part of the views: its other values are wrong too.
 Index remove_dying_columns(Sinogram& sinogram);
@@ -48,12 +53,11 @@ Index remove_dying_columns(Sinogram& sinogram);
 /// Leaves out samples that are far brighter than their neighbours.
 Index remove_zingers(Sinogram& sinogram);
 
-/// Subtracts from each view what the air beside the object reads, which drifts with the flux. If the row
-/// alone does not show whether its edges are air, it asks `elsewhere` for the air's level in the scan.
-Index level_air(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere = {});
+/// Subtracts from each view what the air beside the object reads, if this row alone shows that it is air.
+Index level_air(Sinogram& sinogram);
 
-/// What the air reads, if the row shows it.
-std::optional<double> air_level(const Sinogram& sinogram);
+/// Paganin's filter of this length in columns, along the row alone.
+Sinogram retrieved_along_row(const Sinogram& sinogram, double length);
 
 /// Leaves out stripes of a few columns that last for only part of the scan. It needs 16 columns and 8 views.
 void leave_out_partial_stripes(Sinogram& sinogram);

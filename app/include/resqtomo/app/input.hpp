@@ -13,7 +13,9 @@ struct ActiveCorrection;
 
 /// The corrections that need no image. By default there is none.
 struct CorrectionOptions {
+  /// The filter's length is stated in pixels, or follows from the ratio. With neither it is the reading's.
   struct Paganin {
+    std::optional<double> pixels{};
     double delta_over_beta = 0;
     double energy_kev = 0;
     double distance_m = 0;
@@ -25,7 +27,11 @@ struct CorrectionOptions {
   bool zingers = false;
   bool dead_columns = false;
   bool air = false;
+  std::string air_columns{};  ///< As for `--air`. If empty, they are sought.
   bool uneven_beam = false;
+  bool rig_shadows = false;
+  bool few_counts = false;
+  bool steep_edges = false;
   bool flat_drift = false;
   bool weighting = false;
   bool stripe_filter = false;
@@ -79,7 +85,8 @@ class Input : public RawInput {
 
  private:
   [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows, const Poll& poll) const;
-  [[nodiscard]] Sinogram correct_detector_row(RawRow row) const;
+  [[nodiscard]] Sinogram correct_detector_row(RawRow row, const ActiveCorrection* before = nullptr) const;
+  [[nodiscard]] std::function<Sinogram(Index)> reader_for(const ActiveCorrection& active) const;
 
   CorrectionOptions options_;
   Normalization normalization_;

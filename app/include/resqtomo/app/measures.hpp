@@ -73,6 +73,12 @@ double typical_attenuation(const Shadow& shadow);
 /// The mean weight of the rays through the object: each counts by how much of it it crosses.
 double ray_weight(const Sinogram& sinogram);
 
+/// The length of a flat object that leaves the detector, over the field. It is 1 for a round one.
+double elongation(const Sinogram& sinogram);
+
+/// Whether the object leaves the detector, other than at the nearer end of one that is far off the axis.
+bool leaves_field(const Shadow& shadow, double center, Index columns);
+
 /// How far from the axis the object reaches, in pixels. If it leaves the detector this is extrapolated.
 double object_radius(const Shadow& shadow, double center, Index columns);
 

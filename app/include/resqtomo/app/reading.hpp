@@ -43,6 +43,7 @@ struct Reading {
   datasets::Index center_row = 0;  ///< The row in which it did.
   BadFrames bad{};
   Alignment alignment{};
+  double fringe_length = 0;  ///< For `--paganin auto`: the length of the filter in detector pixels, or 0.
   datasets::Notes notes{};
 
   /// Whether the diagnosis asked for the axis that the user states. If not, the reading holds for any.

@@ -22,6 +22,22 @@ struct Sinogram {
 
   /// The corrections that acted on it, by the names of their switches, and how many samples each changed.
   std::map<std::string, Index> corrections{};
+  double air_level = 0;  ///< What was subtracted as air, in the middle of the detector and over all views.
+  bool is_retrieved = false;  ///< Phase retrieval has smoothed its noise along the detector.
+
+  /// Until the weights are made: the value that the samples around a noisy one suggest, and NaN for the
+  /// others.
+  std::vector<float> expected{};
+
+  /// The projections of matter beyond the grid, which have been subtracted from the values. Empty if none
+  /// are.
+  std::vector<float> outside{};
+
+  /// Adds that outside back.
+  void restore_outside() {
+    for (std::size_t i = 0; i < outside.size(); ++i) values[i] += outside[i];
+    outside = std::vector<float>();
+  }
 
   [[nodiscard]] std::span<float> view(Index v) { return std::span(values).subspan(v * columns, columns); }
   [[nodiscard]] std::span<const float> view(Index v) const {

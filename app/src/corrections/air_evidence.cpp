@@ -1,0 +1,414 @@
+// The shadow of a sample that is wider than the field can be as flat as air. So a level is taken as air only
+// if the scan shows that it is: it holds no texture, does not fall outwards like the shadow of a cylinder,
+// and leaves each view with the same mass. `scripts/benchmark gallery:steps` set the numbers.
+#include "corrections/air_evidence.hpp"
+
+#include <deque>
+#include <numbers>
+
+#include "input/statistics.hpp"
+
+namespace resqtomo::app {
+namespace {
+
+using datasets::Interval;
+
+constexpr double kAirSigmas = 3;
+
+/// The bands that are tried, as parts of the detector. Levels are measured in one of at most the second.
+constexpr std::array<Index, 4> kBandParts{32, 16, 8, 5};
+
+/// As shares of the contrast: a level that does no harm whatever it is; unevenness that is not yet an object;
+/// and how far below the air a row may go.
+constexpr double kHarmlessLevel = 0.03;
+constexpr double kHarmlessUnevenness = 0.01;
+constexpr double kDeepestUndershoot = 0.08;
+
+/// The shadow of a cylinder of three times the field falls by this share of itself over the field's radius.
+constexpr double kLeastFall = 1.0 / 8;
+
+/// Matter of any real kind has at least this much texture, as a share of its shadow.
+constexpr double kLeastTexture = 0.015;
+
+/// A level above this share of the contrast would erase much, so its band must be at least this part of the
+/// detector.
+constexpr double kHighLevel = 0.5;
+constexpr Index kWideBandParts = 8;
+
+/// Stripes count in a band's mean at most this many times as much as if they were all narrow.
+constexpr double kWideStripes = 2.5;
+
+/// A beam differs from its flats by less than this, in line integrals. A deeper bend is a container.
+constexpr double kDeepestBend = 0.25;
+
+/// The noise of a series from its second differences, which a slow drift does not reach.
+double scatter(const std::vector<double>& series) {
+  std::vector<double> sizes;
+  for (std::size_t i = 2; i < series.size(); ++i)
+    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
+  return kSigmaPerMedian * median(sizes) / std::sqrt(6);
+}
+
+double spread_of(std::vector<double> values) {
+  const double middle = median(values);
+  for (double& value : values) value = std::abs(value - middle);
+  return kSigmaPerMedian * median(values);
+}
+
+/// Each view's rise from the left half of a band to the right half.
+std::vector<double> rises(const Sinogram& sinogram, Interval band) {
+  const Index half = band.count / 2;
+  std::vector<double> result = band_means(sinogram, {band.first + band.count - half, half});
+  std::ranges::transform(result, band_means(sinogram, {band.first, half}), result.begin(), std::minus());
+  return result;
+}
+
+Index band_width(Index columns, Index parts) { return 2 * std::max<Index>(2, columns / parts / 2); }
+
+enum class Verdict { unsure, air, matter };
+
+/// For each group of views: whether the object has moved over one end of the detector. A loss of flux raises
+/// the ends and the view's mean alike. An object that leaves the field raises the ends, and lowers the mean.
+std::vector<bool> covered_groups(const Sinogram& row, const Sinogram& groups, bool right, double contrast) {
+  const Interval band = edge_band(row, right);
+  const std::vector<double> own = band_means(groups, band);
+  const std::vector<double> other = band_means(groups, edge_band(row, !right));
+  const std::vector<double> all = band_means(groups, {0, row.columns});
+  const Index clearest =
+      std::ranges::min(in_order(groups.views), {}, [&](Index g) { return own[g] + other[g]; });
+  const double noise = band_noise(row, band) *
+                       std::sqrt(2.0 * static_cast<double>(groups.views) / static_cast<double>(row.views));
+  std::vector<bool> covered;
+  for (Index g = 0; g < groups.views; ++g) {
+    const double rise = own[g] - own[clearest];
+    const double other_rise = other[g] - other[clearest];
+    const double of_ends = (rise + other_rise) / 2;
+    covered.push_back(rise > other_rise / 2 && of_ends > kHarmlessLevel * contrast / 2 + 2 * noise &&
+                      of_ends - (all[g] - all[clearest]) > std::max(of_ends / 2, rise / 2));
+  }
+  return covered;
+}
+
+/// One end of one row.
+class RowEnd {
+ public:
+  RowEnd(const Sinogram& row, const Sinogram& groups, bool right)
+      : row_(row),
+        groups_(groups),
+        right_(right),
+        edge_(edge_band(row, right)),
+        contrast_(row_contrast(row)) {
+    const std::vector<double> levels = band_means(groups, edge_);
+    const std::vector<double> slopes = rises(groups, edge_);
+    // The edge of an object that is too wide slopes at 4 or more times its contrast over its width.
+    const double allowed =
+        contrast_ * static_cast<double>(edge_.count) / static_cast<double>(2 * row.columns);
+    const std::vector<bool> covered = covered_groups(row, groups, right, contrast_);
+    std::vector<double> flat_levels;
+    for (Index group = 0; group < groups.views; ++group) {
+      flat_.push_back(!covered[group] &&
+                      (std::abs(slopes[group]) <= allowed + 2 * kAirSigmas * group_noise(edge_) ||
+                       levels[group] < kAirSigmas * group_noise(edge_)));
+      if (flat_.back()) flat_levels.push_back(levels[group]);
+    }
+    level = median(levels);
+    width = edge_.count;
+    if (2 * std::ssize(flat_levels) <= groups.views) {
+      verdict = Verdict::matter;
+      return;
+    }
+    level = median(flat_levels);
+    sees_full_beam =
+        std::ranges::min(flat_levels) < kAirSigmas * group_noise(edge_) + kHarmlessLevel * contrast_;
+    for (Index t = 0; t < row.columns; ++t) {
+      double sum = 0;
+      for (Index group = 0; group < groups.views; ++group) sum += flat_[group] ? groups.view(group)[t] : 0;
+      steady.push_back(sum / static_cast<double>(flat_levels.size()));
+    }
+    // Wide stripes show only in the means of several columns.
+    constexpr Index kBlock = 3;
+    std::vector<double> blocks;
+    for (Index t = 0; t + kBlock <= row.columns; t += kBlock) blocks.push_back(steady_mean({t, kBlock}));
+    column_noise =
+        std::clamp(scatter(blocks) * std::sqrt(kBlock), scatter(steady), kWideStripes * scatter(steady));
+    for (const Index parts : kBandParts) {
+      const Index wider = band_width(row.columns, parts);
+      if (wider > width && !is_straight(band(wider))) break;
+      width = std::max(width, wider);
+    }
+    verdict = sees_full_beam ? Verdict::air : judge();
+  }
+
+  [[nodiscard]] Interval band(Index count) const {
+    return {right_ ? edge_.first + edge_.count - count : edge_.first, count};
+  }
+  [[nodiscard]] bool is_flat(Index group) const { return flat_[group]; }
+  [[nodiscard]] double steady_mean(Interval columns) const {
+    return mean(std::span(steady).subspan(columns.first, columns.count));
+  }
+  [[nodiscard]] double steady_rise(Interval columns) const {
+    const Index half = columns.count / 2;
+    return steady_mean({columns.first + columns.count - half, half}) - steady_mean({columns.first, half});
+  }
+  [[nodiscard]] double rise_error(Index count) const {
+    return 2 * column_noise / std::sqrt(static_cast<double>(count));
+  }
+
+  Verdict verdict = Verdict::unsure;
+  bool sees_full_beam = false;  ///< In some views it reads next to nothing.
+  double level = 0;
+  Index width = 0;             ///< Of the widest band into which no object reaches.
+  std::vector<double> steady;  ///< The mean of the views in which it is flat.
+  double column_noise = 0;     ///< Of that mean, with its stripes.
+
+ private:
+  [[nodiscard]] double group_noise(Interval columns) const {
+    return band_noise(row_, columns) *
+           std::sqrt(static_cast<double>(groups_.views) / static_cast<double>(row_.views));
+  }
+
+  /// Whether the band has one slope, from end to end and in all views.
+  [[nodiscard]] bool is_straight(Interval columns) const {
+    if (columns.first < 0 || columns.first + columns.count > row_.columns) return false;
+    const Index half = columns.count / 2;
+    const double knee = steady_rise({columns.first, half}) - steady_rise({columns.first + half, half});
+    const double slack = kHarmlessUnevenness * contrast_;
+    if (std::abs(knee) > kAirSigmas * std::numbers::sqrt2 * rise_error(half) + slack / 4) return false;
+    const std::vector<double> slopes = rises(groups_, columns);
+    const double allowed = 2 * (kAirSigmas + 1) * group_noise(columns) + slack;
+    for (Index group = 0; group < groups_.views; ++group) {
+      if (flat_[group] && std::abs(slopes[group] - steady_rise(columns)) > allowed) return false;
+    }
+    return true;
+  }
+
+  /// Texture moves through the band, and is alike in neighbouring views. Noise is not.
+  [[nodiscard]] bool has_texture() const {
+    const Interval columns = band(std::min(width, band_width(row_.columns, kBandParts[1])));
+    const std::vector<double> slopes = rises(row_, columns);
+    const double usual = steady_rise(columns);
+    std::vector<double> products;
+    for (Index v = 1; v < row_.views; ++v) {
+      if (flat_[v * groups_.views / row_.views])
+        products.push_back((slopes[v] - usual) * (slopes[v - 1] - usual));
+    }
+    const double error = root_mean_square(products) / std::sqrt(static_cast<double>(products.size()));
+    return mean(products) > kAirSigmas * error + squared(kLeastTexture * level);
+  }
+
+  [[nodiscard]] Verdict judge() const {
+    if (has_texture()) return Verdict::matter;
+    // As shares of the level, over the distance between the band's halves.
+    const double reach = static_cast<double>(width) / static_cast<double>(row_.columns);
+    const double fall = (right_ ? -1 : 1) * steady_rise(band(width)) / (level * reach);
+    const double error = rise_error(width) / (level * reach);
+    if (fall > kLeastFall + (kAirSigmas - 1) * error) return Verdict::matter;
+    // An even cylinder with this row's peak would fall by `peak^2 / level^2 - 1`. That must be ruled out.
+    const double of_cylinder = std::max(kLeastFall, squared(std::ranges::max(steady) / level) - 1);
+    if (level > kHighLevel * contrast_ && width < band_width(row_.columns, kWideBandParts))
+      return Verdict::unsure;
+    return fall + (kAirSigmas - 1) * error < of_cylinder / 2 ? Verdict::air : Verdict::unsure;
+  }
+
+  const Sinogram& row_;
+  const Sinogram& groups_;
+  bool right_;
+  Interval edge_;
+  double contrast_;
+  std::vector<bool> flat_;
+};
+
+/// Both ends of one row.
+struct RowAir {
+  RowAir(const Sinogram& sinogram, bool may_bend)
+      : row(sinogram),
+        groups(average_views(row, air_groups(row.views))),
+        ends{RowEnd(row, groups, false), RowEnd(row, groups, true)} {
+    const bool both = ends[0].verdict != Verdict::matter && ends[1].verdict != Verdict::matter;
+    if (both && may_bend) measure_bend();
+    for (RowEnd& end : ends) {
+      if (end.verdict != Verdict::matter && !end.sees_full_beam && undershoots(end, both))
+        end.verdict = Verdict::matter;
+    }
+  }
+  RowAir(const RowAir&) = delete;  // Its ends refer to its groups.
+  RowAir& operator=(const RowAir&) = delete;
+  ~RowAir() = default;
+
+  const Sinogram& row;
+  Sinogram groups;
+  std::array<RowEnd, 2> ends;
+  std::optional<double> bend;
+  double bend_error = 0;
+
+ private:
+  [[nodiscard]] double middle_of(const RowEnd& end) const {
+    const Interval band = end.band(end.width);
+    return place_of(static_cast<double>(band.first) + 0.5 * static_cast<double>(band.count - 1), row.columns);
+  }
+
+  /// From the difference between the slopes at the two ends.
+  void measure_bend() {
+    if (std::min(ends[0].width, ends[1].width) < std::max<Index>(6, band_width(row.columns, kBandParts[1])))
+      return;
+    const auto per_place = [&](const RowEnd& end, double rise) {
+      return rise * static_cast<double>(row.columns - 1) / static_cast<double>(end.width);
+    };
+    const auto slope = [&](const RowEnd& end) {
+      return per_place(end, end.steady_rise(end.band(end.width)));
+    };
+    const auto error = [&](const RowEnd& end) { return per_place(end, end.rise_error(end.width)); };
+    const double span = 2 * (middle_of(ends[1]) - middle_of(ends[0]));
+    const double found = (slope(ends[1]) - slope(ends[0])) / span;
+    bend_error = std::hypot(error(ends[0]), error(ends[1])) / span;
+    if (std::abs(found) < kDeepestBend) bend = found;
+  }
+
+  /// Whether much of the row would be below zero, as inside a tube that is wider than the field.
+  [[nodiscard]] bool undershoots(const RowEnd& end, bool both) const {
+    const auto level_of = [&](const RowEnd& one) {
+      return end.steady_mean(one.band(one.width)) - bend.value_or(0) * squared(middle_of(one));
+    };
+    const double tilt =
+        both ? (level_of(ends[1]) - level_of(ends[0])) / (middle_of(ends[1]) - middle_of(ends[0])) : 0;
+    std::vector<double> levelled;
+    for (Index t = 0; t < row.columns; ++t) {
+      const double place = place_of(static_cast<double>(t), row.columns);
+      levelled.push_back(end.steady[t] - level_of(end) - tilt * (place - middle_of(end)) -
+                         bend.value_or(0) * squared(place));
+    }
+    constexpr double kClearest = 0.03;
+    return quantile(levelled, kClearest) <
+           -kDeepestUndershoot * row_contrast(row) - kAirSigmas * std::hypot(end.column_noise, bend_error);
+  }
+};
+
+/// The rows that show air at one end. There are none unless they outvote the others, or are far clearer.
+std::vector<const RowAir*> rows_with_air(const std::deque<RowAir>& rows, int side) {
+  std::vector<const RowAir*> found;
+  std::vector<double> air;
+  std::vector<double> matter;
+  for (const RowAir& row : rows) {
+    const RowEnd& end = row.ends.at(side);
+    if (end.verdict == Verdict::matter) matter.push_back(end.level);
+    if (end.verdict != Verdict::air) continue;
+    found.push_back(&row);
+    air.push_back(end.level);
+  }
+  constexpr double kFarClearer = 0.7;
+  const bool outvote = air.size() > matter.size() && 4 * air.size() > rows.size();
+  if (!outvote && !(median(air) < kFarClearer * median(matter))) found.clear();
+  return found;
+}
+
+AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double bend) {
+  const Sinogram& first = rows.front()->row;
+  Index width = band_width(first.columns, kBandParts[1]);
+  for (const RowAir* row : rows) width = std::min(width, row->ends.at(side).width);
+  AirBand band{.columns = rows[rows.size() / 2]->ends.at(side).band(width)};
+
+  std::vector<std::vector<double>> by_view(first.views);
+  std::vector<double> steady_levels;
+  std::vector<double> errors;
+  std::vector<double> noises;
+  double contrast = 0;
+  for (const RowAir* row : rows) {
+    const RowEnd& end = row->ends.at(side);
+    const std::vector<double> means = band_means(row->row, band.columns, bend);
+    for (Index group = 0, groups = row->groups.views; group < groups; ++group) {
+      const Index last = end.is_flat(group) ? share_begin(group + 1, groups, first.views) : 0;
+      for (Index v = share_begin(group, groups, first.views); v < last; ++v) by_view[v].push_back(means[v]);
+    }
+    steady_levels.push_back(end.steady_mean(band.columns));
+    errors.push_back(end.rise_error(width) / 2);
+    noises.push_back(band_noise(row->row, band.columns));
+    contrast = std::max(contrast, row_contrast(row->row));
+  }
+  for (const std::vector<double>& levels : by_view)
+    band.levels.push_back(levels.empty() ? std::nullopt : std::optional(median(levels)));
+  const double spread = spread_of(steady_levels);
+  const double error = median(errors);
+  const double in_group = static_cast<double>(first.views) / static_cast<double>(air_groups(first.views));
+  band.tolerance = kAirSigmas * (std::max(spread, error) + median(noises) / std::sqrt(in_group)) +
+                   kHarmlessUnevenness * contrast;
+  band.error = error;
+  band.own_share = spread > error ? 1 - squared(error / spread) : 0;
+  return band;
+}
+
+}  // namespace
+
+Index air_groups(Index views) {
+  constexpr Index kViewsPerGroup = 10;
+  constexpr Index kMostGroups = 12;
+  return std::clamp<Index>(views / kViewsPerGroup, 1, kMostGroups);
+}
+
+Interval edge_band(const Sinogram& sinogram, bool right) {
+  const Index width = band_width(sinogram.columns, kBandParts[0]);
+  // The values of columns that no view can use, as behind a slit, are made up.
+  const auto is_blind = [&](Index from_end) {
+    const Index t = right ? sinogram.columns - 1 - from_end : from_end;
+    for (Index v = 0; v < sinogram.views; ++v) {
+      if (sinogram.weights[v * sinogram.columns + t] > 0) return false;
+    }
+    return true;
+  };
+  Index blind = 0;
+  while (blind < sinogram.columns / 2 - width && is_blind(blind)) ++blind;
+  return {right ? sinogram.columns - blind - width : blind, width};
+}
+
+std::vector<double> band_means(const Sinogram& sinogram, Interval columns, double bend) {
+  double of_bend = 0;
+  for (Index t = columns.first; t < columns.first + columns.count; ++t)
+    of_bend += bend * squared(place_of(static_cast<double>(t), sinogram.columns));
+  std::vector<double> means(sinogram.views);
+  for (Index v = 0; v < sinogram.views; ++v) {
+    means[v] = mean(sinogram.view(v).subspan(columns.first, columns.count)) -
+               of_bend / static_cast<double>(columns.count);
+  }
+  return means;
+}
+
+double band_noise(const Sinogram& sinogram, Interval columns) {
+  return columns.count > 1 ? scatter(rises(sinogram, columns)) / 2 : 0;
+}
+
+double row_contrast(const Sinogram& sinogram) {
+  constexpr double kBadPixels = 0.02;
+  const Sinogram groups = average_views(sinogram, air_groups(sinogram.views));
+  double contrast = 0;
+  for (Index group = 0; group < groups.views; ++group) {
+    std::vector<float> values(groups.view(group).begin(), groups.view(group).end());
+    contrast = std::max<double>(contrast, quantile_in_place<float>(values, 1 - kBadPixels) -
+                                              quantile_in_place<float>(values, kBadPixels));
+  }
+  return contrast;
+}
+
+ScanAir find_air(std::span<const Sinogram> rows, bool may_bend) {
+  std::deque<RowAir> judged;
+  for (const Sinogram& row : rows) {
+    if (2 * std::ranges::count(row.weights, 0.0F) < std::ssize(row.weights))
+      judged.emplace_back(row, may_bend);
+  }
+  const std::array with_air{rows_with_air(judged, 0), rows_with_air(judged, 1)};
+  std::vector<double> bends;
+  std::vector<double> errors;
+  for (const RowAir* row : with_air[0]) {
+    if (!row->bend || std::ranges::count(with_air[1], row) == 0) continue;
+    bends.push_back(*row->bend);
+    errors.push_back(row->bend_error);
+  }
+  ScanAir air;
+  // Stripes may be the same in all rows, so more rows do not lower the error.
+  if (std::abs(median(bends)) > kAirSigmas * std::max(median(errors), spread_of(bends) / 2))
+    air.bend = median(bends);
+  for (const int side : {0, 1}) {
+    if (!with_air.at(side).empty()) air.bands.push_back(pooled_band(with_air.at(side), side, air.bend));
+  }
+  return air;
+}
+
+}  // namespace resqtomo::app

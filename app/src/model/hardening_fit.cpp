@@ -496,6 +496,22 @@ HardeningFit cannot_fit(std::string_view reason) {
 
 }  // namespace
 
+double hardening_between_views(const Sinogram& row, double center,
+                               const std::vector<double>& angles_radians) {
+  const Shadow shadow = find_shadow(row);
+  if (shadow.first > shadow.last || shadow.left_edge > 0 || shadow.right_edge > 0) return 0;
+  const auto grid =
+      2 * static_cast<Index>(std::ceil(std::max(center + 1, static_cast<double>(row.columns) - center)));
+  const RowOfPowers binned = bin_powers(row, center, angles_radians, grid, std::ranges::max(row.values));
+  if (binned.views() < kFewestHardeningViews) return 0;
+  Powers sums{};
+  for (const Powers& sample : binned.samples) sums = plus_scaled(sums, 1, sample);
+  HardeningFault disagreement;
+  add_disagreement(binned, {1, kMomentOrders}, disagreement);
+  const Powers agreeing = best_polynomial(disagreement, sums);
+  return share_removed(disagreement, agreeing) >= kLeastShareOfDisagreement ? gain_of_thickest(agreeing) : 0;
+}
+
 HardeningFit fit_beam_hardening(std::span<const Sinogram> rows, std::span<const double> centers,
                                 const std::vector<double>& angles_radians, Index grid) {
   std::vector<Shadow> shadows;

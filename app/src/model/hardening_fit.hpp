@@ -17,4 +17,8 @@ namespace resqtomo::app {
 HardeningFit fit_beam_hardening(std::span<const Sinogram> rows, std::span<const double> centers,
                                 const std::vector<double>& angles_radians, Index grid);
 
+/// The share by which a correction that the views' disagreement calls for would raise the thickest rays of
+/// one row against the thinnest. It is 0 if they call for none.
+double hardening_between_views(const Sinogram& row, double center, const std::vector<double>& angles_radians);
+
 }  // namespace resqtomo::app

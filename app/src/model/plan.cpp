@@ -60,6 +60,10 @@ Settings resolved(Settings stated, const Plan& plan) {
     used.beam_hardening = plan.hardening.coefficients;
     used.fit_hardening = false;
   }
+  if (used.fit_paganin) {
+    used.fit_paganin = false;
+    if (reading.fringe_length > 0) used.paganin_pixels = reading.fringe_length;
+  }
   used.model = used.model.pinned();
   used.size = plan.size;
   used.lower = plan.lower;

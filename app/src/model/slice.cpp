@@ -10,6 +10,7 @@
 #include "model/misfit.hpp"
 #include "model/shared_by_key.hpp"
 #include "model/slice_solver.hpp"
+#include "model/unexplained.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -22,13 +23,39 @@ bool has_usable_sample(const Sinogram& sinogram) {
   return std::ranges::any_of(sinogram.weights, [](float weight) { return weight > 0; });
 }
 
+/// What a slice leaves of its line integrals. A sample with less than the usual weight counts for less.
+Sinogram left_by(const Slice& slice, Index columns) {
+  Sinogram left{.views = std::ssize(slice.residual) / columns, .columns = columns, .values = slice.residual};
+  const auto factor = static_cast<float>(-1 / std::sqrt(slice.ray_weight));
+  for (float& value : left.values) value *= factor;
+  left.weights.resize(left.values.size(), 1);
+  return left;
+}
+
+/// The part of a grid that is written. A wider grid has pixels in its corners that hardly any view sees, and
+/// those are zero.
+std::vector<float> written_part(const Plan& plan, std::span<const float> grid) {
+  std::vector<float> image = recenter(grid, plan.grid, plan.size, 0);
+  if (plan.grid <= plan.size || plan.outline != projectors::Support::disc) return image;
+  const double center = plan.centers[plan.rows / 2];
+  const double radius = std::max(
+      {0.5 * static_cast<double>(plan.size), center + 0.5, static_cast<double>(plan.columns) - 0.5 - center});
+  const double middle = 0.5 * static_cast<double>(plan.size - 1);
+  for (Index y = 0; y < plan.size; ++y) {
+    const double room = squared(radius) - squared(static_cast<double>(y) - middle);
+    for (Index x = 0; x < plan.size; ++x) {
+      if (squared(static_cast<double>(x) - middle) > room) image[y * plan.size + x] = 0;
+    }
+  }
+  return image;
+}
+
 }  // namespace
 
 /// What the slices of a run have in common.
 class Reconstructor::Shared {
  public:
-  explicit Shared(const Plan& plan)
-      : plan_(plan), constraints_(plan), any_row_(plan.geometry(0), plan.projector) {}
+  explicit Shared(const Plan& plan) : plan_(plan), constraints_(plan), any_row_(plan, 0) {}
 
   [[nodiscard]] const Constraints& constraints() const { return constraints_; }
 
@@ -92,7 +119,11 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
 }
 
 Sinogram Reconstructor::clean(Index row, Sinogram sinogram, const Poll& poll) const {
-  remove_flaws(plan_.cleaning, plan_.scales, *shared_->model(row), sinogram, poll);
+  // Back-projection continues the views by itself.
+  const bool back_projects = plan_.solve.method == Method::fbp;
+  if (!back_projects || plan_.cleaning.any())
+    remove_flaws(plan_.cleaning, plan_.scales, *shared_->model(row), sinogram, poll);
+  if (back_projects) sinogram.restore_outside();
   return sinogram;
 }
 
@@ -133,7 +164,10 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
                    .weight = plan_.prior.weight,
                    .solver = {},
                    .unusable_samples = sinogram.unusable,
-                   .corrections = sinogram.corrections};
+                   .corrections = sinogram.corrections,
+                   .air_level = sinogram.air_level};
+  sinogram.outside = std::vector<float>();
+  slice.ray_weight = ray_weight(sinogram);
   const Stopping stopping{plan_.solve.tolerance, plan_.solve.max_iterations, !plan_.solve.stops_when_settled};
   const MisfitScale scale(plan_, sinogram);
   solver::Result<float> result;
@@ -147,6 +181,8 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   slice.grid = std::move(result.x);
   slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
+  if (!slice.residual.empty())
+    slice.summary.lost = measure_lost(*shared_->model(row), left_by(slice, plan_.columns), slice.grid);
   slice.image = to_image(slice.grid);
   if (plan_.scale() != 1) {
     // Changing the unit rounds, which may leave a value a hair outside its bound.
@@ -157,14 +193,23 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   return slice;
 }
 
+std::vector<float> Reconstructor::unexplained(const Slice& slice, const Sinogram* cleaned) const {
+  const auto model = shared_->model(slice.summary.index);
+  if (!slice.residual.empty()) return to_image(picture_of_lost(*model, left_by(slice, plan_.columns)));
+  if (cleaned == nullptr) return {};
+  Sinogram left = *cleaned;
+  std::ranges::transform(left.values, model->project(slice.grid), left.values.begin(), std::minus());
+  return to_image(picture_of_lost(*model, left));
+}
+
 Bounds Reconstructor::bounds(Index row) const {
   Bounds grid = shared_->constraints().bounds(row);
   if (plan_.grid == plan_.size) return grid;
-  return {recenter(grid.lower, plan_.grid, plan_.size, 0), recenter(grid.upper, plan_.grid, plan_.size, 0)};
+  return {written_part(plan_, grid.lower), written_part(plan_, grid.upper)};
 }
 
 std::vector<float> Reconstructor::to_image(std::span<const float> grid) const {
-  std::vector<float> image = recenter(grid, plan_.grid, plan_.size, 0);
+  std::vector<float> image = written_part(plan_, grid);
   const double scale = plan_.scale();
   for (float& value : image) value = static_cast<float>(value * scale);
   return image;

@@ -12,22 +12,24 @@ using projectors::NormalInverse;
 struct SliceModel::Parts {
   using Preconditioners = SharedByKey<std::array<double, 5>, NormalInverse>;
 
-  Parts(Geometry own_geometry, projectors::Kind own_kind)
-      : geometry(std::move(own_geometry)), kind(own_kind) {}
+  Parts(Geometry own_geometry, projectors::Kind own_kind, Outside own_outside)
+      : geometry(std::move(own_geometry)), kind(own_kind), outside(own_outside) {}
 
   Geometry geometry;
   projectors::Kind kind;
+  Outside outside;
   std::mutex making;
   std::unique_ptr<const projectors::Projector> projector;
   std::shared_ptr<Preconditioners> preconditioners = std::make_shared<Preconditioners>();
 };
 
-SliceModel::SliceModel(Geometry geometry, projectors::Kind kind) {
+SliceModel::SliceModel(Geometry geometry, projectors::Kind kind, Outside outside) {
   if (kind == projectors::Kind::automatic) kind = projectors::faster_kind(geometry);
-  parts_ = std::make_shared<Parts>(std::move(geometry), kind);
+  parts_ = std::make_shared<Parts>(std::move(geometry), kind, outside);
 }
 
 const Geometry& SliceModel::geometry() const { return parts_->geometry; }
+const Outside& SliceModel::outside() const { return parts_->outside; }
 
 const projectors::Projector& SliceModel::projector() const {
   const std::scoped_lock lock(parts_->making);
@@ -42,8 +44,19 @@ std::vector<float> SliceModel::project(std::span<const float> image) const {
 }
 
 std::vector<float> SliceModel::back_project(const Sinogram& sinogram, projectors::Filter filter) const {
+  return back_project(sinogram, filter, outside().radius);
+}
+
+std::vector<float> SliceModel::start(const Sinogram& sinogram) const {
+  return back_project(sinogram, projectors::Filter::hann,
+                      std::min(outside().radius, 0.5 * static_cast<double>(geometry().size())));
+}
+
+std::vector<float> SliceModel::back_project(const Sinogram& sinogram, projectors::Filter filter,
+                                            double radius) const {
   std::vector<float> image(geometry().pixels());
-  filtered_back_projection(geometry(), sinogram.values, image, {.filter = filter, .projector = parts_->kind});
+  filtered_back_projection(geometry(), sinogram.values, image,
+                           {filter, parts_->kind, outside().density, radius});
   return image;
 }
 
@@ -57,7 +70,7 @@ std::shared_ptr<const NormalInverse> SliceModel::preconditioner(const NormalInve
 SliceModel SliceModel::with_center(double center) const {
   const Geometry& own = geometry();
   SliceModel moved({own.size(), own.angles_radians(), own.columns(), center, own.support(), own.shifts()},
-                   parts_->kind);
+                   parts_->kind, outside());
   moved.parts_->preconditioners = parts_->preconditioners;
   return moved;
 }
@@ -72,7 +85,7 @@ SliceModel SliceModel::on_views(std::span<const Index> views, std::optional<proj
   }
   return SliceModel(
       {own.size(), std::move(angles), own.columns(), own.center(), own.support(), std::move(shifts)},
-      kind.value_or(parts_->kind));
+      kind.value_or(parts_->kind), outside());
 }
 
 SliceModel SliceModel::halved(std::span<const std::array<Index, 2>> pairs) const {
@@ -85,7 +98,7 @@ SliceModel SliceModel::halved(std::span<const std::array<Index, 2>> pairs) const
   }
   return SliceModel({(own.size() + 1) / 2, std::move(angles), own.columns() / 2, (own.center() - 0.5) / 2,
                      own.support(), std::move(shifts)},
-                    parts_->kind);
+                    parts_->kind, outside().binned(2));
 }
 
 Sinogram select_views(const Sinogram& sinogram, std::span<const Index> views) {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "resqtomo/app/sinogram.hpp"
+#include "resqtomo/app/plan.hpp"
 #include "resqtomo/projectors/fbp.hpp"
 #include "resqtomo/projectors/normal_inverse.hpp"
 #include "resqtomo/projectors/projector.hpp"
@@ -15,18 +15,21 @@ namespace resqtomo::app {
 /// Each is made when it is first asked for, and copies share it. It may be used from several threads.
 class SliceModel {
  public:
-  explicit SliceModel(projectors::Geometry geometry, projectors::Kind kind = projectors::Kind::automatic);
+  explicit SliceModel(projectors::Geometry geometry, projectors::Kind kind = projectors::Kind::automatic,
+                      Outside outside = {});
+  SliceModel(const Layout& layout, Index row)
+      : SliceModel(layout.geometry(row), layout.projector, layout.outside) {}
 
   [[nodiscard]] const projectors::Geometry& geometry() const;
+  [[nodiscard]] const Outside& outside() const;
   [[nodiscard]] const projectors::Projector& projector() const;
 
   [[nodiscard]] std::vector<float> project(std::span<const float> image) const;
   [[nodiscard]] std::vector<float> back_project(const Sinogram& sinogram, projectors::Filter filter) const;
 
-  /// It halves the iterations. A smooth filter serves best, since the prior would undo the noise.
-  [[nodiscard]] std::vector<float> start(const Sinogram& sinogram) const {
-    return back_project(sinogram, projectors::Filter::hann);
-  }
+  /// It halves the iterations. A smooth filter serves best, since the prior would undo the noise. The
+  /// sinogram must hold nothing from beyond the grid.
+  [[nodiscard]] std::vector<float> start(const Sinogram& sinogram) const;
 
   [[nodiscard]] std::shared_ptr<const projectors::NormalInverse> preconditioner(
       const projectors::NormalInverse::Weights& weights, projectors::NormalInverse::Padding padding) const;
@@ -42,6 +45,9 @@ class SliceModel {
   [[nodiscard]] SliceModel halved(std::span<const std::array<Index, 2>> pairs) const;
 
  private:
+  [[nodiscard]] std::vector<float> back_project(const Sinogram& sinogram, projectors::Filter filter,
+                                                double radius) const;
+
   struct Parts;
   std::shared_ptr<Parts> parts_;
 };

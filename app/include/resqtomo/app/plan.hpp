@@ -28,6 +28,17 @@ double column_at(const Axis& axis, const RawInput& input, double row);
   return column >= -0.5 && column <= static_cast<double>(columns) - 0.5;
 }
 
+/// The part of a sample that is beyond the field, taken as an even cylinder in each view.
+struct Outside {
+  double density = 0;  ///< Per pixel. It is 0 if the sample does not leave the field.
+  double radius = 0;   ///< How far from the axis it reaches at most.
+
+  [[nodiscard]] Outside binned(Index factor) const {
+    return {density * static_cast<double>(factor), radius / static_cast<double>(factor)};
+  }
+  bool operator==(const Outside&) const = default;
+};
+
 /// The geometry of each row's slice.
 struct Layout {
   std::vector<double> angles_radians{};
@@ -39,6 +50,7 @@ struct Layout {
   projectors::Support outline =
       projectors::Support::disc;  ///< The part of the support that a projector skips.
   projectors::Kind projector = projectors::Kind::automatic;
+  Outside outside{};
 
   [[nodiscard]] projectors::Geometry geometry(Index row) const {
     return {grid, angles_radians, columns, centers[row], outline, shifts};
@@ -79,12 +91,22 @@ struct TriedPrior {
   double misfit = 1;  ///< Over that of the best.
 };
 
+/// What a lower bound of 0 does to the image.
+struct NegativeValues {
+  bool are_real = false;  ///< The bound makes it lack structure.
+  double lost = 0;        ///< The share that it then lacks.
+
+  /// If a Paganin filter would remove them: its length in columns, or 0 if the noise hides that.
+  std::optional<double> fringe_length{};
+};
+
 /// What trial solves chose.
 struct Tuning {
   Regularizer regularizer = Regularizer::automatic;  ///< It stays `automatic` if none was chosen.
   double weight = 0;                                 ///< Before `--strength`.
   bool across_slices = false;
   std::vector<TriedPrior> tried{};
+  NegativeValues negatives{};
 };
 
 struct HardeningFit {
@@ -120,6 +142,11 @@ struct Plan : Layout {
 
   std::vector<std::string> corrections{};  ///< Those that act on the whole run.
   Notes notes{};                           ///< The input's, and its own.
+
+  /// The settings that could make an image lack structure, each with a sentence that says so and its cure.
+  Notes suspects{};
+  std::optional<double> unexplained{};  ///< That of the surveyed rows, if they were solved before the run.
+  bool lacks_structure = false;         ///< The notes have a doubt about that.
 
   /// The position of the slice that is nearest to a row. A file with an entry for each slice serves the rows
   /// between them that way.

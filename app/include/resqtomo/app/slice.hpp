@@ -13,6 +13,21 @@
 
 namespace resqtomo::app {
 
+/// The power of the structure at one coarse scale, per pixel. Those of several slices add up.
+struct LostStructure {
+  double lost = 0;   ///< In the back-projected residual, beyond its noise.
+  double kept = 0;   ///< In the image.
+  double error = 0;  ///< The standard error of `lost`.
+  double push = 0;   ///< By how much the projections are too high on average, over the size of the residual.
+
+  /// The report's `unexplained`.
+  [[nodiscard]] double share() const;
+
+  /// Whether that is beyond the noise, and above this `part` of what is worth a warning.
+  [[nodiscard]] bool is_much(double part = 1) const;
+  LostStructure& operator+=(const LostStructure& other);
+};
+
 struct SliceSummary {
   Index index = 0;    ///< The row of the scan.
   double center = 0;  ///< In detector columns.
@@ -24,12 +39,15 @@ struct SliceSummary {
   std::map<std::string, Index> corrections;
   double misfit = NAN;       ///< The RMS of the weighted residual over that which the noise explains.
   double unexplained = NAN;  ///< The same over the weighted spread of the data.
+  LostStructure lost{};      ///< Back-projection does not try to fit, and has none.
+  double air_level = NAN;
 };
 
 struct Slice {
   std::vector<float> image;     ///< `size` by `size`, in the plan's units.
   std::vector<float> grid;      ///< All that was solved, per pixel: a start for another run.
   std::vector<float> residual;  ///< `sqrt(w) (Ax - b)`. Back-projection has none.
+  double ray_weight = 1;        ///< The usual `w` inside the object.
   SliceSummary summary;
 };
 
@@ -55,7 +73,7 @@ class Reconstructor {
   [[nodiscard]] Slice reconstruct(Index row, Sinogram sinogram, const solver::Observer<float>& observer = {},
                                   std::vector<float> start = {}) const;
 
-  /// Removes the flaws that need an image: stripes and outliers.
+  /// Removes what needs an image to find: the shadow of matter beyond the grid, stripes and outliers.
   [[nodiscard]] Sinogram clean(Index row, Sinogram sinogram, const Poll& poll = {}) const;
 
   /// The rows whose first images the solve of this one needs: none, one at an end of the scan, or two.
@@ -69,6 +87,10 @@ class Reconstructor {
   [[nodiscard]] Slice solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
                             const solver::Observer<float>& observer = {},
                             std::vector<float> start = {}) const;
+
+  /// The back-projection of what a slice leaves of its data, like its image in size and units. A slice that
+  /// was itself back-projected has no residual, and needs its cleaned sinogram.
+  [[nodiscard]] std::vector<float> unexplained(const Slice& slice, const Sinogram* cleaned = nullptr) const;
 
   /// Those of the image that is written, in the plan's units.
   [[nodiscard]] Bounds bounds(Index row) const;

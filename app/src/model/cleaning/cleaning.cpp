@@ -4,6 +4,7 @@
 
 #include "model/cleaning/outliers.hpp"
 #include "model/cleaning/stripe_offsets.hpp"
+#include "model/outside.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -151,6 +152,7 @@ std::vector<float> start_without_suspects(const Flaws& flaws, const SliceModel& 
 
 void remove_flaws(const CleaningOptions& options, const Scales& scales, const SliceModel& model,
                   Sinogram& sinogram, const Poll& poll) {
+  subtract_outside(model, sinogram, poll);
   if (!options.any() || !(scales.noise_weight() > 0)) return;
   const projectors::Geometry& geometry = model.geometry();
   const Flaws flaws(options, scales, geometry, sinogram);

@@ -19,6 +19,9 @@ class Patches {
   /// Whether another guess would give other patches.
   [[nodiscard]] bool depend_on_guess() const;
 
+  /// That of the row which is judged.
+  [[nodiscard]] std::span<const float> first_image() const { return images_.front(); }
+
  private:
   void add_row(const Poll& poll);
 

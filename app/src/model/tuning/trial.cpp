@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/cleaning/profiles.hpp"
+#include "model/unexplained.hpp"
 #include "resqtomo/projectors/line_fft.hpp"
 
 namespace resqtomo::app {
@@ -98,7 +99,7 @@ Trial::Trial(const TuningOptions& options, std::vector<Row> rows)
 
 std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations, const Poll& poll) const {
   const SliceModel& model = rows_[row].views.fitted.model;
-  Bounds bounds = trial_bounds(model.geometry(), options_->non_negative);
+  Bounds bounds = trial_bounds(model.geometry(), options_->prior.non_negative);
   const std::vector<float>& frame = rows_[row].frame;
   const double middle = 0.5 * static_cast<double>(width() - 1);
   for (Index i = 0; i < std::ssize(frame); ++i) {
@@ -176,6 +177,15 @@ SplitViews Trial::residual(Index row, std::span<const float> image) const {
   add_projections(image, -1, left.fitted);
   if (row == 0) add_projections(image, -1, left.held_out);  // Those of a neighbour are not used.
   return left;
+}
+
+LostStructure Trial::lost_by(std::span<const float> image) const {
+  Views left = rows_.front().views.fitted;
+  const auto usual = static_cast<float>(ray_weight(left.sinogram));
+  add_projections(image, -1, left);
+  std::ranges::transform(left.sinogram.values, left.sinogram.weights, left.sinogram.values.begin(),
+                         [&](float value, float weight) { return value * std::sqrt(weight / usual); });
+  return measure_lost(left.model, left.sinogram, image);
 }
 
 Trial Trial::patch(std::array<Index, 2> corner, Index width, const std::vector<std::vector<float>>& images,

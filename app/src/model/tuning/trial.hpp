@@ -55,6 +55,9 @@ class Trial {
                             const std::vector<std::vector<float>>& images,
                             const std::vector<SplitViews>& residuals) const;
 
+  /// What an image of the judged row lacks of the fitted views.
+  [[nodiscard]] LostStructure lost_by(std::span<const float> image) const;
+
   /// The views of a row less the projections of an image.
   [[nodiscard]] SplitViews residual(Index row, std::span<const float> image) const;
 

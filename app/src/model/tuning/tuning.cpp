@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/cleaning/cleaning.hpp"
+#include "model/fringes.hpp"
 #include "model/tuning/patches.hpp"
 #include "model/tuning/search.hpp"
 
@@ -40,6 +41,15 @@ constexpr double kLean = 1.15;
 /// of it. On the flat objects for which that happens, the formula is the more precise of the two.
 constexpr double kFormulaTolerance = 1.7;
 
+/// The data hold negative values if an image without the lower bound lacks less than this share of what one
+/// with it does. Held-out views cannot tell: they favour the faint fringes of a sound scan, and hardly miss a
+/// foam's walls.
+constexpr double kLostWithoutBound = 0.5;
+constexpr Index kBoundIterations = 12;
+
+/// That is tried from this share of the loss that is worth a warning.
+constexpr double kEarlySign = 0.4;
+
 double final_weight(const Candidate& best, const Scales& scales) {
   const Prior& chosen = prior(best.kind);
   const double weight = best.weight * kLean;
@@ -51,11 +61,16 @@ double final_weight(const Candidate& best, const Scales& scales) {
 
 class Tuner {
  public:
-  Tuner(const Input& input, const TuningOptions& options, const Poll& poll)
-      : input_(input), options_(options), poll_(poll) {}
+  Tuner(const Input& input, TuningOptions options, const Poll& poll)
+      : input_(input), options_(std::move(options)), poll_(poll) {}
 
   Tuning run() {
-    choose_prior();
+    if (options_.prior.is_tuned) {
+      choose_prior();
+    } else {
+      const Candidate usual{Regularizer::tv2, prior(Regularizer::tv2).weight_from_noise(options_.scales)};
+      test_bound(make_trial(options_.rows.front(), kFolds.front()), usual);
+    }
     return std::move(tuning_);
   }
 
@@ -64,7 +79,7 @@ class Tuner {
   const Views& cleaned(Index row) {
     if (cleaned_.contains(row)) return cleaned_.at(row);
     const Layout& layout = options_.layout;
-    Views views{input_.read(row, poll_), SliceModel(layout.geometry(row), layout.projector)};
+    Views views{input_.read(row, poll_), SliceModel(layout, row)};
     // With a model of its own, the cleaning's projector is not kept.
     remove_flaws(options_.cleaning, options_.scales, views.model.with_center(layout.centers[row]),
                  views.sinogram, poll_);
@@ -94,6 +109,25 @@ class Tuner {
     return best_weight(options_.scales, trials_, first, poll_, tuning_.tried);
   }
 
+  /// `first` is a rough image of the trial's row under the bound, if there is one already.
+  void test_bound(const Trial& trial, const Candidate& candidate, std::span<const float> first = {}) {
+    if (!options_.prior.tests_bound || (!first.empty() && !trial.lost_by(first).is_much(kEarlySign))) return;
+    const auto lost = [&] { return trial.lost_by(trial.solve_alone(0, candidate, kBoundIterations, poll_)); };
+    const LostStructure bounded = lost();
+    if (!bounded.is_much(kEarlySign)) return;
+    options_.prior.non_negative = false;
+    const LostStructure unbounded = lost();
+    options_.prior.non_negative = true;
+    tuning_.negatives.are_real = unbounded.share() < kLostWithoutBound * bounded.share();
+    if (tuning_.negatives.are_real) tuning_.negatives.lost = bounded.share();
+    if (!tuning_.negatives.are_real) return;
+    const Index row = options_.rows.front();
+    const Sinogram sinogram = input_.read(row, poll_);
+    const SliceModel model(options_.layout, row);
+    if (has_thin_undershoot(sinogram, model))
+      tuning_.negatives.fringe_length = find_fringe_length(sinogram, model, poll_);
+  }
+
   void choose_prior() {
     const std::vector<const Prior*> kinds = allowed();
     Candidate guess{kinds.front()->kind, kinds.front()->weight_from_noise(options_.scales)};
@@ -104,6 +138,7 @@ class Tuner {
       for (std::size_t i = 0; i < count; ++i)
         trials_.push_back(make_trial(options_.rows[i % options_.rows.size()], kFolds[i]));
       best = search(guess);
+      test_bound(trials_.front(), best.candidate);
     } else {
       const Trial whole = make_trial(options_.rows.front(), kFolds.front());
       cleaned_.clear();
@@ -114,6 +149,7 @@ class Tuner {
         best = search(guess);
         if (cut == kMostCuts || !patches.depend_on_guess() ||
             std::abs(std::log(best.candidate.weight / guess.weight)) < std::log(kFarWeight)) {
+          test_bound(whole, best.candidate, patches.first_image());
           if (!tries_neighbours()) break;
           patches.add_neighbours(poll_);
           trials_ = patches.cut();
@@ -142,7 +178,7 @@ class Tuner {
   }
 
   const Input& input_;
-  const TuningOptions& options_;
+  TuningOptions options_;  // The trials refer to it.
   const Poll& poll_;
   std::map<Index, Views> cleaned_;
   std::vector<Trial> trials_;

@@ -10,6 +10,10 @@ struct PriorOptions {
   bool is_tuned = false;  ///< Whether trials choose the weight, and an automatic kind.
   bool may_tie_slices = false;
   std::optional<double> knee{};
+  bool non_negative = true;
+  bool tests_bound = false;  ///< Whether trials show if the data hold negative values.
+
+  [[nodiscard]] bool needs_trials() const { return is_tuned || tests_bound; }
 
   bool operator==(const PriorOptions&) const = default;
 };
@@ -19,7 +23,6 @@ struct TuningOptions {
   std::vector<Index> rows;  ///< Those that may be tried, the most typical first.
   Scales scales;
   CleaningOptions cleaning;
-  bool non_negative = true;
   PriorOptions prior;
 
   [[nodiscard]] double knee() const;

@@ -40,11 +40,12 @@ double depth_of(const std::vector<float>& values) {
 }
 
 /// Each view's line integrals in all rows, smoothed along the rows. NaN marks a sample that was lost.
-std::vector<std::vector<float>> views_of(const Input& plain) {
+std::vector<std::vector<float>> views_of(const Input& plain, bool& has_rig) {
   std::vector<std::vector<float>> views(plain.views());
   std::vector<float> smooth(plain.columns());
   for (Index row = 0; row < plain.rows(); ++row) {
     const Sinogram sinogram = plain.read(row);
+    has_rig = has_rig || (sinogram.corrections.contains("bad-frames") && plain.reading().bad.flats.empty());
     for (Index v = 0; v < sinogram.views; ++v) {
       median_of_five(sinogram.view(v), smooth);
       for (Index t = 0; t < sinogram.columns; ++t)
@@ -158,7 +159,8 @@ BadFrames find_bad_frames(Input plain) {
   BadFrames found{.flats = flats_with_sample(plain)};
   if (plain.views() < kLeastJudgedViews) return found;
   if (!found.flats.empty()) plain = plain.with({.bad = found});
-  const std::vector<std::vector<float>> views = views_of(plain);
+  bool has_rig = false;
+  const std::vector<std::vector<float>> views = views_of(plain, has_rig);
   std::vector<double> kept;
   std::vector<double> contrasts;
   for (const std::vector<float>& view : views) {
@@ -168,7 +170,8 @@ BadFrames find_bad_frames(Input plain) {
     for (float& value : values) value -= static_cast<float>(average);
     contrasts.push_back(root_mean_square(values));
   }
-  const double least_kept = (1 - kLostShare) * median(kept);
+  // What a rig leaves of a view is sound.
+  const double least_kept = has_rig ? 1 : (1 - kLostShare) * median(kept);
   std::vector<bool> bad(views.size());
   mark_empty_views(contrasts, bad);
   for (std::size_t v = 0; v < views.size(); ++v) bad[v] = bad[v] || kept[v] < least_kept;

@@ -7,7 +7,9 @@
 #include "diagnosis/readings.hpp"
 #include "diagnosis/row_profiles.hpp"
 #include "diagnosis/shifts_across.hpp"
+#include "diagnosis/symptoms.hpp"
 #include "input/statistics.hpp"
+#include "model/fringes.hpp"
 #include "model/thread_count.hpp"
 
 namespace resqtomo::app {
@@ -47,6 +49,9 @@ constexpr double kLeastShiftShare = 0.002;
 constexpr double kSuspectResidual = 0.1;
 constexpr double kSteadierColumns = 2;
 
+/// Fringes have less than this share of their variance at coarse scales.
+constexpr double kMostlyFine = 0.5;
+
 std::string percent(double share) { return fmt::format("{:.{}f}%", 100 * share, share < 0.1 ? 1 : 0); }
 
 /// Whether a lean moves the detector's edges by a row.
@@ -78,6 +83,7 @@ class Diagnosis {
   Reading explain() {
     sample_ = sample_rows(input_, rows_, kSampledColumns, poll_);
     if (!explain_rows(std::nullopt)) return {};
+    if (best_.fit.is_poor() && best_.fit.coarse < kMostlyFine * best_.fit.total) try_negative_values();
     if (best_.fit.is_poor() || (best_.guess.seeks_span && !shows_axis())) try_stated_axis();
     check_sign_of_shifts();
     glance();
@@ -87,6 +93,7 @@ class Diagnosis {
     }
     align_views();
     judge();
+    if (options_.seeks_fringes) seek_fringes();
     return std::move(reading_);
   }
 
@@ -234,8 +241,9 @@ class Diagnosis {
   }
 
   void describe_span() {
-    const auto& [span, fit] = best_.spans[0];
-    const auto& [next_span, next_fit] = best_.spans[1];
+    const auto& [span, fit, is_fitted] = best_.spans[0];
+    const Span& next_span = best_.spans[1].span;
+    const Fit& next_fit = best_.spans[1].fit;
     reading_.angles = span.text();
     reading_.notes.assume(
         "The file gives no angles, so the views are taken as evenly spaced from 0 to {} degrees, "
@@ -243,6 +251,14 @@ class Diagnosis {
         span.degrees, span.includes_end ? "both included" : "with the last left out",
         percent(fit.moving_unexplained()), percent(next_fit.moving_unexplained()), next_span.degrees,
         Message::stating("angles", span.text()));
+    if (is_fitted) {
+      // Short of a half turn, no view repeats another.
+      if (span.degrees < Span().degrees)
+        reading_.notes.warn(
+            "The fitted span of {} degrees may be off by a few; give the true range with --angles.",
+            span.degrees);
+      return;
+    }
     // An object that looks the same from all sides gives the same image with any angles.
     if (next_fit.moving_unexplained() < kNearTie * fit.moving_unexplained() && fit.moving > 2 * fit.noise &&
         !fit.is_poor()) {
@@ -412,14 +428,38 @@ class Diagnosis {
     };
     Guess guess = best_.guess;
     if (!reading_.center) guess.center.reset();
+    guess.any_span = false;  // With a free span, a sample that moved would seem to have other angles.
     if (cures_.empty() && !std::exchange(guess.seeks_span, true))
       cure(guess, [](const Outcome& other) { return cure_by_span(other.spans[0].span); });
     for (const Guess& other_kind :
          input_.scan().flats || !best_.fit.is_poor() ? std::vector<Guess>() : other_kinds(true))
       cure(other_kind, [](const Outcome& other) { return cure_by_kind(other.guess.kind); });
-    guess = best_.guess;
-    if (cures_.empty() && best_.fit.is_poor() && std::exchange(guess.non_negative, false))
-      cure(guess, [](const Outcome& /*other*/) { return Cure{"lower", "none", "with negative values"}; });
+  }
+
+  /// The trials decide on the bound later. Here it only must not be mistaken for a wrong reading.
+  void try_negative_values() {
+    Guess guess = best_.guess;
+    if (!std::exchange(guess.non_negative, false)) return;
+    std::optional<Outcome> other = attempt(guess);
+    if (other && !other->fit.is_poor() && other->fit.unexplained() < kFarBetter * best_.fit.unexplained())
+      std::tie(best_.fit, best_.guess.non_negative) = std::pair(std::move(other->fit), false);
+  }
+
+  void seek_fringes() {
+    const Input input = current();
+    const Sinogram row = input.read_moved_back(rows_[best_.judged], poll_);
+    const double center = input.from_detector(
+        sample_.to_detector(best_.fit.center + static_cast<double>(best_.guess.columns.first)));
+    const SliceModel model(
+        {row.columns, input.angles_radians(), row.columns, center, projectors::Support::disc});
+    const double length =
+        find_fringe_length(row, model, poll_).value_or(0) * static_cast<double>(input.column_bin());
+    if (length == 0) return;
+    reading_.fringe_length = std::round(100 * length) / 100;
+    reading_.notes
+        .assume("The phase is retrieved with the shortest filter that leaves no negative values ({}).",
+                Message::stating("paganin", fmt::format("{}px", reading_.fringe_length)))
+        .size = reading_.fringe_length;
   }
 
   void judge() {
@@ -431,6 +471,13 @@ class Diagnosis {
       return;
     }
     if (fit.leaves_something()) seek_cures();
+    if (cures_.empty() && fit.is_poor()) try_negative_values();
+    const Notes symptoms = name_symptoms(best_, sample_);
+    // A wrong reading can look like motion, but not like a stage that stuck.
+    if (cures_.empty() || (!symptoms.empty() && symptoms.front().setting == "skip-views")) {
+      reading_.notes.append(symptoms);
+      if (!symptoms.doubts().empty() && !fit.is_poor()) return;
+    }
     if (!cures_.empty()) {
       std::vector<Message> phrases;
       for (const Cure& cure : cures_)

@@ -1,5 +1,7 @@
 #include "diagnosis/quick_fit.hpp"
 
+#include <Eigen/QR>
+
 #include "input/statistics.hpp"
 #include "resqtomo/app/diagnosis.hpp"
 
@@ -88,6 +90,45 @@ void match_views(const Sinogram& data, std::span<const float> predicted, std::sp
   fit.shifts_explain = sum > 0 ? removed / sum : 0;
 }
 
+/// Each view's residual is fitted by a shift and by a swelling that keeps the mass. What those fits have in
+/// common from one view to the next is motion, and not noise or jitter.
+double smooth_motion(const Sinogram& data, std::span<const float> predicted, std::span<const float> residual,
+                     double center) {
+  const std::vector<double> moving = without_column_means(residual, data);
+  Eigen::VectorXd last = Eigen::VectorXd::Zero(data.columns);
+  double shared = 0;
+  for (Index v = 0; v < data.views; ++v) {
+    Eigen::MatrixX3d design = Eigen::MatrixX3d::Zero(data.columns, 3);
+    for (Index t = 1, i = v * data.columns + 1; t + 1 < data.columns; ++t, ++i) {
+      const double slope = (predicted[i + 1] - predicted[i - 1]) / 2;
+      if (data.weights[i] > 0)
+        design.row(t) << 1, slope, predicted[i] + (static_cast<double>(t) - center) * slope;
+    }
+    // The constant is a change of flux, and does not count.
+    Eigen::VectorXd fitted = design * design.colPivHouseholderQr().solve(Eigen::Map<const Eigen::VectorXd>(
+                                          &moving[v * data.columns], data.columns));
+    fitted -= design.col(0) * (fitted.sum() / std::max(1.0, design.col(0).sum()));
+    shared += fitted.dot(last);
+    last = fitted;
+  }
+  return shared / usable_count(data);
+}
+
+/// What the data, less each column's mean, have in common from one view to the next.
+double shared_between_views(const Sinogram& data) {
+  const std::vector<double> moving = without_column_means(data.values, data);
+  return std::inner_product(moving.begin() + data.columns, moving.end(), moving.begin(), 0.0) /
+         usable_count(data);
+}
+
+double coarse_variance(const Sinogram& data) {
+  constexpr Index kBlocks = 8;
+  const Sinogram narrow = bin({&data, 1}, std::max<Index>(1, data.columns / kBlocks));
+  const std::vector<float> means =
+      average_views(narrow, std::clamp<Index>(data.views / 12, 1, kBlocks)).values;
+  return squared(root_mean_square(means)) - squared(mean(means));
+}
+
 }  // namespace
 
 bool Fit::leaves_something() const {
@@ -118,8 +159,10 @@ QuickSolver::QuickSolver(const Sinogram& first, std::vector<double> angles_radia
 
   const auto columns = static_cast<double>(small.columns);
   const double axis = std::clamp((center + 0.5) / static_cast<double>(bin_) - 0.5, 0.0, columns - 1);
+  const double field = std::max(axis + 0.5, columns - 0.5 - axis);
   const double radius =
-      std::max({object_radius(shadow, axis, small.columns), axis + 0.5, columns - 0.5 - axis});
+      std::max(object_radius(shadow, axis, small.columns),
+               field * (shadow.left_edge > 0 && shadow.right_edge > 0 ? elongation(small) : 1));
   model_.emplace(projectors::Geometry(2 * static_cast<Index>(std::ceil(radius)), std::move(angles_radians),
                                       small.columns, axis, projectors::Support::disc));
 }
@@ -143,9 +186,11 @@ Fit QuickSolver::fit(const Sinogram& sinogram) {
   Fit fit{.center = center_,
           .total = usable_variance(data.values, data, true),
           .moving = moving_variance(data),
-          .predicted = usable_variance(predicted, data, true),
           .residual = usable_variance(residual, data, false),
           .noise = noise_,
+          .motion = smooth_motion(data, predicted, residual, geometry.center()),
+          .coarse = coarse_variance(data),
+          .lasting = shared_between_views(data),
           .image = image_,
           .grid = geometry.size()};
   match_views(data, predicted, residual, static_cast<double>(bin_), fit);

@@ -17,10 +17,9 @@ inline constexpr Index kCheckedWidth = 192;
 
 /// Variances are in line integrals, over the usable samples of the binned sinogram.
 struct Fit {
-  double center = 0;     ///< In the columns of the sinogram that was given.
-  double total = 0;      ///< Of the data.
-  double moving = 0;     ///< Of the data less each column's mean: what changes from view to view.
-  double predicted = 0;  ///< Of the image's projections.
+  double center = 0;  ///< In the columns of the sinogram that was given.
+  double total = 0;   ///< Of the data.
+  double moving = 0;  ///< Of the data less each column's mean: what changes from view to view.
   double residual = 0;
   double moving_residual = 0;  ///< Less each column's mean, which leaves out stripes.
   double noise = 0;            ///< What noise and square pixels account for.
@@ -30,6 +29,12 @@ struct Fit {
   std::vector<double> shifts{};
   std::vector<double> view_residuals{};
   double shifts_explain = 0;  ///< The share of `moving_residual` that those shifts would remove.
+
+  /// The part of `moving_residual` that a shift and a swelling explain which neighbouring views share.
+  double motion = 0;
+  double coarse =
+      0;  ///< Of the data's means over blocks of a hundred samples or so, in which noise averages out.
+  double lasting = 0;  ///< The part of `moving` that neighbouring views share.
 
   std::vector<float> image{};
   Index grid = 0;
@@ -46,7 +51,7 @@ struct Fit {
   /// Whether the image misses much of what changes from view to view.
   [[nodiscard]] bool is_poor() const;
   [[nodiscard]] bool shows_only_noise() const {
-    return total > 0 && predicted < residual && total < 4 * noise;
+    return total > 0 && total < 4 * noise && 5 * std::max(coarse, lasting) < total;
   }
 };
 

@@ -29,7 +29,8 @@ std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, con
                                    .crop = fmt::format("{}:{}", guess.columns.first,
                                                        guess.columns.first + guess.columns.count)});
   Outcome outcome{.guess = guess, .angles_radians = sample.scan.angles_radians};
-  if (options.bad_frames) outcome.bad = find_bad_frames({raw, {}});
+  if (options.bad_frames)
+    outcome.bad = find_bad_frames({raw, {.rig_shadows = options.corrections.rig_shadows}});
   const Input input(RawInput(raw, {.bad = outcome.bad}), options.corrections);
   double most = 0;
   for (Index row = 0; row < input.rows(); ++row) {
@@ -45,7 +46,8 @@ std::optional<Outcome> try_reading(const Sample& sample, const Guess& guess, con
   std::optional<double> center;
   if (guess.center) center = sample.from_detector(*guess.center) - static_cast<double>(guess.columns.first);
   if (guess.seeks_span) {
-    outcome.spans = try_spans(sinogram, sample.views, recorded_views, center, guess.non_negative);
+    outcome.spans =
+        try_spans(sinogram, sample.views, recorded_views, center, guess.non_negative, guess.any_span);
     outcome.angles_radians = outcome.spans.front().span.radians(sample.views, recorded_views);
     outcome.fit = outcome.spans.front().fit;
   } else {

@@ -14,6 +14,7 @@ struct Guess {
   bool seeks_span = false;
   std::optional<double> center{};  ///< In detector columns. It is sought if empty.
   bool non_negative = true;
+  bool any_span = true;  ///< Otherwise only the usual spans are tried.
 };
 
 /// What comes of it.

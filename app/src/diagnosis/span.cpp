@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "model/cleaning/profiles.hpp"
+#include "resqtomo/app/corrections.hpp"
 #include "resqtomo/solver/eigen.hpp"
 
 namespace resqtomo::app {
@@ -23,23 +24,85 @@ constexpr double kLeastAgreement = 0.3;
 /// residual.
 constexpr double kBetterEnd = 0.97;
 
+/// A span that is not among the usual ones must leave less than this share of their RMS residual.
+constexpr double kBetterFittedSpan = 0.85;
+
+/// Instruments step by round numbers of degrees, and such a step is taken if it fits this nearly as well.
+constexpr std::array kRoundSteps{0.05, 0.1, 0.12, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6,
+                                 0.75, 0.9, 1.0,  1.5, 2.0,  2.5, 3.0, 4.0, 5.0};
+constexpr double kRoundStepFits = 1.05;
+
+/// The number of views after which they best repeat as mirror images, about any centre. Past a half turn the
+/// fit has too narrow a minimum to be found by steps.
+std::optional<double> views_per_half_turn(const Sinogram& sinogram) {
+  constexpr Index kComparedViews = 3;
+  const Sinogram small = bin({&sinogram, 1}, (sinogram.columns + kQuickWidth - 1) / kQuickWidth);
+  const Index columns = small.columns;
+  std::optional<double> best;
+  double least = HUGE_VAL;
+  for (Index lag = small.views / 4; lag + kComparedViews <= small.views; ++lag) {
+    for (Index sum = 3 * columns / 4; sum < 5 * columns / 4; ++sum) {
+      const Index first = std::max<Index>(0, sum - columns + 1);
+      const Index end = std::min(columns, sum + 1);
+      double squares = 0;
+      for (Index i = 0; i < kComparedViews; ++i) {
+        const Index view = i * (small.views - 1 - lag) / (kComparedViews - 1);
+        for (Index t = first; t < end; ++t)
+          squares += squared(small.view(view)[t] - small.view(view + lag)[sum - t]);
+      }
+      if (const double mismatch = squares / static_cast<double>(end - first); mismatch < least)
+        std::tie(least, best) = std::pair(mismatch, static_cast<double>(lag));
+    }
+  }
+  return best;
+}
+
+/// Goes downhill from the best of the usual span and the `starts`.
+template <typename Try>
+TriedSpan fit_span(const TriedSpan& usual, const std::vector<double>& starts, Index steps, Try try_span) {
+  constexpr double kFirstFactor = 1.04;
+  constexpr double kLastFactor = 1.001;
+  constexpr int kMostSteps = 30;
+  TriedSpan best = usual;
+  const auto consider = [&](double degrees, double slack = 1) {
+    TriedSpan other = try_span(degrees);
+    const bool is_better = other.fit.moving_unexplained() < slack * best.fit.moving_unexplained();
+    if (is_better) best = std::move(other);
+    return is_better;
+  };
+  for (const double degrees : starts) consider(degrees);
+  double factor = kFirstFactor;
+  for (int step = 0; step < kMostSteps && factor > kLastFactor; ++step) {
+    const double middle = best.span.degrees;
+    if (consider(middle * factor) || consider(middle / factor)) continue;
+    if (middle == usual.span.degrees) return best;
+    factor = std::pow(factor, 0.4);
+  }
+  const auto off = [&](double step) {
+    return std::abs(std::log(step * static_cast<double>(steps) / best.span.degrees));
+  };
+  if (const double step = std::ranges::min(kRoundSteps, {}, off); off(step) < std::log(kFirstFactor))
+    consider(step * static_cast<double>(steps), kRoundStepFits);
+  return best;
+}
+
 }  // namespace
 
-std::string Span::text() const { return fmt::format("0{}{}", includes_end ? ".." : ":", degrees); }
+std::string Span::text() const { return fmt::format("0{}{:g}", includes_end ? ".." : ":", degrees); }
 
 std::vector<double> Span::radians(const std::vector<Index>& views, Index recorded) const {
-  const double step = datasets::to_radians(static_cast<double>(degrees)) /
-                      static_cast<double>(includes_end ? recorded - 1 : recorded);
+  const double step =
+      datasets::to_radians(degrees) / static_cast<double>(includes_end ? recorded - 1 : recorded);
   std::vector<double> angles(views.size());
   std::ranges::transform(views, angles.begin(), [&](Index view) { return step * static_cast<double>(view); });
   return angles;
 }
 
 std::vector<TriedSpan> try_spans(const Sinogram& sinogram, const std::vector<Index>& views, Index recorded,
-                                 std::optional<double> center, bool non_negative) {
+                                 std::optional<double> center, bool non_negative, bool any_span) {
   std::vector<TriedSpan> tried;
   for (const Index degrees : kSpans) {
-    Span span{degrees};
+    Span span{static_cast<double>(degrees)};
     if (std::ssize(views) == recorded && std::ranges::is_sorted(views)) {
       const double axis = center ? *center : estimate_center(sinogram, span.radians(views, recorded)).center;
       span.includes_end = includes_end(sinogram, degrees, axis);
@@ -47,12 +110,26 @@ std::vector<TriedSpan> try_spans(const Sinogram& sinogram, const std::vector<Ind
     tried.push_back({span, quick_fit(sinogram, span.radians(views, recorded), center, non_negative)});
   }
   std::ranges::stable_sort(tried, {}, [](const TriedSpan& one) {
-    return one.fit.moving_unexplained() * (one.span.degrees == kSpans.front() ? kBetterSpan : 1);
+    return one.fit.moving_unexplained() * (one.span.degrees == Span().degrees ? kBetterSpan : 1);
   });
   const Span other{tried.front().span.degrees, !tried.front().span.includes_end};
   Fit fit = quick_fit(sinogram, other.radians(views, recorded), center, non_negative);
   if (fit.moving_unexplained() < kBetterEnd * tried.front().fit.moving_unexplained())
     tried.front() = {other, std::move(fit)};
+  if (!any_span) return tried;
+  std::vector<double> starts;
+  if (tried.front().fit.leaves_something()) starts = {90, 110, 130, 155};
+  if (const auto lag = std::ranges::is_sorted(views) ? views_per_half_turn(sinogram) : std::nullopt) {
+    const auto per_view =
+        static_cast<double>(views.back() - views.front()) / static_cast<double>(views.size() - 1);
+    starts.push_back(180 * static_cast<double>(recorded - 1) / (*lag * per_view));
+  }
+  TriedSpan fitted = fit_span(tried.front(), starts, recorded - 1, [&](double degrees) {
+    const Span span{std::round(10 * degrees) / 10};
+    return TriedSpan{span, quick_fit(sinogram, span.radians(views, recorded), center, non_negative)};
+  });
+  if (fitted.fit.moving_unexplained() < kBetterFittedSpan * tried.front().fit.moving_unexplained())
+    tried.insert(tried.begin(), std::move(fitted))->is_fitted = true;
   return tried;
 }
 

@@ -22,6 +22,7 @@ struct DiagnosisOptions {
   Switch align = Switch::automatic;
   bool states_order = false;  ///< The user has said how the axis lies in the frames.
   bool non_negative = true;
+  bool seeks_fringes = false;
 
   bool operator==(const DiagnosisOptions&) const = default;
 };

@@ -48,8 +48,10 @@ struct Findings {
   Kept<DiagnosisKey, Reading> reading{};
   Kept<SurveyKey, Survey> survey{};
   Kept<AxisKey, ChosenAxis> axis{};
+  Kept<GridKey, Outside> outside{};
   Kept<GridKey, Hardening> hardening{};
   Kept<TuningKey, Tuning> tuning{};
+  Kept<TuningKey, Tuning> tuning_without_bound{};  ///< If `tuning` has found negative values.
 };
 
 }  // namespace resqtomo::app

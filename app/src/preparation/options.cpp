@@ -5,19 +5,25 @@
 namespace resqtomo::app {
 namespace {
 
+bool is_non_negative(const Settings& settings) { return settings.lower.number.value_or(-1) >= 0; }
+
 CorrectionOptions corrections_of(const Settings& settings) {
   if (settings.plain) return {};
   CorrectionOptions options{.zingers = settings.zingers,
                             .dead_columns = settings.dead_columns,
                             .air = settings.air,
+                            .air_columns = settings.air_columns,
                             .uneven_beam = settings.air && settings.model.levels_uneven_beam,
+                            .rig_shadows = settings.bad_frames && settings.model.refines_weights,
+                            .few_counts = settings.weighting && settings.model.refines_weights,
+                            .steep_edges = settings.model.refines_weights,
                             .flat_drift = settings.flat_drift,
                             .weighting = settings.weighting,
                             .stripe_filter = settings.rings == Switch::on && !settings.model.solves_for_flaws,
                             .beam_hardening = settings.beam_hardening};
-  if (settings.paganin) {
-    options.paganin = {*settings.paganin, settings.energy_kev.value_or(1), settings.distance_m.value_or(0),
-                       settings.pixel_size_m};
+  if (settings.retrieves_phase()) {
+    options.paganin = {settings.paganin_pixels, settings.paganin.value_or(0), settings.energy_kev.value_or(1),
+                       settings.distance_m.value_or(0), settings.pixel_size_m};
   }
   return options;
 }
@@ -28,8 +34,10 @@ DiagnosisOptions diagnosis_of(const Settings& settings) {
   Settings own;
   own.plain = settings.plain;
   own.air = settings.air;
+  own.bad_frames = settings.bad_frames;
   own.flat_drift = settings.flat_drift;
   own.beam_hardening = settings.beam_hardening;
+  const bool own_retrieval = settings.retrieves_phase() && !settings.plain;
   const bool acts = settings.model.acts_on_diagnosis;
   return {.corrections = corrections_of(own),
           .runs = acts || settings.strict,
@@ -37,7 +45,9 @@ DiagnosisOptions diagnosis_of(const Settings& settings) {
           .bad_frames = acts && !settings.plain && settings.bad_frames,
           .align = acts && !settings.plain ? settings.align : Switch::off,
           .states_order = !settings.request.order.empty(),
-          .non_negative = settings.lower.number.value_or(-1) >= 0};
+          // The small copy keeps its fringes.
+          .non_negative = is_non_negative(settings) && !own_retrieval,
+          .seeks_fringes = settings.fit_paganin && !settings.plain};
 }
 
 CleaningOptions cleaning_of(const Settings& settings) {
@@ -49,7 +59,8 @@ CleaningOptions cleaning_of(const Settings& settings) {
 }
 
 PriorOptions prior_of(const Settings& settings) {
-  if (settings.method == Method::fbp) return {Regularizer::none};
+  if (settings.method == Method::fbp)
+    return {.kind = Regularizer::none, .non_negative = is_non_negative(settings)};
   const bool is_open = settings.regularizer == Regularizer::automatic;
   const bool is_tuned = settings.model.tunes_prior && !settings.quick && !settings.weight &&
                         settings.method != Method::active_set &&
@@ -58,7 +69,11 @@ PriorOptions prior_of(const Settings& settings) {
           .is_tuned = is_tuned,
           .may_tie_slices = settings.across_slices && !settings.plain && settings.model.ties_slices &&
                             (is_open ? is_tuned : prior(settings.regularizer).for_neighbours != nullptr),
-          .knee = settings.knee};
+          .knee = settings.knee,
+          .non_negative = is_non_negative(settings),
+          // Beside other trials it costs little, and the same trials then serve a stated bound.
+          .tests_bound = is_non_negative(settings) && settings.model.tests_bound && !settings.plain &&
+                         (is_tuned || settings.lower.is_automatic)};
 }
 
 }  // namespace
@@ -80,7 +95,7 @@ StepOptions::StepOptions(const Settings& settings)
       axis{settings.center, settings.tilt_degrees},
       listed_slices(settings.center.file.empty() ? "" : settings.slices),
       listed_centers(stamp_of(settings.center.file)),
-      grid{settings.size, settings.widen && !settings.plain},
+      grid{settings.size, settings.widen && !settings.plain, settings.model.models_outside},
       fits_hardening(settings.fit_hardening && !settings.plain),
       projector{settings.support == "disc" ? projectors::Support::disc : projectors::Support::square,
                 settings.projector},

@@ -10,6 +10,7 @@ namespace resqtomo::app {
 struct GridOptions {
   std::optional<Index> size{};
   bool widens = true;
+  bool models_outside = true;
 
   bool operator==(const GridOptions&) const = default;
 };

@@ -13,6 +13,86 @@ constexpr double kVisibleLean = 0.5;
 /// A full turn whose farther edge is beyond this share of the detector from the axis was offset on purpose.
 constexpr double kOffsetScan = 0.55;
 
+/// The fine grid holds all of a sample up to the first width, over the field's. Of a wider one it holds the
+/// second width, which takes up the texture next to the field; the rest is solved in coarse pixels.
+constexpr double kWidestFineGrid = 1.5;
+constexpr double kFineGridOfWider = 1.4;
+
+/// Past this width over the field's, the values of a sample without pores may be off by a tenth or more.
+constexpr double kVeryWide = 2.5;
+
+void remark_on_outside(Plan& plan, const Settings& settings, const Survey& survey) {
+  if (!settings.widen && plan.solve.method != Method::fbp && !rows_wider_than_field(plan, survey).empty()) {
+    plan.notes
+        .warn(
+            "The sample is wider than the field, and with {} the part outside is left unexplained: it "
+            "brightens the rim and raises the values.",
+            Message::stating("widen", "off"))
+        .cures = {{"widen", "auto", "with the outside modelled"}};
+  }
+  if (plan.outside.radius == 0) return;
+  const double center = plan.centers[plan.rows / 2];
+  const double width =
+      plan.outside.radius / std::max(center + 0.5, static_cast<double>(plan.columns) - 0.5 - center);
+  const bool is_very_wide = width > kVeryWide;
+  plan.notes
+      .emplace_back(
+          is_very_wide ? Severity::warning : Severity::assumption,
+          Message("The sample is wider than the field, about {:.1f} times. The part outside is estimated "
+                  "(--widen), so edges and local contrast are right, but the values may share an offset {}.",
+                  width, is_very_wide ? "of a tenth or more" : "of some percent"))
+      .size = width;
+}
+
+void remark_on_bound(Plan& plan, const Settings& settings) {
+  const Tuning& tuning = plan.tuning;
+  if (!tuning.negatives.are_real) return;
+  if (settings.lower.is_automatic) {
+    plan.notes
+        .assume(
+            "The data hold real negative values, so there is no lower bound: with one of 0, the image would "
+            "lack "
+            "{:.0f}% of their structure (--lower).",
+            100 * tuning.negatives.lost)
+        .size = tuning.negatives.lost;
+  }
+  if (!settings.air_columns.empty()) {
+    plan.notes
+        .warn(
+            "Much of the image is negative once the air is subtracted, so the columns of --air may see the "
+            "sample.")
+        .cures = {{"air", "auto", "with the air sought"}};
+  }
+  if (const std::optional<double> length = tuning.negatives.fringe_length;
+      length && !settings.retrieves_phase()) {
+    Note& note = plan.notes.warn(
+        "The edges seem to have phase fringes, so the values are not attenuation alone; to retrieve the "
+        "phase, {}.",
+        *length > 0 ? Message("pass {}", Message::stating("paganin", "auto"))
+                    : Message("give --paganin a ratio or a length, which this scan is too noisy to show"));
+    if (*length > 0) note.cures = {{"paganin", "auto", "with phase retrieval"}};
+  }
+}
+
+void list_suspects(Plan& plan, const Settings& settings, const Survey& survey) {
+  const auto add = [&](bool applies, const char* cause, Cure cure) {
+    if (!applies) return;
+    Note& note = plan.suspects.assume("The likeliest cause is {}; try {}.", cause,
+                                      Message::stating(cure.setting, cure.value));
+    note.setting = cure.setting;
+    note.cures = {std::move(cure)};
+  };
+  add(!settings.widen && !rows_wider_than_field(plan, survey).empty(),
+      "the part of the sample outside the field", {"widen", "auto", "with the outside modelled"});
+  add(!settings.air_columns.empty(), "that the columns named as air see the sample",
+      {"air", "auto", "with the air sought"});
+  add(plan.upper.given(), "the upper bound", {"upper", "none", "without an upper bound"});
+  add(!plan.support_file.empty(), "the support", {"support", "disc", "without the mask"});
+  add(plan.lower.given(), "the lower bound", {"lower", "none", "with negative values"});
+  add(settings.weight.has_value(), "too strong a prior", {"weight", "auto", "with the automatic weight"});
+  add(settings.strength > 1, "too strong a prior", {"strength", "1", "at the usual strength"});
+}
+
 void remark_on_geometry(Plan& plan, const Settings& settings, const AxisLine& shown) {
   const auto [top, bottom] = std::ranges::minmax(plan.slices);
   if (const double lean = std::abs(shown.slope) * static_cast<double>(bottom - top);
@@ -46,9 +126,20 @@ const char* obstacle_to_alignment(const Settings& settings, const RawInput& inpu
 }
 
 void remark_on_corrections(Plan& plan, const Settings& settings, const RawInput& input) {
+  if (settings.fit_hardening || !settings.beam_hardening.empty()) {
+    std::erase_if(plan.notes, [](const Note& note) {
+      return note.cures.size() == 1 && note.cures.front().setting == "beam-hardening";
+    });
+  }
+  if (settings.fit_paganin && !settings.plain && input.reading().fringe_length == 0) {
+    plan.notes.warn(
+        "{} found no fringes that a filter would remove, and has no effect; give the ratio or a length.",
+        Message::stating("paganin", "auto"));
+  }
   if (settings.plain &&
-      (settings.rings == Switch::on || settings.paganin || settings.fit_hardening ||
-       !settings.beam_hardening.empty() || (settings.shifts != "auto" && settings.shifts != "off")))
+      (settings.rings == Switch::on || settings.retrieves_phase() || !settings.air_columns.empty() ||
+       settings.fit_hardening || !settings.beam_hardening.empty() ||
+       (settings.shifts != "auto" && settings.shifts != "off")))
     plan.notes.warn("--plain turns off every correction, also those that were asked for.");
   if (const char* obstacle = settings.align == Switch::on ? obstacle_to_alignment(settings, input) : nullptr)
     plan.notes.warn("{} has no effect, because {}.", Message::stating("align", "on"), obstacle);
@@ -57,14 +148,10 @@ void remark_on_corrections(Plan& plan, const Settings& settings, const RawInput&
 void remark_on_model(Plan& plan, const Settings& settings) {
   if (*settings.model.notice != '\0') plan.notes.assume("{}", settings.model.notice);
   if (settings.method == Method::fbp) {
-    if (settings.lower != Settings().lower && settings.lower.given())
+    if (settings.lower.given() && settings.lower.number != 0)
       plan.notes.warn("Filtered back-projection ignores bounds: --lower has no effect.");
     if (settings.upper.given())
       plan.notes.warn("Filtered back-projection ignores bounds: --upper has no effect.");
-    // It has no bound that negative values could break.
-    std::erase_if(plan.notes, [](const Note& note) {
-      return note.cures.size() == 1 && note.cures.front().setting == "lower";
-    });
   }
   if (plan.prior.kind == Regularizer::none) {
     if (const bool has_weight = settings.weight.value_or(0) > 0; has_weight || settings.strength != 1)
@@ -87,8 +174,9 @@ Plan stated_plan(const Settings& settings) {
   plan.unit = settings.units;
   if (settings.method != Method::fbp)
     std::tie(plan.lower, plan.upper) = std::tie(settings.lower, settings.upper);
+  plan.lower.is_automatic = false;
   if (settings.support != "disc" && settings.support != "square") plan.support_file = settings.support;
-  plan.non_negative = options.diagnosis.non_negative;
+  plan.non_negative = options.prior.non_negative;
   plan.cleaning = options.cleaning;
   plan.solve = {settings.method == Method::automatic ? Method::lagrangian : settings.method, settings.filter,
                 settings.tolerance, settings.max_iterations, settings.model.stops_when_settled};
@@ -120,6 +208,14 @@ void lay_out(Plan& plan, const RawInput& input) {
   plan.require_axis_on_detector();
 }
 
+std::vector<Index> rows_wider_than_field(const Layout& layout, const Survey& survey) {
+  std::vector<Index> rows = survey.rows_as_deep_as(kTypicalRow);
+  std::erase_if(rows, [&](Index row) {
+    return !leaves_field(survey.shadows.at(row), layout.centers[row], layout.columns);
+  });
+  return rows;
+}
+
 void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options) {
   plan.grid = plan.size = options.size.value_or(plan.columns);
   if (!options.widens) return;
@@ -134,16 +230,40 @@ void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options) {
   const auto width_for = [](double half, Index parity) {
     return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2;
   };
+  if (const double outer = plan.outside.radius; outer > 0)
+    radius = outer <= kWidestFineGrid * reach ? outer : kFineGridOfWider * reach;
   const bool wide = radius > columns / 2 + 1;
   if (wide && !options.size && reach > kOffsetScan * columns && projectors::is_full_turn(plan.angles_radians))
     plan.size = width_for(reach, plan.columns);
   // The written image is the middle of the grid, so their widths must differ by whole pixels on each side.
   plan.grid = width_for(wide ? std::max(radius, reach) : columns / 2, plan.size);
+  // A wider image that was asked for shows the outside in fine pixels.
+  if (plan.outside.radius > 0)
+    plan.grid = std::max(plan.grid, std::min(plan.size, width_for(plan.outside.radius, plan.size)));
   if (wide) plan.corrections.emplace_back("widen");
+}
+
+void choose_projector(Plan& plan) {
+  if (plan.projector != projectors::Kind::automatic) return;
+  std::vector<double> angles = plan.angles_radians;
+  // Repeated exposures are back-projected like one long one. Joseph's pair draws fainter streaks from few
+  // directions.
+  if (plan.solve.method == Method::fbp) {
+    constexpr double kSameAngle = 2e-4;
+    std::ranges::sort(angles);
+    angles.erase(
+        std::unique(angles.begin(), angles.end(), [](double a, double b) { return b - a < kSameAngle; }),
+        angles.end());
+  }
+  plan.projector = projectors::faster_kind({plan.grid, angles, plan.columns});
 }
 
 void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning) {
   plan.tuning = tuning;
+  if (tuning.negatives.are_real && settings.lower.is_automatic) {
+    plan.lower = {};
+    plan.non_negative = false;
+  }
   const bool tuned = tuning.regularizer != Regularizer::automatic;
   Regularizer kind = tuned ? tuning.regularizer : options.kind;
   const bool ties = options.may_tie_slices && plan.rows > 1 &&
@@ -162,6 +282,9 @@ void remark_on_settings(Plan& plan, const Settings& settings, const RawInput& in
   remark_on_geometry(plan, settings, survey.axis);
   remark_on_corrections(plan, settings, input);
   remark_on_model(plan, settings);
+  remark_on_outside(plan, settings, survey);
+  remark_on_bound(plan, settings);
+  list_suspects(plan, settings, survey);
 }
 
 }  // namespace resqtomo::app

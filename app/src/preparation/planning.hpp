@@ -12,8 +12,14 @@ Plan stated_plan(const Settings& settings);
 /// InputError if they do not fit the input.
 void lay_out(Plan& plan, const RawInput& input);
 
+/// Those of the surveyed rows with much of the object in which it leaves the field.
+std::vector<Index> rows_wider_than_field(const Layout& layout, const Survey& survey);
+
 /// A grid that holds the object. The plan must be laid out.
 void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options);
+
+/// Replaces an automatic one. The plan must have its grid.
+void choose_projector(Plan& plan);
 
 /// Without a `tuning`, an automatic prior is total variation with the weight that suits the noise.
 void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning);

@@ -1,7 +1,9 @@
 #include "resqtomo/app/preparation.hpp"
 
 #include "model/hardening_fit.hpp"
+#include "model/outside.hpp"
 #include "model/thread_count.hpp"
+#include "model/unexplained.hpp"
 #include "preparation/findings.hpp"
 #include "preparation/planning.hpp"
 #include "preparation/quick_look.hpp"
@@ -16,6 +18,14 @@ std::vector<Index> rows_for_trials(const Survey& survey, Index rows) {
   std::vector<Index> typical = survey.rows_as_deep_as(2 * kTypicalRow);
   std::ranges::stable_sort(typical, {}, [&](Index row) { return std::abs(2 * row - rows); });
   return typical;
+}
+
+/// A step that pools rows takes this many.
+constexpr std::size_t kPooledRows = 3;
+
+std::vector<Index> first_of(std::vector<Index> rows, std::size_t count) {
+  rows.resize(std::min(count, rows.size()));
+  return rows;
 }
 
 /// A centre that the user gave for one slice does not hold for the rows that are tried, if the axis leans.
@@ -130,16 +140,44 @@ class Preparation::Steps {
   Plan plan(Watcher& watcher) {
     Plan plan = outline(watcher);
     if (!plan.awaits_tuning) return plan;
-    watcher.began(Step::tuning);
+    watcher.began(options_.prior.is_tuned ? Step::tuning : Step::bound);
     decode(watcher);
     const ThreadCount threads(schedule().threads);
     const Survey& found = survey(watcher);
-    found_.tuning.put(step_keys().tuning, tune(*input(watcher),
-                                               {layout_for_trials(plan, options_.axis, found.axis),
-                                                rows_for_trials(found, plan.rows), plan.scales, plan.cleaning,
-                                                plan.non_negative, options_.prior},
-                                               watcher.poll()));
+    TuningOptions trials{layout_for_trials(plan, options_.axis, found.axis),
+                         rows_for_trials(found, plan.rows), plan.scales, plan.cleaning, options_.prior};
+    const auto run = [&] { return tune(*input(watcher), trials, watcher.poll()); };
+    const Tuning& bounded = found_.tuning.get(step_keys().tuning, run);
+    if (known_tuning() == nullptr) {
+      trials.prior.non_negative = trials.prior.tests_bound = false;
+      Tuning tuning = run();
+      tuning.negatives = bounded.negatives;
+      found_.tuning_without_bound.put(step_keys().tuning, std::move(tuning));
+    }
     return outline(watcher);
+  }
+
+  Plan checked_plan(Watcher& watcher) {
+    // A few slices are their own check. Files of bounds or centres may hold nothing for the surveyed rows.
+    constexpr std::size_t kFewSlices = 7;
+    constexpr Index kWidestPooled = 320;
+    Plan result = plan(watcher);
+    if (replayed_ || result.slices.size() <= kFewSlices || result.solve.method == Method::fbp ||
+        !(result.lower.file + result.upper.file + result.support_file + result.axis.list).empty())
+      return result;
+    watcher.began(Step::check);
+    decode(watcher);
+    const ThreadCount threads(schedule().threads);
+    const Survey& found = survey(watcher);
+    Plan tried = result;
+    static_cast<Layout&>(tried) = layout_for_trials(result, options_.axis, found.axis);
+    check_before_solving(
+        tried, *input(watcher),
+        first_of(rows_for_trials(found, result.rows), result.grid <= kWidestPooled ? kPooledRows : 1),
+        watcher.poll());
+    static_cast<Layout&>(tried) = static_cast<const Layout&>(result);
+    if (settings_.strict) refuse_doubts(tried.notes);
+    return tried;
   }
 
   std::vector<const Field*> learn(const Settings& theirs, const Reading& reading, const Survey& survey,
@@ -153,7 +191,8 @@ class Preparation::Steps {
     if (own.survey == keys_of(theirs).survey) {
       found_.reading.put(own.diagnosis, reading);
       found_.survey.put(own.survey, survey);
-      if (tuning.regularizer != Regularizer::automatic) found_.tuning.put(keys_of(theirs).tuning, tuning);
+      if (tuning.regularizer != Regularizer::automatic && !tuning.negatives.are_real)
+        found_.tuning.put(keys_of(theirs).tuning, tuning);
       return {};
     }
     std::vector<const Field*> differing;
@@ -208,6 +247,14 @@ class Preparation::Steps {
 
   [[nodiscard]] const Reading* known_reading() const {
     return given_reading_ ? &*given_reading_ : found_.reading.find(step_keys().diagnosis);
+  }
+
+  /// Null unless all the trials that the plan needs have been made.
+  [[nodiscard]] const Tuning* known_tuning() const {
+    const Tuning* first = found_.tuning.find(step_keys().tuning);
+    const bool is_redone = first != nullptr && first->negatives.are_real && settings_.lower.is_automatic &&
+                           options_.prior.is_tuned;
+    return is_redone ? found_.tuning_without_bound.find(step_keys().tuning) : first;
   }
 
   Schedule schedule() { return first_schedule(current(), settings_); }
@@ -269,6 +316,18 @@ class Preparation::Steps {
     const Survey& found = survey(watcher);
     plan.slices = chosen_slices(current(), settings_.slices);
     lay_out(plan, current());
+    if (options_.grid.widens && options_.grid.models_outside) {
+      plan.outside = found_.outside.get(step_keys().grid, [&] {
+        std::vector<Index> rows = rows_wider_than_field(plan, found);
+        if (rows.empty()) return Outside();
+        decode(watcher);
+        const ThreadCount one_thread(1);  // The images are too small to share.
+        std::ranges::stable_sort(rows, {}, [&](Index row) { return std::abs(2 * row - plan.rows); });
+        Layout layout = layout_for_trials(plan, options_.axis, found.axis);
+        layout.grid = layout.columns;
+        return find_outside(current(), layout, first_of(std::move(rows), kPooledRows), watcher.poll());
+      });
+    }
     choose_grid(plan, found, options_.grid);
     return plan;
   }
@@ -291,14 +350,12 @@ class Preparation::Steps {
   }
 
   HardeningFit fit_hardening(const Plan& plan, Watcher& watcher) {
-    constexpr std::size_t kMostRows = 3;
     watcher.began(Step::hardening);
     const Survey& found = survey(watcher);
     const Layout layout = layout_for_trials(plan, options_.axis, found.axis);
     std::vector<Sinogram> sinograms;
     std::vector<double> centers;
-    for (const Index row : rows_for_trials(found, plan.rows)) {
-      if (sinograms.size() == kMostRows) break;
+    for (const Index row : first_of(rows_for_trials(found, plan.rows), kPooledRows)) {
       sinograms.push_back(current().read_moved_back(row, watcher.poll()));
       centers.push_back(layout.centers[row]);
     }
@@ -323,10 +380,9 @@ class Preparation::Steps {
     plan.pixel_size_m = pixel_size;
     plan.hardening = fit;
     plan.scales = fit.coefficients.empty() ? found.scales : hardened_scales;
-    if (plan.projector == projectors::Kind::automatic)
-      plan.projector = projectors::faster_kind({plan.grid, plan.angles_radians, plan.columns});
-    const Tuning* tuning = options_.prior.is_tuned ? found_.tuning.find(step_keys().tuning) : nullptr;
-    plan.awaits_tuning = options_.prior.is_tuned && tuning == nullptr;
+    choose_projector(plan);
+    const Tuning* tuning = known_tuning();
+    plan.awaits_tuning = options_.prior.needs_trials() && tuning == nullptr;
     choose_prior(plan, settings_, options_.prior, tuning != nullptr ? *tuning : Tuning());
 
     if (!plan.reading.alignment.empty() && !options_.views.reads_shifts_from_file())
@@ -394,6 +450,7 @@ std::shared_ptr<const Input> Preparation::input(Watcher& watcher) { return steps
 const Survey& Preparation::survey(Watcher& watcher) { return steps_->survey(watcher); }
 Plan Preparation::outline(Watcher& watcher) { return steps_->outline(watcher); }
 Plan Preparation::plan(Watcher& watcher) { return steps_->plan(watcher); }
+Plan Preparation::checked_plan(Watcher& watcher) { return steps_->checked_plan(watcher); }
 Preparation* Preparation::full() const { return steps_->full_.get(); }
 void Preparation::read_as(Reading reading) { steps_->given_reading_ = std::move(reading); }
 
@@ -426,8 +483,9 @@ std::optional<double> pixel_size_m(const RawInput& input, const Settings& settin
 }
 
 const char* activity(Step step) {
-  constexpr std::array kActivities{"Checking the scan", "Measuring the axis and the noise",
-                                   "Fitting the beam hardening", "Choosing the prior"};
+  constexpr std::array kActivities{
+      "Checking the scan",  "Measuring the axis and the noise", "Fitting the beam hardening",
+      "Choosing the prior", "Testing the lower bound",          "Checking what the image leaves unexplained"};
   return kActivities.at(static_cast<std::size_t>(step));
 }
 

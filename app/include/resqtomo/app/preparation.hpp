@@ -52,6 +52,9 @@ class Preparation {
   Plan outline(Watcher& watcher);
   Plan plan(Watcher& watcher);
 
+  /// The same, with what it leaves unexplained in the surveyed rows if the run is long. That is not kept.
+  Plan checked_plan(Watcher& watcher);
+
   [[nodiscard]] std::shared_ptr<const Findings> findings() const;
 
   /// For `--quick`, the preparation of the full run. It finds the geometry for both. Otherwise null.

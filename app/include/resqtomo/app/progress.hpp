@@ -17,7 +17,7 @@ class Cancelled : public std::exception {
 };
 
 /// The steps of a preparation that take time, in order.
-enum class Step { diagnosis, survey, hardening, tuning };
+enum class Step { diagnosis, survey, hardening, tuning, bound, check };
 
 /// What is being done, such as "Checking the scan".
 const char* activity(Step step);

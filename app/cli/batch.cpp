@@ -49,11 +49,8 @@ std::string filled(std::string pattern, const std::string& input) {
 std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std::string& output,
                                const app::Settings& settings) {
   Task pattern{.input = {}, .output = output, .settings = settings};
-  const auto others = [](Task& task) {
-    return std::array{&task.settings.report, &task.settings.preview, &task.settings.sinogram};
-  };
   require_known_fields(output);
-  for (const std::string* path : others(pattern)) require_known_fields(*path);
+  for (const std::string* path : pattern.settings.other_outputs()) require_known_fields(*path);
   if (inputs.size() > 1 && !is_pattern(output)) {
     if (std::error_code error; fs::path(output).has_extension() && !fs::is_directory(output, error)) {
       throw InputError(
@@ -63,7 +60,7 @@ std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std
     }
     pattern.output = fs::path(output) / "{name}.h5";
   }
-  for (std::string* path : others(pattern)) {
+  for (std::string* path : pattern.settings.other_outputs()) {
     if (inputs.size() > 1 && !path->empty() && !is_pattern(*path))
       path->insert(path->size() - fs::path(*path).extension().string().size(), "-{name}");
   }
@@ -72,9 +69,8 @@ std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std
   std::map<std::string, std::string> owners;
   for (const std::string& input : inputs) {
     Task& task = tasks.emplace_back(Task{input, filled(pattern.output, input), pattern.settings});
-    for (std::string* path : others(task)) *path = filled(*path, input);
-    for (const std::string& path :
-         {task.output, task.settings.report, task.settings.preview, task.settings.sinogram}) {
+    for (std::string* path : task.settings.other_outputs()) *path = filled(*path, input);
+    for (const std::string path : task.settings.outputs_with(task.output)) {
       if (const auto [owner, added] = owners.emplace(path, input);
           !added && !path.empty() && inputs.size() > 1) {
         throw InputError(

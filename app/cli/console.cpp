@@ -154,6 +154,7 @@ void Console::conclude(const app::Report& report) {
   if (const auto corrections = report.corrections(); !corrections.empty()) {
     fmt::print(stderr, "Corrections that acted: {}\n", fmt::join(corrections, ", "));
   }
+  for (const app::Note& change : report.changes()) fmt::print(stderr, "note: {}\n", change.text);
   fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
              report.plan.size, report.plan.size, app::duration_text(report.seconds));
 }

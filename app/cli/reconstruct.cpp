@@ -101,8 +101,7 @@ void run_reconstruction(const Command& command, const ReconstructArguments& argu
   spared.insert(spared.end(), inputs.begin(), inputs.end());
   std::vector<fs::path> outputs;
   for (const Task& task : tasks)
-    outputs.insert(outputs.end(),
-                   {task.output, task.settings.report, task.settings.preview, task.settings.sinogram});
+    std::ranges::copy(task.settings.outputs_with(task.output), std::back_inserter(outputs));
   app::require_spared(outputs, spared);
   app::Team& team = join_team(settings.part.has_value());
   for (const std::string& input :

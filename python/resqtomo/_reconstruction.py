@@ -38,7 +38,7 @@ else:
     from typing_extensions import Unpack
 
 # The settings that act only on a run from a file to a file.
-_FROM_FILE_TO_FILE = {"bit_depth", "part", "preview", "range", "report", "resume", "survey"}
+_FROM_FILE_TO_FILE = {"bit_depth", "part", "preview", "range", "report", "resume", "survey", "unexplained"}
 
 
 @dataclass(frozen=True)

@@ -108,7 +108,7 @@ class OrderedWriter {
 app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
   app::Notes notes;
   for (const char* name :
-       {"bit-depth", "part", "preview", "range", "report", "resume", "sinogram", "survey"}) {
+       {"bit-depth", "part", "preview", "range", "report", "resume", "sinogram", "survey", "unexplained"}) {
     const app::Field& field = app::field(name);
     if (field.get(settings) == field.get({})) continue;
     notes.warn("--{} has no effect, because it is for a run from a file to a file; {}.", name,
@@ -138,7 +138,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
     app::require_spared({output}, {config});
     app::require_outputs(output, settings, {1, 1, 1}, app::files_read(preparation.opened().scan(), settings));
   }
-  const app::Reconstructor reconstructor(preparation.plan(progress));
+  const app::Reconstructor reconstructor(preparation.checked_plan(progress));
   const app::Input input = *preparation.input(progress);
   settings = preparation.settings();
   app::Report report{.input = path,
@@ -180,7 +180,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   progress.planned(input, report.plan, schedule, 0, slices);
   app::stream_slices(input, reconstructor, positions, schedule, sink);
   report.enforce_strict();
-  if (writer) writer->finish(app::provenance_of(preparation, path, progress), report);
+  if (writer) writer->finish(app::provenance_of(preparation, report.plan, path, progress), report);
   progress.complete(report);
   report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return app::to_json(report, with_keywords);
@@ -192,7 +192,7 @@ std::string reconstruct_file(const std::string& scan, const std::string& output,
   const app::Settings settings = app::make_settings(config, texts);
   const WithoutGil released;
   PythonProgress progress(listener);
-  app::require_spared({output, settings.report, settings.preview, settings.sinogram}, {config});
+  app::require_spared(settings.outputs_with(output), {config});
   app::Report report = app::reconstruct_volume(scan, output, settings, progress);
   if (const auto earlier = report.was_complete ? datasets::read_provenance(report.output) : std::nullopt) {
     for (const std::string& slice : earlier->slice_summaries_json)

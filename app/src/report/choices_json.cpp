@@ -30,6 +30,10 @@ Json tuning_to_json(const Tuning& tuning, const HardeningFit& hardening) {
           {"across_slices", tuning.across_slices},
           {"weight", tuning.weight},
           {"tried", tried},
+          {"negative_values",
+           {{"are_real", tuning.negatives.are_real},
+            {"lost", tuning.negatives.lost},
+            {"fringe_length", tuning.negatives.fringe_length.value_or(NAN)}}},
           {"beam_hardening", hardening.coefficients},
           {"beam_hardening_note", hardening.evidence.text()}};
 }
@@ -38,6 +42,11 @@ Tuning tuning_from_json(const Json& json) {
   Tuning tuning{.regularizer = regularizer_named(json.at("regularizer")),
                 .weight = real(json.at("weight")),
                 .across_slices = json.at("across_slices")};
+  if (const auto found = json.find("negative_values"); found != json.end()) {
+    tuning.negatives = {found->at("are_real"), real(found->at("lost"))};
+    if (!found->at("fringe_length").is_null())
+      tuning.negatives.fringe_length = real(found->at("fringe_length"));
+  }
   for (const Json& one : json.at("tried")) {
     tuning.tried.push_back({regularizer_named(one.at("regularizer")), one.at("across_slices"),
                             real(one.at("weight")), real(one.at("misfit"))});
@@ -49,6 +58,12 @@ HardeningFit hardening_from_json(const Json& tuning) {
   const std::string evidence = tuning.at("beam_hardening_note");
   return {tuning.at("beam_hardening"), evidence.empty() ? Message() : Message("{}", evidence)};
 }
+
+Json outside_to_json(const Outside& outside) {
+  return {{"density", outside.density}, {"radius", outside.radius}};
+}
+
+Outside outside_from_json(const Json& json) { return {json.at("density"), json.at("radius")}; }
 
 Json axis_to_json(const Axis& axis) {
   return {{"source", axis.source},

@@ -7,6 +7,9 @@ namespace resqtomo::app {
 
 // As the report and the record of a run hold them.
 Json tuning_to_json(const Tuning& tuning, const HardeningFit& hardening);
+Json outside_to_json(const Outside& outside);
+Outside outside_from_json(const Json& json);
+
 Json axis_to_json(const Axis& axis);
 
 // These throw Json::exception or InputError if the text is damaged.

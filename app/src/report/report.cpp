@@ -5,6 +5,7 @@
 #include <set>
 
 #include "input/shift_file.hpp"
+#include "model/unexplained.hpp"
 #include "report/choices_json.hpp"
 #include "report/notes_json.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -38,6 +39,12 @@ Json json_of(const SliceSummary& slice) {
             {"weight", slice.weight},
             {"misfit", slice.misfit},
             {"unexplained", slice.unexplained},
+            {"lost_structure",
+             {{"lost", slice.lost.lost},
+              {"kept", slice.lost.kept},
+              {"error", slice.lost.error},
+              {"push", slice.lost.push}}},
+            {"air_level", slice.air_level},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
@@ -51,9 +58,7 @@ Json json_of(const Settings& settings) {
   return json;
 }
 
-}  // namespace
-
-Notes Report::poor_fit() const {
+Notes doubt_about_misfit(const Plan& plan, const std::vector<SliceSummary>& slices) {
   // Both must hold, since exact data has next to no noise, and an empty row next to no spread.
   constexpr double kPoorMisfit = 4;
   constexpr double kPoorUnexplained = 0.2;
@@ -83,12 +88,33 @@ Notes Report::poor_fit() const {
   return notes;
 }
 
+}  // namespace
+
+Notes Report::poor_fit() const {
+  Notes notes = doubt_about_misfit(plan, slices);
+  LostStructure lost;
+  for (const SliceSummary& slice : slices) {
+    // One that was stopped early has a warning of its own.
+    if (slice.solver.stop_reason == solver::StopReason::converged) lost += slice.lost;
+  }
+  if (!plan.lacks_structure) notes.append(doubt_about_lost(plan, lost));
+  return notes;
+}
+
+double Report::unexplained() const {
+  if (plan.solve.method == Method::fbp) return NAN;
+  LostStructure lost;
+  for (const SliceSummary& slice : slices) lost += slice.lost;
+  return std::max(lost.share(), plan.unexplained.value_or(-HUGE_VAL));
+}
+
 void Report::enforce_strict() const {
   if (settings.strict) refuse_doubts(poor_fit());
 }
 
 Notes Report::notes() const {
   Notes all = plan.notes;
+  all.append(changes());
   all.append(poor_fit());
   Index unusable = 0;
   Index unfinished = 0;
@@ -136,6 +162,8 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
             {"settings", json_of(report.settings)},
             {"grid", report.plan.grid},
             {"typical_value", report.plan.scales.attenuation},
+            {"unexplained", report.unexplained()},
+            {"outside", outside_to_json(report.plan.outside)},
             {"axis", axis_to_json(report.plan.axis)},
             {"tuning", tuning_to_json(report.plan.tuning, report.plan.hardening)},
             {"alignment", alignment_to_json(report.plan.reading.alignment)},
@@ -177,6 +205,10 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
                      .corrections = json.at("corrections")};
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));
+  slice.air_level = real(json.value("air_level", Json()));
+  if (const auto lost = json.find("lost_structure"); lost != json.end())
+    slice.lost = {real(lost->at("lost")), real(lost->at("kept")), real(lost->at("error")),
+                  real(lost->at("push"))};
   using enum solver::StopReason;
   for (const auto reason : {converged, iteration_limit, stopped, lost_definiteness, basis_limit}) {
     if (json.at("stop_reason").get<std::string>() == to_string(reason)) slice.solver.stop_reason = reason;

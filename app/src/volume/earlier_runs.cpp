@@ -36,6 +36,23 @@ std::optional<RunRecord> record_of_another_part(const Job& job) {
   return std::nullopt;
 }
 
+/// How the remaining slices of an earlier release's run will differ visibly from the kept ones, or null.
+const char* change_since(const RunRecord& record, const Input& input, const Poll& poll) {
+  if (record.version < 4 && !input.column_shifts().empty())
+    return "blurred its views when it undid their shifts. The remaining slices will be a little sharper";
+  if (record.version >= 5) return nullptr;
+  if (record.plan.grid > record.plan.size)
+    return "filled the corners of its slices, which no view measures. Those of the remaining slices will be "
+           "zero";
+  if (!input.correction_options().air || input.rows() == 0) return nullptr;
+  const Sinogram row =
+      input.read(std::min(input.rows() - 1, record.plan.slices[record.plan.slices.size() / 2]), poll);
+  const Shadow shadow = find_shadow(row);
+  if (std::abs(row.air_level) > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0)
+    return "judged the air in each row alone. The remaining slices may have other values";
+  return nullptr;
+}
+
 /// Only what this run would find too is taken, so the flag never changes an image.
 void take_survey(Job& job, const fs::path& volume, Watcher& watcher) {
   std::error_code error;
@@ -101,14 +118,12 @@ std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& wa
     return std::nullopt;
   }
   job.preparation.replay(record->plan);
-  if (record->version < 4 && !job.preparation.current().column_shifts().empty()) {
+  if (const char* change = change_since(*record, job.preparation.current(), watcher.poll())) {
     const Message cure = job.identity.part.count > 1 ? Message("delete all its parts, and run them again")
                                                      : Message("{}", Message::Action::start_again);
     watcher.warned(
         {Severity::warning,
-         Message("An earlier release began this volume, and blurred its views when it undid their shifts. "
-                 "The remaining slices will be a little sharper; for an even volume, {}.",
-                 cure)});
+         Message("An earlier release began this volume, and {}; for an even volume, {}.", change, cure)});
   }
   record->identity = job.identity;
   return record;

@@ -66,10 +66,10 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   progress.planned(*read, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
-  const Index sinograms = job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0;
-  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + sinograms;
-  forecast.output_bytes =
-      (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + sinograms;
+  const Index beside = (job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0) +
+                       (job.identity.unexplained == RunIdentity::Kept::all ? images : 0);
+  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + beside;
+  forecast.output_bytes = (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + beside;
   forecast.seconds = forecast.survey_seconds = seconds_since(start);
   if (pending == 0) return forecast;
   const double rounds =

@@ -20,7 +20,7 @@ using datasets::InputError;
 
 Settings with_part_names(Settings settings) {
   validate(settings);
-  for (std::string* path : {&settings.report, &settings.preview, &settings.sinogram}) {
+  for (std::string* path : settings.other_outputs()) {
     if (!path->empty()) *path = part_name(*path, settings.part.value_or(Part{}));
   }
   return settings;
@@ -61,11 +61,11 @@ bool is_complete(const Job& job, Earlier& earlier) {
 }
 
 void warn_of_missing_outputs(const Job& job, Earlier& earlier) {
-  for (const std::string& path : {job.settings.report, job.settings.preview, job.settings.sinogram}) {
+  for (const fs::path& path : job.settings.outputs_with({})) {
     if (std::error_code error; path.empty() || fs::exists(path, error)) continue;
     earlier.warnings.warn(
         "{} is not written, because the volume is complete; to get it, pass --overwrite and not --resume.",
-        path);
+        path.string());
   }
 }
 

@@ -94,6 +94,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   RunRecord record = parts.front().record;
   record.identity.part = {};
   record.identity.sinograms = false;
+  record.identity.unexplained = RunIdentity::Kept::none;
   const Plan& plan = record.plan;
   std::vector<fs::path> paths = named_files(record.resolved);
   paths.emplace_back(record.identity.input);
@@ -123,8 +124,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     return parse_slice_summary(part->summaries[frame], part->path);
   };
   Report report{.input = record.identity.input, .output = output, .plan = plan, .settings = record.resolved};
-  publish({record, settings, summary, image, [](Index /*position*/) { return std::vector<float>(); }}, report,
-          progress);
+  publish({record, settings, summary, image}, report, progress);
   return report;
 }
 

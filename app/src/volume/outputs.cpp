@@ -34,6 +34,12 @@ datasets::Scaling scaling_for(const Publication& publication, Index slices, Note
   return scaling;
 }
 
+/// Zero is grey, and black and white are a quarter of the image's range from it.
+datasets::Window window_for_unexplained(std::span<const float> image) {
+  const auto [black, white] = datasets::automatic_window(image);
+  return {(black - white) / 4, (white - black) / 4};
+}
+
 }  // namespace
 
 datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
@@ -49,9 +55,10 @@ datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
 
 datasets::VolumeLayout layout_of(const Plan& plan) { return volume_layout(plan, {}); }
 
-datasets::Provenance provenance_of(Preparation& preparation, const fs::path& scan, Watcher& watcher) {
-  const RunRecord record =
-      make_record(identify(scan, preparation.opened().scan(), preparation.settings()), preparation, watcher);
+datasets::Provenance provenance_of(Preparation& preparation, const Plan& plan, const fs::path& scan,
+                                   Watcher& watcher) {
+  const RunRecord record = make_record(identify(scan, preparation.opened().scan(), preparation.settings()),
+                                       plan, preparation, watcher);
   return {.program = "ResQTomo " RESQTOMO_VERSION,
           .settings_toml = record.identity.settings_toml,
           .input = record.identity.input,
@@ -79,25 +86,35 @@ void publish(const Publication& publication, Report& report, const Progress& pro
                           ? nullptr
                           : datasets::create_volume(report.output, layout, settings.overwrite);
 
+  layout.sixteen_bits.reset();
+  const auto unexplained = identity.unexplained == RunIdentity::Kept::all
+                               ? datasets::create_volume(settings.unexplained, layout, settings.overwrite)
+                               : nullptr;
   layout.shape = {slices, std::ssize(plan.angles_radians), plan.columns};
   layout.units = "attenuation";
-  layout.sixteen_bits.reset();
   const auto sinograms = settings.sinogram.empty()
                              ? nullptr
                              : datasets::create_volume(settings.sinogram, layout, settings.overwrite);
   std::optional<datasets::PendingFile> preview;
+  std::optional<datasets::PendingFile> picture;
   std::optional<datasets::PendingFile> json;
 
   for (Index i = 0; i < slices; ++i) {
     if (progress.cancelled()) throw Cancelled();
     if (volume) volume->append(publication.image(i));
     if (sinograms) sinograms->append(publication.sinogram(i));
+    if (unexplained) unexplained->append(publication.unexplained(i));
     report.slices.push_back(publication.summary(i));
   }
   if (!settings.preview.empty()) {
     const std::vector<float> image = publication.image(slices / 2);
     datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), image, plan.size,
                         datasets::automatic_window(image));
+  }
+  if (identity.unexplained == RunIdentity::Kept::middle) {
+    const std::vector<float> lost = publication.unexplained(slices / 2);
+    datasets::write_png(picture.emplace(settings.unexplained, settings.overwrite).path(), lost, plan.size,
+                        window_for_unexplained(publication.image(slices / 2)));
   }
   report.enforce_strict();
   report.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -108,7 +125,9 @@ void publish(const Publication& publication, Report& report, const Progress& pro
                                   .settings_toml = identity.settings_toml,
                                   .input = identity.input};
   if (sinograms) sinograms->finish(provenance);
+  if (unexplained) unexplained->finish(provenance);
   if (preview) preview->commit();
+  if (picture) picture->commit();
   if (json) json->commit();
   for (const SliceSummary& slice : report.slices) provenance.slice_summaries_json.push_back(to_json(slice));
   provenance.run_json = to_json(publication.record);
@@ -172,12 +191,16 @@ void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs
 
 void require_outputs(const fs::path& output, const Settings& settings, const datasets::Shape& shape,
                      const std::vector<fs::path>& inputs) {
-  require_distinct({output, settings.report, settings.preview, settings.sinogram}, inputs);
-  if (!settings.preview.empty() && !datasets::lower_case(settings.preview).ends_with(".png"))
+  require_distinct(settings.outputs_with(output), inputs);
+  if (!settings.preview.empty() && !names_picture(settings.preview))
     throw InputError("--preview {} must end in .png", settings.preview).about("preview");
   datasets::require_creatable(output, shape, settings.overwrite);
   if (!settings.sinogram.empty()) datasets::require_creatable(settings.sinogram, shape, settings.overwrite);
-  for (const std::string& path : {settings.report, settings.preview}) {
+  const bool is_picture = names_picture(settings.unexplained);
+  if (!settings.unexplained.empty() && !is_picture)
+    datasets::require_creatable(settings.unexplained, shape, settings.overwrite);
+  for (const std::string& path :
+       {settings.report, settings.preview, is_picture ? settings.unexplained : ""}) {
     if (!path.empty()) const datasets::PendingFile trial(path, settings.overwrite);
   }
 }

@@ -24,7 +24,8 @@ struct Publication {
   // These take a slice's place in the volume.
   std::function<SliceSummary(Index)> summary;
   std::function<std::vector<float>(Index)> image;
-  std::function<std::vector<float>(Index)> sinogram;
+  std::function<std::vector<float>(Index)> sinogram{};
+  std::function<std::vector<float>(Index)> unexplained{};
 
   std::function<void()> before_naming{};  ///< Is called when all is written, and nothing is named yet.
 

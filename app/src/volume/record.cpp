@@ -6,17 +6,24 @@
 
 namespace resqtomo::app {
 
+bool names_picture(const std::string& path) { return datasets::lower_case(path).ends_with(".png"); }
+
 RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, Settings settings) {
   settings.like.clear();  // Its choices are among the settings by now.
+  using enum RunIdentity::Kept;
+  const RunIdentity::Kept wanted = names_picture(settings.unexplained) ? middle : all;
   return {.input = path.empty() ? path : absolute(path).lexically_normal(),
           .files = stamps_of(files_read(scan, settings)),
           .settings_toml = storable(to_toml(settings)),
           .part = settings.part.value_or(Part{}),
-          .sinograms = !settings.sinogram.empty()};
+          .sinograms = !settings.sinogram.empty(),
+          .unexplained = settings.unexplained.empty() ? none : wanted};
 }
 
-RunRecord make_record(RunIdentity identity, Preparation& preparation, Watcher& watcher) {
-  RunRecord record{.identity = std::move(identity), .plan = preparation.plan(watcher)};
+RunRecord make_record(RunIdentity identity, Plan plan, Preparation& preparation, Watcher& watcher) {
+  RunRecord record;
+  record.identity = std::move(identity);
+  record.plan = std::move(plan);
   record.survey = preparation.survey(watcher);
   record.resolved = resolved(preparation.settings(), record.plan);
   if (Preparation* full = preparation.full())
@@ -37,8 +44,10 @@ Message difference(const Field& setting, const Settings& before, const Settings&
 
 std::vector<Message> differences_of_settings(const std::string& earlier_toml, const std::string& toml) {
   // Through `Settings`, so that a setting which an earlier version lacked has its default.
-  const Settings before = parse_settings(earlier_toml);
-  const Settings after = parse_settings(storable(toml));
+  Settings before = parse_settings(earlier_toml);
+  Settings after = parse_settings(storable(toml));
+  if (predates_automatic_bound(earlier_toml) || predates_automatic_bound(toml))
+    before.lower.is_automatic = after.lower.is_automatic = false;
   std::vector<Message> found;
   for (const Field& f : fields()) {
     if (f.changes_image() && f.get(before) != f.get(after)) found.push_back(difference(f, before, after));
@@ -65,6 +74,10 @@ std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& 
     found.push_back(Message("--part was {} and is {}", earlier.part.text(), now.part.text()));
   if (earlier.sinograms != now.sinograms)
     found.push_back(Message("--sinogram was {}given", now.sinograms ? "not " : ""));
+  if (earlier.unexplained != now.unexplained)
+    found.push_back(Message("--unexplained {}", earlier.unexplained == RunIdentity::Kept::none
+                                                    ? "was not given"
+                                                    : "was given in another way"));
   return found;
 }
 
@@ -95,6 +108,10 @@ std::vector<Message> differences(const Plan& first, const Plan& second) {
     found.push_back(Message("the scan was read or aligned in another way"));
   if (!are_near(first.hardening.coefficients, second.hardening.coefficients, kSameWeight))
     found.push_back(Message("the beam hardening was corrected in another way"));
+  if (first.lower.given() != second.lower.given()) found.push_back(Message("only one has a lower bound"));
+  if (!are_near({first.outside.radius, one.fringe_length}, {second.outside.radius, other.fringe_length},
+                kSameWeight))
+    found.push_back(Message("the outside of the sample or its phase was treated in another way"));
   if (first.prior.kind == second.prior.kind &&
       std::abs(first.prior.knee - second.prior.knee) > kSameWeight * first.prior.knee)
     found.push_back(Message("the prior's knee is {:.4g}, and {:.4g}", first.prior.knee, second.prior.knee));
@@ -117,6 +134,7 @@ std::string to_json(const RunRecord& record) {
             {"part", identity.part.number},
             {"parts", identity.part.count},
             {"sinograms", identity.sinograms},
+            {"unexplained", identity.unexplained},
             {"survey", survey_to_json(record.survey)},
             {"files", Json::array()}};
   store_plan(record.plan, record.resolved, json);
@@ -143,11 +161,13 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
           "{} has a format version above {}; use the ResQTomo that wrote it, or a later one", name,
           kRecordVersion);
     }
-    RunRecord record{.identity = {.input = datasets::from_storable(json.at("input").get<std::string>()),
-                                  .settings_toml = json.at("settings"),
-                                  .part = {json.at("part"), json.at("parts")},
-                                  .sinograms = json.at("sinograms")},
-                     .version = json.value("planned_in_version", version)};
+    RunRecord record;
+    record.identity = {.input = datasets::from_storable(json.at("input").get<std::string>()),
+                       .settings_toml = json.at("settings"),
+                       .part = {json.at("part"), json.at("parts")},
+                       .sinograms = json.at("sinograms"),
+                       .unexplained = json.value("unexplained", RunIdentity::Kept::none)};
+    record.version = json.value("planned_in_version", version);
     std::tie(record.plan, record.resolved) = load_plan(json, name);
     const auto views = std::ssize(record.plan.angles_radians);
     record.survey = survey_from_json(json.at("survey"), views);

@@ -10,15 +10,19 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 4;
+inline constexpr int kRecordVersion = 5;
 
 /// All that decides the images of a run.
 struct RunIdentity {
+  /// The slices of which a further image is kept.
+  enum class Kept { none, middle, all };
+
   std::string input;  ///< An absolute path.
   std::vector<FileStamp> files{};
   std::string settings_toml{};
   Part part{};
   bool sinograms = false;
+  Kept unexplained = Kept::none;
 };
 
 /// The survey of a run at full size, with the settings that it is valid for.
@@ -36,10 +40,12 @@ struct RunRecord {
   Index version = kRecordVersion;           ///< That of the release which made the plan.
 };
 
+bool names_picture(const std::string& path);
+
 RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& scan, Settings settings);
 
 /// The record of a prepared run.
-RunRecord make_record(RunIdentity identity, Preparation& preparation, Watcher& watcher);
+RunRecord make_record(RunIdentity identity, Plan plan, Preparation& preparation, Watcher& watcher);
 
 /// Stored settings, which may name files that are gone.
 Settings parse_settings(const std::string& toml);

@@ -84,8 +84,7 @@ class Run : private Watcher {
     for (const Note& warning : earlier_.warnings) progress_.warned(warning);
     if (!earlier_.complete) replayed_ = take_over(*job_, earlier_, *this);
     const Settings& settings = job_->settings;
-    for (const fs::path& path :
-         std::vector<fs::path>{job_->output, settings.report, settings.preview, settings.sinogram}) {
+    for (const fs::path& path : settings.outputs_with(job_->output)) {
       if (!path.empty()) datasets::remove_temporaries(path);
     }
   }
@@ -150,8 +149,11 @@ class Run : private Watcher {
     // so that the user can end a long run that cannot fit.
     adopt(job.preparation.outline(*this));
     for (const Note& doubt : reconstructor_->plan().notes.doubts()) progress_.warned(doubt);
-    record_ = replayed_ ? *replayed_ : make_record(job.identity, job.preparation, *this);
-    adopt(record_.plan = job.preparation.plan(*this));
+    record_ = replayed_
+                  ? *replayed_
+                  : make_record(job.identity, job.preparation.checked_plan(*this), job.preparation, *this);
+    if (replayed_) record_.plan = job.preparation.plan(*this);
+    adopt(record_.plan);
     progress_.planned(*input_, record_.plan, schedule_, done_, job.share.count);
     warn_of_little_disk();
     if (earlier_.record) return;
@@ -232,7 +234,14 @@ class Run : private Watcher {
                                latest.emplace(row, iteration);
                                return solver::Action::proceed;
                              },
-                         .wants_sinograms = job_->identity.sinograms};
+                         .wants_sinograms = job_->identity.sinograms,
+                         .wants_unexplained =
+                             [&](Index position) {
+                               const RunIdentity::Kept kept = job_->identity.unexplained;
+                               return kept == RunIdentity::Kept::all ||
+                                      (kept == RunIdentity::Kept::middle &&
+                                       position == job_->share.first + job_->share.count / 2);
+                             }};
     stream_slices(*input_, *reconstructor_, own_, schedule_, sink);
     store_->flush();  // The leader may be on another machine.
   }
@@ -282,7 +291,9 @@ class Run : private Watcher {
              .summary =
                  [&](Index i) { return parse_slice_summary(slices_[i].summary_json, slices_[i].entry.path); },
              .image = [&](Index i) { return store_->image(slices_[i]); },
-             .sinogram = [&](Index i) { return store_->sinogram(slices_[i]); },
+             .sinogram =
+                 [&](Index i) { return store_->sinogram(slices_[i], input_->views() * input_->columns()); },
+             .unexplained = [&](Index i) { return store_->unexplained(slices_[i]); },
              .before_naming = [&] { claim_->begin_publishing(); },
              .draft = is_in_place() ? &store_->draft() : nullptr,
              .statistics = statistics_},

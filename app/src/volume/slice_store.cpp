@@ -75,7 +75,7 @@ void SliceStore::add(const FinishedSlice& slice) {
                   {"sum", statistics.sum},
                   {"sum_of_squares", statistics.sum_of_squares},
                   {"summary", to_json(slice.summary)}};
-  journal_->append(slice.position, dump(text), {slice.sinogram});
+  journal_->append(slice.position, dump(text), {slice.sinogram, slice.unexplained});
 }
 
 void SliceStore::flush() {
@@ -109,11 +109,17 @@ std::vector<float> SliceStore::image(const StoredSlice& slice) const {
   return values;
 }
 
-std::vector<float> SliceStore::sinogram(const StoredSlice& slice) const {
+std::vector<float> SliceStore::sinogram(const StoredSlice& slice, Index samples) const {
   std::vector<float> values;
   const Index first = slice.digest ? 0 : pixels();
-  if (slice.entry.count < first || !slice.entry.read(values)) report_lost(slice.entry.key);
-  return {values.begin() + first, values.end()};
+  if (slice.entry.count < first + samples || !slice.entry.read(values)) report_lost(slice.entry.key);
+  return {values.begin() + first, values.begin() + first + samples};
+}
+
+std::vector<float> SliceStore::unexplained(const StoredSlice& slice) const {
+  std::vector<float> values;
+  if (slice.entry.count < pixels() || !slice.entry.read(values)) report_lost(slice.entry.key);
+  return {values.end() - pixels(), values.end()};
 }
 
 datasets::SliceDigest SliceStore::place(const StoredSlice& slice) {

@@ -14,7 +14,8 @@
 namespace resqtomo::app {
 
 struct StoredSlice {
-  datasets::JournalRecord entry;  ///< Its values are the sinogram, after the image if the draft lacks that.
+  datasets::JournalRecord
+      entry;  ///< Its values are the image if the draft lacks it, the sinogram, and what is unexplained.
   std::string summary_json;
   std::optional<datasets::SliceDigest> digest{};  ///< Empty in versions 1 and 2, which had no draft.
 };
@@ -36,7 +37,8 @@ class SliceStore {
 
   // These throw OutputError if the slice is damaged.
   [[nodiscard]] std::vector<float> image(const StoredSlice& slice) const;
-  [[nodiscard]] std::vector<float> sinogram(const StoredSlice& slice) const;
+  [[nodiscard]] std::vector<float> sinogram(const StoredSlice& slice, Index samples) const;
+  [[nodiscard]] std::vector<float> unexplained(const StoredSlice& slice) const;
 
   /// Copies the image into the draft, unless it is there, and returns its digest.
   datasets::SliceDigest place(const StoredSlice& slice);

@@ -50,6 +50,7 @@ Json reading_to_json(const Reading& reading) {
           {"bad_flats", reading.bad.flats},
           {"levels", reading.bad.levels},
           {"alignment", alignment_to_json(reading.alignment)},
+          {"fringe_length", reading.fringe_length},
           {"findings", notes_for_record(reading.notes)}};
 }
 
@@ -60,6 +61,7 @@ Reading reading_from_json(const Json& json) {
                   .center_row = json.value("center_row", 0),
                   .bad = {json.at("bad_views"), json.at("bad_flats"), json.at("levels")},
                   .alignment = alignment_from_json(json.at("alignment")),
+                  .fringe_length = json.value("fringe_length", 0.0),
                   .heeds_axis = json.value("heeds_axis", true)};
   if (json.contains("findings")) {
     reading.notes = notes_from_record(json.at("findings"));
@@ -119,6 +121,10 @@ void store_plan(const Plan& plan, const Settings& resolved, Json& record) {
                     {"axis", axis_to_json(plan.axis)},
                     {"scales", scales_json(plan.scales)},
                     {"non_negative", plan.non_negative},
+                    {"outside", outside_to_json(plan.outside)},
+                    {"suspects", notes_for_record(plan.suspects)},
+                    {"unexplained", plan.unexplained.value_or(NAN)},
+                    {"lacks_structure", plan.lacks_structure},
                     {"corrections", plan.corrections},
                     {"notes", notes_for_record(plan.notes)}};
 }
@@ -153,6 +159,14 @@ std::pair<Plan, Settings> load_plan(const Json& record, const std::string& name)
     plan.scales = scales_of(json.at("scales"), views);
     plan.non_negative = json.at("non_negative");
     plan.notes = notes_from_record(json.at("notes"));
+  }
+  if (json.contains("outside")) {  // From version 5.
+    plan.outside = outside_from_json(json.at("outside"));
+    if (!(plan.outside.radius >= 0 && plan.outside.radius < 10.0 * static_cast<double>(plan.columns)))
+      throw datasets::InputError("{} is damaged; {}", name, Message::Action::start_again);
+    plan.suspects = notes_from_record(json.at("suspects"));
+    if (!json.at("unexplained").is_null()) plan.unexplained = real(json.at("unexplained"));
+    plan.lacks_structure = json.at("lacks_structure");
   }
   plan.axis.list = resolved.center.file;
   plan.prior = {resolved.regularizer, resolved.weight.value_or(0),

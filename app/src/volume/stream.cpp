@@ -191,7 +191,14 @@ class Pipeline {
     lock.unlock();
 
     FinishedSlice finished{.position = solve.position};
-    if (sink_.wants_sinograms) finished.sinogram = moved_back(sinogram, reconstructor_.plan().shifts).values;
+    if (sink_.wants_sinograms) {
+      Sinogram whole = sinogram;
+      whole.restore_outside();
+      finished.sinogram = moved_back(std::move(whole), reconstructor_.plan().shifts).values;
+    }
+    const bool explains = sink_.wants_unexplained && sink_.wants_unexplained(solve.position);
+    const Sinogram kept =
+        explains && reconstructor_.plan().solve.method == Method::fbp ? sinogram : Sinogram();
     std::vector<std::span<const float>> first_images;
     for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
     {
@@ -200,6 +207,7 @@ class Pipeline {
             check_in(worker);
             return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
           });
+      if (explains) finished.unexplained = reconstructor_.unexplained(slice, &kept);
       finished.image = std::move(slice.image);
       finished.summary = std::move(slice.summary);
     }

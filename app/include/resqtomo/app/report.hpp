@@ -23,8 +23,15 @@ struct Report {
   /// The plan's, and those that the slices give cause for.
   [[nodiscard]] Notes notes() const;
 
-  /// The doubt about slices whose image is far from their data, if there are any.
+  /// The doubts about slices whose image is far from their data or lacks structure, if there are any.
   [[nodiscard]] Notes poor_fit() const;
+
+  /// The share of the structure that the images lack, in the slices or in the surveyed rows, whichever is
+  /// greater. It is NaN for back-projection.
+  [[nodiscard]] double unexplained() const;
+
+  /// How much the corrections changed the slices' data.
+  [[nodiscard]] Notes changes() const;
 
   /// Throws that as std::runtime_error if the settings are `strict`.
   void enforce_strict() const;

@@ -12,7 +12,8 @@ namespace resqtomo::app {
 struct FinishedSlice {
   Index position = 0;  ///< Among the plan's slices.
   std::vector<float> image{};
-  std::vector<float> sinogram{};  ///< The corrected one, with its views moved back, if the sink wants it.
+  std::vector<float> sinogram{};     ///< The corrected one, with its views moved back, if the sink wants it.
+  std::vector<float> unexplained{};  ///< Likewise.
   SliceSummary summary{};
 };
 
@@ -28,6 +29,7 @@ struct SliceSink {
   std::function<solver::Action(Index, const solver::Iterate<float>&)> iterated{};
 
   bool wants_sinograms = false;
+  std::function<bool(Index position)> wants_unexplained{};
 };
 
 /// Solves the plan's slices at the given positions. One thread reads ahead, workers prepare rows and solve

@@ -59,8 +59,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
                          const std::shared_ptr<const Findings>& known = {});
 
 /// How some slices were made that are written without `reconstruct_volume`. It has their plan, for `--like`.
-datasets::Provenance provenance_of(Preparation& preparation, const std::filesystem::path& scan,
-                                   Watcher& watcher);
+datasets::Provenance provenance_of(Preparation& preparation, const Plan& plan,
+                                   const std::filesystem::path& scan, Watcher& watcher);
 
 /// The float32 volume of all the plan's slices.
 datasets::VolumeLayout layout_of(const Plan& plan);

@@ -39,6 +39,10 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
   });
   connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
     if (rescaled) fit_to(preview.back_projection);
+    if (preview.settings.lower.is_automatic && preview.plan.solve.method != app::Method::fbp) {
+      histogram_->set_bounds(preview.plan.lower.number, preview.plan.upper.number);
+      editors_[0]->show_found(preview.plan.lower.given() ? "0" : tr("none"));
+    }
   });
   connect(&slice, &SliceRun::state_changed, this, [this, &slice] {
     if (slice.state() != State::solved || switches_[1]->isChecked()) return;
@@ -46,7 +50,7 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
     histogram_->extend_axis(remembered_[1].toDouble());
     histogram_->show_values(slice.shown_image());
   });
-  connect(&slice, &SliceRun::preview_dropped, this, [this] { remembered_ = {"0", "1"}; });
+  connect(&slice, &SliceRun::preview_dropped, this, [this] { remembered_ = {"auto", "1"}; });
   connect(&slice.iterates(), &Iterates::changed, this,
           [this, &slice] { histogram_->show_values(slice.shown_image()); });
 }

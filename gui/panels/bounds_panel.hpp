@@ -29,7 +29,7 @@ class BoundsPanel : public QGroupBox {
   Histogram* histogram_;
   std::array<FieldEditor*, 2> editors_;
   std::array<QCheckBox*, 2> switches_{};
-  std::array<QString, 2> remembered_{"0", "1"};  // What a bound takes when it is turned on.
+  std::array<QString, 2> remembered_{"auto", "1"};  // What a bound takes when it is turned on.
 };
 
 }  // namespace resqtomo::gui

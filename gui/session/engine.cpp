@@ -74,9 +74,11 @@ void Engine::solve(const Request& request, bool resume) {
     app::Slice slice =
         cache->rows().solve(preview.input, *reconstructor, preview.row, observer, ticket.poll(), resume);
     const app::Plan& plan = reconstructor->plan();
+    std::vector<float> unexplained = reconstructor->unexplained(slice);
     channel->add({slice.summary.solver.iterations,
                   {std::move(slice.image), plan.size},
-                  slice.residual.empty() ? Frame() : Frame(std::move(slice.residual), plan.columns)});
+                  slice.residual.empty() ? Frame() : Frame(std::move(slice.residual), plan.columns),
+                  unexplained.empty() ? Frame() : Frame(std::move(unexplained), plan.size)});
     ticket.send([this, summary = slice.summary] {
       timer_.stop();
       collect();

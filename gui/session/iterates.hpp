@@ -11,7 +11,8 @@ namespace resqtomo::gui {
 struct Snapshot {
   Index iteration = 0;
   Frame image;
-  Frame residual;  ///< Weighted, `Ax - b`.
+  Frame residual;       ///< Weighted, `Ax - b`.
+  Frame unexplained{};  ///< Its back-projection. Only a run's last iterate has it.
 };
 
 /// The iterates of a run, and which of them is shown. When they pass a budget of memory, those that lie

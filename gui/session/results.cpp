@@ -15,7 +15,8 @@ int Results::add(Result result) {
     results_.push_back(result);
   }
   const auto bytes_of = [](const Result& one) {
-    return one.last.image.values().size_bytes() + one.last.residual.values().size_bytes();
+    return one.last.image.values().size_bytes() + one.last.residual.values().size_bytes() +
+           one.last.unexplained.values().size_bytes();
   };
   std::size_t bytes = 0;
   for (const Result& each : results_) bytes += bytes_of(each);

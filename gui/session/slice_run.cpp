@@ -110,8 +110,11 @@ QString SliceRun::placeholder() const {
 
 app::Notes SliceRun::doubts() const {
   if (!preview_ || state_ == State::previewing) return {};
-  if (!summary_ || !preview_->doubts.empty()) return preview_->doubts;
-  return app::Report{.input = {}, .output = {}, .plan = preview_->plan, .slices = {*summary_}}.poor_fit();
+  if (!summary_ || !preview_->doubts.doubts().empty()) return preview_->doubts;
+  app::Notes doubts =
+      app::Report{.input = {}, .output = {}, .plan = preview_->plan, .slices = {*summary_}}.poor_fit();
+  doubts.append(preview_->doubts);
+  return doubts;
 }
 
 Request SliceRun::request() const { return {scan_.path().toStdString(), settings_.values(), row_}; }

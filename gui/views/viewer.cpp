@@ -31,16 +31,20 @@ Viewer::Viewer(Session& session, Contrast* contrast, Viewport* viewport)
       image_(new ImageView("image", contrast, viewport)),
       compare_(new CompareView(session, contrast, viewport)),
       residual_(new ImageView("residual", new Contrast(this), nullptr, ImageView::Shape::stretched)),
+      lost_(new ImageView("unexplained", new Contrast(this), viewport)),
       history_(new QSlider(Qt::Horizontal)),
       overlay_(new QCheckBox(tr("Mark bounds"))) {
   setDocumentMode(true);
   addTab(image_tab(), tr("Slice"));
   addTab(compare_, tr("Compare"));
-  setTabToolTip(
-      addTab(with_colour_bar(residual_), tr("Unexplained")),
-      tr("The weighted residual: what the image leaves of the sinogram. Only noise should be left."));
+  auto* left = new QWidget;
+  row_of({with_colour_bar(lost_), with_colour_bar(residual_)}, left);
+  setTabToolTip(addTab(left, tr("Unexplained")), tr("What the data hold and the image lacks, as an image and "
+                                                    "as a sinogram. Only noise should be left."));
   connect(this, &QTabWidget::currentChanged, this, [this] {
-    if (residual_->isVisible()) residual_->contrast().fit_to(residual_->frame());
+    for (ImageView* view : {residual_, lost_}) {
+      if (view->isVisible()) view->contrast().fit_to(view->frame());
+    }
   });
 
   connect(&slice_, &SliceRun::previewed, this, &Viewer::show_preview);
@@ -115,12 +119,13 @@ void Viewer::show_iterate() {
   history_->setValue(static_cast<int>(iterates.selected()));
   history_->setEnabled(history_->maximum() > 0);
   if (!slice_.preview()) {
-    for (ImageView* view : {image_, residual_}) view->show_frame({}, slice_.placeholder());
+    for (ImageView* view : {image_, residual_, lost_}) view->show_frame({}, slice_.placeholder());
   } else if (!iterates.shown()) {
     image_->show_frame(slice_.shown_image(), slice_.solving()
                                                  ? tr("Preview by back-projection, while the run prepares...")
                                                  : tr("Preview by back-projection. Press Run to solve it."));
-    residual_->show_frame({}, tr("Run to see what the image leaves unexplained."));
+    for (ImageView* view : {residual_, lost_})
+      view->show_frame({}, tr("Run to see what the image leaves unexplained."));
   } else {
     const Snapshot& snapshot = *iterates.shown();
     const bool is_result = slice_.result() > 0 && iterates.shows_newest();
@@ -131,7 +136,15 @@ void Viewer::show_iterate() {
                           snapshot.residual
                               ? tr("What iteration %1 leaves of the sinogram").arg(snapshot.iteration)
                               : tr("Back-projection has no residual."));
-    if (residual_->isVisible()) residual_->contrast().fit_to(snapshot.residual);
+    lost_->show_frame(snapshot.unexplained,
+                      snapshot.unexplained && slice_.summary()
+                          ? tr("What the image lacks: %1% of its structure")
+                                .arg(100 * std::max(0.0, slice_.summary()->lost.share()), 0, 'f', 1)
+                          : tr("This shows when a solve has ended."));
+    if (residual_->isVisible()) {
+      residual_->contrast().fit_to(snapshot.residual);
+      lost_->contrast().fit_to(snapshot.unexplained);
+    }
   }
   update_profile();
 }

@@ -48,6 +48,7 @@ class Viewer : public QTabWidget {
   ImageView* image_;
   CompareView* compare_;
   ImageView* residual_;
+  ImageView* lost_;  // Its back-projection.
   QSlider* history_;
   QCheckBox* overlay_;
   std::optional<float> preview_white_;

@@ -22,22 +22,6 @@ constexpr double kSteadySigmas = 2;
 /// be seen.
 constexpr double kInvisibleOffset = 1e-3;
 
-/// The value at `at` of the straight line through the known values within `reach`, or further if needed.
-double local_line(const ViewSeries& series, Index at, Index reach) {
-  for (;; reach *= 2) {
-    std::array<double, 5> sums{};  // Of 1, x, x^2, y and xy.
-    for (Index i = std::max<Index>(0, at - reach); i < std::min(std::ssize(series), at + reach + 1); ++i) {
-      const std::optional<double>& y = series[i];
-      const auto x = static_cast<double>(i - at);
-      if (y) sums = {sums[0] + 1, sums[1] + x, sums[2] + x * x, sums[3] + *y, sums[4] + x * *y};
-    }
-    if (sums[0] == 0) continue;
-    const double spread = sums[0] * sums[2] - sums[1] * sums[1];
-    const double slope = spread > 0 && series[at] ? (sums[0] * sums[4] - sums[1] * sums[3]) / spread : 0;
-    return (sums[3] - slope * sums[1]) / sums[0];
-  }
-}
-
 /// What a band of air reads in one row. Where the row reads more than the scan's air, the object covers the
 /// band, and the scan's level takes over. It does so gradually, so that no threshold falls between two rows.
 ViewSeries levels_in_row(const Sinogram& row, const AirBand& band, double bend) {
@@ -194,10 +178,9 @@ ScanAir stated_air(const RawInput& input, const std::string& text) {
 Index level_air(Sinogram& sinogram) { return subtract_air(sinogram, find_air({&sinogram, 1}, true)); }
 
 CorrectionPointer make_air(const RawInput& input, const CorrectionOptions& options) {
-  if (!options.air) return nullptr;
+  if (!options.air || options.air_by_row) return nullptr;
   if (options.air_columns.empty())
-    return std::make_unique<FoundAir>(input,
-                                      options.uneven_beam && input.kind() != datasets::Kind::attenuation);
+    return std::make_unique<FoundAir>(input, input.kind() != datasets::Kind::attenuation);
   return correction_from([air = stated_air(input, options.air_columns)](Sinogram& sinogram) {
     return subtract_air(sinogram, air);
   });

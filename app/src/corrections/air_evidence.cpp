@@ -16,7 +16,7 @@ using datasets::Interval;
 constexpr double kAirSigmas = 3;
 
 /// The bands that are tried, as parts of the detector. Levels are measured in one of at most the second.
-constexpr std::array<Index, 4> kBandParts{32, 16, 8, 5};
+constexpr std::array<Index, 5> kBandParts{32, 16, 10, 8, 5};
 
 /// As shares of the contrast: a level that does no harm whatever it is; unevenness that is not yet an object;
 /// and how far below the air a row may go.
@@ -38,16 +38,19 @@ constexpr Index kWideBandParts = 8;
 /// Stripes count in a band's mean at most this many times as much as if they were all narrow.
 constexpr double kWideStripes = 2.5;
 
+/// The object's own profile adds to that measure. A band of this many columns shows its own noise to this
+/// factor.
+constexpr Index kTellingWidth = 8;
+constexpr double kMostOverBand = 1.5;
+
+/// A beam that differs from its flats may also move, and change an end by this share of its level.
+constexpr double kBeamMotion = 0.25;
+
+/// An end is no clearer than another above this share of its level.
+constexpr double kFarClearer = 0.7;
+
 /// A beam differs from its flats by less than this, in line integrals. A deeper bend is a container.
 constexpr double kDeepestBend = 0.25;
-
-/// The noise of a series from its second differences, which a slow drift does not reach.
-double scatter(const std::vector<double>& series) {
-  std::vector<double> sizes;
-  for (std::size_t i = 2; i < series.size(); ++i)
-    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
-  return kSigmaPerMedian * median(sizes) / std::sqrt(6);
-}
 
 double spread_of(std::vector<double> values) {
   const double middle = median(values);
@@ -63,29 +66,27 @@ std::vector<double> rises(const Sinogram& sinogram, Interval band) {
   return result;
 }
 
-Index band_width(Index columns, Index parts) { return 2 * std::max<Index>(2, columns / parts / 2); }
+/// Each half has two columns or more, unless the detector is tiny.
+Index band_width(Index columns, Index parts) {
+  return 2 * std::max<Index>(columns < 64 ? 1 : 2, columns / parts / 2);
+}
 
 enum class Verdict { unsure, air, matter };
 
 /// For each group of views: whether the object has moved over one end of the detector. A loss of flux raises
-/// the ends and the view's mean alike. An object that leaves the field raises the ends, and lowers the mean.
-std::vector<bool> covered_groups(const Sinogram& row, const Sinogram& groups, bool right, double contrast) {
-  const Interval band = edge_band(row, right);
-  const std::vector<double> own = band_means(groups, band);
-  const std::vector<double> other = band_means(groups, edge_band(row, !right));
+/// the end and the view's mean alike. An object that leaves the field raises the end, and lowers the mean.
+std::vector<bool> covered_groups(const Sinogram& row, const Sinogram& groups, Interval band,
+                                 double contrast) {
+  const std::vector<double> end = band_means(groups, band);
   const std::vector<double> all = band_means(groups, {0, row.columns});
-  const Index clearest =
-      std::ranges::min(in_order(groups.views), {}, [&](Index g) { return own[g] + other[g]; });
+  const auto clearest = std::ranges::min_element(end) - end.begin();
   const double noise = band_noise(row, band) *
                        std::sqrt(2.0 * static_cast<double>(groups.views) / static_cast<double>(row.views));
+  const double slack =
+      kHarmlessLevel * contrast + kAirSigmas * noise + kBeamMotion * std::max(0.0, end[clearest]);
   std::vector<bool> covered;
-  for (Index g = 0; g < groups.views; ++g) {
-    const double rise = own[g] - own[clearest];
-    const double other_rise = other[g] - other[clearest];
-    const double of_ends = (rise + other_rise) / 2;
-    covered.push_back(rise > other_rise / 2 && of_ends > kHarmlessLevel * contrast / 2 + 2 * noise &&
-                      of_ends - (all[g] - all[clearest]) > std::max(of_ends / 2, rise / 2));
-  }
+  for (Index g = 0; g < groups.views; ++g)
+    covered.push_back(end[g] - end[clearest] > 2 * std::max(0.0, all[g] - all[clearest]) + slack);
   return covered;
 }
 
@@ -103,7 +104,7 @@ class RowEnd {
     // The edge of an object that is too wide slopes at 4 or more times its contrast over its width.
     const double allowed =
         contrast_ * static_cast<double>(edge_.count) / static_cast<double>(2 * row.columns);
-    const std::vector<bool> covered = covered_groups(row, groups, right, contrast_);
+    const std::vector<bool> covered = covered_groups(row, groups, edge_, contrast_);
     std::vector<double> flat_levels;
     for (Index group = 0; group < groups.views; ++group) {
       flat_.push_back(!covered[group] &&
@@ -136,6 +137,7 @@ class RowEnd {
       if (wider > width && !is_straight(band(wider))) break;
       width = std::max(width, wider);
     }
+    if (width >= kTellingWidth) column_noise = std::min(column_noise, kMostOverBand * noise_in(band(width)));
     verdict = sees_full_beam ? Verdict::air : judge();
   }
 
@@ -165,6 +167,17 @@ class RowEnd {
   [[nodiscard]] double group_noise(Interval columns) const {
     return band_noise(row_, columns) *
            std::sqrt(static_cast<double>(groups_.views) / static_cast<double>(row_.views));
+  }
+
+  /// The RMS departure of the steady values from a straight line.
+  [[nodiscard]] double noise_in(Interval columns) const {
+    const double slope = 2 * steady_rise(columns) / static_cast<double>(columns.count);
+    std::vector<double> departures;
+    for (Index i = 0; i < columns.count; ++i) {
+      departures.push_back(steady[columns.first + i] - steady_mean(columns) -
+                           slope * (static_cast<double>(i) - 0.5 * static_cast<double>(columns.count - 1)));
+    }
+    return root_mean_square(departures);
   }
 
   /// Whether the band has one slope, from end to end and in all views.
@@ -227,6 +240,11 @@ struct RowAir {
     const bool both = ends[0].verdict != Verdict::matter && ends[1].verdict != Verdict::matter;
     if (both && may_bend) measure_bend();
     for (RowEnd& end : ends) {
+      // A container is as thick on both sides, but may be flatter on one.
+      const RowEnd& other = ends.at(&end == ends.data() ? 1 : 0);
+      if (end.verdict == Verdict::air && !end.sees_full_beam && other.verdict == Verdict::matter &&
+          end.level > kFarClearer * other.level)
+        end.verdict = Verdict::unsure;
       if (end.verdict != Verdict::matter && !end.sees_full_beam && undershoots(end, both))
         end.verdict = Verdict::matter;
     }
@@ -279,7 +297,7 @@ struct RowAir {
     }
     constexpr double kClearest = 0.03;
     return quantile(levelled, kClearest) <
-           -kDeepestUndershoot * row_contrast(row) - kAirSigmas * std::hypot(end.column_noise, bend_error);
+           -kDeepestUndershoot * row_contrast(row) - kAirSigmas * std::hypot(scatter(end.steady), bend_error);
   }
 };
 
@@ -295,7 +313,6 @@ std::vector<const RowAir*> rows_with_air(const std::deque<RowAir>& rows, int sid
     found.push_back(&row);
     air.push_back(end.level);
   }
-  constexpr double kFarClearer = 0.7;
   const bool outvote = air.size() > matter.size() && 4 * air.size() > rows.size();
   if (!outvote && !(median(air) < kFarClearer * median(matter))) found.clear();
   return found;
@@ -337,6 +354,28 @@ AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double ben
 }
 
 }  // namespace
+
+double scatter(const std::vector<double>& series) {
+  std::vector<double> sizes;
+  for (std::size_t i = 2; i < series.size(); ++i)
+    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
+  return kSigmaPerMedian * median(sizes) / std::sqrt(6);
+}
+
+double local_line(const ViewSeries& series, Index at, Index reach) {
+  for (;; reach *= 2) {
+    std::array<double, 5> sums{};  // Of 1, x, x^2, y and xy.
+    for (Index i = std::max<Index>(0, at - reach); i < std::min(std::ssize(series), at + reach + 1); ++i) {
+      const std::optional<double>& y = series[i];
+      const auto x = static_cast<double>(i - at);
+      if (y) sums = {sums[0] + 1, sums[1] + x, sums[2] + x * x, sums[3] + *y, sums[4] + x * *y};
+    }
+    if (sums[0] == 0) continue;
+    const double spread = sums[0] * sums[2] - sums[1] * sums[1];
+    const double slope = spread > 0 && series[at] ? (sums[0] * sums[4] - sums[1] * sums[3]) / spread : 0;
+    return (sums[3] - slope * sums[1]) / sums[0];
+  }
+}
 
 Index air_groups(Index views) {
   constexpr Index kViewsPerGroup = 10;

@@ -43,6 +43,12 @@ double band_noise(const Sinogram& sinogram, datasets::Interval columns);
 /// The outermost usable columns: few enough to be air beside an object that nearly fills the field.
 datasets::Interval edge_band(const Sinogram& sinogram, bool right);
 
+/// The noise of a series from its second differences, which a slow drift does not reach.
+double scatter(const std::vector<double>& series);
+
+/// The value at `at` of the straight line through the known values within `reach`, or further if needed.
+double local_line(const ViewSeries& series, Index at, Index reach);
+
 /// The groups in which views are judged. Their means have little noise, and the object has turned little.
 Index air_groups(Index views);
 

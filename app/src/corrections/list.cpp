@@ -5,8 +5,8 @@
 namespace resqtomo::app {
 
 using CorrectionMaker = CorrectionPointer(const RawInput&, const CorrectionOptions&);
-CorrectionMaker make_air, make_bad_frames, make_beam_hardening, make_dead_columns, make_paganin,
-    make_photon_weights, make_stripe_filter, make_final_weights, make_rig_shadows, make_zingers;
+CorrectionMaker make_air, make_air_by_row, make_bad_frames, make_beam_hardening, make_dead_columns,
+    make_paganin, make_photon_weights, make_stripe_filter, make_final_weights, make_rig_shadows, make_zingers;
 
 std::span<const CorrectionType> correction_types() {
   using enum CorrectionStage;
@@ -19,6 +19,7 @@ std::span<const CorrectionType> correction_types() {
       CorrectionType{"paganin", slice, make_paganin},
       CorrectionType{"rings", slice, make_stripe_filter},
       CorrectionType{"air", slice, make_air},
+      CorrectionType{"air", slice, make_air_by_row},
       CorrectionType{"beam-hardening", slice, make_beam_hardening},
       CorrectionType{"weighting", slice, make_final_weights},
   };

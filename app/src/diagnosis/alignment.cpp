@@ -95,7 +95,7 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
   const CorrectionOptions& corrections = own.correction_options();
   CorrectionOptions unlevelled =
       corrections;  // The noise of each row's level of air would swamp the row's sum.
-  unlevelled.air = unlevelled.uneven_beam = unlevelled.zingers = unlevelled.weighting = false;
+  unlevelled.air = unlevelled.zingers = unlevelled.weighting = false;
 
   const bool is_tall = rows >= kLeastAlignedRows;
   const std::vector<double> none(views);

@@ -13,7 +13,7 @@ CorrectionOptions corrections_of(const Settings& settings) {
                             .dead_columns = settings.dead_columns,
                             .air = settings.air,
                             .air_columns = settings.air_columns,
-                            .uneven_beam = settings.air && settings.model.levels_uneven_beam,
+                            .air_by_row = !settings.model.judges_air_once && settings.air_columns.empty(),
                             .rig_shadows = settings.bad_frames && settings.model.refines_weights,
                             .few_counts = settings.weighting && settings.model.refines_weights,
                             .steep_edges = settings.model.refines_weights,

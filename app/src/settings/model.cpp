@@ -18,7 +18,7 @@ Model Model::numbered(std::optional<Index> number) {
           .judges_lit_columns = false,
           .acts_on_diagnosis = false,
           .surveys_whole_height = false,
-          .levels_uneven_beam = false,
+          .judges_air_once = false,
           .refines_weights = false,
           .models_outside = false,
           .tests_bound = false,

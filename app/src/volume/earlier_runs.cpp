@@ -44,7 +44,7 @@ const char* change_since(const RunRecord& record, const Input& input, const Poll
   if (record.plan.grid > record.plan.size)
     return "filled the corners of its slices, which no view measures. Those of the remaining slices will be "
            "zero";
-  if (!input.correction_options().air || input.rows() == 0) return nullptr;
+  if (!input.correction_options().air || input.correction_options().air_by_row) return nullptr;
   const Sinogram row =
       input.read(std::min(input.rows() - 1, record.plan.slices[record.plan.slices.size() / 2]), poll);
   const Shadow shadow = find_shadow(row);

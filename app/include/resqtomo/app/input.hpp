@@ -28,7 +28,7 @@ struct CorrectionOptions {
   bool dead_columns = false;
   bool air = false;
   std::string air_columns{};  ///< As for `--air`. If empty, they are sought.
-  bool uneven_beam = false;
+  bool air_by_row = false;
   bool rig_shadows = false;
   bool few_counts = false;
   bool steep_edges = false;

@@ -69,7 +69,7 @@ struct Model {
   bool judges_lit_columns = true;  ///< Find the kind and the open beam within the crop and any slits.
   bool acts_on_diagnosis = true;   ///< Otherwise a scan is diagnosed only for `--strict`, and left as it is.
   bool surveys_whole_height = true;  ///< Otherwise the survey measures the chosen slices.
-  bool levels_uneven_beam = true;
+  bool judges_air_once = true;   ///< Otherwise each row is levelled alone, and without the bend of the beam.
   bool refines_weights = true;   ///< Allow for few counts, steep edges and the shadows of a rig.
   bool models_outside = true;    ///< Otherwise a wide sample only gets a wider grid.
   bool tests_bound = true;       ///< Otherwise `--lower auto` is always 0.

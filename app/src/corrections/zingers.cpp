@@ -28,6 +28,7 @@ constexpr float kFaintestChange = 2;
 /// columns.
 constexpr float kTraceShare = 0.3F;
 constexpr Index kTraceReach = 2;
+constexpr float kBeyondTraces = 1.5F;
 
 /// A scan has zingers if this many views have a dip in just one of the rows that are examined.
 constexpr Index kLeastStruckViews = 4;
@@ -54,7 +55,9 @@ float dip_near(std::span<const float> view, Index column, Index reach) {
 struct Dip {
   Index view;
   Index column;
+  float depth;
   bool is_impossible;  ///< It is brighter than anything that the object or the air could give.
+  bool has_trace;
 };
 
 class DipFinder {
@@ -87,6 +90,13 @@ class DipFinder {
     }
     std::vector<Dip> dips;
     for (const std::vector<Dip>& some : by_view) dips.insert(dips.end(), some.begin(), some.end());
+    // Where most dips have a trace, the others are crossings of such traces, unless they are far deeper.
+    std::vector<float> traced;
+    for (const Dip& dip : dips) {
+      if (dip.has_trace) traced.push_back(dip.depth);
+    }
+    const float least = 2 * traced.size() > dips.size() ? kBeyondTraces * std::ranges::max(traced) : 0;
+    std::erase_if(dips, [&](const Dip& dip) { return dip.has_trace || dip.depth < least; });
     return dips;
   }
 
@@ -115,8 +125,8 @@ class DipFinder {
         return dip_near(other, t, kTraceReach) >
                std::max(kTraceShare * depth, noise_ / 2 / std::sqrt(weights[t]));
       };
-      if (sinogram_.views >= 3 && std::ranges::all_of(views_beside(place), has_trace)) continue;
-      dips.push_back({v, t, view[t] < brightest_ - noise_ / 2 / std::sqrt(weights[t])});
+      dips.push_back({v, t, depth, view[t] < brightest_ - noise_ / 2 / std::sqrt(weights[t]),
+                      sinogram_.views >= 3 && std::ranges::all_of(views_beside(place), has_trace)});
     }
   }
 

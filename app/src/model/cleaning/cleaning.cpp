@@ -219,6 +219,7 @@ void remove_flaws(const CleaningOptions& options, const Scales& scales, const Sl
       sinogram.values[i] = sinogram.weights[i] > 0 ? sinogram.values[i] - offsets[i] : predicted[i];
     sinogram.corrections["rings"] = std::ssize(offsets);
   }
+  if (!striped) spare_fine_structure(flaws.suspects, scores);
   if (const Index found = leave_out_outliers(sinogram, scores, predicted))
     sinogram.corrections["outliers"] = found;
 }

@@ -190,6 +190,17 @@ std::vector<float> outlier_scores(const Sinogram& sinogram, std::span<const floa
 
 float robust_share(float score) { return 1 / (1 + score * score / (kCauchyScale * kCauchyScale)); }
 
+void spare_fine_structure(std::span<const Suspect> suspects, std::span<float> scores) {
+  constexpr Index kMostPerSuspect = 4;
+  if (scores.empty()) return;
+  std::vector<float> others(scores.begin(), scores.end());
+  for (const Suspect& suspect : suspects) others[suspect.at] = 0;
+  const auto is_clear = [](float score) { return score > kOutlierScore; };
+  if (std::ranges::count_if(others, is_clear) <= kMostPerSuspect * std::ssize(suspects)) return;
+  const float of_structure = std::ranges::max(others);
+  for (float& score : scores) score = score > of_structure ? score : 0;
+}
+
 Index leave_out_outliers(Sinogram& sinogram, std::span<const float> scores,
                          std::span<const float> predicted) {
   Index count = 0;

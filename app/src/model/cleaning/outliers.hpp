@@ -30,6 +30,10 @@ std::vector<float> outlier_scores(const Sinogram& sinogram, std::span<const floa
 /// The share of its weight that Cauchy's loss leaves a sample with this score.
 float robust_share(float score);
 
+/// A spot stands out from the views beside it, and so is a suspect. If most clear outliers are not, the image
+/// has failed to follow something real, such as fringes. Then only the scores above all of those are kept.
+void spare_fine_structure(std::span<const Suspect> suspects, std::span<float> scores);
+
 /// Gives each clear outlier, with its fringe, weight zero and the predicted value. Returns their number.
 Index leave_out_outliers(Sinogram& sinogram, std::span<const float> scores, std::span<const float> predicted);
 

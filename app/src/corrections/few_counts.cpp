@@ -97,13 +97,15 @@ void FewCounts::correct(Index view, std::span<const float> beam, std::span<float
     const float usual = around[1] / around[0];
     const float photons = usual / photon_;
     // Behind an opaque part the mean is lost in the noise, and zeros stay left out.
-    constexpr float kMeanSigmas = 3;
+    constexpr float kMeanSigmas = 2;
     const float variance = (around[2] / around[0] - usual * usual) / around[0];
     if (!(usual > 0 && photons < kNoisyPhotons && usual * usual > kMeanSigmas * kMeanSigmas * variance))
       continue;
     expected[t] = std::log(beam[t] / usual);
-    if (photons > kMayBeZero) continue;
-    const float tangent = expected[t] + 1 - own / usual;
+    // Under a bright beam, such rays cross something opaque, and are too few to matter.
+    if (photons > kMayBeZero || (own <= 0 && beam[t] > kEnoughPhotons * photon_)) continue;
+    // The last term makes up for the noise of that mean.
+    const float tangent = expected[t] + 1 - own / usual + variance / (2 * usual * usual);
     const float curve = std::log(beam[t] / (std::max(own, 0.0F) + photon_ / 2));
     integrals[t] = std::lerp(curve, tangent, std::clamp(2 - 2 * photons / kTangentPhotons, 0.0F, 1.0F));
   }

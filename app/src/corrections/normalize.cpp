@@ -81,6 +81,11 @@ Index drop_unlit(const Sinogram& raw, const std::vector<float>& dark,
     for (auto& [time, beam] : beams) beam[t] = 0;
     ++unlit;
   }
+  // In a row that is behind a slit, the noise lets a few columns pass.
+  if (20 * (raw.columns - unlit) < raw.columns) {
+    for (auto& [time, beam] : beams) std::ranges::fill(beam, 0.0F);
+    return raw.columns;
+  }
   return unlit;
 }
 
@@ -172,13 +177,15 @@ Sinogram normalize(RawRow row, const Normalization& how) {
                                       ? std::vector<float>(columns)
                                       : mean_frame(row.darks, all_frames(row.darks, columns), columns, how);
   auto beams = open_beams(row, dark, how);
+  Index unlit = 0;
   if (how.drops_unlit && !row.flats.empty()) {
-    Index unlit = drop_unlit(sinogram, dark, beams);
+    unlit = drop_unlit(sinogram, dark, beams);
     unlit += drop_penumbra(beams.begin()->second, row.masked);
     if (unlit > 0) sinogram.corrections["dead-columns"] = unlit * sinogram.views;
   }
-  const std::optional<FewCounts> few =
-      logarithm && !how.view_order.empty() ? FewCounts::find(sinogram, dark, how.view_order) : std::nullopt;
+  const std::optional<FewCounts> few = logarithm && !how.view_order.empty() && 2 * unlit < columns
+                                           ? FewCounts::find(sinogram, dark, how.view_order)
+                                           : std::nullopt;
   if (few) sinogram.expected.resize(sinogram.values.size(), NAN);
   Index unusable = 0;
 #pragma omp parallel for schedule(static) reduction(+ : unusable)

@@ -25,20 +25,25 @@ double mean_weight(const Sinogram& sinogram) {
 }
 
 /// A column measures the mean transmission over its width, and at the edge of metal the logarithm of that is
-/// far from the mean line integral. The error is taken as the fourth power of the slope times a factor, so
-/// ordinary edges keep their weight. The factor gave the fewest streaks in `test_metal_leaves_few_streaks`.
-void distrust_steep_edges(Sinogram& sinogram, double noise) {
-  constexpr double kEdgeErrorFactor = 0.25;
-  const auto factor = static_cast<float>(std::min(squared(kEdgeErrorFactor / noise), 1e20));
+/// far from the mean line integral. The error is taken as the excess of the slope over the steepest of
+/// ordinary edges, which keep their weight. `test_metal_leaves_few_streaks` and the gallery's foams set that.
+void distrust_steep_edges(Sinogram& sinogram, double noise, double peak) {
+  constexpr float kOrdinarySlope = 0.6F;
+  // Without metal no ray is this deep, and even steep edges are better kept. It sets in gradually, for the
+  // rows to match.
+  constexpr double kOrdinaryDepth = 3;
+  const double share = std::clamp(peak - kOrdinaryDepth, 0.0, 1.0);
+  if (share == 0) return;
+  const auto factor = static_cast<float>(std::min(squared(share / noise), 1e20));
 #pragma omp parallel for schedule(static)
   for (Index v = 0; v < sinogram.views; ++v) {
     const float* values = sinogram.view(v).data();
     float* weights = &sinogram.weights[v * sinogram.columns];
     for (Index t = 1; t + 1 < sinogram.columns; ++t) {
       // Without the sample's own value, whose noise must not enter its weight.
-      const float slope = (values[t + 1] - values[t - 1]) / 2;
-      const float fourth = std::min(slope * slope * slope * slope, 1e3F);
-      weights[t] /= 1 + weights[t] * factor * fourth * fourth;
+      const float error =
+          std::clamp(std::abs(values[t + 1] - values[t - 1]) / 2 - kOrdinarySlope, 0.0F, kMostIntegral);
+      weights[t] /= 1 + weights[t] * factor * error * error;
     }
   }
 }
@@ -69,13 +74,14 @@ void weight_by_photons(Sinogram& sinogram) {
 
 void temper_weights(Sinogram& sinogram, bool steep_edges) {
   const double noise = sample_noise(sinogram);
-  const double mismatch = typical_attenuation(find_shadow(sinogram));
+  const Shadow shadow = find_shadow(sinogram);
+  const double mismatch = typical_attenuation(shadow);
   // In the units of 1 / weight. Data with no noise at all gets even weights.
   const auto variance = static_cast<float>(
       std::min(std::pow(mismatch / (noise + 1e-300), 2), kMostMismatch / (mean_weight(sinogram) + 1e-20)));
 #pragma omp parallel for schedule(static)
   for (float& weight : sinogram.weights) weight /= 1 + weight * variance;
-  if (steep_edges && noise > 0) distrust_steep_edges(sinogram, noise);
+  if (steep_edges && noise > 0) distrust_steep_edges(sinogram, noise, shadow.peak);
   const auto average = static_cast<float>(mean_weight(sinogram));
 #pragma omp parallel for schedule(static)
   for (float& weight : sinogram.weights) weight = weight > 0 ? weight / average : 0;

@@ -234,8 +234,20 @@ class Diagnosis {
       for (const double center : {best.center - step, best.center + step}) consider(center);
     }
     if (best.is_poor() || best.unexplained() > kFarBetter * best_.fit.unexplained()) return;
+    // Small, dense parts fix the axis best, and binning blurs them.
+    Fit sharp =
+        quick_fit(sinogram, best_.angles_radians, best.center, best_.guess.non_negative, kCheckedWidth);
+    for (const double reach : {0.5, 0.25, 0.125}) {
+      for (const double center : {sharp.center - reach, sharp.center + reach}) {
+        if (poll_) poll_();
+        if (Fit fit =
+                quick_fit(sinogram, best_.angles_radians, center, best_.guess.non_negative, kCheckedWidth);
+            fit.residual < sharp.residual)
+          sharp = std::move(fit);
+      }
+    }
     reading_.center = best_.guess.center =
-        sample_.to_detector(best.center + static_cast<double>(best_.guess.columns.first));
+        sample_.to_detector(sharp.center + static_cast<double>(best_.guess.columns.first));
     reading_.center_row = rows_[best_.judged];
     best_.fit = std::move(best);
   }

@@ -11,7 +11,8 @@ namespace {
 
 constexpr std::array<Index, 5> kSpans{180, 360, 540, 720, 1080};
 
-/// Another span beats a half turn if it leaves less than this share of the RMS residual.
+/// Another span beats a half turn, and a fitted one the usual ones, if it leaves less than this share of the
+/// RMS residual.
 constexpr double kBetterSpan = 0.9;
 
 /// The object's motion is measured over about this many degrees at each end of the scan.
@@ -23,9 +24,6 @@ constexpr double kLeastAgreement = 0.3;
 /// With few views a step is wide, and the fit itself tells the two ends apart: by this share of the RMS
 /// residual.
 constexpr double kBetterEnd = 0.97;
-
-/// A span that is not among the usual ones must leave less than this share of their RMS residual.
-constexpr double kBetterFittedSpan = 0.85;
 
 /// Instruments step by round numbers of degrees, and such a step is taken if it fits this nearly as well.
 constexpr std::array kRoundSteps{0.05, 0.1, 0.12, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6,
@@ -128,7 +126,7 @@ std::vector<TriedSpan> try_spans(const Sinogram& sinogram, const std::vector<Ind
     const Span span{std::round(10 * degrees) / 10};
     return TriedSpan{span, quick_fit(sinogram, span.radians(views, recorded), center, non_negative)};
   });
-  if (fitted.fit.moving_unexplained() < kBetterFittedSpan * tried.front().fit.moving_unexplained())
+  if (fitted.fit.moving_unexplained() < kBetterSpan * tried.front().fit.moving_unexplained())
     tried.insert(tried.begin(), std::move(fitted))->is_fitted = true;
   return tried;
 }

@@ -40,7 +40,7 @@ std::optional<datasets::Interval> stuck_views(const Sinogram& row, const std::ve
   std::vector<double> steps;
   for (Index v = 1; v < small.views; ++v)
     steps.push_back(std::abs(datasets::to_degrees(angles[v] - angles[v - 1])));
-  const Index run = std::max<Index>(2, std::lround(kStuckDegrees / std::max(mean(steps), 1e-3)));
+  const Index run = std::max<Index>(4, std::lround(kStuckDegrees / std::max(mean(steps), 1e-3)));
   if (4 * run > small.views) return std::nullopt;
   std::vector<double> changes;
   std::vector<double> noises;
@@ -62,7 +62,7 @@ std::optional<datasets::Interval> stuck_views(const Sinogram& row, const std::ve
     // A flat object looks alike from many sides too, but comes to that gradually.
     const auto moves = [&](Index v) {
       return v < 0 || v >= count ||
-             changes[v] > std::max(kAbruptChange * usual, 2 * kLeastChange * changes[first]);
+             changes[v] > std::max(kAbruptChange * usual, kLeastChange * changes[first]);
     };
     if (moves(first - run) && moves(last + run)) return {{first + 1, last + run - first}};
     first = last;

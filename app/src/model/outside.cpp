@@ -27,7 +27,7 @@ constexpr double kNegativeDepth = 0.2;
 
 /// Where the histogram cannot tell, the width stays near that of an even cylinder with the same shadow. This
 /// is the entropy that a factor of e in the excess must gain.
-constexpr double kEntropyPerFactor = 0.004;
+constexpr double kEntropyPerFactor = 0.001;
 
 /// The outside is solved at this many columns, or a quarter of the detector's, and at most the second number.
 constexpr Index kLeastOutsideColumns = 32;

@@ -35,7 +35,8 @@ const std::map<std::string, std::string> kOtherValues{
     {"support", "square"},   {"slices", ":2"},   {"views", "1:"},       {"skip-views", "5"},
     {"crop", "1:39"},        {"bin", "2"},       {"pixel-size", "2um"}, {"plain", "true"},
     {"saturation", "10050"}, {"shifts", "off"},  {"energy", "20"},      {"beam-hardening", "auto"},
-    {"distance", "1mm"},     {"paganin", "100"}, {"tolerance", "0.01"}, {"max-iterations", "2"}};
+    {"distance", "1mm"},     {"air", "0:3"},     {"paganin", "100"},    {"tolerance", "0.01"},
+    {"max-iterations", "2"}};
 
 /// These name files, or say how to open one.
 const std::set<std::string> kForFiles{"dataset", "order", "flats", "darks", "angles", "mask"};

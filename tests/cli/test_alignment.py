@@ -77,7 +77,12 @@ def test_jitter_is_recovered_to_a_tenth_of_a_pixel(reconstruct, tmp_path, degree
 @pytest.mark.parametrize("motion", ["jitter", "jump"])
 def test_one_sinogram_is_aligned(reconstruct, motion, columns):
     scan = Scan(random_phantom(1), 128, half_turn(180), columns=columns)
-    clean = scan.error(reconstruct(scan, *TV).image)
+
+    def error(result):
+        field = np.hypot(*(np.indices((columns, columns)) - (columns - 1) / 2)) < columns / 2
+        return relative_error(result.image[field], scan.truth(columns)[field])
+
+    clean = error(reconstruct(scan, *TV))
     shifts = 4.0 * (np.arange(180) >= 100)
     if motion == "jitter":
         shifts = without_translation(scan.rng.normal(0, 1.5, 180), scan.degrees)
@@ -89,16 +94,14 @@ def test_one_sinogram_is_aligned(reconstruct, motion, columns):
         ]
     )
     result = reconstruct(scan.expose(), *TV)
-    assert "align" in result.report["corrections"] and scan.error(result.image) <= 1.3 * clean
+    assert "align" in result.report["corrections"] and error(result) <= 1.3 * clean
     left = without_translation(result.report["alignment"]["across"] - shifts, scan.degrees)
     # An object that leaves the detector hides the slow part of a jitter.
     assert left.std() < (0.5 if (motion, columns) == ("jitter", 90) else 0.1)
 
     unaligned = reconstruct(scan, *TV, "--align", "off")
     assert "align" not in unaligned.report["corrections"] and unaligned.report["alignment"]["across"] == []
-    assert (
-        scan.error(unaligned.image) > 1.8 * clean and unaligned.slice["misfit"] > 1.2 * result.slice["misfit"]
-    )
+    assert error(unaligned) > 1.8 * clean and unaligned.slice["misfit"] > 1.2 * result.slice["misfit"]
     if motion == "jitter":
         assert "--align on" in unaligned.warnings
 

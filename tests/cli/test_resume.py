@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import tomllib
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,7 +18,8 @@ import tifffile
 from tests.support import product
 from tests.support.product import BIN, mpirun, names_in, needs_mpi, read_volume, run
 
-SLICES = 40
+SLICES = 40from tests.support.scans import relative_error
+
 STORED = Path(__file__).parent / "stored"
 
 
@@ -269,6 +271,11 @@ class TestRanks:
         assert job.returncode == 2 and b"error: " in told and b"absent.h5" in told
 
 
+def read_settings(volume):
+    with h5py.File(volume) as file:
+        return tomllib.loads(file["process/settings"][()].decode()) | {"version": None}
+
+
 def summaries(volume):
     with h5py.File(volume) as file:
         return [json.loads(text) for text in file["process/slices"]]
@@ -286,17 +293,19 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
     run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
     run("merge", "-o", "merged.h5", cwd=tmp_path)
     run("reconstruct", "scan.h5", "--config", "whole.h5", "-o", "again.h5", cwd=tmp_path)
-    for name, kept in {"volume.h5": 2, "merged.h5": 2, "again.h5": 0}.items():
-        volume = read_volume(tmp_path / name)
-        assert np.array_equal(volume[:kept], whole[:kept])
-        # Model 1 keeps its iterates. A later model keeps its objective, and stops anywhere within 1% of it.
-        assert volume == pytest.approx(
-            whole, abs=(1e-3 if version.name == "1" else 2e-2) * float(whole.max())
-        )
+    stored_settings = [read_settings(tmp_path / name) for name in ("again.h5", "whole.h5")]
+    assert stored_settings[1].items() <= stored_settings[0].items()
+    if version.name == "1":  # Model 1 keeps its iterates.
+        for name in "volume.h5", "merged.h5", "again.h5":
+            assert read_volume(tmp_path / name) == pytest.approx(whole, abs=1e-3 * float(whole.max()))
     for name in "volume.h5", "merged.h5":
+        volume = read_volume(tmp_path / name)
+        # A later model keeps its plan, but gets today's corrections.
+        assert np.array_equal(volume[:2], whole[:2]) and relative_error(volume[2:], whole[2:]) < 0.02
         for new, stored in zip(summaries(tmp_path / name), summaries(tmp_path / "whole.h5"), strict=True):
             assert new["weight"] == stored["weight"] and new["center"] == pytest.approx(stored["center"])
-            assert new["objective"] == pytest.approx(stored["objective"], rel=1e-3)
+            if new["corrections"] == stored["corrections"] and "air" not in new["corrections"]:
+                assert new["objective"] == pytest.approx(stored["objective"], rel=1e-3)
 
 
 def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):

@@ -234,8 +234,12 @@ TEST_F(OpenSession, DropsItsDoubtOnceNegativeValuesAreAllowed) {
   scan.flats = scan.darks = nullptr;
   open_simulated("difference.h5", scan);
   enter("kind", "attenuation");
+  enter("lower", "0");
+  solve();
   ASSERT_THAT(slice.doubts().cures(), ::testing::Contains(::testing::Field(&app::Cure::setting, "lower")));
-  enter("lower", "none");
+  EXPECT_LT(std::ranges::min(slice.iterates().shown()->unexplained.values()), 0);
+  enter("lower", "auto");
+  EXPECT_LT(std::ranges::min(image()), 0);
   EXPECT_THAT(slice.doubts().cures(), ::testing::IsEmpty());
 }
 

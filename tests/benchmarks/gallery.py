@@ -14,7 +14,8 @@ from PIL import Image, ImageDraw
 from tests.benchmarks.releases import CACHE, LATEST, kept, release_program
 from tests.benchmarks.table import header, row
 from tests.support import gallery
-from tests.support.product import BIN, ROOT, reconstruct
+from tests.support.cropped import SAMPLES, means_when_cropped
+from tests.support.product import BIN, DATA, ROOT, reconstruct
 
 PICTURES = ROOT / "build/gallery"
 WORST = 12
@@ -168,7 +169,19 @@ def released_steps():
     list_harm(f"release {LATEST}", for_each_seed(beside_released_steps))
 
 
-TABLES = {table.__name__: table for table in (release, steps, released_steps)}
+def cropped():
+    shares = 0.8, 0.6, 0.4
+    header(
+        "A real scan's mean, cropped to a share of the sample's width, over the whole scan's",
+        "Scan",
+        *map(str, shares),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for name in SAMPLES:
+            row(name, *(f"{ratio:.2f}" for ratio in means_when_cropped(DATA, folder, name, shares)))
+
+
+TABLES = {table.__name__: table for table in (release, steps, released_steps, cropped)}
 
 
 def main(*names):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.cli.test_real_scans import find
+from tests.support.cropped import SAMPLES, means_when_cropped
 from tests.support.product import read_volume
 from tests.support.samples import DEGREES, error, level, porous, save_counts, transmission
 from tests.support.scans import relative_error
@@ -102,29 +103,13 @@ class TestAir:
         assert cause in refused(scan_of(self.SHAPES), "--air", columns)
 
 
-# The axis and the width of each real sample, in columns.
-REAL = {"tooth": (296, 326), "wood": (252, 346), "spheres": (399, 514)}
-
-
-def real_scan(data, name):
-    return [data / "neutron-spheres", "--slices", 4] if name == "spheres" else find(data, name)
-
-
-@pytest.mark.parametrize("name", REAL)
-def test_real_scans_keep_their_mean_when_they_are_cropped(data, reconstruct, name):
-    axis, width = REAL[name]
-    whole = reconstruct(*real_scan(data, name), *FBP).image
-    for share in 0.8, 0.6:
-        half = int(share * width / 2)
-        crop = f"{axis - half}:{axis + half + len(whole) % 2}"
-        part = reconstruct(*real_scan(data, name), "--crop", crop).image
-        margin, inside = (len(whole) - len(part)) // 2, radii(len(part)) < 0.95 * half
-        same = whole[margin:-margin, margin:-margin]
-        assert part[inside].mean() == pytest.approx(same[inside].mean(), rel=0.1), share
+@pytest.mark.parametrize("name", SAMPLES)
+def test_real_scans_keep_their_mean_when_they_are_cropped(data, tmp_path, name):
+    assert list(means_when_cropped(data, tmp_path, name, (0.8, 0.6))) == pytest.approx([1, 1], abs=0.1)
 
 
 def test_a_sample_taken_for_air_is_unexplained(data, reconstruct):
-    cropped = *real_scan(data, "spheres"), "--crop", "270:530"
+    cropped = data / "neutron-spheres", "--slices", 4, "--crop", "270:530"
     result = reconstruct(*cropped, "--air", "270:278,522:530", "--lower", 0)
     assert (
         result.report["unexplained"] > 0.1 and "unexplained" in result.warnings and "--air" in result.warnings

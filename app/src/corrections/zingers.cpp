@@ -120,12 +120,14 @@ class DipFinder {
       // A gap between two parts of the object is bright too, but its walls slope.
       if (depth <= kIsolation * spread_around(line, t, level[t])) continue;
       // The foot of an edge that moves dips too, but is no brighter than the air beside it.
-      if (dip_near(view, t, 0) < faintest / 2 && t > 0 && t + 1 < sinogram_.columns) continue;
+      // At the ends, where a wide sample's edges come in, nothing shows that.
+      const bool is_impossible = view[t] < brightest_ - noise_ / 2 / std::sqrt(weights[t]);
+      if (t > 0 && t + 1 < sinogram_.columns ? dip_near(view, t, 0) < faintest / 2 : !is_impossible) continue;
       const auto has_trace = [&](std::span<const float> other) {
         return dip_near(other, t, kTraceReach) >
                std::max(kTraceShare * depth, noise_ / 2 / std::sqrt(weights[t]));
       };
-      dips.push_back({v, t, depth, view[t] < brightest_ - noise_ / 2 / std::sqrt(weights[t]),
+      dips.push_back({v, t, depth, is_impossible,
                       sinogram_.views >= 3 && std::ranges::all_of(views_beside(place), has_trace)});
     }
   }

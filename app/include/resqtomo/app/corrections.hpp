@@ -50,7 +50,8 @@ void temper_weights(Sinogram& sinogram, bool steep_edges);
 /// Leaves out the whole of a column that is dead in part of the views: its other values are wrong too.
 Index remove_dying_columns(Sinogram& sinogram);
 
-/// Leaves out samples that are far brighter than their neighbours.
+/// Leaves out samples that are far brighter than their neighbours, as in a scan that is known to have
+/// zingers.
 Index remove_zingers(Sinogram& sinogram);
 
 /// Subtracts from each view what the air beside the object reads, if this row alone shows that it is air.

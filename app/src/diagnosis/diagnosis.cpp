@@ -458,7 +458,7 @@ class Diagnosis {
   }
 
   void seek_fringes() {
-    const Input input = current();
+    const Input input(RawInput(input_, reading_), options_.corrections);
     const Sinogram row = input.read_moved_back(rows_[best_.judged], poll_);
     const double center = input.from_detector(
         sample_.to_detector(best_.fit.center + static_cast<double>(best_.guess.columns.first)));

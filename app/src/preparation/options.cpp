@@ -40,7 +40,7 @@ DiagnosisOptions diagnosis_of(const Settings& settings) {
   const bool own_retrieval = settings.retrieves_phase() && !settings.plain;
   const bool acts = settings.model.acts_on_diagnosis;
   return {.corrections = corrections_of(own),
-          .runs = acts || settings.strict,
+          .runs = acts || settings.strict || settings.fit_paganin,
           .may_change = acts,
           .bad_frames = acts && !settings.plain && settings.bad_frames,
           .align = acts && !settings.plain ? settings.align : Switch::off,

@@ -133,7 +133,8 @@ void remark_on_corrections(Plan& plan, const Settings& settings, const RawInput&
   }
   if (settings.fit_paganin && !settings.plain && input.reading().fringe_length == 0) {
     plan.notes.warn(
-        "{} found no fringes that a filter would remove, and has no effect; give the ratio or a length.",
+        "{} has no effect: the scan shows no fringes that a filter would remove, or is too small or noisy to "
+        "show them. Give the ratio or a length.",
         Message::stating("paganin", "auto"));
   }
   if (settings.plain &&

@@ -90,7 +90,10 @@ class Preparation::Steps {
     const Reading* reading = known_reading();
     if (reading == nullptr) return opened();
     return diagnosed_.get({step_keys().views, options_.corrections, *reading}, [&] {
-      Input input = opened().with(*reading);
+      // A filter that the diagnosis found needs rows that were not staged for it.
+      Input input = reading->fringe_length > 0
+                        ? Input({*scan_.last(), options_.views, *reading}, options_.corrections)
+                        : opened().with(*reading);
       follow_rows(input);
       return input;
     });

@@ -113,6 +113,9 @@ Index subtract_air(Sinogram& sinogram, const ScanAir& air) {
     }
   }
   sinogram.air_level = mean(offsets);
+  // Over the detector, a tilt has a third of its square at the ends, and a bend a fifth.
+  sinogram.air_change = std::sqrt(squared(root_mean_square(offsets)) + 2 * sinogram.air_level * air.bend / 3 +
+                                  squared(root_mean_square(tilts)) / 3 + squared(air.bend) / 5);
   return std::ssize(sinogram.values);
 }
 
@@ -161,8 +164,7 @@ ScanAir stated_air(const RawInput& input, const std::string& text) {
                                  input.crop().first, input.crop().first + input.crop().count - 1)
           .about("air");
     }
-    const Index first = columns.front() / input.column_bin();
-    air.bands.push_back({{first, columns.back() / input.column_bin() - first + 1}});
+    air.bands.push_back({{columns.front(), std::ssize(columns)}});
   }
   std::ranges::sort(air.bands, {}, [](const AirBand& band) { return band.columns.first; });
   if (const datasets::Interval left = air.bands.front().columns;
@@ -170,6 +172,11 @@ ScanAir stated_air(const RawInput& input, const std::string& text) {
     throw datasets::InputError("the two ranges of --air {} overlap; give one on each side of the sample",
                                text)
         .about("air");
+  for (AirBand& band : air.bands) {
+    const Index first = band.columns.first / input.column_bin();
+    band.columns = {first, (band.columns.first + band.columns.count - 1) / input.column_bin() - first + 1};
+  }
+  if (air.bands.size() > 1 && air.bands[0].columns.first == air.bands[1].columns.first) air.bands.pop_back();
   return air;
 }
 

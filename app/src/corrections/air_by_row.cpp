@@ -224,6 +224,7 @@ Index level_row(Sinogram& sinogram, const std::function<std::optional<double>()>
     }
   }
   sinogram.air_level = mean(offsets);
+  sinogram.air_change = std::sqrt(squared(root_mean_square(offsets)) + squared(tilt) / 12);
   return std::ssize(sinogram.values);
 }
 

@@ -57,7 +57,7 @@ double row_contrast(const Sinogram& sinogram);
 
 /// A column's place from -1 to 1.
 inline double place_of(double column, Index columns) {
-  return 2 * column / static_cast<double>(columns - 1) - 1;
+  return 2 * column / static_cast<double>(std::max<Index>(1, columns - 1)) - 1;
 }
 
 }  // namespace resqtomo::app

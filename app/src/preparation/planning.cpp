@@ -189,6 +189,7 @@ void lay_out(Plan& plan, const RawInput& input) {
   plan.shifts = input.shifts();
   plan.columns = input.columns();
   plan.rows = input.rows();
+  plan.row_bin = input.row_bin();
   plan.first_column = input.to_detector(0);
   plan.centers.resize(plan.rows);
   if (plan.axis.list.empty()) {

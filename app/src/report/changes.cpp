@@ -1,32 +1,44 @@
 // What each automatic step did to the data, in numbers.
 #include <fmt/core.h>
 
+#include "input/statistics.hpp"
 #include "resqtomo/app/report.hpp"
 
 namespace resqtomo::app {
+namespace {
+
+void tell_of_air(const Plan& plan, const std::vector<SliceSummary>& slices, Notes& notes) {
+  std::vector<double> levels;
+  std::vector<double> changes;
+  for (const SliceSummary& slice : slices) {
+    if (!slice.corrections.contains("air") || !std::isfinite(slice.air_change)) continue;
+    levels.push_back(slice.air_level);
+    changes.push_back(slice.air_change);
+  }
+  if (levels.empty()) return;
+  const double change = median(changes);
+  const std::string flux =
+      plan.kind == datasets::Kind::attenuation
+          ? ""
+          : fmt::format(" It had {:.1f}% of the open beam on average.", 100 * std::exp(-median(levels)));
+  notes.assume("Levelling the air (--air) changed the line integrals by {:.2g} (RMS).{}", change, flux).size =
+      change;
+}
+
+}  // namespace
 
 Notes Report::changes() const {
+  Notes notes;
+  tell_of_air(plan, slices, notes);
   std::map<std::string, Index> counts;
-  std::vector<double> levels;
   for (const SliceSummary& slice : slices) {
     for (const auto& [name, count] : slice.corrections) counts[name] += count;
-    if (slice.corrections.contains("air") && std::isfinite(slice.air_level))
-      levels.push_back(slice.air_level);
   }
-  Notes notes;
-  if (!levels.empty()) {
-    const auto middle = levels.begin() + std::ssize(levels) / 2;
-    std::ranges::nth_element(levels, middle);
-    const std::string flux =
-        plan.kind == datasets::Kind::attenuation
-            ? ""
-            : fmt::format(", which is {:.1f}% of the open beam", 100 * std::exp(-*middle));
-    notes.assume("The air read {:.3g} on average{}, and was levelled to zero (--air).", *middle, flux).size =
-        *middle;
-  }
+  // A bad flat counts for every sample, and has a warning of its own.
+  if (!plan.reading.bad.flats.empty()) counts.erase("bad-frames");
   const auto binned =
       static_cast<double>(std::ssize(slices) * std::ssize(plan.angles_radians) * plan.columns);
-  const double recorded = binned * static_cast<double>(plan.bin * plan.bin);
+  const double recorded = binned * static_cast<double>(plan.bin * plan.row_bin.value_or(plan.bin));
   for (const auto& [name, what, all] :
        {std::tuple{"zingers", "were left out as zingers", recorded},
         {"outliers", "were left out as outliers", binned},
@@ -35,7 +47,7 @@ Notes Report::changes() const {
     const auto count = counts.find(name);
     if (count == counts.end()) continue;
     const double share = static_cast<double>(count->second) / all;
-    Note& note = notes.assume("{} samples ({:.2g}%) {} (--{}).", count->second, 100 * share, what, name);
+    Note& note = notes.assume("{} samples ({:.3g}%) {} (--{}).", count->second, 100 * share, what, name);
     note.size = share;
     note.setting = name;
   }

@@ -45,6 +45,7 @@ Json json_of(const SliceSummary& slice) {
               {"error", slice.lost.error},
               {"push", slice.lost.push}}},
             {"air_level", slice.air_level},
+            {"air_change", slice.air_change},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
@@ -205,6 +206,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
                      .corrections = json.at("corrections")};
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));
+  slice.air_change = real(json.value("air_change", Json()));
   slice.air_level = real(json.value("air_level", Json()));
   if (const auto lost = json.find("lost_structure"); lost != json.end())
     slice.lost = {real(lost->at("lost")), real(lost->at("kept")), real(lost->at("error")),

@@ -123,8 +123,9 @@ struct Plan : Layout {
   Axis axis{};
   double first_column = 0;  ///< The detector column of the input's column 0.
   Index bin = 1;
-  std::vector<Index> slices{};  ///< The rows to reconstruct.
-  Index size = 0;               ///< The width that is written.
+  std::optional<Index> row_bin{};  ///< It is less if the detector has fewer rows. A stored plan lacks it.
+  std::vector<Index> slices{};     ///< The rows to reconstruct.
+  Index size = 0;                  ///< The width that is written.
 
   Units unit = Units::pixel;
   std::optional<double> pixel_size_m{};

@@ -22,7 +22,8 @@ struct Sinogram {
 
   /// The corrections that acted on it, by the names of their switches, and how many samples each changed.
   std::map<std::string, Index> corrections{};
-  double air_level = 0;  ///< What was subtracted as air, in the middle of the detector and over all views.
+  double air_level = 0;   ///< What was subtracted as air, in the middle of the detector and over all views.
+  double air_change = 0;  ///< The RMS of all that was subtracted.
   bool is_retrieved = false;  ///< Phase retrieval has smoothed its noise along the detector.
 
   /// Until the weights are made: the value that the samples around a noisy one suggest, and NaN for the

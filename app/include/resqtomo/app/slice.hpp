@@ -41,6 +41,7 @@ struct SliceSummary {
   double unexplained = NAN;  ///< The same over the weighted spread of the data.
   LostStructure lost{};      ///< Back-projection does not try to fit, and has none.
   double air_level = NAN;
+  double air_change = NAN;
 };
 
 struct Slice {

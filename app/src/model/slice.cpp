@@ -36,7 +36,7 @@ Sinogram left_by(const Slice& slice, Index columns) {
 /// those are zero.
 std::vector<float> written_part(const Plan& plan, std::span<const float> grid) {
   std::vector<float> image = recenter(grid, plan.grid, plan.size, 0);
-  if (plan.grid <= plan.size || plan.outline != projectors::Support::disc) return image;
+  if (!plan.clears_corners || plan.outline != projectors::Support::disc) return image;
   const double center = plan.centers[plan.rows / 2];
   const double radius = std::max(
       {0.5 * static_cast<double>(plan.size), center + 0.5, static_cast<double>(plan.columns) - 0.5 - center});

@@ -242,6 +242,7 @@ void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options) {
   // A wider image that was asked for shows the outside in fine pixels.
   if (plan.outside.radius > 0)
     plan.grid = std::max(plan.grid, std::min(plan.size, width_for(plan.outside.radius, plan.size)));
+  plan.clears_corners = wide && options.models_outside && plan.grid > plan.size;
   if (wide) plan.corrections.emplace_back("widen");
 }
 

@@ -82,9 +82,10 @@ std::vector<Field> geometry_fields() {
 
 std::vector<Field> model_fields() {
   return {
-      makers::lower_bound({"lower", "Lower bound", "auto|V|none|FILE",
-                           "No pixel is below this; auto is 0, unless the data hold real negative values. A "
-                           "file has a bound for each pixel"}),
+      makers::lower_bound(
+          {"lower", "Lower bound", "auto|V|none|FILE",
+           "No pixel of the support is below this; auto is 0, unless the data hold real negative values. A "
+           "file has a bound for each pixel"}),
       number_or_file({"upper", "Upper bound", "V|none|FILE",
                       "No pixel is above this; a file has a bound for each pixel"},
                      &Settings::upper, "none", kInfinity),

@@ -37,18 +37,14 @@ std::optional<RunRecord> record_of_another_part(const Job& job) {
 }
 
 /// How the remaining slices of an earlier release's run will differ visibly from the kept ones, or null.
-const char* change_since(const RunRecord& record, const Input& input, const Poll& poll) {
+const char* change_since(const RunRecord& record, const Input& input, Index row, const Poll& poll) {
   if (record.version < 4 && !input.column_shifts().empty())
     return "blurred its views when it undid their shifts. The remaining slices will be a little sharper";
   if (record.version >= 5) return nullptr;
-  if (record.plan.grid > record.plan.size)
-    return "filled the corners of its slices, which no view measures. Those of the remaining slices will be "
-           "zero";
   if (!input.correction_options().air || input.correction_options().air_by_row) return nullptr;
-  const Sinogram row =
-      input.read(std::min(input.rows() - 1, record.plan.slices[record.plan.slices.size() / 2]), poll);
-  const Shadow shadow = find_shadow(row);
-  if (std::abs(row.air_level) > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0)
+  const Sinogram sinogram = input.read(row, poll);
+  const Shadow shadow = find_shadow(sinogram);
+  if (sinogram.air_change > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0)
     return "judged the air in each row alone. The remaining slices may have other values";
   return nullptr;
 }
@@ -111,6 +107,16 @@ Settings with_earlier_model(const Settings& settings, const fs::path& input, con
   return settings;
 }
 
+void warn_of_changes(Job& job, const RunRecord& record, Index row, Watcher& watcher) {
+  if (const char* change = change_since(record, job.preparation.current(), row, watcher.poll())) {
+    const Message cure = job.identity.part.count > 1 ? Message("delete all its parts, and run them again")
+                                                     : Message("{}", Message::Action::start_again);
+    watcher.warned(
+        {Severity::warning,
+         Message("An earlier release began this volume, and {}; for an even volume, {}.", change, cure)});
+  }
+}
+
 std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& watcher) {
   std::optional<RunRecord> record = earlier.record ? earlier.record : record_of_another_part(job);
   if (!record) {
@@ -118,13 +124,6 @@ std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& wa
     return std::nullopt;
   }
   job.preparation.replay(record->plan);
-  if (const char* change = change_since(*record, job.preparation.current(), watcher.poll())) {
-    const Message cure = job.identity.part.count > 1 ? Message("delete all its parts, and run them again")
-                                                     : Message("{}", Message::Action::start_again);
-    watcher.warned(
-        {Severity::warning,
-         Message("An earlier release began this volume, and {}; for an even volume, {}.", change, cure)});
-  }
   record->identity = job.identity;
   return record;
 }

@@ -14,4 +14,8 @@ Settings with_earlier_model(const Settings& settings, const std::filesystem::pat
 /// there is one. Throws InputError if `--survey` names no volume of ours.
 std::optional<RunRecord> take_over(Job& job, const Earlier& earlier, Watcher& watcher);
 
+/// Warns if an earlier release began the run, and this one makes visibly other slices. It may read that
+/// `row`.
+void warn_of_changes(Job& job, const RunRecord& record, Index row, Watcher& watcher);
+
 }  // namespace resqtomo::app

@@ -153,6 +153,7 @@ class Run : private Watcher {
                   ? *replayed_
                   : make_record(job.identity, job.preparation.checked_plan(*this), job.preparation, *this);
     if (replayed_) record_.plan = job.preparation.plan(*this);
+    if (replayed_ && !own_.empty()) warn_of_changes(job, record_, job.rows[own_.front()], *this);
     adopt(record_.plan);
     progress_.planned(*input_, record_.plan, schedule_, done_, job.share.count);
     warn_of_little_disk();

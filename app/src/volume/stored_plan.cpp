@@ -124,6 +124,7 @@ void store_plan(const Plan& plan, const Settings& resolved, Json& record) {
                     {"outside", outside_to_json(plan.outside)},
                     {"suspects", notes_for_record(plan.suspects)},
                     {"unexplained", plan.unexplained.value_or(NAN)},
+                    {"clears_corners", plan.clears_corners},
                     {"lacks_structure", plan.lacks_structure},
                     {"corrections", plan.corrections},
                     {"notes", notes_for_record(plan.notes)}};
@@ -166,6 +167,7 @@ std::pair<Plan, Settings> load_plan(const Json& record, const std::string& name)
       throw datasets::InputError("{} is damaged; {}", name, Message::Action::start_again);
     plan.suspects = notes_from_record(json.at("suspects"));
     if (!json.at("unexplained").is_null()) plan.unexplained = real(json.at("unexplained"));
+    plan.clears_corners = json.at("clears_corners");
     plan.lacks_structure = json.at("lacks_structure");
   }
   plan.axis.list = resolved.center.file;

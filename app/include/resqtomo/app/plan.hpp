@@ -127,6 +127,8 @@ struct Plan : Layout {
   std::vector<Index> slices{};     ///< The rows to reconstruct.
   Index size = 0;                  ///< The width that is written.
 
+  bool clears_corners = false;  ///< The grid was widened, and the corners that hardly a view sees are zero.
+
   Units unit = Units::pixel;
   std::optional<double> pixel_size_m{};
   NumberOrFile lower{};

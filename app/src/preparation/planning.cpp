@@ -22,13 +22,15 @@ constexpr double kFineGridOfWider = 1.4;
 constexpr double kVeryWide = 2.5;
 
 void remark_on_outside(Plan& plan, const Settings& settings, const Survey& survey) {
-  if (!settings.widen && plan.solve.method != Method::fbp && !rows_wider_than_field(plan, survey).empty()) {
+  if ((!settings.widen || settings.plain) && plan.solve.method != Method::fbp &&
+      !rows_wider_than_field(plan, survey).empty()) {
     plan.notes
         .warn(
             "The sample is wider than the field, and with {} the part outside is left unexplained: it "
             "brightens the rim and raises the values.",
-            Message::stating("widen", "off"))
-        .cures = {{"widen", "auto", "with the outside modelled"}};
+            settings.plain ? Message("--plain") : Message::stating("widen", "off"))
+        .cures = {settings.plain ? Cure{"plain", "false", "with the corrections"}
+                                 : Cure{"widen", "auto", "with the outside modelled"}};
   }
   if (plan.outside.radius == 0) return;
   const double center = plan.centers[plan.rows / 2];
@@ -56,7 +58,7 @@ void remark_on_bound(Plan& plan, const Settings& settings) {
             100 * tuning.negatives.lost)
         .size = tuning.negatives.lost;
   }
-  if (!settings.air_columns.empty()) {
+  if (!settings.air_columns.empty() && !settings.plain) {
     plan.notes
         .warn(
             "Much of the image is negative once the air is subtracted, so the columns of --air may see the "
@@ -82,9 +84,9 @@ void list_suspects(Plan& plan, const Settings& settings, const Survey& survey) {
     note.setting = cure.setting;
     note.cures = {std::move(cure)};
   };
-  add(!settings.widen && !rows_wider_than_field(plan, survey).empty(),
+  add(!settings.widen && !settings.plain && !rows_wider_than_field(plan, survey).empty(),
       "the part of the sample outside the field", {"widen", "auto", "with the outside modelled"});
-  add(!settings.air_columns.empty(), "that the columns named as air see the sample",
+  add(!settings.air_columns.empty() && !settings.plain, "that the columns named as air see the sample",
       {"air", "auto", "with the air sought"});
   add(plan.upper.given(), "the upper bound", {"upper", "none", "without an upper bound"});
   add(!plan.support_file.empty(), "the support", {"support", "disc", "without the mask"});

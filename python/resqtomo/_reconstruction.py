@@ -212,7 +212,7 @@ def reconstruct(
         callback: Gets each `SliceIterate`, on another thread, one call at a time. Returning True ends that
             slice with its present image. A run from a file to a file takes none.
         progress: Whether to show a bar. By default there is one in a terminal and in a notebook.
-        **settings: The command's flags, with underscores. `lower=None` lifts the bound of 0; any other None
+        **settings: The command's flags, with underscores. `lower=None` lifts the lower bound; any other None
             means the default.
     """
     if isinstance(sinogram, Scan):

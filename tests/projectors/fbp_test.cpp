@@ -39,6 +39,27 @@ double error_of(const std::vector<float>& image) {
   return relative_error(image, datasets::rasterize(kEllipses, kSize));
 }
 
+TEST(Fbp, ContinuesTheShadowOfACylinderThatIsWiderThanTheField) {
+  constexpr double kRadius = 200;
+  constexpr double kDensity = 0.01;
+  const Geometry g(kSize, even_angles(90), kSize, 66.3, Support::disc);
+  std::vector<float> sinogram;
+  for (Index i = 0; i < g.samples(); ++i) {
+    const double t = static_cast<double>(i % kSize) - g.center();
+    sinogram.push_back(static_cast<float>(2 * kDensity * std::sqrt(kRadius * kRadius - t * t)));
+  }
+  std::vector<float> image(g.pixels());
+  filtered_back_projection(g, sinogram, image, {.outer_density = kDensity, .outer_radius = 300});
+  for (const Index x : {8, 64, 110}) EXPECT_NEAR(image[64 * kSize + x], kDensity, 0.01 * kDensity);
+}
+
+TEST(Fbp, GivesRepeatedViewsEqualShares) {
+  std::vector<double> angles;
+  for (const double angle : even_angles(20))
+    angles.insert(angles.end(), {angle, angle + 2e-5, angle, angle - 2e-5});
+  for (const double weight : angular_weights(angles)) EXPECT_NEAR(weight, pi / 80, 1e-5);
+}
+
 TEST(Fbp, EveryFilterKeepsTheMassAndSmootherOnesBlurMore) {
   const std::vector<float> truth = datasets::rasterize(kEllipses, kSize);
   for (const Kind kind : {Kind::joseph, Kind::fourier}) {

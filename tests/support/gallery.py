@@ -226,5 +226,7 @@ class GalleryScan:
     def error(self, volume):
         """The relative error of those slices, in the disc that every view sees."""
         recipe = self.recipe
+        if volume.shape[-1] < recipe.columns:  # The frames were taken as turned.
+            return np.inf
         seen = radii(recipe.columns) <= min(recipe.center, recipe.columns - 1 - recipe.center) - 1
         return relative_error(self.field_of(volume)[:, seen], self.truth[self.slices][:, seen])

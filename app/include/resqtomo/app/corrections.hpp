@@ -42,9 +42,8 @@ void fill_gaps(Sinogram& sinogram);
 /// Turns the open beam's counts into the counts behind the object, which are the inverse of the variance.
 void weight_by_photons(Sinogram& sinogram);
 
-/// Adds to each sample's variance the errors that no count of photons lowers, and scales the weights to
-/// average
-/// 1. They are that of square pixels, and if asked that of a steep edge within one column.
+/// Adds to each sample's variance the error of square pixels, which no count of photons lowers, and if asked
+/// that of the steep edges of metal. Then it scales the weights so that their mean is 1.
 void temper_weights(Sinogram& sinogram, bool steep_edges);
 
 /// Leaves out the whole of a column that is dead in part of the views: its other values are wrong too.

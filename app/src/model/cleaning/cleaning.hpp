@@ -9,7 +9,7 @@
 namespace resqtomo::app {
 
 /// Subtracts any matter beyond the grid and the stripes, and gives the outliers weight zero. The sinogram's
-/// `corrections` say what was done. On a sound scan it finds nothing, and solves nothing.
+/// `corrections` say what was done. For a sound scan of a sample inside the field it solves nothing.
 void remove_flaws(const CleaningOptions& options, const Scales& scales, const SliceModel& model,
                   Sinogram& sinogram, const Poll& poll);
 

@@ -152,7 +152,12 @@ def list_harm(title, cases):
         if found:
             ratios = np.array([ratio for ratio, _ in found])
             silent = sum(ratio > HARM and not is_named(rival, results["default"]) for ratio, results in found)
-            figures = np.exp(np.log(ratios).mean()), ratios.min(), ratios.max(), int((ratios > HARM).sum())
+            figures = (
+                np.exp(np.log(ratios[ratios > 0]).mean()),
+                ratios.min(),
+                ratios.max(),
+                int((ratios > HARM).sum()),
+            )
             row(rival, ratios.size, *figures, silent, met=silent == 0)
     sound = [bool(results["default"].report["warnings"]) for scan, results, _ in cases if scan.recipe.sound]
     print(f"\n{sum(sound)} of {len(sound)} sound scans get a warning.")

@@ -45,12 +45,31 @@ float counts_per_photon(const Sinogram& raw, std::span<const float> dark, std::s
   return kMeanOverMedian * std::min(median(ratios[0]), median(ratios[1]));
 }
 
+/// The same from the flats, which hold no structure. Without two of them it is infinite.
+float counts_per_photon_in(std::span<const float> flats, std::span<const float> dark) {
+  const std::size_t columns = dark.size();
+  std::vector<float> ratios;
+  for (std::size_t first = columns; first + kRun <= flats.size(); first += kRun) {
+    double squares = 0;
+    double sum = 0;
+    for (std::size_t i = first; i < first + kRun; ++i) {
+      squares += squared(flats[i] - flats[i - columns]);
+      sum += flats[i] - dark[i % columns];
+    }
+    // A simulated or an averaged flat may have no noise, and then says nothing.
+    if (sum > 0 && squares > 0 && squares < HUGE_VALF)
+      ratios.push_back(static_cast<float>(squares / (2 * sum)));
+  }
+  constexpr float kMargin = 1.2F;  // The views' own figure is the better one, where it is free of structure.
+  return ratios.empty() ? HUGE_VALF : kMargin * median(ratios);
+}
+
 }  // namespace
 
-std::optional<FewCounts> FewCounts::find(const Sinogram& raw, std::span<const float> dark,
-                                         std::span<const Index> order) {
+std::optional<FewCounts> FewCounts::find(const Sinogram& raw, std::span<const float> flats,
+                                         std::span<const float> dark, std::span<const Index> order) {
   FewCounts few;
-  few.photon_ = counts_per_photon(raw, dark, order);
+  few.photon_ = std::min(counts_per_photon(raw, dark, order), counts_per_photon_in(flats, dark));
   const float enough = kEnoughPhotons * few.photon_;
   Index dim = 0;
   Index probed = 0;

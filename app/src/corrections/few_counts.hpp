@@ -12,8 +12,8 @@ class FewCounts {
  public:
   /// `raw` has the recorded values, and `order` lists its views by angle. Returns nothing if all rays have
   /// photons enough.
-  static std::optional<FewCounts> find(const Sinogram& raw, std::span<const float> dark,
-                                       std::span<const Index> order);
+  static std::optional<FewCounts> find(const Sinogram& raw, std::span<const float> flats,
+                                       std::span<const float> dark, std::span<const Index> order);
 
   /// Replaces the `integrals` of a view where its counts are few. There `expected` gets the integral that the
   /// samples around each one suggest, which its own noise does not enter.

@@ -184,7 +184,7 @@ Sinogram normalize(RawRow row, const Normalization& how) {
     if (unlit > 0) sinogram.corrections["dead-columns"] = unlit * sinogram.views;
   }
   const std::optional<FewCounts> few = logarithm && !how.view_order.empty() && 2 * unlit < columns
-                                           ? FewCounts::find(sinogram, dark, how.view_order)
+                                           ? FewCounts::find(sinogram, row.flats, dark, how.view_order)
                                            : std::nullopt;
   if (few) sinogram.expected.resize(sinogram.values.size(), NAN);
   Index unusable = 0;

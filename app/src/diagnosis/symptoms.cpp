@@ -70,6 +70,15 @@ std::optional<datasets::Interval> stuck_views(const Sinogram& row, const std::ve
   return std::nullopt;
 }
 
+/// A round object also looks alike from several sides, but then the image fits those views as well as any.
+bool fits_badly(const Fit& fit, datasets::Interval views, Index count) {
+  constexpr double kTimesUsual = 3;
+  const auto fitted = std::ssize(fit.view_residuals);  // They may be a subset.
+  const auto begin = fit.view_residuals.begin() + (views.first - 1) * fitted / count;
+  const auto end = fit.view_residuals.begin() + ((views.first + views.count) * fitted + count - 1) / count;
+  return *std::max_element(begin, end) > kTimesUsual * median(fit.view_residuals);
+}
+
 double hardening_of(const Outcome& outcome) {
   const Sinogram& row = outcome.rows[outcome.judged];
   constexpr float kStarved = 6;  // Rays with next to no photons disagree as well.
@@ -85,7 +94,9 @@ double hardening_of(const Outcome& outcome) {
 Notes name_symptoms(const Outcome& outcome, const Sample& sample) {
   Notes notes;
   const Fit& fit = outcome.fit;
-  if (const auto stuck = stuck_views(outcome.rows[outcome.judged], outcome.angles_radians)) {
+  const Sinogram& row = outcome.rows[outcome.judged];
+  if (const auto stuck = stuck_views(row, outcome.angles_radians);
+      stuck && fits_badly(fit, *stuck, row.views)) {
     const std::string views =
         fmt::format("{}:{}", sample.views[stuck->first], sample.views[stuck->first + stuck->count - 1] + 1);
     Note& note = notes.doubt(

@@ -12,7 +12,8 @@ class Settings(TypedDict, total=False):
     """The keywords of `reconstruct` and `open`, which are the command's flags.
 
     Settings:
-        lower: No pixel is below this; a file has a bound for each pixel. Default: 0.
+        lower: No pixel of the support is below this; auto is 0, unless the data hold real negative values.
+            A file has a bound for each pixel. Default: auto.
         upper: No pixel is above this; a file has a bound for each pixel. Default: none.
         strength: Multiplies the automatic weight: more is smoother, less keeps more detail and noise.
             Default: 1.
@@ -48,17 +49,19 @@ class Settings(TypedDict, total=False):
             fbp. One of auto, on, off. Default: auto.
         outliers: Leave out samples that no image explains, such as bright spots of several pixels. One of
             auto, off. Default: auto.
-        bad_frames: Leave out views without sample or beam and flats that show the sample, and level jumps
-            of the flux. One of auto, off. Default: auto.
+        bad_frames: Leave out views without sample or beam, flats that show the sample and the shadows of a
+            rig, and level jumps of the flux. One of auto, off. Default: auto.
         align: Find each view's shift and the lean of the axis; auto acts where that clearly improves the
             fit. One of auto, on, off. Default: auto.
         zingers: Leave out isolated bright samples. One of auto, off. Default: auto.
         dead_columns: Leave out the whole of a column that is dead in some views. One of auto, off. Default:
             auto.
-        air: Level the air beside the object to zero in each view. One of auto, off. Default: auto.
+        air: Level the air beside the object to zero in each view; auto acts where the scan shows air, and
+            ranges name its columns. Default: auto.
         flat_drift: Interpolate between flats that were taken at different times. One of auto, off. Default:
             auto.
-        widen: Solve on a wider grid if the object needs it. One of auto, off. Default: auto.
+        widen: Also solve for the part of a sample that is beyond the field. One of auto, off. Default:
+            auto.
         weighting: Weight samples by their photon counts. One of auto, off. Default: auto.
         saturation: Leave out samples from this value up; auto is the largest that the file's type holds.
             Default: auto.
@@ -66,7 +69,8 @@ class Settings(TypedDict, total=False):
             those in the scan. Default: auto.
         beam_hardening: Replace each line integral p with C1 p + C2 p^2 + ...; auto fits that to the scan.
             Default: off.
-        paganin: Phase retrieval with this ratio; needs energy, distance and pixel size. Default: off.
+        paganin: Phase retrieval; auto finds the filter's length, such as 6px. A ratio needs energy,
+            distance and pixel size. Default: off.
         energy: The beam's energy in keV, for phase retrieval. Default: none.
         distance: From the sample to the detector, such as 50mm, for phase retrieval. Default: none.
         method: auto is lagrangian; active-set is the paper's, for few active bounds; fbp is filtered back-
@@ -86,6 +90,8 @@ class Settings(TypedDict, total=False):
             auto.
         preview: Also write a picture of the middle slice.
         report: Also write the settings, warnings and convergence as JSON.
+        unexplained: Also write what the data hold and the image lacks: a picture of the middle slice, or a
+            volume.
         threads: auto is all the processors that the program may use. Default: auto.
         memory: The most that one process may use, such as 4G; auto is half of what the machine allows.
             Default: auto.
@@ -96,7 +102,7 @@ class Settings(TypedDict, total=False):
         strict: End with an error if the fit is poor or the geometry is unsure.
     """
 
-    lower: Literal["none"] | float | PathName | ArrayLike | None
+    lower: Literal["auto", "none"] | float | PathName | ArrayLike | None
     upper: Literal["none"] | float | PathName | ArrayLike | None
     strength: float | None
     regularizer: Literal["auto", "tv", "tv2", "smooth", "tikhonov", "none"] | None
@@ -125,14 +131,14 @@ class Settings(TypedDict, total=False):
     align: Literal["auto", "on", "off"] | bool | None
     zingers: Literal["auto", "off"] | bool | None
     dead_columns: Literal["auto", "off"] | bool | None
-    air: Literal["auto", "off"] | bool | None
+    air: Literal["auto", "off"] | slice | Sequence[slice] | str | bool | None
     flat_drift: Literal["auto", "off"] | bool | None
     widen: Literal["auto", "off"] | bool | None
     weighting: Literal["auto", "off"] | bool | None
     saturation: Literal["auto"] | float | None
     shifts: Literal["auto", "off"] | PathName | ArrayLike | None
     beam_hardening: Literal["off", "auto"] | Sequence[float] | str | None
-    paganin: Literal["off"] | float | None
+    paganin: Literal["off", "auto"] | float | str | None
     energy: Literal["none"] | float | None
     distance: Literal["none"] | str | None
     method: Literal["auto", "active-set", "lagrangian", "fbp"] | None
@@ -147,6 +153,7 @@ class Settings(TypedDict, total=False):
     range: Literal["auto"] | PathName | None
     preview: PathName | None
     report: PathName | None
+    unexplained: PathName | PathName | None
     threads: Literal["auto"] | int | None
     memory: Literal["auto"] | int | str | None
     scratch: PathName | None

@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import subprocess
-import tomllib
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,12 +13,13 @@ import h5py
 import numpy as np
 import pytest
 import tifffile
+import tomllib
 
 from tests.support import product
 from tests.support.product import BIN, mpirun, names_in, needs_mpi, read_volume, run
+from tests.support.scans import relative_error
 
-SLICES = 40from tests.support.scans import relative_error
-
+SLICES = 40
 STORED = Path(__file__).parent / "stored"
 
 

@@ -94,12 +94,14 @@ def test_one_sinogram_is_aligned(reconstruct, motion, columns):
         ]
     )
     result = reconstruct(scan.expose(), *TV)
-    assert "align" in result.report["corrections"] and error(result) <= 1.3 * clean
+    assert "align" in result.report["corrections"]
     left = without_translation(result.report["alignment"]["across"] - shifts, scan.degrees)
     # An object that leaves the detector hides the slow part of a jitter.
-    assert left.std() < (0.5 if (motion, columns) == ("jitter", 90) else 0.1)
+    is_hidden = (motion, columns) == ("jitter", 90)
+    assert left.std() < (0.5 if is_hidden else 0.1)
 
     unaligned = reconstruct(scan, *TV, "--align", "off")
+    assert error(result) <= (0.6 * error(unaligned) if is_hidden else 1.3 * clean)
     assert "align" not in unaligned.report["corrections"] and unaligned.report["alignment"]["across"] == []
     assert error(unaligned) > 1.8 * clean and unaligned.slice["misfit"] > 1.2 * result.slice["misfit"]
     if motion == "jitter":

@@ -11,6 +11,9 @@ import pytest
 
 from tests.support.pillar import pillar, save_counts
 from tests.support.product import read_volume, run
+from tests.support.samples import porous, transmission
+from tests.support.samples import save_counts as save_counts_of
+from tests.support.scans import half_turn
 
 SHAPE = 24, 4, 32
 BRIEF = "--threads", 2, "--max-iterations", 3
@@ -46,6 +49,32 @@ def test_a_compressed_scan_and_its_quick_look(command, tmp_path):
     command("reconstruct", "scan.h5", "-o", "look.h5", *flags, "--quick")
     done = command("reconstruct", "scan.h5", "-o", "v.zarr", *flags, "--survey", "look.h5", "--bit-depth", 16)
     assert "again" not in done.stderr and "4 slices" in done.stdout
+
+
+def test_a_wide_sample_with_few_counts_and_what_it_leaves_unexplained(command, tmp_path):
+    save_counts_of(
+        tmp_path / "wide.h5",
+        transmission(porous(1, 130, 0.004, 12), half_turn(20)),
+        half_turn(20),
+        40,
+        dark=0,
+        rows=8,
+    )
+    flags = (
+        *BRIEF,
+        "--crop",
+        "45:85",
+        "--weight",
+        0.1,
+        "--align",
+        "off",
+        "--center",
+        65.2,
+        "--unexplained",
+        "lost.h5",
+    )
+    assert "wider than the field" in command("reconstruct", "wide.h5", "-o", "v.h5", *flags).stderr
+    assert read_volume(tmp_path / "lost.h5").shape == (8, 40, 40)
 
 
 def test_the_other_subcommands(command, tmp_path):

@@ -82,7 +82,8 @@ class TestAir:
         result = reconstruct(save_counts(tmp_path / "scan.h5", self.BEAM * transmission(self.SHAPES)))
         assert [level(image, self.SHAPES) for image in result.volume] == pytest.approx([1] * 3, abs=0.015)
         (note,) = (note for note in result.report["notes"] if note["setting"] == "air")
-        assert note["size"] == pytest.approx(-np.log(self.BEAM[:, 64]).mean(), abs=0.02)
+        assert note["size"] == pytest.approx(np.sqrt(np.mean(np.log(self.BEAM) ** 2)), abs=0.01)
+        assert result.slice["air_level"] == pytest.approx(-np.log(self.BEAM[:, 64]).mean(), abs=0.015)
 
     def test_rows_that_the_sample_fills_take_the_level_of_the_others(self, reconstruct, tmp_path):
         rows = [self.SHAPES] * 4 + [porous(3, 80, 0.008)] * 3

@@ -85,9 +85,7 @@ Index subtract_air(Sinogram& sinogram, const ScanAir& air) {
     for (double& level : trend) level -= doubtful;
     for (std::optional<double>& level : levels.back())
       level = level ? std::optional(*level - doubtful) : level;
-    const auto [first, count] = band.columns;
-    places.push_back(
-        place_of(static_cast<double>(first) + 0.5 * static_cast<double>(count - 1), sinogram.columns));
+    places.push_back(place_of(band.columns, sinogram.columns));
     noises.push_back(band_noise(sinogram, band.columns));
   }
   const double noise = std::ranges::min(noises);

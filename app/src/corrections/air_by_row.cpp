@@ -1,11 +1,10 @@
 // Model 1 levels the air of each row on its own, and takes any flat edge for air. It is kept so that results
 // of the first release can be repeated and resumed.
 #include <array>
-#include <mutex>
 #include <numbers>
 #include <optional>
 
-#include "corrections/air_evidence.hpp"
+#include "corrections/bands.hpp"
 #include "corrections/correction.hpp"
 #include "input/statistics.hpp"
 
@@ -15,11 +14,6 @@ namespace {
 
 Index level_row(Sinogram& sinogram, const std::function<std::optional<double>()>& elsewhere);
 std::optional<double> air_level(const Sinogram& sinogram);
-
-/// Views are judged in groups of at least ten, whose means have little noise, and in which the object has
-/// turned little.
-constexpr Index kViewsPerGroup = 10;
-constexpr Index kMostGroups = 12;
 
 /// A view's least and greatest attenuation are taken at these quantiles, which a few bad pixels do not move.
 constexpr double kClearestQuantile = 0.03;
@@ -45,26 +39,14 @@ constexpr double kInvisibleOffset = 1e-3;
 /// The width of the bands at the edges: narrow enough to be air beside an object that nearly fills the field.
 Index band_width(const Sinogram& sinogram) { return std::max<Index>(2, sinogram.columns / 64); }
 
-/// The columns at one end of the detector that no view can use, as behind a slit. Their values are made up.
-Index blind_columns(const Sinogram& sinogram, bool right) {
-  const Index most = std::max<Index>(0, sinogram.columns / 2 - 2 * band_width(sinogram));
-  for (Index count = 0; count < most; ++count) {
-    const Index t = right ? sinogram.columns - 1 - count : count;
-    for (Index v = 0; v < sinogram.views; ++v) {
-      if (sinogram.weights[v * sinogram.columns + t] > 0) return count;
-    }
-  }
-  return most;
-}
-
 /// The outermost band of usable columns at one end of the detector, and the band next to it.
 class Edge {
  public:
-  Edge(const Sinogram& sinogram, bool right)
-      : width_(band_width(sinogram)),
-        outer_(right ? sinogram.columns - width_ - blind_columns(sinogram, right)
-                     : blind_columns(sinogram, right)),
-        inner_(right ? outer_ - width_ : outer_ + width_) {}
+  Edge(const Sinogram& sinogram, bool right) : width_(band_width(sinogram)) {
+    const Index blind = blind_columns(sinogram, right, sinogram.columns / 2 - 2 * width_);
+    outer_ = right ? sinogram.columns - width_ - blind : blind;
+    inner_ = right ? outer_ - width_ : outer_ + width_;
+  }
 
   [[nodiscard]] Index width() const { return width_; }
   [[nodiscard]] double outer(std::span<const float> view) const { return mean(view.subspan(outer_, width_)); }
@@ -83,7 +65,7 @@ class AirFinder {
       : sinogram_(sinogram),
         known_(known),
         edges_{Edge(sinogram, false), Edge(sinogram, true)},
-        groups_(average_views(sinogram, std::clamp<Index>(sinogram.views / kViewsPerGroup, 1, kMostGroups))),
+        groups_(average_views(sinogram, air_groups(sinogram.views))),
         air_(groups_.views) {
     // Noise in a band's mean, from the difference between the two bands, which the flux does not change.
     for (const Edge& edge : edges_) {

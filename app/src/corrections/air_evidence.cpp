@@ -15,9 +15,6 @@ using datasets::Interval;
 
 constexpr double kAirSigmas = 3;
 
-/// The bands that are tried, as parts of the detector. Levels are measured in one of at most the second.
-constexpr std::array<Index, 5> kBandParts{32, 16, 10, 8, 5};
-
 /// As shares of the contrast: a level that does no harm whatever it is; unevenness that is not yet an object;
 /// and how far below the air a row may go.
 constexpr double kHarmlessLevel = 0.03;
@@ -56,19 +53,6 @@ double spread_of(std::vector<double> values) {
   const double middle = median(values);
   for (double& value : values) value = std::abs(value - middle);
   return kSigmaPerMedian * median(values);
-}
-
-/// Each view's rise from the left half of a band to the right half.
-std::vector<double> rises(const Sinogram& sinogram, Interval band) {
-  const Index half = band.count / 2;
-  std::vector<double> result = band_means(sinogram, {band.first + band.count - half, half});
-  std::ranges::transform(result, band_means(sinogram, {band.first, half}), result.begin(), std::minus());
-  return result;
-}
-
-/// Each half has two columns or more, unless the detector is tiny.
-Index band_width(Index columns, Index parts) {
-  return 2 * std::max<Index>(columns < 64 ? 1 : 2, columns / parts / 2);
 }
 
 enum class Verdict { unsure, air, matter };
@@ -261,8 +245,7 @@ struct RowAir {
 
  private:
   [[nodiscard]] double middle_of(const RowEnd& end) const {
-    const Interval band = end.band(end.width);
-    return place_of(static_cast<double>(band.first) + 0.5 * static_cast<double>(band.count - 1), row.columns);
+    return place_of(end.band(end.width), row.columns);
   }
 
   /// From the difference between the slopes at the two ends.
@@ -354,77 +337,6 @@ AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double ben
 }
 
 }  // namespace
-
-double scatter(const std::vector<double>& series) {
-  std::vector<double> sizes;
-  for (std::size_t i = 2; i < series.size(); ++i)
-    sizes.push_back(std::abs(series[i] - 2 * series[i - 1] + series[i - 2]));
-  return kSigmaPerMedian * median(sizes) / std::sqrt(6);
-}
-
-double local_line(const ViewSeries& series, Index at, Index reach) {
-  for (;; reach *= 2) {
-    std::array<double, 5> sums{};  // Of 1, x, x^2, y and xy.
-    for (Index i = std::max<Index>(0, at - reach); i < std::min(std::ssize(series), at + reach + 1); ++i) {
-      const std::optional<double>& y = series[i];
-      const auto x = static_cast<double>(i - at);
-      if (y) sums = {sums[0] + 1, sums[1] + x, sums[2] + x * x, sums[3] + *y, sums[4] + x * *y};
-    }
-    if (sums[0] == 0) continue;
-    const double spread = sums[0] * sums[2] - sums[1] * sums[1];
-    const double slope = spread > 0 && series[at] ? (sums[0] * sums[4] - sums[1] * sums[3]) / spread : 0;
-    return (sums[3] - slope * sums[1]) / sums[0];
-  }
-}
-
-Index air_groups(Index views) {
-  constexpr Index kViewsPerGroup = 10;
-  constexpr Index kMostGroups = 12;
-  return std::clamp<Index>(views / kViewsPerGroup, 1, kMostGroups);
-}
-
-Interval edge_band(const Sinogram& sinogram, bool right) {
-  const Index width = band_width(sinogram.columns, kBandParts[0]);
-  // The values of columns that no view can use, as behind a slit, are made up.
-  const auto is_blind = [&](Index from_end) {
-    const Index t = right ? sinogram.columns - 1 - from_end : from_end;
-    for (Index v = 0; v < sinogram.views; ++v) {
-      if (sinogram.weights[v * sinogram.columns + t] > 0) return false;
-    }
-    return true;
-  };
-  Index blind = 0;
-  while (blind < sinogram.columns / 2 - width && is_blind(blind)) ++blind;
-  return {right ? sinogram.columns - blind - width : blind, width};
-}
-
-std::vector<double> band_means(const Sinogram& sinogram, Interval columns, double bend) {
-  double of_bend = 0;
-  for (Index t = columns.first; t < columns.first + columns.count; ++t)
-    of_bend += bend * squared(place_of(static_cast<double>(t), sinogram.columns));
-  std::vector<double> means(sinogram.views);
-  for (Index v = 0; v < sinogram.views; ++v) {
-    means[v] = mean(sinogram.view(v).subspan(columns.first, columns.count)) -
-               of_bend / static_cast<double>(columns.count);
-  }
-  return means;
-}
-
-double band_noise(const Sinogram& sinogram, Interval columns) {
-  return columns.count > 1 ? scatter(rises(sinogram, columns)) / 2 : 0;
-}
-
-double row_contrast(const Sinogram& sinogram) {
-  constexpr double kBadPixels = 0.02;
-  const Sinogram groups = average_views(sinogram, air_groups(sinogram.views));
-  double contrast = 0;
-  for (Index group = 0; group < groups.views; ++group) {
-    std::vector<float> values(groups.view(group).begin(), groups.view(group).end());
-    contrast = std::max<double>(contrast, quantile_in_place<float>(values, 1 - kBadPixels) -
-                                              quantile_in_place<float>(values, kBadPixels));
-  }
-  return contrast;
-}
 
 ScanAir find_air(std::span<const Sinogram> rows, bool may_bend) {
   std::deque<RowAir> judged;

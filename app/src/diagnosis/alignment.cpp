@@ -75,8 +75,7 @@ Bands read_bands(const Input& input, const std::vector<Index>& rows, bool non_ne
 
 double spread_of(const Bands& bands) {
   double sum = 0;
-  for (const Sinogram& sinogram : bands.sinograms)
-    sum += squared(root_mean_square(sinogram.values)) - squared(mean(sinogram.values));
+  for (const Sinogram& sinogram : bands.sinograms) sum += variance_of(sinogram.values);
   return std::max(sum, std::numeric_limits<double>::min());
 }
 

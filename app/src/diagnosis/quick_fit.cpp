@@ -126,7 +126,7 @@ double coarse_variance(const Sinogram& data) {
   const Sinogram narrow = bin({&data, 1}, std::max<Index>(1, data.columns / kBlocks));
   const std::vector<float> means =
       average_views(narrow, std::clamp<Index>(data.views / 12, 1, kBlocks)).values;
-  return squared(root_mean_square(means)) - squared(mean(means));
+  return variance_of(means);
 }
 
 }  // namespace

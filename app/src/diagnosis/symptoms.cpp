@@ -30,7 +30,7 @@ constexpr double kStrongHardening = 0.25;
 double change_between(const Sinogram& sinogram, Index first, Index second) {
   std::vector<float> change(sinogram.columns);
   std::ranges::transform(sinogram.view(first), sinogram.view(second), change.begin(), std::minus());
-  return squared(root_mean_square(change)) - squared(mean(change));
+  return variance_of(change);
 }
 
 /// The views that repeat an earlier one, although their angles go on.

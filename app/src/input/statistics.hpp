@@ -94,6 +94,12 @@ double root_mean_square(const Values& values) {
                    std::max<double>(1, values.size()));
 }
 
+/// About the mean. Rounding may make it a little negative.
+template <typename Values>
+double variance_of(const Values& values) {
+  return squared(root_mean_square(values)) - squared(mean(values));
+}
+
 /// The first index of part `part`, when `count` things are shared evenly among `parts`.
 constexpr Index share_begin(Index part, Index parts, Index count) { return part * count / parts; }
 

@@ -94,7 +94,7 @@ class WideRow {
       values.push_back(sharp[i]);
       smooth_values.push_back(smooth[i]);
     }
-    const double spread = std::sqrt(std::max(0.0, squared(root_mean_square(values)) - squared(mean(values))));
+    const double spread = std::sqrt(std::max(0.0, variance_of(values)));
     return {entropy_of(values, bell_), quantile(smooth_values, kNegativeShare) < -kNegativeDepth * spread};
   }
 
@@ -129,8 +129,7 @@ Outside find_outside(const Input& input, const Layout& layout, const std::vector
   }
   const double usual_end = root_mean_square(ends);
   if (!(usual_end > 0)) return {};
-  const double center = layout.centers[rows.front()];
-  const double field = std::max(center + 0.5, static_cast<double>(layout.columns) - 0.5 - center);
+  const double field = layout.reach(rows.front());
   const auto of_width = [&](double width) {
     constexpr double kMargin = 1.05;  // A grid that is too narrow does more harm than one too wide.
     constexpr double kDeepEnds = 0.99;

@@ -37,9 +37,7 @@ Sinogram left_by(const Slice& slice, Index columns) {
 std::vector<float> written_part(const Plan& plan, std::span<const float> grid) {
   std::vector<float> image = recenter(grid, plan.grid, plan.size, 0);
   if (!plan.clears_corners || plan.outline != projectors::Support::disc) return image;
-  const double center = plan.centers[plan.rows / 2];
-  const double radius = std::max(
-      {0.5 * static_cast<double>(plan.size), center + 0.5, static_cast<double>(plan.columns) - 0.5 - center});
+  const double radius = std::max(0.5 * static_cast<double>(plan.size), plan.reach(plan.rows / 2));
   const double middle = 0.5 * static_cast<double>(plan.size - 1);
   for (Index y = 0; y < plan.size; ++y) {
     const double room = squared(radius) - squared(static_cast<double>(y) - middle);

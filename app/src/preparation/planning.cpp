@@ -33,9 +33,7 @@ void remark_on_outside(Plan& plan, const Settings& settings, const Survey& surve
                                  : Cure{"widen", "auto", "with the outside modelled"}};
   }
   if (plan.outside.radius == 0) return;
-  const double center = plan.centers[plan.rows / 2];
-  const double width =
-      plan.outside.radius / std::max(center + 0.5, static_cast<double>(plan.columns) - 0.5 - center);
+  const double width = plan.outside.radius / plan.reach(plan.rows / 2);
   const bool is_very_wide = width > kVeryWide;
   plan.notes
       .emplace_back(
@@ -226,11 +224,10 @@ void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options) {
 
   const auto columns = static_cast<double>(plan.columns);
   double radius = 0;
-  double reach = 0;  // From the axis to the detector's farther edge.
+  double reach = 0;
   for (const Index row : survey.rows_as_deep_as(kEmptyRow))
     radius = std::max(radius, object_radius(survey.shadows.at(row), plan.centers[row], plan.columns));
-  for (const auto& [row, shadow] : survey.shadows)
-    reach = std::max({reach, plan.centers[row] + 0.5, columns - 0.5 - plan.centers[row]});
+  for (const auto& [row, shadow] : survey.shadows) reach = std::max(reach, plan.reach(row));
   const auto width_for = [](double half, Index parity) {
     return 2 * static_cast<Index>(std::ceil(half - 0.5 * static_cast<double>(parity % 2))) + parity % 2;
   };

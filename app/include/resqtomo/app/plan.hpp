@@ -55,6 +55,11 @@ struct Layout {
   [[nodiscard]] projectors::Geometry geometry(Index row) const {
     return {grid, angles_radians, columns, centers[row], outline, shifts};
   }
+
+  /// From the axis to the detector's farther edge, in columns.
+  [[nodiscard]] double reach(Index row) const {
+    return std::max(centers[row] + 0.5, static_cast<double>(columns) - 0.5 - centers[row]);
+  }
   bool operator==(const Layout&) const = default;
 };
 

@@ -15,9 +15,6 @@ constexpr Index kTrendParts = 8;
 /// One view's departure from the trend is a flash above this many times the noise.
 constexpr double kFlashSigmas = 6;
 
-/// A steady level is real above this many times its error.
-constexpr double kSteadySigmas = 2;
-
 /// An offset is left alone below the noise of one view, or below this share of the contrast, where it cannot
 /// be seen.
 constexpr double kInvisibleOffset = 1e-3;
@@ -42,9 +39,34 @@ ViewSeries levels_in_row(const Sinogram& row, const AirBand& band, double bend) 
   const double noise_of_flats = (1 - band.own_share) * std::clamp(steady, -band.tolerance, band.tolerance);
   for (Index v = 0; v < row.views; ++v) {
     if (const std::optional<double>& usual = band.levels[v])
-      levels[v] = *usual + trust[v] * (own[v] - *usual) - noise_of_flats;
+      levels[v] = *usual + trust[v] * (own[v] - *usual) - noise_of_flats - band.of_stripes;
   }
   return levels;
+}
+
+std::vector<double> trend_of(const ViewSeries& levels) {
+  const Index views = std::ssize(levels);
+  std::vector<double> trend(views);
+  for (Index v = 0; v < views; ++v) trend[v] = local_line(levels, v, std::max<Index>(4, views / kTrendParts));
+  return trend;
+}
+
+/// A beam that tilts moves both ends against the view's mean, which lies between them. The foot of a sample
+/// that turns into one band moves only that end. It is then given the changes of the other.
+void ignore_foot(const Sinogram& sinogram, std::vector<double>& left, std::vector<double>& right) {
+  constexpr double kStillEnd = 0.4;  // Of the change between the ends. A tilt gives each end half.
+  const std::vector<double> means = band_means(sinogram, {0, sinogram.columns});
+  const std::vector<double> middle = trend_of({means.begin(), means.end()});
+  const auto variance_between = [](std::vector<double> one, const std::vector<double>& other) {
+    std::ranges::transform(one, other, one.begin(), std::minus());
+    return variance_of(one);
+  };
+  const bool left_is_still = variance_between(left, middle) < variance_between(right, middle);
+  const std::vector<double>& still = left_is_still ? left : right;
+  std::vector<double>& moving = left_is_still ? right : left;
+  if (variance_between(still, middle) >= squared(kStillEnd) * variance_between(left, right)) return;
+  const double step = mean(moving) - mean(still);
+  std::ranges::transform(still, moving.begin(), [&](double level) { return level + step; });
 }
 
 /// As much of each view's departure from the trends as is not noise.
@@ -75,21 +97,14 @@ Index subtract_air(Sinogram& sinogram, const ScanAir& air) {
   std::vector<double> noises;
   for (const AirBand& band : air.bands) {
     levels.push_back(levels_in_row(sinogram, band, air.bend));
-    std::vector<double>& trend = trends.emplace_back();
-    for (Index v = 0; v < sinogram.views; ++v)
-      trend.push_back(local_line(levels.back(), v, std::max<Index>(4, sinogram.views / kTrendParts)));
-    // A steady level that stripes could have made fades out.
-    const double steady = air.bend == 0 ? mean(trend) : 0;
-    const double doubtful =
-        steady * std::min(1.0, squared(kSteadySigmas * band.error / (std::abs(steady) + 1e-30)));
-    for (double& level : trend) level -= doubtful;
-    for (std::optional<double>& level : levels.back())
-      level = level ? std::optional(*level - doubtful) : level;
+    trends.push_back(trend_of(levels.back()));
     places.push_back(place_of(band.columns, sinogram.columns));
     noises.push_back(band_noise(sinogram, band.columns));
   }
   const double noise = std::ranges::min(noises);
   const std::vector<double> flicker = flicker_of(levels, trends, noise / std::sqrt(noises.size()));
+  const bool is_stated = air.bands.front().levels.empty();
+  if (trends.size() > 1 && !is_stated) ignore_foot(sinogram, trends[0], trends[1]);
 
   // The air reads `offset + tilt * place + bend * place^2`.
   std::vector<double> offsets(sinogram.views);
@@ -101,7 +116,7 @@ Index subtract_air(Sinogram& sinogram, const ScanAir& air) {
   const double invisible = std::max(noise, kInvisibleOffset * row_contrast(sinogram));
   if (root_mean_square(tilts) <= invisible) {
     for (Index v = 0; v < sinogram.views; ++v) offsets[v] += std::exchange(tilts[v], 0) * mean(places);
-    if (root_mean_square(offsets) <= invisible && air.bend == 0) return 0;
+    if (root_mean_square(offsets) <= invisible && std::abs(air.bend) <= invisible) return 0;
   }
   for (Index v = 0; v < sinogram.views; ++v) {
     const std::span<float> view = sinogram.view(v);

@@ -6,6 +6,7 @@
 #include <deque>
 #include <numbers>
 
+#include "corrections/beam_shape.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
@@ -45,6 +46,12 @@ constexpr double kBeamMotion = 0.25;
 
 /// An end is no clearer than another above this share of its level.
 constexpr double kFarClearer = 0.7;
+
+/// Rows differ in their air from this many times the error of one.
+constexpr double kOwnSigmas = 2;
+
+/// An end whose partner sees matter needs this many straight columns.
+constexpr Index kLeastLoneBand = 6;
 
 /// A beam differs from its flats by less than this, in line integrals. A deeper bend is a container.
 constexpr double kDeepestBend = 0.25;
@@ -128,6 +135,17 @@ class RowEnd {
   [[nodiscard]] Interval band(Index count) const {
     return {right_ ? edge_.first + edge_.count - count : edge_.first, count};
   }
+
+  /// The test of a whole band can miss the sample's foot in its innermost columns.
+  [[nodiscard]] Interval band_without_foot() const {
+    const auto inward = [&](Index i) {
+      return steady[right_ ? edge_.first + edge_.count - 1 - i : edge_.first + i];
+    };
+    Index count = width;
+    while (count > edge_.count && inward(count - 1) - inward(count - 2) > kAirSigmas * column_noise) --count;
+    return band(count);
+  }
+
   [[nodiscard]] bool is_flat(Index group) const { return flat_[group]; }
   [[nodiscard]] double steady_mean(Interval columns) const {
     return mean(std::span(steady).subspan(columns.first, columns.count));
@@ -222,12 +240,13 @@ struct RowAir {
         groups(average_views(row, air_groups(row.views))),
         ends{RowEnd(row, groups, false), RowEnd(row, groups, true)} {
     const bool both = ends[0].verdict != Verdict::matter && ends[1].verdict != Verdict::matter;
-    if (both && may_bend) measure_bend();
+    if (both) shape = beam({true, true}, may_bend);
     for (RowEnd& end : ends) {
-      // A container is as thick on both sides, but may be flatter on one.
+      // A container is as thick on both sides, but may be flatter on one. Any sample may be flat for a few
+      // columns.
       const RowEnd& other = ends.at(&end == ends.data() ? 1 : 0);
       if (end.verdict == Verdict::air && !end.sees_full_beam && other.verdict == Verdict::matter &&
-          end.level > kFarClearer * other.level)
+          (end.level > kFarClearer * other.level || end.width < kLeastLoneBand))
         end.verdict = Verdict::unsure;
       if (end.verdict != Verdict::matter && !end.sees_full_beam && undershoots(end, both))
         end.verdict = Verdict::matter;
@@ -237,38 +256,31 @@ struct RowAir {
   RowAir& operator=(const RowAir&) = delete;
   ~RowAir() = default;
 
+  /// As the chosen ends show it.
+  [[nodiscard]] BeamShape beam(std::array<bool, 2> sides, bool may_bend) const {
+    std::vector<SteadyBand> bands;
+    for (const int side : {0, 1}) {
+      const RowEnd& end = ends.at(side);
+      if (sides.at(side)) bands.push_back({end.band_without_foot(), end.steady});
+    }
+    const BeamShape found = fit_beam(bands, may_bend);
+    return std::abs(found.bend) < kDeepestBend ? found : fit_beam(bands, false);
+  }
+
   const Sinogram& row;
   Sinogram groups;
   std::array<RowEnd, 2> ends;
-  std::optional<double> bend;
-  double bend_error = 0;
+  BeamShape shape;  ///< If both ends may be air.
 
  private:
   [[nodiscard]] double middle_of(const RowEnd& end) const {
     return place_of(end.band(end.width), row.columns);
   }
 
-  /// From the difference between the slopes at the two ends.
-  void measure_bend() {
-    if (std::min(ends[0].width, ends[1].width) < std::max<Index>(6, band_width(row.columns, kBandParts[1])))
-      return;
-    const auto per_place = [&](const RowEnd& end, double rise) {
-      return rise * static_cast<double>(row.columns - 1) / static_cast<double>(end.width);
-    };
-    const auto slope = [&](const RowEnd& end) {
-      return per_place(end, end.steady_rise(end.band(end.width)));
-    };
-    const auto error = [&](const RowEnd& end) { return per_place(end, end.rise_error(end.width)); };
-    const double span = 2 * (middle_of(ends[1]) - middle_of(ends[0]));
-    const double found = (slope(ends[1]) - slope(ends[0])) / span;
-    bend_error = std::hypot(error(ends[0]), error(ends[1])) / span;
-    if (std::abs(found) < kDeepestBend) bend = found;
-  }
-
   /// Whether much of the row would be below zero, as inside a tube that is wider than the field.
   [[nodiscard]] bool undershoots(const RowEnd& end, bool both) const {
     const auto level_of = [&](const RowEnd& one) {
-      return end.steady_mean(one.band(one.width)) - bend.value_or(0) * squared(middle_of(one));
+      return end.steady_mean(one.band(one.width)) - shape.bend * squared(middle_of(one));
     };
     const double tilt =
         both ? (level_of(ends[1]) - level_of(ends[0])) / (middle_of(ends[1]) - middle_of(ends[0])) : 0;
@@ -276,11 +288,11 @@ struct RowAir {
     for (Index t = 0; t < row.columns; ++t) {
       const double place = place_of(static_cast<double>(t), row.columns);
       levelled.push_back(end.steady[t] - level_of(end) - tilt * (place - middle_of(end)) -
-                         bend.value_or(0) * squared(place));
+                         shape.bend * squared(place));
     }
     constexpr double kClearest = 0.03;
-    return quantile(levelled, kClearest) <
-           -kDeepestUndershoot * row_contrast(row) - kAirSigmas * std::hypot(scatter(end.steady), bend_error);
+    return quantile(levelled, kClearest) < -kDeepestUndershoot * row_contrast(row) -
+                                               kAirSigmas * std::hypot(scatter(end.steady), shape.bend_error);
   }
 };
 
@@ -301,7 +313,22 @@ std::vector<const RowAir*> rows_with_air(const std::deque<RowAir>& rows, int sid
   return found;
 }
 
-AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double bend) {
+/// The median over the rows. Stripes may be the same in all of them, so more rows are no more evidence.
+BeamShape pooled_beam(const std::vector<const RowAir*>& rows, std::array<bool, 2> sides, bool may_bend) {
+  std::vector<BeamShape> shapes;
+  for (const RowAir* row : rows) shapes.push_back(row->beam(sides, may_bend));
+  const auto middle = [&](double BeamShape::* term) {
+    std::vector<double> values;
+    for (const BeamShape& shape : shapes) values.push_back(shape.*term);
+    return median(values);
+  };
+  return {.offset = middle(&BeamShape::offset),
+          .tilt = middle(&BeamShape::tilt),
+          .bend = middle(&BeamShape::bend),
+          .band_error = middle(&BeamShape::band_error)};
+}
+
+AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, const BeamShape& beam) {
   const Sinogram& first = rows.front()->row;
   Index width = band_width(first.columns, kBandParts[1]);
   for (const RowAir* row : rows) width = std::min(width, row->ends.at(side).width);
@@ -314,7 +341,7 @@ AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double ben
   double contrast = 0;
   for (const RowAir* row : rows) {
     const RowEnd& end = row->ends.at(side);
-    const std::vector<double> means = band_means(row->row, band.columns, bend);
+    const std::vector<double> means = band_means(row->row, band.columns, beam.bend);
     for (Index group = 0, groups = row->groups.views; group < groups; ++group) {
       const Index last = end.is_flat(group) ? share_begin(group + 1, groups, first.views) : 0;
       for (Index v = share_begin(group, groups, first.views); v < last; ++v) by_view[v].push_back(means[v]);
@@ -331,8 +358,9 @@ AirBand pooled_band(const std::vector<const RowAir*>& rows, int side, double ben
   const double in_group = static_cast<double>(first.views) / static_cast<double>(air_groups(first.views));
   band.tolerance = kAirSigmas * (std::max(spread, error) + median(noises) / std::sqrt(in_group)) +
                    kHarmlessUnevenness * contrast;
-  band.error = error;
-  band.own_share = spread > error ? 1 - squared(error / spread) : 0;
+  const double by_chance = kOwnSigmas * std::max(error, beam.band_error);
+  band.own_share = spread > by_chance ? 1 - squared(by_chance / spread) : 0;
+  band.of_stripes = mean_of_known(band.levels) - beam.line_at(place_of(band.columns, first.columns));
   return band;
 }
 
@@ -345,19 +373,16 @@ ScanAir find_air(std::span<const Sinogram> rows, bool may_bend) {
       judged.emplace_back(row, may_bend);
   }
   const std::array with_air{rows_with_air(judged, 0), rows_with_air(judged, 1)};
-  std::vector<double> bends;
-  std::vector<double> errors;
-  for (const RowAir* row : with_air[0]) {
-    if (!row->bend || std::ranges::count(with_air[1], row) == 0) continue;
-    bends.push_back(*row->bend);
-    errors.push_back(row->bend_error);
-  }
-  ScanAir air;
-  // Stripes may be the same in all rows, so more rows do not lower the error.
-  if (std::abs(median(bends)) > kAirSigmas * std::max(median(errors), spread_of(bends) / 2))
-    air.bend = median(bends);
+  std::vector<const RowAir*> with_both;
+  std::ranges::copy_if(with_air[0], std::back_inserter(with_both),
+                       [&](const RowAir* row) { return std::ranges::count(with_air[1], row) > 0; });
+  const BeamShape whole = pooled_beam(with_both, {true, true}, may_bend);
+  ScanAir air{.bend = whole.bend};
   for (const int side : {0, 1}) {
-    if (!with_air.at(side).empty()) air.bands.push_back(pooled_band(with_air.at(side), side, air.bend));
+    const std::vector<const RowAir*>& clear = with_air.at(side);
+    if (clear.empty()) continue;
+    air.bands.push_back(pooled_band(
+        clear, side, with_both.empty() ? pooled_beam(clear, {side == 0, side == 1}, false) : whole));
   }
   return air;
 }

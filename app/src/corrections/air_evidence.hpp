@@ -15,7 +15,9 @@ struct AirBand {
 
   /// The share of a row's steady departure from the levels that is not noise.
   double own_share = 1;
-  double error = 0;  ///< That which stripes and the noise of the flats leave in a steady level.
+
+  /// The part of the levels' mean that comes from stripes and the noise of the flats, and not from the beam.
+  double of_stripes = 0;
 };
 
 struct ScanAir {

@@ -22,6 +22,14 @@ double scatter(const std::vector<double>& series) {
   return kSigmaPerMedian * median(sizes) / std::sqrt(6);
 }
 
+double mean_of_known(const ViewSeries& series) {
+  std::vector<double> known;
+  for (const std::optional<double>& value : series) {
+    if (value) known.push_back(*value);
+  }
+  return mean(known);
+}
+
 double local_line(const ViewSeries& series, Index at, Index reach) {
   for (;; reach *= 2) {
     std::array<double, 5> sums{};  // Of 1, x, x^2, y and xy.

@@ -35,6 +35,8 @@ datasets::Interval edge_band(const Sinogram& sinogram, bool right);
 /// The noise of a series from its second differences, which a slow drift does not reach.
 double scatter(const std::vector<double>& series);
 
+double mean_of_known(const ViewSeries& series);
+
 /// The value at `at` of the straight line through the known values within `reach`, or further if needed.
 double local_line(const ViewSeries& series, Index at, Index reach);
 

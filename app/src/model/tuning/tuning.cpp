@@ -50,6 +50,14 @@ constexpr Index kBoundIterations = 12;
 /// That is tried from this share of the loss that is worth a warning.
 constexpr double kEarlySign = 0.4;
 
+/// Held-out views favour a smooth image a little more than its error does. Where they rate `tv` and `tv2`
+/// alike, `tv` has 5% less error in the gallery. The errors are equal at this ratio of the misfits.
+constexpr double kEvenMisfitOfTv = 1.004;
+
+double rank_of(const Optimum& optimum) {
+  return optimum.misfit / (optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
+}
+
 double final_weight(const Candidate& best, const Scales& scales) {
   const Prior& chosen = prior(best.kind);
   const double weight = best.weight * kLean;
@@ -160,12 +168,14 @@ class Tuner {
     }
     // The others start from the weight that smooths as much.
     const double smoothing = best.candidate.weight / kinds.front()->tried_weight.value_or(1);
+    double least_alone = best.misfit;
     for (const bool across : {false, true}) {
       for (const Prior* other : kinds) {
         if (across ? !tries_neighbours() || other->for_neighbours == nullptr : other == kinds.front())
           continue;
         const Optimum found = search({other->kind, smoothing * other->tried_weight.value_or(1), across});
-        if (found.misfit < best.misfit) best = found;
+        if (across ? found.misfit < least_alone : rank_of(found) < rank_of(best)) best = found;
+        if (!across) least_alone = std::min(least_alone, found.misfit);
       }
     }
 

@@ -17,3 +17,27 @@ def test_the_default_beats_back_projection(seed, reconstruct, tmp_path):
 def test_a_seed_fixes_its_scan():
     first, again, other = (GalleryScan(seed, largest=64) for seed in (1, 1, 2))
     assert (first.counts == again.counts).all() and first.recipe == again.recipe != other.recipe
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(2014, id="wide stripes that look like a bend"),
+        pytest.param(2226, id="wide stripes that differ between rows"),
+        pytest.param(2031, id="a foot that turns into one band"),
+        pytest.param(2107, id="a wide sample that is flat for four columns"),
+    ],
+)
+def test_what_only_resembles_an_uneven_beam_is_not_subtracted(seed, reconstruct, tmp_path):
+    scan = GalleryScan(seed)
+    path = scan.save(tmp_path / "scan.h5")
+    default, without = (reconstruct(path, *scan.flags, "--air", air) for air in ("auto", "off"))
+    assert scan.error(default.volume) < 1.1 * scan.error(without.volume)
+
+
+@pytest.mark.parametrize("seed, warns", [(3308, True), (2246, True), (2033, False), (2226, False)])
+def test_layers_that_were_taken_for_stripes_get_a_warning(seed, warns, reconstruct, tmp_path):
+    scan = GalleryScan(seed)
+    result = reconstruct(scan.save(tmp_path / "scan.h5"), *scan.flags)
+    assert "rings" in result.report["corrections"]
+    assert ("--rings off" in result.warnings) == warns

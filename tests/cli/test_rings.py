@@ -72,10 +72,12 @@ def test_bright_spots_leave_no_streak(reconstruct, tmp_path):
 def test_the_rings_of_a_real_scan_go_and_its_thin_line_stays(data, reconstruct, tmp_path):
     sinogram = rings.block_sinogram()
     path = save_exchange(tmp_path / "block.h5", sinogram, half_turn(len(sinogram)))
-    ours, first, fbp = (
-        reconstruct(path, "--center", rings.BLOCK_CENTER, *flags).image
+    results = [
+        reconstruct(path, "--center", rings.BLOCK_CENTER, *flags)
         for flags in ([], ["--model", 1], ["--plain", "--method", "fbp"])
-    )
+    ]
+    ours, first, fbp = (result.image for result in results)
+    assert 0 < results[0].slice["ring_motion"] < 1.5
     columns = sinogram.shape[1]
     assert rings.ring_strength(ours, columns) <= 0.015 * rings.ring_strength(fbp, columns)  # The README's 1%.
     (peak, width), (first_peak, first_width) = rings.line_sharpness(ours), rings.line_sharpness(first)

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "input/shift_file.hpp"
+#include "input/statistics.hpp"
 #include "model/unexplained.hpp"
 #include "report/choices_json.hpp"
 #include "report/notes_json.hpp"
@@ -46,6 +47,7 @@ Json json_of(const SliceSummary& slice) {
               {"push", slice.lost.push}}},
             {"air_level", slice.air_level},
             {"air_change", slice.air_change},
+            {"ring_motion", slice.ring_motion},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
@@ -89,6 +91,24 @@ Notes doubt_about_misfit(const Plan& plan, const std::vector<SliceSummary>& slic
   return notes;
 }
 
+void warn_of_layers(const std::vector<SliceSummary>& slices, Notes& notes) {
+  // Stripes of real scans stay below 2, and the gallery's layers lose contrast from 2.3.
+  constexpr double kMovingOffsets = 2.2;
+  std::vector<double> motions;
+  for (const SliceSummary& slice : slices) {
+    if (slice.ring_motion > 0) motions.push_back(slice.ring_motion);
+  }
+  const double motion = root_mean_square(motions);
+  if (!(motion > kMovingOffsets)) return;
+  Note& note = notes.warn(
+      "What was removed as rings moves as the sample turns, so layers around the axis may have lost "
+      "contrast; "
+      "compare with {}.",
+      Message::stating("rings", "off"));
+  note.size = motion;
+  note.cures = {{"rings", "off", "with the rings left in"}};
+}
+
 }  // namespace
 
 Notes Report::poor_fit() const {
@@ -117,6 +137,7 @@ Notes Report::notes() const {
   Notes all = plan.notes;
   all.append(changes());
   all.append(poor_fit());
+  warn_of_layers(slices, all);
   Index unusable = 0;
   Index unfinished = 0;
   for (const SliceSummary& slice : slices) {
@@ -207,6 +228,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));
   slice.air_change = real(json.value("air_change", Json()));
+  slice.ring_motion = real(json.value("ring_motion", Json(0)));
   slice.air_level = real(json.value("air_level", Json()));
   if (const auto lost = json.find("lost_structure"); lost != json.end())
     slice.lost = {real(lost->at("lost")), real(lost->at("kept")), real(lost->at("error")),

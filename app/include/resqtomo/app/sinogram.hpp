@@ -26,6 +26,10 @@ struct Sinogram {
   double air_change = 0;  ///< The RMS of all that was subtracted.
   bool is_retrieved = false;  ///< Phase retrieval has smoothed its noise along the detector.
 
+  /// How clearly what was removed as stripes moves with the sample. Stripes give about 1; 0 if none were
+  /// fitted.
+  double ring_motion = 0;
+
   /// Until the weights are made: the value that the samples around a noisy one suggest, and NaN for the
   /// others.
   std::vector<float> expected{};

@@ -42,6 +42,7 @@ struct SliceSummary {
   LostStructure lost{};      ///< Back-projection does not try to fit, and has none.
   double air_level = NAN;
   double air_change = NAN;
+  double ring_motion = 0;  ///< As in `Sinogram`.
 };
 
 struct Slice {

@@ -215,6 +215,7 @@ void remove_flaws(const CleaningOptions& options, const Scales& scales, const Sl
   if (striped) {
     const Profile steady = steady_part(offsets, sinogram);
     subtract_from_views(part_of_the_object(stripes, steady, geometry.center()), offsets);
+    sinogram.ring_motion = motion_of(steady_part(offsets, sinogram), sinogram, geometry.angles_radians());
     for (std::size_t i = 0; i < offsets.size(); ++i)
       sinogram.values[i] = sinogram.weights[i] > 0 ? sinogram.values[i] - offsets[i] : predicted[i];
     sinogram.corrections["rings"] = std::ssize(offsets);

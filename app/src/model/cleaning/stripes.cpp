@@ -171,6 +171,31 @@ Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles
   return stripes;
 }
 
+double motion_of(const Profile& offsets, const Sinogram& sinogram, std::span<const double> angles_radians) {
+  constexpr std::array<std::size_t, 2> kTellingBands{0, 1};
+  const Groups groups = group_means(sinogram, order_by_angle(angles_radians));
+  const Profile average = cosine_part(groups, 0);
+  std::vector<double> ratios;
+  for (const std::size_t band : kTellingBands) {
+    // A pattern that moves a little changes by its own slope.
+    const Profile taps = band_taps(band);
+    const Profile detail = convolved(offsets, taps);
+    Profile slope(detail.size());
+    for (std::size_t t = 1; t + 1 < detail.size(); ++t) slope[t] = detail[t + 1] - detail[t - 1];
+    double along_slope = 0;
+    double by_chance = 0;
+    for (Profile change : groups) {
+      std::ranges::transform(change, average, change.begin(), std::minus());
+      change = convolved(change, taps);
+      along_slope += squared(std::inner_product(change.begin(), change.end(), slope.begin(), 0.0));
+      by_chance +=
+          squared(root_mean_square(change) * root_mean_square(slope)) * static_cast<double>(slope.size());
+    }
+    ratios.push_back(by_chance > 0 ? along_slope / by_chance : 0);
+  }
+  return std::sqrt(mean(ratios));
+}
+
 Profile part_of_the_object(const Stripes& stripes, const Profile& offsets, double center) {
   const datasets::Interval paired = mirrored_columns(std::ssize(offsets), center);
   Profile sharp = running_median(offsets, kSharpReach);

@@ -44,4 +44,8 @@ Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles
 /// columns of true rings.
 Profile part_of_the_object(const Stripes& stripes, const Profile& offsets, double center);
 
+/// How clearly the pattern of these offsets moves across the detector as the sample turns. Stripes stand
+/// still, and give about 1. Layers around a point beside the axis move, and give more.
+double motion_of(const Profile& offsets, const Sinogram& sinogram, std::span<const double> angles_radians);
+
 }  // namespace resqtomo::app

@@ -28,13 +28,6 @@ constexpr std::size_t kBandsWithMotion = 2;
 /// five times that, which matters on a narrow detector.
 constexpr double kLevelUncertainty = 6;
 
-Profile band_taps(std::size_t band) {
-  const Index half = kBandReaches[band + 1];
-  Profile taps = bell_taps(kBandReaches[band], half);
-  std::ranges::transform(taps, bell_taps(half, half), taps.begin(), std::minus());
-  return taps;
-}
-
 /// The groups' mean, less what resembles their differences. Over a half turn, a tube that is a little off the
 /// axis leaves an odd mean too. But it also moves, and in the same pattern, which stripes do not.
 Profile motionless_part(const Groups& groups) {
@@ -48,6 +41,13 @@ Profile motionless_part(const Groups& groups) {
 }
 
 }  // namespace
+
+Profile band_taps(std::size_t band) {
+  const Index half = kBandReaches[band + 1];
+  Profile taps = bell_taps(kBandReaches[band], half);
+  std::ranges::transform(taps, bell_taps(half, half), taps.begin(), std::minus());
+  return taps;
+}
 
 Groups group_means(const Sinogram& sinogram, const std::vector<Index>& order) {
   Groups groups;

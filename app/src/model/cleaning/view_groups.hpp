@@ -28,6 +28,9 @@ struct Common {
   Profile error;
 };
 
+/// The filter that passes one width of detail.
+Profile band_taps(std::size_t band);
+
 /// The groups' detail of one width, and the size of its part that is odd about the axis.
 struct Band {
   /// Band `index` responds most to the pattern of that index in `kStripeReaches`.

@@ -41,3 +41,8 @@ def test_layers_that_were_taken_for_stripes_get_a_warning(seed, warns, reconstru
     result = reconstruct(scan.save(tmp_path / "scan.h5"), *scan.flags)
     assert "rings" in result.report["corrections"]
     assert ("--rings off" in result.warnings) == warns
+
+
+def test_an_empty_view_with_a_bright_spot_is_still_empty(reconstruct, tmp_path):
+    scan = GalleryScan(5000)
+    assert reconstruct(scan.save(tmp_path / "scan.h5"), "--method", "fbp").report["bad_views"] == [24, 25, 26]

@@ -166,6 +166,9 @@ BadFrames find_bad_frames(Input plain) {
   for (const std::vector<float>& view : views) {
     std::vector<float> values = finite_only(view);
     kept.push_back(static_cast<double>(values.size()));
+    // One bright spot would lend contrast to an empty view.
+    const float brightest = quantile(values, kShallow);
+    for (float& value : values) value = std::max(value, brightest);
     const double average = mean(values);
     for (float& value : values) value -= static_cast<float>(average);
     contrasts.push_back(root_mean_square(values));

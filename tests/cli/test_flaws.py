@@ -263,3 +263,11 @@ def test_bounds_and_support_from_files(scan, reconstruct, refused, tmp_path):
     )
     assert "must be 64 x 64" in refused(tmp_path / "scan.h5", "--upper", tmp_path / "upper.h5", "--size", 64)
     assert "ignores bounds" in reconstruct(scan, "--method", "fbp", "--upper", 1).warnings
+
+
+@pytest.mark.parametrize("unit, bias", [(1e4, 3e4), (1e-4, 2e-5), (1, 3)])
+def test_the_air_is_levelled_in_any_unit_and_at_any_level(reconstruct, tmp_path, unit, bias):
+    scan = Scan(random_phantom(2, 0.6))
+    path = save_exchange(tmp_path / "scan.h5", unit * scan.attenuation() + bias, scan.degrees)
+    result = reconstruct(path, "--kind", "attenuation", "--method", "fbp")
+    assert result.slice["air_level"] == pytest.approx(bias, rel=0.01)

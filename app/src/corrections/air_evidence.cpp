@@ -263,8 +263,10 @@ struct RowAir {
       const RowEnd& end = ends.at(side);
       if (sides.at(side)) bands.push_back({end.band_without_foot(), end.steady});
     }
-    const BeamShape found = fit_beam(bands, may_bend);
-    return std::abs(found.bend) < kDeepestBend ? found : fit_beam(bands, false);
+    // Only line integrals that were made from intensities have a bend, and a known unit.
+    const double unit = may_bend ? 1 : std::max(row_contrast(row), std::numeric_limits<double>::epsilon());
+    const BeamShape found = fit_beam(bands, may_bend, unit);
+    return std::abs(found.bend) < kDeepestBend ? found : fit_beam(bands, false, unit);
   }
 
   const Sinogram& row;
@@ -382,7 +384,7 @@ ScanAir find_air(std::span<const Sinogram> rows, bool may_bend) {
     const std::vector<const RowAir*>& clear = with_air.at(side);
     if (clear.empty()) continue;
     air.bands.push_back(pooled_band(
-        clear, side, with_both.empty() ? pooled_beam(clear, {side == 0, side == 1}, false) : whole));
+        clear, side, with_both.empty() ? pooled_beam(clear, {side == 0, side == 1}, may_bend) : whole));
   }
   return air;
 }

@@ -96,17 +96,20 @@ struct BeamModel {
 
 }  // namespace
 
-BeamShape fit_beam(std::span<const SteadyBand> bands, bool may_bend) {
+BeamShape fit_beam(std::span<const SteadyBand> bands, bool may_bend, double unit) {
   const AirPoints points(bands);
   const unsigned term_count = bands.size() < 2 ? 1 : may_bend ? 3 : 2;
+  // Flats of another exposure, or a detector's bias, can add any offset.
+  const Eigen::Vector3d usual(std::max(kBeamTerms[0] * unit, std::abs(mean(points.values))),
+                              kBeamTerms[1] * unit, kBeamTerms[2] * unit);
   std::vector<BeamModel> models;
   for (const double wide_share : kWideShares) {
     const WhitenedAir air(points, wide_share);
     for (unsigned present = 0; present < 1U << term_count; ++present) {
       Eigen::Vector3d sizes;
-      for (unsigned k = 0; k < 3; ++k) sizes[k] = (present >> k & 1U) != 0 ? kBeamTerms.at(k) : kAbsentTerm;
+      for (unsigned k = 0; k < 3; ++k) sizes[k] = (present >> k & 1U) != 0 ? usual[k] : kAbsentTerm * unit;
       for (int level = 0; level < kPointNoiseLevels; ++level)
-        models.emplace_back(air, kLeastPointNoise * std::pow(kPointNoiseStep, level), sizes);
+        models.emplace_back(air, unit * kLeastPointNoise * std::pow(kPointNoiseStep, level), sizes);
     }
   }
   const double best = std::ranges::max(models, {}, &BeamModel::log_evidence).log_evidence;

@@ -23,7 +23,8 @@ struct SteadyBand {
 };
 
 /// The posterior mean over models with and without each term, and with and without wide stripes. A term that
-/// stripes could have made thus fades out. A tilt and a bend need two bands.
-BeamShape fit_beam(std::span<const SteadyBand> bands, bool may_bend);
+/// stripes could have made thus fades out. A tilt and a bend need two bands. `unit` is 1 for true line
+/// integrals, and the sample's contrast for values in any other unit.
+BeamShape fit_beam(std::span<const SteadyBand> bands, bool may_bend, double unit);
 
 }  // namespace resqtomo::app

@@ -76,17 +76,25 @@ void BinaryFile::write(Index offset, std::span<const std::byte> bytes) const {
   }
 }
 
-void BinaryFile::write_among_others(Index offset, std::span<const std::byte> bytes) const {
+bool BinaryFile::lock_bytes(Index offset, Index count, bool locked) const {
   struct flock range{};
+  range.l_type = locked ? F_WRLCK : F_UNLCK;
   range.l_whence = SEEK_SET;
   range.l_start = offset;
-  range.l_len = std::ssize(bytes);
-  // No two writers want the same bytes, so only a file system without locks refuses. Those need none.
-  range.l_type = F_WRLCK;
-  ::fcntl(descriptor_, F_OFD_SETLK, &range);
+  range.l_len = count;
+  while (::fcntl(descriptor_, F_OFD_SETLKW, &range) != 0) {
+    if (errno != EINTR) return false;
+  }
+  return true;
+}
+
+bool BinaryFile::has_byte_locks() const { return lock_bytes(0, 1, true) && lock_bytes(0, 1, false); }
+
+void BinaryFile::write_among_others(Index offset, std::span<const std::byte> bytes) const {
+  const bool locked = lock_bytes(offset, std::ssize(bytes), true);
   write(offset, bytes);
-  range.l_type = F_UNLCK;
-  ::fcntl(descriptor_, F_OFD_SETLK, &range);
+  // Unlocking sends the bytes to the server, and so does a flush.
+  if (!locked || !lock_bytes(offset, std::ssize(bytes), false)) flush();
 }
 
 void BinaryFile::resize(Index size) const {

@@ -36,13 +36,19 @@ bool FileDraft::read_samples(Index slice, std::span<std::byte> samples) const {
 }
 
 void FileDraft::flush() {
-  if (file_) file_->flush();
+  if (!file_) return;
+  file_->flush();
+  if (!file_->is_at(paths().draft))
+    throw OutputError("cannot write {}: {} was removed during the run", paths().target.string(),
+                      paths().draft.string());
 }
 
 void FileDraft::write_header(std::string_view header) {
   file_.reset();  // On NFS, opening the file again is what shows the other machines' writes.
-  file().write(0, std::as_bytes(std::span(header)));
-  file().resize(offset_ + layout().bytes());
+  const BinaryFile& opened = file();
+  require_written(layout().shape.frames - 1, paths().draft, offset_ + layout().bytes());
+  opened.write(0, std::as_bytes(std::span(header)));
+  opened.resize(offset_ + layout().bytes());
 }
 
 void FileDraft::take_name(bool overwrite) {

@@ -5,6 +5,7 @@
 #include "files/checksum.hpp"
 #include "formats/registry.hpp"
 #include "formats/stored_slice.hpp"
+#include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets {
@@ -47,6 +48,12 @@ bool VolumeDraft::read(Index slice, std::uint32_t checksum, std::vector<float>& 
     return false;
   values = decode_samples(layout_, samples);
   return true;
+}
+
+void VolumeDraft::require_written(Index slice, const std::filesystem::path& file, Index bytes) const {
+  if (std::error_code error; static_cast<Index>(file_size(file, error)) >= bytes && !error) return;
+  throw OutputError("cannot write {}: {} was removed or cut short during the run, so slice {} of {} is lost",
+                    paths_.target.string(), file.string(), slice + 1, layout_.shape.frames);
 }
 
 std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout) {

@@ -37,6 +37,9 @@ class BinaryFile {
   /// which an NFS client may send whole pages, and so undo a neighbour's write.
   void write_among_others(Index offset, std::span<const std::byte> bytes) const;
 
+  /// Without them, what several machines wrote must be read back to be trusted.
+  [[nodiscard]] bool has_byte_locks() const;
+
   /// Throws OutputError.
   void resize(Index size) const;
 
@@ -52,6 +55,7 @@ class BinaryFile {
 
  private:
   BinaryFile(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  [[nodiscard]] bool lock_bytes(Index offset, Index count, bool locked) const;
   [[noreturn]] void fail_to_write() const;
 
   int descriptor_;

@@ -57,11 +57,18 @@ class VolumeDraft {
   /// Makes one slice of a level, counted from 1, out of the level before. Threads may call it at once.
   virtual void write_coarser(Index /*level*/, Index /*slice*/) const {}
 
-  /// Adds all that is no slice.
+  /// The bytes that the finished volume takes, apart from its header.
+  [[nodiscard]] virtual Index stored_bytes() const { return layout_.bytes(); }
+
+  /// Adds all that is no slice. Throws OutputError if a slice has gone since it was written.
   virtual void complete(const Provenance& provenance, const SampleStatistics& statistics) = 0;
 
   /// Throws InputError if the target exists without `overwrite`.
   virtual void take_name(bool overwrite) = 0;
+
+ protected:
+  /// Throws OutputError unless the file that holds this slice has at least so many bytes.
+  void require_written(Index slice, const std::filesystem::path& file, Index bytes) const;
 
  private:
   /// Samples are in this machine's byte order.

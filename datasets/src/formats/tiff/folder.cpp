@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "formats/file_draft.hpp"
+#include "formats/stored_slice.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
@@ -29,7 +30,10 @@ class FolderDraft final : public VolumeDraft {
     header_ = stack_header(one, {});
   }
 
-  void complete(const Provenance& /*provenance*/, const SampleStatistics& /*statistics*/) override {}
+  void complete(const Provenance& /*provenance*/, const SampleStatistics& /*statistics*/) override {
+    for (Index slice = 0; slice < layout().shape.frames; ++slice)
+      require_written(slice, file_of(slice), std::ssize(header_) + slice_bytes(layout()));
+  }
 
   void take_name(bool overwrite) override {
     const fs::path target = real_name(paths().target);

@@ -43,6 +43,17 @@ class PyramidDraft final : public VolumeDraft {
     return slices;
   }
 
+  /// The chunks at the edges are stored whole.
+  [[nodiscard]] Index stored_bytes() const override {
+    Index total = 0;
+    for (Index level = 0; level < std::ssize(levels_); ++level) {
+      for_each_chunk(level, 0, [&](const fs::path& /*file*/, Index bytes, auto /*lines*/) {
+        total += levels_[level].frames * bytes;
+      });
+    }
+    return total;
+  }
+
   void write_coarser(Index level, Index slice) const override {
     const auto [frames, rows, columns] = levels_.at(level - 1);
     // At an odd end a coarse voxel is the mean of the fine ones that there are.
@@ -69,6 +80,13 @@ class PyramidDraft final : public VolumeDraft {
   }
 
   void complete(const Provenance& provenance, const SampleStatistics& /*statistics*/) override {
+    for (Index level = 0; level < std::ssize(levels_); ++level) {
+      for (Index slice = 0; slice < levels_[level].frames; ++slice) {
+        for_each_chunk(level, slice, [&](const fs::path& file, Index bytes, auto /*lines*/) {
+          require_written(slice << level, file, bytes);
+        });
+      }
+    }
     nlohmann::json datasets = nlohmann::json::array();
     for (std::size_t index = 0; index < levels_.size(); ++index) datasets.push_back(describe(index));
     nlohmann::json axes = nlohmann::json::array();
@@ -100,9 +118,8 @@ class PyramidDraft final : public VolumeDraft {
     const Index width = std::min(kChunkWidth, shape.columns);
     for (Index top = 0; top < shape.rows; top += height) {
       for (Index left = 0; left < shape.columns; left += width) {
-        std::vector<std::byte> chunk(height * width * sample);
-        visit(paths().draft / fmt::format("{}/{}/{}/{}", level, slice, top / height, left / width), chunk,
-              [&](auto copy) {
+        visit(paths().draft / fmt::format("{}/{}/{}/{}", level, slice, top / height, left / width),
+              height * width * sample, [&](auto copy) {
                 for (Index y = top; y < std::min(shape.rows, top + height); ++y)
                   copy((y * shape.columns + left) * sample, (y - top) * width * sample,
                        std::min(width, shape.columns - left) * sample);
@@ -112,7 +129,8 @@ class PyramidDraft final : public VolumeDraft {
   }
 
   void write_chunks(Index level, Index slice, std::span<const std::byte> samples) const {
-    for_each_chunk(level, slice, [&](const fs::path& file, std::vector<std::byte>& chunk, auto lines) {
+    for_each_chunk(level, slice, [&](const fs::path& file, Index size, auto lines) {
+      std::vector<std::byte> chunk(size);
       lines([&](Index from, Index to, Index bytes) { std::copy_n(&samples[from], bytes, &chunk[to]); });
       write_small_file(file, {chunk});
     });
@@ -120,7 +138,8 @@ class PyramidDraft final : public VolumeDraft {
 
   [[nodiscard]] bool read_chunks(Index level, Index slice, std::span<std::byte> samples) const {
     bool whole = true;
-    for_each_chunk(level, slice, [&](const fs::path& file, std::vector<std::byte>& chunk, auto lines) {
+    for_each_chunk(level, slice, [&](const fs::path& file, Index size, auto lines) {
+      std::vector<std::byte> chunk(size);
       whole = whole && read_if_present(file, 0, chunk);
       lines([&](Index to, Index from, Index bytes) { std::copy_n(&chunk[from], bytes, &samples[to]); });
     });
@@ -169,15 +188,39 @@ class PyramidDraft final : public VolumeDraft {
   std::vector<Shape> levels_;
 };
 
+/// The first thing in one of our stores that another program has added, such as labels.
+std::optional<std::string> addition_to(const fs::path& store, const nlohmann::json& attributes) {
+  for (const auto& [key, value] : attributes.items()) {
+    if (key != "multiscales" && key != "resqtomo") return "the attribute " + key;
+  }
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(store, error), end; entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    const bool is_number = name.find_first_not_of("0123456789") == std::string::npos;
+    const bool is_metadata =
+        entry.depth() < 2 && (name == ".zattrs" || name == (entry.depth() == 0 ? ".zgroup" : ".zarray"));
+    if (!is_number && !is_metadata) return entry->path().lexically_relative(store);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 void require_creatable(const fs::path& path, const Shape& /*shape*/, bool overwrite) {
   const fs::path store = real_name(path);
   if (std::error_code error;
       exists(store, error) && !(is_directory(store, error) && is_empty(store, error))) {
-    if (!exists(store / ".zattrs", error) ||
-        !parse_json_file(read_text(store / ".zattrs"), store).contains("resqtomo"))
+    const nlohmann::json attributes = exists(store / ".zattrs", error)
+                                          ? parse_json_file(read_text(store / ".zattrs"), store)
+                                          : nlohmann::json();
+    if (!attributes.contains("resqtomo"))
       throw InputError("{} exists, and is no volume that ResQTomo wrote; choose another name", path.string());
+    if (const std::optional<std::string> addition = addition_to(store, attributes)) {
+      throw InputError(
+          "{} also holds {}, which ResQTomo did not write and will not delete; move that out, or choose "
+          "another name",
+          path.string(), *addition);
+    }
     if (!overwrite)
       throw InputError("{} exists; pass --overwrite to replace it, or choose another name", path.string())
           .about("overwrite");

@@ -5,12 +5,19 @@
 #include <zstd.h>
 
 #include <algorithm>
+#include <cstring>
+
+#include "files/checksum.hpp"
 
 namespace resqtomo::datasets {
 
 std::vector<std::byte> decode(Codec codec, std::vector<std::byte> packed, std::size_t most) {
-  if (codec == Codec::checksum) {  // The compressors' own checks are relied on.
-    packed.resize(packed.size() - std::min<std::size_t>(4, packed.size()));
+  if (codec == Codec::crc32c) {
+    std::uint32_t stated = 0;
+    if (packed.size() < sizeof(stated)) return {};
+    std::memcpy(&stated, &packed[packed.size() - sizeof(stated)], sizeof(stated));
+    packed.resize(packed.size() - sizeof(stated));
+    if (crc32c_of(packed) != stated) packed.clear();
     return packed;
   }
   std::vector<std::byte> plain(most);

@@ -6,7 +6,7 @@
 
 namespace resqtomo::datasets {
 
-enum class Codec { blosc, deflate, zstd, checksum };
+enum class Codec { blosc, deflate, zstd, crc32c };
 
 /// The decoded bytes, of which there are at most `most`. Empty if they are damaged.
 std::vector<std::byte> decode(Codec codec, std::vector<std::byte> packed, std::size_t most);

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <ranges>
 
 #include "formats/raw/array.hpp"
 #include "formats/zarr/zarr.hpp"
@@ -36,13 +35,16 @@ class Chunks final : public FrameStack {
     if (std::error_code error; !exists(folder_ / key, error) && !error) return values;
     const BinaryFile file = BinaryFile::for_reading(folder_ / key);
     const Index needed = values_ * metadata_.type.bytes;
+    // Noise grows a little under each compressor.
     constexpr Index kCodecOverhead = 1024;
-    std::vector<std::byte> bytes(std::min(file.size(), 2 * needed + kCodecOverhead));
+    const Index most = 2 * needed + kCodecOverhead;
+    std::vector<std::byte> bytes(std::min(file.size(), most));
     file.read(0, bytes);
-    for (const Codec codec : std::views::reverse(metadata_.codecs))
-      bytes = decode(codec, std::move(bytes), needed + 4);
+    for (std::size_t i = metadata_.codecs.size(); i-- > 0;)
+      bytes = decode(metadata_.codecs[i], std::move(bytes), i == 0 ? needed : most);
     if (std::ssize(bytes) != needed)
-      throw InputError("{} is truncated or damaged; copy the store again", (folder_ / key).string());
+      throw InputError("{} is truncated or damaged, or fails its checksum; copy the store again",
+                       (folder_ / key).string());
     metadata_.type.to_float(bytes.data(), values_, metadata_.big_endian, values.data());
     return values;
   }

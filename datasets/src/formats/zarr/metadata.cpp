@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 
@@ -26,7 +27,7 @@ Codec codec_named(const std::string& codec, const std::string& name) {
                                                   {"gzip", Codec::deflate},
                                                   {"zlib", Codec::deflate},
                                                   {"zstd", Codec::zstd},
-                                                  {"crc32c", Codec::checksum}};
+                                                  {"crc32c", Codec::crc32c}};
   if (!known.contains(codec)) refuse_feature(name, "the codec " + codec.substr(0, 40));
   return known.at(codec);
 }
@@ -74,14 +75,49 @@ Metadata from_version_3(const json& stored, const std::string& name) {
   return metadata;
 }
 
+/// A number, a boolean, the name of a special float, or a float's bits in hexadecimal.
+float fill_of(const json& fill, SampleType type, const std::string& name) {
+  if (fill.is_null()) return 0;
+  if (fill.is_boolean()) return fill.get<bool>() ? 1 : 0;
+  if (fill.is_number()) return static_cast<float>(std::clamp(fill.get<double>(), -1e38, 1e38));
+  const std::string text = fill;
+  if (text == "NaN") return NAN;
+  if (text == "Infinity" || text == "-Infinity") return text.starts_with('-') ? -INFINITY : INFINITY;
+  std::uint64_t bits = 0;
+  const char* end = text.data() + text.size();
+  if (!text.starts_with("0x") || std::from_chars(text.data() + 2, end, bits, 16).ptr != end)
+    refuse_feature(name, "the fill value " + text.substr(0, 40));
+  float value = 0;
+  type.to_float(std::as_bytes(std::span(&bits, 1)).data(), 1, false, &value);
+  return value;
+}
+
+/// Python writes NaN and Infinity bare, which JSON forbids. Zarr itself puts them in quotes.
+std::string with_special_floats_quoted(std::string_view text) {
+  std::string result;
+  bool in_string = false;
+  while (!text.empty()) {
+    std::size_t length = in_string && text.front() == '\\' ? 2 : 1;
+    if (text.front() == '"') in_string = !in_string;
+    std::string_view quote;
+    for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+      if (!in_string && text.starts_with(word)) std::tie(length, quote) = std::pair(word.size(), "\"");
+    }
+    result.append(quote).append(text.substr(0, length)).append(quote);
+    text.remove_prefix(std::min(length, text.size()));
+  }
+  return result;
+}
+
 }  // namespace
 
 json parse_json_file(std::string_view text, const std::string& name) try {
-  return json::parse(text, [&](int depth, json::parse_event_t /*event*/, json& /*value*/) {
-    if (depth > kDeepestJson)
-      throw InputError("{} is nested over {} deep, which is past the limit", name, kDeepestJson);
-    return true;
-  });
+  return json::parse(
+      with_special_floats_quoted(text), [&](int depth, json::parse_event_t /*event*/, json& /*value*/) {
+        if (depth > kDeepestJson)
+          throw InputError("{} is nested over {} deep, which is past the limit", name, kDeepestJson);
+        return true;
+      });
 } catch (const json::exception&) {
   throw InputError("{} is damaged: it is not JSON; copy the store again", name);
 }
@@ -91,9 +127,7 @@ Metadata parse_metadata(std::string_view text, const std::string& name) try {
   Metadata metadata =
       stored.at("zarr_format") == 2 ? from_version_2(stored, name) : from_version_3(stored, name);
   metadata.shape = stored.at("shape").get<std::vector<Index>>();
-  const json fill = stored.value("fill_value", json());
-  metadata.fill = fill.is_number() ? static_cast<float>(std::clamp(fill.get<double>(), -1e38, 1e38))
-                                   : (fill.is_string() ? NAN : 0);
+  metadata.fill = fill_of(stored.value("fill_value", json()), metadata.type, name);
   auto bytes = static_cast<double>(metadata.type.bytes);
   for (const Index extent : metadata.chunk) bytes *= extent > 0 ? static_cast<double>(extent) : HUGE_VAL;
   if (metadata.shape.size() > kMostAxes || metadata.chunk.size() != metadata.shape.size() ||

@@ -14,7 +14,8 @@ Alignment parse_shifts(const std::string& path) try {
     return alignment_from_json(parse_json(volume->run_json).at("reading").at("alignment"));
   const std::string text = datasets::read_text(path);
   if (datasets::trim(text).starts_with('{')) return alignment_from_json(parse_json(text).at("alignment"));
-  datasets::NumberList list = datasets::parse_number_list(text, path, datasets::SecondColumn::allow);
+  datasets::NumberList list =
+      datasets::parse_number_list(text, path, datasets::SecondColumn::allow, datasets::Quantity::shifts);
   list.second.resize(list.values.size());
   return {std::move(list.values), std::move(list.second)};
 } catch (const Json::exception&) {

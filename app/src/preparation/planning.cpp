@@ -196,7 +196,8 @@ void lay_out(Plan& plan, const RawInput& input) {
     for (Index row = 0; row < plan.rows; ++row)
       plan.centers[row] = column_at(plan.axis, input, static_cast<double>(row));
   } else {
-    const std::vector<double> listed = datasets::read_number_list(plan.axis.list).values;
+    const std::vector<double> listed =
+        datasets::read_number_list(plan.axis.list, datasets::Quantity::centers).values;
     const bool for_all = std::ssize(listed) == plan.rows;
     if (!for_all && listed.size() != plan.slices.size()) {
       throw datasets::InputError("--center {} has {} numbers; give one for each of the {} slices",

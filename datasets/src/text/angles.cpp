@@ -94,7 +94,7 @@ AngleList angles_from(const std::string& specification, std::optional<std::int64
     const std::string text = read_text(specification);
     if (std::vector<double> logged = parse_angle_log(text, specification); !logged.empty())
       return {std::move(logged), AngleUnit::degrees, specification};
-    NumberList list = parse_number_list(text, specification);
+    NumberList list = parse_number_list(text, specification, SecondColumn::refuse, Quantity::angles);
     return labelled_angles(std::move(list.values), list.header, specification);
   });
 }

@@ -1,10 +1,10 @@
 // Lists of numbers, such as angles, as editors, spreadsheets and instruments write them.
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "text/table.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -74,42 +74,11 @@ bool is_numbered(const Table& table) {
   return table.size() > 2 && (table[0][0] == 0 || table[0][0] == 1);
 }
 
-/// Whether a column's name says that it holds what a list is read for: angles, centres or shifts.
-bool names_the_values(std::string_view name) {
-  constexpr std::array<std::string_view, 12> kStems{"angle", "theta", "omega", "phi", "tilt", "rot",
-                                                    "deg",   "rad",   "cent",  "cor", "axis", "shift"};
-  return std::ranges::any_of(words_of(name), [&](const std::string& word) {
-    return std::ranges::any_of(kStems, [&](std::string_view stem) { return word.starts_with(stem); });
-  });
-}
-
-/// If the header's last line names the columns, and just one of them as the values, this keeps only that
-/// column. So it does for two columns of which the first has no name, as pandas writes them.
-void keep_named_column(std::string& header, std::vector<Line>& lines) {
-  const std::string_view names_line = split(trim(header), "\n").back();
-  for (const char* separator : {";", "\t", ",", "|", " "}) {
-    const auto cells = [&](std::string_view line) {
-      std::vector<std::string_view> pieces = split(line, separator);
-      if (*separator == ' ')
-        std::erase_if(pieces, [](std::string_view piece) { return piece.empty() || piece == "#"; });
-      return pieces;
-    };
-    const std::vector<std::string_view> names = cells(names_line);
-    const bool unnamed_index = names.size() == 2 && names.front().empty();
-    if (names.size() < 2 || (!unnamed_index && std::ranges::count_if(names, names_the_values) != 1) ||
-        !std::ranges::all_of(lines,
-                             [&](const Line& line) { return cells(line.text).size() == names.size(); }))
-      continue;
-    const auto column = unnamed_index ? 1 : std::ranges::find_if(names, names_the_values) - names.begin();
-    for (Line& line : lines) line.text = cells(line.text)[column];
-    header = std::string(names[column]);
-    return;
-  }
-}
-
 }  // namespace
 
-NumberList parse_number_list(std::string_view text, const std::string& name, SecondColumn second) {
+NumberList parse_number_list(std::string_view text, const std::string& name, SecondColumn second,
+                             Quantity quantity) {
+  if (std::optional<NumberList> column = parse_named_columns(text, name, quantity)) return std::move(*column);
   NumberList list;
   std::vector<Line> lines;
   std::size_t number = 0;
@@ -125,8 +94,9 @@ NumberList parse_number_list(std::string_view text, const std::string& name, Sec
       lines.push_back({number, line});
     }
   }
-  if (lines.empty()) throw InputError("{} holds no numbers; give one number on each line", name);
-  keep_named_column(list.header, lines);
+  if (lines.empty())
+    throw InputError("{} holds no numbers; give one number on each line, or name the columns in a header",
+                     name);
 
   bool decimal_comma = has_decimal_commas(lines);
   if (decimal_comma && std::ranges::all_of(lines, [](const Line& line) {

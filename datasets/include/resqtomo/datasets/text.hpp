@@ -44,14 +44,18 @@ struct NumberList {
 
 enum class SecondColumn { refuse, allow };
 
-/// Parses one column or one row of finite numbers. It takes a header, `#` comments, blank lines, quotes,
-/// decimal commas, and a first column that only counts the lines. It refuses what could be read in two ways.
-/// `name` begins each error message.
-NumberList parse_number_list(std::string_view text, const std::string& name,
-                             SecondColumn second = SecondColumn::refuse);
+/// What a list is read for, which tells its column in a table. Shifts come as those across the axis, and in
+/// `second` those along it.
+enum class Quantity { any, angles, centers, shifts };
 
-inline NumberList read_number_list(const std::filesystem::path& path) {
-  return parse_number_list(read_text(path), path.string());
+/// Parses one column or one row of finite numbers. It takes a header, `#` comments, blank lines, quotes,
+/// decimal commas, and a first column that only counts the lines. A table is read by its header. It refuses
+/// what could be read in two ways. `name` begins each error message.
+NumberList parse_number_list(std::string_view text, const std::string& name,
+                             SecondColumn second = SecondColumn::refuse, Quantity quantity = Quantity::any);
+
+inline NumberList read_number_list(const std::filesystem::path& path, Quantity quantity = Quantity::any) {
+  return parse_number_list(read_text(path), path.string(), SecondColumn::refuse, quantity);
 }
 
 }  // namespace resqtomo::datasets

@@ -1,14 +1,16 @@
 // MRC2014 (Cheng et al., 2015), and the older files of IMOD and FEI. ITK's reader cannot take float16, so the
 // header is read here.
+#include <zlib.h>
+
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstring>
 
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
-#include "resqtomo/datasets/binary_file.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -36,7 +38,9 @@ struct MrcHeader {
   std::array<std::int32_t, 2> unused;
   std::array<char, 4> extended_type;
   std::int32_t version;
-  std::array<std::int32_t, 10> unused_too;
+  std::array<std::int32_t, 4> unused_too;
+  std::array<std::int16_t, 2> record_sizes;  // IMOD's nint and nreal.
+  std::array<std::int32_t, 5> also_unused;
   std::int32_t imod_stamp;
   std::int32_t imod_flags;
   std::array<std::int32_t, 12> imod_and_origin;
@@ -46,7 +50,8 @@ struct MrcHeader {
   std::int32_t label_count;
   std::array<std::array<char, 80>, 10> labels;
 };
-static_assert(sizeof(MrcHeader) == 1024 && offsetof(MrcHeader, mark) == 208);
+static_assert(sizeof(MrcHeader) == 1024 && offsetof(MrcHeader, record_sizes) == 128 &&
+              offsetof(MrcHeader, mark) == 208);
 
 /// Old files have no valid machine stamp, but only one byte order gives a small mode and a sensible width.
 bool is_big_endian(const MrcHeader& header) {
@@ -60,6 +65,9 @@ bool is_big_endian(const MrcHeader& header) {
 void swap_bytes(MrcHeader& header) {
   auto* bytes = reinterpret_cast<char*>(&header);
   for (std::size_t at = 0; at < offsetof(MrcHeader, mark); at += 4) std::reverse(bytes + at, bytes + at + 4);
+  // These two fields are not words of four bytes.
+  std::ranges::reverse(header.extended_type);
+  std::ranges::reverse(header.record_sizes);
 }
 
 SampleType sample_type(const MrcHeader& header, const std::string& name) {
@@ -93,40 +101,86 @@ Scaling scaling_of(const MrcHeader& header) {
   return {parse_number(numbers.front()).value_or(NAN), parse_number(numbers.back()).value_or(NAN)};
 }
 
-/// What FEI's microscopes record in the extended header.
-struct FeiRecords {
+/// What microscopes record for each view after the header.
+struct ViewRecords {
   std::vector<double> tilts{};
   std::optional<double> pixel_size_m{};
 };
 
-/// The old records have 128 bytes of floats and no type. `FEI1` and `FEI2` give their own size, and hold
-/// doubles.
-FeiRecords read_fei_records(const std::filesystem::path& path, const MrcHeader& header) {
-  const std::string_view type(header.extended_type.data(), 4);
-  const bool modern = type.starts_with("FEI");
-  const Index views = header.extents[2];
-  constexpr Index kOldRecord = 128;
-  constexpr Index kLeastModernRecord = 164;
-  if (header.extended_bytes < kOldRecord * views || type == "SERI" || type == "CCP4" || type == "MRCO" ||
-      (!modern && header.imod_stamp == kImodStamp))
-    return {};
-  const BinaryFile file = BinaryFile::for_reading(path);
-  const auto at = [&]<typename Number>(Index offset, Number value) {
-    file.read(Index{sizeof(header)} + offset, std::as_writable_bytes(std::span(&value, 1)));
-    return value;
-  };
-  const Index record = modern ? at(0, std::int32_t{}) : kOldRecord;
-  if ((modern && record < kLeastModernRecord) || record * views > header.extended_bytes) return {};
-  FeiRecords found;
-  for (Index view = 0; view < views; ++view)
-    found.tilts.push_back(modern ? at(view * record + 100, 0.0) : at(view * record, 0.0F));
-  if (!std::ranges::all_of(found.tilts, [](double tilt) { return std::abs(tilt) <= 360; })) return {};
-  constexpr double kLargestPixel = 1e-3;
-  if (const double size = modern ? at(156, 0.0) : at(44, 0.0F);
-      size > kAngstrom / 100 && size < kLargestPixel)
-    found.pixel_size_m = size;
-  return found;
-}
+class ExtendedHeader {
+ public:
+  ExtendedHeader(const raw::Layout& layout, const MrcHeader& header)
+      : header_(header),
+        swapped_(layout.big_endian),
+        bytes_(std::min(header.extended_bytes, kLongestRecords)) {
+    const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(layout.path.c_str(), "rb"), gzclose);
+    const bool found = file && gzseek(file.get(), sizeof(header), SEEK_SET) >= 0;
+    bytes_.resize(found ? std::max(0, gzread(file.get(), bytes_.data(), bytes_.size())) : 0);
+  }
+
+  [[nodiscard]] ViewRecords records() const {
+    const std::string_view type(header_.extended_type.data(), 4);
+    const Index integers = header_.record_sizes[0];
+    const Index reals = header_.record_sizes[1];
+    if (type == "CCP4" || type == "MRCO") return {};
+    if (type.starts_with("FEI")) {
+      constexpr Index kLeastRecord = 164;
+      const Index size = bytes_.size() >= sizeof(std::int32_t) ? at<std::int32_t>(0) : 0;
+      return size < kLeastRecord ? ViewRecords() : read<double>(size, 100, 156);
+    }
+    if (reals > 0 && integers == size_of_serial_em(reals)) {
+      if (reals % 2 == 0) return {};  // The lowest flag stands for the tilt.
+      return read<std::int16_t>(integers, 0, std::nullopt, 100);
+    }
+    // FEI's old records are Agard's, with 32 floats. They often lack these sizes.
+    constexpr Index kOldRecord = 128;
+    const Index size = 4 * (integers + reals);
+    if (reals > 0 && integers >= 0 && size != kOldRecord)
+      return read<float>(size, 4 * integers, std::nullopt);
+    if (type == "SERI" || (header_.imod_stamp == kImodStamp && size != kOldRecord)) return {};
+    return read<float>(kOldRecord, 0, 44);
+  }
+
+ private:
+  static constexpr std::int32_t kLongestRecords = 1 << 26;
+
+  /// SerialEM states the size of a record, and flags for the items that it has.
+  static Index size_of_serial_em(Index flags) {
+    constexpr std::array kItemBytes{2, 6, 4, 2, 2, 4, 2, 4, 2, 4, 2};
+    Index size = 0;
+    for (std::size_t item = 0; item < kItemBytes.size(); ++item)
+      size += (flags >> item & 1) * kItemBytes[item];
+    return size;
+  }
+
+  template <typename Number>
+  [[nodiscard]] Number at(Index offset) const {
+    std::array<std::byte, sizeof(Number)> bytes{};
+    std::copy_n(&bytes_[offset], bytes.size(), bytes.begin());
+    if (swapped_) std::ranges::reverse(bytes);
+    return std::bit_cast<Number>(bytes);
+  }
+
+  template <typename Number>
+  [[nodiscard]] ViewRecords read(Index size, Index tilt_at, std::optional<Index> pixel_at,
+                                 double per_degree = 1) const {
+    const Index views = header_.extents[2];
+    if (size * views > std::ssize(bytes_)) return {};
+    ViewRecords found;
+    for (Index view = 0; view < views; ++view)
+      found.tilts.push_back(at<Number>(view * size + tilt_at) / per_degree);
+    if (!std::ranges::all_of(found.tilts, [](double tilt) { return std::abs(tilt) <= 360; })) return {};
+    constexpr double kLargestPixel = 1e-3;
+    if (const double pixel = pixel_at ? at<Number>(*pixel_at) : 0;
+        pixel > kAngstrom / 100 && pixel < kLargestPixel)
+      found.pixel_size_m = pixel;
+    return found;
+  }
+
+  const MrcHeader& header_;
+  bool swapped_;
+  std::vector<std::byte> bytes_;
+};
 
 /// Some programs label unsigned samples as mode 1. Past 32767 they then wrap to the lowest values, and those
 /// jumps make a line rougher than it is when read as unsigned.
@@ -174,7 +228,7 @@ ArrayFile read_mrc(const InputFile& file) {
     layout.pixel_size_m = size * kAngstrom;
   }
   ArrayFile array = raw::open("MRC", path, layout);
-  FeiRecords records = layout.compressed || layout.big_endian ? FeiRecords() : read_fei_records(path, header);
+  ViewRecords records = ExtendedHeader(layout, header).records();
   const bool wrapped = header.mode == 1 && has_wrapped(*array.stack);
   if (wrapped || (records.pixel_size_m && !layout.pixel_size_m)) {
     if (wrapped) layout.type.family = SampleType::Family::unsigned_integer;

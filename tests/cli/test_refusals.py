@@ -80,8 +80,8 @@ def test_raw_storage_that_is_cut(tmp_path, refused):
 
 
 def test_a_missing_filter_is_named_with_its_package(tmp_path, refused):
-    message = refused(forms.exchange(tmp_path / "scan.h5", **hdf5plugin.Zstd()))
-    assert "32015" in message and "hdf5plugin" in message
+    message = refused(forms.exchange(tmp_path / "scan.h5", **hdf5plugin.Blosc2()))
+    assert "32026" in message and "hdf5plugin" in message
 
 
 def test_link_cycles_and_deep_nesting_end(tmp_path, refused):

@@ -1,5 +1,7 @@
 #include "formats/hdf5/storage.hpp"
 
+#include <zstd.h>
+
 #include <array>
 #include <climits>
 #include <cstdlib>
@@ -20,7 +22,27 @@ constexpr int kDeepestVirtual = 8;
 constexpr std::size_t kChunkCacheBytes = std::size_t{1} << 20U;
 
 /// The numbers under which the HDF Group registers the filters that Debian packages.
-enum FilterId { kBzip2 = 307, kLzf = 32000, kBlosc = 32001, kLz4 = 32004, kBitshuffle = 32008 };
+enum FilterId {
+  kBzip2 = 307,
+  kLzf = 32000,
+  kBlosc = 32001,
+  kLz4 = 32004,
+  kBitshuffle = 32008,
+  kZstd = 32015
+};
+
+/// Stands in for the plugin, which Debian lacks. It only decodes.
+std::size_t decode_zstd(unsigned flags, std::size_t /*count*/, const unsigned* /*parameters*/,
+                        std::size_t bytes, std::size_t* capacity, void** buffer) {
+  constexpr std::size_t kLargestChunk = std::size_t{1} << 32U;  // The library's own limit.
+  const std::size_t size = ZSTD_getFrameContentSize(*buffer, bytes);
+  void* plain =
+      (flags & H5Z_FLAG_REVERSE) != 0 && size < kLargestChunk ? H5allocate_memory(size, false) : nullptr;
+  const bool decoded = plain != nullptr && ZSTD_decompress(plain, size, *buffer, bytes) == size;
+  if (decoded) std::tie(*capacity, plain) = std::pair(size, std::exchange(*buffer, plain));
+  H5free_memory(plain);
+  return decoded ? size : 0;
+}
 
 void require_filters(const Handle& creation, const std::string& description, Storage& storage) {
   for (int i = 0; i < H5Pget_nfilters(creation.id()); ++i) {
@@ -31,6 +53,8 @@ void require_filters(const Handle& creation, const std::string& description, Sto
         H5Pget_filter2(creation.id(), i, &flags, &parameters, nullptr, name.size(), name.data(), nullptr);
     storage.uses_plugin = storage.uses_plugin || filter >= H5Z_FILTER_RESERVED;
     if (H5Zfilter_avail(filter) > 0) continue;
+    static const H5Z_class2_t zstd{H5Z_CLASS_T_VERS, kZstd, 0, 1, "zstd", nullptr, nullptr, decode_zstd};
+    if (filter == kZstd && H5Zregister(&zstd) >= 0) continue;
     std::string cure =
         "install its plugin (the PyPI package hdf5plugin has most) and point HDF5_PLUGIN_PATH at it";
     if (filter == kBzip2 || filter == kLz4) cure = "install the package hdf5-filter-plugin";

@@ -1,6 +1,7 @@
 #include "fft.hpp"
 
 #include <fftw3.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <limits>
@@ -14,6 +15,9 @@ namespace {
 /// FFTW's planner is not thread-safe; running a plan is.
 std::mutex& planner_mutex() {
   static std::mutex mutex;
+  // A child does not inherit the thread that would release it, so a fork waits.
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { mutex.lock(); }, [] { mutex.unlock(); }, [] { mutex.unlock(); });
   return mutex;
 }
 

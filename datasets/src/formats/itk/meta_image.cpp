@@ -8,6 +8,7 @@
 #include <mutex>
 #include <sstream>
 
+#include "fork_safe.hpp"
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
@@ -22,7 +23,10 @@ namespace fs = std::filesystem;
 /// The library prints its errors. While this lives they go nowhere.
 class Silence {
  public:
-  Silence() : lock_(mutex()), out_(std::cout.rdbuf(sink_.rdbuf())), error_(std::cerr.rdbuf(sink_.rdbuf())) {}
+  Silence()
+      : lock_(fork_safe_mutex<Silence, std::mutex>()),
+        out_(std::cout.rdbuf(sink_.rdbuf())),
+        error_(std::cerr.rdbuf(sink_.rdbuf())) {}
   Silence(const Silence&) = delete;
   Silence& operator=(const Silence&) = delete;
   ~Silence() {
@@ -31,11 +35,6 @@ class Silence {
   }
 
  private:
-  static std::mutex& mutex() {
-    static std::mutex one;
-    return one;
-  }
-
   std::scoped_lock<std::mutex> lock_;
   std::ostringstream sink_;
   std::streambuf* out_;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 
+#include "fork_safe.hpp"
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
@@ -81,8 +82,8 @@ bool is_nrrd(const InputFile& file) { return file.head.starts_with("NRRD00"); }
 
 ArrayFile read_nrrd(const InputFile& file) {
   const fs::path& path = file.path;
-  static std::mutex mutex;  // The library keeps its errors in one global list.
-  const std::scoped_lock lock(mutex);
+  // The library keeps its errors in one global list.
+  const std::scoped_lock lock(fork_safe_mutex<Nrrd, std::mutex>());
   const Owned<NrrdIoState> state(nrrdIoStateNew());
   state->skipData = state->keepNrrdDataFileOpen = 1;
   const Owned<Nrrd> nrrd = load(path, state.get());

@@ -20,6 +20,17 @@ struct ArrayFile {
   Stack darks{};
 };
 
+/// One of several series of frames in a file.
+struct NamedSeries {
+  std::string name;
+  Stack stack{};
+  std::vector<double> angles_degrees{};
+};
+
+/// Makes the longest series the array. The others become its flats and darks if they are named so, and
+/// otherwise get a warning.
+void sort_series(const std::vector<NamedSeries>& series, const std::filesystem::path& path, ArrayFile& array);
+
 enum class Reference { flats, darks };
 
 constexpr const char* flag_of(Reference kind) { return kind == Reference::flats ? "flats" : "darks"; }

@@ -73,7 +73,7 @@ std::vector<double> edf_angle(EdfHeader& header) {
 }
 
 ArrayFile read_edf(const InputFile& file) {
-  raw::Layout layout{.path = file.path, .compressed = raw::is_gzip(file.path)};
+  raw::Layout layout{.path = file.path, .compressed = raw::is_gzip(file.path), .is_one_of_series = true};
   std::string text = file.head;
   if (!layout.compressed && text.find("}\n") == std::string::npos) {
     const BinaryFile bytes = BinaryFile::for_reading(file.path);
@@ -110,8 +110,11 @@ ArrayFile read_edf(const InputFile& file) {
 }  // namespace
 
 Format edf_format() {
-  return {
-      .name = "EDF", .extensions = {".edf"}, .recognises = is_edf, .forms_series = true, .open = read_edf};
+  return {.name = "EDF",
+          .extensions = {".edf", ".edf.gz"},
+          .recognises = is_edf,
+          .forms_series = true,
+          .open = read_edf};
 }
 
 }  // namespace resqtomo::datasets

@@ -1,13 +1,16 @@
-// FITS through CFITSIO: the first image or cube of a file, compressed or not. Its rows are not flipped.
+// FITS through CFITSIO: the images or the cube of a file, compressed or not. Its rows are not flipped.
 #include <fitsio.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>
 #include <mutex>
 
+#include "fork_safe.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -15,7 +18,8 @@ namespace {
 /// An open file. Not every build of the library is thread-safe, so only one exists at a time.
 class FitsFile {
  public:
-  explicit FitsFile(const std::filesystem::path& path) : lock_(mutex()), path_(path) {
+  explicit FitsFile(const std::filesystem::path& path)
+      : lock_(fork_safe_mutex<FitsFile, std::mutex>()), path_(path) {
     fitsfile* opened = nullptr;
     fits_open_diskfile(&opened, path.c_str(), READONLY,
                        &status_);  // It takes no brackets in a name for a filter.
@@ -37,12 +41,25 @@ class FitsFile {
                                                                                    : std::nullopt;
   }
 
- private:
-  static std::mutex& mutex() {
-    static std::mutex one;
-    return one;
+  std::string text(const char* key) {
+    std::array<char, FLEN_VALUE> value{};
+    int status = 0;
+    return fits_read_key(file_.get(), TSTRING, key, value.data(), nullptr, &status) == 0 ? value.data() : "";
   }
 
+  /// Goes to a header and data unit, counted from 1. Returns its kind, or nothing past the last.
+  std::optional<int> move_to(int unit) {
+    int kind = 0;
+    if (ffmahd(file_.get(), unit, &kind, &status_) == END_OF_FILE) {
+      status_ = 0;
+      fits_clear_errmsg();
+      return std::nullopt;
+    }
+    check();
+    return kind;
+  }
+
+ private:
   void check() const {
     if (status_ == 0) return;
     std::array<char, FLEN_STATUS> cause{};
@@ -95,34 +112,103 @@ std::optional<double> fits_integer_limit(int type) {
   return type == SHORT_IMG ? std::optional(32767) : std::nullopt;
 }
 
-ArrayFile read_fits(const InputFile& input) {
-  ArrayFile array{.format = "FITS", .files = {input.path}};
-  {
-    FitsFile file(input.path);
-    int unit = 0;
-    for (int rank = 0, kind = 0; rank == 0;) {
-      file.call(ffmahd, ++unit, &kind);
-      if (kind == IMAGE_HDU) file.call(ffgidm, &rank);
-      for (const char* key : {"ROT_ANG", "ROTANGLE", "ROTATION", "ANGLE", "THETA", "OMEGA"}) {
-        if (const auto angle = array.angles_degrees.empty() ? file.number(key) : std::nullopt)
-          array.angles_degrees = {*angle};
-      }
-    }
-    std::array<LONGLONG, 9> extents{};
-    int stored = 0;
-    int rank = 0;
-    file.call(ffgiprll, static_cast<int>(extents.size()), &stored, &rank, extents.data());
-    const Shape shape = raw::shape_of(
-        std::vector<Index>(extents.begin(), extents.begin() + std::min<Index>(rank, extents.size())),
-        input.path.string());
-    file.call(ffgiet, &stored);
-    array.stack = std::make_shared<FitsImage>(
-        StackInfo{.shape = shape, .integer_limit = fits_integer_limit(stored), .is_image = shape.frames == 1},
-        input.path, unit);
+/// One header and data unit with an image or a cube.
+struct FitsUnit {
+  std::string name;
+  Stack stack;
+  std::optional<double> angle;
+};
+
+std::optional<double> fits_angle(FitsFile& file) {
+  for (const char* key : {"ROT_ANG", "ROTANGLE", "ROTATION", "ANGLE", "THETA", "OMEGA"}) {
+    if (const auto angle = file.number(key)) return angle;
   }
-  const Shape& shape = array.stack->shape();
+  return std::nullopt;
+}
+
+Stack open_fits_unit(FitsFile& file, const std::filesystem::path& path, int unit) {
+  std::array<LONGLONG, 9> extents{};
+  int bits = 0;
+  int rank = 0;
+  file.call(ffgiprll, static_cast<int>(extents.size()), &bits, &rank, extents.data());
+  raw::Layout layout{.path = path,
+                     .extents = {extents.begin(), extents.begin() + std::min<Index>(rank, extents.size())}};
+  const Shape shape = raw::shape_of(layout.extents, path.string());
+  int type = 0;
+  file.call(ffgiet, &type);
+  const StackInfo info{
+      .shape = shape, .integer_limit = fits_integer_limit(type), .is_image = shape.frames == 1};
+
+  LONGLONG begin = 0;
+  LONGLONG end = 0;
+  file.call(ffghadll, nullptr, &begin, &end);
+  if (static_cast<LONGLONG>(file_size(path)) < end && !raw::is_gzip(path) && file.text("ZIMAGE").empty() &&
+      !file.number("BLANK")) {
+    // Some cameras leave out the padding of the last block, which the library insists on.
+    layout.offset = begin;
+    layout.type = {bits < 0           ? SampleType::Family::floating_point
+                   : bits == BYTE_IMG ? SampleType::Family::unsigned_integer
+                                      : SampleType::Family::signed_integer,
+                   std::abs(bits) / 8};
+    layout.big_endian = true;
+    layout.scaling = {file.number("BSCALE").value_or(1), file.number("BZERO").value_or(0)};
+    return join_frames({raw::open("FITS", path, layout).stack}, info);
+  }
+  if (!file.text("DATASUM").empty()) {
+    int of_data = 0;
+    int of_header = 0;  // Editing a header breaks its sum, and harms no sample.
+    file.call(ffvcks, &of_data, &of_header);
+    if (of_data < 0) throw InputError("{} is damaged: it fails its checksum; copy it again", path.string());
+  }
+  return std::make_shared<FitsImage>(info, path, unit);
+}
+
+std::vector<FitsUnit> fits_units(const std::filesystem::path& path) {
+  FitsFile file(path);
+  std::vector<FitsUnit> units;
+  std::optional<double> shared_angle;  // A header without an image speaks for those after it.
+  for (int unit = 1; const std::optional<int> kind = file.move_to(unit); ++unit) {
+    int rank = 0;
+    if (kind == IMAGE_HDU) file.call(ffgidm, &rank);
+    const std::optional<double> angle = fits_angle(file);
+    if (rank == 0 && units.empty() && !shared_angle) shared_angle = angle;
+    if (rank < 2) continue;
+    units.push_back({fmt::format("{}", fmt::join(words_of(file.text("EXTNAME")), " ")),
+                     open_fits_unit(file, path, unit), angle ? angle : shared_angle});
+    require_usable({std::ssize(units), 1, 1}, path.string());
+  }
+  if (units.empty())
+    throw InputError("{} is truncated or damaged, or holds no image; copy it again", path.string());
+  return units;
+}
+
+ArrayFile read_fits(const InputFile& input) {
+  if (raw::is_gzip(input.path)) raw::require_sound_gzip(input.path);  // The library does not check that.
+  const std::vector<FitsUnit> units = fits_units(input.path);
+  const Shape& last = units.back().stack->shape();
   static_cast<void>(
-      array.stack->read({shape.frames - 1, 1}, {shape.rows - 1, 1}));  // A cut file is refused now.
+      units.back().stack->read({last.frames - 1, 1}, {last.rows - 1, 1}));  // A cut file is refused now.
+
+  // Units with one size, and one name apart from its numbers, are a series.
+  std::vector<std::vector<FitsUnit>> groups;
+  for (const FitsUnit& unit : units) {
+    const auto group = std::ranges::find_if(groups, [&](const std::vector<FitsUnit>& one) {
+      return one.front().name == unit.name && one.front().stack->shape() == unit.stack->shape();
+    });
+    (group != groups.end() ? *group : groups.emplace_back()).push_back(unit);
+  }
+  std::vector<NamedSeries> series;
+  for (const std::vector<FitsUnit>& group : groups) {
+    NamedSeries& one = series.emplace_back(NamedSeries{.name = group.front().name});
+    std::vector<Stack> parts;
+    for (const FitsUnit& unit : group) {
+      parts.push_back(unit.stack);
+      if (unit.angle) one.angles_degrees.push_back(*unit.angle);
+    }
+    one.stack = join_frames(std::move(parts), group.front().stack->info());
+  }
+  ArrayFile array{.format = "FITS", .files = {input.path}};
+  sort_series(series, input.path, array);
   return array;
 }
 

@@ -62,6 +62,9 @@ struct Format {
 
   Provenance (*read_provenance)(const Path&) = nullptr;
 
+  /// Whether ResQTomo wrote the file, which has this format's signature. It does not throw.
+  bool (*is_own)(const InputFile&) = nullptr;
+
   // Writing.
 
   /// The endings of an output's path that choose this format. If several fit, the longest wins. Help texts

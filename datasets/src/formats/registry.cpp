@@ -140,6 +140,17 @@ const Format& input_format(const InputFile& file) {
                    format_names([](const Format& other) { return other.open != nullptr; }));
 }
 
+bool is_own_output(const std::filesystem::path& path) {
+  const InputFile file(path);
+  if (const Format* format = find_input_format(file))
+    return format->is_own != nullptr ? format->is_own(file) : file.head.find("ResQTomo") != std::string::npos;
+  std::error_code error;
+  if (exists(path / "lock", error)) return path.extension() == ".partial";
+  const std::filesystem::directory_iterator first(path, error);
+  return first != std::filesystem::directory_iterator() &&
+         first->path().filename().string().starts_with("slice_") && is_own_output(first->path());
+}
+
 const Format* find_output_format(const std::filesystem::path& path) {
   const Format* chosen = nullptr;
   std::size_t longest = 0;

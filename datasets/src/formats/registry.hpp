@@ -21,6 +21,10 @@ const Format& input_format(const InputFile& file);
 /// Throws InputError, with a way to convert it, if the file is in a well-known format that is not read.
 void refuse_if_foreign(const InputFile& file);
 
+/// Whether a file or a folder is a volume that ResQTomo wrote, or is still writing. A search passes over
+/// these.
+bool is_own_output(const std::filesystem::path& path);
+
 /// The format that an output's name asks for, or null.
 const Format* find_output_format(const std::filesystem::path& path);
 

@@ -15,6 +15,11 @@ struct StoredScan {
   /// may then have one for each frame.
   std::vector<Index> view_frames{};
   Index recorded_frames = 0;
+
+  bool may_grow = false;  ///< The array was made to take more frames.
+
+  /// What seems to hold angles that could not be used, for a warning if there are no others.
+  std::string unused_angles{};
 };
 
 }  // namespace resqtomo::datasets

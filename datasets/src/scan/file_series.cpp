@@ -9,7 +9,7 @@
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
-#include "scan/acquisition.hpp"
+#include "scan/instruments.hpp"
 #include "scan/numbered_names.hpp"
 
 namespace resqtomo::datasets {
@@ -75,27 +75,6 @@ const NumberedFile* find_gap(const std::vector<NumberedFile>& files) {
   return &files[gap - steps.begin()];
 }
 
-class Concatenation final : public FrameStack {
- public:
-  Concatenation(StackInfo info, std::vector<Stack> parts) : FrameStack(info), parts_(std::move(parts)) {}
-
- private:
-  void read_checked(Interval frames, Interval rows, float* out) const override {
-    for (const Stack& part : parts_) {
-      const Index count = std::min(frames.count, part->shape().frames - frames.first);
-      if (count > 0) {
-        const std::span piece(out, count * rows.count * shape().columns);
-        part->read({frames.first, count}, rows, piece);
-        out += piece.size();
-        frames.count -= count;
-      }
-      frames.first = std::max<Index>(0, frames.first - part->shape().frames);
-    }
-  }
-
-  std::vector<Stack> parts_;
-};
-
 }  // namespace
 
 std::vector<fs::path> series_files_in(const fs::path& folder) {
@@ -138,7 +117,10 @@ Series Series::of_views(const fs::path& path, const std::vector<fs::path>& refer
     throw InputError("--flats and --darks name every file of {}; leave the views out of them", path.string())
         .about("flats");
 
-  const std::vector<NumberedRun> runs = numbered_runs(files);
+  std::vector<NumberedRun> runs = numbered_runs(files);
+  // Our own outputs are read only if there is nothing else, as after `resqtomo project`.
+  const auto is_ours = [](const NumberedRun& run) { return is_own_output(run.files.front().path); };
+  if (runs.size() > 1 && !std::ranges::all_of(runs, is_ours)) std::erase_if(runs, is_ours);
   const NumberedRun& views = run_of_views(runs, path);
   Series series;
   for (const NumberedRun& run : runs) {
@@ -176,7 +158,6 @@ Message Series::describe_others() const {
 
 Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const {
   std::vector<Stack> parts;
-  Index frames = 0;
   for (const fs::path& file : files_) {
     const Shape shape = parts.emplace_back(open_file(file))->shape();
     const Shape first = parts.front()->shape();
@@ -184,13 +165,11 @@ Stack Series::open(const std::function<Stack(const fs::path&)>& open_file) const
       throw InputError("{} is {} x {}, but {} is {} x {}; all frames must have one size", file.string(),
                        shape.rows, shape.columns, files_.front().string(), first.rows, first.columns);
     }
-    frames += shape.frames;
   }
-  StackInfo info = parts.front()->info();
-  info.shape.frames = frames;
-  info.is_image = info.is_image && frames == 1;
-  require_usable(info.shape, files_.front().parent_path().string());
-  return std::make_shared<Concatenation>(info, std::move(parts));
+  const StackInfo info = parts.front()->info();
+  Stack all = join_frames(std::move(parts), info);
+  require_usable(all->shape(), files_.front().parent_path().string());
+  return all;
 }
 
 }  // namespace resqtomo::datasets

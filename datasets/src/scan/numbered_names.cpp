@@ -27,7 +27,8 @@ struct SpeltName {
 
 SpeltName spell(const fs::path& file) {
   constexpr const char* kDigits = "0123456789";
-  const std::string name = lower_case((file.parent_path() / file.stem()).string());
+  const fs::path plain = lower_case(file.extension().string()) == ".gz" ? file.stem() : file;
+  const std::string name = lower_case((file.parent_path() / plain.stem()).string());
   std::size_t at = 0;
   const auto take_digits = [&] {
     const std::size_t begin = at;

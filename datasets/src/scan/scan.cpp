@@ -10,46 +10,14 @@
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
-#include "scan/acquisition.hpp"
+#include "scan/array_scan.hpp"
+#include "scan/folder_scan.hpp"
 #include "scan/numbered_names.hpp"
+#include "scan/scan_log.hpp"
 #include "stacks/axes.hpp"
 
 namespace resqtomo::datasets {
 namespace {
-
-/// The frames of all the files of a series.
-ArrayFile open_series(const Series& series,
-                      const std::function<ArrayFile(const std::filesystem::path&)>& open) {
-  ArrayFile all{.notes = series.notes()};
-  if (!series.others().empty()) all.notes.assume("{}", series.describe_others());
-  all.stack = series.open([&](const std::filesystem::path& file) {
-    const ArrayFile one = open(file);
-    all.format = one.format;
-    all.files.insert(all.files.end(), one.files.begin(), one.files.end());
-    all.angles_degrees.insert(all.angles_degrees.end(), one.angles_degrees.begin(), one.angles_degrees.end());
-    return one.stack;
-  });
-  return all;
-}
-
-ArrayFile open_series(const Series& series) {
-  return open_series(series, [](const auto& file) { return open_array_file(file); });
-}
-
-/// The views in a folder or glob.
-Series series_of_views(const std::filesystem::path& path, const ScanRequest& request) {
-  std::vector<std::filesystem::path> references;
-  for (const Reference kind : {Reference::flats, Reference::darks}) {
-    const std::string& name = kind == Reference::flats ? request.flats : request.darks;
-    if (Series::names_several(name)) {
-      const Series series = concerning(flag_of(kind), [&] { return Series::of_references(name); });
-      std::ranges::copy(series.files(), std::back_inserter(references));
-    } else if (!name.empty()) {
-      references.emplace_back(name);
-    }
-  }
-  return Series::of_views(!request.reads_metadata ? path : folder_of_views(path), references);
-}
 
 /// What `--flats` or `--darks` names.
 ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
@@ -61,21 +29,19 @@ ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
   return Series::names_several(path) ? open_series(Series::of_references(path), open) : open(path);
 }
 
-/// Adds an array's files and notes to those of a scan.
-Stack adopt(const ArrayFile& array, Scan& scan) {
-  scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
-  scan.notes.append(array.notes);
-  return array.stack;
-}
-
 /// The angles that IMOD and SerialEM keep beside a tilt series. Those in `.tlt` are the refined ones.
-void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
+void read_tilt_file(const std::filesystem::path& path, const ScanRequest& request, StoredScan& stored) {
   const std::filesystem::path plain =
       lower_case(path.extension().string()) == ".gz" ? path.parent_path() / path.stem() : path;
+  std::vector<std::filesystem::path> bases{plain.parent_path() / plain.stem(), plain};
+  // IMOD adds the step that made a stack to the name of its data set.
+  for (const std::string_view step : {"_ali", "_preali", "_orig", "_fixed"}) {
+    if (const std::string stem = bases.front(); request.reads_metadata && stem.ends_with(step))
+      bases.emplace_back(stem.substr(0, stem.size() - step.size()));
+  }
   for (const char* extension : {".tlt", ".TLT", ".rawtlt", ".RAWTLT", ".mdoc"}) {
-    for (const auto& list : {std::filesystem::path(plain).replace_extension(extension),
-                             std::filesystem::path(plain).concat(extension)}) {
-      if (std::error_code error; !exists(list, error)) continue;
+    for (std::filesystem::path list : bases) {
+      if (std::error_code error; !exists(list += extension, error)) continue;
       stored.angles = angles_from(list.string(), std::nullopt);
       stored.angles->unit = stored.angles->unit.value_or(AngleUnit::degrees);
       stored.scan.files.push_back(list);
@@ -83,95 +49,6 @@ void read_tilt_file(const std::filesystem::path& path, StoredScan& stored) {
       return;
     }
   }
-}
-
-/// Adds the flats or darks that lie with a series of views.
-void add_found_references(const FoundReferences& found, Reference kind, bool turned, Scan& scan) {
-  if (found.files.empty()) return;
-  ArrayFile array = concerning(flag_of(kind), [&] { return open_series(Series(found.files)); });
-  if (turned) array.stack = transpose_frames(array.stack);
-  const std::string names = found.files.front().string() +
-                            (found.files.size() > 1 ? " to " + found.files.back().filename().string() : "");
-  const auto [frames, rows, columns] = array.stack->shape();
-  if (rows != scan.views->shape().rows || columns != scan.views->shape().columns) {
-    scan.notes.warn("{1} look like {0}, but have another size than the views, and are not used (--{0}).",
-                    flag_of(kind), names);
-    return;
-  }
-  scan.files.insert(scan.files.end(), array.files.begin(), array.files.end());
-  scan.notes.assume("The {0} are {1}{2} (--{0}).", flag_of(kind), names,
-                    found.before > 0 ? ", from before and after the views" : "");
-  (kind == Reference::flats ? scan.flats : scan.darks) = array.stack;
-  if (kind != Reference::flats || found.before == 0 || frames != std::ssize(found.files)) return;
-  scan.flat_times.assign(found.before, -0.5);
-  scan.flat_times.resize(frames, static_cast<double>(scan.views->shape().frames) - 0.5);
-}
-
-/// A scan that holds only an array, and perhaps its angles.
-StoredScan scan_of(const ArrayFile& array, const std::filesystem::path& path, const ScanRequest& request) {
-  if (!request.dataset.empty())
-    throw InputError("{} is {}, which has no datasets; leave --dataset out", path.string(), array.format);
-  StoredScan stored{
-      .scan = {.format = array.format, .views = nullptr, .flats = array.flats, .darks = array.darks}};
-  Stack views = adopt(array, stored.scan);
-  if (!request.order.empty()) views = reorder(views, requested_axes(request.order));
-  stored.scan.pixel_size_m = views->info().pixel_size_m;
-  stored.scan.views = std::move(views);
-  return stored;
-}
-
-/// Takes these angles if nothing else has given any, and if there is one for each view and they turn.
-void offer_angles(const std::vector<double>& degrees, const char* origin, const ScanRequest& request,
-                  StoredScan& stored) {
-  if (stored.angles || !request.angles.empty() || !request.reads_metadata ||
-      std::ssize(degrees) != stored.scan.views->shape().frames ||
-      std::ranges::min(degrees) == std::ranges::max(degrees))
-    return;
-  stored.angles = {degrees, AngleUnit::degrees, origin};
-  stored.scan.notes.assume("The angles are those in {} (--angles).", origin);
-}
-
-StoredScan read_acquisition(const std::filesystem::path& path, const ScanRequest& request) {
-  Series series = series_of_views(path, request);
-  const bool turned = turns_the_frames(request.order);
-  const bool holds_views = request.order.empty() || turned || requested_axes(request.order) == Axes{};
-  const bool seeks = request.reads_metadata && holds_views;
-  const FoundReferences flats =
-      seeks && request.flats.empty() ? find_references(series, Reference::flats) : FoundReferences();
-  const FoundReferences darks =
-      seeks && request.darks.empty() ? find_references(series, Reference::darks) : FoundReferences();
-  series.use(flats.files);
-  series.use(darks.files);
-  const ArrayFile array = open_series(series);
-  StoredScan stored = scan_of(array, path, request);
-  Scan& scan = stored.scan;
-  add_found_references(flats, Reference::flats, turned, scan);
-  add_found_references(darks, Reference::darks, turned, scan);
-  if (request.reads_metadata && request.angles.empty())
-    stored.angles = find_angles(series, scan.views->shape().frames, scan.notes);
-  if (stored.angles) {
-    scan.files.emplace_back(stored.angles->origin);
-    scan.notes.assume("The angles are those in {} (--angles).", stored.angles->origin);
-  }
-  offer_angles(array.angles_degrees, "the files' headers", request, stored);
-  offer_angles(series.angles_degrees(), "the files' names", request, stored);
-  return stored;
-}
-
-/// The file that a folder stands for, if it has no folders, no series, and one file of a format that is read.
-std::optional<std::filesystem::path> lone_scan_in(const std::filesystem::path& folder) {
-  std::optional<std::filesystem::path> found;
-  std::error_code error;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    if (entry.is_directory(error)) return std::nullopt;
-    const auto format = std::ranges::find_if(all_formats(), [&](const Format& candidate) {
-      return has_extension(entry.path(), candidate.extensions);
-    });
-    if (format == all_formats().end()) continue;
-    if (found || format->forms_series) return std::nullopt;
-    found = entry.path();
-  }
-  return found;
 }
 
 StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
@@ -186,7 +63,7 @@ StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) 
   if (format.open_scan != nullptr) return format.open_scan(path, request);
   const ArrayFile array = open_array_file(path);
   StoredScan stored = scan_of(array, path, request);
-  if (request.angles.empty()) read_tilt_file(path, stored);
+  if (request.angles.empty()) read_tilt_file(path, request, stored);
   offer_angles(array.angles_degrees, "the header", request, stored);
   return stored;
 }
@@ -217,12 +94,29 @@ Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std
       .about(name);
 }
 
+/// A scan that is still being written, or was broken off, may list the angles that are yet to come.
+void drop_future_angles(StoredScan& stored) {
+  Scan& scan = stored.scan;
+  const Index frames = std::max(scan.views->shape().frames, stored.recorded_frames);
+  if (!stored.angles || !stored.may_grow || std::ssize(stored.angles->values) <= frames) return;
+  scan.notes.warn("The scan is unfinished: it has {} of the {} frames whose angles it lists. Those are used.",
+                  frames, stored.angles->values.size());
+  stored.angles->values.resize(frames);
+  scan.is_growing = true;
+}
+
 std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request,
                                   const std::filesystem::path& path) {
   const Shape& shape = stored.scan.views->shape();
   if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
+  drop_future_angles(stored);
   if (!stored.angles) {
     stored.scan.angles_assumed = true;
+    if (!stored.unused_angles.empty()) {
+      stored.scan.notes.warn(
+          "The angles have to be guessed, although {} may hold them; give them with --angles.",
+          stored.unused_angles);
+    }
     return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.notes);
   }
   if (std::vector<double>& values = stored.angles->values; std::ssize(values) == stored.recorded_frames) {
@@ -256,7 +150,8 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
   const Shape shape = scan.views->shape();
 
   const auto given = [&](const std::string& name, Reference kind) {
-    const ArrayFile array = concerning(flag_of(kind), [&] { return open_references(name, kind); });
+    ArrayFile array = concerning(flag_of(kind), [&] { return open_references(name, kind); });
+    if (kind == Reference::darks && request.reads_metadata) average_summed_darks(array);
     return in_order_of_views(adopt(array, scan), request.order, kind, scan);
   };
   if (!remaining.flats.empty())

@@ -82,6 +82,28 @@ class Swapped final : public FrameStack {
   Stack source_;
 };
 
+class Concatenation final : public FrameStack {
+ public:
+  Concatenation(StackInfo info, std::vector<Stack> parts) : FrameStack(info), parts_(std::move(parts)) {
+    for (const Stack& part : parts_) starts_.push_back(starts_.back() + part->shape().frames);
+  }
+
+ private:
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    for (Index frame = frames.first, end = frame + frames.count; frame < end;) {
+      const auto part = std::ranges::upper_bound(starts_, frame) - starts_.begin() - 1;
+      const Index count = std::min(end, starts_[part + 1]) - frame;
+      const std::span piece(out, count * rows.count * shape().columns);
+      parts_[part]->read({frame - starts_[part], count}, rows, piece);
+      out += piece.size();
+      frame += count;
+    }
+  }
+
+  std::vector<Stack> parts_;
+  std::vector<Index> starts_{0};
+};
+
 class EvenFrame final : public FrameStack {
  public:
   EvenFrame(const Shape& shape, float value) : FrameStack({{1, shape.rows, shape.columns}}), value_(value) {}
@@ -182,6 +204,13 @@ Stack stack_in_memory(Shape shape, std::vector<float> values) {
 
 Stack select_frames(Stack source, std::vector<Index> frames) {
   return std::make_shared<Selection>(std::move(source), std::move(frames));
+}
+
+Stack join_frames(std::vector<Stack> parts, StackInfo info) {
+  info.shape.frames = 0;
+  for (const Stack& part : parts) info.shape.frames += part->shape().frames;
+  info.is_image = info.is_image && info.shape.frames == 1;
+  return std::make_shared<Concatenation>(info, std::move(parts));
 }
 
 Stack swap_frames_and_rows(Stack source) { return std::make_shared<Swapped>(std::move(source)); }

@@ -80,6 +80,9 @@ Stack stack_in_memory(Shape shape, std::vector<float> values);
 /// The given frames of another stack, in that order.
 Stack select_frames(Stack source, std::vector<Index> frames);
 
+/// The frames of several stacks, which all have the rows and columns of `info`.
+Stack join_frames(std::vector<Stack> parts, StackInfo info);
+
 /// Swaps frames and rows: an image becomes a sinogram, with one view for each of its rows.
 Stack swap_frames_and_rows(Stack source);
 

@@ -52,6 +52,8 @@ struct Scan {
   bool angles_assumed = false;                 ///< Nothing gave them, so they go from 0 to 180 degrees.
   std::vector<double> exposures{};  ///< Each view's time over that of the flats. Empty if they are alike.
   std::optional<double> stored_center{};  ///< The column of the axis, as the file records it.
+  bool is_growing =
+      false;  ///< Another program may add frames to its files. Those that are there stay as they are.
 };
 
 /// Opens a scan. Throws InputError, naming the file, the cause and the cure, if it is unusable.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
@@ -22,8 +23,8 @@ bool names_rotation(std::string_view name) {
   });
 }
 
-/// A list counts if its own name suggests a rotation. Within a group that is so named, only the usual names
-/// of a position count, because such a group also holds the motor's temperature and speed.
+}  // namespace
+
 bool is_named_like_angles(const std::string& path) {
   constexpr std::array<std::string_view, 7> kReadings{"value", "value_set", "data", "position",
                                                       "pos",   "readback",  "rbv"};
@@ -32,7 +33,6 @@ bool is_named_like_angles(const std::string& path) {
          (std::ranges::count(kReadings, name_of(lower)) > 0 && names_rotation(name_of(parent_of(lower))));
 }
 
-/// Whether the angles span enough to be those of a scan.
 bool turns(const AngleList& angles) {
   // About 11 degrees: more than the jitter of a motor at rest, and less than any scan covers.
   constexpr double kLeastRadians = 0.2;
@@ -41,7 +41,25 @@ bool turns(const AngleList& angles) {
   return !((angles.unit == AngleUnit::degrees ? to_radians(span) : span) < kLeastRadians);
 }
 
-}  // namespace
+std::string possible_angles(const File& file, const StoredScan& stored) {
+  const Index views = stored.scan.views->shape().frames;
+  std::string unnamed;
+  for (const Entry& list : arrays(contents(file), 1)) {
+    const Index count = std::reduce(list.extents.begin(), list.extents.end(), Index{1}, std::multiplies());
+    const bool is_named = is_named_like_angles(list.path);
+    if (std::ranges::max(list.extents) != count || count < 3 || count > kLargestShape.frames ||
+        (!is_named && count != views))
+      continue;
+    try {
+      const AngleList angles = read_angles(file, list.path);
+      if (turns(angles) && is_named) return list.path;
+      if (turns(angles) && angles.unit) unnamed = list.path;
+    } catch (const InputError&) {
+      continue;  // It cannot be read, so it is no help.
+    }
+  }
+  return unnamed;
+}
 
 std::optional<AngleList> search_angles(const File& file, const std::string& entry, StoredScan& stored) {
   std::vector<std::string> names;

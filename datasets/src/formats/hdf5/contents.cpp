@@ -35,6 +35,10 @@ std::vector<std::string> names_in(const File& file, const Handle& group) {
 
 }  // namespace
 
+bool is_monitor(const std::string& path) {
+  return path.find("/control") != std::string::npos || path.find("/monitor") != std::string::npos;
+}
+
 bool is_numeric(const Handle& dataset) {
   const H5T_class_t kind = H5Tget_class(Handle(H5Dget_type(dataset.id())).id());
   return kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM;  // h5py stores a boolean as an enum.

@@ -31,6 +31,9 @@ std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank);
 /// marked with that setting if there are any to choose from.
 [[noreturn]] void ask_for_dataset(const File& file, const std::string& cause);
 
+/// Whether a path leads to a record of the incoming beam, by NeXus's names.
+bool is_monitor(const std::string& path);
+
 bool is_numeric(const Handle& dataset);
 
 /// "/a" for "/a/b", and empty for "/a", so that a name can be appended after a '/'.

@@ -129,6 +129,7 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
       open_stack(file, name,
                  request.order.empty() ? stored_axes(file, name, scan.notes) : requested_axes(request.order));
   scan.stated_kind = stated_kind(file, name);
+  stored.may_grow = file.may_grow(name) && file.extents(name).front() == scan.views->shape().frames;
   if (request.angles.empty() && file.has(group + "theta")) stored.angles = read_angles(file, group + "theta");
   if (!exchange) return stored;
 

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "fork_safe.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -21,11 +22,6 @@ constexpr std::size_t kMostTextBytes = std::size_t{16} << 20U;
 
 /// The attributes that are read have one value, or one for each axis.
 constexpr hssize_t kMostAttributeValues = 16;
-
-std::recursive_mutex& library_mutex() {
-  static std::recursive_mutex mutex;
-  return mutex;
-}
 
 /// The strings of an attribute or dataset, fixed or variable in length, given `read(type, buffer)`.
 template <typename Read>
@@ -138,7 +134,7 @@ bool start_library() {
 
 }  // namespace
 
-Lock::Lock() : lock_(library_mutex()) {
+Lock::Lock() : lock_(fork_safe_mutex<Lock, std::recursive_mutex>()) {
   [[maybe_unused]] static const bool started = start_library();
   [[maybe_unused]] thread_local const bool silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
 }
@@ -222,6 +218,14 @@ Handle File::open_dataset(const std::string& name) const {
 
 std::vector<Index> File::extents(const std::string& name) const {
   return extents_of(Handle(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT)).id());
+}
+
+bool File::may_grow(const std::string& name) const {
+  const Handle dataset(H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT));
+  const Handle space(H5Dget_space(dataset.id()));
+  std::array<hsize_t, H5S_MAX_RANK> extents{};
+  std::array<hsize_t, H5S_MAX_RANK> limits{};
+  return H5Sget_simple_extent_dims(space.id(), extents.data(), limits.data()) == 3 && limits[0] > extents[0];
 }
 
 std::vector<double> File::numbers(const std::string& name) const {

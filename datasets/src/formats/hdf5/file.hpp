@@ -95,6 +95,9 @@ class File {
 
   [[nodiscard]] std::vector<Index> extents(const std::string& name) const;
 
+  /// Whether a dataset was made to be extended along its first axis.
+  [[nodiscard]] bool may_grow(const std::string& name) const;
+
   /// A small numeric dataset, flattened. Throws InputError if it cannot be read.
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
 

@@ -14,6 +14,7 @@ Format hdf5_format() {
           .open_scan = hdf5::read_scan,
           .open_references = hdf5::read_references,
           .read_provenance = hdf5::read_provenance,
+          .is_own = [](const InputFile& file) { return hdf5::is_own_volume(file.path); },
           .output_extensions = {".h5"},
           .other_output_endings = {".hdf5", ".hdf", ".nxs", ".nx"},
           .open_draft = hdf5::open_draft,

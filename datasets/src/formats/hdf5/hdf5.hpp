@@ -13,6 +13,8 @@ namespace resqtomo::datasets::hdf5 {
 
 bool is_hdf5(const std::filesystem::path& path);
 
+bool is_own_volume(const std::filesystem::path& path);
+
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path);
 
 /// The files that hold anything which can be reached from this one.
@@ -40,6 +42,17 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
 /// is NXtomo. `name` is the frames, a group that holds them, or empty.
 std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request);
 
+/// A scanning X-ray microscope's entry that holds all the angles. One entry for each is a series.
+std::optional<StoredScan> read_nxstxm(const File& file, const ScanRequest& request);
+
+/// The distance in metres between the points of such an image, from the `sample_x` beside it.
+std::optional<double> raster_step(const File& file, const std::string& data);
+
+/// A scan with one dataset or group for each view, in numbered names. `pattern` chooses among the datasets as
+/// the shell would, if it is not empty.
+std::optional<StoredScan> read_frame_series(const File& file, const std::string& pattern,
+                                            const ScanRequest& request);
+
 /// An EMD tilt series, if the file holds one. `name` is as for `read_nexus`.
 std::optional<StoredScan> read_emd(const File& file, const std::string& name, const ScanRequest& request);
 
@@ -54,6 +67,8 @@ void apply_nexus_geometry(const File& file, const std::string& entry, const std:
 
 /// What a volume records about the run that made it. Throws InputError if the file is no such volume.
 Provenance read_provenance(const std::filesystem::path& path);
+
+std::string unit_of(const File& file, const std::string& name);
 
 AngleList read_angles(const File& file, const std::string& name);
 

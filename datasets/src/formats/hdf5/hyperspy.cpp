@@ -1,10 +1,11 @@
 // HyperSpy's `.hspy`: a group under /Experiments with `data`, and a group `axis-N` that describes each of its
+// axes.
 #include <fmt/core.h>
 
-// axes.
 #include <algorithm>
 #include <cmath>
 
+#include "formats/hdf5/angle_search.hpp"
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
@@ -40,12 +41,23 @@ std::optional<StoredScan> read_hyperspy(const File& file, const std::string& nam
   const std::string label = lower_case(file.attribute(axis(axes.frame), "name"));
   const bool turns = angle_unit_in(units) || label.starts_with("tilt") || label.starts_with("angle") ||
                      label.starts_with("theta");
-  if (const std::string tilts = group + "/metadata/Acquisition_instrument/TEM/Stage/tilt_alpha";
-      file.extents(tilts) == std::vector{views}) {
+  // ETSpy keeps the true tilts in a signal of its own, and leaves the axis counting the views.
+  std::string tilts;
+  for (const char* place :
+       {"Acquisition_instrument/TEM/Stage/tilt_alpha", "Tomography/tilts", "Tomography/_sig_tilts/data"}) {
+    const std::string list = group + "/metadata/" + place;
+    const std::vector<Index> extents = file.extents(list);
+    if ((extents == std::vector{views} || extents == std::vector<Index>{views, 1}) &&
+        hdf5::turns({file.numbers(list), AngleUnit::degrees, list}))
+      tilts = list;
+  }
+  const bool counts_views = file.has(group + "/metadata/Tomography") && number(axes.frame, "scale") == 1 &&
+                            number(axes.frame, "offset") == 0;
+  if (!tilts.empty()) {
     stored.angles = {file.numbers(tilts), AngleUnit::degrees, file.describe(tilts)};
   } else if (const std::string listed = axis(axes.frame) + "/axis"; turns && file.has(listed)) {
     stored.angles = labelled_angles(file.numbers(listed), units, file.describe(listed));
-  } else if (turns) {
+  } else if (turns && !counts_views) {
     std::vector<double> values(views);
     for (Index v = 0; v < views; ++v)
       values[v] = number(axes.frame, "offset") + static_cast<double>(v) * number(axes.frame, "scale");

@@ -130,6 +130,8 @@ std::optional<Place> find_scan(const File& file, const std::string& name) {
 std::vector<double> read_keys(const File& file, const Place& place, Index frames) {
   const auto read = [&](const std::string& name) {
     std::vector<double> keys = file.numbers(name);
+    // The keys of a scan that is still being written may run ahead of its frames.
+    if (std::ssize(keys) > frames && file.may_grow(place.data)) keys.resize(frames);
     if (std::ssize(keys) != frames) {
       throw InputError(
           "{} has {} keys, but {} has {} frames; the scan may have been cut short, so trim both to "
@@ -222,6 +224,7 @@ std::optional<StoredScan> read_nexus(const File& file, const std::string& name, 
                .views = open_stack(file, place->data,
                                    request.order.empty() ? Axes{} : requested_axes(request.order))}};
   Scan& scan = stored.scan;
+  stored.may_grow = file.may_grow(place->data);
   std::vector<Index> flat_frames;
   if (place->keys.empty()) {
     scan.notes.assume("There are no image keys, so every frame is taken as a view (--views).");

@@ -1,11 +1,13 @@
 // What NeXus records about its frames beside their values, and that changes the image.
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {
@@ -69,11 +71,59 @@ void read_exposures(const std::vector<double>& times, const std::vector<Index>& 
       least, most);
 }
 
+/// The letters of a file's axes.
+struct Coordinates {
+  char sideways;
+  char upwards;
+  std::string_view heights;  ///< Those along which a steady motion is a helix.
+  std::string default_unit;
+};
+
+/// NeXus has McStas's axes. The ESRF's library had its own up to its version 2, and now says which it uses.
+Coordinates coordinates_of(const File& file, const std::string& entry) {
+  const std::string group = entry.empty() ? "/" : entry;
+  const std::string stated = lower_case(file.attribute(group, "NeXus_Coordinate_System"));
+  const std::vector<double> number = file.numeric_attribute(group, "version");
+  const double version =
+      number.empty() ? parse_number(file.attribute(group, "version")).value_or(0) : number.front();
+  const bool is_esrf = stated.empty() ? version > 0 && version < 2 : stated == "esrf";
+  return is_esrf ? Coordinates{'y', 'z', "z", "mm"} : Coordinates{'x', 'y', "yz", ""};
+}
+
+/// Whether the half turns among a detector's transformations reverse its rows, and its columns.
+std::pair<bool, bool> half_turns(const File& file, const std::string& group, const Coordinates& coordinates) {
+  bool rows = false;
+  bool columns = false;
+  for (const Entry& step : contents(file, group, 1)) {
+    const std::string name = name_of(step.path);
+    const std::string type = file.attribute(step.path, "transformation_type");
+    const std::vector<double> value =
+        step.is_group ? std::vector<double>() : optional_numbers(file, step.path);
+    const double half =
+        angle_unit_in(unit_of(file, step.path)) == AngleUnit::radians ? std::numbers::pi : 180;
+    if (value.size() != 1 || std::abs(std::abs(value[0]) / half - 1) > 1e-4 ||
+        (!type.empty() && type != "rotation"))
+      continue;
+    char axis = name.size() == 2 && name.starts_with('r') ? name.back() : '\0';
+    if (const std::vector<double> vector = file.numeric_attribute(step.path, "vector");
+        vector.size() == 3 && std::ranges::count(vector, 0.0) == 2)
+      axis = static_cast<char>(
+          'x' + (std::ranges::find_if(vector, [](double part) { return part != 0; }) - vector.begin()));
+    if (axis < 'x') continue;
+    // A half turn reverses both of the other axes.
+    rows ^= axis != coordinates.upwards;
+    columns ^= axis != coordinates.sideways;
+  }
+  return {rows, columns};
+}
+
 /// Each view's translation in pixels from the median one. Empty if there is none, or if its size is unknown.
-std::vector<double> translations(const File& file, const std::string& name, StoredScan& stored) {
+std::vector<double> translations(const File& file, const std::string& name, const Coordinates& coordinates,
+                                 StoredScan& stored) {
   std::vector<double> values = for_views(optional_numbers(file, name), stored);
   if (values.empty() || std::ranges::min(values) == std::ranges::max(values)) return {};
-  const std::optional<double> unit = metres_per(file.attribute(name, "units"));
+  const std::string stated = unit_of(file, name);
+  const std::optional<double> unit = metres_per(stated.empty() ? coordinates.default_unit : stated);
   if (!unit || !stored.scan.pixel_size_m) {
     stored.scan.notes.assume("{} changes, but its unit or the pixel size is unknown, so it is not applied.",
                              name);
@@ -86,20 +136,22 @@ std::vector<double> translations(const File& file, const std::string& name, Stor
   return (sorted.back() - sorted.front()) * pixels > kLeastTranslation ? values : std::vector<double>();
 }
 
-void read_translations(const File& file, const std::string& sample, StoredScan& stored) {
-  // NeXus has y upwards, and older files of the ESRF have z.
-  for (const char* axis : {"/y_translation", "/z_translation"}) {
-    const std::vector<double> heights = translations(file, sample + axis, stored);
+void read_translations(const File& file, const std::string& sample, const Coordinates& coordinates,
+                       StoredScan& stored) {
+  const auto along = [&](char axis) { return fmt::format("{}/{}_translation", sample, axis); };
+  for (const char axis : coordinates.heights) {
+    const std::vector<double> heights = translations(file, along(axis), coordinates, stored);
     const bool steady = std::ranges::is_sorted(heights) || std::ranges::is_sorted(heights, std::greater());
     if (heights.empty() || !steady || std::abs(heights.back() - heights.front()) < kHelicalPixels) continue;
     throw InputError(
         "{} moves by {:.0f} pixels during the scan, so it is helical, which is not supported; use a program "
         "for helical scans, such as Nabu",
-        file.describe(sample + axis), std::abs(heights.back() - heights.front()));
+        file.describe(along(axis)), std::abs(heights.back() - heights.front()));
   }
-  stored.scan.shifts = translations(file, sample + "/x_translation", stored);
+  stored.scan.shifts = translations(file, along(coordinates.sideways), coordinates, stored);
   if (!stored.scan.shifts.empty())
-    stored.scan.notes.assume("The views are moved back by the sample's x_translation (--shifts).");
+    stored.scan.notes.assume("The views are moved back by the sample's {} (--shifts).",
+                             name_of(along(coordinates.sideways)));
 }
 
 }  // namespace
@@ -113,11 +165,13 @@ void apply_nexus_geometry(const File& file, const std::string& entry, const std:
   };
   apply_scaling(file, data, scan);
   read_exposures(optional_numbers(file, detector + "count_time"), flat_frames, stored);
-  read_translations(file, entry + "/sample", stored);
+  const Coordinates coordinates = coordinates_of(file, entry);
+  read_translations(file, entry + "/sample", coordinates, stored);
 
   // The ESRF records a mirrored detector as a flag, or as half a turn about one of its axes.
-  const bool rows = holds("y_flipped", 1) || holds("transformations/rx", 180);
-  const bool columns = holds("x_flipped", 1) || holds("transformations/ry", 180);
+  const auto [turned_rows, turned_columns] = half_turns(file, detector + "transformations", coordinates);
+  const bool rows = holds("y_flipped", 1) || turned_rows;
+  const bool columns = holds("x_flipped", 1) || turned_columns;
   for (Stack* stack : {&scan.views, &scan.flats, &scan.darks}) *stack = flip_frames(*stack, rows, columns);
   if (rows) scan.notes.assume("The detector is marked as upside down, so its rows are reversed.");
   if (columns) scan.notes.assume("The detector is marked as mirrored, so its columns are reversed.");

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "concerning.hpp"
+#include "formats/hdf5/angle_search.hpp"
 #include "formats/hdf5/array.hpp"
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
@@ -18,11 +19,6 @@ std::string absolute(std::string name) {
   return name.empty() || name.starts_with('/') ? name : '/' + name;
 }
 
-std::string unit_of(const File& file, const std::string& name) {
-  const std::string unit = file.attribute(name, "units");
-  return unit.empty() ? file.attribute(name, "unit") : unit;
-}
-
 std::string choose_array(const File& file, const std::string& requested) {
   if (!requested.empty()) return absolute(requested);
   if (file.has("/exchange/data")) return "/exchange/data";
@@ -33,10 +29,17 @@ std::string choose_array(const File& file, const std::string& requested) {
 
 StoredScan read_layout(const File& file, const ScanRequest& request) {
   const std::string name = absolute(request.dataset);
+  if (name.find('*') != std::string::npos && !file.has(name)) {
+    if (auto series = read_frame_series(file, name, request)) return std::move(*series);
+    ask_for_dataset(file, fmt::format("no series of frames in {} fits {}", file.path().string(), name));
+  }
   if (name.empty() ? !file.has("/exchange/data") : !name.starts_with("/exchange")) {
     if (auto nexus = read_nexus(file, name, request)) return std::move(*nexus);
     if (auto signal = read_hyperspy(file, name, request)) return std::move(*signal);
     if (auto emd = read_emd(file, name, request)) return std::move(*emd);
+    if (auto stxm = name.empty() ? read_nxstxm(file, request) : std::nullopt) return std::move(*stxm);
+    if (auto series = name.empty() ? read_frame_series(file, {}, request) : std::nullopt)
+      return std::move(*series);
     // The file's only array may still have its angles where NeXus keeps them.
     if (auto nexus = name.empty() ? read_nexus(file, choose_array(file, name), request) : std::nullopt)
       return std::move(*nexus);
@@ -77,7 +80,10 @@ StoredScan read_open_scan(const File& file, ScanRequest& request) {
   if (inside(request.angles))
     stored.angles =
         concerning("angles", [&] { return read_angles(file, std::exchange(request.angles, {})); });
+  if (!stored.angles && request.angles.empty() && request.reads_metadata)
+    stored.unused_angles = possible_angles(file, stored);
   stored.scan.files = file.files();
+  stored.scan.is_growing = stored.scan.is_growing || follows_writer(file.id());
   return stored;
 }
 
@@ -86,6 +92,13 @@ StoredScan read_open_scan(const File& file, ScanRequest& request) {
 bool is_hdf5(const std::filesystem::path& path) {
   const Lock lock;
   return H5Fis_hdf5(path.c_str()) > 0;
+}
+
+bool is_own_volume(const std::filesystem::path& path) try {
+  const Lock lock;
+  return !File(path).attribute("/", "resqtomo_volume_version").empty();
+} catch (const InputError&) {
+  return false;  // Its reader names the damage.
 }
 
 std::vector<std::filesystem::path> linked_files(const std::filesystem::path& path) {
@@ -109,6 +122,11 @@ std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path) {
   std::vector<DatasetEntry> entries;
   for (const Entry& entry : arrays(contents(file), 1)) entries.push_back({entry.path, entry.extents});
   return entries;
+}
+
+std::string unit_of(const File& file, const std::string& name) {
+  const std::string unit = file.attribute(name, "units");
+  return unit.empty() ? file.attribute(name, "unit") : unit;
 }
 
 AngleList read_angles(const File& file, const std::string& name) {

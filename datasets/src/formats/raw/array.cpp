@@ -68,12 +68,16 @@ class Samples final : public FrameStack {
  private:
   void read_checked(Interval frames, Interval rows, float* out) const override {
     std::optional<BinaryFile> opened;
-    const BinaryFile& file = unpacked_ ? *unpacked_ : opened.emplace(BinaryFile::for_reading(layout_.path));
+    const Index start = layout_.compressed ? layout_.inner_offset : layout_.offset;
+    const BinaryFile& file =
+        unpacked_ ? *unpacked_
+                  : opened.emplace(layout_.compressed
+                                       ? unpack(layout_, start + shape().count() * layout_.type.bytes)
+                                       : BinaryFile::for_reading(layout_.path));
     const Index count = rows.count * shape().columns;
     std::vector<std::byte> bytes(count * layout_.type.bytes);
     for (Index frame = frames.first; frame < frames.first + frames.count; ++frame, out += count) {
-      file.read(layout_.offset + (frame * shape().rows + rows.first) * shape().columns * layout_.type.bytes,
-                bytes);
+      file.read(start + (frame * shape().rows + rows.first) * shape().columns * layout_.type.bytes, bytes);
       layout_.type.to_float(bytes.data(), count, layout_.big_endian, out);
     }
   }
@@ -108,7 +112,7 @@ ArrayFile open(const std::string& format, const fs::path& header, const Layout& 
   std::optional<BinaryFile> unpacked;
   if (layout.compressed) {
     unpacked = unpack(layout, layout.inner_offset + bytes);
-    placed.offset = layout.inner_offset;
+    if (layout.is_one_of_series && shape.frames == 1) unpacked.reset();
   } else if (size - placed.offset < bytes) {
     refuse_short(layout.path, size - placed.offset, bytes);
   }
@@ -116,7 +120,8 @@ ArrayFile open(const std::string& format, const fs::path& header, const Layout& 
   const StackInfo info{.shape = shape,
                        .integer_limit = layout.type.integer_limit(),
                        .is_image = shape.frames == 1,
-                       .pixel_size_m = layout.pixel_size_m};
+                       .pixel_size_m = layout.pixel_size_m,
+                       .piece = layout.compressed && !unpacked ? shape : Shape{1, 1, 1}};
   ArrayFile array{.format = format,
                   .stack = rescale(std::make_shared<Samples>(info, std::move(placed), std::move(unpacked)),
                                    layout.scaling, header.string()),
@@ -134,6 +139,17 @@ Index whole_number(std::string_view text) {
   constexpr double kLargestWhole = 1e15;
   const double value = parse_number(text).value_or(0);
   return value >= 0 && value < kLargestWhole && value == std::floor(value) ? static_cast<Index>(value) : 0;
+}
+
+void require_sound_gzip(const fs::path& path) {
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), gzclose);
+  std::vector<char> buffer(Index{1} << 18);
+  while (file && gzread(file.get(), buffer.data(), buffer.size()) > 0) {
+  }
+  int status = Z_OK;
+  if (const char* cause = gzerror(file.get(), &status); status != Z_OK)
+    throw InputError("{} is truncated or damaged ({}); copy it again", path.string(),
+                     split(cause, ":").back());
 }
 
 bool is_gzip(const fs::path& path) {

@@ -28,6 +28,9 @@ struct Layout {
   bool big_endian = false;
   Scaling scaling{};
   std::optional<double> pixel_size_m{};
+
+  /// A compressed image is unpacked for each read, so that a series of them holds no file open.
+  bool is_one_of_series = false;
 };
 
 /// Throws InputError if the samples are not all there. A compressed stream is unpacked into a temporary file.
@@ -37,6 +40,9 @@ ArrayFile open(const std::string& format, const std::filesystem::path& header, c
 Index whole_number(std::string_view text);
 
 bool is_gzip(const std::filesystem::path& path);
+
+/// Reads a gzip file to its end. Throws InputError if it fails its checksum.
+void require_sound_gzip(const std::filesystem::path& path);
 
 /// The shape of an array whose extents are given from the fastest axis. Throws InputError if it is unusable.
 Shape shape_of(std::span<const Index> extents, const std::string& name);

@@ -29,6 +29,7 @@ Format tiff_format() {
           .recognises = [](const InputFile& file) { return tiff::is_tiff(file.path); },
           .forms_series = true,
           .open = [](const InputFile& file) { return tiff::read_array(file.path); },
+          .is_own = [](const InputFile& file) { return tiff::has_own_description(file.head); },
           .output_extensions = {".tif"},
           .other_output_endings = {".tiff", "/"},
           .open_draft = open_tiff_draft,

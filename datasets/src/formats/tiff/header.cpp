@@ -9,6 +9,7 @@
 #include "formats/stored_slice.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets::tiff {
 namespace {
@@ -105,6 +106,19 @@ void write_tags(TIFF* tiff, const VolumeLayout& layout, bool first) {
 }
 
 }  // namespace
+
+bool has_own_description(std::string_view head) {
+  // ImageJ and tifffile write other keys too, or these in another order.
+  const std::size_t at = head.find("ImageJ=1.11a\n");
+  if (at == std::string_view::npos) return false;
+  std::vector<std::string_view> keys;
+  for (const std::string_view line : split(trim(head.substr(at, head.find('\0', at) - at)), "\n"))
+    keys.push_back(line.substr(0, line.find('=')));
+  const bool is_stack = std::ranges::count(keys, "slices") > 0;
+  for (const std::string_view optional : {"slices", is_stack ? "images" : "", "cf", "c0", "c1", "vunit"})
+    std::erase(keys, optional);
+  return keys == std::vector<std::string_view>{"ImageJ", "unit", "spacing"};
+}
 
 std::string stack_header(const VolumeLayout& layout, const SampleStatistics& /*statistics*/) {
   TagFile file;

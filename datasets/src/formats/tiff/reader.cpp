@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <fstream>
 
 #include "formats/samples.hpp"
@@ -11,7 +12,7 @@
 #include "formats/tiff/file.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "scan/acquisition.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets::tiff {
 namespace {
@@ -170,29 +171,30 @@ class Pages final : public FrameStack {
   std::vector<Page> pages_;
 };
 
-/// Keeps the longest series as the array. The others become its flats and darks if they are named so.
-void separate_series(const std::vector<Description::Series>& series, const fs::path& path, ArrayFile& array) {
-  const Stack all = array.stack;
-  const auto longest = std::ranges::max_element(
-      series, {}, [](const auto& one) { return std::pair(!reference_named(one.name, {}), one.pages); });
+/// Oak Ridge's cameras keep it in a private tag, as "RotationActual:12.5".
+std::vector<double> angle_in_tags(const File& file) {
+  constexpr std::uint32_t kRotationTag = 65039;
+  const TIFFField* field = TIFFFindField(file.get(), kRotationTag, TIFF_ASCII);
+  std::uint32_t length = 0;
+  const char* text = nullptr;
+  if (field == nullptr || TIFFFieldReadCount(field) != TIFF_VARIABLE2 ||
+      TIFFGetField(file.get(), kRotationTag, &length, &text) == 0 || text == nullptr)
+    return {};
+  const std::vector<std::string_view> parts = split({text, strnlen(text, length)}, ":");
+  const std::optional<double> angle = parse_number(parts.back());
+  return angle && parts.front() == "RotationActual" ? std::vector{*angle} : std::vector<double>();
+}
+
+std::vector<NamedSeries> divide_pages(const Stack& all, const std::vector<Description::Series>& series) {
+  std::vector<NamedSeries> divided;
   Index first = 0;
   for (const Description::Series& one : series) {
     std::vector<Index> pages(static_cast<std::size_t>(one.pages));
     std::iota(pages.begin(), pages.end(), first);
     first += std::ssize(pages);
-    const std::optional<Reference> kind = reference_named(one.name, {});
-    Stack& target = &one == &*longest ? array.stack : (kind == Reference::flats ? array.flats : array.darks);
-    if (&one == &*longest || (kind && !target)) {
-      target = select_frames(all, std::move(pages));
-      array.notes.assume("The series \"{}\" of {} pages is taken as the {}.", one.name, one.pages,
-                         &one == &*longest ? "views" : flag_of(kind.value_or(Reference::darks)));
-    } else {
-      array.notes.warn(
-          "{} also holds a series of {} pages, which is left out. If those are flats or darks, "
-          "save them apart (--flats, --darks).",
-          path.filename().string(), one.pages);
-    }
+    divided.push_back({one.name, select_frames(all, std::move(pages))});
   }
+  return divided;
 }
 
 }  // namespace
@@ -223,6 +225,7 @@ ArrayFile read_array(const fs::path& path) {
   const Description description =
       parse_description(text != nullptr ? text : "", info.shape, file.tag<float>(TIFFTAG_XRESOLUTION));
   info.pixel_size_m = description.pixel_size_m;
+  const std::vector<double> angles = angle_in_tags(file);
   const double stated_images = description.images;
 
   const std::uint64_t file_size = fs::file_size(path);
@@ -281,10 +284,11 @@ ArrayFile read_array(const fs::path& path) {
       .stack = rescale(
           std::make_shared<Pages>(info, path, type, TIFFIsByteSwapped(file.get()) != 0, std::move(pages)),
           description.scaling, path.string()),
-      .files = {path}};
+      .files = {path},
+      .angles_degrees = angles};
   // A stack that was appended to page by page has a series for each page.
   if (series.size() > 1 && declared == held && static_cast<double>(series.size()) < held)
-    separate_series(series, path, array);
+    sort_series(divide_pages(array.stack, series), path, array);
   return array;
 }
 

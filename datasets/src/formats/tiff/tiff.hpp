@@ -15,6 +15,9 @@ ArrayFile read_array(const std::filesystem::path& path);
 /// What stands before the samples of a file that ImageJ opens as a calibrated stack.
 std::string stack_header(const VolumeLayout& layout, const SampleStatistics& statistics);
 
+/// Whether the first bytes of a file hold the description of such a header.
+bool has_own_description(std::string_view head);
+
 /// A folder with one file for each slice.
 std::unique_ptr<VolumeDraft> open_folder_draft(const DraftPaths& paths, const VolumeLayout& layout);
 

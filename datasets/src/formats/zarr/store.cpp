@@ -130,8 +130,13 @@ StoredScan open_zarr_scan(const fs::path& root, ScanRequest& request) try {
                              .pixel_size_m = views.stack->info().pixel_size_m,
                              .files = views.files}};
   const fs::path array = views.files.back().parent_path();
-  if (array.filename() != "data") return stored;
   const fs::path group = array.parent_path();
+  for (const char* name : {"theta", "angles", "rotation_angle"}) {
+    if (attributes_of(array).contains(name) || attributes_of(root).contains(name))
+      stored.unused_angles = fmt::format("the attribute {}", name);
+    if (array != root && is_zarr_array(group / name)) stored.unused_angles = (group / name).string();
+  }
+  if (array.filename() != "data") return stored;
   for (const auto& [stack, name] :
        {std::pair(&stored.scan.flats, "data_white"), std::pair(&stored.scan.darks, "data_dark")}) {
     if (is_zarr_array(group / name)) *stack = reorder(open_zarr_array(group, name).stack, axes);
@@ -146,6 +151,12 @@ StoredScan open_zarr_scan(const fs::path& root, ScanRequest& request) try {
   refuse_attributes(root);
 }
 
+bool is_own_store(const InputFile& file) try {
+  return attributes_of(file.path).contains("resqtomo");
+} catch (const std::exception&) {
+  return false;  // Its reader names the damage.
+}
+
 }  // namespace
 
 Format zarr_format() {
@@ -156,6 +167,7 @@ Format zarr_format() {
           .list_datasets = list_zarr_arrays,
           .open_dataset = open_zarr_array,
           .open_scan = open_zarr_scan,
+          .is_own = is_own_store,
           .output_extensions = {".zarr"},
           .other_output_endings = {".zarr/"},
           .open_draft = zarr::open_draft,

@@ -1,6 +1,6 @@
 # libFuzzer targets for the parsers that are our own; `scripts/fuzz` builds and runs them. Other builds only
 # compile them, so that they keep up with the code.
-foreach(name headers settings text)
+foreach(name headers settings tables text)
   if(RESQTOMO_SANITIZE MATCHES fuzzer)
     add_executable(fuzz_${name} ${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -29,6 +29,7 @@ constexpr double kLeastLeanRows = 0.5;
 /// removes some noise, so that is judged on views that are binned at least by two.
 constexpr double kPayingShare = 0.6;
 constexpr Index kWidestJudged = 256;
+constexpr Index kLeastJudgingGrid = 320;
 
 /// Smaller shifts than this, as RMS in columns, are within the method's own error.
 constexpr double kLeastAcross = 0.1;
@@ -82,7 +83,7 @@ double spread_of(const Bands& bands) {
 }  // namespace
 
 FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
-                     const Poll& poll) {
+                     Index largest_grid, const Poll& poll) {
   const auto [views, rows, columns] = own.scan().views->shape();
   const double half_width = 0.5 * static_cast<double>(columns);
   const auto is_visible = [&](double degrees, double least) {
@@ -132,7 +133,7 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
     const Input upright = read(alignment, corrections);
     used = choose_bands(upright, kBandsUsed);
     const Bands bands = read_bands(upright, used, non_negative);
-    alignment.across = find_shifts_across(bands, poll);
+    if (largest_grid > 0) alignment.across = find_shifts_across(bands, largest_grid, poll);
     if (root_mean_square(alignment.across) < kLeastAcross) alignment.across = none;
     aligned = bands.moved_back(alignment.across);
     axis = aligned.axis();
@@ -157,7 +158,12 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
     found.center += offset * (1 / cosine - 1);
   }
 
-  const Index width = std::clamp(columns / 2, std::min(kQuickWidth / 2, columns), kWidestJudged);
+  // A wide sample has an image of several times the views' width.
+  const Index quick_grid =
+      quick_fit(aligned.sinograms.front(), aligned.angles_radians, axis.center, non_negative).grid;
+  const Index widest = std::clamp(kQuickWidth * std::max(largest_grid, kLeastJudgingGrid) / quick_grid,
+                                  kQuickWidth, kWidestJudged);
+  const Index width = std::clamp(columns / 2, std::min(kQuickWidth / 2, columns), widest);
   const Bands recorded = read_bands(own, used, non_negative);
   const AxisLine leaning{axis.center,
                          axis.slope + std::tan(datasets::to_radians(alignment.rotation_degrees))};

@@ -19,10 +19,10 @@ struct FoundAlignment {
   bool pays = false;
 };
 
-/// `own` reads the sample, and has its bad frames. A lean that is not given is
-/// sought.
+/// `own` reads the sample, and has its bad frames. A lean that is not given is sought. Shifts across the axis
+/// are matched on images up to `largest_grid` wide, and with 0 are not sought.
 FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
-                     const Poll& poll);
+                     Index largest_grid, const Poll& poll);
 
 /// The same in detector pixels, for each recorded view. With a `center`, the aligned views have their axis
 /// there.

@@ -31,6 +31,16 @@ constexpr Index kDirectionViews = 96;
 constexpr Index kDirectionValues = Index{1} << 21;
 constexpr Index kAlignmentValues = Index{1} << 26;
 
+/// Signs of a lean or of shifts along the axis are first tried on so many views and values. The whole scan is
+/// read only if that leaves less than this share of the RMS residual.
+constexpr Index kTrialViews = 48;
+constexpr Index kTrialValues = Index{1} << 20;
+constexpr double kPromisingTrial = 0.92;
+
+/// The widest images on which views are matched: to try the other direction of the axis, and to align them.
+constexpr Index kDirectionGrid = 320;
+Index alignment_grid(Index columns) { return std::clamp<Index>(3 * columns, kDirectionGrid, 800); }
+
 /// As shares of the RMS residual: a reading is a near tie up to the first, and is far better than a stated
 /// one below the second.
 constexpr double kNearTie = 1.2;
@@ -67,11 +77,20 @@ Cure cure_by_span(const Span& span) {
   return {"angles", span.text(), fmt::format("over {} degrees", span.degrees)};
 }
 
+bool is_diagnosed(const Input& input, const DiagnosisOptions& options) {
+  return options.runs && input.views() >= kLeastDiagnosedViews && input.crop().count >= kLeastDiagnosedWidth;
+}
+
 class Diagnosis {
  public:
   Diagnosis(const Input& input, std::vector<Index> rows, const DiagnosisOptions& options,
-            const StatedAxis& axis, const Poll& poll)
-      : input_(input), rows_(std::move(rows)), options_(options), axis_(axis), poll_(poll) {}
+            const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning)
+      : input_(input),
+        rows_(std::move(rows)),
+        options_(options),
+        axis_(axis),
+        poll_(poll),
+        before_aligning_(before_aligning) {}
 
   Reading run() {
     Reading reading = explain();
@@ -305,8 +324,8 @@ class Diagnosis {
       Sample angled = frames;
       angled.scan.angles_radians = outcome->angles_radians;
       small = angled.read_as(kind, options_.corrections, {.bad = outcome->bad});
-      small = small.with(
-          {.bad = outcome->bad, .alignment = align(small, 0, guess.non_negative, poll_).alignment});
+      small = small.with({.bad = outcome->bad,
+                          .alignment = align(small, 0, guess.non_negative, kDirectionGrid, poll_).alignment});
       guess.seeks_span = false;
       const std::optional<Outcome> aligned =
           try_reading(sample_rows(small, rows, kSampledColumns), guess, options_, recorded_views());
@@ -328,7 +347,7 @@ class Diagnosis {
     const Input input = input_.with({.transposed = true});
     std::vector<Index> rows = rows_with_object(input, poll_);
     if (rows.empty()) rows = spread_over(chosen_slices(input, ""));
-    Reading reading = Diagnosis(input, rows, options_, axis_, poll_).run();
+    Reading reading = Diagnosis(input, rows, options_, axis_, poll_, before_aligning_).run();
     reading.transposed = true;
     reading.notes.emplace(reading.notes.begin(), Severity::assumption,
                           Message("The axis is taken as horizontal in the frames: a quick image then misses "
@@ -339,20 +358,22 @@ class Diagnosis {
   }
 
   /// Cheap signs, any of which makes it worth reading the whole scan.
-  [[nodiscard]] bool seems_displaced(const Input& input) const {
+  [[nodiscard]] bool seems_displaced_across() const {
     const Fit& fit = best_.fit;
     const Sinogram& sinogram = best_.rows[best_.judged];
     const bool shifts_help =
         fit.shifts_explain > kShiftsExplain &&
         root_mean_square(fit.shifts) > kLeastShiftShare * static_cast<double>(sinogram.columns);
-    if (fit.is_poor() || shifts_help || seems_to_jitter(sinogram, best_.angles_radians)) return true;
-    if (input.detector_rows() < kLeastDiagnosedWidth) return false;
+    return fit.is_poor() || shifts_help || seems_to_jitter(sinogram, best_.angles_radians);
+  }
 
+  [[nodiscard]] bool seems_to_lean_or_rise(const Input& input) const {
+    if (input.detector_rows() < kLeastDiagnosedWidth) return false;
     Bands bands{.sinograms = best_.rows, .angles_radians = best_.angles_radians};
     for (const Index row : rows_)
       bands.rows.push_back(static_cast<double>(row * input.row_bin()) / static_cast<double>(sample_.bin));
     if (const AxisLine axis = bands.axis();
-        axis.sure && shows_lean(datasets::to_degrees(axis.slope), sinogram.columns))
+        axis.sure && shows_lean(datasets::to_degrees(axis.slope), best_.rows.front().columns))
       return true;
     return glance_ && (root_mean_square(glance_->shifts) > 0 ||
                        (glance_->shows_lean && shows_lean(glance_->lean_degrees, input.columns())));
@@ -381,13 +402,15 @@ class Diagnosis {
     best_ = std::move(*other);
   }
 
+  /// A file in pieces of many views would have to be decoded whole for a few of them.
+  [[nodiscard]] bool is_costly_to_glance() const {
+    const datasets::StackInfo& info = input_.scan().views->info();
+    return info.piece.frames > kGlanceViews && info.shape.count() > kAlignmentValues;
+  }
+
   /// Compares the profiles of a few whole frames.
   void glance() {
-    // A file in pieces of many views would have to be decoded whole for them.
-    const datasets::StackInfo& info = input_.scan().views->info();
-    if (info.shape.rows < kLeastDiagnosedWidth ||
-        (info.piece.frames > kGlanceViews && info.shape.count() > kAlignmentValues))
-      return;
+    if (input_.detector_rows() < kLeastDiagnosedWidth || is_costly_to_glance()) return;
     const Input input = current();
     const Sample frames = sample_frames(input, kGlanceViews, kGlanceValues, poll_);
     try {
@@ -397,18 +420,33 @@ class Diagnosis {
     }
   }
 
+  [[nodiscard]] FoundAlignment align_sample(const Input& input, const Sample& frames, Index largest_grid) {
+    return align(
+        frames.read_as(input.kind(), options_.corrections, {.bad = as_sampled(reading_.bad, frames)}),
+        stated_axis().tilt_degrees, best_.guess.non_negative, largest_grid, poll_);
+  }
+
+  /// Sound scans often lean a little, and their rows' own axes then serve as well as an alignment.
+  [[nodiscard]] bool is_worth_aligning(const Input& input) {
+    if (options_.align == Switch::on || seems_displaced_across()) return true;
+    if (!seems_to_lean_or_rise(input)) return false;
+    if (is_costly_to_glance()) return true;
+    const FoundAlignment trial =
+        align_sample(input, sample_frames(input, kTrialViews, kTrialValues, poll_), 0);
+    return trial.after < kPromisingTrial * trial.before;
+  }
+
   void align_views() {
     if (options_.align == Switch::off || input_.is_resampled() || !input_.column_shifts().empty() ||
         stated().reads_shifts_from_file() || best_.fit.shows_only_noise())
       return;
     const Input input = current();
-    if (options_.align != Switch::on && !seems_displaced(input)) return;
+    if (!is_worth_aligning(input)) return;
     const StatedAxis& axis = stated_axis();
     if (!axis.center.file.empty()) return;
+    if (before_aligning_) before_aligning_();
     const Sample frames = sample_frames(input, input.views(), kAlignmentValues, poll_);
-    const FoundAlignment found =
-        align(frames.read_as(input.kind(), options_.corrections, {.bad = as_sampled(reading_.bad, frames)}),
-              axis.tilt_degrees, best_.guess.non_negative, poll_);
+    const FoundAlignment found = align_sample(input, frames, alignment_grid(input.crop().count));
     if (!found.pays && options_.align != Switch::on) return;
 
     const Alignment& alignment = reading_.alignment =
@@ -517,6 +555,7 @@ class Diagnosis {
   const DiagnosisOptions& options_;
   const StatedAxis& axis_;  // It is read only through `stated_axis`.
   const Poll& poll_;
+  const std::function<void()>& before_aligning_;
   bool heeds_axis_ = false;
   Sample sample_;
   Outcome best_;
@@ -530,11 +569,32 @@ class Diagnosis {
 }  // namespace
 
 Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
-                 const StatedAxis& axis, const Poll& poll) {
-  if (!options.runs || input.views() < kLeastDiagnosedViews || input.crop().count < kLeastDiagnosedWidth)
-    return {};
+                 const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning) {
+  if (!is_diagnosed(input, options)) return {};
   const ThreadCount one_thread(1);  // The solves are too small to share.
-  return Diagnosis(input, rows, options, axis, poll).run();
+  return Diagnosis(input, rows, options, axis, poll, before_aligning).run();
+}
+
+Index diagnosis_bytes(const Input& input, const DiagnosisOptions& options, bool aligns) {
+  // The counts of arrays are measured.
+  constexpr Index kSurveyedRows = 7;
+  constexpr Index kImages = 24;
+  constexpr Index kAlignedSinograms = 30;
+  if (!is_diagnosed(input, options)) return 0;
+  const Index views = input.views();
+  const Index rows = input.detector_rows();
+  const Index columns = input.crop().count;
+  const Index of_rows = views * std::min(rows, kSurveyedRows) * std::min(columns, kSampledColumns);
+  // Each reading that is compared has values and weights. Without flats there is one more.
+  Index values = std::min(of_rows, kLargestHeldSample) + (input.scan().flats ? 4 : 6) * of_rows;
+  if (rows >= kLeastDiagnosedWidth || aligns) values += std::min(views * rows * columns, kLargestHeldSample);
+  Index grid = rows >= kLeastDiagnosedWidth ? kDirectionGrid : 0;
+  if (aligns) {
+    const Index bin = frame_binning(input, views, kAlignmentValues);
+    values += views * (kAlignedSinograms * columns + 4 * rows) / bin;
+    grid = alignment_grid(columns);
+  }
+  return (values + kImages * grid * grid) * Index{sizeof(float)};
 }
 
 }  // namespace resqtomo::app

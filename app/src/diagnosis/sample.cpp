@@ -2,6 +2,7 @@
 
 #include "input/aligned_views.hpp"
 #include "input/statistics.hpp"
+#include "resqtomo/datasets/binary_file.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -15,6 +16,46 @@ constexpr Index kSampleBatch = Index{1} << 19;
 /// Of a taller scan, frames are sampled in the middle only. Of more flats or darks, only so many are.
 constexpr Index kTallestSample = 4096;
 constexpr Index kMostReferenceFrames = 8;
+
+/// Lines are written into it in any order.
+class SampleStore final : public datasets::FrameStack {
+ public:
+  explicit SampleStore(datasets::Shape shape) : FrameStack({shape}) {
+    if (shape.count() > kLargestHeldSample) {
+      file_ = datasets::BinaryFile::temporary(std::filesystem::temp_directory_path());
+    } else {
+      values_.resize(shape.count());
+    }
+  }
+
+  void write(Index frame, Index first_row, std::span<const float> lines) {
+    if (file_) {
+      file_->write(place(frame, first_row) * Index{sizeof(float)}, std::as_bytes(lines));
+    } else {
+      std::ranges::copy(lines, &values_[place(frame, first_row)]);
+    }
+  }
+
+ private:
+  [[nodiscard]] Index place(Index frame, Index row) const {
+    return (frame * shape().rows + row) * shape().columns;
+  }
+
+  void read_checked(Interval frames, Interval rows, float* out) const override {
+    const Index count = rows.count * shape().columns;
+    for (Index frame = frames.first; frame < frames.first + frames.count; ++frame, out += count) {
+      if (file_) {
+        file_->read(place(frame, rows.first) * Index{sizeof(float)},
+                    std::as_writable_bytes(std::span(out, count)));
+      } else {
+        std::copy_n(&values_[place(frame, rows.first)], count, out);
+      }
+    }
+  }
+
+  std::vector<float> values_;
+  std::optional<datasets::BinaryFile> file_;
+};
 
 /// Which pixels are averaged into each value of a sample.
 struct Binning {
@@ -52,7 +93,7 @@ Stack binned(const Stack& stack, const Binning& how) {
   const auto [frames, detector_rows, stride] = stack->shape();
   const datasets::Shape& piece = stack->info().piece;
   const auto rows = std::ssize(how.first_rows);
-  std::vector<float> values(frames * rows * how.columns);
+  const auto store = std::make_shared<SampleStore>(datasets::Shape{frames, rows, how.columns});
   for (Index first = 0, end = 1; first < rows; first = end++) {
     // Rows that touch, or that are decoded together, are read together.
     while (end < rows &&
@@ -67,16 +108,19 @@ Stack binned(const Stack& stack, const Binning& how) {
       if (how.poll) how.poll();
       const Index count = std::min(batch, frames - frame);
       const std::vector<float> lines = stack->read({frame, count}, band);
-      for (Index i = 0; i < count * (end - first); ++i) {
-        const Index row = first + i % (end - first);
-        const Index line = how.first_rows[row] - band.first;
-        bin_lines(&lines[(i / (end - first) * band.count + line) * stride], stride,
-                  mask.empty() ? nullptr : &mask[one_line ? 0 : line * stride], one_line ? 0 : stride, how,
-                  &values[((frame + i / (end - first)) * rows + row) * how.columns]);
+      std::vector<float> values((end - first) * how.columns);
+      for (Index i = 0; i < count; ++i) {
+        for (Index row = first; row < end; ++row) {
+          const Index line = how.first_rows[row] - band.first;
+          bin_lines(&lines[(i * band.count + line) * stride], stride,
+                    mask.empty() ? nullptr : &mask[one_line ? 0 : line * stride], one_line ? 0 : stride, how,
+                    &values[(row - first) * how.columns]);
+        }
+        store->write(frame + i, first, values);
       }
     }
   }
-  return datasets::stack_with_info({{frames, rows, how.columns}}, std::move(values));
+  return store;
 }
 
 /// At most `most` of `count` places, with the first and the last among them.
@@ -126,14 +170,18 @@ Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index mos
   return sample;
 }
 
-Sample sample_frames(const Input& input, Index most_views, Index most_samples, const Poll& poll) {
-  const std::vector<Index> views = evenly_picked(input.views(), most_views);
+Index frame_binning(const Input& input, Index views, Index most_samples) {
   const Index rows = std::min(kTallestSample, input.detector_rows());
   const Index columns = input.crop().count;
   Index bin = 1;
-  while (std::ssize(views) * (rows / bin) * (columns / bin) > most_samples &&
-         2 * bin < std::min(rows, columns))
-    ++bin;
+  while (views * (rows / bin) * (columns / bin) > most_samples && 2 * bin < std::min(rows, columns)) ++bin;
+  return bin;
+}
+
+Sample sample_frames(const Input& input, Index most_views, Index most_samples, const Poll& poll) {
+  const std::vector<Index> views = evenly_picked(input.views(), most_views);
+  const Index rows = std::min(kTallestSample, input.detector_rows());
+  const Index bin = frame_binning(input, std::ssize(views), most_samples);
   Binning how{.first_rows = {}, .height = bin, .width = bin, .poll = poll};
   for (Index i = 0; i < rows / bin; ++i)
     how.first_rows.push_back((input.detector_rows() - rows) / 2 + i * bin);

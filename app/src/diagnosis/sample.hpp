@@ -1,9 +1,12 @@
-// A small copy of a scan in memory, which can be read in many ways at little cost.
+// A small copy of a scan, which can be read in many ways at little cost.
 #pragma once
 
 #include "resqtomo/app/input.hpp"
 
 namespace resqtomo::app {
+
+/// A sample of more values is kept in a temporary file, so that the memory does not grow with the scan.
+inline constexpr Index kLargestHeldSample = Index{1} << 21;
 
 struct Sample {
   datasets::Scan scan;  ///< Raw values, binned.
@@ -29,6 +32,9 @@ struct Sample {
 /// The given slices, with all the chosen views, in at most `most_columns` columns.
 Sample sample_rows(const Input& input, const std::vector<Index>& rows, Index most_columns,
                    const Poll& poll = {});
+
+/// The binning at which so many whole frames have at most `most_samples` values.
+Index frame_binning(const Input& input, Index views, Index most_samples);
 
 /// Whole frames: at most `most_views`, evenly picked, and binned until they have at most `most_samples`
 /// values.

@@ -87,7 +87,8 @@ std::vector<double> without_drift(const std::vector<double>& places, std::span<c
   return result;
 }
 
-void match_to_projections(const Bands& bands, Index width, std::vector<double>& shifts, const Poll& poll) {
+/// Returns the width of its images, which for a wide sample is several times that of the views.
+Index match_to_projections(const Bands& bands, Index width, std::vector<double>& shifts, const Poll& poll) {
   const Bands start = bands.moved_back(shifts);
   const AxisLine axis = start.axis();
   std::vector<std::unique_ptr<QuickSolver>> solvers;
@@ -103,6 +104,7 @@ void match_to_projections(const Bands& bands, Index width, std::vector<double>& 
   double first = 0;
   double least = HUGE_VAL;
   std::vector<double> best;
+  Index grid = 0;
   for (int round = 0; round < kMatchingRounds; ++round) {
     if (poll) poll();
     const Bands moved = bands.moved_back(trial);
@@ -114,8 +116,9 @@ void match_to_projections(const Bands& bands, Index width, std::vector<double>& 
       sums += fit.total * solver::as_vector(fit.shifts).cwiseMax(-2 * bin).cwiseMin(2 * bin);
       weights += fit.total;
       residual += fit.moving_residual;
+      grid = std::max(grid, fit.grid);
     }
-    if (!(weights > 0)) return;
+    if (!(weights > 0)) return grid;
     if (round == 0) first = residual;
     if (residual < least) std::tie(least, best) = std::pair(residual, trial);
     step = sums / weights + kMomentum * step;
@@ -123,6 +126,7 @@ void match_to_projections(const Bands& bands, Index width, std::vector<double>& 
     solver::as_vector(trial) += step;
   }
   if (least < kUsefulMatch * first) shifts = std::move(best);
+  return grid;
 }
 
 }  // namespace
@@ -148,7 +152,7 @@ double Bands::residual(const AxisLine& line, Index width) const {
   return sum;
 }
 
-std::vector<double> find_shifts_across(const Bands& bands, const Poll& poll) {
+std::vector<double> find_shifts_across(const Bands& bands, Index largest_grid, const Poll& poll) {
   const std::vector<Profile> views = summed_views(bands);
   std::vector<double> shifts;
   double least = HUGE_VAL;
@@ -166,8 +170,8 @@ std::vector<double> find_shifts_across(const Bands& bands, const Poll& poll) {
       std::tie(least, shifts) = std::pair(residual, std::move(start));
   }
   for (Index width = kQuickWidth;; width *= 2) {
-    match_to_projections(bands, width, shifts, poll);
-    if (width >= std::min(kFinestMatch, bands.sinograms.front().columns)) break;
+    const Index grid = match_to_projections(bands, width, shifts, poll);
+    if (width >= std::min(kFinestMatch, bands.sinograms.front().columns) || 2 * grid > largest_grid) break;
   }
   remove_translation(shifts, bands.angles_radians, true);
   return shifts;

@@ -22,8 +22,9 @@ struct Bands {
 };
 
 /// Each view's shift across the axis, in columns. It starts from the views' centroids, or from matching each
-/// to the next, and then matches each to the projection of a quick image, from coarse to fine.
-std::vector<double> find_shifts_across(const Bands& bands, const Poll& poll);
+/// to the next, and then matches each to the projection of a quick image, from coarse to fine. It ends before
+/// that image would be wider than `largest_grid`.
+std::vector<double> find_shifts_across(const Bands& bands, Index largest_grid, const Poll& poll);
 
 /// A shift of `c + a cos + b sin` only moves the axis and the object, so no scan can show it. This removes
 /// the one that leaves the most views in place, or else the least shifts in all. Without `with_axis`, `c`

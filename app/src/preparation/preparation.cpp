@@ -110,7 +110,8 @@ class Preparation::Steps {
     if (known_reading() != nullptr) return current();
     watcher.began(Step::diagnosis);
     decode(watcher);
-    Reading reading = diagnose(opened(), surveyed_rows(), options_.diagnosis, options_.axis, watcher.poll());
+    Reading reading = diagnose(opened(), surveyed_rows(), options_.diagnosis, options_.axis, watcher.poll(),
+                               [&] { require_room_to_align(opened(), settings_); });
     DiagnosisKey key = StepKeys(options_, reading.heeds_axis).diagnosis;
     found_.reading.put(std::move(key), std::move(reading));
     return current();

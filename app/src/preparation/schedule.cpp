@@ -5,6 +5,7 @@
 #include "model/prior.hpp"
 #include "preparation/machine.hpp"
 #include "preparation/options.hpp"
+#include "resqtomo/app/diagnosis.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
 
@@ -49,7 +50,11 @@ class Footprint {
                                                      input.views() * (std::max(grid, input.columns()) + 32)) +
         2 * reading_.per_slice + kMebibyte;
     // The program and its libraries, MPI's, and the slices' summaries.
-    fixed_ = (team.size() > 1 ? 56 : 32) * kMebibyte + slices * 8 * 1024 + reading_.decoding;
+    const Index program = (team.size() > 1 ? 56 : 32) * kMebibyte + reading_.decoding;
+    fixed_ = program + slices * 8 * 1024;
+    const Switch align = options.diagnosis.align;
+    diagnosing_ = program + diagnosis_bytes(input, options.diagnosis, align == Switch::on);
+    aligning_ = program + diagnosis_bytes(input, options.diagnosis, align != Switch::off);
   }
 
   /// One block is read while the one before it waits.
@@ -58,10 +63,16 @@ class Footprint {
   }
   [[nodiscard]] Index fixed() const { return fixed_; }
 
+  /// What the run surely needs, and what it needs if the views turn out to be displaced.
+  [[nodiscard]] Index least() const { return std::max(total(1, 1), diagnosing_); }
+  [[nodiscard]] Index enough() const { return std::max(total(1, 1), aligning_); }
+
  private:
   Input::ReadingCost reading_;
   Index solving_;
   Index fixed_;
+  Index diagnosing_;
+  Index aligning_;
 };
 
 /// A large block saves work if its rows are decoded or filtered together, or if reading takes as long as
@@ -82,9 +93,8 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
   const Allowance allowed = machine_allowance();
   const Footprint footprint(input, settings, grid, slices, team);
   const Index share = allowed.memory / team.sharing_memory();
-  const Index least = footprint.total(1, 1);
-  if (least > settings.memory.value_or(share)) {
-    const Index mebibytes = (least + kMebibyte - 1) / kMebibyte;
+  if (footprint.least() > settings.memory.value_or(share)) {
+    const Index mebibytes = footprint.enough() / kMebibyte + 1;
     throw datasets::InputError(
         "one slice needs {} MiB, but {} {}; {} --memory {}M, or make the slices smaller with --bin or --crop",
         mebibytes, settings.memory ? "--memory is" : "this machine has room for",
@@ -94,7 +104,7 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
   }
   Schedule schedule{.threads = settings.threads.value_or(
                         std::max<Index>(1, allowed.processors / team.sharing_processors())),
-                    .budget = settings.memory.value_or(std::max(least, share / 2))};
+                    .budget = settings.memory.value_or(std::max(footprint.enough(), share / 2))};
   // Threads that each have a slice never wait for one another, so they share a slice only for lack of memory.
   while (schedule.workers < std::min(schedule.threads, slices) &&
          footprint.total(schedule.workers + 1, 1) <= schedule.budget) {
@@ -107,6 +117,7 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
   schedule.peak = footprint.total(schedule.workers, schedule.block);
   schedule.staging = std::min(std::max<Index>(2, schedule.threads) * 128 * kMebibyte,
                               (schedule.peak - footprint.fixed()) / 2);
+  schedule.peak = std::max(schedule.peak, std::min(footprint.enough(), schedule.budget));
   return schedule;
 }
 
@@ -115,6 +126,15 @@ Schedule first_schedule(const Input& input, const Settings& settings, const Team
   const Index slices = std::ssize(select(settings.slices, input.rows(), "slices"));
   return make_schedule(input, settings, grid.widens ? input.columns() : grid.size.value_or(input.columns()),
                        std::max<Index>(1, settings.part.value_or(Part{}).share_of(slices).count), team);
+}
+
+void require_room_to_align(const Input& input, const Settings& settings) {
+  const Index enough = Footprint(input, settings, input.columns(), 1, Team()).enough();
+  if (enough <= settings.memory.value_or(enough)) return;
+  throw datasets::InputError(
+      "the views seem to be displaced, and aligning them needs {0} MiB; pass --memory {0}M, or {1}",
+      enough / kMebibyte + 1, Message::stating("align", "off"))
+      .about("memory");
 }
 
 std::string size_text(Index bytes) {

@@ -29,9 +29,12 @@ struct DiagnosisOptions {
 
 /// Decides what the file and the options leave open, finds bad frames, aligns the views, and checks that the
 /// result can be fitted. `input` must have no reading. It reads the given `rows` and a few frames, and the
-/// whole scan only if the views seem to be displaced.
+/// whole scan only if the views seem to be displaced. It calls `before_aligning` first, which may throw.
 Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
-                 const StatedAxis& axis, const Poll& poll);
+                 const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning = {});
+
+/// An upper bound on the memory that this takes, with or without aligning the views.
+Index diagnosis_bytes(const Input& input, const DiagnosisOptions& options, bool aligns);
 
 struct ChosenAxis {
   Axis axis;

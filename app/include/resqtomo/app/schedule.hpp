@@ -26,6 +26,10 @@ Schedule make_schedule(const Input& input, const Settings& settings, Index grid,
 /// The same for the chosen slices before the survey, when the grid is known only to be so wide or wider.
 Schedule first_schedule(const Input& input, const Settings& settings, const Team& team = Team());
 
+/// Throws InputError if the budget is too small to align the views. Few scans need that, so no schedule
+/// insists.
+void require_room_to_align(const Input& input, const Settings& settings);
+
 /// "512 KiB" or "3.2 GiB".
 std::string size_text(Index bytes);
 

@@ -1,11 +1,28 @@
 #include "input/workers.hpp"
 
 #include <omp.h>
+#include <sched.h>
 
 #include <atomic>
 #include <future>
+#include <utility>
 
 namespace resqtomo::app {
+
+void take_worker_threads(Index count) {
+  omp_set_num_threads(static_cast<int>(count));
+  thread_local Index unbound = 0;
+  if (omp_get_num_places() == 0 || std::exchange(unbound, count) == count) return;
+  cpu_set_t all{};
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> processors(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, processors.data());
+    for (const int processor : processors) CPU_SET(processor, &all);
+  }
+  // The library binds a team as it starts it, so this must come after that.
+#pragma omp parallel
+  sched_setaffinity(0, sizeof(all), &all);
+}
 
 void for_each_on_workers(Index count, Index workers, const Poll& poll,
                          const std::function<void(Index, const Poll&)>& work) {
@@ -23,7 +40,7 @@ void for_each_on_workers(Index count, Index workers, const Poll& poll,
   try {
     for (Index worker = 0; worker < workers; ++worker) {
       tasks[worker] = std::async(std::launch::async, [&, worker] {
-        omp_set_num_threads(threads);
+        take_worker_threads(threads);
         for (Index i = worker; i < count && !abandoned; i += workers) work(i, own_poll);
       });
     }

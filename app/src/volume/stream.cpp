@@ -1,13 +1,13 @@
 #include "resqtomo/app/stream.hpp"
 
-#include <omp.h>
-
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <thread>
+
+#include "input/workers.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -112,7 +112,7 @@ class Pipeline {
   }
 
   void read(std::span<Row* const> unread) {
-    omp_set_num_threads(static_cast<int>(schedule_.threads));
+    take_worker_threads(schedule_.threads);
     // The first blocks are small, so that solving starts at once.
     for (Index size = schedule_.workers; !unread.empty(); size *= 2) {
       size = std::min({size, schedule_.block, std::ssize(unread)});
@@ -136,7 +136,7 @@ class Pipeline {
   void take_threads(Index worker) const {
     const Index busy = std::clamp<Index>(unsolved_, 1, schedule_.workers);
     const Index extra = busy == schedule_.workers && worker < schedule_.threads % busy ? 1 : 0;
-    omp_set_num_threads(static_cast<int>(schedule_.threads / busy + extra));
+    take_worker_threads(schedule_.threads / busy + extra);
   }
 
   /// A slice that can be solved goes before a new row, so that few rows are held at a time.

@@ -5,10 +5,13 @@
 #include <sched.h>
 #endif
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <memory>
 #include <thread>
 #include <vector>
@@ -23,12 +26,25 @@ using app::Index;
 
 std::unique_ptr<app::Team> joined;
 
+/// Whether this process was typed into the shell of `srun --pty`. That is one task of its step, and hands the
+/// step's variables on to all that it starts.
+bool is_in_slurm_shell() {
+  std::string parent;
+  std::ifstream(fmt::format("/proc/{}/comm", getppid())) >> parent;
+  return std::getenv("SLURM_PTY_PORT") != nullptr && parent != "slurmstepd";
+}
+
 /// The processes that a launcher says it started. A Slurm batch script sets none of these; its `srun` does.
 Index launched() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* value = std::getenv(name)) return std::atol(value);
-  }
-  return 1;
+  const auto number = [](const char* name) {
+    const char* value = std::getenv(name);
+    return value != nullptr ? std::atol(value) : 0;
+  };
+  if (const Index count = number("OMPI_COMM_WORLD_SIZE")) return count;
+  // Slurm and MPICH's launcher both set PMI_SIZE.
+  if (is_in_slurm_shell() && std::getenv("MPI_LOCALRANKID") == nullptr) return 1;
+  if (const Index count = number("PMI_SIZE")) return count;
+  return number("SLURM_STEP_NUM_TASKS");
 }
 
 #ifdef RESQTOMO_WITH_MPI

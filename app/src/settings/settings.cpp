@@ -57,7 +57,9 @@ std::string to_text(const Value& value) {
 
 void Field::set(Settings& settings, std::string_view text) const {
   try {
-    parse(settings, datasets::trim(text));
+    // A file's name may end in a space.
+    std::error_code error;
+    parse(settings, takes_file && std::filesystem::exists(text, error) ? text : datasets::trim(text));
   } catch (const InputError& rule) {
     throw InputError("--{} is \"{}\"; {}", name, text, rule.message()).about(name);
   }

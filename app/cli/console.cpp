@@ -42,7 +42,7 @@ Console::Console(bool quiet, bool mute)
 
 void Console::staged(double share) {
   if (!due()) return;
-  fmt::print(stderr, "{}Reordering the compressed scan: {:.0f}%{}", terminal_ ? "\r" : "", 100 * share,
+  fmt::print(stderr, "{}Reordering the scan by rows: {:.0f}%{}", terminal_ ? "\r" : "", 100 * share,
              terminal_ ? "\x1B[K" : "\n");
   bar_shown_ = terminal_;
 }
@@ -145,7 +145,8 @@ void Console::finished(const app::SliceSummary* slice, app::Index done, app::Ind
 
 void Console::conclude(const app::Report& report) {
   erase_bar();
-  for (const app::Note& warning : report.notes().warnings()) warned(warning);
+  for (const app::Note& warning : report.was_complete ? app::Notes() : report.notes().warnings())
+    warned(warning);
   if (quiet_) return;
   if (report.was_complete) {
     fmt::print("{} is complete; there is nothing to resume\n", report.output);

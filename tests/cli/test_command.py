@@ -47,7 +47,7 @@ def test_info_describes_the_scan(scan, scan_file):
     info = json.loads(run("info", scan_file, "--json", "--pixel-size", "0.65um").stdout)
     assert info.pop("angles_degrees") == pytest.approx(scan.degrees)
     assert info.pop("pixel_size_m") == pytest.approx(0.65e-6)
-    assert "counts" in info.pop("assumptions")[0]
+    assert "counts" in info.pop("assumptions")[0] and info.pop("warnings") == []
     assert info == {
         "format": "Data Exchange",
         "views": 120,

@@ -172,6 +172,9 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   const MisfitScale scale(plan_, sinogram);
   solver::Result<float> result;
   if (plan_.solve.method == Method::fbp) {
+    // Back-projection takes no weights, unless a cleaning solve comes first.
+    if (!slice.summary.corrections.contains("rings") && !slice.summary.corrections.contains("outliers"))
+      slice.summary.corrections.erase("weighting");
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
     scale.rate(sampled_residual(*shared_->model(row), result.x, sinogram), slice.summary);
   } else {

@@ -196,9 +196,12 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
             {"warnings", notes.warnings().texts(wording)},
             {"notes", notes_for_report(notes, wording)},
             {"seconds", report.seconds},
+            {"phases", Json::object()},
+            {"was_complete", report.was_complete},
             {"ranks", report.ranks},
             {"resumed_slices", report.resumed},
             {"slices", Json::array()}};
+  for (const auto& [name, seconds] : report.phases) json["phases"][name] = seconds;
   for (const SliceSummary& slice : report.slices) json["slices"].push_back(json_of(slice));
   return dump(json, 1) + '\n';
 }
@@ -266,7 +269,8 @@ std::string to_json(const Input& input, const Settings& settings, const Check* c
             {"kind", to_string(input.kind())},
             {"angles_degrees", degrees},
             {"pixel_size_m", pixel_size ? Json(*pixel_size) : Json()},
-            {"assumptions", input.notes().texts()}};
+            {"assumptions", input.notes().texts()},
+            {"warnings", input.notes().warnings().texts()}};
   if (check != nullptr) {
     json.update({{"center", check->center},
                  {"tilt", check->tilt_degrees},

@@ -1,6 +1,7 @@
 // What a run did, as JSON. docs/command-line.md lists the fields.
 #pragma once
 
+#include <chrono>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,29 @@
 #include "resqtomo/app/slice.hpp"
 
 namespace resqtomo::app {
+
+/// Seconds by the name of a phase, in the order in which they first began.
+using Phases = std::vector<std::pair<std::string, double>>;
+
+/// Divides the time since its start among named phases.
+class PhaseClock {
+ public:
+  explicit PhaseClock(std::string first = "opening") : current_(std::move(first)) {}
+
+  void begin(std::string name);
+  void begin(Step step);
+
+  /// The time since the last call goes to this phase, and the current one then goes on.
+  void count_as(const std::string& name);
+
+  /// Up to now.
+  [[nodiscard]] Phases phases() const;
+
+ private:
+  std::string current_;
+  std::chrono::steady_clock::time_point mark_ = std::chrono::steady_clock::now();
+  Phases ended_;
+};
 
 struct Report {
   std::string input;
@@ -17,8 +41,14 @@ struct Report {
   std::vector<SliceSummary> slices{};
   double seconds = 0;
   Index ranks = 1;
-  Index resumed = 0;          ///< The slices that an earlier attempt had finished.
-  bool was_complete = false;  ///< The output was there already, so nothing was done, and there are no slices.
+  Index resumed = 0;  ///< The slices that an earlier attempt had finished.
+
+  /// The output was there already, so nothing was done. The plan and the slices are those that it records, if
+  /// its format does.
+  bool was_complete = false;
+  Phases phases{};  ///< They add up to `seconds`.
+
+  void add_phases(const PhaseClock& clock);
 
   /// The plan's, and those that the slices give cause for.
   [[nodiscard]] Notes notes() const;

@@ -93,6 +93,18 @@ std::vector<std::string> inputs_of(const Command& command, const ReconstructArgu
   throw InputError("INPUT is required; see `resqtomo reconstruct --help`");
 }
 
+/// Ranks with other lists of work would wait for each other for ever.
+void require_one_command(app::Team& team, std::size_t scans, bool dry_run) {
+  const std::string own =
+      counted(static_cast<app::Index>(scans), "scan") + (dry_run ? " to forecast" : " to reconstruct");
+  std::string leaders = own;
+  team.broadcast(leaders);
+  team.together([&] {
+    if (own != leaders)
+      throw InputError("it has {}, but rank 0 has {}; give all ranks one command", own, leaders);
+  });
+}
+
 void run_reconstruction(const Command& command, const ReconstructArguments& arguments) {
   const app::Settings settings = command.settings();
   const std::vector<std::string> inputs = inputs_of(command, arguments);
@@ -104,6 +116,7 @@ void run_reconstruction(const Command& command, const ReconstructArguments& argu
     std::ranges::copy(task.settings.outputs_with(task.output), std::back_inserter(outputs));
   app::require_spared(outputs, spared);
   app::Team& team = join_team(settings.part.has_value());
+  require_one_command(team, tasks.size(), arguments.dry_run);
   for (const std::string& input :
        team.leads() && !command.config().empty() ? inputs : std::vector<std::string>()) {
     if (const std::optional<std::string> warning = app::changed_since(command.config(), input))

@@ -6,7 +6,7 @@ import shutil
 import signal
 import subprocess
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -16,7 +16,7 @@ import tifffile
 import tomllib
 
 from tests.support import product
-from tests.support.product import BIN, mpirun, names_in, needs_mpi, read_volume, run
+from tests.support.product import BIN, mpirun, names_in, needs_mpi, read_volume, run, running
 from tests.support.scans import relative_error
 
 SLICES = 40
@@ -34,18 +34,6 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="module")
 def expected(source):
     return product.reconstruct(source, source.parent)
-
-
-@contextmanager
-def running(*arguments, launcher=(), until="slices done"):
-    """The command, once it has printed a line with the given words. It is killed if it is still running."""
-    command = [*launcher, BIN / "resqtomo", "reconstruct", *map(str, arguments)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as job:
-        try:
-            job.line = next((line for line in job.stderr if until in line), "")
-            yield job
-        finally:
-            job.kill()
 
 
 def cut_short(source, output, *flags):

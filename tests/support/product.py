@@ -5,6 +5,7 @@ import os
 import resource
 import shutil
 import subprocess
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +29,18 @@ def run(*arguments, status=0, launcher=(), program=BIN / "resqtomo", **options):
     )
     assert done.returncode == status, done.stderr
     return done
+
+
+@contextmanager
+def running(*arguments, launcher=(), until="slices done"):
+    """The command, once it has printed a line with the given words. It is killed if it is still running."""
+    command = [*launcher, BIN / "resqtomo", "reconstruct", *map(str, arguments)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as job:
+        try:
+            job.line = next((line for line in job.stderr if until in line), "")
+            yield job
+        finally:
+            job.kill()
 
 
 def read_volume(path):

@@ -41,6 +41,14 @@ const char* change_since(const RunRecord& record, const Input& input, Index row,
   if (record.version < 4 && !input.column_shifts().empty())
     return "blurred its views when it undid their shifts. The remaining slices will be a little sharper";
   if (record.version >= 5) return nullptr;
+  const auto flips = [](const Notes& notes) {
+    std::vector<std::string> texts = notes.texts();
+    std::erase_if(texts,
+                  [](const std::string& text) { return !text.starts_with("The detector is marked as"); });
+    return texts;
+  };
+  if (flips(record.plan.notes) != flips(input.scan().notes))
+    return "misread the flips of the detector. The remaining slices will be reversed";
   if (!input.correction_options().air || input.correction_options().air_by_row) return nullptr;
   const Sinogram sinogram = input.read(row, poll);
   const Shadow shadow = find_shadow(sinogram);

@@ -24,8 +24,15 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
   const ThreadCount own_threads(forecast.schedule.threads / forecast.schedule.workers);
   const Reconstructor reconstructor(forecast.plan);
   const Index row = forecast.plan.slices[forecast.plan.slices.size() / 2];
-  const auto start = Clock::now();
-  Sinogram sinogram = reconstructor.clean(row, input.read(row, poll), poll);
+  // A block of rows shares the cost of its filter's margins, and of its pieces of the file.
+  const std::span<const Index> slices = forecast.plan.slices;
+  const std::span<const Index> later = slices.subspan(slices.size() / 2);
+  const std::span<const Index> block = later.first(
+      std::min<std::size_t>(later.size(), input.reads_neighbours() ? forecast.schedule.block : 1));
+  const auto began_reading = Clock::now();
+  Input::Fetched fetched = std::move(input.fetch(block, poll).front());
+  const auto start = Clock::now() - (Clock::now() - began_reading) / std::ssize(block);
+  Sinogram sinogram = reconstructor.clean(row, input.correct(std::move(fetched)), poll);
   // Each row's first image is made once and serves two slices, so the row's own stands in for its
   // neighbours'.
   const std::vector<float> first = forecast.plan.prior.across_slices
@@ -55,7 +62,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   Job job(input, output, settings, Preparation::Reads::middle_slice, known);
   const Earlier earlier = find_earlier(job);
   take_over(job, earlier, progress);
-  Forecast forecast{.plan = job.preparation.plan(progress), .output = job.output};
+  Forecast forecast{.plan = job.preparation.checked_plan(progress), .output = job.output};
   const std::shared_ptr<const Input> read = job.preparation.input(progress);
   job.choose_rows();
   const Index pending = earlier.complete ? 0 : std::ssize(job.pending(earlier.kept));
@@ -68,8 +75,11 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
   const Index beside = (job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0) +
                        (job.identity.unexplained == RunIdentity::Kept::all ? images : 0);
-  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : images) + beside;
-  forecast.output_bytes = (job.identity.part.count == 1 ? images * settings.bit_depth / 32 : images) + beside;
+  const auto bytes = [&](Index bit_depth) {
+    return volume_bytes(job.output, forecast.plan, job.identity.part, bit_depth);
+  };
+  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : bytes(32)) + beside;
+  forecast.output_bytes = bytes(settings.bit_depth) + beside;
   forecast.seconds = forecast.survey_seconds = seconds_since(start);
   if (pending == 0) return forecast;
   const double rounds =

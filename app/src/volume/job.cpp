@@ -99,6 +99,7 @@ Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings
       preparation(input_path, with_scratch(settings, scratch()), reads, known) {
   settings = with_scratch(preparation.settings(), settings.scratch);
   identity = identify(input_path, preparation.opened().scan(), settings);
+  is_growing = preparation.opened().scan().is_growing;
   choose_rows();
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
     throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
@@ -173,6 +174,12 @@ Earlier find_earlier(Job& job) {
   return earlier;
 }
 
+std::function<void()> watch_inputs(const datasets::Scan& scan, const Settings& settings) {
+  return [stamps = stamps_of(files_read(scan, settings)), may_grow = scan.is_growing] {
+    require_unchanged(stamps, may_grow);
+  };
+}
+
 std::optional<std::string> changed_since(const fs::path& volume, const fs::path& scan) {
   const std::optional<datasets::Provenance> provenance = datasets::read_provenance(volume);
   if (std::error_code error;
@@ -181,7 +188,7 @@ std::optional<std::string> changed_since(const fs::path& volume, const fs::path&
   for (const FileStamp& before : parse_record(provenance->run_json, volume).identity.files) {
     const std::optional<FileStamp> now =
         stamp_of(before.path.empty() ? scan.parent_path() / before.name : fs::path(before.path));
-    if (now && (now->size != before.size || now->modified_ns != before.modified_ns))
+    if (now && now != before)
       return fmt::format("{} has changed since {} was made, so the result may differ.", before.name,
                          volume.string());
   }

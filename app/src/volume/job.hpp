@@ -20,6 +20,7 @@ struct Job {
   std::filesystem::path output;  ///< Its own part of that.
   Preparation preparation;
   RunIdentity identity;
+  bool is_growing = false;     ///< As in `Scan`.
   std::vector<Index> rows;     ///< Of the whole volume.
   datasets::Interval share{};  ///< The positions among those that are this job's.
 

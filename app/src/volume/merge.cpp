@@ -100,12 +100,14 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   paths.emplace_back(record.identity.input);
   for (const FileStamp& file : record.identity.files) paths.emplace_back(file.path);
   std::vector<std::pair<const StoredPart*, Index>> places;
+  std::vector<fs::path> read;
   for (const StoredPart& part : parts) {
     const datasets::Shape shape{part.record.identity.part.share_of(std::ssize(plan.slices)).count, plan.size,
                                 plan.size};
     if (datasets::open_array(part.path)->shape() != shape || std::ssize(part.summaries) != shape.frames)
       throw InputError("{} is damaged; run that part again", part.path.string());
     paths.push_back(part.path);
+    read.push_back(part.path);
     for (Index frame = 0; frame < shape.frames; ++frame) places.emplace_back(&part, frame);
   }
   require_outputs(output, settings, {std::ssize(plan.slices), plan.size, plan.size}, paths);
@@ -124,7 +126,13 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     return parse_slice_summary(part->summaries[frame], part->path);
   };
   Report report{.input = record.identity.input, .output = output, .plan = plan, .settings = record.resolved};
-  publish({record, settings, summary, image}, report, progress);
+  const std::vector<FileStamp> stamps = stamps_of(read);
+  publish({.record = record,
+           .settings = settings,
+           .summary = summary,
+           .image = image,
+           .before_naming = [&] { require_unchanged(stamps, false); }},
+          report, progress);
   return report;
 }
 

@@ -1,7 +1,9 @@
 #include "volume/outputs.hpp"
 
-#include <chrono>
+#include <sys/stat.h>
+
 #include <cmath>
+#include <set>
 
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
@@ -34,6 +36,24 @@ datasets::Scaling scaling_for(const Publication& publication, Index slices, Note
   return scaling;
 }
 
+/// The same for all names of one file.
+using FileId = std::pair<dev_t, ino_t>;
+
+std::optional<FileId> id_of(const fs::path& path) {
+  struct stat status{};
+  return ::stat(path.c_str(), &status) == 0 ? std::optional(FileId(status.st_dev, status.st_ino))
+                                            : std::nullopt;
+}
+
+/// Those of a file and of the folders that it lies in.
+std::vector<FileId> ids_up_to_root(const fs::path& path) {
+  std::vector<FileId> ids;
+  for (fs::path part = real_name(path); part.has_relative_path(); part = part.parent_path()) {
+    if (const std::optional<FileId> id = id_of(part)) ids.push_back(*id);
+  }
+  return ids;
+}
+
 /// Zero is grey, and black and white are a quarter of the image's range from it.
 datasets::Window window_for_unexplained(std::span<const float> image) {
   const auto [black, white] = datasets::automatic_window(image);
@@ -53,6 +73,12 @@ datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
           .slice_numbers = {first, first + share.count}};
 }
 
+Index volume_bytes(const fs::path& output, const Plan& plan, Part part, Index bit_depth) {
+  datasets::VolumeLayout layout = volume_layout(plan, part);
+  if (bit_depth == 16 && part.count == 1) layout.sixteen_bits.emplace();
+  return datasets::open_draft({{}, output}, layout)->stored_bytes();
+}
+
 datasets::VolumeLayout layout_of(const Plan& plan) { return volume_layout(plan, {}); }
 
 datasets::Provenance provenance_of(Preparation& preparation, const Plan& plan, const fs::path& scan,
@@ -70,7 +96,7 @@ bool keeps_draft(const fs::path& output, const Settings& settings, Part part) {
 }
 
 void publish(const Publication& publication, Report& report, const Progress& progress) {
-  const auto start = std::chrono::steady_clock::now();
+  const PhaseClock clock("writing");
   const RunIdentity& identity = publication.record.identity;
   const Plan& plan = publication.record.plan;
   const Settings& settings = publication.settings;
@@ -117,54 +143,54 @@ void publish(const Publication& publication, Report& report, const Progress& pro
                         window_for_unexplained(publication.image(slices / 2)));
   }
   report.enforce_strict();
-  report.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  report.add_phases(clock);
   if (!settings.report.empty()) json.emplace(settings.report, settings.overwrite).write_text(to_json(report));
 
   if (publication.before_naming) publication.before_naming();
   datasets::Provenance provenance{.program = "ResQTomo " RESQTOMO_VERSION,
                                   .settings_toml = identity.settings_toml,
                                   .input = identity.input};
-  if (sinograms) sinograms->finish(provenance);
-  if (unexplained) unexplained->finish(provenance);
-  if (preview) preview->commit();
-  if (picture) picture->commit();
-  if (json) json->commit();
+  const datasets::Provenance of_others = provenance;
   for (const SliceSummary& slice : report.slices) provenance.slice_summaries_json.push_back(to_json(slice));
   provenance.run_json = to_json(publication.record);
   provenance.shifts_across = plan.reading.alignment.across;
   provenance.shifts_along = plan.reading.alignment.along;
+  if (!volume) publication.draft->complete(provenance, publication.statistics);  // It may find a slice lost.
+  if (sinograms) sinograms->finish(of_others);
+  if (unexplained) unexplained->finish(of_others);
+  if (preview) preview->commit();
+  if (picture) picture->commit();
+  if (json) json->commit();
   if (volume) {
     volume->finish(provenance);
-    return;
+  } else {
+    publication.draft->take_name(settings.overwrite);
   }
-  publication.draft->complete(provenance, publication.statistics);
-  publication.draft->take_name(settings.overwrite);
 }
 
 void require_spared(const std::vector<fs::path>& outputs, std::vector<fs::path> inputs) {
   std::erase(inputs, "");
   std::error_code error;
-  const auto lies_in = [&](const fs::path& path, const fs::path& folder) {
-    for (fs::path part = real_name(path); part.has_relative_path(); part = part.parent_path()) {
-      if (equivalent(part, folder, error)) return true;
-    }
-    return false;
-  };
   // Only an output that exists can replace anything, and only then are the inputs' links followed.
   const bool replaces =
       std::ranges::any_of(outputs, [&](const fs::path& output) { return exists(output, error); });
   for (std::size_t i = 0, named = replaces ? inputs.size() : 0; i < named; ++i)
     std::ranges::copy(datasets::files_behind(inputs[i]), std::back_inserter(inputs));
+  // A folder is replaced with all that it holds, and a store is one input with all that it holds.
+  std::set<FileId> read;
+  std::set<FileId> stores;
+  for (const fs::path& input : inputs) {
+    const std::optional<FileId> id = id_of(input);
+    if (!id) continue;
+    if (datasets::is_store(input)) stores.insert(*id);
+    if (replaces) std::ranges::copy(ids_up_to_root(input), std::inserter(read, read.end()));
+  }
   for (const fs::path& output : outputs) {
     if (output.empty()) continue;
-    // A folder is replaced with all that it holds, and a store is one input with all that it holds.
-    const bool is_folder = is_directory(output, error);
-    const auto is_lost = [&](const fs::path& input) {
-      return equivalent(output, input, error) ||
-             (is_folder && exists(input, error) && lies_in(input, output)) ||
-             (datasets::is_store(input) && lies_in(output, input));
-    };
-    if (std::ranges::any_of(inputs, is_lost))
+    const std::optional<FileId> id = id_of(output);
+    if ((id && read.contains(*id)) ||
+        (!stores.empty() &&
+         std::ranges::any_of(ids_up_to_root(output), [&](FileId folder) { return stores.contains(folder); })))
       throw InputError("{} is an input of this run, and an input is never replaced; choose another name",
                        output.string());
   }

@@ -38,4 +38,7 @@ struct Publication {
 /// volume takes its name last, so that the others exist if it does.
 void publish(const Publication& publication, Report& report, const Progress& progress);
 
+/// What the volume takes on the disk, or at most if it is compressed.
+Index volume_bytes(const std::filesystem::path& output, const Plan& plan, Part part, Index bit_depth);
+
 }  // namespace resqtomo::app

@@ -61,7 +61,9 @@ std::vector<Message> differences_of_files(const RunIdentity& earlier, const RunI
     return {before->name != after->name
                 ? Message("the input was {} and is {}", before->name, after->name)
                 : Message("the input {} has changed in {}", after->name,
-                          before->size != after->size ? "size" : "its time of modification")};
+                          before->size != after->size                 ? "size"
+                          : before->modified_ns != after->modified_ns ? "its time of modification"
+                                                                      : "the files that it holds")};
   }
   if (earlier.files.size() == now.files.size()) return {};
   return {Message("the input was {} files and is {}", earlier.files.size(), now.files.size())};
@@ -144,11 +146,13 @@ std::string to_json(const RunRecord& record) {
                            {"views", full->survey.scales.views},
                            {"survey", survey_to_json(full->survey)}};
   }
-  for (const FileStamp& file : identity.files)
+  for (const FileStamp& file : identity.files) {
     json["files"].push_back({{"name", file.name},
                              {"size", file.size},
                              {"modified_ns", file.modified_ns},
                              {"path", datasets::to_storable(file.path)}});
+    if (file.contents != 0) json["files"].back()["contents"] = file.contents;
+  }
   return dump(json);
 }
 
@@ -176,7 +180,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                             survey_from_json(full->at("survey"), full->value("views", views))};
     for (const Json& file : json.at("files"))
       record.identity.files.push_back({file.at("name"), file.at("size"), file.at("modified_ns"),
-                                       datasets::from_storable(file.value("path", ""))});
+                                       datasets::from_storable(file.value("path", "")),
+                                       file.value("contents", 0U)});
     if (const Part part = record.identity.part;
         part.number >= 1 && part.number <= part.count && part.count <= std::ssize(record.plan.slices)) {
       return record;

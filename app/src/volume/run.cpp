@@ -28,6 +28,10 @@ constexpr auto kWorthKeeping = 10s;
 /// A flush waits for the disk. A power cut loses at most the slices of this interval.
 constexpr auto kFlushInterval = 500ms;
 
+/// The files are checked this often, but in at most one part in so many of the time.
+constexpr auto kCheckInterval = 100ms;
+constexpr int kCheckShare = 100;
+
 /// It watches its own preparation, which also ends when another process fails.
 class Run : private Watcher {
  public:
@@ -35,14 +39,17 @@ class Run : private Watcher {
 
   Report operator()(const fs::path& input, const fs::path& output, const Settings& settings,
                     const std::shared_ptr<const Findings>& known) {
+    team_.together([&] { job_.emplace(input, output, settings, Preparation::Reads::nothing, known); });
+    require_one_job(team_, *job_);
     team_.together([&] {
-      job_.emplace(input, output, settings, Preparation::Reads::nothing, known);
       if (team_.leads()) claim();
     });
-    Report report{.input = input, .output = job_->output, .plan = {}};
+    Report report;
+    report.input = input;
+    report.output = job_->output;
     share_earlier();
     report.was_complete = earlier_.complete;
-    if (earlier_.complete) return report;
+    if (earlier_.complete) return recalled(std::move(report));
     try {
       share_reading();
       stage();
@@ -50,6 +57,7 @@ class Run : private Watcher {
         if (team_.leads()) prepare();
       });
       share_plan();
+      phases_.begin("solving");
       team_.together([&] { solve(); }, [&] { count_others(); });
     } catch (const InputError&) {
       // Fixing the input prevents resuming, so the partial results are deleted. But a read may also fail by
@@ -57,6 +65,7 @@ class Run : private Watcher {
       if (started_anew_ && Clock::now() - start_ < kWorthKeeping) claim_->release();
       throw;
     }
+    phases_.begin("writing");
     reconstructor_.reset();
     team_.together([&] {
       if (team_.leads()) gather_slices();
@@ -69,10 +78,49 @@ class Run : private Watcher {
   }
 
  private:
-  void began(Step step) override { progress_.began(step); }
-  void staged(double share) override { progress_.staged(share); }
+  void began(Step step) override {
+    phases_.begin(step);
+    progress_.began(step);
+  }
+  void staged(double share) override {
+    phases_.count_as("reordering");
+    progress_.staged(share);
+  }
   void warned(const Note& warning) override { progress_.warned(warning); }
-  [[nodiscard]] bool cancelled() const override { return progress_.cancelled() || team_.another_failed(); }
+  [[nodiscard]] bool cancelled() const override {
+    if (const auto now = Clock::now(); claim_ && now > next_check_) {
+      check_files();
+      next_check_ = now + std::max<Clock::duration>(kCheckInterval, kCheckShare * (Clock::now() - now));
+    }
+    return progress_.cancelled() || team_.another_failed();
+  }
+
+  /// The leader's. The run is of no use once its output is gone or its input has changed.
+  void check_files() const {
+    claim_->require_held();
+    try {
+      require_unchanged(job_->identity.files, job_->is_growing);
+    } catch (const InputError&) {
+      claim_->release();
+      throw;
+    }
+  }
+
+  /// What the output says of the run that made it.
+  [[nodiscard]] Report recalled(Report report) const {
+    report.settings = job_->settings;
+    const auto provenance = team_.leads() ? datasets::read_provenance(job_->output) : std::nullopt;
+    if (provenance) {
+      const RunRecord record = parse_record(provenance->run_json, job_->output);
+      report.plan = record.plan;
+      report.settings = record.resolved;
+      for (const std::string& slice : provenance->slice_summaries_json)
+        report.slices.push_back(parse_slice_summary(slice, job_->output));
+    }
+    report.resumed = job_->share.count;
+    report.add_phases(phases_);
+    return report;
+  }
 
   void claim() {
     // Most faults of a name show here, before any folder is made for it.
@@ -128,7 +176,7 @@ class Run : private Watcher {
     });
     const auto report = [&](double share) {
       require_wanted();
-      progress_.staged(share);
+      staged(share);
     };
     stage_together(team_, job.preparation, rows, schedule_.block,
                    {job.scratch(), schedule_.staging, report, schedule_.threads});
@@ -166,8 +214,8 @@ class Run : private Watcher {
   void warn_of_little_disk() {
     const Plan& plan = record_.plan;
     const Index needed =
-        (std::ssize(pending_) * 32 + (is_in_place() ? 0 : job_->share.count * job_->settings.bit_depth)) *
-        plan.size * plan.size / 8;
+        volume_bytes(job_->output, plan, job_->identity.part, 32) / job_->share.count * std::ssize(pending_) +
+        (is_in_place() ? 0 : volume_bytes(job_->output, plan, job_->identity.part, job_->settings.bit_depth));
     std::error_code error;
     const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
     if (error || free >= needed) return;
@@ -185,13 +233,7 @@ class Run : private Watcher {
     team_.together([&] {
       if (team_.leads()) return;
       const RunRecord leader = parse_record(text, "the plan of rank 0");
-      if (!differences(leader.identity, job_->identity).empty() ||
-          !fs::exists(partial_folder(job_->output))) {
-        throw InputError(
-            "rank {} does not see the files that rank 0 sees; keep the scan and the output on a file "
-            "system that all share",
-            team_.rank());
-      }
+      if (!fs::exists(partial_folder(job_->output))) refuse_rank(team_);
       job_->preparation.replay(leader.plan);
       adopt(job_->preparation.plan(*this));
     });
@@ -251,9 +293,11 @@ class Run : private Watcher {
     return keeps_draft(job_->output, job_->settings, job_->identity.part);
   }
 
-  /// The leader reads what all have recorded. It reads images only from the journals of an earlier release.
+  /// The leader reads what all have recorded. It reads images only from the journals of an earlier release,
+  /// or if ranks may have undone each other's writes.
   void gather_slices() {
-    std::map<Index, StoredSlice> found = store_->list(false);
+    claim_->require_held();
+    std::map<Index, StoredSlice> found = store_->list(team_.size() > 1 && !claim_->has_byte_locks());
     for (Index position = job_->share.first; position < job_->share.first + job_->share.count; ++position) {
       if (!found.contains(position)) store_->report_lost(position);
       slices_.push_back(std::move(found[position]));
@@ -286,7 +330,7 @@ class Run : private Watcher {
     report.settings.memory = schedule_.budget;
     report.ranks = team_.size();
     report.resumed = job_->share.count - std::ssize(pending_);
-    report.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+    report.add_phases(phases_);
     publish({.record = record_,
              .settings = job_->settings,
              .summary =
@@ -295,7 +339,11 @@ class Run : private Watcher {
              .sinogram =
                  [&](Index i) { return store_->sinogram(slices_[i], input_->views() * input_->columns()); },
              .unexplained = [&](Index i) { return store_->unexplained(slices_[i]); },
-             .before_naming = [&] { claim_->begin_publishing(); },
+             .before_naming =
+                 [&] {
+                   check_files();
+                   claim_->begin_publishing();
+                 },
              .draft = is_in_place() ? &store_->draft() : nullptr,
              .statistics = statistics_},
             report, progress_);
@@ -306,7 +354,9 @@ class Run : private Watcher {
   Team& team_;
   Clock::time_point start_ = Clock::now();
   std::optional<Job> job_;
-  std::optional<Claim> claim_;  // The leader's.
+  PhaseClock phases_;
+  mutable Clock::time_point next_check_ = start_;
+  mutable std::optional<Claim> claim_;  // The leader's.
   std::optional<SliceStore> store_;
   std::vector<StoredSlice> slices_;  // The leader's, once all are solved.
   datasets::SampleStatistics statistics_;

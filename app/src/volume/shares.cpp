@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
+
 namespace resqtomo::app {
 namespace {
 
@@ -51,6 +54,32 @@ void stage_together(Team& team, Preparation& preparation, std::span<const Index>
   TeamOfDecoders decoders(team);
   staging.team = &decoders;
   preparation.stage(rows, staging);
+}
+
+void refuse_rank(const Team& team) {
+  throw datasets::InputError(
+      "rank {} does not see the files that rank 0 sees; give all ranks one command, and keep the scan and "
+      "the output on a "
+      "file system that all share",
+      team.rank());
+}
+
+void require_one_job(Team& team, const Job& job) {
+  if (team.size() == 1) return;
+  std::string own = datasets::without_slash(job.output).filename();
+  for (const FileStamp& file : job.identity.files)
+    own += fmt::format("\n{} {} {} {}", file.name, file.size, file.modified_ns, file.contents);
+  std::string files = own;
+  std::string settings = job.identity.settings_toml;
+  team.broadcast(files);
+  team.broadcast(settings);
+  team.together([&] {
+    if (files != own) refuse_rank(team);
+    if (const auto differing = differences_of_settings(settings, job.identity.settings_toml);
+        !differing.empty())
+      throw datasets::InputError("its settings are not those of rank 0: {}; give all ranks one command",
+                                 datasets::join(differing, "; "));
+  });
 }
 
 }  // namespace resqtomo::app

@@ -5,6 +5,7 @@
 
 #include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/team.hpp"
+#include "volume/job.hpp"
 
 namespace resqtomo::app {
 
@@ -16,5 +17,11 @@ std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& position
 /// `block` calls for that.
 void stage_together(Team& team, Preparation& preparation, std::span<const Index> rows, Index block,
                     datasets::Staging staging);
+
+/// Throws InputError on all ranks unless each has the leader's files and settings. They would otherwise take
+/// different steps, and wait for each other for ever.
+void require_one_job(Team& team, const Job& job);
+
+[[noreturn]] void refuse_rank(const Team& team);
 
 }  // namespace resqtomo::app

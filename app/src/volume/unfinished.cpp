@@ -52,6 +52,7 @@ Claim::Claim(fs::path output) : output_(std::move(output)), folder_(partial_fold
 
 Claim::~Claim() {
   try {
+    if (!lock_ || !lock_->is_at(folder_ / kLock)) return;  // A folder of that name is now another job's.
     if (keep_ && count_stored_slices(output_) > 0) return;
     clear();
     fs::remove(folder_ / kLock);
@@ -59,6 +60,17 @@ Claim::~Claim() {
     fs::remove(folder_);
   } catch (const std::exception&) {  // The folder holds files that are not ours, or is the next job's by now.
   }
+}
+
+void Claim::require_held() const {
+  if (lock_ && lock_->is_at(folder_ / kLock)) return;
+  throw datasets::OutputError("cannot write {}: {} was removed during the run", output_.string(),
+                              folder_.string());
+}
+
+bool Claim::has_byte_locks() const {
+  // NFS takes the lock on the whole file for one on its bytes, so another file is asked.
+  return BinaryFile::temporary(folder_).has_byte_locks();
 }
 
 void Claim::clear() const {

@@ -27,6 +27,11 @@ class Claim {
   Claim& operator=(const Claim&) = delete;
   ~Claim();
 
+  /// Throws OutputError if the folder has been removed.
+  void require_held() const;
+
+  [[nodiscard]] bool has_byte_locks() const;
+
   /// Drops an earlier run.
   void clear() const;
 

@@ -81,6 +81,9 @@ Report merge_parts(const std::vector<std::filesystem::path>& parts, const std::f
 void require_spared(const std::vector<std::filesystem::path>& outputs,
                     std::vector<std::filesystem::path> inputs);
 
+/// Notes the state of the files that a run reads. The function throws InputError if one has changed since.
+std::function<void()> watch_inputs(const datasets::Scan& scan, const Settings& settings);
+
 /// A warning if `volume` was made from this scan, and one of its files has changed since.
 std::optional<std::string> changed_since(const std::filesystem::path& volume,
                                          const std::filesystem::path& scan);

@@ -55,13 +55,13 @@ class Scan:
     assumptions: list[str]
     warnings: list[str]
     corrected_shape: tuple[int, int, int]
-    def __init__(self, path: str, settings: dict[str, str], /) -> None: ...
+    def __init__(self, path: bytes, settings: dict[str, bytes], /) -> None: ...
     def read_sinogram(self, row: int, target: _Floats, /) -> None: ...
 
 class ArrayScan:
     def __init__(
         self,
-        views: _Floats,
+        views: _Floats | Callable[[int, int, int, int], _Floats],
         integer_limit: float | None,
         flats: _Floats | None,
         darks: _Floats | None,
@@ -70,23 +70,24 @@ class ArrayScan:
     ) -> None: ...
 
 def fields() -> list[dict[str, Any]]: ...
-def open_volume(path: str, /) -> Stack: ...
+def open_volume(path: bytes, /) -> Stack: ...
 def write_png(path: str, image: _Floats, /) -> None: ...
 def reconstruct(
-    scan: str | ArrayScan,
-    output: str,
-    config: str,
-    settings: dict[str, str],
+    scan: bytes | ArrayScan,
+    output: bytes,
+    config: bytes,
+    settings: dict[str, bytes],
     allocate: Callable[[int, int], _Floats],
     observer: Callable[[int, int, float, float, bytearray], bool] | None,
     listener: Callable[[str, int, int], None] | None,
     /,
 ) -> str: ...
 def reconstruct_file(
-    scan: str,
-    output: str,
-    config: str,
-    settings: dict[str, str],
+    scan: bytes,
+    output: bytes,
+    config: bytes,
+    settings: dict[str, bytes],
     listener: Callable[[str, int, int], None] | None,
     /,
 ) -> str: ...
+def part_volume(output: bytes, config: bytes, settings: dict[str, bytes], /) -> bytes: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import operator
 import os
 import shutil
@@ -9,9 +10,9 @@ import sys
 import tempfile
 import warnings
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -28,23 +29,31 @@ else:
     from typing_extensions import Unpack
 
 
+# A function and its arguments, which open the same thing again.
+_Recipe: TypeAlias = tuple[Callable[..., object], tuple[object, ...]]
+
+
 class Stack:
     """A three-dimensional float32 array that stays in its file.
 
     Index it with integers and slices to read a part, or pass it to `numpy.asarray` to read it all. In a
-    notebook it shows its middle frame.
+    notebook it shows its middle frame. A pickle holds the file's path, and not its values.
     """
 
     dtype = np.dtype(np.float32)
     ndim = 3
 
-    def __init__(self, stored: _core.Stack, keep_alive: object = None) -> None:
+    def __init__(self, stored: _core.Stack, recipe: _Recipe, keep_alive: object = None) -> None:
         self._stored = stored
+        self._recipe = recipe
         self._keep_alive = keep_alive  # The temporary files that it may read.
 
     @property
     def shape(self) -> tuple[int, int, int]:
         return self._stored.shape
+
+    def __reduce__(self) -> _Recipe:
+        return self._recipe
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -123,17 +132,27 @@ class Scan:
         assumptions: Sentences that say what had to be assumed.
     """
 
-    def __init__(self, opened: _core.Scan, keep_alive: object) -> None:
-        self._opened = opened
-        self._keep_alive = keep_alive
-        self.views: Stack = Stack(opened.views)
-        self.flats: Stack | None = Stack(opened.flats, keep_alive) if opened.flats else None
-        self.darks: Stack | None = Stack(opened.darks, keep_alive) if opened.darks else None
+    def __init__(self, path: Path, given: dict[str, object]) -> None:
+        self._source = path, given
+        folder = tempfile.mkdtemp(TEMPORARY)
+        self._arrays = ArrayFolder(Path(folder))
+        weakref.finalize(self._arrays, shutil.rmtree, folder, ignore_errors=True)
+        self._opened = opened = _core.Scan(os.fsencode(path), as_texts(given, self._arrays))
+
+        def stack(stored: _core.Stack, name: str) -> Stack:
+            return Stack(stored, (_stack_of_scan, (path, given, name)), self._arrays)
+
+        self.views: Stack = stack(opened.views, "views")
+        self.flats: Stack | None = stack(opened.flats, "flats") if opened.flats else None
+        self.darks: Stack | None = stack(opened.darks, "darks") if opened.darks else None
         self.angles: Doubles = np.array(opened.angles)
         self.kind: str = opened.kind
         self.pixel_size_m: float | None = opened.pixel_size_m
         self.format: str = opened.format
         self.assumptions: list[str] = opened.assumptions
+
+    def __reduce__(self) -> _Recipe:
+        return Scan, self._source
 
     def sinogram(self, row: int) -> Floats:
         """The line integrals of one slice, (view, column), as the settings choose, correct and align them.
@@ -151,6 +170,21 @@ class Scan:
         return f"<Scan, {self.format}: {views} views of {rows} x {columns}, {first:.4g}° to {last:.4g}°>"
 
 
+def _stack_of_scan(path: Path, given: dict[str, object], name: str) -> object:
+    return getattr(Scan(path, given), name)
+
+
+def _anchored(name: str, value: object) -> object:
+    """A setting that names files, as an absolute path: they are read later, perhaps from another folder."""
+    if name not in ("angles", "center", "darks", "flats", "mask", "shifts") or not isinstance(
+        value, str | os.PathLike
+    ):
+        return value
+    text = os.fsdecode(value)
+    is_keyword = isinstance(value, str) and text in ("none", "auto", "off")
+    return value if is_keyword or not (os.path.exists(text) or glob.glob(text)) else Path(text).absolute()
+
+
 @with_settings
 def open(
     path: PathName,
@@ -166,14 +200,11 @@ def open(
 
     The arguments are those of `reconstruct`. No array is read whole until it is asked for.
     """
-    folder = tempfile.mkdtemp(TEMPORARY)
     given = {**settings, "flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
-    arrays = ArrayFolder(Path(folder))
-    weakref.finalize(arrays, shutil.rmtree, folder, ignore_errors=True)
-    opened = _core.Scan(os.fspath(path), as_texts(given, arrays))
-    for warning in opened.warnings:
+    scan = Scan(Path(path).absolute(), {name: _anchored(name, value) for name, value in given.items()})
+    for warning in scan._opened.warnings:
         warnings.warn(warning, stacklevel=2)
-    return Scan(opened, arrays)
+    return scan
 
 
 def open_volume(path: PathName) -> Stack:
@@ -181,4 +212,5 @@ def open_volume(path: PathName) -> Stack:
 
     In one that is still being written, the slices that are missing are NaN.
     """
-    return Stack(_core.open_volume(os.fspath(path)))
+    place = Path(path).absolute()
+    return Stack(_core.open_volume(os.fsencode(place)), (open_volume, (place,)))

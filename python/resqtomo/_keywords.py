@@ -115,11 +115,11 @@ def _text(name: str, value: Any, arrays: ArrayFolder) -> str:
     return ",".join(_text(name, item, arrays) for item in value)
 
 
-def as_texts(settings: Mapping[str, object], arrays: ArrayFolder) -> dict[str, str]:
-    """None lifts a bound, and otherwise means the default."""
+def as_texts(settings: Mapping[str, object], arrays: ArrayFolder) -> dict[str, bytes]:
+    """None lifts a bound, and otherwise means the default. They are bytes, since a file's name may be any."""
     refuse_foreign(settings)
     return {
-        name: _text(name, value, arrays)
+        name: os.fsencode(_text(name, value, arrays))
         for name, value in settings.items()
         if value is not None or name in ("lower", "upper")
     }

@@ -28,6 +28,7 @@ from ._arguments import (
 )
 from ._files import Scan, open_volume
 from ._keywords import TEMPORARY, ArrayFolder, as_texts, refuse_foreign, with_settings
+from ._mapped import MappedViews, map_behind
 from ._progress import progress_bar
 from ._results import Reconstruction, StoredReconstruction
 from ._settings import Settings
@@ -52,7 +53,7 @@ class SliceIterate:
     kkt_residual: float
 
 
-def _as_scan(array: Floats, views: int, order: str | None) -> Floats:
+def _as_scan(array: NDArray[Any], views: int, order: str | None) -> NDArray[Any]:
     """(view, row, column)"""
     if array.size == 0:
         raise ValueError(f"sinogram has the shape {array.shape}, so it is empty")
@@ -67,13 +68,13 @@ def _as_scan(array: Floats, views: int, order: str | None) -> Floats:
     elif order not in (None, "theta:y:x", "y:theta:x"):
         raise ValueError(f'order is {order!r}; it must be "theta:y:x" or "y:theta:x"')
     elif order == "y:theta:x" or (order is None and array.shape[1] == views):
-        array = np.ascontiguousarray(array.swapaxes(0, 1))
+        array = array.swapaxes(0, 1)
     if len(array) != views:
         raise ValueError(f"sinogram has {len(array)} views, but there are {views} angles")
     return array
 
 
-def _references(given: ArrayLike | None, name: str, scan: Floats, is_stack: bool) -> Floats | None:
+def _references(given: ArrayLike | None, name: str, scan: NDArray[Any], is_stack: bool) -> Floats | None:
     if given is None:
         return None
     frames, frame_shape = real_array(given, np.float32, name), scan.shape[1 if is_stack else 2 :]
@@ -89,10 +90,11 @@ def _references(given: ArrayLike | None, name: str, scan: Floats, is_stack: bool
 def _array_scan(
     stored: NDArray[Any], radians: Doubles, flats: Any, darks: Any, order: str | None
 ) -> _core.ArrayScan:
-    array = real_array(stored, np.float32, "sinogram")
+    mapped = map_behind(stored)
+    array = stored if mapped else real_array(stored, np.float32, "sinogram")
     views, is_stack = _as_scan(array, len(radians), order), array.ndim == 3
     return _core.ArrayScan(
-        views,
+        MappedViews(views, mapped) if mapped else np.ascontiguousarray(views),
         float(np.iinfo(stored.dtype).max) if stored.dtype.kind in "iu" else None,
         _references(flats, "flats", views, is_stack),
         _references(darks, "darks", views, is_stack),
@@ -220,10 +222,10 @@ def reconstruct(
     given: dict[str, object] = dict(settings)
     from_file = isinstance(sinogram, str | os.PathLike)
     _refuse_misplaced(given, from_file, output is not None, callback is not None)
-    source: str | _core.ArrayScan
+    source: bytes | _core.ArrayScan
     is_stack = True
     if isinstance(sinogram, str | os.PathLike):
-        source = os.fspath(sinogram)
+        source = os.fsencode(sinogram)
         given |= {"flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
     elif angles is None or isinstance(angles, str | os.PathLike):
         raise ValueError("an array needs its angles; give one for each view, in radians")
@@ -232,18 +234,20 @@ def reconstruct(
         is_stack = stored.ndim == 3
         source = _array_scan(stored, in_radians(angles, angle_unit, 2), flats, darks, order)
 
-    memory, target = _Memory(callback), os.fspath(output or "")
+    memory, target, settings_file = _Memory(callback), os.fsencode(output or ""), os.fsencode(config or "")
     with tempfile.TemporaryDirectory(TEMPORARY) as folder, progress_bar(progress) as listener:
-        texts = as_texts(given, ArrayFolder(Path(f"{Path(target).absolute()}.arrays" if target else folder)))
-        if isinstance(source, str) and target:
-            text = _core.reconstruct_file(source, target, os.fspath(config or ""), texts, listener)
+        texts = as_texts(given, ArrayFolder(Path(f"{Path(output).absolute()}.arrays" if output else folder)))
+        if isinstance(source, bytes) and target:
+            text = _core.reconstruct_file(source, target, settings_file, texts, listener)
+            target = _core.part_volume(target, settings_file, texts)
         else:
             text = _core.reconstruct(
-                source, target, os.fspath(config or ""), texts, memory.allocate, memory.observer, listener
+                source, target, settings_file, texts, memory.allocate, memory.observer, listener
             )
     report = _read_report(text, folder)
     for warning in report["warnings"]:
         warnings.warn(warning, stacklevel=2)
     if target:
-        return StoredReconstruction(open_volume(report["output"]), report, Path(report["output"]))
+        path = Path(os.fsdecode(target)).absolute()
+        return StoredReconstruction(open_volume(path), report, path)
     return Reconstruction(memory.volume if is_stack else memory.volume[0], report)

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,13 +21,14 @@ class _Result:
 
     @property
     def center(self) -> float:
-        """The column of the rotation axis in the middle slice."""
+        """The column of the rotation axis in the middle slice. It is NaN if that is not known, as below."""
         slices = self.report["slices"]
-        return float(slices[len(slices) // 2]["center"])
+        return float(slices[len(slices) // 2]["center"]) if slices else math.nan
 
     @property
     def converged(self) -> bool:
-        return all(entry["stop_reason"] == "converged" for entry in self.report["slices"])
+        """Whether all slices are known to have. If `resume` finds the work done, only HDF5 can tell."""
+        return {entry["stop_reason"] for entry in self.report["slices"]} == {"converged"}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -82,7 +84,7 @@ class StoredReconstruction(_Result):
     Attributes:
         image: (slice, row, column). It is read as it is indexed.
         report: What the command's `--report` holds.
-        path: The volume's file or folder.
+        path: The volume's file or folder, as an absolute path.
     """
 
     image: Stack

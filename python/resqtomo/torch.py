@@ -42,6 +42,17 @@ class _Product(torch.autograd.Function):
     def jvp(ctx: Any, tangent: torch.Tensor, *_: None) -> torch.Tensor:
         return _Product.apply(tangent, ctx.pair, ctx.transposed)
 
+    @staticmethod
+    def vmap(
+        _: Any,
+        dimensions: tuple[int, None, None],
+        values: torch.Tensor,
+        pair: _projector.Projector,
+        transposed: bool,
+    ) -> tuple[torch.Tensor, int]:
+        # The pair takes any leading axes as a batch.
+        return _Product.apply(values.movedim(dimensions[0], 0), pair, transposed), 0
+
 
 def forward(projector: _projector.Projector, images: torch.Tensor) -> torch.Tensor:
     """From images (..., row, column) to sinograms (..., view, column)."""

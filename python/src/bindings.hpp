@@ -55,6 +55,9 @@ using Texts = app::SettingTexts;
 /// A message in Python's terms: settings are keywords, and arrays are no files.
 std::string with_keywords(const app::Message& message);
 
+/// The same as a string of Python's. A file's name in it need not be UTF-8.
+py::str python_text(const app::Message& message);
+
 void bind_files(py::module_& module);
 void bind_settings(py::module_& module);
 void bind_reconstruct(py::module_& module);

@@ -46,6 +46,12 @@ class UntilInterrupted final : public app::Watcher {
   mutable Interrupts interrupts_;
 };
 
+py::list readable(const app::Notes& notes) {
+  py::list texts;
+  for (const app::Note& note : notes) texts.append(python_text(note.text));
+  return texts;
+}
+
 void bind_scan(py::module_& module) {
   py::class_<OpenScan>(module, "Scan")
       .def(py::init([](const std::string& path, const Texts& texts) {
@@ -63,10 +69,9 @@ void bind_scan(py::module_& module) {
       .def_property_readonly("kind", [](const OpenScan& self) { return to_string(self.kind()); })
       .def_property_readonly("pixel_size_m", [](const OpenScan& self) { return self.pixel_size_m; })
       .def_property_readonly("format", [](const OpenScan& self) { return self.scan().format; })
-      .def_property_readonly("assumptions",
-                             [](const OpenScan& self) { return self.notes().texts(with_keywords); })
-      .def_property_readonly(
-          "warnings", [](const OpenScan& self) { return self.notes().warnings().texts(with_keywords); })
+      .def_property_readonly("assumptions", [](const OpenScan& self) { return readable(self.notes()); })
+      .def_property_readonly("warnings",
+                             [](const OpenScan& self) { return readable(self.notes().warnings()); })
       .def_property_readonly(
           "corrected_shape",
           [](const OpenScan& self) { return std::tuple(self.views(), self.rows(), self.columns()); })

@@ -56,13 +56,7 @@ void bind_projector(py::module_& module) {
       });
 }
 
-/// A file's name in the message need not be UTF-8.
-void raise(PyObject* type, const app::Message& message) {
-  const std::string text = with_keywords(message);
-  const auto decoded =
-      py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
-  PyErr_SetObject(type, decoded.ptr());
-}
+void raise(PyObject* type, const app::Message& message) { PyErr_SetObject(type, python_text(message).ptr()); }
 
 }  // namespace
 }  // namespace resqtomo::python

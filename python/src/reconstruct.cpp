@@ -5,6 +5,7 @@
 #include "resqtomo/app/stream.hpp"
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::python {
@@ -14,18 +15,42 @@ namespace fs = std::filesystem;
 using Frames = std::optional<py::buffer>;
 using Function = std::optional<py::function>;
 
-/// A scan over Python's arrays, which it holds.
+/// Views that a Python function reads, as `read(first frame, frames, first row, rows)`. It must outlive this.
+class MappedViews final : public datasets::FrameStack {
+ public:
+  MappedViews(const datasets::StackInfo& info, py::handle read) : FrameStack(info), read_(read) {}
+
+ private:
+  void read_checked(datasets::Interval frames, datasets::Interval rows, float* out) const override {
+    const py::gil_scoped_acquire gil;
+    const Buffer<const float> part(read_(frames.first, frames.count, rows.first, rows.count));
+    std::ranges::copy(part.values(), out);
+  }
+
+  py::handle read_;
+};
+
+/// A scan over Python's arrays, which it holds. `views` is an array, or has a `shape` and is called as above.
 class ArrayScan {
  public:
-  ArrayScan(const py::buffer& views, std::optional<double> integer_limit, const Frames& flats,
-            const Frames& darks, const py::buffer& angles_radians) {
+  ArrayScan(py::object views, std::optional<double> integer_limit, const Frames& flats, const Frames& darks,
+            const py::buffer& angles_radians)
+      : views_(std::move(views)) {
     const auto borrow = [&](const Frames& array) -> datasets::Stack {
       if (!array) return nullptr;
       const Buffer<const float>& buffer = held_.emplace_back(*array);
       return datasets::stack_over({{buffer.extent(0), buffer.extent(1), buffer.extent(2)}, integer_limit},
                                   buffer.values());
     };
-    scan_ = {.format = "array", .views = borrow(views), .flats = borrow(flats), .darks = borrow(darks)};
+    scan_ = {.format = "array", .views = nullptr, .flats = borrow(flats), .darks = borrow(darks)};
+    if (py::isinstance<py::buffer>(views_)) {
+      scan_.views = borrow(views_.cast<py::buffer>());
+    } else {
+      const auto [frames, rows, columns] = views_.attr("shape").cast<std::array<Index, 3>>();
+      datasets::require_usable({frames, rows, columns}, "the array");
+      scan_.views =
+          std::make_shared<MappedViews>(datasets::StackInfo{{frames, rows, columns}, integer_limit}, views_);
+    }
     scan_.angles_radians =
         datasets::resolve_angles({Buffer<const double>(angles_radians).copy(), {}, "angles"},
                                  datasets::AngleUnit::radians, scan_.notes);
@@ -36,6 +61,7 @@ class ArrayScan {
   [[nodiscard]] const datasets::Scan& scan() const { return scan_; }
 
  private:
+  py::object views_;
   std::list<Buffer<const float>> held_;
   datasets::Scan scan_;
 };
@@ -45,8 +71,14 @@ class PythonProgress final : public app::Progress {
  public:
   explicit PythonProgress(const Function& listener) : listener_(listener) {}
 
-  void staged(double /*share*/) override { tell("Decoding", 0, 0); }
-  void began(app::Step step) override { tell(app::activity(step), 0, 0); }
+  void staged(double /*share*/) override {
+    clock.count_as("reordering");
+    tell("Decoding", 0, 0);
+  }
+  void began(app::Step step) override {
+    clock.begin(step);
+    tell(app::activity(step), 0, 0);
+  }
   void planned(const app::Input& /*input*/, const app::Plan& /*plan*/, const app::Schedule& /*schedule*/,
                Index done, Index total) override {
     tell("Solving", done, total);
@@ -68,6 +100,8 @@ class PythonProgress final : public app::Progress {
       if (std::ranges::count(report.plan.notes, warning) == 0) report.plan.notes.push_back(warning);
     }
   }
+
+  app::PhaseClock clock;
 
  private:
   void tell(const char* activity, Index done, Index total) const {
@@ -123,7 +157,6 @@ app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
 std::string reconstruct(const py::object& source, const std::string& output, const std::string& config,
                         const Texts& texts, const py::function& allocate, const Function& observer,
                         const Function& listener) {
-  const auto start = std::chrono::steady_clock::now();
   app::Settings settings = app::make_settings(config, texts);
   const auto* arrays = py::isinstance<ArrayScan>(source) ? source.cast<const ArrayScan*>() : nullptr;
   const std::string path = arrays != nullptr ? "" : source.cast<std::string>();
@@ -134,6 +167,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   for (const app::Note& note : drop_those_for_files(settings, !output.empty())) progress.warned(note);
   app::Preparation preparation(arrays != nullptr ? app::Preparation::Source(arrays->scan()) : fs::path(path),
                                settings, app::Preparation::Reads::all_slices);
+  const std::function<void()> require_unchanged = app::watch_inputs(preparation.opened().scan(), settings);
   if (!output.empty()) {
     app::require_spared({output}, {config});
     app::require_outputs(output, settings, {1, 1, 1}, app::files_read(preparation.opened().scan(), settings));
@@ -153,6 +187,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
     const py::gil_scoped_acquire gil;
     volume.emplace(allocate(slices, size));
   } else {
+    datasets::remove_temporaries(output);  // Those of a run that was killed.
     writer.emplace(output, report.plan, settings.overwrite);
   }
 
@@ -178,11 +213,14 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   std::iota(positions.begin(), positions.end(), 0);
   const app::Schedule schedule = app::make_schedule(input, settings, report.plan.grid, slices);
   progress.planned(input, report.plan, schedule, 0, slices);
+  progress.clock.begin("solving");
   app::stream_slices(input, reconstructor, positions, schedule, sink);
+  progress.clock.begin("writing");
+  require_unchanged();
   report.enforce_strict();
   if (writer) writer->finish(app::provenance_of(preparation, report.plan, path, progress), report);
   progress.complete(report);
-  report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  report.add_phases(progress.clock);
   return app::to_json(report, with_keywords);
 }
 
@@ -194,10 +232,6 @@ std::string reconstruct_file(const std::string& scan, const std::string& output,
   PythonProgress progress(listener);
   app::require_spared(settings.outputs_with(output), {config});
   app::Report report = app::reconstruct_volume(scan, output, settings, progress);
-  if (const auto earlier = report.was_complete ? datasets::read_provenance(report.output) : std::nullopt) {
-    for (const std::string& slice : earlier->slice_summaries_json)
-      report.slices.push_back(app::parse_slice_summary(slice, report.output));
-  }
   progress.complete(report);
   return app::to_json(report, with_keywords);
 }
@@ -206,10 +240,12 @@ std::string reconstruct_file(const std::string& scan, const std::string& output,
 
 void bind_reconstruct(py::module_& module) {
   py::class_<ArrayScan>(module, "ArrayScan")
-      .def(py::init<const py::buffer&, std::optional<double>, const Frames&, const Frames&,
-                    const py::buffer&>());
+      .def(py::init<py::object, std::optional<double>, const Frames&, const Frames&, const py::buffer&>());
   module.def("reconstruct", reconstruct);
   module.def("reconstruct_file", reconstruct_file);
+  module.def("part_volume", [](const std::string& output, const std::string& config, const Texts& texts) {
+    return py::bytes(app::part_volume(output, app::make_settings(config, texts).part.value_or(app::Part{})));
+  });
 }
 
 }  // namespace resqtomo::python

@@ -60,4 +60,9 @@ std::string with_keywords(const app::Message& message) {
   return text;
 }
 
+py::str python_text(const app::Message& message) {
+  const std::string text = with_keywords(message);
+  return py::reinterpret_steal<py::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+}
+
 }  // namespace resqtomo::python

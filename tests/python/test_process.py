@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from tests.support import product
+
 START = """
 import multiprocessing, threading, time
 import numpy as np
@@ -57,3 +59,66 @@ time.sleep(0.5)
 print(thread.is_alive())
 """
     assert run(program) == "True\n"
+
+
+@pytest.mark.parametrize("name", ["scan.h5", "scan.nrrd", "scan.mha"])
+def test_a_child_that_is_forked_beside_a_running_call_can_call(tmp_path, name):
+    product.run("simulate", "-o", tmp_path / "raw.h5", "--size", 32, "--views", 24, "--rows", 3)
+    product.run("reconstruct", tmp_path / "raw.h5", "-o", tmp_path / "v.h5", "--sinogram", tmp_path / name)
+    scan = tmp_path / ("raw.h5" if name == "scan.h5" else name)
+    program = f"""
+import warnings
+warnings.simplefilter("ignore")
+call = lambda: reconstruct({str(scan)!r}, method="fbp", threads=1)
+stop = threading.Event()
+def keep_calling():
+    while not stop.is_set():
+        call()
+call()
+(thread := threading.Thread(target=keep_calling)).start()
+children = [multiprocessing.get_context("fork").Process(target=call, daemon=True) for _ in range(25)]
+for child in children:
+    time.sleep(0.004)
+    child.start()
+stop.set()
+for child in children:
+    child.join()
+print({{child.exitcode for child in children}})
+"""
+    assert run(program) == "{0}\n"
+
+
+@pytest.mark.parametrize("view", ["views", "views[:, 100:]", "views.swapaxes(0, 1)"])
+def test_a_memory_map_is_not_loaded_whole(tmp_path, view):
+    program = f"""
+import warnings
+warnings.simplefilter("ignore")
+peak = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024
+counts = np.uint16(5000 * np.exp(-sinogram))
+with open({str(tmp_path / "raw")!r}, "wb") as file:
+    for line in counts:
+        np.tile(line, (3000, 1)).tofile(file)
+views = np.memmap({str(tmp_path / "raw")!r}, np.uint16, "r", shape=(180, 3000, 128))
+angles, settings = np.linspace(0, np.pi, 180, endpoint=False), dict(method="fbp", center=63.5, threads=1)
+expected = reconstruct(counts, angles, **settings).image
+before = peak()
+image = reconstruct({view}, angles, slices=5, memory="100M", **settings).image[0]
+print(np.allclose(image, expected, atol=1e-6), peak() - before < 60)
+"""
+    assert run(program) == "True True\n"
+
+
+def test_a_killed_run_of_an_array_leaves_nothing_after_the_next(tmp_path):
+    program = f"""
+import os
+def write(callback=None):
+    stack, angles = np.repeat(sinogram[:, None], 6, axis=1), np.linspace(0, np.pi, 180, endpoint=False)
+    reconstruct(stack, angles, weight=0.1, threads=1, output={str(tmp_path / "v.nrrd")!r}, callback=callback)
+kill = lambda state: state.index == 4 and os.kill(os.getpid(), 9)
+child = multiprocessing.get_context("fork").Process(target=write, args=[kill])
+child.start()
+child.join()
+print(len(os.listdir({str(tmp_path)!r})))
+write()
+"""
+    assert run(program) == "1\n" and product.names_in(tmp_path) == ["v.nrrd"]

@@ -34,3 +34,13 @@ def test_a_batch_gives_the_values_and_the_gradient_of_the_pair():
     (sinograms**2 / 2).sum().backward()
     np.testing.assert_array_equal(sinograms.detach(), pair @ images.detach().numpy())
     np.testing.assert_array_equal(images.grad, pair.T @ sinograms.detach().numpy())
+
+
+def test_vmap_over_any_axis_and_jacobians():
+    layer = differentiable.Projector(8, ANGLES)
+    images = torch.rand(8, 3, 8, generator=torch.Generator().manual_seed(0))
+    assert torch.equal(torch.vmap(layer, in_dims=1)(images), layer(images.movedim(1, 0)))
+    by_rows, by_columns = (
+        jacobian(layer)(images[:, 0]) for jacobian in (torch.func.jacrev, torch.func.jacfwd)
+    )
+    assert torch.allclose(by_rows, by_columns, atol=1e-5)

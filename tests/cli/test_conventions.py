@@ -24,6 +24,7 @@ from tests.support.acquisitions import (
     flats,
     info,
     integrals,
+    save_frames,
 )
 from tests.support.product import run
 from tests.support.scans import save_exchange
@@ -216,6 +217,8 @@ def test_a_scan_that_is_still_growing(tmp_path, refused, layout):
     for most in None, VIEWS:
         assert "50 of the 60 frames" in assert_read(save(most), tmp_path, degrees=DEGREES[:50])
     assert "60" in refused(save(50))
+    np.savetxt(tmp_path / "other.txt", np.arange(120))
+    assert "120 angles" in refused(save(None), "--angles", tmp_path / "other.txt")
 
 
 def test_the_als_has_a_dataset_for_each_frame(tmp_path):
@@ -292,6 +295,9 @@ def table(header, line, *columns):
         ("Scan of 3 May\n\nname\tshift\trotation (deg)", "p {0}\t0.5\t{1}"),
         ("# time  theta [deg]  file", "  12:00:{0:02}   {1}  p#{0}.tif"),
         ("radiograph;Angle;;", "{0};{1};;"),
+        ("# theta degrees", "{0} {1}"),
+        ("# rotation angles", "{0} {1}"),
+        ("Angle, deg", "{1:.0f},25"),
     ],
 )
 def test_a_table_of_angles_is_read_by_its_header(tmp_path, header, line):
@@ -310,6 +316,8 @@ def test_a_table_of_angles_is_read_by_its_header(tmp_path, header, line):
         ("angle shift", "{2} {1}"),
         (",file,shift_x (px),shift_y (px)", "{0},p{0}.tif,{1},0"),
         ("# measured shifts", "{1} 0"),
+        ("# horizontal shift", "{0} {1}"),
+        ("along,across\npx,px", "0,{1}"),
     ],
 )
 def test_a_table_of_shifts_is_read_by_its_header(tmp_path, header, line):
@@ -332,8 +340,10 @@ def test_a_table_of_shifts_is_read_by_its_header(tmp_path, header, line):
         ),
         ("--angles", table("file,angle", "p.tif,{1}", DEGREES) + "p.tif,\n", "line 62"),
         ("--shifts", table("angle,error", "{1},0.5", DEGREES), "none is named as shifts"),
+        ("--shifts", table("view,along,across\n0,n/a,1", "{0},0,1"), 'line 2: "n/a"'),
+        ("--shifts", table("along,across", "1,"), 'in the column "across"'),
     ],
-    ids=["two columns", "a gap", "no shifts"],
+    ids=["two columns", "a gap", "no shifts", "a bad first cell", "an empty column"],
 )
 def test_a_table_that_is_unclear_is_refused(tmp_path, refused, flag, text, cause):
     np.save(tmp_path / "a.npy", integrals())
@@ -348,3 +358,21 @@ def test_a_name_keeps_its_spaces(tmp_path, flag, name):
         np.save(file, np.zeros((ROWS, COLUMNS)))
     run("reconstruct", "a.h5", "-o", "v.h5", "--method", "fbp", flag, name, cwd=tmp_path)
     run("reconstruct", "--config", "v.h5", "-o", "again.h5", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("trailer", [b"", b"\0" * 100, b"Camera 2\n" * 400], ids=["none", "zeros", "text"])
+def test_a_fits_view_may_have_a_mask_and_a_trailer(tmp_path, trailer):
+    def write(path, frame):
+        fits.HDUList([fits.PrimaryHDU(frame), fits.ImageHDU(0 * frame)]).writeto(path)
+        path.write_bytes(path.read_bytes() + trailer)
+
+    save_frames(tmp_path / "s/p_{}.fits", integrals(), write)
+    assert_read(tmp_path / "s", tmp_path, *HALF_TURN)
+
+
+def test_numbered_flats_beside_a_stack_are_not_the_views(tmp_path, refused):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["projections"] = counts()
+        for number, frame in enumerate(flats()):
+            file[f"flat_{number}"] = frame
+    assert "/projections (60 x 4 x 48)" in refused(tmp_path / "a.h5")

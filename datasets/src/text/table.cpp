@@ -44,6 +44,8 @@ std::optional<double> number_in_cell(std::string cell) {
   return parse_number(trim(cell));
 }
 
+bool is_number(const std::string& cell) { return number_in_cell(cell).has_value(); }
+
 /// Whether a word of the name begins with one of the stems, or is one of the words.
 bool speaks_of(const std::string& name, Stems stems, Stems words = {}) {
   return std::ranges::any_of(words_of(name), [&](const std::string& word) {
@@ -95,7 +97,9 @@ class NamedTable {
         first_(cells_of(rows.front())) {}
 
   [[nodiscard]] std::optional<NumberList> read(Quantity quantity) const {
-    if (names_.size() < 2 || names_.size() > kMostTableColumns || first_.size() != names_.size()) return {};
+    if (names_.size() < 2 || names_.size() > kMostTableColumns || first_.size() != names_.size() ||
+        std::ranges::none_of(first_, is_number) || is_title(quantity))
+      return {};
     std::optional<std::size_t> column;
     if (quantity == Quantity::shifts) {
       const std::optional<std::size_t> along = column_where(names_along);
@@ -129,11 +133,40 @@ class NamedTable {
     return split_cells(separator_ == ' ' ? trim(text) : text, separator_);
   }
 
+  /// Two words can also be one title: `Angle, deg` over decimal commas, or `rotation angles` over numbered
+  /// lines.
+  [[nodiscard]] bool is_title(Quantity quantity) const {
+    if (names_.size() != 2) return false;
+    if (separator_ == ',') {
+      return names_any_quantity(names_[0]) && words_of(names_[1]).size() == 1 &&
+             (names_angle_unit(names_[1]) || speaks_of(names_[1], {"pixel"}, {"px"}));
+    }
+    const auto speaks_of_it = [&](const std::string& name) {
+      if (quantity == Quantity::shifts) return names_shift(name) || names_across(name) || names_along(name);
+      return quantity == Quantity::centers ? names_center(name) : names_angle(name) || names_angle_unit(name);
+    };
+    if (separator_ != ' ' || !std::ranges::all_of(names_, speaks_of_it)) return false;
+    double count = number_in_cell(first_[0]).value_or(NAN);
+    return std::ranges::all_of(rows_, [&](const TableLine& row) {
+      return row.text.starts_with('#') || number_in_cell(cells_of(row)[0]) == count++;
+    });
+  }
+
+  /// A bad or empty first cell must not hide its column, which would then be left out in silence.
+  [[nodiscard]] bool holds_numbers(std::size_t column) const {
+    constexpr std::size_t kRowsSeen = 8;
+    return first_[column].empty() ||
+           std::ranges::any_of(rows_.first(std::min(rows_.size(), kRowsSeen)), [&](const TableLine& row) {
+             const Cells cells = cells_of(row);
+             return column < cells.size() && is_number(cells[column]);
+           });
+  }
+
   /// The one column of numbers whose name passes the test. Copies of it do not count.
   [[nodiscard]] std::optional<std::size_t> column_where(bool (*test)(const std::string&)) const {
     std::optional<std::size_t> found;
     for (std::size_t column = 0; column < names_.size(); ++column) {
-      if (!test(names_[column]) || !number_in_cell(first_[column])) continue;
+      if (!test(names_[column]) || !holds_numbers(column)) continue;
       if (found && values_in(*found) != values_in(column)) {
         throw InputError("{}: both of the columns \"{}\" and \"{}\" could be meant; remove or rename one",
                          name_, names_[*found], names_[column]);
@@ -186,14 +219,22 @@ std::optional<NumberList> parse_named_columns(std::string_view text, const std::
     begin += line.size() + 1;
     if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos) lines.push_back({number, line});
   }
-  for (std::size_t header = 0; header + 1 < std::min(lines.size(), kLongestPreamble); ++header) {
-    const std::string_view line = lines[header].text;
-    if (words_of(line).empty() && !line.starts_with(',') && !line.starts_with(';'))
-      break;  // The numbers have begun.
-    std::span<const TableLine> rows = std::span(lines).subspan(header + 1);
-    if (rows.front().text.starts_with('#')) continue;
-    for (const char separator : {';', '\t', ',', '|', ' '}) {
-      if (auto list = NamedTable(line, rows, separator, name).read(quantity)) return list;
+  // A row of units may follow the header.
+  for (const std::size_t height : {1, 2}) {
+    for (std::size_t header = 0; header + height < std::min(lines.size(), kLongestPreamble); ++header) {
+      const std::string_view line = lines[header].text;
+      const std::string_view last = lines[header + height - 1].text;
+      if (words_of(last).empty() && !last.starts_with(',') && !last.starts_with(';'))
+        break;  // The numbers have begun.
+      const std::span<const TableLine> rows = std::span(lines).subspan(header + height);
+      if (rows.front().text.starts_with('#')) continue;
+      for (const char separator : {';', '\t', ',', '|', ' '}) {
+        const Cells units = height > 1 ? split_cells(last, separator) : Cells();
+        if (height > 1 &&
+            (units.size() != split_cells(line, separator).size() || std::ranges::any_of(units, is_number)))
+          continue;
+        if (auto list = NamedTable(line, rows, separator, name).read(quantity)) return list;
+      }
     }
   }
   return std::nullopt;

@@ -201,3 +201,11 @@ def test_angles_that_are_guessed_beside_a_list_are_a_warning(tmp_path, text):
     assert not info(tmp_path)["warnings"]
     (tmp_path / "angles.txt").write_text(text)
     assert "angles.txt may hold them" in " ".join(info(tmp_path)["warnings"])
+
+
+@pytest.mark.parametrize("top", ["s", "CT_scans"])
+def test_backups_and_backgrounds_beside_the_flats_are_passed_over(tmp_path, top):
+    folders = {"proj": counts(), "proj_bak": counts(), "bg": darks(), "flats": flats(), "darks": darks()}
+    for name, frames in folders.items():
+        save_frames(tmp_path / top / name / "f_{}.tif", frames)
+    assert_read(tmp_path / top / "proj", tmp_path, "--angles", "0:180")

@@ -11,6 +11,7 @@
 #include "formats/raw/array.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "scan/instruments.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -47,10 +48,14 @@ class FitsFile {
     return fits_read_key(file_.get(), TSTRING, key, value.data(), nullptr, &status) == 0 ? value.data() : "";
   }
 
-  /// Goes to a header and data unit, counted from 1. Returns its kind, or nothing past the last.
-  std::optional<int> move_to(int unit) {
+  /// Goes to the next header and data unit, which has this number from 1. Returns its kind, or nothing past
+  /// the last. Cameras may add any bytes there.
+  std::optional<int> move_on_to(int unit) {
+    LONGLONG end = 0;
+    if (unit > 1) call(ffghadll, nullptr, nullptr, &end);
     int kind = 0;
-    if (ffmahd(file_.get(), unit, &kind, &status_) == END_OF_FILE) {
+    if (ffmahd(file_.get(), unit, &kind, &status_) != 0 && unit > 1 &&
+        !raw::bytes_at(path_, end, 8).starts_with("XTENSION")) {
       status_ = 0;
       fits_clear_errmsg();
       return std::nullopt;
@@ -167,7 +172,7 @@ std::vector<FitsUnit> fits_units(const std::filesystem::path& path) {
   FitsFile file(path);
   std::vector<FitsUnit> units;
   std::optional<double> shared_angle;  // A header without an image speaks for those after it.
-  for (int unit = 1; const std::optional<int> kind = file.move_to(unit); ++unit) {
+  for (int unit = 1; const std::optional<int> kind = file.move_on_to(unit); ++unit) {
     int rank = 0;
     if (kind == IMAGE_HDU) file.call(ffgidm, &rank);
     const std::optional<double> angle = fits_angle(file);
@@ -189,12 +194,19 @@ ArrayFile read_fits(const InputFile& input) {
   static_cast<void>(
       units.back().stack->read({last.frames - 1, 1}, {last.rows - 1, 1}));  // A cut file is refused now.
 
-  // Units with one size, and one name apart from its numbers, are a series.
+  // Units with one size, and one name apart from its numbers, are a series. A few are more likely an image
+  // and its masks.
+  constexpr Index kLeastUnits = 4;
   std::vector<std::vector<FitsUnit>> groups;
   for (const FitsUnit& unit : units) {
-    const auto group = std::ranges::find_if(groups, [&](const std::vector<FitsUnit>& one) {
-      return one.front().name == unit.name && one.front().stack->shape() == unit.stack->shape();
-    });
+    const auto is_alike = [&](const FitsUnit& other) {
+      return other.name == unit.name && other.stack->shape() == unit.stack->shape();
+    };
+    auto group = std::ranges::find_if(groups, is_alike,
+                                      [](const auto& one) -> const FitsUnit& { return one.front(); });
+    if (group != groups.end() && group->size() == 1 && !reference_named(unit.name, {}) &&
+        std::ranges::count_if(units, is_alike) < kLeastUnits)
+      group = groups.end();
     (group != groups.end() ? *group : groups.emplace_back()).push_back(unit);
   }
   std::vector<NamedSeries> series;

@@ -1,7 +1,5 @@
 // MRC2014 (Cheng et al., 2015), and the older files of IMOD and FEI. ITK's reader cannot take float16, so the
 // header is read here.
-#include <zlib.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -112,10 +110,7 @@ class ExtendedHeader {
   ExtendedHeader(const raw::Layout& layout, const MrcHeader& header)
       : header_(header),
         swapped_(layout.big_endian),
-        bytes_(std::min(header.extended_bytes, kLongestRecords)) {
-    const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(layout.path.c_str(), "rb"), gzclose);
-    const bool found = file && gzseek(file.get(), sizeof(header), SEEK_SET) >= 0;
-    bytes_.resize(found ? std::max(0, gzread(file.get(), bytes_.data(), bytes_.size())) : 0);
+        bytes_(raw::bytes_at(layout.path, sizeof(header), std::min(header.extended_bytes, kLongestRecords))) {
   }
 
   [[nodiscard]] ViewRecords records() const {
@@ -155,7 +150,7 @@ class ExtendedHeader {
 
   template <typename Number>
   [[nodiscard]] Number at(Index offset) const {
-    std::array<std::byte, sizeof(Number)> bytes{};
+    std::array<char, sizeof(Number)> bytes{};
     std::copy_n(&bytes_[offset], bytes.size(), bytes.begin());
     if (swapped_) std::ranges::reverse(bytes);
     return std::bit_cast<Number>(bytes);
@@ -179,7 +174,7 @@ class ExtendedHeader {
 
   const MrcHeader& header_;
   bool swapped_;
-  std::vector<std::byte> bytes_;
+  std::string bytes_;
 };
 
 /// Some programs label unsigned samples as mode 1. Past 32767 they then wrap to the lowest values, and those

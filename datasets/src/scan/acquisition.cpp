@@ -184,16 +184,15 @@ FoundReferences find_references(const Series& views, Reference kind) {
     return reference_named(path.filename(), common) == kind;
   };
   std::vector<fs::path> roots{own, own.parent_path()};
-  if (is_listed(&Instrument::shelves, lower_case(roots.back().filename().string())))
-    roots.back() = roots.back().parent_path();
-  const bool on_shelf = roots.back() != own.parent_path();
+  if (is_listed(&Instrument::shelves, lower_case(roots[1].filename().string())))
+    roots.push_back(roots[1].parent_path());
   for (const fs::path& root : roots) {
     std::vector<fs::path> files = recorded_files_in(root, is_wanted);
     for (const fs::path& folder : files.empty() ? entries_of(root, true) : std::vector<fs::path>()) {
       if (folder == own || !is_wanted(folder) ||
           words_of(folder.filename().string()).size() > kMostFolderWords)
         continue;
-      for (const fs::path& place : places_in(folder, own, on_shelf && root != own, kind))
+      for (const fs::path& place : places_in(folder, own, root != own && root != roots[1], kind))
         std::ranges::copy(recorded_files_in(place), std::back_inserter(files));
     }
     // A folder of flats may hold the darks too.

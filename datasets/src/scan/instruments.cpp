@@ -49,15 +49,15 @@ std::span<const Instrument> instruments() {
       {.name = "ISIS", .views = {"grtomo"}},
       {.name = "Oak Ridge", .flats = {"ob"}, .darks = {"df", "dc"}, .shelves = {"ct_scans"}},
       {.name = "the ALS",
-       .flats = {"*bak"},
-       .darks = {"*drk"},
+       .flat_files = {"*bak_[0-9#]*_[0-9#]*"},
+       .dark_files = {"*drk_[0-9#]*_[0-9#]*"},
        .placed = {"*bak_#_#"},
        .log = {.extension = ".sct",
                .views = "nangles",
                .last_angle = "arange",
                .pixel_size = "pxsize",
                .metres_per_unit = 1e-3}},
-      {.name = "the Australian Synchrotron", .flats = {"bg"}, .darks = {"df"}}};
+      {.name = "the Australian Synchrotron", .darks = {"df"}, .flat_files = {"bg_*before*", "bg_*after*"}}};
   return all;
 }
 
@@ -79,6 +79,8 @@ std::optional<Reference> reference_named(const std::string& name,
   std::erase_if(words, [&](const std::string& word) { return std::ranges::count(words_of_views, word) > 0; });
   if (std::ranges::count(words, "open") > 0 && std::ranges::count(words, "beam") > 0)
     words.emplace_back("openbeam");
+  if (is_listed(&Instrument::dark_files, lower_case(name))) return Reference::darks;
+  if (is_listed(&Instrument::flat_files, lower_case(name))) return Reference::flats;
   if (is_listed(&Instrument::neither, words)) return std::nullopt;
   if (is_listed(&Instrument::darks, words)) return Reference::darks;
   if (is_listed(&Instrument::flats, words)) return Reference::flats;

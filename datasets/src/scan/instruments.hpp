@@ -42,6 +42,10 @@ struct Instrument {
   Patterns before{};
   Patterns after{};
 
+  // Whole names of files, where a word alone is too common.
+  Patterns flat_files{};
+  Patterns dark_files{};
+
   // Whole names of folders.
   Patterns later_folders{};  ///< Taken after the views.
   Patterns shelves{};        ///< They hold a folder for each scan, and the flats and darks lie beside them.

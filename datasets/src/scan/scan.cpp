@@ -42,7 +42,14 @@ void read_tilt_file(const std::filesystem::path& path, const ScanRequest& reques
   for (const char* extension : {".tlt", ".TLT", ".rawtlt", ".RAWTLT", ".mdoc"}) {
     for (std::filesystem::path list : bases) {
       if (std::error_code error; !exists(list += extension, error)) continue;
-      stored.angles = angles_from(list.string(), std::nullopt);
+      AngleList angles = angles_from(list.string(), std::nullopt);
+      // A later step may have left views out.
+      if (std::ssize(angles.values) != stored.scan.views->shape().frames &&
+          !list.string().starts_with(bases.front().string())) {
+        stored.unused_angles = list.filename();
+        continue;
+      }
+      stored.angles = std::move(angles);
       stored.angles->unit = stored.angles->unit.value_or(AngleUnit::degrees);
       stored.scan.files.push_back(list);
       stored.scan.notes.assume("The angles are those in {} (--angles).", list.filename().string());
@@ -95,10 +102,21 @@ Stack fit_to_views(Stack frames, const Shape& views, const char* name, const std
 }
 
 /// A scan that is still being written, or was broken off, may list the angles that are yet to come.
-void drop_future_angles(StoredScan& stored) {
+void drop_future_angles(StoredScan& stored, const ScanRequest& request) {
   Scan& scan = stored.scan;
-  const Index frames = std::max(scan.views->shape().frames, stored.recorded_frames);
-  if (!stored.angles || !stored.may_grow || std::ssize(stored.angles->values) <= frames) return;
+  const Shape& shape = scan.views->shape();
+  const Index frames = std::max(shape.frames, stored.recorded_frames);
+  const Index listed = stored.angles ? std::ssize(stored.angles->values) : 0;
+  // A list that the user gave, or that fits another axis, is more likely a mistake.
+  const bool fits_another_axis = request.order.empty() && (listed == shape.rows || listed == shape.columns);
+  if (!stored.angles || !stored.may_grow || listed <= frames ||
+      (!scan.is_growing && (!request.angles.empty() || fits_another_axis)))
+    return;
+  // The first few degrees would pass for radians.
+  constexpr double kHalfTurnOrSo = 90;
+  if (!stored.angles->unit &&
+      std::ranges::max(stored.angles->values) - std::ranges::min(stored.angles->values) > kHalfTurnOrSo)
+    stored.angles->unit = AngleUnit::degrees;
   scan.notes.warn("The scan is unfinished: it has {} of the {} frames whose angles it lists. Those are used.",
                   frames, stored.angles->values.size());
   stored.angles->values.resize(frames);
@@ -109,7 +127,7 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
                                   const std::filesystem::path& path) {
   const Shape& shape = stored.scan.views->shape();
   if (!request.angles.empty()) stored.angles = angles_from(request.angles, shape.frames);
-  drop_future_angles(stored);
+  drop_future_angles(stored, request);
   if (!stored.angles) {
     stored.scan.angles_assumed = true;
     if (!stored.unused_angles.empty()) {

@@ -53,7 +53,7 @@ bool divide_series(const ScanLog& log, StoredScan& stored) {
   const Index flats = log.numbers.count(log.keys.flats);
   const Index later = frames - darks - flats - views;
   if (frames == views) return true;
-  if (log.numbers.count(log.keys.inner_flats) > 0) {
+  if (later > 0 && log.numbers.count(log.keys.inner_flats) > 0) {
     throw InputError(
         "{} speaks of flats among the views, whose places it does not give; put the flats and the darks in "
         "folders of their own",

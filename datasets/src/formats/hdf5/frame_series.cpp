@@ -144,6 +144,11 @@ std::optional<StoredScan> read_frame_series(const File& file, const std::string&
   };
   const auto longest = std::ranges::max_element(runs, {}, rank);
   if (longest == runs.end() || !std::get<0>(rank(*longest))) return std::nullopt;
+  // Numbered flats beside a stack of views are no scan.
+  const auto is_longer = [&](const Entry& stack) {
+    return stack.extents.front() >= std::ssize(longest->files);
+  };
+  if (pattern.empty() && std::ranges::any_of(arrays(contents(file), 3), is_longer)) return std::nullopt;
   Names rivals;
   for (const NumberedRun& run : runs) {
     if (rank(run) == rank(*longest)) rivals.push_back(pattern_of(names_of(run)));

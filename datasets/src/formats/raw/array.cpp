@@ -141,6 +141,14 @@ Index whole_number(std::string_view text) {
   return value >= 0 && value < kLargestWhole && value == std::floor(value) ? static_cast<Index>(value) : 0;
 }
 
+std::string bytes_at(const fs::path& path, Index offset, Index count) {
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), gzclose);
+  std::string bytes(count, '\0');
+  const bool found = file && gzseek(file.get(), offset, SEEK_SET) >= 0;
+  bytes.resize(found ? std::max(0, gzread(file.get(), bytes.data(), bytes.size())) : 0);
+  return bytes;
+}
+
 void require_sound_gzip(const fs::path& path) {
   const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), gzclose);
   std::vector<char> buffer(Index{1} << 18);

@@ -41,6 +41,9 @@ Index whole_number(std::string_view text);
 
 bool is_gzip(const std::filesystem::path& path);
 
+/// At most so many bytes of a file, as they are once it is unpacked if it is gzip.
+std::string bytes_at(const std::filesystem::path& path, Index offset, Index count);
+
 /// Reads a gzip file to its end. Throws InputError if it fails its checksum.
 void require_sound_gzip(const std::filesystem::path& path);
 

@@ -1,5 +1,6 @@
 """Files that change under a run: an output takes its name only if it is whole and of one scan."""
 
+import json
 import os
 import shutil
 import signal
@@ -135,3 +136,13 @@ def test_overwrite_deletes_nothing_that_was_added_to_a_zarr(source, tmp_path, ad
     before = sorted(tmp_path.rglob("*"))
     assert "will not delete" in run("reconstruct", *flags, status=2).stderr
     assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_an_input_that_is_away_for_a_while_costs_no_slice(source, tmp_path):
+    scan = shutil.copy(source, tmp_path / "scan.h5")
+    with paused(scan, "-o", tmp_path / "v.h5") as job:
+        os.rename(scan, tmp_path / "away")
+    assert job.returncode == 1 and "is gone" in job.said
+    os.rename(tmp_path / "away", scan)
+    run("reconstruct", scan, "-o", tmp_path / "v.h5", "--resume", "--report", tmp_path / "r.json")
+    assert json.loads((tmp_path / "r.json").read_text())["resumed_slices"] > 0

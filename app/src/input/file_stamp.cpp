@@ -48,16 +48,19 @@ std::optional<FileStamp> stamp_of(const std::filesystem::path& file) {
   return stamp;
 }
 
-void require_unchanged(const std::vector<FileStamp>& stamps, bool may_grow) {
+void require_unchanged(const std::vector<FileStamp>& stamps,
+                       const std::vector<std::filesystem::path>& growing) {
   for (const FileStamp& before : stamps) {
     const std::optional<FileStamp> now = stamp_of(before.path);
+    if (!now) throw datasets::OutputError("{} is gone, so the run stops; put it back as it was", before.path);
     // The files of a folder have stamps of their own, and others may be added beside them.
-    const bool is_plain_folder = now && now->contents == 0 && std::filesystem::is_directory(before.path);
-    if (now && (now == before || is_plain_folder || (may_grow && now->size >= before.size))) continue;
+    if (now == before || (now->contents == 0 && std::filesystem::is_directory(before.path))) continue;
+    if (now->size >= before.size && std::ranges::count(growing, std::filesystem::path(before.path)) > 0)
+      continue;
     throw datasets::InputError(
-        "{} was {} during the run, so the slices may be of two scans and are not kept; run again once it "
-        "stays as it is",
-        before.path, now ? "changed" : "removed");
+        "{} was changed during the run, so the slices may be of two scans and are not kept; run again once "
+        "it stays as it is",
+        before.path);
   }
 }
 

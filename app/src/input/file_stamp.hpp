@@ -32,7 +32,9 @@ std::optional<FileStamp> stamp_of(const std::filesystem::path& file);
 /// One for each file that exists, in an order that does not depend on the given one.
 std::vector<FileStamp> stamps_of(const std::vector<std::filesystem::path>& files);
 
-/// Throws InputError if a file no longer has its stamp. Those of a scan that `may_grow` only must not shrink.
-void require_unchanged(const std::vector<FileStamp>& stamps, bool may_grow);
+/// Throws InputError if a file has another stamp now. Those that are `growing` only must not shrink. One that
+/// cannot be found may come back as it was, so that is an OutputError, after which a run can be resumed.
+void require_unchanged(const std::vector<FileStamp>& stamps,
+                       const std::vector<std::filesystem::path>& growing = {});
 
 }  // namespace resqtomo::app

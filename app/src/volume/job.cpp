@@ -31,6 +31,17 @@ Settings with_scratch(Settings settings, const fs::path& folder) {
   return settings;
 }
 
+/// Those of the scan itself, and not those that a setting names.
+std::vector<fs::path> growing_files(const datasets::Scan& scan, const Settings& settings) {
+  if (!scan.is_growing) return {};
+  const std::vector<fs::path> named = files_read({.format = {}, .views = nullptr}, settings);
+  std::vector<fs::path> files;
+  for (const fs::path& file : scan.files) {
+    if (std::ranges::count(named, file) == 0) files.push_back(absolute(file));
+  }
+  return files;
+}
+
 [[noreturn]] void refuse_other(const std::string& what, const std::vector<Message>& differing) {
   throw InputError("cannot resume, because {} is another run: {}; undo that, or {}", what,
                    datasets::join(differing, "; "), Message::Action::start_again)
@@ -99,7 +110,7 @@ Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings
       preparation(input_path, with_scratch(settings, scratch()), reads, known) {
   settings = with_scratch(preparation.settings(), settings.scratch);
   identity = identify(input_path, preparation.opened().scan(), settings);
-  is_growing = preparation.opened().scan().is_growing;
+  growing = growing_files(preparation.opened().scan(), settings);
   choose_rows();
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
     throw InputError("--scratch {} is not a folder; create it, or choose another", settings.scratch)
@@ -175,8 +186,8 @@ Earlier find_earlier(Job& job) {
 }
 
 std::function<void()> watch_inputs(const datasets::Scan& scan, const Settings& settings) {
-  return [stamps = stamps_of(files_read(scan, settings)), may_grow = scan.is_growing] {
-    require_unchanged(stamps, may_grow);
+  return [stamps = stamps_of(files_read(scan, settings)), growing = growing_files(scan, settings)] {
+    require_unchanged(stamps, growing);
   };
 }
 

@@ -20,9 +20,9 @@ struct Job {
   std::filesystem::path output;  ///< Its own part of that.
   Preparation preparation;
   RunIdentity identity;
-  bool is_growing = false;     ///< As in `Scan`.
-  std::vector<Index> rows;     ///< Of the whole volume.
-  datasets::Interval share{};  ///< The positions among those that are this job's.
+  std::vector<std::filesystem::path> growing;  ///< The files to which another program may add frames.
+  std::vector<Index> rows;                     ///< Of the whole volume.
+  datasets::Interval share{};                  ///< The positions among those that are this job's.
 
   /// Call it again after the diagnosis. If that turns the frames, the rows and the share change.
   void choose_rows();

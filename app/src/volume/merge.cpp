@@ -131,7 +131,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
            .settings = settings,
            .summary = summary,
            .image = image,
-           .before_naming = [&] { require_unchanged(stamps, false); }},
+           .before_naming = [&] { require_unchanged(stamps); }},
           report, progress);
   return report;
 }

@@ -99,7 +99,7 @@ class Run : private Watcher {
   void check_files() const {
     claim_->require_held();
     try {
-      require_unchanged(job_->identity.files, job_->is_growing);
+      require_unchanged(job_->identity.files, job_->growing);
     } catch (const InputError&) {
       claim_->release();
       throw;

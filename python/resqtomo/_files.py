@@ -174,6 +174,11 @@ def _stack_of_scan(path: Path, given: dict[str, object], name: str) -> object:
     return getattr(Scan(path, given), name)
 
 
+def _absolute(path: PathName) -> Path:
+    is_pattern = not os.path.exists(path) and any(letter in os.fsdecode(path) for letter in "*?[")
+    return Path(glob.escape(os.getcwd()) if is_pattern else os.getcwd(), path)
+
+
 def _anchored(name: str, value: object) -> object:
     """A setting that names files, as an absolute path: they are read later, perhaps from another folder."""
     if name not in ("angles", "center", "darks", "flats", "mask", "shifts") or not isinstance(
@@ -182,7 +187,7 @@ def _anchored(name: str, value: object) -> object:
         return value
     text = os.fsdecode(value)
     is_keyword = isinstance(value, str) and text in ("none", "auto", "off")
-    return value if is_keyword or not (os.path.exists(text) or glob.glob(text)) else Path(text).absolute()
+    return value if is_keyword or not (os.path.exists(text) or glob.glob(text)) else _absolute(text)
 
 
 @with_settings
@@ -201,7 +206,7 @@ def open(
     The arguments are those of `reconstruct`. No array is read whole until it is asked for.
     """
     given = {**settings, "flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
-    scan = Scan(Path(path).absolute(), {name: _anchored(name, value) for name, value in given.items()})
+    scan = Scan(_absolute(path), {name: _anchored(name, value) for name, value in given.items()})
     for warning in scan._opened.warnings:
         warnings.warn(warning, stacklevel=2)
     return scan

@@ -33,6 +33,8 @@ def test_a_result_survives_chdir_and_pickles(output, settings):
 
 
 def test_a_scan_survives_chdir_and_pickles():
+    os.makedirs("run[1]/elsewhere")
+    os.chdir("run[1]")
     save_frames("views/p_{}.tif", counts())
     save_frames("beam/b_{}.tif", flats())
     scan = resqtomo.open("views", np.radians(DEGREES), flats="beam/b_*.tif")

@@ -174,20 +174,20 @@ def _stack_of_scan(path: Path, given: dict[str, object], name: str) -> object:
     return getattr(Scan(path, given), name)
 
 
+def _is_pattern(path: PathName) -> bool:
+    return any(letter in os.fsdecode(path) for letter in "*?[") and not Path(path).exists()
+
+
 def _absolute(path: PathName) -> Path:
-    is_pattern = not os.path.exists(path) and any(letter in os.fsdecode(path) for letter in "*?[")
-    return Path(glob.escape(os.getcwd()) if is_pattern else os.getcwd(), path)
+    return Path(glob.escape(str(Path.cwd())), path) if _is_pattern(path) else Path(path).absolute()
 
 
 def _anchored(name: str, value: object) -> object:
     """A setting that names files, as an absolute path: they are read later, perhaps from another folder."""
-    if name not in ("angles", "center", "darks", "flats", "mask", "shifts") or not isinstance(
-        value, str | os.PathLike
-    ):
+    takes_files = name in ("angles", "center", "darks", "flats", "mask", "shifts")
+    if not takes_files or not isinstance(value, str | os.PathLike) or value in ("", "none", "auto", "off"):
         return value
-    text = os.fsdecode(value)
-    is_keyword = isinstance(value, str) and text in ("none", "auto", "off")
-    return value if is_keyword or not (os.path.exists(text) or glob.glob(text)) else _absolute(text)
+    return _absolute(value) if _is_pattern(value) or Path(value).exists() else value
 
 
 @with_settings

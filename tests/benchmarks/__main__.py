@@ -18,6 +18,7 @@ BENCHMARKS = [
     "release",
     "scaling",
     "volumes",
+    "runs",
     "cluster",
     "window",
 ]

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 from contextlib import contextmanager
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -27,7 +28,7 @@ def source(tmp_path_factory):
 
 @contextmanager
 def paused(*arguments):
-    """A run that has solved some slices. Afterwards it has gone on to its end, and `said` is the rest of its log."""
+    """A run that has solved some slices. Afterwards it has ended, and `said` is the rest of its log."""
     with running(*arguments, "--threads", 1) as job:
         job.send_signal(signal.SIGSTOP)
         yield job
@@ -105,7 +106,7 @@ def test_a_growing_scan_may_grow_during_the_run(source, tmp_path):
 def test_a_slice_that_is_lost_is_solved_again(source, tmp_path, output, lost):
     flags = source, "-o", f"{tmp_path}/{output}", "--report", tmp_path / "r.json"
     with paused(*flags) as job:
-        os.remove(tmp_path / f"{output.rstrip('/')}.partial" / lost)
+        Path.unlink(tmp_path / f"{output.rstrip('/')}.partial" / lost)
     assert job.returncode == 1 and names_in(tmp_path) == [f"{output.rstrip('/')}.partial"] * (lost != "draft")
     run("reconstruct", *flags, "--resume")
     assert output != "v/" or len(names_in(tmp_path / "v")) == SLICES
@@ -141,8 +142,8 @@ def test_overwrite_deletes_nothing_that_was_added_to_a_zarr(source, tmp_path, ad
 def test_an_input_that_is_away_for_a_while_costs_no_slice(source, tmp_path):
     scan = shutil.copy(source, tmp_path / "scan.h5")
     with paused(scan, "-o", tmp_path / "v.h5") as job:
-        os.rename(scan, tmp_path / "away")
+        Path(scan).rename(tmp_path / "away")
     assert job.returncode == 1 and "is gone" in job.said
-    os.rename(tmp_path / "away", scan)
+    (tmp_path / "away").rename(scan)
     run("reconstruct", scan, "-o", tmp_path / "v.h5", "--resume", "--report", tmp_path / "r.json")
     assert json.loads((tmp_path / "r.json").read_text())["resumed_slices"] > 0

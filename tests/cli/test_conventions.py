@@ -354,7 +354,7 @@ def test_a_table_that_is_unclear_is_refused(tmp_path, refused, flag, text, cause
 @pytest.mark.parametrize("flag, name", [("--mask", "mask "), ("--darks", " dark")])
 def test_a_name_keeps_its_spaces(tmp_path, flag, name):
     save_exchange(tmp_path / "a.h5", counts(), DEGREES, data_white=flats())
-    with open(tmp_path / name, "wb") as file:
+    with (tmp_path / name).open("wb") as file:
         np.save(file, np.zeros((ROWS, COLUMNS)))
     run("reconstruct", "a.h5", "-o", "v.h5", "--method", "fbp", flag, name, cwd=tmp_path)
     run("reconstruct", "--config", "v.h5", "-o", "again.h5", cwd=tmp_path)

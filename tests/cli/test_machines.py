@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,9 +38,9 @@ def test_bound_workers_do_not_share_one_core(source, tmp_path, monkeypatch, bind
     flags = "--threads", 2, "--weight", 0.1, "--tolerance", 0, "--max-iterations", 300
     with running(source, "-o", tmp_path / "v.h5", *flags) as job:
         allowed = []
-        for thread in map(int, os.listdir(f"/proc/{job.pid}/task")):
+        for thread in Path(f"/proc/{job.pid}/task").iterdir():
             with suppress(ProcessLookupError):
-                allowed.append(os.sched_getaffinity(thread))
+                allowed.append(os.sched_getaffinity(int(thread.name)))
     assert allowed.count(os.sched_getaffinity(0)) >= 2
 
 

@@ -4,6 +4,7 @@ import math
 import os
 import pickle
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from tests.support.scans import save_exchange
 def _in_a_folder_with_a_scan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save_exchange("scan.h5", counts(), DEGREES, data_white=flats())
-    os.mkdir("elsewhere")
+    Path("elsewhere").mkdir()
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,7 @@ def test_a_result_survives_chdir_and_pickles(output, settings):
 
 
 def test_a_scan_survives_chdir_and_pickles():
-    os.makedirs("run[1]/elsewhere")
+    Path("run[1]/elsewhere").mkdir(parents=True)
     os.chdir("run[1]")
     save_frames("views/p_{}.tif", counts())
     save_frames("beam/b_{}.tif", flats())

@@ -67,6 +67,10 @@ class Tour : public gui::Driver {
       find<QComboBox>("compare-mode").setCurrentText(mode);
       aside(QString("compare-") + mode[0]);
     }
+    const int compared = viewer().currentIndex();
+    viewer().setCurrentIndex(compared + 1);
+    aside("unexplained");
+    viewer().setCurrentIndex(compared);
   }
 
   void show_stopping() {

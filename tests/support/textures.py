@@ -31,7 +31,7 @@ FILLED_WIDTH = 0.9
 THICKEST = 2
 
 
-def _stretched(values):
+def stretched(values):
     """Maps the least dense phase to 0 and the densest to 1, ignoring the extreme half percent of each."""
     darkest, brightest = np.percentile(values, [0.5, 99.5])
     return np.float32(np.maximum(values - darkest, 0) / (brightest - darkest))
@@ -41,14 +41,14 @@ def material(name):
     """The fine grid of one of `MATERIALS`: one slice of 512², or twelve of 256²."""
     values = tifffile.imread(DATA / f"textures/{name}.tif")
     if values.ndim == 2:
-        return _stretched(values[np.newaxis, 100:612, 100:612])
-    slices = _stretched(values)[58:70, :128, :128]
+        return stretched(values[np.newaxis, 100:612, 100:612])
+    slices = stretched(values)[58:70, :128, :128]
     return np.maximum([ndimage.zoom(image, 2, mode="reflect", grid_mode=True) for image in slices], 0)
 
 
 def picture(name, size=256):
     """The fine grid of one of `PICTURES`, for a scan of `size` columns, at most 256."""
-    return _stretched(getattr(skimage.data, name)()[np.newaxis, : 2 * size, : 2 * size])
+    return stretched(getattr(skimage.data, name)()[np.newaxis, : 2 * size, : 2 * size])
 
 
 def tube(size=128, radius=0.5, wall=3, filling=0.0):

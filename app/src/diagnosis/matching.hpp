@@ -1,7 +1,7 @@
 // Finds by how much one line of values is displaced from another. NaN marks a value that is not known.
 #pragma once
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 
 namespace resqtomo::app {
 

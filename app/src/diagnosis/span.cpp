@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 #include "resqtomo/app/corrections.hpp"
 #include "resqtomo/solver/eigen.hpp"
 

@@ -1,6 +1,6 @@
 #include "model/coarse.hpp"
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 #include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {

@@ -3,7 +3,7 @@
 // sharpest.
 #include "model/outside.hpp"
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 #include "model/coarse.hpp"
 #include "model/slice_solver.hpp"
 

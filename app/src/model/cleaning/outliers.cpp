@@ -3,8 +3,8 @@
 #include <array>
 #include <numeric>
 
+#include "input/profiles.hpp"
 #include "input/statistics.hpp"
-#include "model/cleaning/profiles.hpp"
 #include "resqtomo/app/corrections.hpp"
 
 namespace resqtomo::app {

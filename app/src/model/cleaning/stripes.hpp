@@ -8,7 +8,7 @@
 
 #include <array>
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 
 namespace resqtomo::app {
 

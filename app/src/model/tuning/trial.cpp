@@ -3,7 +3,7 @@
 #include <map>
 #include <numeric>
 
-#include "model/cleaning/profiles.hpp"
+#include "input/profiles.hpp"
 #include "model/unexplained.hpp"
 #include "resqtomo/projectors/line_fft.hpp"
 

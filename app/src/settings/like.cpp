@@ -4,6 +4,7 @@
 
 #include "resqtomo/app/settings.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::app {

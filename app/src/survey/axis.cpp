@@ -282,7 +282,18 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   const double error = std::sqrt(inverse(0, 0) * variance);
   const bool conserved = (masses - masses.mean()).abs().mean() < kMassVariation * masses.mean();
   if (!std::isfinite(error) || !std::isfinite(fit[0])) return nothing;
-  return {fit[0], error, conserved && error < kSureError};
+
+  // Stripes and uneven air move all centroids alike, so the misfit does not show them. The air beside the
+  // object does: it is taken as a tilt across the shadow.
+  const auto air_from = [&](Index column) {
+    double sum = 0;
+    for (const View& view : views)
+      sum += mean(std::span(view.values).subspan(column, std::min(margin, width)));
+    return sum / static_cast<double>(count);
+  };
+  const double tilt = air_from(first) - air_from(first + width - std::min(margin, width));
+  const double bias = tilt * squared(static_cast<double>(width)) / (12 * masses.mean());
+  return {fit[0], std::hypot(error, bias), conserved && error < kSureError};
 }
 
 }  // namespace

@@ -40,7 +40,9 @@ void PreviewCache::draw(const std::filesystem::path& scan, app::Watcher& watcher
   if (settings.support != "disc") settings.support = "square";
   app::Preparation preparation = *preparation_;
   preparation.change(settings);
-  const app::Reconstructor reconstructor(preparation.outline(watcher));
+  app::Plan outline = preparation.outline(watcher);
+  outline.cleaning = preview_.plan.cleaning;  // It shows the data that a solve would get.
+  const app::Reconstructor reconstructor(std::move(outline));
   const app::Plan& plan = reconstructor.plan();
   const Index row = preview_.row;
   PictureKey key{preview_.input,   row, plan, plan.size, plan.cleaning, plan.solve.filter, plan.scale(),
@@ -51,7 +53,8 @@ void PreviewCache::draw(const std::filesystem::path& scan, app::Watcher& watcher
   const app::Sinogram& sinogram = rows_.read(preview_.input, row, watcher.poll());
   if (!last || std::get<0>(*last) != preview_.input || std::get<1>(*last) != row)
     preview_.sinogram = {app::moved_back(sinogram, plan.shifts).values, sinogram.columns};
-  app::Slice slice = reconstructor.solve(row, reconstructor.clean(row, sinogram, watcher.poll()), {});
+  app::Slice slice =
+      reconstructor.solve(row, reconstructor.clean(*preview_.input, row, sinogram, watcher.poll()), {});
   preview_.back_projection = {std::move(slice.image), plan.size};
   back_projection_summary_ = std::move(slice.summary);
   preview_.fits = app::fit_views(plan, row, sinogram);

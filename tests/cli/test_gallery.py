@@ -35,11 +35,17 @@ def test_what_only_resembles_an_uneven_beam_is_not_subtracted(seed, reconstruct,
     assert scan.error(default.volume) < 1.1 * scan.error(without.volume)
 
 
-@pytest.mark.parametrize("seed, warns", [(3308, True), (2246, True), (2033, False), (2226, False)])
+@pytest.mark.parametrize("seed", [57, 3308, 5156])
+def test_layers_around_a_point_beside_the_axis_are_no_stripes(seed, reconstruct, tmp_path):
+    scan = GalleryScan(seed)
+    result = reconstruct(scan.save(tmp_path / "scan.h5"), *scan.flags, "--weight=0.1", "--max-iterations=1")
+    assert "rings" not in result.report["corrections"]
+
+
+@pytest.mark.parametrize("seed, warns", [(57, True), (2033, False)])
 def test_layers_that_were_taken_for_stripes_get_a_warning(seed, warns, reconstruct, tmp_path):
     scan = GalleryScan(seed)
-    result = reconstruct(scan.save(tmp_path / "scan.h5"), *scan.flags)
-    assert "rings" in result.report["corrections"]
+    result = reconstruct(scan.save(tmp_path / "scan.h5"), *scan.flags, "--method=fbp", "--rings=on")
     assert ("--rings off" in result.warnings) == warns
 
 

@@ -276,7 +276,8 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
     os.utime(tmp_path / "scan.h5", (10**9, 10**9))
     whole = read_volume(tmp_path / "whole.h5")
     flags = ["reconstruct", "scan.h5", "--config", "settings.toml"]
-    assert "2 of 4 slices are kept" in run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
+    resumed = run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
+    assert "2 of 4 slices are kept" in resumed
     assert "is complete" in run(*flags, "-o", "whole.h5", "--resume", cwd=tmp_path).stdout
     run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
     run("merge", "-o", "merged.h5", cwd=tmp_path)
@@ -289,10 +290,15 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
     for name in "volume.h5", "merged.h5":
         volume = read_volume(tmp_path / name)
         # A later model keeps its plan, but gets today's corrections.
-        assert np.array_equal(volume[:2], whole[:2]) and relative_error(volume[2:], whole[2:]) < 0.02
+        assert np.array_equal(volume[:2], whole[:2])
+        if relative_error(volume[2:], whole[2:]) > 0.02:  # Its stripes are removed better now.
+            with h5py.File(tmp_path / "scan.h5") as file:
+                truth = file["simulation/truth"][2:]
+            assert relative_error(volume[2:], truth) < relative_error(whole[2:], truth)
+            assert version.name == "5" or "An earlier release began this volume" in resumed
         for new, stored in zip(summaries(tmp_path / name), summaries(tmp_path / "whole.h5"), strict=True):
             assert new["weight"] == stored["weight"] and new["center"] == pytest.approx(stored["center"])
-            if new["corrections"] == stored["corrections"] and "air" not in new["corrections"]:
+            if new["corrections"] == stored["corrections"] and not {"air", "rings"} & set(new["corrections"]):
                 assert new["objective"] == pytest.approx(stored["objective"], rel=1e-3)
 
 

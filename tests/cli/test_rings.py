@@ -1,12 +1,16 @@
 """Stripes and outliers are removed with no flag, while true rings and sound scans are left alone."""
 
+import copy
+
 import h5py
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from tests.support import rings, textures
 from tests.support.product import read_volume, run
-from tests.support.scans import Scan, half_turn, random_phantom, relative_error, save_exchange
+from tests.support.samples import porous, save_counts, transmission
+from tests.support.scans import Scan, half_turn, line_integrals, random_phantom, relative_error, save_exchange
 from tests.support.textures import TextureScan
 
 
@@ -46,7 +50,7 @@ def test_a_tube_a_little_off_the_axis_is_no_stripe_either(reconstruct, seed):
     assert "rings" not in reconstruct(scan, "--weight", 0.1, "--max-iterations", 1).report["corrections"]
 
 
-def test_back_projection_gets_the_same_offsets_only_on_request(solve, tmp_path):
+def test_a_quick_look_gets_the_same_offsets_and_back_projection_on_request(solve, tmp_path):
     scan = TextureScan(textures.picture("gravel", 128)).striped()
 
     def sinogram(*flags):
@@ -54,6 +58,7 @@ def test_back_projection_gets_the_same_offsets_only_on_request(solve, tmp_path):
         return read_volume(tmp_path / "sinogram.h5")
 
     cleaned = sinogram()
+    assert np.array_equal(sinogram("--quick"), cleaned)
     assert np.array_equal(sinogram("--method", "fbp", "--rings", "on"), cleaned)
     assert not np.array_equal(sinogram("--method", "fbp"), cleaned)
 
@@ -84,20 +89,97 @@ def test_the_rings_of_a_real_scan_go_and_its_thin_line_stays(data, reconstruct, 
     assert peak >= 0.97 * first_peak and width <= 1.03 * first_width
 
 
-def test_the_faint_stripes_that_flats_leave_go_without_a_solve(reconstruct, tmp_path):
-    run("simulate", "-o", tmp_path / "in.h5", "--size", 400, "--views", 300)
-    with h5py.File(tmp_path / "in.h5") as file:
-        truth = file["simulation/truth"][0]
-    results = {
-        rings: reconstruct(tmp_path / "in.h5", "--weight", 0.25, "--rings", rings)
-        for rings in ("auto", "on", "off")
-    }
-    whole, middle = (
-        {rings: relative_error(result.image[part], truth[part]) for rings, result in results.items()}
-        for part in (slice(None), textures.radii(400) < 5)
+def test_no_disc_is_left_on_the_axis_of_a_uniform_block(data, reconstruct):
+    image = reconstruct(
+        data / "rings-block/sino_0010.tif", "--center", 556, "--method", "fbp", "--rings", "on"
+    ).image
+    smooth, radii = ndimage.gaussian_filter(image, 2), textures.radii(len(image))
+    in_block = ndimage.binary_erosion(
+        smooth < 2 * np.median(smooth[radii < 160]), iterations=6
+    )  # Beside the line.
+    inner, middle, outer = (
+        image[in_block & (radii >= a) & (radii < b)].mean() for a, b in ((0, 60), (75, 110), (110, 160))
     )
-    assert "rings" in results["auto"].report["corrections"] and whole["auto"] != whole["on"]
-    assert middle["auto"] < 0.8 * middle["off"] and whole["auto"] < 1.02 * min(whole.values())
+    assert inner == pytest.approx(outer, rel=0.03) and middle == pytest.approx(outer, rel=0.03)
+
+
+def test_a_wide_detector_leaves_no_blotch_at_the_axis(reconstruct, tmp_path):
+    size, degrees, rng = 768, half_turn(560), np.random.default_rng(0)
+    shapes = [(0.15 * value, *(np.array(sizes) / 64), turn) for value, *sizes, turn in porous(grain=2.5)]
+    integrals = np.stack(5 * [line_integrals(shapes, size, degrees)], axis=1)
+    integrals += rng.normal(0, 0.015, integrals.shape)
+    striped = integrals + np.stack([textures.stripes(len(degrees), size, rng) for _ in range(5)], axis=1)
+
+    def near_axis(values, *flags):
+        path = save_exchange(tmp_path / "in.h5", values, degrees)
+        result = reconstruct(
+            path, "--kind=attenuation", "--slices=2", "--method=fbp", "--center=383.5", *flags
+        )
+        return ndimage.gaussian_filter(result.image, 3)[textures.radii(size) < 40]
+
+    clean = near_axis(integrals)
+    cleaned, left = (relative_error(near_axis(striped, *flags), clean) for flags in (["--rings=on"], []))
+    assert cleaned < left / 3
+
+
+def test_the_faint_stripes_that_flats_leave_go(reconstruct, tmp_path):
+    run("simulate", "-o", tmp_path / "in.h5", "--size", 400, "--views", 300, "--rows", 4)
+    with h5py.File(tmp_path / "in.h5") as file:
+        truth = file["simulation/truth"][...]
+    flags = "--weight", 0.25, "--across-slices", "off", "--rings"
+    cleaned, left = (reconstruct(tmp_path / "in.h5", *flags, rings).volume for rings in ("auto", "off"))
+    middle = textures.radii(400) < 5
+    assert relative_error(cleaned[:, middle], truth[:, middle]) < 0.8 * relative_error(
+        left[:, middle], truth[:, middle]
+    )
+    assert relative_error(cleaned, truth) < relative_error(left, truth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_strong_stripes_go_at_least_as_well_as_under_the_first_model(reconstruct, seed):
+    scan = Scan(random_phantom(seed), 192, half_turn(180), seed=seed)
+    scan.expose(np.where(scan.rng.random(192) < 0.08, 1.12, 1))
+    ours, first = (reconstruct(scan, "--center", 95.5, *flags) for flags in ([], ["--model=1", "--rings=on"]))
+    assert scan.error(ours.image) < 1.02 * scan.error(first.image)
+
+
+def test_one_flaw_of_the_scintillator_is_reason_enough(scan, reconstruct):
+    sound = scan.error(reconstruct(scan).image)
+    scan.expose(1 - 0.15 * np.exp(-(((np.arange(128) - 80) / 2.5) ** 2)))
+    cleaned, left = (scan.error(reconstruct(scan, *flags).image) for flags in ([], ["--rings", "off"]))
+    assert cleaned - sound < 0.3 * (left - sound)
+
+
+def test_the_rows_around_tell_stripes_from_layers(solve, tmp_path):
+    layers = TextureScan([np.float32(1.5 + np.sin(textures.radii(256) / 3))])
+
+    def left_of_stripes(rows):
+        scan = copy.copy(layers)
+        scan.rows, scan.counts = rows, layers.counts.repeat(rows, axis=1)
+        flags = "--method=fbp", "--rings=on", "--air=off", "--sinogram", tmp_path / "sinogram.h5"
+        solve(scan.striped(), "--slices", rows // 2, *flags)
+        left = (read_volume(tmp_path / "sinogram.h5")[0] - layers.attenuation()[:, 0]).mean(axis=0)
+        return np.diff(left).std()  # Rings follow the slope.
+
+    assert left_of_stripes(9) < 0.7 * left_of_stripes(1)
+
+
+def test_a_pixel_that_fails_for_a_while_is_left_out(scan, reconstruct):
+    sound = scan.error(reconstruct(scan).image)
+    scan.data[30:70, 95] *= 1.3
+    assert (
+        scan.error(reconstruct(scan).image)
+        < 1.05 * sound
+        < 0.95 * scan.error(reconstruct(scan, "--outliers", "off").image)
+    )
+
+
+@pytest.mark.parametrize("views", [30, 60, 120])
+def test_a_thin_dense_wire_is_no_spot(reconstruct, tmp_path, views):
+    wires = [(0.3, 0.8, 0.8, x, y, 0) for x, y in ((45, 6), (-19, 38))]
+    through = transmission([(0.012, 54, 51, 0, 0, 0), *wires], half_turn(views))
+    path = save_counts(tmp_path / "in.h5", through, half_turn(views), rows=1)
+    assert "outliers" not in reconstruct(path, "--weight", 0.1, "--max-iterations", 1).report["corrections"]
 
 
 def test_stripes_that_drift_are_followed_whatever_the_order_of_the_views(reconstruct):

@@ -36,7 +36,7 @@ TEST_F(OpenSession, RedoesOnlyTheStagesThatAChangeMakesStale) {
        {Case{"upper", "1", false, false}, Case{"strength", "2", false, false},
         Case{"tolerance", "0.1", false, false}, Case{"filter", "hann", false, true},
         Case{"center", "24", false, true}, Case{"tilt", "1", false, true}, Case{"size", "40", false, true},
-        Case{"rings", "on", false, true}, Case{"crop", "2:46", true, true}}) {
+        Case{"rings", "off", false, true}, Case{"crop", "2:46", true, true}}) {
     const Preview before = *slice.preview();
     ASSERT_EQ(enter(each.name, each.text), State::ready);
     ASSERT_EQ(error(), "") << each.name;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "corrections/correction.hpp"
+#include "corrections/grouped_rows.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
@@ -41,7 +42,8 @@ void apply_one(const ActiveCorrection& active, Sinogram& sinogram, const RowRead
 Input::Input(RawInput raw, CorrectionOptions corrections)
     : RawInput(std::move(raw)),
       options_(std::move(corrections)),
-      normalization_(normalization_for(*this, options_)) {
+      normalization_(normalization_for(*this, options_)),
+      grouped_(std::make_shared<GroupedRows>()) {
   std::vector<ActiveCorrection> active;
   for (const CorrectionType& type : correction_types()) {
     CorrectionPointer correction = type.make(*this, options_);
@@ -119,6 +121,35 @@ Sinogram Input::correct(Fetched fetched) const {
   if (is_resampled() || !column_shifts().empty())
     sinogram.corrections["shifts"] = std::ssize(sinogram.values);
   return sinogram;
+}
+
+std::vector<std::vector<float>> Input::grouped_views(Interval rows) const {
+  return grouped_->get(rows, [&](Interval missing) { return read_grouped(missing); });
+}
+
+std::vector<std::vector<float>> Input::read_grouped(Interval rows) const {
+  const std::vector<Index> order = order_by_angle(angles_radians());
+  const Index count = view_groups(views());
+  const Index end = (rows.first + rows.count) * row_bin();
+  std::vector<Sinogram> lines;
+  // Each pass may decode a whole scan, so it takes as many rows as one slice consults.
+  for (Index first = rows.first * row_bin(); first < end; first += kGroupedRows) {
+    for (RawRow& raw : read_raw({first, std::min(kGroupedRows, end - first)})) {
+      const Sinogram all = normalize(std::move(raw), normalization_);
+      const bool is_lit = std::ranges::any_of(all.weights, [](float weight) { return weight > 0; });
+      const Lines groups = group_means(all, order, count);
+      lines.push_back({.views = count,
+                       .columns = all.columns,
+                       .values = {groups.data(), groups.data() + groups.size()},
+                       .weights = std::vector<float>(groups.size(), is_lit ? 1 : 0)});
+    }
+  }
+  std::vector<std::vector<float>> grouped;
+  for (Index i = 0; i < rows.count; ++i) {
+    Sinogram binned = bin(std::span(lines).subspan(i * row_bin(), row_bin()), column_bin());
+    grouped.push_back(binned.weights.front() > 0 ? std::move(binned.values) : std::vector<float>());
+  }
+  return grouped;
 }
 
 Input::ReadingCost Input::reading_cost() const {

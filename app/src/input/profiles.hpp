@@ -109,4 +109,12 @@ inline double size_quantile(std::span<const float> values, double share = 0.5) {
   return quantile(std::move(sizes), share);
 }
 
+/// The standard deviation of normal values, from the smallest of their sizes. Over half may be something
+/// else.
+inline double spread_of_least(std::span<const float> values) {
+  constexpr double kShare = 0.3;
+  constexpr double kSigmas = 0.385;
+  return size_quantile(values, kShare) / kSigmas;
+}
+
 }  // namespace resqtomo::app

@@ -64,11 +64,16 @@ std::vector<float> coarse_bounds(const std::vector<float>& fine, Index width) {
 
 }  // namespace
 
+std::pair<SliceModel, Sinogram> halved(const SliceModel& model, const Sinogram& sinogram) {
+  const auto pairs = paired_views(model.geometry());
+  return {model.halved(pairs), merged(sinogram, pairs)};
+}
+
 HalfSize at_half_size(const SliceModel& model, const SliceProblem& problem) {
   const Index width = model.geometry().size();
-  const auto pairs = paired_views(model.geometry());
-  return {model.halved(pairs),
-          {.sinogram = merged(problem.sinogram, pairs),
+  auto [half, sinogram] = halved(model, problem.sinogram);
+  return {std::move(half),
+          {.sinogram = std::move(sinogram),
            .bounds = {coarse_bounds(problem.bounds.lower, width), coarse_bounds(problem.bounds.upper, width)},
            .prior = {problem.prior.kind, problem.prior.weight, 2 * problem.prior.knee}}};
 }

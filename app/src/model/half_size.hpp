@@ -11,6 +11,9 @@ struct HalfSize {
   SliceProblem problem;  ///< With the same prior and weight, and no start.
 };
 
+/// Columns are merged in pairs, and so are views that such columns cannot tell apart. Their weights add up.
+std::pair<SliceModel, Sinogram> halved(const SliceModel& model, const Sinogram& sinogram);
+
 HalfSize at_half_size(const SliceModel& model, const SliceProblem& problem);
 
 /// Interpolates its solution to the grid of the given width.

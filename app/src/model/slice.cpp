@@ -57,6 +57,15 @@ class Reconstructor::Shared {
 
   [[nodiscard]] const Constraints& constraints() const { return constraints_; }
 
+  [[nodiscard]] Sinogram clean(RowSource source, Sinogram sinogram, const Poll& poll) {
+    // Back-projection continues the views by itself.
+    const bool back_projects = plan_.solve.method == Method::fbp;
+    if (!back_projects || plan_.cleaning.any())
+      remove_flaws(plan_.cleaning, plan_.scales, *model(source.row), source, sinogram, poll);
+    if (back_projects) sinogram.restore_outside();
+    return sinogram;
+  }
+
   [[nodiscard]] solver::Result<float> back_project(Index row, const Sinogram& sinogram,
                                                    const Bounds& bounds) {
     solver::Result<float> result;
@@ -117,12 +126,11 @@ Slice Reconstructor::reconstruct(Index row, Sinogram sinogram, const solver::Obs
 }
 
 Sinogram Reconstructor::clean(Index row, Sinogram sinogram, const Poll& poll) const {
-  // Back-projection continues the views by itself.
-  const bool back_projects = plan_.solve.method == Method::fbp;
-  if (!back_projects || plan_.cleaning.any())
-    remove_flaws(plan_.cleaning, plan_.scales, *shared_->model(row), sinogram, poll);
-  if (back_projects) sinogram.restore_outside();
-  return sinogram;
+  return shared_->clean({.row = row}, std::move(sinogram), poll);
+}
+
+Sinogram Reconstructor::clean(const Input& input, Index row, Sinogram sinogram, const Poll& poll) const {
+  return shared_->clean({&input, row}, std::move(sinogram), poll);
 }
 
 std::vector<Index> Reconstructor::neighbours(Index row) const {

@@ -38,7 +38,7 @@ Slice SliceRows::solve(const std::shared_ptr<const Input>& input, const Reconstr
   }
   for (const Index index : needed) {
     Row& held = rows_.at(index);
-    if (!held.cleaned) held.cleaned = reconstructor.clean(index, held.read, poll);
+    if (!held.cleaned) held.cleaned = reconstructor.clean(*input, index, held.read, poll);
   }
   std::vector<std::span<const float>> first_images;
   for (const Index index : neighbours) {

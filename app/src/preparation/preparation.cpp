@@ -1,5 +1,6 @@
 #include "resqtomo/app/preparation.hpp"
 
+#include "corrections/grouped_rows.hpp"
 #include "model/hardening_fit.hpp"
 #include "model/outside.hpp"
 #include "model/thread_count.hpp"
@@ -213,13 +214,23 @@ class Preparation::Steps {
 
   std::vector<Index> rows_to_read(std::vector<Index> rows, bool for_the_steps) {
     const Index count = current().rows();
-    if (for_the_steps && !replayed_) {
-      std::ranges::copy(surveyed_rows(), std::back_inserter(rows));
-      std::ranges::copy(further_rows(), std::back_inserter(rows));
+    const auto add_tied = [&](std::vector<Index>& some) {
+      const std::size_t tied = options_.prior.may_tie_slices && count > 1 ? some.size() : 0;
+      for (std::size_t i = 0; i < tied; ++i)
+        std::ranges::copy(neighbours_of(some[i], count), std::back_inserter(some));
+    };
+    add_tied(rows);
+    const std::size_t cleaned = options_.cleaning.rings == Switch::off ? 0 : rows.size();
+    for (std::size_t i = 0; i < cleaned; ++i) {
+      for (Index step = -kGroupedReach; step <= kGroupedReach; ++step)
+        rows.push_back(std::clamp<Index>(rows[i] + step, 0, count - 1));
     }
-    const std::size_t tied = options_.prior.may_tie_slices && count > 1 ? rows.size() : 0;
-    for (std::size_t i = 0; i < tied; ++i)
-      std::ranges::copy(neighbours_of(rows[i], count), std::back_inserter(rows));
+    if (for_the_steps && !replayed_) {
+      std::vector<Index> measured = surveyed_rows();
+      std::ranges::copy(further_rows(), std::back_inserter(measured));
+      add_tied(measured);
+      std::ranges::copy(measured, std::back_inserter(rows));
+    }
     return rows;
   }
 

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "corrections/grouped_rows.hpp"
+#include "model/cleaning/coarse_rings.hpp"
 #include "model/prior.hpp"
 #include "preparation/machine.hpp"
 #include "preparation/options.hpp"
@@ -33,10 +35,12 @@ class Footprint {
       sinograms += 2 * basis;
     }
     if (options.cleaning.any()) {
-      // Cleaning is a solve with tv2, even for back-projection. It also holds the offsets' basis and the
-      // residual.
-      images = std::max<Index>(images, 24);
-      sinograms = std::max<Index>(sinograms, 24);
+      // Cleaning reads the rows around its own. It then solves with tv2, even for back-projection, but
+      // coarsely if the row is wide.
+      const Index around = std::min(kGroupedRows, input.detector_rows()) * input.column_bin();
+      images = std::max<Index>(images, input.columns() <= kWidestCleaned ? 24 : 12);
+      sinograms =
+          std::max(sinograms, std::max<Index>(input.columns() <= kWidestCleaned ? 18 : 0, 6 + around));
     }
     if (options.prior.may_tie_slices && input.rows() > 1) {
       // Three rows wait with their first images. The trials that choose the prior hold no more.

@@ -1,6 +1,7 @@
 #include "volume/earlier_runs.hpp"
 
 #include "input/json.hpp"
+#include "model/cleaning/stripes.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/unfinished.hpp"
@@ -49,11 +50,15 @@ const char* change_since(const RunRecord& record, const Input& input, Index row,
   };
   if (flips(record.plan.notes) != flips(input.scan().notes))
     return "misread the flips of the detector. The remaining slices will be reversed";
-  if (!input.correction_options().air || input.correction_options().air_by_row) return nullptr;
   const Sinogram sinogram = input.read(row, poll);
   const Shadow shadow = find_shadow(sinogram);
-  if (sinogram.air_change > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0)
+  if (input.correction_options().air && !input.correction_options().air_by_row &&
+      (sinogram.air_change > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0))
     return "judged the air in each row alone. The remaining slices may have other values";
+  const StripeSearch search{input.angles_radians(), record.plan.centers.at(row),
+                            record.plan.scales.attenuation};
+  if (record.plan.cleaning.rings != Switch::off && find_stripes(sinogram, search))
+    return "removed stripes in another way. The remaining slices may have fewer rings";
   return nullptr;
 }
 

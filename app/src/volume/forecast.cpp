@@ -32,7 +32,7 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
   const auto began_reading = Clock::now();
   Input::Fetched fetched = std::move(input.fetch(block, poll).front());
   const auto start = Clock::now() - (Clock::now() - began_reading) / std::ssize(block);
-  Sinogram sinogram = reconstructor.clean(row, input.correct(std::move(fetched)), poll);
+  Sinogram sinogram = reconstructor.clean(input, row, input.correct(std::move(fetched)), poll);
   // Each row's first image is made once and serves two slices, so the row's own stands in for its
   // neighbours'.
   const std::vector<float> first = forecast.plan.prior.across_slices

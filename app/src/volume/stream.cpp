@@ -170,7 +170,7 @@ class Pipeline {
 
     // No other thread touches the row until it is prepared.
     const Poll poll = [&] { check_in(worker); };
-    row.cleaned = reconstructor_.clean(row.index, input_.correct(std::move(task.data)), poll);
+    row.cleaned = reconstructor_.clean(input_, row.index, input_.correct(std::move(task.data)), poll);
     if (row.image_uses > 0)
       row.first_image = reconstructor_.first_image(
           row.index, row.sinogram_uses > 0 ? row.cleaned : std::exchange(row.cleaned, {}), poll);

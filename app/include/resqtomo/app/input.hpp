@@ -10,6 +10,7 @@
 namespace resqtomo::app {
 
 struct ActiveCorrection;
+class GroupedRows;
 
 /// The corrections that need no image. By default there is none.
 struct CorrectionOptions {
@@ -74,6 +75,10 @@ class Input : public RawInput {
     return moved_back(read(row, poll), shifts());
   }
 
+  /// For each row, the means of a few groups of its views, as (group, column), with no correction but the
+  /// flat's. They are empty if no sample is usable. The latest rows are kept.
+  [[nodiscard]] std::vector<std::vector<float>> grouped_views(datasets::Interval rows) const;
+
   [[nodiscard]] const CorrectionOptions& correction_options() const { return options_; }
   [[nodiscard]] bool reads_neighbours() const { return reach_ > 0; }
 
@@ -85,12 +90,14 @@ class Input : public RawInput {
 
  private:
   [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows, const Poll& poll) const;
+  [[nodiscard]] std::vector<std::vector<float>> read_grouped(datasets::Interval rows) const;
   [[nodiscard]] Sinogram correct_detector_row(RawRow row, const ActiveCorrection* before = nullptr) const;
   [[nodiscard]] std::function<Sinogram(Index)> reader_for(const ActiveCorrection& active) const;
 
   CorrectionOptions options_;
   Normalization normalization_;
   std::shared_ptr<const std::vector<ActiveCorrection>> corrections_;
+  std::shared_ptr<GroupedRows> grouped_;
   Index reach_ = 0;  // The detector rows on each side that enter a row's result.
 };
 

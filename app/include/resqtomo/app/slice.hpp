@@ -78,6 +78,10 @@ class Reconstructor {
   /// Removes what needs an image to find: the shadow of matter beyond the grid, stripes and outliers.
   [[nodiscard]] Sinogram clean(Index row, Sinogram sinogram, const Poll& poll = {}) const;
 
+  /// The same for a sinogram of that input. The rows beside it then help to tell stripes from the object, as
+  /// they do in a volume.
+  [[nodiscard]] Sinogram clean(const Input& input, Index row, Sinogram sinogram, const Poll& poll = {}) const;
+
   /// The rows whose first images the solve of this one needs: none, one at an end of the scan, or two.
   [[nodiscard]] std::vector<Index> neighbours(Index row) const;
 

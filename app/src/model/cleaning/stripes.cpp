@@ -1,223 +1,222 @@
 #include "model/cleaning/stripes.hpp"
 
-#include "model/cleaning/strong_stripes.hpp"
+#include "corrections/grouped_rows.hpp"
+#include "input/arrays.hpp"
+#include "input/profiles.hpp"
 
 namespace resqtomo::app {
 namespace {
 
-constexpr std::size_t kScales = kStripeReaches.size();
-
-/// Without stripes the odd part over its standard error is about 1 in the two finest bands. From these ratios
-/// the stripes count. The second is high because round objects beside the axis reach 7 in that band.
-constexpr std::array<double, 2> kSignificantLevels{2, 7.5};
-
-/// From this many standard deviations one column is a strong stripe or a true ring.
-constexpr double kOutstanding = 3;
-
-/// The object hides wide stripes, so the variance of each wider pattern is kept near that of the finer ones,
-/// as it is on real detectors: at least this share of the last, and at most this many times the largest.
-constexpr double kLeastWiderShare = 0.7;
-constexpr double kMostWiderFactor = 2;
-
-/// A worn part of a scintillator has stronger stripes of every width. They are compared over this many
-/// columns.
-constexpr Index kWornReach = 24;
-
-/// Stripes are always allowed to drift by this share of their variance, and never by more than all of it.
-constexpr double kLeastDrift = 0.02;
+/// Stripes may drift, as the cosines of one and of two half periods over the scan. Only narrow ones do: wide
+/// drifts would take up whatever the object does slowly.
+constexpr Index kDriftOrders = 2;
+constexpr Index kDriftingOctaves = 3;
 
 /// An offset below this share of the object's value per pixel makes a ring that nobody can see.
 constexpr double kInvisibleStripe = 0.02;
 
-/// A stripe of one or two columns is at least this strong in the finest band, over the next. An edge is not.
-constexpr float kNarrowStripe = 0.8F;
+/// A row has stripes if the odd part is this many times its error, in one of the finest octaves.
+constexpr std::array kSignificantLevels{1.8, 2.5, 4.0};
 
-/// In a true ring's shadow, an offset is held to this many standard deviations of the narrow stripes. More is
-/// the error of square pixels, which cannot draw a thin wall.
-constexpr float kMostOnRing = 1.5F;
+/// In standard deviations: a single stripe stands out from the first, and alone is reason to act from the
+/// second.
+constexpr float kOutstanding = 3.5F;
+constexpr float kOutstandingAlone = 8;
+constexpr Index kWidestSingle = 8;
 
-/// The sharp part of the offsets is what a running median of this reach takes from them.
-constexpr Index kSharpReach = 8;
+/// Stripes that are long along the axis are taken to have at least this share of the power of shorter ones.
+constexpr float kLeastLongerShare = 0.8F;
 
-/// The variance that the finest pattern drifts by in one order, over its own.
-double measure_drift(const Band& finest, const Groups& in_time, Index order, double least_error) {
-  const auto spread = [&](Index k) { return kSigmaPerMedian * size_quantile(cosine_part(in_time, k)); };
-  // An order above those of the drift shows what the noise and the object add to each.
-  const double usual = kSignificantLevels[0] * std::max(least_error, spread(kDriftOrders + 1));
-  const double steady = std::max(squared(least_error), squared(finest.spread) - squared(finest.noise));
-  return std::clamp((squared(spread(order)) - squared(usual)) / steady, kLeastDrift, 1.0);
+/// By chance, the local power of a drift reaches this many times its mean.
+constexpr float kChanceOfDrift = 3;
+
+/// A wider octave would have too few independent values across the detector to measure its stripes.
+Index stripe_octaves(Index columns) {
+  constexpr Index kLeastValues = 16;
+  constexpr Index kMostOctaves = 8;
+  Index count = 1;
+  while (columns >> count >= kLeastValues && count < kMostOctaves) ++count;
+  return count;
 }
 
-/// The variance of each pattern over the whole detector.
-std::array<double, kScales> measure_patterns(const std::vector<Band>& bands) {
-  std::array<double, kScales> variances{};
-  for (std::size_t j = 0; j < kScales; ++j) {
-    const Band& band = bands[j];
-    double excess = squared(band.spread) - squared(band.noise);
-    for (std::size_t i = 0; i < j; ++i) excess -= band.gain(kStripeReaches[i]) * variances[i];
-    const double least = j == 0 ? 0 : kLeastWiderShare * variances[j - 1];
-    const double most = j == 0 ? HUGE_VAL : kMostWiderFactor * std::ranges::max(variances);
-    variances[j] = std::clamp(excess / band.gain(kStripeReaches[j]), least, most);
+/// The object hides wide stripes, so an octave's `measured` variance is held near those of the `finer` ones.
+/// It is no less than that of white stripes. The further the last is above those, the less it may fall: on
+/// real detectors each octave often has the same.
+float plausible_variance(float measured, const std::vector<float>& finer) {
+  constexpr float kMostOverLargest = 2;
+  if (finer.empty()) return measured;
+  if (!(finer.front() > 0)) return 0;
+  const auto last = std::ssize(finer) - 1;
+  const float over_white = finer.back() / white_share(last) / (finer.front() / white_share(0));
+  const float least_share = std::min(1.0F, white_share(last + 1) / white_share(last) * std::sqrt(over_white));
+  return std::clamp(measured, least_share * finer.back(), kMostOverLargest * std::ranges::max(finer));
+}
+
+Line common_bumps(const Lines& groups, Index reach) {
+  Lines bumps(groups.rows(), groups.cols() / 2);
+  for (Index i = 0; i < bumps.cols(); ++i)
+    bumps.col(i) = sharp_bumps((groups.col(2 * i) + groups.col(2 * i + 1)) / 2, reach);
+  return median_line(std::move(bumps));
+}
+
+/// One row's search.
+class Estimator {
+ public:
+  Estimator(Index columns, const StripeSearch& search)
+      : symmetry_(columns, search.center),
+        least_error_(std::max(static_cast<float>(kInvisibleStripe * search.attenuation),
+                              std::numeric_limits<float>::epsilon())) {}
+
+  /// Single stripes that stand far above the rest, with the variance that they stand above. They are known
+  /// by their shape, in all octaves at once: without them, the columns around are calm. Those around the
+  /// shadow of a thin wall are not.
+  [[nodiscard]] Measured single_stripes(const Lines& groups) const {
+    // A bump of several columns is more likely a wall or a wire if the mirror image has it too.
+    const Line narrow = common_bumps(groups, 2);
+    const Line wide = common_bumps(groups, kWidestSingle);
+    const Symmetry::Parts parts = symmetry_.split({wide, wide.abs()}, wide);
+    const Line sizes =
+        (2 * narrow.abs() > wide.abs() || 2 * parts.odd.abs() < parts.even.abs()).select(narrow, wide);
+    const std::vector<Lines> octaves = split_octaves(groups, 2);
+    const Measured finest = Lasting(octaves[0], 0, least_error_).order(0);
+    const Line usual = finest.variance.max(static_cast<float>(
+                           squared(kSigmaPerMedian * size_quantile(span_of(finest.value))))) /
+                       white_share(0);
+    const float least = kOutstanding * kOutstanding;
+    const Line candidates = (sizes.square() > least * usual).select(sizes, 0);
+    if ((candidates == 0).all()) return {candidates, usual};
+    const std::vector<Lines> own = split_octaves(candidates, 2);
+    const Line next = Lasting(octaves[1], 1, least_error_).order(0).value;
+    const Line around =
+        local_power(finest.value - own[0], 0, 2) / white_share(0) + 2 * local_power(next - own[1], 0, 2);
+    return {(sizes.square() > least * around).select(candidates, 0), usual.max(around)};
   }
-  return variances;
-}
 
-/// How many times the usual variance the narrow stripes have around each column, if that is clearly more
-/// than 1.
-Profile wear(const Common& finest, double usual) {
-  Profile excess(finest.value.size());
-  for (std::size_t t = 0; t < excess.size(); ++t)
-    excess[t] = static_cast<float>(std::max(0.0, squared(finest.value[t]) - squared(finest.error[t])));
-  // The median of a normal value's square is 0.45 of its variance, and over so few columns it may be twice
-  // that.
-  constexpr double kUsualMedian = 0.9;
-  Profile factors = running_median(excess, kWornReach);
-  for (float& factor : factors)
-    factor = usual > 0 ? std::max(1.0F, static_cast<float>(factor / (kUsualMedian * usual))) : 1;
-  return factors;
-}
+  [[nodiscard]] bool shows_stripes(const Lines& groups) const {
+    const std::vector<Lines> octaves = split_octaves(groups, std::ssize(kSignificantLevels));
+    for (Index j = 0; j < std::ssize(octaves); ++j) {
+      const Symmetry::Parts parts = steady_parts(Lasting(octaves[j], j, least_error_));
+      if (symmetry_.shows_stripes(parts, j, kSignificantLevels.at(j)) || symmetry_.shows_wear(parts, j))
+        return true;
+    }
+    return false;
+  }
 
-/// Stripes are as much antisymmetric about the axis as symmetric. So where the symmetric part of some offsets
-/// has many times the energy of the other, the excess is the shadow of a tube or of layers.
-Profile excess_of_symmetry(const Profile& offsets, double center) {
-  constexpr float kMostSymmetry = 3;  // It gave the least error on the gallery's striped scans.
-  constexpr Index kNear = 5;
-  constexpr Index kFar = 32;
-  const auto [first, count] = mirrored_columns(std::ssize(offsets), center);
-  Profile excess(offsets.size());
-  if (count < 2) return excess;
-  const Profile opposite = mirrored(offsets, center);
-  Profile even(count);
-  Profile odd(count);
-  for (Index i = 0; i < count; ++i) {
-    even[i] = static_cast<float>(squared((offsets[first + i] + opposite[first + i]) / 2));
-    odd[i] = static_cast<float>(squared((offsets[first + i] - opposite[first + i]) / 2));
+  /// The steady offsets of one of some rows. Stripes and the object differ in how far they continue from row
+  /// to row, so the rows are taken apart into cosines, and each of those has variances of its own.
+  void add_steady(const RowsAround& around, Stripes& stripes) const {
+    const auto rows = std::ssize(around.rows);
+    const float norm = 1 / std::sqrt(static_cast<float>(rows));
+    const auto count = std::ssize(stripes.missed);
+    std::vector<float> sums(count);  // Of the stripes' variances in the cosines so far.
+    for (Index order = rows - 1; order >= 0; --order) {
+      Lines groups = Lines::Zero(around.rows[0].rows(), around.rows[0].cols());
+      for (Index z = 0; z < rows; ++z) groups += norm * cosine_over_scan(order, z, rows) * around.rows[z];
+      const float share = norm * cosine_over_scan(order, around.own, rows);
+      const std::vector<Lines> octaves = split_octaves(std::move(groups), count);
+      std::vector<float> variances;
+      Line wear = Line::Zero(stripes.offsets.rows());
+      for (Index j = 0; j < count; ++j) {
+        const Symmetry::Parts parts = steady_parts(Lasting(octaves[j], j, least_error_));
+        const float own = plausible_variance(symmetry_.stripe_variance(parts, j), variances);
+        sums[j] += own;
+        const float variance = variances.emplace_back(
+            std::max(own, kLeastLongerShare * sums[j] / static_cast<float>(rows - order)));
+        const Measured found = symmetry_.stripes_in(parts, variance + wear, j);
+        // A flaw has power in every octave wider than itself, where the object hides it.
+        wear = without_octaves(wear + wear_of(parts, variance + wear, j), j + 2);
+        stripes.offsets.col(0) += share * found.value;
+        stripes.missed[j] += share * share * found.variance;
+      }
+    }
   }
-  const Profile symmetric = convolved(even, bell_taps(kNear, kNear));
-  const Profile near = convolved(odd, bell_taps(kNear, kNear));
-  const Profile far = convolved(odd, bell_taps(kFar, kFar));
-  for (Index i = 0, t = first; i < count; ++i, ++t) {
-    const float allowed = kMostSymmetry * std::max(near[i], far[i]);
-    if (symmetric[i] > allowed) excess[t] = (offsets[t] + opposite[t]) / 2 * (1 - allowed / symmetric[i]);
+
+  /// `groups` are in the order of time.
+  void add_drifts(const Lines& groups, Stripes& stripes) const {
+    const std::vector<Lines> octaves = split_octaves(groups, kDriftingOctaves);
+    for (Index j = 0; j < kDriftingOctaves; ++j) {
+      const Lasting lasting(octaves[j], j, least_error_);
+      const float steady = symmetry_.stripe_variance(steady_parts(lasting), j);
+      for (Index k = 1; k <= kDriftOrders; ++k) {
+        const Measured drift = lasting.order(k);
+        // An object that moves slowly is in only one of the two parts.
+        const Symmetry::Parts parts = symmetry_.split(drift, drift.value);
+        const float variance = std::min({steady, variance_beyond_error(symmetry_.sample(parts)),
+                                         variance_beyond_error(symmetry_.sample(parts, false))});
+        const Line usual = variance + drift.variance;
+        const Line of_object = (local_power(drift.value, j, 2) - kChanceOfDrift * usual).max(0);
+        stripes.offsets.col(k) += variance / (usual + 2 * of_object) * drift.value;
+      }
+    }
   }
-  return excess;
-}
+
+ private:
+  [[nodiscard]] Symmetry::Parts steady_parts(const Lasting& lasting) const {
+    Measured steady = lasting.order(0);
+    steady.variance += lasting.slow_motion();
+    return symmetry_.split(steady, lasting.ends());
+  }
+
+  Symmetry symmetry_;
+  float least_error_;
+};
 
 }  // namespace
 
-Stripes measure_stripes(const Sinogram& sinogram, std::span<const double> angles_radians, double center,
-                        double attenuation) {
-  const Index columns = sinogram.columns;
-  if (columns < kLeastStripeColumns || sinogram.views < kGroups) return {};
-  const double least_error =
-      std::max<double>(kInvisibleStripe * attenuation, std::numeric_limits<float>::epsilon());
-  Groups groups = group_means(sinogram, order_by_angle(angles_radians));
-  const auto [peeled, outstanding] = peel_strong_stripes(groups, center, least_error);
-  Stripes stripes{.significant = outstanding, .first_guess = peeled, .true_rings = Profile(columns)};
-  std::vector<Band> bands;
-  std::vector<Common> means;
-  for (std::size_t j = 0; j < kScales; ++j)
-    means.emplace_back(bands.emplace_back(groups, j, center, least_error).filtered, least_error);
-
-  const std::array<double, kScales> variances = measure_patterns(bands);
-  // The object moves with the angle, but a stripe drifts with time, and views may be taken in any order.
-  Groups in_time = group_means(sinogram, in_order(sinogram.views));
-  for (Profile& group : in_time) group = convolved(group, bands[0].taps);
-  for (Index k = 0; k < kDriftOrders; ++k)
-    stripes.drifts[k] = measure_drift(bands[0], in_time, k + 1, least_error);
-  for (std::size_t j = 0; j < kSignificantLevels.size(); ++j)
-    stripes.significant = stripes.significant || bands[j].exceeds(kSignificantLevels[j]);
-  const datasets::Interval paired = mirrored_columns(columns, center);
-  const Profile finest = largest_nearby(means[0].value);
-  const Profile next = largest_nearby(means[1].value);
-  const Profile worn = wear(means[0], squared(bands[0].spread));
-  for (std::size_t j = 0; j < kScales; ++j) {
-    double ordinary = 0;  // The variance that ordinary stripes have in this band.
-    for (std::size_t i = 0; i <= j; ++i) ordinary += bands[j].gain(kStripeReaches[i]) * variances[i];
-    const Common& common = means[j];
-    const Profile opposite = mirrored(common.value, center);
-    Profile strong(columns);  // The variance of a stripe that stands out, in this band.
-    Profile even(columns);
-    for (Index t = 0; t < columns; ++t) {
-      const float size = std::abs(common.value[t]);
-      // Without a mirror image only its shape can tell a stripe from a ring.
-      const bool has_mirror = t >= paired.first && t < paired.first + paired.count;
-      even[t] = has_mirror ? mirrored_size(common.value, opposite, t, 1)
-                           : (finest[t] > kNarrowStripe * next[t] ? 0 : size);
-      const double usual = std::max(worn[t] * ordinary, squared(common.error[t]));
-      const double lopsided = squared(size - even[t]);
-      if (j < kSignificantLevels.size())
-        strong[t] = static_cast<float>(std::max(0.0, lopsided - squared(kOutstanding) * usual));
-    }
-    const Profile strong_nearby = largest_nearby(strong);
-    const double gain = bands[j].gain(kStripeReaches[j]);
-    for (Index t = 0; t < columns; ++t) {
-      stripes.variances[j].push_back(
-          static_cast<float>(worn[t] * variances[j] +
-                             (j == 0 ? strong[t] / gain + squared(peeled[t]) : strong_nearby[t] / gain)));
-      const double expected = worn[t] * ordinary;
-      const double noise = squared(common.error[t]);
-      const bool ring = squared(even[t]) > squared(kOutstanding) * (expected + noise);
-      if (ring && j == 0) stripes.true_rings[t] = 1;
-      const double signal = expected + strong_nearby[t];
-      if (!ring) stripes.first_guess[t] += static_cast<float>(common.value[t] * signal / (signal + noise));
-    }
+void Stripes::subtract_from(Sinogram& sinogram) const {
+#pragma omp parallel for schedule(static)
+  for (Index v = 0; v < sinogram.views; ++v) {
+    for (Index k = 0; k < offsets.cols(); ++k)
+      as_array(sinogram.view(v)) -= cosine_over_scan(k, v, sinogram.views) * offsets.col(k);
   }
-  // A ring that shows on one side of the axis is on the other too.
-  const Profile marks = stripes.true_rings;
-  for (Index t = paired.first; t < paired.first + paired.count; ++t)
-    stripes.true_rings[t] = std::max(marks[t], marks[std::lround(2 * center - static_cast<double>(t))]);
-  stripes.true_rings = convolved(largest_nearby(stripes.true_rings), bell_taps(3, 2));
+}
+
+std::optional<Stripes> find_stripes(const Sinogram& sinogram, const StripeSearch& search) {
+  const Index columns = sinogram.columns;
+  if (columns < kLeastStripeColumns || sinogram.views < kLeastGroups) return {};
+  const Estimator estimator(columns, search);
+  const Index count = view_groups(sinogram.views);
+  Lines groups = group_means(sinogram, order_by_angle(search.angles_radians), count);
+  const Measured single = estimator.single_stripes(groups);
+  const bool one_is_enough =
+      (single.value.square() > kOutstandingAlone * kOutstandingAlone * single.variance).any();
+  if (!search.insists && !one_is_enough && !estimator.shows_stripes(groups.colwise() - single.value))
+    return {};
+
+  RowsAround around = search.rows_around ? search.rows_around() : RowsAround();
+  if (around.rows.empty()) around.rows = {groups};
+  // The other rows get the corrections that this one had.
+  const Lines corrections = groups - around.rows[around.own];
+  for (Lines& row : around.rows) {
+    row += corrections;
+    row.colwise() -= estimator.single_stripes(row).value;
+  }
+  Stripes stripes{Lines::Zero(columns, 1 + kDriftOrders),
+                  std::vector<Line>(stripe_octaves(columns), Line::Zero(columns))};
+  stripes.offsets.col(0) = single.value;
+  estimator.add_steady(around, stripes);
+  // The object moves with the angle, but a stripe drifts with time, and views may be taken in any order.
+  estimator.add_drifts(group_means(sinogram, in_order(sinogram.views), count).colwise() - single.value,
+                       stripes);
   return stripes;
 }
 
-double motion_of(const Profile& offsets, const Sinogram& sinogram, std::span<const double> angles_radians) {
-  constexpr std::array<std::size_t, 2> kTellingBands{0, 1};
-  const Groups groups = group_means(sinogram, order_by_angle(angles_radians));
-  const Profile average = cosine_part(groups, 0);
+double motion_of(const Line& offsets, const Sinogram& sinogram, std::span<const double> angles_radians) {
+  constexpr Index kTellingOctaves = 2;
+  Lines changes = group_means(sinogram, order_by_angle(angles_radians), kLeastGroups);
+  changes.colwise() -= changes.rowwise().mean().eval();
+  const std::vector<Lines> moved = split_octaves(std::move(changes), kTellingOctaves);
+  const std::vector<Lines> details = split_octaves(offsets, kTellingOctaves);
+  const Index inner = offsets.size() - 2;
   std::vector<double> ratios;
-  for (const std::size_t band : kTellingBands) {
+  for (Index j = 0; j < kTellingOctaves; ++j) {
     // A pattern that moves a little changes by its own slope.
-    const Profile taps = band_taps(band);
-    const Profile detail = convolved(offsets, taps);
-    Profile slope(detail.size());
-    for (std::size_t t = 1; t + 1 < detail.size(); ++t) slope[t] = detail[t + 1] - detail[t - 1];
-    double along_slope = 0;
-    double by_chance = 0;
-    for (Profile change : groups) {
-      std::ranges::transform(change, average, change.begin(), std::minus());
-      change = convolved(change, taps);
-      along_slope += squared(std::inner_product(change.begin(), change.end(), slope.begin(), 0.0));
-      by_chance +=
-          squared(root_mean_square(change) * root_mean_square(slope)) * static_cast<double>(slope.size());
-    }
-    ratios.push_back(by_chance > 0 ? along_slope / by_chance : 0);
+    const Eigen::VectorXd slope = (details[j].bottomRows(inner) - details[j].topRows(inner)).cast<double>();
+    const Eigen::MatrixXd change = moved[j].middleRows(1, inner).cast<double>();
+    const double by_chance = change.squaredNorm() * slope.squaredNorm() / static_cast<double>(inner);
+    ratios.push_back(by_chance > 0 ? change.transpose().lazyProduct(slope).squaredNorm() / by_chance : 0);
   }
   return std::sqrt(mean(ratios));
-}
-
-Profile part_of_the_object(const Stripes& stripes, const Profile& offsets, double center) {
-  const datasets::Interval paired = mirrored_columns(std::ssize(offsets), center);
-  Profile sharp = running_median(offsets, kSharpReach);
-  std::ranges::transform(offsets, sharp, sharp.begin(), std::minus());
-  const Profile opposite = mirrored(sharp, center);
-  const Profile& variances = stripes.variances[0];
-  const Profile nearby = largest_nearby(variances);
-  Profile part(offsets.size());
-  for (Index t = 0; t < std::ssize(part); ++t) {
-    float own = 0;  // What is kept as a stripe.
-    if (t >= paired.first && t < paired.first + paired.count) {
-      // The side with the stronger stripes is the likelier cause of a difference between the two.
-      const float both = nearby[t] + nearby[std::lround(2 * center - static_cast<double>(t))];
-      const float limit = kMostOnRing * std::sqrt(variances[t]);
-      own = both > 0 ? std::clamp((sharp[t] - opposite[t]) * nearby[t] / both, -limit, limit) : 0;
-    }
-    part[t] = (sharp[t] - own) * stripes.true_rings[t];
-  }
-  Profile rest(offsets.size());
-  std::ranges::transform(offsets, part, rest.begin(), std::minus());
-  std::ranges::transform(part, excess_of_symmetry(rest, center), part.begin(), std::plus());
-  return part;
 }
 
 }  // namespace resqtomo::app

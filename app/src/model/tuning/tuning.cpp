@@ -88,8 +88,9 @@ class Tuner {
     if (cleaned_.contains(row)) return cleaned_.at(row);
     const Layout& layout = options_.layout;
     Views views{input_.read(row, poll_), SliceModel(layout, row)};
-    // With a model of its own, the cleaning's projector is not kept.
-    remove_flaws(options_.cleaning, options_.scales, views.model.with_center(layout.centers[row]),
+    // With a model of its own, the cleaning's projector is not kept. The rows around are not worth reading
+    // for a trial.
+    remove_flaws(options_.cleaning, options_.scales, views.model.with_center(layout.centers[row]), {},
                  views.sinogram, poll_);
     return cleaned_.emplace(row, std::move(views)).first->second;
   }

@@ -18,6 +18,7 @@ Sinogram bin(std::span<const Sinogram> rows, Index factor) {
       }
     }
     binned.is_retrieved = row.is_retrieved;
+    binned.flat_change += row.flat_change / static_cast<double>(rows.size());
     binned.unusable += row.unusable;
     for (const auto& [name, count] : row.corrections) binned.corrections[name] += count;
   }

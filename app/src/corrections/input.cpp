@@ -7,6 +7,7 @@
 
 #include "corrections/correction.hpp"
 #include "corrections/grouped_rows.hpp"
+#include "corrections/moving_flat.hpp"
 #include "input/statistics.hpp"
 
 namespace resqtomo::app {
@@ -44,6 +45,8 @@ Input::Input(RawInput raw, CorrectionOptions corrections)
       options_(std::move(corrections)),
       normalization_(normalization_for(*this, options_)),
       grouped_(std::make_shared<GroupedRows>()) {
+  if (options_.moving_flat && MovingFlat::can_follow(*this))
+    moving_flat_ = std::make_shared<MovingFlat>(*this);
   std::vector<ActiveCorrection> active;
   for (const CorrectionType& type : correction_types()) {
     CorrectionPointer correction = type.make(*this, options_);
@@ -54,8 +57,15 @@ Input::Input(RawInput raw, CorrectionOptions corrections)
   corrections_ = std::make_shared<std::vector<ActiveCorrection>>(std::move(active));
 }
 
-Sinogram Input::correct_detector_row(RawRow row, const ActiveCorrection* before) const {
+Sinogram Input::flat_corrected(RawRow row) const {
+  const Index index = row.row;
   Sinogram sinogram = normalize(std::move(row), normalization_);
+  if (moving_flat_) moving_flat_->follow(*this, normalization_, index, sinogram);
+  return sinogram;
+}
+
+Sinogram Input::correct_detector_row(RawRow row, const ActiveCorrection* before) const {
+  Sinogram sinogram = flat_corrected(std::move(row));
   for (const ActiveCorrection& active : *corrections_) {
     if (&active == before) break;
     if (active.type.stage == CorrectionStage::detector_row) apply_one(active, sinogram, reader_for(active));
@@ -135,7 +145,7 @@ std::vector<std::vector<float>> Input::read_grouped(Interval rows) const {
   // Each pass may decode a whole scan, so it takes as many rows as one slice consults.
   for (Index first = rows.first * row_bin(); first < end; first += kGroupedRows) {
     for (RawRow& raw : read_raw({first, std::min(kGroupedRows, end - first)})) {
-      const Sinogram all = normalize(std::move(raw), normalization_);
+      const Sinogram all = flat_corrected(std::move(raw));
       const bool is_lit = std::ranges::any_of(all.weights, [](float weight) { return weight > 0; });
       const Lines groups = group_means(all, order, count);
       lines.push_back({.views = count,
@@ -167,6 +177,8 @@ Input Input::staged(std::span<const Index> rows, const datasets::Staging& stagin
   for (const auto& [type, correction] : *corrections_) {
     for (const Index row : correction->reference_rows()) needed.insert(row);
   }
+  if (moving_flat_)
+    needed.insert(moving_flat_->reference_rows().begin(), moving_flat_->reference_rows().end());
   Input copy = *this;
   copy.stage_detector_rows({needed.begin(), needed.end()}, staging);
   return copy;

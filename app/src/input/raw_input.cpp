@@ -220,9 +220,16 @@ double RawInput::from_detector(double column) const {
   return (column - to_detector(0)) / static_cast<double>(options_.bin);
 }
 
-std::vector<RawRow> RawInput::read_raw(Interval rows) const {
-  std::vector<RawRow> raw(rows.count, {.columns = crop_.count});
-  gather(frames_.views, rows, crop_, raw, &RawRow::views);
+std::vector<RawRow> RawInput::read_raw(Interval rows) const { return read_frames(rows, frames_.views); }
+
+RawRow RawInput::read_references(Index detector_row) const {
+  return std::move(read_frames({detector_row, 1}, nullptr).front());
+}
+
+std::vector<RawRow> RawInput::read_frames(Interval rows, const datasets::Stack& views) const {
+  std::vector<RawRow> raw;
+  for (Index i = 0; i < rows.count; ++i) raw.push_back({.columns = crop_.count, .row = rows.first + i});
+  gather(views, rows, crop_, raw, &RawRow::views);
   gather(frames_.flats, rows, crop_, raw, &RawRow::flats);
   gather(frames_.darks, rows, crop_, raw, &RawRow::darks);
   const datasets::Stack& mask = frames_.mask;

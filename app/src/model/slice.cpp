@@ -173,7 +173,8 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
                    .corrections = sinogram.corrections,
                    .air_level = sinogram.air_level,
                    .air_change = sinogram.air_change,
-                   .ring_motion = sinogram.ring_motion};
+                   .ring_motion = sinogram.ring_motion,
+                   .flat_change = sinogram.flat_change};
   sinogram.outside = std::vector<float>();
   slice.ray_weight = ray_weight(sinogram);
   const Stopping stopping{plan_.solve.tolerance, plan_.solve.max_iterations, !plan_.solve.stops_when_settled};

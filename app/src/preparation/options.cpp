@@ -20,7 +20,8 @@ CorrectionOptions corrections_of(const Settings& settings) {
                             .flat_drift = settings.flat_drift,
                             .weighting = settings.weighting,
                             .stripe_filter = settings.rings == Switch::on && !settings.model.solves_for_flaws,
-                            .beam_hardening = settings.beam_hardening};
+                            .beam_hardening = settings.beam_hardening,
+                            .moving_flat = settings.flat_drift && settings.model.follows_moving_flat};
   if (settings.retrieves_phase()) {
     options.paganin = {settings.paganin_pixels, settings.paganin.value_or(0), settings.energy_kev.value_or(1),
                        settings.distance_m.value_or(0), settings.pixel_size_m};

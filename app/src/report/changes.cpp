@@ -25,10 +25,24 @@ void tell_of_air(const Plan& plan, const std::vector<SliceSummary>& slices, Note
       change;
 }
 
+void tell_of_flats(const std::vector<SliceSummary>& slices, Notes& notes) {
+  std::vector<double> changes(slices.size());
+  std::ranges::transform(slices, changes.begin(), &SliceSummary::flat_change);
+  const double change = root_mean_square(changes);
+  if (!(change > 0)) return;
+  Note& note = notes.assume(
+      "The pattern of the flats moved or changed in the scan. Following it (--flat-drift) changed the line "
+      "integrals by {:.2g} (RMS).",
+      change);
+  note.size = change;
+  note.setting = "flat-drift";
+}
+
 }  // namespace
 
 Notes Report::changes() const {
   Notes notes;
+  tell_of_flats(slices, notes);
   tell_of_air(plan, slices, notes);
   std::map<std::string, Index> counts;
   for (const SliceSummary& slice : slices) {

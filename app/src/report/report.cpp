@@ -48,6 +48,7 @@ Json json_of(const SliceSummary& slice) {
             {"air_level", slice.air_level},
             {"air_change", slice.air_change},
             {"ring_motion", slice.ring_motion},
+            {"flat_change", slice.flat_change},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
   add_solver(json, slice.solver);
@@ -231,6 +232,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));
   slice.air_change = real(json.value("air_change", Json()));
+  slice.flat_change = real(json.value("flat_change", Json(0)));
   slice.ring_motion = real(json.value("ring_motion", Json(0)));
   slice.air_level = real(json.value("air_level", Json()));
   if (const auto lost = json.find("lost_structure"); lost != json.end())

@@ -169,7 +169,8 @@ std::vector<Field> correction_fields() {
                    "Level the air beside the object to zero in each view; auto acts where the scan shows "
                    "air, and ranges name its columns"}),
       boolean({"flat-drift", "Flat drift", "auto|off",
-               "Interpolate between flats that were taken at different times"},
+               "Interpolate between flats that were taken at different times, and follow a pattern of the "
+               "flats that moves or changes"},
               &Settings::flat_drift),
       boolean({"widen", "Widen the grid", "auto|off",
                "Also solve for the part of a sample that is beyond the field"},

@@ -28,7 +28,8 @@ Model Model::numbered(std::optional<Index> number) {
           .stops_when_settled = false,
           .notice =
               "This run uses model 1, as the first release's settings, results and unfinished runs do. To "
-              "keep more texture and remove rings, start a new run with --model 2 --rings auto."};
+              "keep more texture and remove rings, start a new run with --model 2 --rings auto.",
+          .follows_moving_flat = false};
 }
 
 Settings with_model(Settings settings, const Model& model) {

@@ -51,6 +51,8 @@ const char* change_since(const RunRecord& record, const Input& input, Index row,
   if (flips(record.plan.notes) != flips(input.scan().notes))
     return "misread the flips of the detector. The remaining slices will be reversed";
   const Sinogram sinogram = input.read(row, poll);
+  if (sinogram.flat_change > 0)
+    return "did not follow the moving pattern of the flats. The remaining slices will have fewer rings";
   const Shadow shadow = find_shadow(sinogram);
   if (input.correction_options().air && !input.correction_options().air_by_row &&
       (sinogram.air_change > kEmptyRow * shadow.peak || shadow.left_edge > 0 || shadow.right_edge > 0))

@@ -11,6 +11,7 @@ namespace resqtomo::app {
 
 struct ActiveCorrection;
 class GroupedRows;
+class MovingFlat;
 
 /// The corrections that need no image. By default there is none.
 struct CorrectionOptions {
@@ -38,6 +39,7 @@ struct CorrectionOptions {
   bool stripe_filter = false;
   std::vector<double> beam_hardening{};
   std::optional<Paganin> paganin{};
+  bool moving_flat = false;
 
   bool operator==(const CorrectionOptions&) const = default;
 };
@@ -91,12 +93,14 @@ class Input : public RawInput {
  private:
   [[nodiscard]] std::vector<Sinogram> read_filtered(datasets::Interval rows, const Poll& poll) const;
   [[nodiscard]] std::vector<std::vector<float>> read_grouped(datasets::Interval rows) const;
+  [[nodiscard]] Sinogram flat_corrected(RawRow row) const;
   [[nodiscard]] Sinogram correct_detector_row(RawRow row, const ActiveCorrection* before = nullptr) const;
   [[nodiscard]] std::function<Sinogram(Index)> reader_for(const ActiveCorrection& active) const;
 
   CorrectionOptions options_;
   Normalization normalization_;
   std::shared_ptr<const std::vector<ActiveCorrection>> corrections_;
+  std::shared_ptr<const MovingFlat> moving_flat_;  // Null if it is not sought.
   std::shared_ptr<GroupedRows> grouped_;
   Index reach_ = 0;  // The detector rows on each side that enter a row's result.
 };

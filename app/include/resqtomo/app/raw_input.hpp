@@ -19,6 +19,7 @@ struct RawRow {
   std::vector<float> flats{};
   std::vector<float> darks{};
   std::vector<char> masked{};  ///< For each column, or empty.
+  Index row = 0;               ///< Of the detector.
 };
 
 /// The frames of a scan. Any but the views may be null.
@@ -104,6 +105,9 @@ class RawInput {
 
   [[nodiscard]] std::vector<RawRow> read_raw(datasets::Interval detector_rows) const;
 
+  /// The same without the views.
+  [[nodiscard]] RawRow read_references(Index detector_row) const;
+
   /// Whether fetching `block` slices at a time would decode the scan's pieces over and over.
   [[nodiscard]] bool needs_staging(Index block) const;
 
@@ -126,6 +130,8 @@ class RawInput {
   void stage_detector_rows(const std::vector<Index>& lines, const datasets::Staging& staging);
 
  private:
+  [[nodiscard]] std::vector<RawRow> read_frames(datasets::Interval detector_rows,
+                                                const datasets::Stack& views) const;
   void set_up();
   void choose_views();
   void choose_columns();

@@ -78,6 +78,7 @@ struct Model {
   bool ties_slices = true;
   bool stops_when_settled = true;  ///< Otherwise the KKT residual alone ends a solve.
   const char* notice = "";         ///< What a run tells its user about the model.
+  bool follows_moving_flat = true;
 
   bool operator==(const Model& other) const { return number == other.number; }
 };

@@ -38,6 +38,8 @@ struct Sinogram {
   /// are.
   std::vector<float> outside{};
 
+  double flat_change = 0;  ///< The RMS of what was subtracted for a flat that moves or changes.
+
   /// Adds that outside back.
   void restore_outside() {
     for (std::size_t i = 0; i < outside.size(); ++i) values[i] += outside[i];

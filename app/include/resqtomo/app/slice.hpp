@@ -42,7 +42,8 @@ struct SliceSummary {
   LostStructure lost{};      ///< Back-projection does not try to fit, and has none.
   double air_level = NAN;
   double air_change = NAN;
-  double ring_motion = 0;  ///< As in `Sinogram`.
+  double ring_motion = 0;  ///< This and the next are as in `Sinogram`.
+  double flat_change = 0;
 };
 
 struct Slice {

@@ -38,7 +38,8 @@ void remove_flaws(const CleaningOptions& options, const Scales& scales, const Sl
     outliers += leave_out_spots(sinogram, geometry, scales.pixel_error());
     outliers += leave_out_passing_stripes(sinogram, geometry, scales.pixel_error());
   }
-  const bool insists = options.rings == Switch::on;
+  // A flat that moves always leaves some, since the gains of the pixels stay behind.
+  const bool insists = options.rings == Switch::on || sinogram.flat_change > 0;
   const std::optional<Stripes> stripes =
       options.rings == Switch::off
           ? std::nullopt

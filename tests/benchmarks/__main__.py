@@ -12,6 +12,7 @@ BENCHMARKS = [
     "solver",
     "tooth",
     "quality",
+    "rings",
     "gallery",
     "peers",
     "speed",
@@ -27,7 +28,7 @@ parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
 parser.add_argument(
     "names",
     nargs="*",
-    help=f"any of {', '.join(BENCHMARKS)}; all by default. quality:stripes,tube prints only those tables",
+    help=f"any of {', '.join(BENCHMARKS)}; all by default. quality:clean,tube prints only those tables",
 )
 parser.add_argument("--seeds", metavar="A:B", default="0:200", help="those of the gallery, with B left out")
 arguments = parser.parse_args()

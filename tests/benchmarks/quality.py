@@ -34,7 +34,6 @@ FAMILY = [
 OVER_SVMBIR = 0.85
 OVER_FBP_ON_ELLIPSES = 0.55
 OVER_RELEASE_ON_ELLIPSES = 1.05
-STRIPED_OVER_CLEAN = 1.25
 CLEAN_OVER_RINGS_OFF = 1.03
 LEAST_TUBE_MASS = 0.9
 RINGS_OVER_FBP = 0.25
@@ -154,27 +153,6 @@ def large(path):
 
 def error_of(scan, path, *flags):
     return scan.error(solve_middle(ours, scan, path, *flags).image)
-
-
-@needs_public_data
-def stripes(path):
-    columns = "Clean", "Striped", "Striped, `--rings off`", "algotom and FBP", "Striped over clean"
-    header("Relative error with stripes", "Scan", *columns, "")
-    for name in MATERIALS:
-        scan = TextureScan(textures.material(name))
-        clean = error_of(scan, path)
-        kinds = (
-            {"": False} if scan.rows == 1 else {", new in each row": False, ", the same in all rows": True}
-        )
-        for kind, same_in_all_rows in kinds.items():
-            spoiled = scan.striped(same_in_all_rows)
-            error, untreated = error_of(spoiled, path), error_of(spoiled, path, "--rings", "off")
-            row(
-                name.capitalize() + kind,
-                *figures(clean, error, untreated, fbp_error(spoiled, rivals.algotom_without_stripes)),
-                *figures(error / clean, digits=2),
-                met=error <= STRIPED_OVER_CLEAN * clean,
-            )
 
 
 @needs_public_data
@@ -301,8 +279,7 @@ def unseen(_path):
 
 
 TABLES = {
-    table.__name__: table
-    for table in (materials, pictures, ellipses, large, stripes, clean, tube, block, unseen)
+    table.__name__: table for table in (materials, pictures, ellipses, large, clean, tube, block, unseen)
 }
 
 

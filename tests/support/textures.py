@@ -90,15 +90,15 @@ class TextureScan:
     object's values times `scale`.
     """
 
-    def __init__(self, fine, condition="full", seed=1):
+    def __init__(self, fine, condition="full", seed=1, views=None, projector=Astra):
         views_per_column, self.photons = CONDITIONS[condition]
-        self.rows, self.size = len(fine), fine.shape[1] // 2
-        self.degrees = half_turn(int(views_per_column * self.size))
+        self.rows, self.size = len(fine), len(fine[0]) // 2
+        self.degrees = half_turn(views or int(views_per_column * self.size))
         self.center, self.middle = (self.size - 1) / 2, self.rows // 2
 
-        fine = fine * (radii(2 * self.size) <= FILLED_WIDTH * self.size)
-        projector = Astra(2 * self.size, self.degrees)
-        rays = np.stack([projector.forward(image) for image in fine], axis=1)
+        fine = np.asarray(fine) * (radii(2 * self.size) <= FILLED_WIDTH * self.size)
+        forward = projector(2 * self.size, self.degrees).forward
+        rays = np.stack([forward(image).copy() for image in fine], axis=1)
         # A column is the mean of two fine rays, and a pixel is two fine pixels long.
         integrals = (rays[..., ::2] + rays[..., 1::2]) / 4
         self.scale = THICKEST / integrals.max()

@@ -51,11 +51,12 @@ constexpr Index kBoundIterations = 12;
 constexpr double kEarlySign = 0.4;
 
 /// Held-out views favour a smooth image a little more than its error does. Where they rate `tv` and `tv2`
-/// alike, `tv` has 5% less error in the gallery. The errors are equal at this ratio of the misfits.
+/// alike, `tv` has 5% less error in the gallery. The errors are equal at this ratio of the misfits. That
+/// holds for whole trials only: the misfit of a wide slice is nearly all noise, and differs by far less.
 constexpr double kEvenMisfitOfTv = 1.004;
 
-double rank_of(const Optimum& optimum) {
-  return optimum.misfit / (optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
+double rank_of(const Optimum& optimum, bool is_whole) {
+  return optimum.misfit / (is_whole && optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
 }
 
 double final_weight(const Candidate& best, const Scales& scales) {
@@ -141,7 +142,8 @@ class Tuner {
     const std::vector<const Prior*> kinds = allowed();
     Candidate guess{kinds.front()->kind, kinds.front()->weight_from_noise(options_.scales)};
     Optimum best;
-    if (options_.layout.grid <= kWidestWholeTrial) {
+    const bool is_whole = options_.layout.grid <= kWidestWholeTrial;
+    if (is_whole) {
       const double held_out = static_cast<double>(input_.views() * input_.columns()) / kHeldOutPeriod;
       const auto count = std::clamp<std::size_t>(std::lround(kEnoughHeldOut / held_out), 1, kFolds.size());
       for (std::size_t i = 0; i < count; ++i)
@@ -175,7 +177,8 @@ class Tuner {
         if (across ? !tries_neighbours() || other->for_neighbours == nullptr : other == kinds.front())
           continue;
         const Optimum found = search({other->kind, smoothing * other->tried_weight.value_or(1), across});
-        if (across ? found.misfit < least_alone : rank_of(found) < rank_of(best)) best = found;
+        if (across ? found.misfit < least_alone : rank_of(found, is_whole) < rank_of(best, is_whole))
+          best = found;
         if (!across) least_alone = std::min(least_alone, found.misfit);
       }
     }

@@ -25,7 +25,7 @@ SLICES = 16
 
 @functools.cache
 def full_size_scan():
-    """ASTRA would take hours on the fine grid, so the Joseph pair projects it. The solves use the Fourier pair."""
+    """ASTRA would take hours on the fine grid, so our Joseph pair projects it, which no solve here uses."""
     return TextureScan(list(large_scans.tiled_cement(2048, SLICES)), views=1500, projector=Ours)
 
 
@@ -49,7 +49,7 @@ def speed(path):
     row(f"The same with {LATEST}", *theirs, 1, "")
     row("`fbp`", *plain, plain[0] / theirs[0], "")
     sinogram = scan.attenuation()[:, 0]
-    seconds = timed(lambda: rivals.algotom_without_stripes(sinogram), 2)[0]
+    seconds = timed(lambda: rivals.algotom_without_stripes.__wrapped__(sinogram), 2)[0]
     row("algotom's filter alone", seconds, "", seconds / theirs[0], "")
 
 

@@ -58,8 +58,8 @@ class Settings(TypedDict, total=False):
             auto.
         air: Level the air beside the object to zero in each view; auto acts where the scan shows air, and
             ranges name its columns. Default: auto.
-        flat_drift: Interpolate between flats that were taken at different times. One of auto, off. Default:
-            auto.
+        flat_drift: Interpolate between flats that were taken at different times, and follow a pattern of
+            the flats that moves or changes. One of auto, off. Default: auto.
         widen: Also solve for the part of a sample that is beyond the field. One of auto, off. Default:
             auto.
         weighting: Weight samples by their photon counts. One of auto, off. Default: auto.

@@ -312,8 +312,9 @@ class Preparation::Steps {
   Survey measure(const Input& input, Watcher& watcher) {
     const Schedule first = schedule();
     const ThreadCount threads(first.threads);
-    return app::survey(input, {surveyed_rows(), further_rows(), options_.axis.tilt_degrees}, first.workers,
-                       watcher.poll());
+    return app::survey(
+        input, {surveyed_rows(), further_rows(), options_.axis.tilt_degrees, settings_.model.judges_air_once},
+        first.workers, watcher.poll());
   }
 
   const ChosenAxis& axis(Watcher& watcher) {

@@ -246,7 +246,7 @@ CenterEstimate by_mirror(const std::vector<View>& views) {
           alone && least < kSureMismatch && error < kSureError};
 }
 
-CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
+CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow, bool doubts_air) {
   const auto columns = std::ssize(views.front().values);
   const auto count = std::ssize(views);
   const CenterEstimate nothing{0.5 * static_cast<double>(columns - 1), kUnknown, false};
@@ -293,17 +293,22 @@ CenterEstimate by_mass(const std::vector<View>& views, const Shadow& shadow) {
   };
   const double tilt = air_from(first) - air_from(first + width - std::min(margin, width));
   const double bias = tilt * squared(static_cast<double>(width)) / (12 * masses.mean());
-  return {fit[0], std::hypot(error, bias), conserved && error < kSureError};
+  return {fit[0], doubts_air ? std::hypot(error, bias) : error, conserved && error < kSureError};
 }
 
 }  // namespace
 
 CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double> angles_radians) {
+  return estimate_center(sinogram, angles_radians, true);
+}
+
+CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double> angles_radians,
+                               bool doubts_air) {
   const std::vector<View> views = merge_views(sinogram, angles_radians);
   const CenterEstimate middle{0.5 * static_cast<double>(sinogram.columns - 1), kUnknown, false};
   if (views.size() < 2 || sinogram.columns < 8) return middle;
   const CenterEstimate mirror = by_mirror(views);
-  const CenterEstimate mass = by_mass(views, find_shadow(sinogram));
+  const CenterEstimate mass = by_mass(views, find_shadow(sinogram), doubts_air);
   if (mirror.sure != mass.sure) return mirror.sure ? mirror : mass;
   CenterEstimate best = mirror.error < mass.error ? mirror : mass;
   if (!best.sure) return best.error < kUsefulError ? best : middle;

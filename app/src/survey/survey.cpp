@@ -16,15 +16,15 @@ struct Measurement {
   double ray_weight = 1;
 };
 
-std::vector<Measurement> measure(const Input& input, const std::vector<Index>& rows, Index workers,
-                                 const Poll& poll) {
+std::vector<Measurement> measure(const Input& input, const std::vector<Index>& rows, bool doubts_air,
+                                 Index workers, const Poll& poll) {
   std::vector<Measurement> found(rows.size());
   // Each row brings its neighbours for phase retrieval, and the budget has room for those only once.
   for_each_on_workers(std::ssize(rows), input.reads_neighbours() ? 1 : workers, poll,
                       [&](Index i, const Poll& own_poll) {
                         const Sinogram sinogram = input.read_moved_back(rows[i], own_poll);
                         const Shadow shadow = find_shadow(sinogram);
-                        found[i] = {estimate_center(sinogram, input.angles_radians()), shadow,
+                        found[i] = {estimate_center(sinogram, input.angles_radians(), doubts_air), shadow,
                                     estimate_noise(sinogram, static_cast<float>(kInsideObject * shadow.peak)),
                                     ray_weight(sinogram)};
                       });
@@ -64,11 +64,11 @@ Survey survey(const Input& input, const SurveyOptions& options, Index workers, c
   };
 
   const std::vector<Index>& rows = options.rows;
-  const std::vector<Measurement> measured = measure(input, rows, workers, poll);
+  const std::vector<Measurement> measured = measure(input, rows, options.doubts_air, workers, poll);
   Survey result{.axis = axis_through(rows, measured)};
   if (const std::vector<Index>& further = options.further_rows;
       !result.axis.sure && !further.empty() && further != rows) {
-    const AxisLine axis = axis_through(further, measure(input, further, workers, poll));
+    const AxisLine axis = axis_through(further, measure(input, further, options.doubts_air, workers, poll));
     if (axis.sure) result.axis = axis;
   }
   for (std::size_t i = 0; i < rows.size(); ++i) result.shadows[rows[i]] = measured[i].shadow;

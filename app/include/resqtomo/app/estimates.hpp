@@ -17,6 +17,10 @@ struct CenterEstimate {
 /// The column of the rotation axis in one sinogram.
 CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double> angles_radians);
 
+/// Unless it `doubts_air`, a tilt of the air does not count as an error of the centroids.
+CenterEstimate estimate_center(const Sinogram& sinogram, std::span<const double> angles_radians,
+                               bool doubts_air);
+
 /// The axis across the detector: `center + slope * row`.
 struct AxisLine {
   double center = 0;

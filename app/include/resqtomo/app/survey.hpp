@@ -45,6 +45,7 @@ struct SurveyOptions {
   std::vector<Index> rows;
   std::vector<Index> further_rows{};  ///< Where the axis is sought if the first rows leave it unsure.
   std::optional<double> tilt_degrees{};
+  bool doubts_air = true;  ///< As for `estimate_center`.
 };
 
 /// Measures up to `workers` rows at once.

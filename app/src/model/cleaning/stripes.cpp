@@ -16,7 +16,7 @@ constexpr Index kDriftingOctaves = 3;
 constexpr double kInvisibleStripe = 0.02;
 
 /// A row has stripes if the odd part is this many times its error, in one of the finest octaves.
-constexpr std::array kSignificantLevels{2.0, 3.0};
+constexpr std::array kSignificantLevels{1.8, 2.5, 4.0};
 
 /// In standard deviations: a single stripe stands out from the first, and alone is reason to act from the
 /// second.

@@ -119,13 +119,10 @@ float Symmetry::stripe_variance(const Parts& parts, Index octave) const {
 }
 
 bool Symmetry::shows_wear(const Parts& parts, Index octave) const {
-  // Over the error, and over that and the usual stripes, which the flaw itself raises on a narrow detector.
   constexpr float kClearPower = 16;
-  constexpr float kOverUsual = 8;
   const Line power = worn_share(parts, octave) * local_power(parts.odd, octave, 2);
   // An axis that is a little wrong makes a tube's shadow a little odd.
   return (2 * power > kClearPower * parts.variance &&
-          2 * power > kOverUsual * (stripe_variance(parts, octave) + parts.variance) &&
           kChanceOfEven * power > local_power(parts.even, octave, 2))
       .any();
 }

@@ -34,12 +34,12 @@ install_build_packages() {
   install_packages "${packages[@]}"
 }
 
-# Installs a file of Python requirements into build/venv, unless it is already there as it stands.
+# Installs a file of Python requirements into $venv, unless it is already there as it stands.
 install_python() {
   local stamp
   stamp=$venv/$(cksum <"$1" | cut -d ' ' -f 1).installed
   [[ -f $stamp ]] && return
-  echo "Installing the Python packages of ${1#"$root"/} into build/venv" >&2
+  echo "Installing the Python packages of ${1#"$root"/} into ${venv#"$root"/}" >&2
   [[ -x $venv/bin/pip ]] || "$(system_python)" -m venv "$venv"
   "$venv/bin/pip" install --quiet --requirement "$1" >&2
   touch "$stamp"

@@ -1,0 +1,1 @@
+"""Remakes the weights of the learned prior. `scripts/train` runs it."""

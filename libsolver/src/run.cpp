@@ -216,7 +216,11 @@ double Run<T>::tolerance(double objective) const {
 
 template <typename T>
 bool Run<T>::assess() {
-  forward(result_.x, result_.residual);
+  if (std::ranges::all_of(result_.x, [](T value) { return value == 0; })) {
+    std::ranges::fill(result_.residual, T{0});
+  } else {
+    forward(result_.x, result_.residual);
+  }
   row_blocks_.for_each([&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) result_.residual[i] -= problem_.b[i];
   });

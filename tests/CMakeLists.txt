@@ -72,4 +72,9 @@ resqtomo_configure(benchmark_bridge)
 target_link_libraries(benchmark_bridge PRIVATE resqtomo::projectors OpenMP::OpenMP_CXX)
 set_target_properties(benchmark_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 
+add_executable(benchmark_network benchmarks/network.cpp)
+resqtomo_configure(benchmark_network)
+target_include_directories(benchmark_network PRIVATE ../app/src)
+target_link_libraries(benchmark_network PRIVATE resqtomo::app)
+
 add_subdirectory(fuzz)

@@ -44,8 +44,9 @@ QString help_of(const app::Field& field) {
       {"views", "The first and the last view to use, counted from 0, and the step between them"},
       {"skip-views", "Bad views to leave out, such as 3, 40-44. A click in the plot of the misfit picks one"},
       {"regularizer",
-       "What the image is expected to look like (the regularizer). Flat regions is total variation; edges "
-       "and texture adds second differences. Automatic takes the one that best predicts held-out views"}};
+       "What the image is expected to look like (the regularizer). Learned follows a network that was "
+       "trained on synthetic materials. Flat regions is total variation; edges and texture adds second "
+       "differences. Automatic takes the one that best predicts held-out views"}};
   const auto found = own.find(field.name);
   return found != own.end() ? QObject::tr(found->second)
                             : with_labels(app::Message("{}", field.help.c_str()));

@@ -24,6 +24,7 @@ app::Settings settings_for_slices(app::Settings settings, const app::Plan& plan,
   settings.center = used.center;
   settings.tilt_degrees = used.tilt_degrees;
   settings.weight = used.weight;
+  settings.guide_noise = used.guide_noise;
   settings.strength = 1;  // The plan's weight includes it.
   return settings;
 }

@@ -30,13 +30,13 @@ datasets::Scan small_scan(bool jitter) {
 
 /// A value for each setting that has no list of choices.
 const std::map<std::string, std::string> kOtherValues{
-    {"lower", "none"},       {"upper", "0.05"},  {"strength", "2"},     {"weight", "0.3"},
-    {"knee", "0.01"},        {"center", "20.5"}, {"tilt", "2"},         {"size", "36"},
-    {"support", "square"},   {"slices", ":2"},   {"views", "1:"},       {"skip-views", "5"},
-    {"crop", "1:39"},        {"bin", "2"},       {"pixel-size", "2um"}, {"plain", "true"},
-    {"saturation", "10050"}, {"shifts", "off"},  {"energy", "20"},      {"beam-hardening", "auto"},
-    {"distance", "1mm"},     {"air", "0:3"},     {"paganin", "100"},    {"tolerance", "0.01"},
-    {"max-iterations", "2"}};
+    {"lower", "none"},       {"upper", "0.05"},   {"strength", "2"},     {"weight", "0.3"},
+    {"knee", "0.01"},        {"center", "20.5"},  {"tilt", "2"},         {"size", "36"},
+    {"support", "square"},   {"slices", ":2"},    {"views", "1:"},       {"skip-views", "5"},
+    {"crop", "1:39"},        {"bin", "2"},        {"pixel-size", "2um"}, {"plain", "true"},
+    {"saturation", "10050"}, {"shifts", "off"},   {"energy", "20"},      {"beam-hardening", "auto"},
+    {"distance", "1mm"},     {"air", "0:3"},      {"paganin", "100"},    {"tolerance", "0.01"},
+    {"max-iterations", "2"}, {"guide-noise", "2"}};
 
 /// These name files, or say how to open one.
 const std::set<std::string> kForFiles{"dataset", "order", "flats", "darks", "angles", "mask"};

@@ -58,13 +58,14 @@ std::vector<Index> pixels_within(Index size, double radius) {
   return pixels;
 }
 
-SplitImage split_back_projection(const SliceModel& model, const Sinogram& sinogram) {
+SplitImage split_back_projection(const SliceModel& model, const Sinogram& sinogram,
+                                 projectors::Filter filter) {
   const std::vector<Index> order = order_by_angle(model.geometry().angles_radians());
   std::array<std::vector<float>, 2> halves;
   for (const std::size_t parity : {0, 1}) {
     std::vector<Index> views;
     for (std::size_t place = parity; place < order.size(); place += 2) views.push_back(order[place]);
-    halves.at(parity) = model.on_views(views).start(select_views(sinogram, views));
+    halves.at(parity) = model.on_views(views).start(select_views(sinogram, views), filter);
   }
   SplitImage split{std::move(halves[0]), std::move(halves[1])};
   for (std::size_t i = 0; i < split.image.size(); ++i) {
@@ -82,6 +83,11 @@ std::vector<float> blurred(std::span<const float> image, Index size, double sigm
     taps.push_back(static_cast<float>(std::exp(-squared(static_cast<double>(d) / sigma) / 2)));
   const float sum = std::accumulate(taps.begin(), taps.end(), 0.0F);
   for (float& tap : taps) tap /= sum;
+  return filtered(image, size, taps);
+}
+
+std::vector<float> filtered(std::span<const float> image, Index size, const std::vector<float>& taps) {
+  const Index half = std::ssize(taps) / 2;
   std::vector<Profile> rows(size);
   for (Index y = 0; y < size; ++y) rows[y] = convolved(image.subspan(y * size, size), taps);
   std::vector<float> result(image.size());

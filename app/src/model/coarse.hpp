@@ -34,7 +34,11 @@ struct SplitImage {
 };
 
 /// It needs two views.
-SplitImage split_back_projection(const SliceModel& model, const Sinogram& sinogram);
+SplitImage split_back_projection(const SliceModel& model, const Sinogram& sinogram,
+                                 projectors::Filter filter = projectors::Filter::hann);
+
+/// A square image convolved along both axes with an odd number of symmetric taps.
+std::vector<float> filtered(std::span<const float> image, Index size, const std::vector<float>& taps);
 
 /// A square image under a Gaussian of this standard deviation.
 std::vector<float> blurred(std::span<const float> image, Index size, double sigma);

@@ -76,6 +76,9 @@ Settings resolved(Settings stated, const Plan& plan) {
   used.regularizer = plan.prior.kind;
   used.weight = plan.prior.weight;
   used.across_slices = plan.prior.across_slices;
+  if (const GuideChoice& guide = plan.prior.guide; !guide.network.empty())
+    std::tie(used.network, used.guide_scale, used.guide_noise) =
+        std::tie(guide.network, guide.scale, guide.noise);
   return used;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/edge_scales.hpp"
+#include "model/learned/guide.hpp"
 #include "resqtomo/app/plan.hpp"
 #include "resqtomo/projectors/normal_inverse.hpp"
 #include "resqtomo/solver/options.hpp"
@@ -20,6 +21,9 @@ struct PriorChoice {
   std::span<const float> above{};
   std::span<const float> below{};
   std::span<const float> relief{};
+
+  /// Only `learned` uses this. The prior then acts on the image's difference from it.
+  std::span<const float> guide{};
 };
 
 /// What a prior is told about the slice that it is set up for.
@@ -60,6 +64,9 @@ struct PriorSetup {
   /// By the KKT residual alone, a solve stops when the solver's estimate of the excess is this share of the
   /// objective.
   double estimated_excess = 0.0015;
+
+  /// The preconditioner is so close to the Hessian that this estimate needs no other evidence.
+  bool trusts_estimate = false;
 };
 
 struct Prior {
@@ -86,6 +93,16 @@ struct Prior {
   /// If it can use the rows above and below: the prior with which those are solved first, given its own
   /// weight.
   PriorChoice (*for_neighbours)(double weight) = nullptr;
+
+  /// Whether it needs a guide. Held-out views then choose its weight too.
+  bool is_guided = false;
+
+  [[nodiscard]] bool is_tried() const { return tried_weight || is_guided; }
+
+  /// The rows on each side that it can use.
+  [[nodiscard]] Index reach() const {
+    return is_guided ? kGuideReach : static_cast<Index>(for_neighbours != nullptr);
+  }
 };
 
 /// In the order in which they are tried.

@@ -102,6 +102,29 @@ class Reconstructor::Shared {
                        observer);
   }
 
+  [[nodiscard]] bool is_guided() const { return app::prior(plan_.prior.kind).is_guided; }
+
+  [[nodiscard]] std::vector<float> network_input(Index row, const Sinogram& cleaned) {
+    return app::network_input(*model(row), cleaned, plan_.prior.guide);
+  }
+
+  /// `inputs` are those of `rows`. If it lacks the row's own, that is made from its sinogram.
+  [[nodiscard]] std::vector<float> guide(Index row, const Sinogram& cleaned, std::span<const Index> rows,
+                                         std::span<const std::span<const float>> inputs) {
+    // A row that no beam reaches stays empty, and does not become a copy of its neighbours.
+    if (!has_usable_sample(cleaned)) return std::vector<float>(plan_.grid * plan_.grid);
+    GuideInputs around{};
+    const auto wanted = rows_of_guide(row, plan_.rows);
+    for (std::size_t i = 0; i < std::min(rows.size(), inputs.size()); ++i) {
+      for (std::size_t place = 0; place < wanted.size(); ++place) {
+        if (wanted[place] == rows[i]) around[place] = inputs[i];
+      }
+    }
+    std::vector<float> own;
+    if (around[kGuideReach].empty()) around[kGuideReach] = own = network_input(row, cleaned);
+    return make_guide(model(row)->geometry(), plan_.prior.guide, around);
+  }
+
   [[nodiscard]] PriorChoice prior() const { return {plan_.prior.kind, plan_.prior.weight, plan_.prior.knee}; }
 
   [[nodiscard]] std::shared_ptr<const SliceModel> model(Index row) {
@@ -135,13 +158,19 @@ Sinogram Reconstructor::clean(const Input& input, Index row, Sinogram sinogram, 
 
 std::vector<Index> Reconstructor::neighbours(Index row) const {
   if (!plan_.prior.across_slices) return {};
-  const auto [above, below] = neighbours_of(row, plan_.rows);
-  return above == below ? std::vector{above} : std::vector{above, below};
+  const Index reach = prior(plan_.prior.kind).reach();
+  std::vector<Index> rows;
+  for (Index other = std::max<Index>(0, row - reach); other <= std::min(plan_.rows - 1, row + reach);
+       ++other) {
+    if (other != row || shared_->is_guided()) rows.push_back(other);
+  }
+  return rows;
 }
 
 std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const Poll& poll,
                                               std::vector<float> start) const {
   if (!has_usable_sample(cleaned)) return {};
+  if (shared_->is_guided()) return shared_->network_input(row, cleaned);
   // Nobody watches this solve, so it keeps the usual tolerance, even if the slice is to run without end.
   const Stopping stopping =
       has_ample_views(cleaned.views, plan_.grid)
@@ -156,6 +185,9 @@ std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const
 Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
                            const solver::Observer<float>& observer, std::vector<float> start) const {
   PriorChoice prior = shared_->prior();
+  std::vector<float> guide;
+  if (shared_->is_guided())
+    prior.guide = guide = shared_->guide(row, sinogram, neighbours(row), std::exchange(first_images, {}));
   std::erase_if(first_images, [](std::span<const float> image) { return image.empty(); });
   // A row that no beam reaches stays empty, and does not become a copy of its neighbours.
   if (!first_images.empty() && has_usable_sample(sinogram)) {

@@ -47,8 +47,8 @@ std::vector<float> SliceModel::back_project(const Sinogram& sinogram, projectors
   return back_project(sinogram, filter, outside().radius);
 }
 
-std::vector<float> SliceModel::start(const Sinogram& sinogram) const {
-  return back_project(sinogram, projectors::Filter::hann,
+std::vector<float> SliceModel::start(const Sinogram& sinogram, projectors::Filter filter) const {
+  return back_project(sinogram, filter,
                       std::min(outside().radius, 0.5 * static_cast<double>(geometry().size())));
 }
 
@@ -73,6 +73,10 @@ SliceModel SliceModel::with_center(double center) const {
                    parts_->kind, outside());
   moved.parts_->preconditioners = parts_->preconditioners;
   return moved;
+}
+
+SliceModel SliceModel::with_projector(projectors::Kind kind) const {
+  return kind == parts_->kind ? *this : SliceModel(geometry(), kind, outside());
 }
 
 SliceModel SliceModel::on_views(std::span<const Index> views, std::optional<projectors::Kind> kind) const {

@@ -29,13 +29,16 @@ class SliceModel {
 
   /// It halves the iterations. A smooth filter serves best, since the prior would undo the noise. The
   /// sinogram must hold nothing from beyond the grid.
-  [[nodiscard]] std::vector<float> start(const Sinogram& sinogram) const;
+  [[nodiscard]] std::vector<float> start(const Sinogram& sinogram,
+                                         projectors::Filter filter = projectors::Filter::hann) const;
 
   [[nodiscard]] std::shared_ptr<const projectors::NormalInverse> preconditioner(
       const projectors::NormalInverse::Weights& weights, projectors::NormalInverse::Padding padding) const;
 
   /// That of another row, which differs only in its axis. It shares the preconditioners.
   [[nodiscard]] SliceModel with_center(double center) const;
+
+  [[nodiscard]] SliceModel with_projector(projectors::Kind kind) const;
 
   /// That of some of the views. By default it has the same kind of projector.
   [[nodiscard]] SliceModel on_views(std::span<const Index> views,

@@ -1,17 +1,19 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/learned/guide.hpp"
 #include "resqtomo/app/slice.hpp"
 
 namespace resqtomo::app {
 
-/// Reads `rows` in one pass, since each pass may decode a whole scan, and drops those that are not next to
+/// Reads `rows` in one pass, since each pass may decode a whole scan, and drops those that are not near
 /// `row`.
 void SliceRows::load(const std::shared_ptr<const Input>& input, Index row, std::vector<Index> rows,
                      const Poll& poll) {
   if (std::exchange(input_, input) != input) rows_.clear();
-  std::erase_if(rows_, [&](const auto& held) { return std::abs(held.first - row) > 1; });
+  std::erase_if(rows_, [&](const auto& held) { return std::abs(held.first - row) > kGuideReach; });
   std::ranges::sort(rows);
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
   if (std::ranges::all_of(rows, [&](Index one) { return rows_.contains(one); })) return;
   std::vector<Input::Fetched> fetched = input->fetch(rows, poll);
   for (std::size_t i = 0; i < rows.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/half_size.hpp"
+#include "model/learned/guided_image.hpp"
 #include "resqtomo/solver/solve.hpp"
 
 namespace resqtomo::app {
@@ -118,7 +119,7 @@ solver::StopRule stop_rule(const Stopping& stopping, const PriorSetup& setup) {
   using solver::StopRule;
   if (stopping.rough) return StopRule::unchecked();
   if (stopping.tolerance) return StopRule::kkt_residual(*stopping.tolerance);
-  const StopRule near_optimum = stopping.by_kkt_alone
+  const StopRule near_optimum = stopping.by_kkt_alone || setup.trusts_estimate
                                     ? StopRule::objective_excess(setup.estimated_excess)
                                     : StopRule::objective_excess(kPromisedExcess) &
                                           StopRule::settled(setup.settled_change, setup.settled_window);
@@ -174,6 +175,20 @@ solver::Result<float> solve_slice(const SliceModel& model, SliceProblem problem,
                                   .brief = is_brief(problem)});
   const solver::Options options = solver_options(problem, setup, data_curvature);
 
+  std::optional<GuidedImage> guided;
+  if (!problem.prior.guide.empty()) {
+    guided.emplace(problem);
+    std::ranges::transform(sinogram.values, model.project(guided->guide()), sinogram.values.begin(),
+                           std::minus());
+  }
+  std::vector<float> shown;
+  const solver::Observer<float> with_guide = [&](solver::Iterate<float> iterate) {
+    shown.resize(iterate.x.size());
+    guided->from_difference(iterate.x, shown);
+    iterate.x = shown;
+    return observer(iterate);
+  };
+
   const bool finds_start = problem.start.empty() && problem.method == solver::Method::lagrangian;
   if (finds_start) {
     const bool halves = setup.starts_at_half_size && problem.filter == nullptr &&
@@ -203,7 +218,9 @@ solver::Result<float> solve_slice(const SliceModel& model, SliceProblem problem,
                      .preconditioner = [&](auto r, auto v) { preconditioner.apply(r, v); },
                      .terms = std::move(setup.terms),
                      .update_preconditioner = [&](const auto& iterate) { preconditioner.update(iterate); }},
-                    options, observer);
+                    options, guided && observer ? with_guide : observer);
+  if (guided) guided->from_difference(result.x, result.x);
+  result.forward_calls += guided ? 1 : 0;
   result.adjoint_calls += finds_start ? 1 : 0;
   return result;
 }

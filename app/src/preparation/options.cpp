@@ -1,6 +1,7 @@
 #include "preparation/options.hpp"
 
 #include "model/prior.hpp"
+#include "preparation/planning.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -63,18 +64,22 @@ PriorOptions prior_of(const Settings& settings) {
   if (settings.method == Method::fbp)
     return {.kind = Regularizer::none, .non_negative = is_non_negative(settings)};
   const bool is_open = settings.regularizer == Regularizer::automatic;
-  const bool is_tuned = settings.model.tunes_prior && !settings.quick && !settings.weight &&
-                        settings.method != Method::active_set &&
-                        (is_open || prior(settings.regularizer).tried_weight);
+  const bool is_tuned =
+      settings.model.tunes_prior && !settings.quick && !settings.weight &&
+      (is_open ? settings.method != Method::active_set : prior(settings.regularizer).is_tried());
+  const bool tries_guide =
+      is_tuned && (is_open ? settings.model.tries_learned_prior : prior(settings.regularizer).is_guided);
   return {.kind = settings.regularizer,
           .is_tuned = is_tuned,
           .may_tie_slices = settings.across_slices && !settings.plain && settings.model.ties_slices &&
-                            (is_open ? is_tuned : prior(settings.regularizer).for_neighbours != nullptr),
+                            (is_open ? is_tuned : prior(settings.regularizer).reach() > 0),
           .knee = settings.knee,
           .non_negative = is_non_negative(settings),
           // Beside other trials it costs little, and the same trials then serve a stated bound.
           .tests_bound = is_non_negative(settings) && settings.model.tests_bound && !settings.plain &&
-                         (is_tuned || settings.lower.is_automatic)};
+                         (is_tuned || settings.lower.is_automatic),
+          .network = tries_guide ? stated_guide(settings).network : "",
+          .guide_scale = settings.guide_scale};
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "preparation/planning.hpp"
 
+#include "model/learned/guide.hpp"
 #include "model/prior.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -164,6 +165,27 @@ void remark_on_model(Plan& plan, const Settings& settings) {
     plan.notes.warn("--knee has no effect on the prior {}.", name_of(plan.prior.kind));
 }
 
+void remark_on_guide(Plan& plan, const Settings& settings) {
+  if (plan.prior.guide.network.empty()) {
+    for (const char* name : {"network", "guide-scale", "guide-noise"}) {
+      if (field(name).get(settings) != field(name).get({}) && !plan.awaits_tuning)
+        plan.notes.warn("--{} has no effect on the prior {}.", name, name_of(plan.prior.kind));
+    }
+    return;
+  }
+  plan.notes
+      .assume(
+          "The prior is learned: the network {}, trained on synthetic materials, guides the image. For a "
+          "prior without one, pass {}.",
+          plan.prior.guide.network, Message::stating("model", "2"))
+      .setting = "regularizer";
+  if (const char* lack = beyond_training(plan)) {
+    plan.notes
+        .warn("The learned prior was not trained for {}, so the image may keep streaks or lack edges.", lack)
+        .cures = {{"regularizer", "auto", "with the prior chosen"}};
+  }
+}
+
 }  // namespace
 
 Plan stated_plan(const Settings& settings) {
@@ -261,6 +283,12 @@ void choose_projector(Plan& plan) {
   plan.projector = projectors::faster_kind({plan.grid, angles, plan.columns});
 }
 
+GuideChoice stated_guide(const Settings& settings) {
+  return {settings.network.empty() ? settings.model.network : settings.network,
+          settings.guide_scale.value_or(1),
+          settings.guide_noise.value_or(settings.weight ? 1 : std::sqrt(settings.strength))};
+}
+
 void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning) {
   plan.tuning = tuning;
   if (tuning.negatives.are_real && settings.lower.is_automatic) {
@@ -279,12 +307,16 @@ void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& opti
                 .weight = kind == Regularizer::none ? 0 : settings.weight.value_or(automatic),
                 .knee = prior(kind).has_knee ? options.knee.value_or(usual_knee(plan.scales)) : 0,
                 .across_slices = ties};
+  if (!prior(kind).is_guided) return;
+  plan.prior.guide = stated_guide(settings);
+  if (tuned) plan.prior.guide.scale = tuning.guide_scale;
 }
 
 void remark_on_settings(Plan& plan, const Settings& settings, const RawInput& input, const Survey& survey) {
   remark_on_geometry(plan, settings, survey.axis);
   remark_on_corrections(plan, settings, input);
   remark_on_model(plan, settings);
+  remark_on_guide(plan, settings);
   remark_on_outside(plan, settings, survey);
   remark_on_bound(plan, settings);
   list_suspects(plan, settings, survey);

@@ -21,6 +21,9 @@ void choose_grid(Plan& plan, const Survey& survey, const GridOptions& options);
 /// Replaces an automatic one. The plan must have its grid.
 void choose_projector(Plan& plan);
 
+/// The learned prior's guide, where no trial has chosen its scale.
+GuideChoice stated_guide(const Settings& settings);
+
 /// Without a `tuning`, an automatic prior is total variation with the weight that suits the noise.
 void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning);
 

@@ -214,21 +214,19 @@ class Preparation::Steps {
 
   std::vector<Index> rows_to_read(std::vector<Index> rows, bool for_the_steps) {
     const Index count = current().rows();
-    const auto add_tied = [&](std::vector<Index>& some) {
-      const std::size_t tied = options_.prior.may_tie_slices && count > 1 ? some.size() : 0;
-      for (std::size_t i = 0; i < tied; ++i)
-        std::ranges::copy(neighbours_of(some[i], count), std::back_inserter(some));
+    const auto add_around = [&](std::vector<Index>& some, Index reach) {
+      for (const Index row : std::vector(some)) {
+        for (Index other = std::max<Index>(0, row - reach); other <= std::min(count - 1, row + reach);
+             ++other)
+          some.push_back(other);
+      }
     };
-    add_tied(rows);
-    const std::size_t cleaned = options_.cleaning.rings == Switch::off ? 0 : rows.size();
-    for (std::size_t i = 0; i < cleaned; ++i) {
-      for (Index step = -kGroupedReach; step <= kGroupedReach; ++step)
-        rows.push_back(std::clamp<Index>(rows[i] + step, 0, count - 1));
-    }
+    const Index tied = options_.prior.reach();
+    add_around(rows, tied + (options_.cleaning.rings == Switch::off ? 0 : kGroupedReach));
     if (for_the_steps && !replayed_) {
       std::vector<Index> measured = surveyed_rows();
       std::ranges::copy(further_rows(), std::back_inserter(measured));
-      add_tied(measured);
+      add_around(measured, tied);
       std::ranges::copy(measured, std::back_inserter(rows));
     }
     return rows;

@@ -43,8 +43,9 @@ class Footprint {
           std::max(sinograms, std::max<Index>(input.columns() <= kWidestCleaned ? 18 : 0, 6 + around));
     }
     if (options.prior.may_tie_slices && input.rows() > 1) {
-      // Three rows wait with their first images. The trials that choose the prior hold no more.
-      images += 3;
+      // Rows wait with their first images. The trials that choose the prior hold no more.
+      const Index reach = options.prior.reach();
+      images += reach > 1 ? 2 * (2 * reach + 1) : 3;
       sinograms += 6;
     }
     // One more of each waits to be written, and one is being written.

@@ -24,11 +24,13 @@ Json tuning_to_json(const Tuning& tuning, const HardeningFit& hardening) {
     tried.push_back({{"regularizer", name_of(one.regularizer)},
                      {"across_slices", one.across_slices},
                      {"weight", one.weight},
+                     {"guide_scale", one.guide_scale},
                      {"misfit", one.misfit}});
   }
   return {{"regularizer", name_of(tuning.regularizer)},
           {"across_slices", tuning.across_slices},
           {"weight", tuning.weight},
+          {"guide_scale", tuning.guide_scale},
           {"tried", tried},
           {"negative_values",
            {{"are_real", tuning.negatives.are_real},
@@ -41,7 +43,8 @@ Json tuning_to_json(const Tuning& tuning, const HardeningFit& hardening) {
 Tuning tuning_from_json(const Json& json) {
   Tuning tuning{.regularizer = regularizer_named(json.at("regularizer")),
                 .weight = real(json.at("weight")),
-                .across_slices = json.at("across_slices")};
+                .across_slices = json.at("across_slices"),
+                .guide_scale = json.value("guide_scale", 1)};
   if (const auto found = json.find("negative_values"); found != json.end()) {
     tuning.negatives = {found->at("are_real"), real(found->at("lost"))};
     if (!found->at("fringe_length").is_null())
@@ -49,7 +52,7 @@ Tuning tuning_from_json(const Json& json) {
   }
   for (const Json& one : json.at("tried")) {
     tuning.tried.push_back({regularizer_named(one.at("regularizer")), one.at("across_slices"),
-                            real(one.at("weight")), real(one.at("misfit"))});
+                            real(one.at("weight")), real(one.at("misfit")), one.value("guide_scale", 1)});
   }
   return tuning;
 }

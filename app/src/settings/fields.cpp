@@ -92,13 +92,12 @@ std::vector<Field> model_fields() {
       number({"strength", "Strength", "S",
               "Multiplies the automatic weight: more is smoother, less keeps more detail and noise"},
              &Settings::strength, kNotNegative),
-      choice(
-          {"regularizer", "Prior", "auto|tv|tv2|smooth|tikhonov|none",
-           "tv keeps edges and flattens the rest; tv2 also keeps texture; auto is the one that best predicts "
-           "held-out views"},
-          &Settings::regularizer,
-          std::vector{Regularizer::automatic, Regularizer::tv, Regularizer::tv2, Regularizer::smooth,
-                      Regularizer::tikhonov, Regularizer::none}),
+      choice({"regularizer", "Prior", "auto|learned|tv|tv2|smooth|tikhonov|none",
+              "learned follows a network's estimate of the image; tv keeps edges and flattens the rest; tv2 "
+              "also keeps texture; auto is the one that best predicts held-out views"},
+             &Settings::regularizer,
+             std::vector{Regularizer::automatic, Regularizer::learned, Regularizer::tv, Regularizer::tv2,
+                         Regularizer::smooth, Regularizer::tikhonov, Regularizer::none}),
       number(
           {"weight", "Prior's weight", "auto|W",
            "The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means tv"},
@@ -106,14 +105,25 @@ std::vector<Field> model_fields() {
       number({"knee", "Prior's knee", "auto|K",
               "tv2 smooths differences below this, in per-pixel units, and keeps larger ones as edges"},
              &Settings::knee, kPositive, "auto"),
-      boolean(
-          {"across-slices", "Across slices", "auto|off",
-           "Let tv2 also tie each slice to its two neighbours, where that predicts held-out views better"},
-          &Settings::across_slices),
-      choice({"model", "Model", "auto|1|2",
+      choice({"network", "Network", "auto|guide-1", "The weights of the learned prior; auto is the model's"},
+             &Settings::network, std::vector<std::string>{"", "guide-1"}),
+      choice({"guide-scale", "Guide's scale", "auto|1|2|4",
+              "The learned prior's network sees pixels this many times as wide, which suits a blurred and "
+              "noisy scan; auto is chosen with the weight"},
+             &Settings::guide_scale, std::vector<std::optional<Index>>{std::nullopt, 1, 2, 4}),
+      number({"guide-noise", "Guide's noise", "auto|F",
+              "The learned prior's network is shown this many times the scan's noise, and smooths more or "
+              "less for it; auto is the square root of --strength"},
+             &Settings::guide_noise, kNotNegative, "auto"),
+      boolean({"across-slices", "Across slices", "auto|off",
+               "Let the learned prior see two rows on each side of a slice, and let tv2 tie it to one on "
+               "each side where that predicts held-out views better"},
+              &Settings::across_slices),
+      choice({"model", "Model", "auto|1|2|3",
               "1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve. "
-              "auto is 2, unless it goes on with an earlier run"},
-             &Settings::model, std::vector{Model(), Model::numbered(1), Model::numbered(2)}),
+              "2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run"},
+             &Settings::model,
+             std::vector{Model(), Model::numbered(1), Model::numbered(2), Model::numbered(3)}),
   };
 }
 

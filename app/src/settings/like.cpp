@@ -34,7 +34,8 @@ EarlierResult load_result(const std::filesystem::path& path) try {
              MissingFiles::accept);
   // A stated weight counts as that run's choice, which is inherited only where it applies.
   if (result.stated.weight) {
-    for (const char* name : {"weight", "knee", "regularizer", "strength"})
+    for (const char* name :
+         {"weight", "knee", "regularizer", "strength", "network", "guide-scale", "guide-noise"})
       field(name).copy({}, result.stated);
   }
   result.stated.range = provenance->range;
@@ -62,6 +63,11 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
       method != chosen.method || method == Method::fbp || settings.bin != chosen.bin)
     return;
   const bool same_strength = settings.strength == earlier.stated.strength;
+  if (!settings.guide_noise && chosen.guide_noise && (same_strength || earlier.stated.strength > 0)) {
+    const bool scales = !same_strength && !settings.weight;
+    settings.guide_noise =
+        *chosen.guide_noise * (scales ? std::sqrt(settings.strength / earlier.stated.strength) : 1);
+  }
   if (!settings.weight && (same_strength || earlier.stated.strength > 0)) {
     settings.weight =
         chosen.weight.value_or(0) * (same_strength ? 1 : settings.strength / earlier.stated.strength);
@@ -71,6 +77,8 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
   settings.regularizer = chosen.regularizer;
   settings.across_slices = settings.across_slices && chosen.across_slices;
   if (!settings.knee) settings.knee = chosen.knee;
+  if (!settings.guide_scale) settings.guide_scale = chosen.guide_scale;
+  if (settings.network.empty()) settings.network = chosen.network;
 }
 
 }  // namespace

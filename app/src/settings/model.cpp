@@ -3,7 +3,7 @@
 namespace resqtomo::app {
 namespace {
 
-constexpr Index kLatestModel = 2;
+constexpr Index kLatestModel = 3;
 
 }  // namespace
 
@@ -11,7 +11,7 @@ Model Model::pinned() const { return numbered(number.value_or(kLatestModel)); }
 Model Model::unpinned() const { return number == kLatestModel ? Model() : *this; }
 
 Model Model::numbered(std::optional<Index> number) {
-  if (number != 1) return {.number = number};
+  if (number != 1) return {.number = number, .tries_learned_prior = number != 2};
   return {.number = number,
           .reads_metadata = false,
           .follows_links = false,
@@ -28,8 +28,9 @@ Model Model::numbered(std::optional<Index> number) {
           .stops_when_settled = false,
           .notice =
               "This run uses model 1, as the first release's settings, results and unfinished runs do. To "
-              "keep more texture and remove rings, start a new run with --model 2 --rings auto.",
-          .follows_moving_flat = false};
+              "keep more texture and remove rings, start a new run with --model 3 --rings auto.",
+          .follows_moving_flat = false,
+          .tries_learned_prior = false};
 }
 
 Settings with_model(Settings settings, const Model& model) {

@@ -115,7 +115,8 @@ void validate(const Settings& settings) {
   if (settings.method == Method::active_set &&
       (settings.regularizer == Regularizer::tv || settings.regularizer == Regularizer::tv2)) {
     throw InputError(
-        "--method active-set cannot take --regularizer {}; use smooth or tikhonov, or --method lagrangian",
+        "--method active-set cannot take --regularizer {}; use learned, smooth or tikhonov, or --method "
+        "lagrangian",
         to_text(field("regularizer").get(settings)))
         .about("method");
   }

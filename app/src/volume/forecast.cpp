@@ -33,7 +33,7 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
   Input::Fetched fetched = std::move(input.fetch(block, poll).front());
   const auto start = Clock::now() - (Clock::now() - began_reading) / std::ssize(block);
   Sinogram sinogram = reconstructor.clean(input, row, input.correct(std::move(fetched)), poll);
-  // Each row's first image is made once and serves two slices, so the row's own stands in for its
+  // Each row's first image is made once and serves several slices, so the row's own stands in for its
   // neighbours'.
   const std::vector<float> first = forecast.plan.prior.across_slices
                                        ? reconstructor.first_image(row, sinogram, poll)
@@ -43,7 +43,8 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
     const bool enough = step.iteration >= kLeastTimed && seconds_since(start) > kPatienceSeconds;
     return enough ? solver::Action::stop : solver::Action::proceed;
   };
-  const solver::Summary solved = reconstructor.solve(row, std::move(sinogram), {first}, limit).summary.solver;
+  const std::vector<std::span<const float>> firsts(reconstructor.neighbours(row).size(), first);
+  const solver::Summary solved = reconstructor.solve(row, std::move(sinogram), firsts, limit).summary.solver;
   if (solved.stop_reason != solver::StopReason::stopped) return seconds_since(start);
   const bool quick = settings.method == Method::lagrangian && !settings.tolerance;
   const Index expected = std::min(

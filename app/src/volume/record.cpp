@@ -117,6 +117,8 @@ std::vector<Message> differences(const Plan& first, const Plan& second) {
   if (first.prior.kind == second.prior.kind &&
       std::abs(first.prior.knee - second.prior.knee) > kSameWeight * first.prior.knee)
     found.push_back(Message("the prior's knee is {:.4g}, and {:.4g}", first.prior.knee, second.prior.knee));
+  if (first.prior.kind == second.prior.kind && first.prior.guide != second.prior.guide)
+    found.push_back(Message("the learned prior has another network, scale or noise"));
   const auto described = [](const PlannedPrior& prior) {
     return Message("{}{} with the weight {:.4g}", name_of(prior.kind),
                    prior.across_slices ? " across slices" : "", prior.weight);

@@ -10,7 +10,7 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 5;
+inline constexpr int kRecordVersion = 6;
 
 /// All that decides the images of a run.
 struct RunIdentity {

@@ -174,6 +174,7 @@ std::pair<Plan, Settings> load_plan(const Json& record, const std::string& name)
   plan.prior = {resolved.regularizer, resolved.weight.value_or(0),
                 prior(resolved.regularizer).has_knee ? resolved.knee.value_or(usual_knee(plan.scales)) : 0,
                 resolved.across_slices && resolved.model.ties_slices};
+  if (prior(resolved.regularizer).is_guided) plan.prior.guide = stated_guide(resolved);
   return {plan, resolved};
 }
 

@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <set>
 #include <thread>
 
 #include "input/workers.hpp"
@@ -76,8 +77,9 @@ class Pipeline {
     for (const Index position : positions) {
       const Index index = reconstructor_.plan().slices[position];
       Solve& solve = solves_.emplace_back(Solve{.position = position});
-      std::vector<Index> needed = reconstructor_.neighbours(index);
-      needed.insert(std::ranges::lower_bound(needed, index), index);
+      const std::vector<Index> neighbours = reconstructor_.neighbours(index);
+      std::set<Index> needed(neighbours.begin(), neighbours.end());
+      needed.insert(index);
       std::vector<Row*> used;
       for (const Index wanted : needed) {
         const auto found = std::ranges::find(recent, wanted, &Row::index);
@@ -88,7 +90,8 @@ class Pipeline {
         if (wanted == index) {
           ++row->sinogram_uses;
           solve.own = row;
-        } else {
+        }
+        if (std::ranges::binary_search(neighbours, wanted)) {
           ++row->image_uses;
           solve.neighbours.push_back(row);
         }

@@ -72,12 +72,22 @@ struct CleaningOptions {
   bool operator==(const CleaningOptions&) const = default;
 };
 
+/// How the guide of the learned prior is made.
+struct GuideChoice {
+  std::string network{};  ///< The name of its weights. Empty for any other prior.
+  Index scale = 1;        ///< The network sees pixels that are this many times as wide.
+  double noise = 1;       ///< It is shown this many times the scan's noise.
+
+  bool operator==(const GuideChoice&) const = default;
+};
+
 /// A prior with its parameters, in per-pixel units.
 struct PlannedPrior {
   Regularizer kind = Regularizer::none;
   double weight = 0;
   double knee = 0;
   bool across_slices = false;
+  GuideChoice guide{};
 };
 
 struct SolveOptions {
@@ -94,6 +104,7 @@ struct TriedPrior {
   bool across_slices = false;
   double weight = 0;
   double misfit = 1;  ///< Over that of the best.
+  Index guide_scale = 1;
 };
 
 /// What a lower bound of 0 does to the image.
@@ -112,6 +123,7 @@ struct Tuning {
   bool across_slices = false;
   std::vector<TriedPrior> tried{};
   NegativeValues negatives{};
+  Index guide_scale = 1;
 };
 
 struct HardeningFit {

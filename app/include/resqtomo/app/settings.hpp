@@ -24,7 +24,7 @@ using datasets::Notes;
 using datasets::Severity;
 
 enum class Method { automatic, active_set, lagrangian, fbp };
-enum class Regularizer { automatic, tv, smooth, tikhonov, none, tv2 };
+enum class Regularizer { automatic, tv, smooth, tikhonov, none, tv2, learned };
 enum class Switch { automatic, on, off };
 enum class Units { pixel, mm, cm };
 
@@ -79,6 +79,8 @@ struct Model {
   bool stops_when_settled = true;  ///< Otherwise the KKT residual alone ends a solve.
   const char* notice = "";         ///< What a run tells its user about the model.
   bool follows_moving_flat = true;
+  bool tries_learned_prior = true;
+  const char* network = "guide-1";  ///< The weights that `--network auto` stands for.
 
   bool operator==(const Model& other) const { return number == other.number; }
 };
@@ -158,6 +160,10 @@ struct Settings {
   bool quick = false;
   std::string survey;
   std::string like;  ///< Only `make_settings` acts on it.
+
+  std::string network;
+  std::optional<Index> guide_scale;
+  std::optional<double> guide_noise;
 
   [[nodiscard]] bool retrieves_phase() const { return paganin || paganin_pixels || fit_paganin; }
 
@@ -246,7 +252,7 @@ std::string shell_word(const std::string& word);
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 
 /// The version of the settings file's format.
-inline constexpr int kSettingsVersion = 5;
+inline constexpr int kSettingsVersion = 6;
 
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);

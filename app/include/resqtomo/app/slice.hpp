@@ -83,10 +83,12 @@ class Reconstructor {
   /// they do in a volume.
   [[nodiscard]] Sinogram clean(const Input& input, Index row, Sinogram sinogram, const Poll& poll = {}) const;
 
-  /// The rows whose first images the solve of this one needs: none, one at an end of the scan, or two.
+  /// The rows whose first images the solve of this one needs, in ascending order. With `tv2` they are the
+  /// rows beside it. With the learned prior they are the row itself and two on each side.
   [[nodiscard]] std::vector<Index> neighbours(Index row) const;
 
-  /// A row's image on the grid without its neighbours. It is empty if the row has no usable sample.
+  /// A row's image on the grid without its neighbours; with the learned prior, what the network is shown of
+  /// it. It is empty if the row has no usable sample.
   [[nodiscard]] std::vector<float> first_image(Index row, Sinogram cleaned, const Poll& poll = {},
                                                std::vector<float> start = {}) const;
 

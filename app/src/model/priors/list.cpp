@@ -5,10 +5,11 @@
 
 namespace resqtomo::app {
 
-extern const Prior kNoPrior, kSecondOrder, kSmoothness, kTikhonov, kTotalVariation;
+extern const Prior kLearned, kNoPrior, kSecondOrder, kSmoothness, kTikhonov, kTotalVariation;
 
 std::span<const Prior* const> priors() {
-  static constexpr std::array kAll{&kSecondOrder, &kTotalVariation, &kSmoothness, &kTikhonov, &kNoPrior};
+  static constexpr std::array kAll{&kLearned,    &kSecondOrder, &kTotalVariation,
+                                   &kSmoothness, &kTikhonov,    &kNoPrior};
   return kAll;
 }
 

@@ -18,6 +18,7 @@ constexpr Index kCell = 4;
 /// few iterations do that whatever the prior.
 constexpr Index kLeastSurroundingIterations = 6;
 constexpr Index kMostSurroundingIterations = 20;
+constexpr Index kGuidedSurroundingIterations = 2;
 
 Index surrounding_iterations(const Trial& whole) {
   const double lack = kAmpleViews * static_cast<double>(whole.width()) / static_cast<double>(whole.views());
@@ -92,7 +93,8 @@ void Patches::add_neighbours(const Poll& poll) {
 void Patches::add_row(const Poll& poll) {
   const auto row = std::ssize(images_);
   // The neighbours only guide the row that is judged.
-  const Index iterations = surrounding_iterations(whole_) / (row == 0 ? 1 : 3);
+  const Index iterations = prior(guess_.kind).is_guided ? kGuidedSurroundingIterations
+                                                        : surrounding_iterations(whole_) / (row == 0 ? 1 : 3);
   residuals_.push_back(
       whole_.residual(row, images_.emplace_back(whole_.solve_alone(row, guess_, iterations, poll))));
 }

@@ -16,6 +16,7 @@ using std::numbers::pi;
 /// A trial stops after this many iterations. More would change the misfits, but hardly their order.
 constexpr Index kTrialIterations = 12;
 constexpr Index kTrialIterationsWithFewViews = 24;
+constexpr Index kGuidedIterations = 4;
 
 /// The held-out views are predicted by the projector whose blur is known.
 constexpr projectors::Kind kJudge = projectors::Kind::fourier;
@@ -70,6 +71,14 @@ Views views_of_patch(const Views& all, double x, double y, Index width, projecto
           SliceModel({width, std::move(angles), width, middle, projectors::Support::disc}, kind)};
 }
 
+std::vector<float> square_of(std::span<const float> image, Index size, std::array<Index, 2> corner,
+                             Index width) {
+  std::vector<float> square;
+  for (Index line = corner[0]; line < corner[0] + width; ++line)
+    std::copy_n(&image[line * size + corner[1]], width, std::back_inserter(square));
+  return square;
+}
+
 void add_projections(std::span<const float> image, float factor, Views& views) {
   const std::vector<float> projected = views.model.project(image);
   for (std::size_t i = 0; i < projected.size(); ++i) views.sinogram.values[i] += factor * projected[i];
@@ -87,14 +96,33 @@ SplitViews split_views(const Views& all, Index period, Index fold) {
           {select_views(all.sinogram, held_out), all.model.on_views(held_out, kJudge)}};
 }
 
-Trial::Trial(const TuningOptions& options, std::vector<Row> rows)
-    : options_(&options), rows_(std::move(rows)) {
+Trial::Trial(const TuningOptions& options, std::vector<Row> rows) : options_(&options) {
+  for (Row& row : rows) add_neighbour(std::move(row));
+}
+
+void Trial::add_neighbour(Row row) {
   // Unless the axis leans, all rows share one projector, and its large buffers.
+  SliceModel& own = rows_.emplace_back(std::move(row)).views.fitted.model;
   const SliceModel& first = rows_.front().views.fitted.model;
-  for (Row& row : rows_) {
-    SliceModel& own = row.views.fitted.model;
-    if (own.geometry().center() == first.geometry().center()) own = first;
+  if (own.geometry().center() == first.geometry().center()) own = SliceModel(first);
+}
+
+std::span<const float> Trial::guide(
+    const Candidate& candidate) const {  // NOLINT(misc-no-recursion): one deep.
+  const std::scoped_lock lock(kept_->mutex);
+  std::vector<float>& found = kept_->guides[{candidate.guide_scale, candidate.across_slices}];
+  if (!found.empty()) return found;
+  if (whole_ != nullptr)
+    return found = square_of(whole_->guide(candidate), whole_->width(), corner_, width());
+  const GuideChoice choice{options_->prior.network, candidate.guide_scale};
+  std::array<std::vector<float>, 3> inputs;
+  for (Index row = 0; row < (candidate.across_slices ? rows() : 1); ++row) {
+    const Views& fitted = rows_[row].views.fitted;
+    // Each view that is held out leaves a gap of two steps.
+    inputs.at(row) = network_input(fitted.model, fitted.sinogram, choice, 2);
   }
+  return found = make_guide(rows_.front().views.fitted.model.geometry(), choice,
+                            {{{}, inputs[1], inputs[0], inputs[2], {}}});
 }
 
 std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations, const Poll& poll) const {
@@ -119,23 +147,29 @@ std::vector<float> Trial::solve(Index row, PriorChoice choice, Index iterations,
 
 std::vector<float> Trial::solve_alone(Index row, const Candidate& candidate, Index iterations,
                                       const Poll& poll) const {
-  return solve(row, {candidate.kind, candidate.weight}, iterations, poll);
+  PriorChoice choice{candidate.kind, candidate.weight};
+  if (prior(candidate.kind).is_guided) choice.guide = guide(candidate);
+  return solve(row, choice, iterations, poll);
+}
+
+std::vector<float> Trial::image_of(const Candidate& candidate, const Poll& poll) const {
+  if (prior(candidate.kind).is_guided) return solve_alone(0, candidate, kGuidedIterations, poll);
+  const Index iterations =
+      has_ample_views(views(), width()) ? kTrialIterations : kTrialIterationsWithFewViews;
+  if (!candidate.across_slices) return solve_alone(0, candidate, iterations, poll);
+  const PriorChoice first = prior(candidate.kind).for_neighbours(candidate.weight);
+  const std::vector<float> above = solve(1, first, iterations, poll);
+  const std::vector<float> below = solve(2, first, iterations, poll);
+  return solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below},
+               iterations, poll);
 }
 
 double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
-  const Index iterations =
-      has_ample_views(views(), width()) ? kTrialIterations : kTrialIterationsWithFewViews;
-  std::vector<float> image;
-  if (candidate.across_slices) {
-    const PriorChoice first = prior(candidate.kind).for_neighbours(candidate.weight);
-    const std::vector<float> above = solve(1, first, iterations, poll);
-    const std::vector<float> below = solve(2, first, iterations, poll);
-    image = solve(0, {.kind = candidate.kind, .weight = candidate.weight, .above = above, .below = below},
-                  iterations, poll);
-  } else {
-    image = solve_alone(0, candidate, iterations, poll);
-  }
+  if (const auto found = kept_->misfits.find(candidate); found != kept_->misfits.end()) return found->second;
+  return kept_->misfits[candidate] = misfit_of(image_of(candidate, poll));
+}
 
+double Trial::misfit_of(std::span<const float> image) const {
   const Sinogram& measured = rows_.front().views.held_out.sinogram;
   Sinogram errors = measured;
   rows_.front().views.held_out.model.projector().forward(image, errors.values);
@@ -199,11 +233,12 @@ Trial Trial::patch(std::array<Index, 2> corner, Index width, const std::vector<s
     Row& row =
         rows.emplace_back(Row{{views_of_patch(residuals[i].fitted, x, y, width, options_->layout.projector),
                                views_of_patch(residuals[i].held_out, x, y, width, kJudge)}});
-    for (Index line = top; line < top + width; ++line)
-      std::copy_n(&images[i][line * this->width() + left], width, std::back_inserter(row.frame));
+    row.frame = square_of(images[i], this->width(), corner, width);
   }
   // The patch's data are what the whole image leaves, plus the projections of the patch's part of that image.
   Trial small(*options_, std::move(rows));
+  small.whole_ = this;
+  small.corner_ = corner;
   for (Index i = 0; i < small.rows(); ++i)
     add_projections(small.rows_[i].frame, 1, small.rows_[i].views.fitted);
   add_projections(small.rows_[0].frame, 1, small.rows_[0].views.held_out);

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
+#include <mutex>
 
 #include "model/slice_solver.hpp"
 #include "model/tuning/tuning.hpp"
@@ -14,6 +16,9 @@ struct Candidate {
   Regularizer kind = Regularizer::tv;
   double weight = 0;
   bool across_slices = false;
+  Index guide_scale = 1;
+
+  auto operator<=>(const Candidate&) const = default;
 };
 
 /// Some views of one row, and how they were measured.
@@ -42,7 +47,10 @@ class Trial {
   /// `rows` has the row that is judged, and then its two neighbours or none.
   Trial(const TuningOptions& options, std::vector<Row> rows);
 
+  void add_neighbour(Row row);
+
   /// An estimate of the squared error of the image that the candidate gives, plus a constant from the noise.
+  /// It is computed once for each candidate.
   [[nodiscard]] double misfit(const Candidate& candidate, const Poll& poll) const;
 
   /// The image of one of the rows, from the fitted views alone and without its neighbours.
@@ -50,7 +58,8 @@ class Trial {
                                                const Poll& poll) const;
 
   /// The problem of the square of this width at a corner, with all else fixed at `images`, which has one for
-  /// each row that the patch is to have. `residuals` are what those leave of each row's views.
+  /// each row that the patch is to have. `residuals` are what those leave of each row's views. This trial
+  /// must outlive the patch, whose guides are cut from its own.
   [[nodiscard]] Trial patch(std::array<Index, 2> corner, Index width,
                             const std::vector<std::vector<float>>& images,
                             const std::vector<SplitViews>& residuals) const;
@@ -66,11 +75,25 @@ class Trial {
   [[nodiscard]] Index width() const { return rows_.front().views.fitted.model.geometry().size(); }
 
  private:
+  using GuideKey = std::pair<Index, bool>;  // Its scale, and whether it is across slices.
+
+  struct Kept {
+    std::mutex mutex;
+    std::map<GuideKey, std::vector<float>> guides;
+    std::map<Candidate, double> misfits;
+  };
+
+  [[nodiscard]] std::span<const float> guide(const Candidate& candidate) const;
+  [[nodiscard]] std::vector<float> image_of(const Candidate& candidate, const Poll& poll) const;
+  [[nodiscard]] double misfit_of(std::span<const float> image) const;
   [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, Index iterations,
                                          const Poll& poll) const;
 
   const TuningOptions* options_;
   std::vector<Row> rows_;
+  std::shared_ptr<Kept> kept_ = std::make_shared<Kept>();
+  const Trial* whole_ = nullptr;  // For a patch: the trial that it was cut from, and where.
+  std::array<Index, 2> corner_{};
 };
 
 }  // namespace resqtomo::app

@@ -55,13 +55,35 @@ constexpr double kEarlySign = 0.4;
 /// holds for whole trials only: the misfit of a wide slice is nearly all noise, and differs by far less.
 constexpr double kEvenMisfitOfTv = 1.004;
 
-double rank_of(const Optimum& optimum, bool is_whole) {
-  return optimum.misfit / (is_whole && optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
+/// A guide's pixels are at most this many times as wide as the image's, and it has at least so many across.
+constexpr Index kCoarsestGuide = 4;
+constexpr Index kNarrowestGuide = 48;
+
+/// A view that is held out lies in a gap of two steps, where a guide errs more than it does in the whole scan.
+/// So the trials underrate it. On random synthetic materials the least error is at this many times their best
+/// weight, and the guided prior is as good as another at these ratios of the misfits.
+constexpr double kGuidedLean = 4;
+constexpr double kEvenMisfitOfGuide = 1.008;
+constexpr double kEvenMisfitOfGuideWithFewViews = 1.03;
+
+Candidate smoothing_as_much(const Candidate& candidate, Regularizer kind) {
+  return {kind, candidate.weight / prior(candidate.kind).tried_weight.value_or(1) *
+                    prior(kind).tried_weight.value_or(1)};
+}
+
+/// The same candidate with the nearest weight that was tried.
+Candidate nearest_tried(Candidate candidate, const std::vector<TriedPrior>& tried) {
+  const auto distance = [&](const TriedPrior& one) {
+    return one.guide_scale == candidate.guide_scale ? std::abs(std::log(one.weight / candidate.weight))
+                                                    : INFINITY;
+  };
+  candidate.weight = std::ranges::min(tried, {}, distance).weight;
+  return candidate;
 }
 
 double final_weight(const Candidate& best, const Scales& scales) {
   const Prior& chosen = prior(best.kind);
-  const double weight = best.weight * kLean;
+  const double weight = best.weight * (chosen.is_guided ? kGuidedLean : kLean);
   const double formula = chosen.weight_from_noise(scales);
   return chosen.has_precise_formula && std::abs(std::log(weight / formula)) < std::log(kFormulaTolerance)
              ? formula
@@ -71,14 +93,13 @@ double final_weight(const Candidate& best, const Scales& scales) {
 class Tuner {
  public:
   Tuner(const Input& input, TuningOptions options, const Poll& poll)
-      : input_(input), options_(std::move(options)), poll_(poll) {}
+      : input_(input), options_(std::move(options)), poll_(poll), unguided_(usual(Regularizer::tv2)) {}
 
   Tuning run() {
     if (options_.prior.is_tuned) {
       choose_prior();
     } else {
-      const Candidate usual{Regularizer::tv2, prior(Regularizer::tv2).weight_from_noise(options_.scales)};
-      test_bound(make_trial(options_.rows.front(), kFolds.front()), usual);
+      test_bound(make_trial(0), unguided_);
     }
     return std::move(tuning_);
   }
@@ -96,14 +117,23 @@ class Tuner {
     return cleaned_.emplace(row, std::move(views)).first->second;
   }
 
-  Trial make_trial(Index row, Index fold) {
-    std::vector<Index> wanted{row};
-    if (tries_neighbours()) std::ranges::copy(neighbours_of(row, input_.rows()), std::back_inserter(wanted));
-    std::vector<Trial::Row> rows;
-    for (const Index one : wanted) rows.push_back({split_views(cleaned(one), kHeldOutPeriod, fold)});
-    return {options_, std::move(rows)};
+  /// The row and the fold of each whole trial.
+  [[nodiscard]] std::pair<Index, Index> place_of(std::size_t trial) const {
+    return {options_.rows[trial % options_.rows.size()], kFolds.at(trial)};
   }
 
+  Trial make_trial(std::size_t number) {
+    const auto [row, fold] = place_of(number);
+    return {options_, {{split_views(cleaned(row), kHeldOutPeriod, fold)}}};
+  }
+
+  void add_neighbours(Trial& trial, std::size_t number) {
+    const auto [row, fold] = place_of(number);
+    for (const Index other : neighbours_of(row, input_.rows()))
+      trial.add_neighbour({split_views(cleaned(other), kHeldOutPeriod, fold)});
+  }
+
+  /// Those that need no guide.
   [[nodiscard]] std::vector<const Prior*> allowed() const {
     std::vector<const Prior*> found;
     for (const Prior* one : priors()) {
@@ -113,7 +143,25 @@ class Tuner {
     }
     return found;
   }
+  [[nodiscard]] bool is_whole() const { return options_.layout.grid <= kWidestWholeTrial; }
   [[nodiscard]] bool tries_neighbours() const { return options_.prior.may_tie_slices && input_.rows() > 1; }
+  [[nodiscard]] bool tries_guide() const {
+    return !options_.prior.network.empty() &&
+           (options_.prior.kind != Regularizer::automatic || beyond_training(options_.layout) == nullptr);
+  }
+
+  [[nodiscard]] double rank_of(const Optimum& optimum) const {
+    if (!is_whole()) return optimum.misfit;
+    if (prior(optimum.candidate.kind).is_guided) {
+      const bool is_ample = has_ample_views(input_.views(), input_.columns());
+      return optimum.misfit / (is_ample ? kEvenMisfitOfGuide : kEvenMisfitOfGuideWithFewViews);
+    }
+    return optimum.misfit / (optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
+  }
+
+  [[nodiscard]] Candidate usual(Regularizer kind) const {
+    return {kind, prior(kind).weight_from_noise(options_.scales)};
+  }
 
   Optimum search(const Candidate& first) {
     return best_weight(options_.scales, trials_, first, poll_, tuning_.tried);
@@ -138,55 +186,133 @@ class Tuner {
       tuning_.negatives.fringe_length = find_fringe_length(sinogram, model, poll_);
   }
 
+  /// The scale is doubled for as long as that predicts better, and then the weight is sought.
+  Optimum search_guided(Candidate candidate) {
+    const auto misfit = [&](const Candidate& one) {
+      return total_misfit(trials_, one, poll_, tuning_.tried);
+    };
+    while (!options_.prior.guide_scale && candidate.guide_scale < kCoarsestGuide &&
+           options_.layout.grid >= 2 * candidate.guide_scale * kNarrowestGuide) {
+      Candidate coarser = candidate;
+      coarser.guide_scale *= 2;
+      if (misfit(candidate) <= misfit(coarser)) break;
+      candidate = coarser;
+    }
+    return search(candidate);
+  }
+
+  /// The best of the priors without a guide, each slice alone. `first` is that of the first kind.
+  Optimum best_alone(const Optimum& first) {
+    Optimum best = first;
+    for (const Prior* other : allowed()) {
+      if (other->kind == first.candidate.kind) continue;
+      const Optimum found = search(smoothing_as_much(first.candidate, other->kind));
+      if (rank_of(found) < rank_of(best)) best = found;
+    }
+    return best;
+  }
+
+  /// Whether the guided prior beats the others without neighbours. They cost far more to try, so on a wide
+  /// slice they meet it on a third of the patches.
+  bool wins_early(const Optimum& guided) {
+    if (allowed().empty()) return true;
+    Optimum own = guided;
+    const std::size_t earlier = tuning_.tried.size();
+    double to_all = 1;
+    if (!is_whole() && trials_.size() > 2) {
+      const Candidate nearest = nearest_tried(guided.candidate, tuning_.tried);
+      std::vector<TriedPrior> unlisted;
+      const double on_all = total_misfit(trials_, nearest, poll_, unlisted);
+      trials_ = {trials_[trials_.size() / 4], trials_[trials_.size() * 3 / 4]};
+      own.misfit = total_misfit(trials_, nearest, poll_, unlisted);
+      if (own.misfit > 0) to_all = on_all / own.misfit;
+    }
+    const Optimum first = search(unguided_);
+    unguided_ = first.candidate;
+    const Optimum other = best_alone(first);
+    for (TriedPrior& one : std::span(tuning_.tried).subspan(earlier)) one.misfit *= to_all;
+    return rank_of(own) < rank_of(other);
+  }
+
+  /// Cuts patches around the image of the first prior without a guide, and seeks its weight on them.
+  Optimum search_on_patches() {
+    Candidate guess = usual(unguided_.kind);
+    for (int cut = 1;; ++cut) {
+      tuning_.tried.clear();  // Misfits on other patches cannot be compared.
+      trials_ = patches_.emplace(*whole_, guess, poll_).cut();
+      const Optimum best = search(guess);
+      if (cut == kMostCuts || !patches_->depend_on_guess() ||
+          std::abs(std::log(best.candidate.weight / guess.weight)) < std::log(kFarWeight))
+        return best;
+      guess = best.candidate;
+    }
+  }
+
+  void add_neighbours() {
+    if (is_whole()) {
+      for (std::size_t i = 0; i < trials_.size(); ++i) add_neighbours(trials_[i], i);
+      return;
+    }
+    add_neighbours(*whole_, 0);
+    cleaned_.clear();
+    patches_->add_neighbours(poll_);
+    trials_ = patches_->cut();
+  }
+
+  /// Every prior on all the trials, alone and across slices.
+  Optimum compare_all(std::optional<Candidate> guided) {
+    const Optimum first = is_whole() ? search(usual(unguided_.kind)) : search_on_patches();
+    unguided_ = first.candidate;
+    Optimum best = best_alone(first);
+    const double least_alone = std::min(first.misfit, best.misfit);
+    if (tries_neighbours()) add_neighbours();
+    for (const Prior* kind : allowed()) {
+      if (!tries_neighbours() || kind->for_neighbours == nullptr) continue;
+      Candidate across = smoothing_as_much(first.candidate, kind->kind);
+      across.across_slices = true;
+      if (const Optimum found = search(across); found.misfit < least_alone) best = found;
+    }
+    if (!guided) return best;
+    guided->across_slices = tries_neighbours();
+    const Optimum found = search(*guided);
+    return rank_of(found) < rank_of(best) ? found : best;
+  }
+
+  Optimum find_best() {
+    if (!tries_guide()) return compare_all({});
+    Candidate first = usual(Regularizer::learned);
+    first.guide_scale = options_.prior.guide_scale.value_or(1);
+    if (!is_whole()) trials_ = patches_.emplace(*whole_, first, poll_).cut();
+    Optimum guided = search_guided(first);
+    first.guide_scale = guided.candidate.guide_scale;
+    if (!wins_early(guided)) return compare_all(first);
+    // The network was trained to ignore neighbours that differ, so they need no trial.
+    guided.candidate.across_slices = tries_neighbours();
+    return guided;
+  }
+
   void choose_prior() {
-    const std::vector<const Prior*> kinds = allowed();
-    Candidate guess{kinds.front()->kind, kinds.front()->weight_from_noise(options_.scales)};
-    Optimum best;
-    const bool is_whole = options_.layout.grid <= kWidestWholeTrial;
-    if (is_whole) {
+    if (!allowed().empty()) unguided_ = usual(allowed().front()->kind);
+    if (is_whole()) {
       const double held_out = static_cast<double>(input_.views() * input_.columns()) / kHeldOutPeriod;
       const auto count = std::clamp<std::size_t>(std::lround(kEnoughHeldOut / held_out), 1, kFolds.size());
-      for (std::size_t i = 0; i < count; ++i)
-        trials_.push_back(make_trial(options_.rows[i % options_.rows.size()], kFolds[i]));
-      best = search(guess);
-      test_bound(trials_.front(), best.candidate);
+      for (std::size_t i = 0; i < count; ++i) trials_.push_back(make_trial(i));
     } else {
-      const Trial whole = make_trial(options_.rows.front(), kFolds.front());
+      whole_ = make_trial(0);
       cleaned_.clear();
-      for (int cut = 1;; ++cut) {
-        tuning_.tried.clear();  // Misfits on other patches cannot be compared.
-        Patches patches(whole, guess, poll_);
-        trials_ = patches.cut();
-        best = search(guess);
-        if (cut == kMostCuts || !patches.depend_on_guess() ||
-            std::abs(std::log(best.candidate.weight / guess.weight)) < std::log(kFarWeight)) {
-          test_bound(whole, best.candidate, patches.first_image());
-          if (!tries_neighbours()) break;
-          patches.add_neighbours(poll_);
-          trials_ = patches.cut();
-          break;
-        }
-        guess = best.candidate;
-      }
     }
-    // The others start from the weight that smooths as much.
-    const double smoothing = best.candidate.weight / kinds.front()->tried_weight.value_or(1);
-    double least_alone = best.misfit;
-    for (const bool across : {false, true}) {
-      for (const Prior* other : kinds) {
-        if (across ? !tries_neighbours() || other->for_neighbours == nullptr : other == kinds.front())
-          continue;
-        const Optimum found = search({other->kind, smoothing * other->tried_weight.value_or(1), across});
-        if (across ? found.misfit < least_alone : rank_of(found, is_whole) < rank_of(best, is_whole))
-          best = found;
-        if (!across) least_alone = std::min(least_alone, found.misfit);
-      }
+    const Optimum best = find_best();
+    if (is_whole()) {
+      test_bound(trials_.front(), unguided_);
+    } else {
+      test_bound(*whole_, unguided_, patches_->first_image());
     }
 
     const Candidate& chosen = best.candidate;
     tuning_.regularizer = chosen.kind;
     tuning_.weight = final_weight(chosen, options_.scales);
     tuning_.across_slices = chosen.across_slices;
+    tuning_.guide_scale = chosen.guide_scale;
     const double least = std::ranges::min(tuning_.tried, {}, &TriedPrior::misfit).misfit;
     for (TriedPrior& one : tuning_.tried) one.misfit = least > 0 ? one.misfit / least : 1;
   }
@@ -195,6 +321,9 @@ class Tuner {
   TuningOptions options_;  // The trials refer to it.
   const Poll& poll_;
   std::map<Index, Views> cleaned_;
+  Candidate unguided_;  // The first prior without a guide, at the best weight so far. It tests the bound.
+  std::optional<Trial> whole_;  // Of a wide slice, whose trials are patches.
+  std::optional<Patches> patches_;
   std::vector<Trial> trials_;
   Tuning tuning_;
 };
@@ -202,6 +331,11 @@ class Tuner {
 }  // namespace
 
 double TuningOptions::knee() const { return prior.knee.value_or(usual_knee(scales)); }
+
+Index PriorOptions::reach() const {
+  if (!may_tie_slices) return 0;
+  return network.empty() && kind != Regularizer::learned ? 1 : kGuideReach;
+}
 
 Tuning tune(const Input& input, const TuningOptions& options, const Poll& poll) {
   const bool can_judge = input.views() >= kLeastTunedViews && input.columns() >= kLeastTunedColumns &&

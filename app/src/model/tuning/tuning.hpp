@@ -12,8 +12,13 @@ struct PriorOptions {
   std::optional<double> knee{};
   bool non_negative = true;
   bool tests_bound = false;  ///< Whether trials show if the data hold negative values.
+  std::string network{};     ///< If the learned prior is tried: its weights.
+  std::optional<Index> guide_scale{};
 
   [[nodiscard]] bool needs_trials() const { return is_tuned || tests_bound; }
+
+  /// The most rows on each side of a slice that its prior may use.
+  [[nodiscard]] Index reach() const;
 
   bool operator==(const PriorOptions&) const = default;
 };

@@ -49,17 +49,6 @@ inline Profile convolved(std::span<const float> line, const Profile& taps) {
   return result;
 }
 
-/// The largest size among each value and its two neighbours.
-inline Profile largest_nearby(std::span<const float> line) {
-  const Index last = std::ssize(line) - 1;
-  Profile result(line.size());
-  for (Index i = 0; i <= last; ++i) {
-    result[i] = std::max({std::abs(line[std::max<Index>(0, i - 1)]), std::abs(line[i]),
-                          std::abs(line[std::min(last, i + 1)])});
-  }
-  return result;
-}
-
 /// The line at `first`, `first + step`, and so on, for a step of 1 or -1. Lanczos's six taps keep fine detail
 /// and noise nearly whole. Beyond its ends the line keeps its last value.
 inline Profile resampled(std::span<const float> line, double first, Index step, Index count) {
@@ -92,14 +81,6 @@ inline datasets::Interval mirrored_columns(Index columns, double center) {
       static_cast<Index>(std::ceil(std::max(0.0, 2 * center - static_cast<double>(columns - 1))));
   const auto last = static_cast<Index>(std::floor(std::min(static_cast<double>(columns - 1), 2 * center)));
   return {std::min(first, columns), std::max<Index>(0, last - first + 1)};
-}
-
-/// The size of the value at `t`, as far as the mirror image has one of the same sign within `slack` columns.
-inline float mirrored_size(const Profile& values, const Profile& opposite, Index t, Index slack) {
-  float size = 0;
-  for (Index i = std::max<Index>(0, t - slack); i <= std::min(std::ssize(values) - 1, t + slack); ++i)
-    size = std::max(size, values[t] < 0 ? -opposite[i] : opposite[i]);
-  return std::min(size, std::abs(values[t]));
 }
 
 /// The size below which this share of the values lie.

@@ -27,7 +27,9 @@ def simulate_many(seed: int, count: int) -> list[Scan]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/train", description=__doc__)
-    parser.add_argument("output", type=Path, help="the file of weights; a .json beside it gets the provenance")
+    parser.add_argument(
+        "output", type=Path, help="the file of weights; a .json beside it gets the provenance"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scans", type=int, default=1300)
     parser.add_argument("--steps", type=int, default=36_000)

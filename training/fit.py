@@ -50,7 +50,9 @@ def validate(network: Network, scans: list[Scan]) -> float:
     """The loss on the same patches each time."""
     rng = np.random.default_rng(0)
     with torch.no_grad():
-        return float(np.mean([loss_of(network, torch.from_numpy(batch(rng, scans, 25, 96))) for _ in range(40)]))
+        return float(
+            np.mean([loss_of(network, torch.from_numpy(batch(rng, scans, 25, 96))) for _ in range(40)])
+        )
 
 
 def fit(network: Network, scans: list[Scan], steps: int, seed: int) -> None:
@@ -76,5 +78,7 @@ def fit(network: Network, scans: list[Scan], steps: int, seed: int) -> None:
                 weights.sub_(orthogonalized(weights.grad + MOMENTUM * momentum), alpha=MUON_RATE * pace)
         recent += loss.item() / 1000
         if (step + 1) % 1000 == 0:
-            print(f"Step {step + 1}: loss {recent:.3f} after {time.monotonic() - start:.0f} s", file=sys.stderr)
+            print(
+                f"Step {step + 1}: loss {recent:.3f} after {time.monotonic() - start:.0f} s", file=sys.stderr
+            )
             recent = 0

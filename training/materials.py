@@ -34,8 +34,8 @@ def paint_solids(
 ) -> None:
     """Numbers the voxels by their solid, from 1. `faces` maps an offset from a centre to five coordinates.
 
-    Kind 0 are ellipsoids, 1 boxes and 2 polyhedra, and each covers the earlier ones. Kind 3 are ellipsoids that
-    give way to the nearer centre, like grains that grew until they met. `limit` roughens the surfaces.
+    Kind 0 are ellipsoids, 1 boxes and 2 polyhedra, and each covers the earlier ones. Kind 3 are ellipsoids
+    that give way to the nearer centre, like grains that grew until they met. `limit` roughens the surfaces.
     """
     nearest = limit.copy()
     for solid in range(len(centers)):
@@ -174,7 +174,9 @@ class Material:
         rng = self.rng
         z, y, x = (np.arange(side, dtype=np.float32) - side / 2 for side in self.shape)
         y0, x0 = rng.normal(size=2) * self.shape[1] * log_uniform(rng, 0.02, 4)
-        height = (np.hypot(y[:, None] - y0, x - x0) + z[:, None, None] * rng.normal(0, 0.5)).astype(np.float32)
+        height = (np.hypot(y[:, None] - y0, x - x0) + z[:, None, None] * rng.normal(0, 0.5)).astype(
+            np.float32
+        )
         if chance(rng, 0.7):
             height += log_uniform(rng, 0.3, 10) * self.field(log_uniform(rng, 20, 100))
         pattern = rng.integers(2, 5) if chance(rng, 0.5) else 400

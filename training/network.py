@@ -26,7 +26,8 @@ def features(inputs: Tensor) -> tuple[Tensor, Tensor]:
     level = enlarged(functional.avg_pool2d(images[:, 1:4].mean(1, keepdim=True), 4), 4)
     detail = torch.cat([images - level, noise, (inputs[:, 5:6] + inputs[:, 7:8]) / 2], 1)
     sizes = [
-        functional.avg_pool2d(functional.avg_pool2d(noise, cell).abs(), BLOCK // cell) * cell for cell in (1, 2, 4)
+        functional.avg_pool2d(functional.avg_pool2d(noise, cell).abs(), BLOCK // cell) * cell
+        for cell in (1, 2, 4)
     ]
     channels = [
         functional.pixel_unshuffle(detail, 2),

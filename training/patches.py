@@ -29,7 +29,9 @@ def cut(rng: Generator, scan: Scan, side: int) -> Floats:
     width, rows = scan.truth.shape[1], five_rows(rng)
     top, left = rng.integers(0, width - side + 1, 2)
     window = np.s_[..., rows, top : top + side, left : left + side]
-    truth, signal, noise = (array[window].astype(np.float32) for array in (scan.truth, scan.signal, scan.noise))
+    truth, signal, noise = (
+        array[window].astype(np.float32) for array in (scan.truth, scan.signal, scan.noise)
+    )
     if len(set(rows)) > 1 and chance(rng, 0.06):  # The sample changes abruptly on one side or on both.
         others = [[0, 1], [3, 4], [0, 1, 3, 4]][rng.integers(3)]
         signal[:, others] = signal[:, others, ::-1, ::-1] * (chance(rng, 0.7) * rng.uniform(0.5, 1.2))

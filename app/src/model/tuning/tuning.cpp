@@ -59,9 +59,9 @@ constexpr double kEvenMisfitOfTv = 1.004;
 constexpr Index kCoarsestGuide = 4;
 constexpr Index kNarrowestGuide = 48;
 
-/// A view that is held out lies in a gap of two steps, where a guide errs more than it does in the whole scan.
-/// So the trials underrate it. On random synthetic materials the least error is at this many times their best
-/// weight, and the guided prior is as good as another at these ratios of the misfits.
+/// A view that is held out lies in a gap of two steps, where a guide errs more than it does in the whole
+/// scan. So the trials underrate it. On random synthetic materials the least error is at this many times
+/// their best weight, and the guided prior is as good as another at these ratios of the misfits.
 constexpr double kGuidedLean = 4;
 constexpr double kEvenMisfitOfGuide = 1.008;
 constexpr double kEvenMisfitOfGuideWithFewViews = 1.03;

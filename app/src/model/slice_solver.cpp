@@ -115,9 +115,12 @@ std::vector<float> start_at_half_size(const SliceModel& model, const SliceProble
   return at_full_size(solve_slice(half.model, std::move(half.problem)).x, model.geometry().size());
 }
 
-solver::StopRule stop_rule(const Stopping& stopping, const PriorSetup& setup) {
+solver::StopRule stop_rule(const SliceProblem& problem, const PriorSetup& setup) {
   using solver::StopRule;
-  if (stopping.rough) return StopRule::unchecked();
+  const Stopping& stopping = problem.stopping;
+  // The active-set method builds its basis from the KKT residual, so it cannot skip that.
+  if (stopping.rough)
+    return problem.method == solver::Method::active_set ? StopRule::kkt_residual(0) : StopRule::unchecked();
   if (stopping.tolerance) return StopRule::kkt_residual(*stopping.tolerance);
   const StopRule near_optimum = stopping.by_kkt_alone || setup.trusts_estimate
                                     ? StopRule::objective_excess(setup.estimated_excess)
@@ -133,7 +136,7 @@ solver::Options solver_options(const SliceProblem& problem, const PriorSetup& se
       .active_set = {.factorization = solver::Factorization::gram_schmidt, .max_basis = kMostBasisVectors},
       .lagrangian = setup.lagrangian,
       .relative_to_data = is_brief(problem),
-      .stop = stop_rule(problem.stopping, setup)};
+      .stop = stop_rule(problem, setup)};
   options.lagrangian.bound_penalty = setup.bound_penalty * data_curvature;
   options.lagrangian.max_newton_steps = 1;
   return options;

@@ -308,9 +308,9 @@ def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):
     os.utime(tmp_path / "scan.h5", (10**9, 10**9))
     whole = read_volume(tmp_path / "whole.h5")
     flags = ["reconstruct", "scan.h5", "--upper", 0.2, "--strength", 1.5]
-    assert "--model 2" in run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
+    assert "--model 3" in run(*flags, "-o", "volume.h5", "--resume", cwd=tmp_path).stderr
     run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
     run("merge", "-o", "merged.h5", cwd=tmp_path)
     for name in "volume.h5", "merged.h5":
         assert read_volume(tmp_path / name) == pytest.approx(whole, abs=1e-3 * float(whole.max()))
-    assert "--model 2" not in run(*flags, "-o", "new.h5", cwd=tmp_path).stderr
+    assert "--model 3" not in run(*flags, "-o", "new.h5", cwd=tmp_path).stderr

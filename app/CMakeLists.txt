@@ -4,18 +4,31 @@ find_package(hwy 1.0 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 
+find_path(STB_INCLUDE_DIR stb_truetype.h PATH_SUFFIXES stb REQUIRED)
+find_file(RESQTOMO_FONT DejaVuSans.ttf PATHS /usr/share PATH_SUFFIXES fonts fonts/truetype/dejavu fonts/dejavu
+                                                                      fonts/dejavu-sans-fonts fonts/TTF REQUIRED)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-set(weights ${CMAKE_CURRENT_SOURCE_DIR}/src/model/learned/weights/guide-1.bin)
-set(embedding ${PROJECT_SOURCE_DIR}/cmake/EmbedWeights.cmake)
-add_custom_command(
-  OUTPUT guide_1_autogen.cpp
-  COMMAND ${CMAKE_COMMAND} -DWEIGHTS=${weights} -DNAME=guide_1_weights -DOUTPUT=guide_1_autogen.cpp -P ${embedding}
-  DEPENDS ${weights} ${embedding})
-resqtomo_library(app ${sources} guide_1_autogen.cpp)
+
+# Adds a source whose function `name` returns the bytes of a file.
+function(embed name file)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/EmbedFile.cmake)
+  add_custom_command(
+    OUTPUT ${name}_autogen.cpp
+    COMMAND ${CMAKE_COMMAND} -DINPUT=${file} -DNAME=${name} -DOUTPUT=${name}_autogen.cpp -P ${script}
+    DEPENDS ${file} ${script})
+  set_source_files_properties(${name}_autogen.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS
+                                                                                           -Wno-overlength-strings)
+  set(sources ${sources} ${name}_autogen.cpp PARENT_SCOPE)
+endfunction()
+embed(guide_1_weights ${CMAKE_CURRENT_SOURCE_DIR}/src/model/learned/weights/guide-1.bin)
+embed(embedded_font ${RESQTOMO_FONT})
+
+resqtomo_library(app ${sources})
 # Highway includes the kernels' source once for each instruction set. They rely on unrolling, so they are optimised
 # in a debugging build too.
-set_source_files_properties(src/model/learned/kernels.cpp guide_1_autogen.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-O2;-Wno-overlength-strings")
+set_source_files_properties(src/model/learned/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
+target_include_directories(resqtomo_app SYSTEM PRIVATE ${STB_INCLUDE_DIR})
 target_include_directories(resqtomo_app PRIVATE src)
 target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(

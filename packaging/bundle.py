@@ -30,8 +30,8 @@ HDF5_FILTERS = [
 QT_PLUGINS = ["platforms/libqxcb.so", "platforms/libqoffscreen.so"]
 FONTS = [Path("/usr/share/fonts/truetype/dejavu", name) for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")]
 
-# Their code is compiled into ours.
-HEADER_PACKAGES = ["libcli11-dev", "libeigen3-dev", "nlohmann-json3-dev"]
+# Their code, or their font, is compiled into ours.
+HEADER_PACKAGES = ["fonts-dejavu-core", "libcli11-dev", "libeigen3-dev", "libstb-dev", "nlohmann-json3-dev"]
 
 # These must be the machine's own. Any machine whose C library is new enough has the other two.
 HOST_LIBRARIES = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|util|gcc_s|stdc\+\+))\.so")

@@ -219,5 +219,5 @@ def test_the_check_runs_alone_and_draws_its_sheet(tmp_path):
     ).stdout
     assert "--angles 0:360" in printed and "50 to 51, 120" in printed and "column 63.5" in printed
     sheet = np.asarray(Image.open(tmp_path / "sheet.png"))
-    panel = np.asarray(Image.fromarray(sheet[8:392, -392:-8]).resize((128, 128)))
+    panel = np.asarray(Image.fromarray(sheet[40:424, -480:-96]).resize((128, 128)))
     assert np.corrcoef(panel.ravel(), scan.truth().ravel())[0, 1] > 0.9

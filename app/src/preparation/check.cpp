@@ -1,5 +1,8 @@
 // The quick look of `resqtomo info --check`, and its sheet of pictures.
+#include <fmt/core.h>
+
 #include "diagnosis/sample.hpp"
+#include "drawing/chart.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/preparation.hpp"
 #include "resqtomo/datasets/picture.hpp"
@@ -9,66 +12,45 @@ namespace {
 
 constexpr Index kPanel = 384;
 constexpr Index kPlotHeight = 160;
-constexpr Index kGutter = 8;
-constexpr Index kSheetWidth = 3 * kPanel + 4 * kGutter;
-constexpr Index kSheetHeight = kPanel + 2 * kPlotHeight + 4 * kGutter;
-constexpr float kPaper = 0.35F;
+constexpr Index kMarginsAcross = Chart::kLeftMargin + Chart::kRightMargin;
+constexpr Index kMarginsDown = Chart::kTopMargin + Chart::kBottomMargin;
+constexpr Index kSheetWidth = 3 * (kPanel + kMarginsAcross);
+constexpr Index kSheetHeight = kPanel + 2 * kPlotHeight + 3 * kMarginsDown;
 
-class Sheet {
- public:
-  /// Fills a panel of the top row with an image, stretched to a square.
-  void show(Index panel, std::span<const float> image, Index columns) {
-    const auto [black, white] = datasets::automatic_window(image);
-    const Index rows = std::ssize(image) / columns;
-    for (Index y = 0; y < kPanel; ++y) {
-      for (Index x = 0; x < kPanel; ++x) {
-        const float value = image[y * rows / kPanel * columns + x * columns / kPanel];
-        at(kGutter + y, kGutter + panel * (kPanel + kGutter) + x) =
-            white > black ? std::clamp((value - black) / (white - black), 0.0F, 1.0F) : 0;
-      }
-    }
+/// A panel of the top row, with an image stretched to a square.
+Chart show_panel(Canvas& canvas, Index place, const std::string& title, ChartAxis x, ChartAxis y,
+                 std::span<const float> image, Index columns, const std::string& unit) {
+  Chart chart(canvas,
+              {place * (kPanel + kMarginsAcross) + Chart::kLeftMargin, Chart::kTopMargin, kPanel, kPanel},
+              title, std::move(x), std::move(y));
+  chart.image(image, columns, datasets::automatic_window(image), unit);
+  return chart;
+}
+
+using NamedCurves = std::vector<std::pair<std::string, std::vector<double>>>;
+
+/// One of the two plots below, by the views' numbers in the file. The first curve is black, and the second
+/// grey.
+void plot_by_view(Canvas& canvas, Index place, const std::string& title, ChartAxis y,
+                  const std::vector<Index>& views, const NamedCurves& curves) {
+  const auto [first, last] = std::ranges::minmax(views);
+  Chart chart(
+      canvas,
+      {Chart::kLeftMargin, kPanel + kMarginsDown + place * (kPlotHeight + kMarginsDown) + Chart::kTopMargin,
+       kSheetWidth - kMarginsAcross, kPlotHeight},
+      title,
+      {"View, by its number in the file", static_cast<double>(first) - 0.5, static_cast<double>(last) + 0.5},
+      std::move(y));
+  Pen pen{.width = 1.4};
+  for (const auto& [name, values] : curves) {
+    std::vector<Point> points;
+    for (std::size_t i = 0; i < std::min(values.size(), views.size()); ++i)
+      points.push_back({static_cast<double>(views[i]), values[i]});
+    std::ranges::sort(points, {}, &Point::x);
+    chart.curve(std::move(points), pen, name);
+    pen.shade += 0.55F;
   }
-
-  /// A dashed line through the first panel. Its ends are shares of the panel's width.
-  void mark_axis(double top, double bottom) {
-    constexpr Index kDash = 8;
-    for (Index y = 0; y < kPanel; ++y) {
-      const double share = std::lerp(top, bottom, static_cast<double>(y) / kPanel);
-      at(kGutter + y, kGutter + std::clamp<Index>(std::lround(share * kPanel), 0, kPanel - 1)) =
-          y / kDash % 2 == 0 ? 1 : 0;
-    }
-  }
-
-  /// Draws curves by view in one of the two plots, the first in white and the second in grey, with a line at
-  /// zero.
-  void plot(Index place, const std::vector<std::vector<double>>& curves, double least, double most) {
-    const Index top = kPanel + 2 * kGutter + place * (kPlotHeight + kGutter);
-    const Index width = kSheetWidth - 2 * kGutter;
-    const auto height_of = [&](double value) {
-      return top + std::lround((most - value) / (most - least) * (kPlotHeight - 1));
-    };
-    for (Index y = top; y < top + kPlotHeight; ++y)
-      std::fill_n(&at(y, kGutter), width, y == height_of(0) ? kPaper : 0);
-    float shade = 1;
-    for (const std::vector<double>& curve : curves) {
-      for (Index x = 0, views = std::ssize(curve); x < width && views > 0; ++x) {
-        // Each column spans all the views that fall in it, so that no single one is hidden.
-        const Index first = std::max<Index>(0, x - 1) * views / width;
-        const auto [low, high] =
-            std::ranges::minmax(std::span(curve).subspan(first, x * views / width - first + 1));
-        for (Index y = height_of(high); y <= height_of(low); ++y) at(y, kGutter + x) = shade;
-      }
-      shade *= 0.6F;
-    }
-  }
-
-  std::vector<float> take() { return std::move(pixels_); }
-
- private:
-  float& at(Index y, Index x) { return pixels_[y * kSheetWidth + x]; }
-
-  std::vector<float> pixels_ = std::vector<float>(kSheetWidth * kSheetHeight, kPaper);
-};
+}
 
 /// The first chosen view, as line integrals.
 Sinogram first_projection(const Input& input) {
@@ -96,23 +78,40 @@ Check check_scan(Preparation& preparation, Watcher& watcher) {
               .sheet_width = kSheetWidth,
               .row = row};
 
-  Sheet sheet;
+  Canvas canvas(kSheetWidth, kSheetHeight);
+  const auto column = [&](double own) { return plan.first_column + own * static_cast<double>(plan.bin); };
+  const ChartAxis columns{"Detector column", column(-0.5), column(static_cast<double>(plan.columns) - 0.5)};
+  const ChartAxis rows{"Slice", static_cast<double>(plan.rows) - 0.5, -0.5};
   const Sinogram projection = first_projection(input);
-  sheet.show(0, projection.values, projection.columns);
-  const auto share = [&](double center) { return (center + 0.5) / static_cast<double>(plan.columns); };
-  sheet.mark_axis(share(plan.centers.front()), share(plan.centers.back()));
-  sheet.show(1, moved_back(sinogram, plan.shifts).values, sinogram.columns);
-  sheet.show(2, fit.image, fit.image_width);
-  sheet.plot(0, {check.view_misfits}, 0, std::max(2.0, std::ranges::max(check.view_misfits)));
+  Chart first = show_panel(canvas, 0, "The first view, with the axis", columns, rows, projection.values,
+                           projection.columns, "Line integral");
+  const std::vector<Point> axis{{column(plan.centers.front()), rows.to},
+                                {column(plan.centers.back()), rows.from}};
+  first.curve(axis, {.shade = 0});
+  first.curve(axis, {.shade = 1, .dash = 8});
+  show_panel(canvas, 1, fmt::format("The sinogram of slice {}", row), columns,
+             {"View, among those chosen", static_cast<double>(sinogram.views) - 0.5, -0.5},
+             moved_back(sinogram, plan.shifts).values, sinogram.columns, "Line integral");
+  const double end = static_cast<double>(fit.image_width) - 0.5;
+  show_panel(canvas, 2, "A quick image of it", {"x (its own pixels)", -0.5, end},
+             {"y (its own pixels)", end, -0.5}, fit.image, fit.image_width, "Attenuation per pixel");
+  plot_by_view(canvas, 0, "How far each view is from the quick image",
+               {"Misfit / median", 0, std::max(2.0, 1.05 * std::ranges::max(check.view_misfits))},
+               input.chosen_views(), {{"", check.view_misfits}});
   // Views that were not aligned show how far each is from the quick image.
   const Alignment& alignment = input.reading().alignment;
-  const std::vector shifts = alignment.empty() ? std::vector<std::vector<double>>{fit.shifts}
-                                               : std::vector{alignment.across, alignment.along};
+  const NamedCurves shifts =
+      alignment.empty() ? NamedCurves{{"Across the axis", fit.shifts}}
+                        : NamedCurves{{"Across the axis", alignment.across}, {"Along it", alignment.along}};
   double reach = 1;
-  for (const std::vector<double>& curve : shifts)
+  for (const auto& [name, curve] : shifts)
     reach = std::max({reach, std::ranges::max(curve), -std::ranges::min(curve)});
-  sheet.plot(1, shifts, -reach, reach);
-  check.sheet = sheet.take();
+  plot_by_view(
+      canvas, 1,
+      alignment.empty() ? "The shift that would fit each view best" : "The shifts that align the views",
+      {"Shift (pixels)", -reach, reach},
+      alignment.empty() ? input.chosen_views() : in_order(std::ssize(alignment.across)), shifts);
+  check.sheet = canvas.pixels();
   return check;
 }
 

@@ -1,6 +1,6 @@
-# cmake -DWEIGHTS=FILE -DNAME=FUNCTION -DOUTPUT=SOURCE -P EmbedWeights.cmake
+# cmake -DINPUT=FILE -DNAME=FUNCTION -DOUTPUT=SOURCE -P EmbedFile.cmake
 # Writes a source whose function returns the bytes of a file. A string compiles far faster than a list of numbers.
-file(READ ${WEIGHTS} bytes HEX)
+file(READ ${INPUT} bytes HEX)
 string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
 file(
   WRITE ${OUTPUT}

@@ -38,6 +38,7 @@ target_link_libraries(
 
 add_executable(
   resqtomo
+  cli/assess.cpp
   cli/batch.cpp
   cli/command.cpp
   cli/console.cpp

@@ -63,6 +63,10 @@ template void Command::add(const Flag&, std::uint64_t&);
 template void Command::add(const Flag&, std::optional<double>&);
 template void Command::add(const Flag&, std::optional<app::Index>&);
 
+void Command::add_repeated(const Flag& flag, std::vector<std::string>& target) {
+  app_.add_option(flag.names, target, flag.help)->type_name(flag.form)->allow_extra_args(false);
+}
+
 void Command::add_field(const app::Field& field, const std::string& help, const std::string& heading) {
   const auto keep = [this, name = field.name](const std::string& text) { given_[name] = text; };
   CLI::Option* option = nullptr;

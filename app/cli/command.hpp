@@ -32,6 +32,9 @@ class Command {
   template <typename T>
   void add(const Flag& flag, T& target);
 
+  /// A flag that takes one value each time that it is given.
+  void add_repeated(const Flag& flag, std::vector<std::string>& target);
+
   /// The settings of some groups of `fields()`, and `--config`.
   void add_settings(std::initializer_list<app::Group> groups);
 
@@ -61,6 +64,7 @@ using Definition = void (*)(Command&);
 /// Parses the arguments and runs the subcommand that they name. Throws InputError on bad usage.
 void run_command_line(int argc, char** argv, std::initializer_list<Definition> definitions);
 
+void define_assess(Command& command);
 void define_demo(Command& command);
 void define_info(Command& command);
 void define_merge(Command& command);

@@ -41,13 +41,15 @@ class Console final : public app::Progress {
   /// After a failure: says what `--resume` would keep, if anything.
   void tell_of_kept_slices(const std::filesystem::path& output);
 
+  /// Before anything else is printed.
+  void erase_bar();
+
  private:
   using Clock = std::chrono::steady_clock;
 
   [[nodiscard]] bool due();
   [[nodiscard]] std::string time_left() const;
   void draw_bar(const std::string& detail);
-  void erase_bar();
 
   bool quiet_;
   bool mute_;

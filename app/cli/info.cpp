@@ -96,12 +96,7 @@ void run_info(const Command& command, const InfoArguments& arguments) {
   if (check) describe(input, *check);
   for (const app::Note& warning : check ? check->warnings : input.notes().warnings())
     fmt::print("Warning     {}\n", warning.text);
-  if (!preview) return;
-  fmt::print(
-      "Wrote {}: a projection with the axis, the sinogram and a quick slice. Below them, by view, are the "
-      "misfit, and the shift across the axis (white). If the views were aligned, the shift along it is "
-      "grey\n",
-      settings.preview);
+  if (preview) fmt::print("Wrote {}\n", settings.preview);
 }
 
 }  // namespace

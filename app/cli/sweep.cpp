@@ -79,7 +79,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   if (settings.threads) omp_set_num_threads(static_cast<int>(*settings.threads));
 
   if (centers) settings.center = {};
-  settings.report = settings.sinogram = settings.unexplained = {};
+  settings.report = settings.sinogram = settings.unexplained = settings.uncertainty = {};
   settings.quick = false;
   app::Preparation preparation(arguments.input, settings, app::Preparation::Reads::middle_slice);
   app::require_spared({arguments.output, settings.preview}, command.files_named());

@@ -12,6 +12,8 @@ BENCHMARKS = [
     "solver",
     "tooth",
     "quality",
+    "learned",
+    "assessment",
     "rings",
     "gallery",
     "peers",

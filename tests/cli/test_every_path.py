@@ -86,6 +86,28 @@ def test_the_other_subcommands(command, tmp_path):
     assert "picks none" in command("reconstruct", "scan.h5", "-o", "v.h5", "--slices", "9:", status=2).stderr
 
 
+def test_an_assessment_with_the_learned_prior(command, tmp_path):
+    flags = (
+        *BRIEF,
+        "--plain",
+        "--regularizer",
+        "learned",
+        "--weight",
+        100,
+        "--slices",
+        0,
+        "--across-slices",
+        "off",
+    )
+    assert "Region 3" in command("assess", "scan.h5", *flags, "--preview", "sheet.png").stdout
+
+
+def test_the_uncertainty_of_slices_that_share_their_rows(command, tmp_path):
+    flags = *BRIEF, "--plain", "--regularizer", "tv2", "--weight", 0.1, "--slices", ":2"
+    command("reconstruct", "scan.h5", "-o", "v.h5", *flags, "--uncertainty", "sd.h5")
+    assert read_volume(tmp_path / "sd.h5")[:, 16, 16].all()
+
+
 def test_an_unfinished_run_of_an_earlier_release(tmp_path):
     shutil.copytree(Path(__file__).parent / "stored/2", tmp_path, dirs_exist_ok=True)
     os.utime(tmp_path / "scan.h5", (10**9, 10**9))

@@ -8,6 +8,7 @@ from tests.support.product import ROOT
 
 # Each folder, in order, with the public headers that belong to it.
 FOLDERS = {
+    "drawing": set(),
     "settings": {"settings", "selection", "progress"},
     "input": {"raw_input", "sinogram", "measures", "reading"},
     "corrections": {"corrections", "input"},
@@ -16,6 +17,7 @@ FOLDERS = {
     "diagnosis": {"diagnosis"},
     "preparation": {"preparation", "schedule", "team"},
     "report": {"report"},
+    "assessment": {"assessment"},
     "volume": {"stored_volume", "stream", "volume"},
 }
 HEADERS = ROOT / "app/include/resqtomo/app"

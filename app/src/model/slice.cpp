@@ -182,8 +182,11 @@ std::vector<float> Reconstructor::first_image(Index row, Sinogram cleaned, const
       .x;
 }
 
-Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
-                           const solver::Observer<float>& observer, std::vector<float> start) const {
+solver::Result<float> Reconstructor::solve_with(Index row, Sinogram sinogram,
+                                                std::vector<std::span<const float>> first_images,
+                                                std::optional<Index> iterations,
+                                                const solver::Observer<float>& observer,
+                                                std::vector<float> start) const {
   PriorChoice prior = shared_->prior();
   std::vector<float> guide;
   if (shared_->is_guided())
@@ -194,6 +197,24 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
     prior.above = first_images.front();
     prior.below = first_images.back();
   }
+  const Stopping stopping{plan_.solve.tolerance, iterations.value_or(plan_.solve.max_iterations),
+                          !plan_.solve.stops_when_settled, iterations.has_value()};
+  return shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
+}
+
+std::vector<float> Reconstructor::solve_rows(Index row, const std::function<Sinogram(Index)>& cleaned,
+                                             const Poll& poll, std::optional<Index> iterations) const {
+  Sinogram own = cleaned(row);
+  if (plan_.solve.method == Method::fbp)
+    return shared_->back_project(row, own, shared_->constraints().bounds(row)).x;
+  std::vector<std::vector<float>> firsts;
+  for (const Index other : neighbours(row))
+    firsts.push_back(first_image(other, other == row ? own : cleaned(other), poll));
+  return solve_with(row, std::move(own), {firsts.begin(), firsts.end()}, iterations, polling(poll), {}).x;
+}
+
+Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
+                           const solver::Observer<float>& observer, std::vector<float> start) const {
   Slice slice;
   slice.summary = {.index = row,
                    .center = plan_.detector_center(row),
@@ -209,7 +230,6 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
                    .flat_change = sinogram.flat_change};
   sinogram.outside = std::vector<float>();
   slice.ray_weight = ray_weight(sinogram);
-  const Stopping stopping{plan_.solve.tolerance, plan_.solve.max_iterations, !plan_.solve.stops_when_settled};
   const MisfitScale scale(plan_, sinogram);
   solver::Result<float> result;
   if (plan_.solve.method == Method::fbp) {
@@ -219,7 +239,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
     scale.rate(sampled_residual(*shared_->model(row), result.x, sinogram), slice.summary);
   } else {
-    result = shared_->solve(row, std::move(sinogram), prior, stopping, observer, std::move(start));
+    result = solve_with(row, std::move(sinogram), std::move(first_images), {}, observer, std::move(start));
     scale.rate(squared(root_mean_square(result.residual)), slice.summary);
   }
   slice.grid = std::move(result.x);

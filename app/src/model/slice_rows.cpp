@@ -55,6 +55,12 @@ Slice SliceRows::solve(const std::shared_ptr<const Input>& input, const Reconstr
   return slice;
 }
 
+std::map<Index, const Sinogram*> SliceRows::cleaned(const Reconstructor& reconstructor, Index row) const {
+  std::map<Index, const Sinogram*> found{{row, &rows_.at(row).cleaned.value()}};
+  for (const Index other : reconstructor.neighbours(row)) found[other] = &rows_.at(other).cleaned.value();
+  return found;
+}
+
 void SliceRows::forget_images() {
   for (auto& [index, row] : rows_) {
     row.first_image.clear();

@@ -497,9 +497,13 @@ std::optional<double> pixel_size_m(const RawInput& input, const Settings& settin
 }
 
 const char* activity(Step step) {
-  constexpr std::array kActivities{
-      "Checking the scan",  "Measuring the axis and the noise", "Fitting the beam hardening",
-      "Choosing the prior", "Testing the lower bound",          "Checking what the image leaves unexplained"};
+  constexpr std::array kActivities{"Checking the scan",
+                                   "Measuring the axis and the noise",
+                                   "Fitting the beam hardening",
+                                   "Choosing the prior",
+                                   "Testing the lower bound",
+                                   "Checking what the image leaves unexplained",
+                                   "Measuring the noise and the resolution"};
   return kActivities.at(static_cast<std::size_t>(step));
 }
 

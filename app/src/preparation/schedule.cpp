@@ -48,6 +48,12 @@ class Footprint {
       images += reach > 1 ? 2 * (2 * reach + 1) : 3;
       sinograms += 6;
     }
+    if (!settings.uncertainty.empty()) {
+      // The slice and its rows stay while it is solved again. Back-projection is solved too, for its noise.
+      const Index rows = input.rows() > 1 ? 2 * options.prior.reach() + 1 : 1;
+      images = std::max<Index>(images, 20 + prior(kind).images) + 10 + 2 * rows;
+      sinograms = std::max<Index>(sinograms, 20) + 6 + 2 * rows;
+    }
     // One more of each waits to be written, and one is being written.
     const Index width = std::max(grid, settings.size.value_or(0));
     solving_ =

@@ -196,6 +196,7 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
             {"corrections", report.corrections()},
             {"warnings", notes.warnings().texts(wording)},
             {"notes", notes_for_report(notes, wording)},
+            {"methods", methods_text(report)},
             {"seconds", report.seconds},
             {"phases", Json::object()},
             {"was_complete", report.was_complete},

@@ -234,6 +234,10 @@ std::vector<Field> run_fields() {
       text({"unexplained", "Unexplained", "F.png|F.h5",
             "Also write what the data hold and the image lacks: a picture of the middle slice, or a volume"},
            &Settings::unexplained),
+      text({"uncertainty", "Uncertainty", "F.h5",
+            "Also write a volume of each voxel's standard deviation from noise; it takes five more solves a "
+            "slice"},
+           &Settings::uncertainty),
       number({"threads", "Threads", "auto|N", "auto is all the processors that the program may use"},
              &Settings::threads, {1, 4096, "a whole number from 1 to 4096"}, "auto"),
       makers::bytes(

@@ -1,5 +1,6 @@
 #include <chrono>
 
+#include "assessment/noise_draws.hpp"
 #include "model/thread_count.hpp"
 #include "volume/earlier_runs.hpp"
 #include "volume/job.hpp"
@@ -15,8 +16,8 @@ double seconds_since(Clock::time_point start) {
 }
 
 /// The time of one slice in the midst of a volume, on its share of the threads. If its last solve is slow,
-/// the first iterations of that stand for all.
-double time_one_slice(const Input& input, const Forecast& forecast, const Poll& poll) {
+/// the first iterations of that stand for all. Each of the `repeats` makes its first images anew.
+double time_one_slice(const Input& input, const Forecast& forecast, Index repeats, const Poll& poll) {
   constexpr double kPatienceSeconds = 2;
   constexpr Index kLeastTimed = 4;
   constexpr Index kUsual = 20;  // Iterations, at the default tolerance.
@@ -33,11 +34,13 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
   Input::Fetched fetched = std::move(input.fetch(block, poll).front());
   const auto start = Clock::now() - (Clock::now() - began_reading) / std::ssize(block);
   Sinogram sinogram = reconstructor.clean(input, row, input.correct(std::move(fetched)), poll);
+  const double to_clean = seconds_since(start);
   // Each row's first image is made once and serves several slices, so the row's own stands in for its
   // neighbours'.
   const std::vector<float> first = forecast.plan.prior.across_slices
                                        ? reconstructor.first_image(row, sinogram, poll)
                                        : std::vector<float>();
+  const double for_first = seconds_since(start) - to_clean;
   const auto limit = [&](const solver::IterationSummary& step) {
     poll();
     const bool enough = step.iteration >= kLeastTimed && seconds_since(start) > kPatienceSeconds;
@@ -45,13 +48,18 @@ double time_one_slice(const Input& input, const Forecast& forecast, const Poll& 
   };
   const std::vector<std::span<const float>> firsts(reconstructor.neighbours(row).size(), first);
   const solver::Summary solved = reconstructor.solve(row, std::move(sinogram), firsts, limit).summary.solver;
-  if (solved.stop_reason != solver::StopReason::stopped) return seconds_since(start);
-  const bool quick = settings.method == Method::lagrangian && !settings.tolerance;
-  const Index expected = std::min(
-      settings.max_iterations, quick ? std::max(kUsual, solved.iterations * 3 / 2) : settings.max_iterations);
-  // The start and the final check cost about as much as two iterations.
-  return seconds_since(start) + solved.seconds * static_cast<double>(expected - solved.iterations) /
-                                    static_cast<double>(solved.iterations + 2);
+  double for_last = seconds_since(start) - to_clean - for_first;
+  if (solved.stop_reason == solver::StopReason::stopped) {
+    const bool quick = settings.method == Method::lagrangian && !settings.tolerance;
+    const Index expected =
+        std::min(settings.max_iterations,
+                 quick ? std::max(kUsual, solved.iterations * 3 / 2) : settings.max_iterations);
+    // The start and the final check cost about as much as two iterations.
+    for_last += solved.seconds * static_cast<double>(expected - solved.iterations) /
+                static_cast<double>(solved.iterations + 2);
+  }
+  return to_clean + for_first + for_last +
+         static_cast<double>(repeats) * (static_cast<double>(firsts.size()) * for_first + for_last);
 }
 
 }  // namespace
@@ -64,6 +72,7 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const Earlier earlier = find_earlier(job);
   take_over(job, earlier, progress);
   Forecast forecast{.plan = job.preparation.checked_plan(progress), .output = job.output};
+  if (job.identity.uncertainty) NoiseDraws::require_views(forecast.plan);
   const std::shared_ptr<const Input> read = job.preparation.input(progress);
   job.choose_rows();
   const Index pending = earlier.complete ? 0 : std::ssize(job.pending(earlier.kept));
@@ -75,7 +84,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
 
   const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
   const Index beside = (job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0) +
-                       (job.identity.unexplained == RunIdentity::Kept::all ? images : 0);
+                       (job.identity.unexplained == RunIdentity::Kept::all ? images : 0) +
+                       (job.identity.uncertainty ? images : 0);
   const auto bytes = [&](Index bit_depth) {
     return volume_bytes(job.output, forecast.plan, job.identity.part, bit_depth);
   };
@@ -85,7 +95,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   if (pending == 0) return forecast;
   const double rounds =
       std::max(1.0, static_cast<double>(pending) / static_cast<double>(forecast.schedule.workers));
-  forecast.seconds += rounds * time_one_slice(*read, forecast, progress.poll());
+  const Index repeats = job.identity.uncertainty ? NoiseDraws::kResponses + 1 : 0;
+  forecast.seconds += rounds * time_one_slice(*read, forecast, repeats, progress.poll());
   return forecast;
 }
 

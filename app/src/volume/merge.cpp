@@ -93,7 +93,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   const std::vector<StoredPart> parts = open_parts(names.empty() ? std::vector{output} : names);
   RunRecord record = parts.front().record;
   record.identity.part = {};
-  record.identity.sinograms = false;
+  record.identity.sinograms = record.identity.uncertainty = false;
   record.identity.unexplained = RunIdentity::Kept::none;
   const Plan& plan = record.plan;
   std::vector<fs::path> paths = named_files(record.resolved);

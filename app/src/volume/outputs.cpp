@@ -116,6 +116,9 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   const auto unexplained = identity.unexplained == RunIdentity::Kept::all
                                ? datasets::create_volume(settings.unexplained, layout, settings.overwrite)
                                : nullptr;
+  const auto uncertainty = identity.uncertainty
+                               ? datasets::create_volume(settings.uncertainty, layout, settings.overwrite)
+                               : nullptr;
   layout.shape = {slices, std::ssize(plan.angles_radians), plan.columns};
   layout.units = "attenuation";
   const auto sinograms = settings.sinogram.empty()
@@ -130,6 +133,7 @@ void publish(const Publication& publication, Report& report, const Progress& pro
     if (volume) volume->append(publication.image(i));
     if (sinograms) sinograms->append(publication.sinogram(i));
     if (unexplained) unexplained->append(publication.unexplained(i));
+    if (uncertainty) uncertainty->append(publication.uncertainty(i));
     report.slices.push_back(publication.summary(i));
   }
   if (!settings.preview.empty()) {
@@ -158,6 +162,7 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   if (!volume) publication.draft->complete(provenance, publication.statistics);  // It may find a slice lost.
   if (sinograms) sinograms->finish(of_others);
   if (unexplained) unexplained->finish(of_others);
+  if (uncertainty) uncertainty->finish(of_others);
   if (preview) preview->commit();
   if (picture) picture->commit();
   if (json) json->commit();
@@ -221,7 +226,9 @@ void require_outputs(const fs::path& output, const Settings& settings, const dat
   if (!settings.preview.empty() && !names_picture(settings.preview))
     throw InputError("--preview {} must end in .png", settings.preview).about("preview");
   datasets::require_creatable(output, shape, settings.overwrite);
-  if (!settings.sinogram.empty()) datasets::require_creatable(settings.sinogram, shape, settings.overwrite);
+  for (const std::string& path : {settings.sinogram, settings.uncertainty}) {
+    if (!path.empty()) datasets::require_creatable(path, shape, settings.overwrite);
+  }
   const bool is_picture = names_picture(settings.unexplained);
   if (!settings.unexplained.empty() && !is_picture)
     datasets::require_creatable(settings.unexplained, shape, settings.overwrite);

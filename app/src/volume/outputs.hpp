@@ -26,6 +26,7 @@ struct Publication {
   std::function<std::vector<float>(Index)> image;
   std::function<std::vector<float>(Index)> sinogram{};
   std::function<std::vector<float>(Index)> unexplained{};
+  std::function<std::vector<float>(Index)> uncertainty{};
 
   std::function<void()> before_naming{};  ///< Is called when all is written, and nothing is named yet.
 

@@ -17,7 +17,8 @@ RunIdentity identify(const std::filesystem::path& path, const datasets::Scan& sc
           .settings_toml = storable(to_toml(settings)),
           .part = settings.part.value_or(Part{}),
           .sinograms = !settings.sinogram.empty(),
-          .unexplained = settings.unexplained.empty() ? none : wanted};
+          .unexplained = settings.unexplained.empty() ? none : wanted,
+          .uncertainty = !settings.uncertainty.empty()};
 }
 
 RunRecord make_record(RunIdentity identity, Plan plan, Preparation& preparation, Watcher& watcher) {
@@ -76,6 +77,8 @@ std::vector<Message> differences(const RunIdentity& earlier, const RunIdentity& 
     found.push_back(Message("--part was {} and is {}", earlier.part.text(), now.part.text()));
   if (earlier.sinograms != now.sinograms)
     found.push_back(Message("--sinogram was {}given", now.sinograms ? "not " : ""));
+  if (earlier.uncertainty != now.uncertainty)
+    found.push_back(Message("--uncertainty was {}given", now.uncertainty ? "not " : ""));
   if (earlier.unexplained != now.unexplained)
     found.push_back(Message("--unexplained {}", earlier.unexplained == RunIdentity::Kept::none
                                                     ? "was not given"
@@ -139,6 +142,7 @@ std::string to_json(const RunRecord& record) {
             {"parts", identity.part.count},
             {"sinograms", identity.sinograms},
             {"unexplained", identity.unexplained},
+            {"uncertainty", identity.uncertainty},
             {"survey", survey_to_json(record.survey)},
             {"files", Json::array()}};
   store_plan(record.plan, record.resolved, json);
@@ -172,7 +176,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                        .settings_toml = json.at("settings"),
                        .part = {json.at("part"), json.at("parts")},
                        .sinograms = json.at("sinograms"),
-                       .unexplained = json.value("unexplained", RunIdentity::Kept::none)};
+                       .unexplained = json.value("unexplained", RunIdentity::Kept::none),
+                       .uncertainty = json.value("uncertainty", false)};
     record.version = json.value("planned_in_version", version);
     std::tie(record.plan, record.resolved) = load_plan(json, name);
     const auto views = std::ssize(record.plan.angles_radians);

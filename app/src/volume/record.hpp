@@ -23,6 +23,7 @@ struct RunIdentity {
   Part part{};
   bool sinograms = false;
   Kept unexplained = Kept::none;
+  bool uncertainty = false;
 };
 
 /// The survey of a run at full size, with the settings that it is valid for.

@@ -2,6 +2,7 @@
 #include <chrono>
 #include <mutex>
 
+#include "assessment/noise_draws.hpp"
 #include "input/json.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/parallel.hpp"
@@ -185,6 +186,7 @@ class Run : private Watcher {
   void require_wanted() const { poll()(); }
 
   void adopt(const Plan& plan) {
+    if (job_->identity.uncertainty) NoiseDraws::require_views(plan);
     reconstructor_.emplace(plan);
     input_ = job_->preparation.input(*this);
     schedule_ = make_schedule(*input_, job_->settings, plan.grid, job_->share.count, team_);
@@ -284,7 +286,8 @@ class Run : private Watcher {
                                return kept == RunIdentity::Kept::all ||
                                       (kept == RunIdentity::Kept::middle &&
                                        position == job_->share.first + job_->share.count / 2);
-                             }};
+                             },
+                         .wants_uncertainty = job_->identity.uncertainty};
     stream_slices(*input_, *reconstructor_, own_, schedule_, sink);
     store_->flush();  // The leader may be on another machine.
   }
@@ -331,14 +334,15 @@ class Run : private Watcher {
     report.ranks = team_.size();
     report.resumed = job_->share.count - std::ssize(pending_);
     report.add_phases(phases_);
+    const Index samples = job_->identity.sinograms ? input_->views() * input_->columns() : 0;
     publish({.record = record_,
              .settings = job_->settings,
              .summary =
                  [&](Index i) { return parse_slice_summary(slices_[i].summary_json, slices_[i].entry.path); },
              .image = [&](Index i) { return store_->image(slices_[i]); },
-             .sinogram =
-                 [&](Index i) { return store_->sinogram(slices_[i], input_->views() * input_->columns()); },
+             .sinogram = [&](Index i) { return store_->sinogram(slices_[i], samples); },
              .unexplained = [&](Index i) { return store_->unexplained(slices_[i]); },
+             .uncertainty = [&](Index i) { return store_->uncertainty(slices_[i], samples); },
              .before_naming =
                  [&] {
                    check_files();

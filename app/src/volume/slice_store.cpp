@@ -75,7 +75,7 @@ void SliceStore::add(const FinishedSlice& slice) {
                   {"sum", statistics.sum},
                   {"sum_of_squares", statistics.sum_of_squares},
                   {"summary", to_json(slice.summary)}};
-  journal_->append(slice.position, dump(text), {slice.sinogram, slice.unexplained});
+  journal_->append(slice.position, dump(text), {slice.sinogram, slice.uncertainty, slice.unexplained});
 }
 
 void SliceStore::flush() {
@@ -114,6 +114,12 @@ std::vector<float> SliceStore::sinogram(const StoredSlice& slice, Index samples)
   const Index first = slice.digest ? 0 : pixels();
   if (slice.entry.count < first + samples || !slice.entry.read(values)) report_lost(slice.entry.key);
   return {values.begin() + first, values.begin() + first + samples};
+}
+
+std::vector<float> SliceStore::uncertainty(const StoredSlice& slice, Index samples) const {
+  std::vector<float> values;
+  if (slice.entry.count < samples + pixels() || !slice.entry.read(values)) report_lost(slice.entry.key);
+  return {values.begin() + samples, values.begin() + samples + pixels()};
 }
 
 std::vector<float> SliceStore::unexplained(const StoredSlice& slice) const {

@@ -14,8 +14,8 @@
 namespace resqtomo::app {
 
 struct StoredSlice {
-  datasets::JournalRecord
-      entry;  ///< Its values are the image if the draft lacks it, the sinogram, and what is unexplained.
+  /// Its values are the image if the draft lacks it, the sinogram, the uncertainty, and what is unexplained.
+  datasets::JournalRecord entry;
   std::string summary_json;
   std::optional<datasets::SliceDigest> digest{};  ///< Empty in versions 1 and 2, which had no draft.
 };
@@ -39,6 +39,9 @@ class SliceStore {
   [[nodiscard]] std::vector<float> image(const StoredSlice& slice) const;
   [[nodiscard]] std::vector<float> sinogram(const StoredSlice& slice, Index samples) const;
   [[nodiscard]] std::vector<float> unexplained(const StoredSlice& slice) const;
+
+  /// `samples` are those of the sinogram that is stored with it, or 0.
+  [[nodiscard]] std::vector<float> uncertainty(const StoredSlice& slice, Index samples) const;
 
   /// Copies the image into the draft, unless it is there, and returns its digest.
   datasets::SliceDigest place(const StoredSlice& slice);

@@ -8,6 +8,7 @@
 #include <set>
 #include <thread>
 
+#include "assessment/scatter.hpp"
 #include "input/workers.hpp"
 
 namespace resqtomo::app {
@@ -61,7 +62,8 @@ class Pipeline {
     Index position = 0;
     Row* own = nullptr;
     std::vector<Row*> neighbours{};
-    Index unprepared = 0;  // How many of its rows it still waits for.
+    std::vector<Row*> with_sinograms{};  // Its own row, and for the uncertainty all.
+    Index unprepared = 0;                // How many of its rows it still waits for.
   };
 
   /// A row that has been read and is yet to be prepared.
@@ -87,9 +89,10 @@ class Pipeline {
             used.emplace_back(found != recent.end() ? *found : &rows_.emplace_back(Row{.index = wanted}));
         row->users.push_back(&solve);
         ++solve.unprepared;
-        if (wanted == index) {
+        if (wanted == index) solve.own = row;
+        if (wanted == index || sink_.wants_uncertainty) {
           ++row->sinogram_uses;
-          solve.own = row;
+          solve.with_sinograms.push_back(row);
         }
         if (std::ranges::binary_search(neighbours, wanted)) {
           ++row->image_uses;
@@ -185,12 +188,20 @@ class Pipeline {
     task_added_.notify_all();
   }
 
+  [[nodiscard]] std::vector<float> uncertainty_of(const Slice& slice, const Solve& solve,
+                                                  Index worker) const {
+    SolvedSlice solved{reconstructor_, slice, {}, [&] { check_in(worker); }};
+    for (const Row* row : solve.with_sinograms) solved.cleaned[row->index] = &row->cleaned;
+    return Scatter(solved).of_pixels();
+  }
+
   void solve_next(std::unique_lock<std::mutex>& lock, Index worker) {
     const Solve& solve = *solvable_.front();
     solvable_.pop_front();
     if (--unstarted_ == 0) task_added_.notify_all();
     Row& own = *solve.own;
-    Sinogram sinogram = --own.sinogram_uses > 0 ? own.cleaned : std::exchange(own.cleaned, {});
+    const bool is_last_use = own.sinogram_uses == 1 && !sink_.wants_uncertainty;
+    Sinogram sinogram = is_last_use ? std::exchange(own.cleaned, {}) : own.cleaned;
     lock.unlock();
 
     FinishedSlice finished{.position = solve.position};
@@ -211,6 +222,7 @@ class Pipeline {
             return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
           });
       if (explains) finished.unexplained = reconstructor_.unexplained(slice, &kept);
+      if (sink_.wants_uncertainty) finished.uncertainty = uncertainty_of(slice, solve, worker);
       finished.image = std::move(slice.image);
       finished.summary = std::move(slice.summary);
     }
@@ -219,6 +231,9 @@ class Pipeline {
     lock.lock();
     for (Row* row : solve.neighbours) {
       if (--row->image_uses == 0) row->first_image = std::vector<float>();
+    }
+    for (Row* row : solve.with_sinograms) {
+      if (--row->sinogram_uses == 0) row->cleaned = {};
     }
     result_taken_.wait(lock, [&] { return stopped_ || std::ssize(results_) < schedule_.workers; });
     results_.push_back(std::move(finished));

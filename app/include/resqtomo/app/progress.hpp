@@ -16,8 +16,8 @@ class Cancelled : public std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "the run was cancelled"; }
 };
 
-/// The steps of a preparation that take time, in order.
-enum class Step { diagnosis, survey, hardening, tuning, bound, check };
+/// The steps that take time, in order. All but the last are those of a preparation.
+enum class Step { diagnosis, survey, hardening, tuning, bound, check, assessment };
 
 /// What is being done, such as "Checking the scan".
 const char* activity(Step step);

@@ -70,6 +70,9 @@ struct Report {
   [[nodiscard]] std::vector<std::string> corrections() const;
 };
 
+/// A paragraph for the methods of a paper: the program, the corrections, the prior and the bounds.
+std::string methods_text(const Report& report);
+
 /// "3.2 s", "4 min 10 s" or "2 h 05 min".
 std::string duration_text(double seconds);
 

@@ -164,15 +164,16 @@ struct Settings {
   std::string network;
   std::optional<Index> guide_scale;
   std::optional<double> guide_noise;
+  std::string uncertainty;
 
   [[nodiscard]] bool retrieves_phase() const { return paganin || paganin_pixels || fit_paganin; }
 
   /// The files that a run writes beside its volume. Those that are not asked for are empty.
-  [[nodiscard]] std::array<std::string*, 4> other_outputs() {
-    return {&report, &preview, &sinogram, &unexplained};
+  [[nodiscard]] std::array<std::string*, 5> other_outputs() {
+    return {&report, &preview, &sinogram, &unexplained, &uncertainty};
   }
   [[nodiscard]] std::vector<std::filesystem::path> outputs_with(const std::filesystem::path& volume) const {
-    return {volume, report, preview, sinogram, unexplained};
+    return {volume, report, preview, sinogram, unexplained, uncertainty};
   }
 };
 

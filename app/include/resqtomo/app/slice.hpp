@@ -97,6 +97,12 @@ class Reconstructor {
                             const solver::Observer<float>& observer = {},
                             std::vector<float> start = {}) const;
 
+  /// The grid of a slice, from a function that gives the cleaned sinogram of its row and of each neighbour.
+  /// With `iterations`, the last solve takes just so many.
+  [[nodiscard]] std::vector<float> solve_rows(Index row, const std::function<Sinogram(Index)>& cleaned,
+                                              const Poll& poll = {},
+                                              std::optional<Index> iterations = {}) const;
+
   /// The back-projection of what a slice leaves of its data, like its image in size and units. A slice that
   /// was itself back-projected has no residual, and needs its cleaned sinogram.
   [[nodiscard]] std::vector<float> unexplained(const Slice& slice, const Sinogram* cleaned = nullptr) const;
@@ -109,6 +115,12 @@ class Reconstructor {
 
  private:
   class Shared;
+
+  [[nodiscard]] solver::Result<float> solve_with(Index row, Sinogram sinogram,
+                                                 std::vector<std::span<const float>> first_images,
+                                                 std::optional<Index> iterations,
+                                                 const solver::Observer<float>& observer,
+                                                 std::vector<float> start) const;
 
   Plan plan_;
   std::unique_ptr<Shared> shared_;
@@ -125,6 +137,12 @@ class SliceRows {
   /// the image then agrees only within the tolerance.
   Slice solve(const std::shared_ptr<const Input>& input, const Reconstructor& reconstructor, Index row,
               const solver::Observer<float>& observer = {}, const Poll& poll = {}, bool resume = false);
+
+  /// The cleaned sinograms from which that slice was just solved, by their rows.
+  [[nodiscard]] std::map<Index, const Sinogram*> cleaned(const Reconstructor& reconstructor, Index row) const;
+
+  /// One of those rows before it was cleaned.
+  [[nodiscard]] const Sinogram& as_read(Index row) const { return rows_.at(row).read; }
 
   /// After this, `resume` has nothing to start from.
   void forget_images();

@@ -15,6 +15,7 @@ struct FinishedSlice {
   std::vector<float> sinogram{};     ///< The corrected one, with its views moved back, if the sink wants it.
   std::vector<float> unexplained{};  ///< Likewise.
   SliceSummary summary{};
+  std::vector<float> uncertainty{};  ///< Each pixel's standard deviation, if the sink wants it.
 };
 
 struct SliceSink {
@@ -30,6 +31,7 @@ struct SliceSink {
 
   bool wants_sinograms = false;
   std::function<bool(Index position)> wants_unexplained{};
+  bool wants_uncertainty = false;
 };
 
 /// Solves the plan's slices at the given positions. One thread reads ahead, workers prepare rows and solve

@@ -1,10 +1,12 @@
 """Bounded iterative tomographic reconstruction on a CPU.
 
-`reconstruct` does the whole job, for a file or for arrays, and `open` reads a scan. `Projector` is the
-matched projector pair, and `solve` takes any least-squares problem with bounds. Angles are in radians. They
-all release the GIL, and raise `ValueError` on bad input. `resqtomo.torch` has the projector for PyTorch.
+`reconstruct` does the whole job, for a file or for arrays, `assess` measures a slice's resolution and
+noise, and `open` reads a scan. `Projector` is the matched projector pair, and `solve` takes any least-squares
+problem with bounds. Angles are in radians. They all release the GIL, and raise `ValueError` on bad input.
+`resqtomo.torch` has the projector for PyTorch.
 """
 
+from ._assessment import Assessment, assess
 from ._core import version as __version__
 from ._files import Scan, Stack, open_volume
 from ._files import open as open
@@ -16,6 +18,7 @@ from ._solver import Iterate, Solution, solve
 
 # `open` is left out, so that `from resqtomo import *` does not hide Python's own.
 __all__ = [
+    "Assessment",
     "Iterate",
     "Projector",
     "Reconstruction",
@@ -27,6 +30,7 @@ __all__ = [
     "StoredReconstruction",
     "TransposedProjector",
     "__version__",
+    "assess",
     "open_volume",
     "reconstruct",
     "solve",

@@ -90,4 +90,13 @@ def reconstruct_file(
     listener: Callable[[str, int, int], None] | None,
     /,
 ) -> str: ...
+def assess(
+    scan: bytes | ArrayScan,
+    config: bytes,
+    settings: dict[str, bytes],
+    regions: list[str],
+    sheet: bytes,
+    listener: Callable[[str, int, int], None] | None,
+    /,
+) -> tuple[str, list[str], int, bytearray, bytearray]: ...
 def part_volume(output: bytes, config: bytes, settings: dict[str, bytes], /) -> bytes: ...

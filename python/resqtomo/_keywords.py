@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -123,3 +124,12 @@ def as_texts(settings: Mapping[str, object], arrays: ArrayFolder) -> dict[str, b
         for name, value in settings.items()
         if value is not None or name in ("lower", "upper")
     }
+
+
+def read_report(text: str, temporary: str) -> dict[str, Any]:
+    """The files of arrays in that temporary folder are gone, so they are not named."""
+    report: dict[str, Any] = json.loads(text)
+    for name, value in report["settings"].items():
+        if str(value).startswith(temporary):
+            report["settings"][name] = "array"
+    return report

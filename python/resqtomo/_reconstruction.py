@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import json
 import math
 import os
 import sys
@@ -10,28 +9,19 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import (
-    AngleUnit,
-    Doubles,
-    Floats,
-    PathName,
-    file_angles,
-    in_radians,
-    real_array,
-    wants_to_stop,
-)
-from ._files import Scan, open_volume
-from ._keywords import TEMPORARY, ArrayFolder, as_texts, refuse_foreign, with_settings
-from ._mapped import MappedViews, map_behind
+from ._arguments import AngleUnit, Floats, PathName, wants_to_stop
+from ._files import open_volume
+from ._keywords import TEMPORARY, ArrayFolder, as_texts, read_report, refuse_foreign, with_settings
 from ._progress import progress_bar
 from ._results import Reconstruction, StoredReconstruction
 from ._settings import Settings
+from ._sources import source_of
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
@@ -39,7 +29,17 @@ else:
     from typing_extensions import Unpack
 
 # The settings that act only on a run from a file to a file.
-_FROM_FILE_TO_FILE = {"bit_depth", "part", "preview", "range", "report", "resume", "survey", "unexplained"}
+_FROM_FILE_TO_FILE = {
+    "bit_depth",
+    "part",
+    "preview",
+    "range",
+    "report",
+    "resume",
+    "survey",
+    "uncertainty",
+    "unexplained",
+}
 
 
 @dataclass(frozen=True)
@@ -51,55 +51,6 @@ class SliceIterate:
     iteration: int
     objective: float
     kkt_residual: float
-
-
-def _as_scan(array: NDArray[Any], views: int, order: str | None) -> NDArray[Any]:
-    """(view, row, column)"""
-    if array.size == 0:
-        raise ValueError(f"sinogram has the shape {array.shape}, so it is empty")
-    if array.ndim not in (2, 3):
-        raise ValueError(f"sinogram has the shape {array.shape}; it must be (view, column), or a stack")
-    if array.ndim == 2:
-        array = array[:, None]
-    elif order is None and array.shape[0] == array.shape[1] == views > 1:
-        raise ValueError(
-            f'both of the first two axes have {views} items; pass order="theta:y:x" or "y:theta:x"'
-        )
-    elif order not in (None, "theta:y:x", "y:theta:x"):
-        raise ValueError(f'order is {order!r}; it must be "theta:y:x" or "y:theta:x"')
-    elif order == "y:theta:x" or (order is None and array.shape[1] == views):
-        array = array.swapaxes(0, 1)
-    if len(array) != views:
-        raise ValueError(f"sinogram has {len(array)} views, but there are {views} angles")
-    return array
-
-
-def _references(given: ArrayLike | None, name: str, scan: NDArray[Any], is_stack: bool) -> Floats | None:
-    if given is None:
-        return None
-    frames, frame_shape = real_array(given, np.float32, name), scan.shape[1 if is_stack else 2 :]
-    if frames.ndim == 0:
-        frames = np.full(frame_shape, frames)
-    if frame_shape not in (frames.shape, frames.shape[1:]) or frames.size == 0:
-        raise ValueError(
-            f"{name} has the shape {frames.shape}; it must be {frame_shape}, or a stack of those"
-        )
-    return frames.reshape(-1, *scan.shape[1:])
-
-
-def _array_scan(
-    stored: NDArray[Any], radians: Doubles, flats: Any, darks: Any, order: str | None
-) -> _core.ArrayScan:
-    mapped = map_behind(stored)
-    array = stored if mapped else real_array(stored, np.float32, "sinogram")
-    views, is_stack = _as_scan(array, len(radians), order), array.ndim == 3
-    return _core.ArrayScan(
-        MappedViews(views, mapped) if mapped else np.ascontiguousarray(views),
-        float(np.iinfo(stored.dtype).max) if stored.dtype.kind in "iu" else None,
-        _references(flats, "flats", views, is_stack),
-        _references(darks, "darks", views, is_stack),
-        radians,
-    )
 
 
 def _refuse_misplaced(
@@ -139,14 +90,6 @@ class _Memory:
         )
         with self._one_at_a_time:
             return self._callback is not None and wants_to_stop(self._callback, state)
-
-
-def _read_report(text: str, temporary: str) -> dict[str, Any]:
-    report: dict[str, Any] = json.loads(text)
-    for name, value in report["settings"].items():
-        if str(value).startswith(temporary):
-            report["settings"][name] = "array"
-    return report
 
 
 @overload
@@ -217,22 +160,10 @@ def reconstruct(
         **settings: The command's flags, with underscores. `lower=None` lifts the lower bound; any other None
             means the default.
     """
-    if isinstance(sinogram, Scan):
-        raise ValueError("give the path of the scan, or arrays such as scan.views with scan.angles")
     given: dict[str, object] = dict(settings)
     from_file = isinstance(sinogram, str | os.PathLike)
     _refuse_misplaced(given, from_file, output is not None, callback is not None)
-    source: bytes | _core.ArrayScan
-    is_stack = True
-    if isinstance(sinogram, str | os.PathLike):
-        source = os.fsencode(sinogram)
-        given |= {"flats": flats, "darks": darks, "order": order, **file_angles(angles, angle_unit)}
-    elif angles is None or isinstance(angles, str | os.PathLike):
-        raise ValueError("an array needs its angles; give one for each view, in radians")
-    else:
-        stored = np.asanyarray(sinogram)
-        is_stack = stored.ndim == 3
-        source = _array_scan(stored, in_radians(angles, angle_unit, 2), flats, darks, order)
+    source, is_stack = source_of(sinogram, angles, flats, darks, order, angle_unit, given)
 
     memory, target, settings_file = _Memory(callback), os.fsencode(output or ""), os.fsencode(config or "")
     with tempfile.TemporaryDirectory(TEMPORARY) as folder, progress_bar(progress) as listener:
@@ -244,7 +175,7 @@ def reconstruct(
             text = _core.reconstruct(
                 source, target, settings_file, texts, memory.allocate, memory.observer, listener
             )
-    report = _read_report(text, folder)
+    report = read_report(text, folder)
     for warning in report["warnings"]:
         warnings.warn(warning, stacklevel=2)
     if target:

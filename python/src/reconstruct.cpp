@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "bindings.hpp"
+#include "resqtomo/app/assessment.hpp"
 #include "resqtomo/app/stream.hpp"
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -141,8 +142,8 @@ class OrderedWriter {
 /// A settings file may hold the command's own settings. As keywords they are refused before the run.
 app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
   app::Notes notes;
-  for (const char* name :
-       {"bit-depth", "part", "preview", "range", "report", "resume", "sinogram", "survey", "unexplained"}) {
+  for (const char* name : {"bit-depth", "part", "preview", "range", "report", "resume", "sinogram", "survey",
+                           "uncertainty", "unexplained"}) {
     const app::Field& field = app::field(name);
     if (field.get(settings) == field.get({})) continue;
     notes.warn("--{} has no effect, because it is for a run from a file to a file; {}.", name,
@@ -152,21 +153,29 @@ app::Notes drop_those_for_files(app::Settings& settings, bool to_file) {
   return notes;
 }
 
+app::Preparation::Source source_of(const py::object& source) {
+  if (py::isinstance<ArrayScan>(source)) return source.cast<const ArrayScan&>().scan();
+  return fs::path(source.cast<std::string>());
+}
+
+std::string path_of(const app::Preparation::Source& source) {
+  return std::holds_alternative<fs::path>(source) ? std::get<fs::path>(source) : "";
+}
+
 /// Any run but that from a file to a file. Without an output, `allocate(slices, size)` gives the array for
 /// the volume. Returns the report.
 std::string reconstruct(const py::object& source, const std::string& output, const std::string& config,
                         const Texts& texts, const py::function& allocate, const Function& observer,
                         const Function& listener) {
   app::Settings settings = app::make_settings(config, texts);
-  const auto* arrays = py::isinstance<ArrayScan>(source) ? source.cast<const ArrayScan*>() : nullptr;
-  const std::string path = arrays != nullptr ? "" : source.cast<std::string>();
+  const app::Preparation::Source scan = source_of(source);
+  const std::string path = path_of(scan);
   std::optional<Buffer<float>> volume;
 
   const WithoutGil released;
   PythonProgress progress(listener);
   for (const app::Note& note : drop_those_for_files(settings, !output.empty())) progress.warned(note);
-  app::Preparation preparation(arrays != nullptr ? app::Preparation::Source(arrays->scan()) : fs::path(path),
-                               settings, app::Preparation::Reads::all_slices);
+  app::Preparation preparation(scan, settings, app::Preparation::Reads::all_slices);
   const std::function<void()> require_unchanged = app::watch_inputs(preparation.opened().scan(), settings);
   if (!output.empty()) {
     app::require_spared({output}, {config});
@@ -236,12 +245,34 @@ std::string reconstruct_file(const std::string& scan, const std::string& output,
   return app::to_json(report, with_keywords);
 }
 
+/// Returns the report, the summary, the size, the image and its standard deviations.
+py::tuple assess(const py::object& source, const std::string& config, const Texts& texts,
+                 const std::vector<std::string>& regions, const std::string& sheet,
+                 const Function& listener) {
+  const app::Settings settings = app::make_settings(config, texts);
+  const app::Preparation::Source scan = source_of(source);
+  const app::Assessment assessment = [&] {
+    const WithoutGil released;
+    PythonProgress progress(listener);
+    app::Preparation preparation(scan, app::for_assessment(settings), app::Preparation::Reads::middle_slice);
+    app::AssessmentFiles files(settings, preparation.opened().scan(), config);
+    app::Assessment made = app::assess(preparation, regions, progress);
+    made.report.input = path_of(scan);
+    files.write(made);
+    app::write_sheet(made, sheet);
+    return made;
+  }();
+  return py::make_tuple(app::to_json(assessment, with_keywords), app::summary_of(assessment),
+                        assessment.report.plan.size, copy_of(assessment.image), copy_of(assessment.sd));
+}
+
 }  // namespace
 
 void bind_reconstruct(py::module_& module) {
   py::class_<ArrayScan>(module, "ArrayScan")
       .def(py::init<py::object, std::optional<double>, const Frames&, const Frames&, const py::buffer&>());
   module.def("reconstruct", reconstruct);
+  module.def("assess", assess);
   module.def("reconstruct_file", reconstruct_file);
   module.def("part_volume", [](const std::string& output, const std::string& config, const Texts& texts) {
     return py::bytes(app::part_volume(output, app::make_settings(config, texts).part.value_or(app::Part{})));

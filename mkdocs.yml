@@ -22,6 +22,7 @@ nav:
       - Neutron data: guides/neutron.md
       - Electron tilt series: guides/electron.md
       - My image looks wrong: guides/artefacts.md
+      - Measuring from a reconstruction: guides/measuring.md
       - Whole volumes: volumes.md
       - Coming from other programs: migrating.md
   - Ways to use it:
@@ -34,6 +35,8 @@ nav:
       - Corrections: corrections.md
       - Checking and aligning a scan: diagnosis.md
       - Automatic choices: automatic.md
+      - The learned prior: learned.md
+      - Resolution and noise: assessment.md
       - The solver: solver.md
       - The paper's experiments: paper.md
       - Performance: performance.md

@@ -167,6 +167,30 @@ def artefacts(folder: Path) -> None:
     )
 
 
+def learned(folder: Path) -> None:
+    dim = Simulated("--phantom textured --size 256 --views 200 --photons 300")
+    wedge = Simulated("--phantom random --size 256 --views 61 --angles=-60..60")
+    zoom = np.s_[64:192, 64:192]
+    gain = float(np.percentile(dim.truth, 99.5) / np.percentile(wedge.truth, 99.5))
+    panels = {
+        "The true object": dim.truth[zoom],
+        "From 300 photons: pores are lost": dim.solve(regularizer="learned")[zoom],
+        "From ±60°, forced": gain * wedge.solve(regularizer="learned"),
+        "From ±60°, with auto": gain * wedge.solve(),
+    }
+    side_by_side(folder / "learned-limits.png", panels, dim.truth)
+
+
+def assessment(folder: Path) -> None:
+    """That of docs/guides/measuring.md."""
+    sheet, script = folder / "assessment.png", Path(__file__).parents[2] / "examples/scans/make_porous.py"
+    with tempfile.TemporaryDirectory() as work:
+        subprocess.run([sys.executable, script], cwd=work, check=True)
+        flags = "--pixel-size 2um --units mm --region 78:178,78:178 --region 88:168,18:44 --overwrite"
+        command("assess", Path(work, "porous.h5"), "--preview", sheet, *flags.split())
+    Image.open(sheet).quantize(32).save(sheet, optimize=True)
+
+
 def geometry(folder: Path) -> None:
     _, axis = plt.subplots(figsize=(7, 5.6), layout="constrained")
     angle, point = np.radians(25), np.array([0.55, 0.35])
@@ -220,5 +244,5 @@ def geometry(folder: Path) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)  # Most of these runs are wrong on purpose, and say so.
-    for draw_into in headline, tutorial, artefacts, geometry:
+    for draw_into in headline, tutorial, artefacts, learned, assessment, geometry:
         draw_into(Path(sys.argv[1]))

@@ -36,7 +36,8 @@ def shell(commands, folder):
 @pytest.fixture(scope="module")
 def scans(tmp_path_factory):
     folder = tmp_path_factory.mktemp("scans")
-    subprocess.run([sys.executable, ROOT / "examples/scans/make_scans.py"], cwd=folder, check=True)
+    for script in ROOT.glob("examples/scans/*.py"):
+        subprocess.run([sys.executable, script], cwd=folder, check=True)
     return folder
 
 

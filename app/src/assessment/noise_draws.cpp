@@ -13,7 +13,7 @@ namespace {
 
 /// The data already hold noise, so only this share of a draw is added, and the response is scaled back. More
 /// would show the prior a noisier scan than the one that was taken.
-constexpr float kAddedShare = 0.1F;
+constexpr float kDrawShare = 0.1F;
 
 /// The correlation of rows falls as `exp(-distance^power)`, between a Gaussian blur's and a Lorentzian's.
 constexpr double kCorrelationPower = 1.5;
@@ -134,10 +134,10 @@ Sinogram NoiseDraws::noise(Index draw) const {
 std::vector<float> NoiseDraws::response_of(const SolvedSlice& solved, Index draw) const {
   std::vector<float> change = solved.response([&](Index row) {
     Sinogram noisier = *solved.cleaned.at(row);
-    add(draw, row, kAddedShare, noisier.values);
+    add(draw, row, kDrawShare, noisier.values);
     return noisier;
   });
-  for (float& value : change) value /= kAddedShare;
+  for (float& value : change) value /= kDrawShare;
   return change;
 }
 

@@ -38,7 +38,7 @@ constexpr float kMostShift = 16;
 /// detail is white.
 using RowLines = std::vector<Lines>;
 
-Lines filtered(const Lines& lines, const std::vector<float>& gains) {
+Lines with_gains(const Lines& lines, const std::vector<float>& gains) {
   const std::vector<Lines> octaves = split_octaves(lines, kDetailOctaves);
   Lines sum = gains[0] * octaves[0];
   for (Index j = 1; j < kDetailOctaves; ++j) sum += gains[j] * octaves[j];
@@ -102,7 +102,7 @@ class CourseFit {
     if (flats_.empty()) return {};
     const std::optional<FlatPatterns> kind = likeliest_patterns();
     if (!kind) return {};
-    for (Lines& views : all_views_) views = filtered(views, gains_);
+    for (Lines& views : all_views_) views = with_gains(views, gains_);
     const RowLines patterns = patterns_of(*kind, 0);
     const Lines amounts = fit(all_views_, patterns, kFitSteps);
     subtract(patterns, amounts, all_views_);
@@ -125,13 +125,14 @@ class CourseFit {
       for (Index j = 0; j < kDetailOctaves; ++j)
         gains_.push_back(std::sqrt(white_share(j)) / std::max(octaves[j].abs().mean(), 1e-6F));
     }
-    probed_views_.push_back(filtered(some, gains_));
+    probed_views_.push_back(with_gains(some, gains_));
     // The filter reflects the lines at the detector's ends.
     constexpr Index kMargin = 4;
     is_usable.head(kMargin) = is_usable.tail(kMargin) = 0;
-    flats.mean = filtered(flats.mean, gains_);
-    flats.deviations = filtered(flats.deviations, gains_);
-    if (flats.slope_along_axis.size() > 0) flats.slope_along_axis = filtered(flats.slope_along_axis, gains_);
+    flats.mean = with_gains(flats.mean, gains_);
+    flats.deviations = with_gains(flats.deviations, gains_);
+    if (flats.slope_along_axis.size() > 0)
+      flats.slope_along_axis = with_gains(flats.slope_along_axis, gains_);
     all_views_.emplace_back(values);
     usable_.push_back(std::move(is_usable));
     flats_.push_back(std::move(flats));

@@ -12,8 +12,8 @@
 namespace resqtomo::app {
 namespace {
 
-constexpr double kQuickWidth = 512;
-constexpr Index kQuickIterations = 6;
+constexpr double kLookWidth = 512;
+constexpr Index kLookIterations = 6;
 
 /// Views are thinned to no fewer than this many for each binned column.
 constexpr double kQuickViewsPerColumn = 0.7;
@@ -38,7 +38,7 @@ Index row_bin_of(const Settings& settings, const Input& input) {
 Settings quick_settings(const Settings& full, const Input& input) {
   Settings settings = full;
   const auto columns = static_cast<double>(input.columns());
-  const Index factor = std::max<Index>(1, std::lround(columns / kQuickWidth));
+  const Index factor = std::max<Index>(1, std::lround(columns / kLookWidth));
   if (factor > 1) {
     refuse_files(full);
     settings.bin *= factor;
@@ -66,7 +66,7 @@ Settings quick_settings(const Settings& full, const Input& input) {
   }
   settings.across_slices = false;
   settings.tolerance = 0;
-  settings.max_iterations = std::min(settings.max_iterations, kQuickIterations);
+  settings.max_iterations = std::min(settings.max_iterations, kLookIterations);
   return settings;
 }
 

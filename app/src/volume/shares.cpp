@@ -10,7 +10,7 @@ namespace {
 
 /// A rank's run of slices is at most this long, and each rank gets this many runs if it has few slices.
 constexpr Index kLongestRun = 16;
-constexpr Index kLeastRuns = 8;
+constexpr Index kLeastRunsPerRank = 8;
 
 /// A team as staging sees it.
 class TeamOfDecoders final : public datasets::StagingTeam {
@@ -33,7 +33,7 @@ class TeamOfDecoders final : public datasets::StagingTeam {
 std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions) {
   // Each run also needs the rows beyond its ends, so long ones are taken as soon as each rank has two.
   const Index each = std::ssize(positions) / team.size();
-  const Index run = each >= 2 * kLongestRun ? kLongestRun : std::max<Index>(1, each / kLeastRuns);
+  const Index run = each >= 2 * kLongestRun ? kLongestRun : std::max<Index>(1, each / kLeastRunsPerRank);
   const Index whole_rounds = std::ssize(positions) / (run * team.size()) * run * team.size();
   std::vector<Index> own;
   for (Index i = 0; i < std::ssize(positions); ++i) {

@@ -15,7 +15,7 @@ constexpr Index kLeastDirections = 16;
 constexpr double kLeastDirectionsPerColumn = 0.12;
 
 /// Its widest gap between directions, in those of the sparsest even scan.
-constexpr double kWidestGap = 3;
+constexpr double kWidestTrainedGap = 3;
 
 constexpr Index kWidestAveraged = 512;
 constexpr Index kLanczosLobes = 3;
@@ -161,7 +161,7 @@ const char* beyond_training(const Layout& layout) {
     widest = std::max(widest, gap);
   }
   if (distinct < least) return "so few directions";
-  return widest > kWidestGap ? "a missing wedge" : nullptr;
+  return widest > kWidestTrainedGap ? "a missing wedge" : nullptr;
 }
 
 }  // namespace resqtomo::app

@@ -34,8 +34,8 @@ class PhaseClock {
 };
 
 struct Report {
-  std::string input;
-  std::string output;
+  std::string input{};
+  std::string output{};
   Plan plan;
   Settings settings{};  ///< With each automatic choice filled in.
   std::vector<SliceSummary> slices{};

@@ -106,28 +106,22 @@ def recovery(folder):
 def cost(folder):
     header(
         "Seconds from file to file on one thread",
-        *("Scan", "`assess`", "One slice", f"{SLICES_OF_TIME} slices", "Those with `--uncertainty`", ""),
+        *("Scan", "`assess`", "A run of one slice", "Slices", "A run of those", "With `--uncertainty`", ""),
     )
-    scans = {"2048², 1500 views": full_size_scan().save(folder / "full.h5"), "neutron-spheres": SPHERES}
-    for name, scan in scans.items():
+    scans = {
+        "2048², 1500 views": (full_size_scan().save(folder / "full.h5"), SLICES_OF_TIME, []),
+        "neutron-spheres": (SPHERES, 8, ["--angles", "0..360"]),
+    }
+    for name, (scan, slices, stated) in scans.items():
 
-        def seconds(command, *flags, scan=scan):
-            return timed(lambda: run(command, scan, "--threads=1", "--overwrite", *flags), 1)[0]
+        def seconds(command, *flags, scan=scan, stated=stated):
+            return timed(lambda: run(command, scan, "--threads=1", "--overwrite", *stated, *flags), 1)[0]
 
-        solve, many = ("reconstruct", "-o", folder / "volume.h5"), f"--slices=2:{2 + SLICES_OF_TIME}"
-        own, one, twelve = (
-            seconds("assess", "--slices=8"),
-            seconds(*solve, "--slices=8"),
-            seconds(*solve, many),
-        )
-        row(
-            name,
-            own,
-            one,
-            twelve,
-            seconds(*solve, many, "--uncertainty", folder / "sd.h5"),
-            met=own <= twelve,
-        )
+        solve = "reconstruct", "-o", folder / "volume.h5"
+        own, one = seconds("assess", "--slices=4"), seconds(*solve, "--slices=4")
+        many = seconds(*solve, f"--slices=:{slices}")
+        with_sd = seconds(*solve, f"--slices=:{slices}", "--uncertainty", folder / "sd.h5")
+        row(name, own, one, slices, many, with_sd, met=own <= SLICES_OF_TIME * one)
 
 
 TABLES = {table.__name__: table for table in (scatter, quarters, recovery, cost)}

@@ -17,16 +17,23 @@ class Settings(TypedDict, total=False):
         upper: No pixel is above this; a file has a bound for each pixel. Default: none.
         strength: Multiplies the automatic weight: more is smoother, less keeps more detail and noise.
             Default: 1.
-        regularizer: tv keeps edges and flattens the rest; tv2 also keeps texture; auto is the one that best
-            predicts held-out views. One of auto, tv, tv2, smooth, tikhonov, none. Default: auto.
+        regularizer: learned follows a network's estimate of the image; tv keeps edges and flattens the
+            rest; tv2 also keeps texture; auto is the one that best predicts held-out views. One of auto,
+            learned, tv, tv2, smooth, tikhonov, none. Default: auto.
         weight: The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means
             tv. Default: auto.
         knee: tv2 smooths differences below this, in per-pixel units, and keeps larger ones as edges.
             Default: auto.
-        across_slices: Let tv2 also tie each slice to its two neighbours, where that predicts held-out views
-            better. One of auto, off. Default: auto.
+        network: The weights of the learned prior; auto is the model's. One of auto, guide-1. Default: auto.
+        guide_scale: The learned prior's network sees pixels this many times as wide, which suits a blurred
+            and noisy scan; auto is chosen with the weight. One of auto, 1, 2, 4. Default: auto.
+        guide_noise: The learned prior's network is shown this many times the scan's noise, and smooths more
+            or less for it; auto is the square root of strength. Default: auto.
+        across_slices: Let the learned prior see two rows on each side of a slice, and let tv2 tie it to one
+            on each side where that predicts held-out views better. One of auto, off. Default: auto.
         model: 1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve.
-            auto is 2, unless it goes on with an earlier run. One of auto, 1, 2. Default: auto.
+            2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run. One of
+            auto, 1, 2, 3. Default: auto.
         center: The rotation axis as a detector column from 0, at the middle row; a file has one for each
             row. Default: auto.
         tilt: The lean of the axis; positive if its column grows with the row. Beside center, auto is 0.
@@ -92,6 +99,8 @@ class Settings(TypedDict, total=False):
         report: Also write the settings, warnings and convergence as JSON.
         unexplained: Also write what the data hold and the image lacks: a picture of the middle slice, or a
             volume.
+        uncertainty: Also write a volume of each voxel's standard deviation from noise; it takes five more
+            solves a slice.
         threads: auto is all the processors that the program may use. Default: auto.
         memory: The most that one process may use, such as 4G; auto is half of what the machine allows.
             Default: auto.
@@ -105,11 +114,14 @@ class Settings(TypedDict, total=False):
     lower: Literal["auto", "none"] | float | PathName | ArrayLike | None
     upper: Literal["none"] | float | PathName | ArrayLike | None
     strength: float | None
-    regularizer: Literal["auto", "tv", "tv2", "smooth", "tikhonov", "none"] | None
+    regularizer: Literal["auto", "learned", "tv", "tv2", "smooth", "tikhonov", "none"] | None
     weight: Literal["auto"] | float | None
     knee: Literal["auto"] | PathName | None
+    network: Literal["auto", "guide-1"] | None
+    guide_scale: Literal["auto", 1, 2, 4] | None
+    guide_noise: Literal["auto"] | PathName | None
     across_slices: Literal["auto", "off"] | bool | None
-    model: Literal["auto", 1, 2] | None
+    model: Literal["auto", 1, 2, 3] | None
     center: Literal["auto"] | float | PathName | ArrayLike | None
     tilt: Literal["auto"] | float | None
     size: Literal["auto"] | int | None
@@ -154,6 +166,7 @@ class Settings(TypedDict, total=False):
     preview: PathName | None
     report: PathName | None
     unexplained: PathName | PathName | None
+    uncertainty: PathName | None
     threads: Literal["auto"] | int | None
     memory: Literal["auto"] | int | str | None
     scratch: PathName | None

@@ -60,10 +60,10 @@ def test_info_describes_the_scan(scan, scan_file):
 
 
 def test_the_volume_and_the_report_describe_the_run(scan_file, reconstruct, tmp_path):
-    result = reconstruct(scan_file, "--pixel-size", "2um", "--units", "mm", "--lower", 0.1, "--upper", 7.3)
+    result = reconstruct(scan_file, "--pixel-size", "2um", "--units", "mm", "--lower", 0.3, "--upper", 7.3)
     solved = result.image[result.image != 0].astype(float)
-    assert (solved.min(), solved.max()) == pytest.approx((0.1, 7.3))
-    assert solved.min() >= 0.1 and solved.max() <= 7.3
+    assert (solved.min(), solved.max()) == pytest.approx((0.3, 7.3))
+    assert solved.min() >= 0.3 and solved.max() <= 7.3
     assert result.slice["at_upper"] == np.count_nonzero(solved > 7.3 - 1e-6)
     assert result.slice["stop_reason"] == "converged"
     assert result.slice["kkt_residual"] <= result.slice["tolerance"]

@@ -165,11 +165,11 @@ def test_the_image_is_the_optimum_on_an_independent_matrix(reconstruct, tmp_path
     assert objective(image) > 1.005 * objective(optimum)
 
 
-def test_a_run_that_chooses_everything_is_within_one_percent(reconstruct, tmp_path):
+def test_a_run_that_chooses_among_the_priors_of_model_2_is_within_one_percent(reconstruct, tmp_path):
     """The Fourier pair is the default only where its matrix is too large, so the module's pair serves."""
     module = pytest.importorskip("resqtomo", reason="the Python module is not built")
     case = Case(reconstruct, tmp_path, 96, 100)
-    result = case.run()
+    result = case.run("--model", 2)
     assert result.report["tuning"]["across_slices"]
     pair = module.Projector(
         96, np.radians(half_turn(100)), center=result.slice["center"], kind="fourier", support="disc"

@@ -155,7 +155,7 @@ def test_flats_are_interpolated_in_time(scan, reconstruct, tmp_path):
 def test_the_weight_follows_scale_and_correlated_noise(scan, reconstruct, tmp_path):
     def weight(sinogram, *flags):
         path = save_exchange(tmp_path / "a.h5", sinogram, scan.degrees)
-        return reconstruct(path, "--center", 63.5, *flags).slice["weight"]
+        return reconstruct(path, "--center", 63.5, *(flags or ["--model", 2])).slice["weight"]
 
     noise = 0.05 * scan.rng.normal(size=scan.integrals.shape)
     white = weight(scan.integrals + noise)

@@ -1,5 +1,7 @@
 """The learned prior: the problem that it solves, what a run says of it, and that it invents nothing."""
 
+import json
+
 import h5py
 import numpy as np
 import pytest
@@ -50,7 +52,7 @@ def test_the_image_is_the_bounded_least_squares_optimum_that_scipy_finds(reconst
 
 def test_bounds_and_support_hold_exactly(reconstruct, gravel, tmp_path):
     support = radii(96) < 40
-    lower = np.float32(np.linspace(0.002, 0.012, 96) * np.ones((96, 1)))
+    lower = np.float32(np.linspace(0.002, 0.025, 96) * np.ones((96, 1)))
     tifffile.imwrite(tmp_path / "support.tif", np.uint8(support))
     tifffile.imwrite(tmp_path / "lower.tif", lower)
     bounds = "--support", tmp_path / "support.tif", "--lower", tmp_path / "lower.tif", "--upper", 0.03
@@ -65,7 +67,7 @@ def test_the_log_the_report_and_the_volume_name_the_weights(gravel, tmp_path):
     assert "The prior is learned: the network guide-1" in log and "--model 2" in log
     assert '"network": "guide-1"' in (tmp_path / "r.json").read_text()
     with h5py.File(tmp_path / "v.h5") as file:
-        assert "the network guide-1" in file["process/run"][()].decode()
+        assert 'network = "guide-1"' in json.loads(file["process/run"][()])["plan"]["settings"]
 
 
 def test_weights_that_the_program_lacks_are_refused(gravel, refused):
@@ -81,6 +83,16 @@ def test_a_result_repeats_from_its_choices(reconstruct, gravel, tmp_path):
         reconstruct(gravel, "--like", tmp_path / "first.h5", "--strength", 8).image,
         reconstruct(gravel, "--strength", 8).image,
     )
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e5])
+def test_the_image_scales_with_the_data(reconstruct, scan, tmp_path, scale):
+    data = scan.integrals + 0.05 * np.random.default_rng(0).normal(size=scan.integrals.shape)
+    usual, scaled = (
+        reconstruct(save_exchange(tmp_path / "a.h5", one * data, scan.degrees), *LEARNED).image / one
+        for one in (1, scale)
+    )
+    assert relative_error(scaled, usual) < 0.002
 
 
 def test_more_strength_is_smoother(reconstruct, gravel):

@@ -26,18 +26,22 @@ def source(tmp_path_factory):
     return path
 
 
-@pytest.fixture(scope="module")
-def expected(source):
-    result = product.reconstruct(source, source.parent, "--threads", 1)
-    assert result.report["tuning"]["across_slices"] and "rings" in result.report["corrections"]
-    return result.volume
+@pytest.fixture(scope="module", params=[(3, "learned"), (2, "tv2")], ids=["learned", "tv2"])
+def whole(source, request):
+    """The arguments of a run, and its volume."""
+    model, prior = request.param
+    result = product.reconstruct(source, source.parent, "--model", model, "--threads", 1)
+    assert result.report["tuning"]["regularizer"] == prior and result.report["tuning"]["across_slices"]
+    assert "rings" in result.report["corrections"]
+    return (source, "--model", model), result.volume
 
 
-def test_a_texture_gets_tv2_and_beats_the_first_model_and_back_projection(reconstruct, tmp_path):
+def test_each_model_beats_the_one_before_and_back_projection_on_a_texture(reconstruct, tmp_path):
     scan = TextureScan(textures.picture("gravel", 128))
     path = scan.save(tmp_path / "texture.h5")
-    result = reconstruct(path)
-    assert result.report["settings"]["regularizer"] == "tv2"
+    default, result = reconstruct(path), reconstruct(path, "--model", 2)
+    assert [one.report["settings"]["regularizer"] for one in (default, result)] == ["learned", "tv2"]
+    assert scan.error(default.image) < scan.error(result.image)
     assert scan.error(result.image) < 0.8 * scan.error(reconstruct(path, "--model", 1).image)
     assert scan.error(result.image) < 0.9 * scan.error(reconstruct(path, "--method", "fbp").image)
 
@@ -71,7 +75,7 @@ def test_no_other_strength_is_much_better(reconstruct, tmp_path, flags):
 
 
 def test_the_report_says_what_was_tried_and_strength_multiplies_the_choice(source, reconstruct):
-    result = reconstruct(source, "--slices", 3, "--strength", 2)
+    result = reconstruct(source, "--slices", 3, "--strength", 2, "--model", 2)
     tuning = result.report["tuning"]
     assert result.slice["weight"] == pytest.approx(2 * tuning["weight"])
     kinds = {(entry["regularizer"], entry["across_slices"]) for entry in tuning["tried"]}
@@ -97,29 +101,34 @@ def test_neighbours_lower_the_error(reconstruct, tmp_path):
 
 
 class TestASliceTiedToItsNeighboursDoesNotDependOn:
-    def test_threads(self, source, expected, reconstruct):
-        assert np.array_equal(reconstruct(source, "--threads", 3).volume, expected)
+    def test_threads(self, whole, reconstruct):
+        arguments, expected = whole
+        assert np.array_equal(reconstruct(*arguments, "--threads", 3).volume, expected)
 
     @pytest.mark.parametrize("chosen", [slice(0, 1), slice(3, 4), slice(6, None, -2)], ids=str)
-    def test_the_other_slices(self, source, expected, reconstruct, chosen):
+    def test_the_other_slices(self, whole, reconstruct, chosen):
+        arguments, expected = whole
         text = ":".join(
             "" if part is None else str(part) for part in (chosen.start, chosen.stop, chosen.step)
         )
-        assert np.array_equal(reconstruct(source, "--slices", text).volume, expected[chosen])
+        assert np.array_equal(reconstruct(*arguments, "--slices", text).volume, expected[chosen])
 
-    def test_parts(self, source, expected, tmp_path):
+    def test_parts(self, whole, tmp_path):
+        arguments, expected = whole
         for part in "123":
-            run("reconstruct", source, "-o", tmp_path / "v.h5", "--part", f"{part}/3")
+            run("reconstruct", *arguments, "-o", tmp_path / "v.h5", "--part", f"{part}/3")
         run("merge", "-o", tmp_path / "v.h5")
         assert np.array_equal(read_volume(tmp_path / "v.h5"), expected)
 
     @needs_mpi
-    def test_ranks(self, source, expected, tmp_path):
-        run("reconstruct", source, "-o", tmp_path / "v.h5", launcher=mpirun(2))
+    def test_ranks(self, whole, tmp_path):
+        arguments, expected = whole
+        run("reconstruct", *arguments, "-o", tmp_path / "v.h5", launcher=mpirun(2))
         assert np.array_equal(read_volume(tmp_path / "v.h5"), expected)
 
-    def test_resumption(self, source, expected, tmp_path):
-        flags = "reconstruct", source, "-o", tmp_path / "v.h5"
+    def test_resumption(self, whole, tmp_path):
+        arguments, expected = whole
+        flags = "reconstruct", *arguments, "-o", tmp_path / "v.h5"
         run(*flags, status=1, preexec_fn=product.limit_file_size(3.5 * expected[0].nbytes))
         assert "slices are kept" in run(*flags, "--resume").stderr
         assert np.array_equal(read_volume(tmp_path / "v.h5"), expected)

@@ -89,11 +89,11 @@ def test_empty_rows_are_levelled_like_the_others(data, reconstruct):
     assert result.image.sum() < 0.05 * result.volume[-1].sum()
 
 
-def test_the_strength_acts_on_a_foam_and_its_weight_is_steady(data, reconstruct):
+def test_the_strength_acts_on_a_foam_and_its_smoothing_is_steady(data, reconstruct):
     path = data / "foam/foam-transmission.tif"
     flags = "--bin", 2, "--tolerance", 0, "--max-iterations", 30
     usual, weak, fewer = (
         reconstruct(path, *flags, *more) for more in ([], ["--strength", 0.2], ["--skip-views", "4::8"])
     )
-    assert abs(np.diff(weak.image)).sum() > 1.5 * abs(np.diff(usual.image)).sum()
-    assert 0.4 < fewer.slice["weight"] / usual.slice["weight"] < 2.5
+    usual, weak, fewer = (abs(np.diff(one.image)).sum() for one in (usual, weak, fewer))
+    assert weak > 1.5 * usual and fewer == pytest.approx(usual, rel=0.15)

@@ -71,7 +71,8 @@ def test_sparse_counts_keep_their_bound(reconstruct, tmp_path):
     [
         ("negative", ["--lower", 0], "lower"),
         ("sound", ["--upper", 0.011], "upper"),
-        ("sound", ["--strength", 300], "strength"),
+        ("sound", ["--strength", 3000], "strength"),
+        ("sound", ["--model", 2, "--strength", 300], "strength"),
     ],
 )
 def test_the_warning_names_the_cause(reconstruct, request, scan, flags, setting):

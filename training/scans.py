@@ -68,12 +68,16 @@ def detector_noise(rng: Generator, integrals: Floats) -> Floats:
     thickest = rng.uniform(0.3, 3) if chance(rng, 0.93) else rng.uniform(3, 7)
     deviation = np.exp(np.float32(thickest / 2) * (integrals / integrals.max() - 1))
     noise = rng.standard_normal((3 * ROWS, *integrals.shape[1:]), np.float32)
-    if chance(rng, 0.5):
-        length = log_uniform(rng, 0.3, 1.4) if chance(rng, 0.65) else log_uniform(rng, 1.4, 5)
+    if chance(rng, 0.15):  # Bright spots that were too faint to be removed.
+        noise[rng.random(noise.shape) < log_uniform(rng, 2e-4, 3e-3)] -= log_uniform(rng, 4, 15)
+    if chance(rng, 0.6):
+        length = log_uniform(rng, 0.3, 1.4) if chance(rng, 0.5) else log_uniform(rng, 1.4, 5)
         vertical = fft.fftfreq(3 * ROWS)[:, None, None] * (1 if chance(rng, 0.75) else rng.random() ** 2)
         square = (2 * np.pi * length) ** 2 * (vertical**2 + fft.rfftfreq(noise.shape[2]) ** 2)
         gain = np.exp(-square / 2) if chance(rng, 0.65) else 1 / (1 + square)
-        gain = np.hypot(gain, log_uniform(rng, 0.005, 0.4) * np.sqrt(np.mean(gain**2)))
+        # A camera adds white noise of its own, which may hide the blurred noise from the finest detail.
+        camera = log_uniform(rng, 0.005, 0.3) if chance(rng, 0.4) else log_uniform(rng, 0.3, 2.5)
+        gain = np.hypot(gain, camera * np.sqrt(np.mean(gain**2)))
         noise = fft.irfft2(fft.rfft2(noise, axes=(0, 2)) * np.float32(gain), axes=(0, 2))
     noise = noise[:ROWS] * deviation
     if chance(rng, 0.2):  # What the removal of stripes leaves.
@@ -88,9 +92,9 @@ def split_back_projection(sinograms: Floats, radians: NDArray[np.float64]) -> Fl
     width = sinograms.shape[2]
     kind = Projector(width, radians, kind="auto").kind
     even, odd = (
-        Projector(width, radians[half::2], kind="fourier" if kind == "fourier" else "joseph", support="disc").fbp(
-            sinograms[:, half::2], filter="ramp"
-        )
+        Projector(
+            width, radians[half::2], kind="fourier" if kind == "fourier" else "joseph", support="disc"
+        ).fbp(sinograms[:, half::2], filter="ramp")
         for half in (0, 1)
     )
     return np.asarray(np.stack([even + odd, even - odd]) / 2, np.float32)

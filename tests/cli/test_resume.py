@@ -295,7 +295,7 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
             with h5py.File(tmp_path / "scan.h5") as file:
                 truth = file["simulation/truth"][2:]
             assert relative_error(volume[2:], truth) < relative_error(whole[2:], truth)
-            assert version.name == "5" or "An earlier release began this volume" in resumed
+            assert int(version.name) >= 5 or "An earlier release began this volume" in resumed
         for new, stored in zip(summaries(tmp_path / name), summaries(tmp_path / "whole.h5"), strict=True):
             assert new["weight"] == stored["weight"] and new["center"] == pytest.approx(stored["center"])
             if new["corrections"] == stored["corrections"] and not {"air", "rings"} & set(new["corrections"]):

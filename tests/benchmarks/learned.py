@@ -91,22 +91,37 @@ def ellipses(path):
 
 
 def pores(path):
-    """The pores' contrast falls with the noise, so that they are near the limit of detection in each scan."""
+    """The pores' contrast falls with the noise. At 1 a sharp detector's pores are found only by chance."""
     header(
-        "False pores in a uniform half, at the depth that half of the true ones reach; sums over two draws",
-        *("Photons", "Blur", "Rows", "ResQTomo", "The pores' depth", LATEST, "The pores' depth", ""),
+        "False pores in a uniform half, at the depth that half of the true ones reach; sums over four draws",
+        *(
+            "Photons",
+            "Blur",
+            "Rows",
+            "Contrast",
+            "ResQTomo",
+            "Its depth",
+            LATEST,
+            "Its depth",
+            "",
+        ),
     )
-    for photons, blur, rows in itertools.product([100, 3000, 100_000], [0, 0.8, 2], [1, 5]):
+    cases = itertools.product([100, 3000, 100_000], [(0, 1), (0, 1.5), (0.8, 1), (2, 1)], [1, 5])
+    for photons, (blur, gain), rows in cases:
         diameter = (4 if photons > 100 else 8) + 2 * blur
-        contrast = min(1, 60 / np.sqrt(photons) / diameter ** (1.5 if blur < 2 else 1.3))
-        scans = [PoreScan(photons, blur, diameter, contrast, rows, seed=seed) for seed in (0, 1)]
+        contrast = min(1, gain * 60 / np.sqrt(photons) / diameter ** (1.5 if blur < 2 else 1.3))
+        scans = [PoreScan(photons, blur, diameter, contrast, rows, seed=seed) for seed in range(20, 24)]
         flags = "--center", 127.5, "--slices", rows // 2
         new, old = (
             np.sum([scan.false_pores(program(scan.save(path), *flags).image) for scan in scans], axis=0)
             for program in (ours, latest)
         )
-        cells = (cell for count, depth in (new, old) for cell in (int(count), f"{depth / 2 / contrast:.2f}"))
-        row(f"{photons:,}", blur, rows, *cells, met=new[0] <= old[0])
+        cells = (
+            cell
+            for count, depth in (new, old)
+            for cell in (int(count), f"{depth / len(scans) / contrast:.2f}")
+        )
+        row(f"{photons:,}", blur, rows, gain, *cells, met=new[0] <= old[0])
 
 
 @needs_public_data

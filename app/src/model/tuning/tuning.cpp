@@ -66,6 +66,10 @@ constexpr double kGuidedLean = 4;
 constexpr double kEvenMisfitOfGuide = 1.008;
 constexpr double kEvenMisfitOfGuideWithFewViews = 1.03;
 
+/// A guide leaves out pores near the limit of detection, and only the data bring them back. So with ample
+/// views its weight stays within this factor of the usual one. Four times more would lower the error by 1%.
+constexpr double kStrongestGuide = 4;
+
 Candidate smoothing_as_much(const Candidate& candidate, Regularizer kind) {
   return {kind, candidate.weight / prior(candidate.kind).tried_weight.value_or(1) *
                     prior(kind).tried_weight.value_or(1)};
@@ -81,10 +85,14 @@ Candidate nearest_tried(Candidate candidate, const std::vector<TriedPrior>& trie
   return candidate;
 }
 
-double final_weight(const Candidate& best, const Scales& scales) {
+double final_weight(const Candidate& best, const Scales& scales, bool views_are_ample) {
   const Prior& chosen = prior(best.kind);
-  const double weight = best.weight * (chosen.is_guided ? kGuidedLean : kLean);
   const double formula = chosen.weight_from_noise(scales);
+  if (chosen.is_guided) {
+    const double weight = best.weight * kGuidedLean;
+    return views_are_ample ? std::min(weight, kStrongestGuide * formula) : weight;
+  }
+  const double weight = best.weight * kLean;
   return chosen.has_precise_formula && std::abs(std::log(weight / formula)) < std::log(kFormulaTolerance)
              ? formula
              : weight;
@@ -144,6 +152,7 @@ class Tuner {
     return found;
   }
   [[nodiscard]] bool is_whole() const { return options_.layout.grid <= kWidestWholeTrial; }
+  [[nodiscard]] bool views_are_ample() const { return has_ample_views(input_.views(), input_.columns()); }
   [[nodiscard]] bool tries_neighbours() const { return options_.prior.may_tie_slices && input_.rows() > 1; }
   [[nodiscard]] bool tries_guide() const {
     return !options_.prior.network.empty() &&
@@ -152,10 +161,8 @@ class Tuner {
 
   [[nodiscard]] double rank_of(const Optimum& optimum) const {
     if (!is_whole()) return optimum.misfit;
-    if (prior(optimum.candidate.kind).is_guided) {
-      const bool is_ample = has_ample_views(input_.views(), input_.columns());
-      return optimum.misfit / (is_ample ? kEvenMisfitOfGuide : kEvenMisfitOfGuideWithFewViews);
-    }
+    if (prior(optimum.candidate.kind).is_guided)
+      return optimum.misfit / (views_are_ample() ? kEvenMisfitOfGuide : kEvenMisfitOfGuideWithFewViews);
     return optimum.misfit / (optimum.candidate.kind == Regularizer::tv ? kEvenMisfitOfTv : 1);
   }
 
@@ -310,7 +317,7 @@ class Tuner {
 
     const Candidate& chosen = best.candidate;
     tuning_.regularizer = chosen.kind;
-    tuning_.weight = final_weight(chosen, options_.scales);
+    tuning_.weight = final_weight(chosen, options_.scales, views_are_ample());
     tuning_.across_slices = chosen.across_slices;
     tuning_.guide_scale = chosen.guide_scale;
     const double least = std::ranges::min(tuning_.tried, {}, &TriedPrior::misfit).misfit;

@@ -76,7 +76,7 @@ def test_the_volume_and_the_report_describe_the_run(scan_file, reconstruct, tmp_
         assert file["exchange/data"].attrs["voxel_size"] == pytest.approx([2e-6] * 3)
         assert tomllib.loads(file["process/settings"].asstr()[()])["upper"] == 7.3
         assert json.loads(file["process/slices"][0])["iterations"] == result.slice["iterations"]
-    in_pixels = reconstruct(scan_file, "--lower", 0.1 / 500, "--upper", 7.3 / 500).image
+    in_pixels = reconstruct(scan_file, "--lower", 0.3 / 500, "--upper", 7.3 / 500).image
     assert relative_error(result.image / 500, in_pixels) < 1e-4
 
 

@@ -2,6 +2,7 @@
 // the method and its reasons.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/cleaning/cleaning.hpp"
 #include "model/fringes.hpp"
@@ -220,25 +221,34 @@ class Tuner {
   }
 
   /// Whether the guided prior beats the others without neighbours. They cost far more to try, so on a wide
-  /// slice they meet it on a third of the patches.
+  /// slice they meet it on a third of the patches. If one wins there, the rest of the patches must agree.
   bool wins_early(const Optimum& guided) {
     if (allowed().empty()) return true;
-    Optimum own = guided;
-    const std::size_t earlier = tuning_.tried.size();
-    double to_all = 1;
-    if (!is_whole() && trials_.size() > 2) {
-      const Candidate nearest = nearest_tried(guided.candidate, tuning_.tried);
-      std::vector<TriedPrior> unlisted;
-      const double on_all = total_misfit(trials_, nearest, poll_, unlisted);
-      trials_ = {trials_[trials_.size() / 4], trials_[trials_.size() * 3 / 4]};
-      own.misfit = total_misfit(trials_, nearest, poll_, unlisted);
-      if (own.misfit > 0) to_all = on_all / own.misfit;
+    if (is_whole() || trials_.size() <= 2) return rank_of(guided) < rank_of(best_unguided());
+
+    std::vector<TriedPrior> unlisted;
+    const Candidate nearest = nearest_tried(guided.candidate, tuning_.tried);
+    std::vector<Trial> rest = std::exchange(trials_, {});
+    for (const std::size_t i : {rest.size() * 3 / 4, rest.size() / 4}) {
+      trials_.push_back(std::move(rest[i]));
+      rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(i));
     }
+    const double own = total_misfit(trials_, nearest, poll_, unlisted);
+    const double own_rest = total_misfit(rest, nearest, poll_, unlisted);
+    const std::size_t earlier = tuning_.tried.size();
+    const Optimum other = best_unguided();
+    double lead = other.misfit - own;
+    if (lead <= 0) lead += total_misfit(rest, other.candidate, poll_, unlisted) - own_rest;
+    // The report lists them as if on all the patches.
+    const double to_all = other.misfit > 0 ? (own + own_rest + lead) / other.misfit : 1;
+    for (TriedPrior& one : std::span(tuning_.tried).subspan(earlier)) one.misfit *= to_all;
+    return lead > 0;
+  }
+
+  Optimum best_unguided() {
     const Optimum first = search(unguided_);
     unguided_ = first.candidate;
-    const Optimum other = best_alone(first);
-    for (TriedPrior& one : std::span(tuning_.tried).subspan(earlier)) one.misfit *= to_all;
-    return rank_of(own) < rank_of(other);
+    return best_alone(first);
   }
 
   /// Cuts patches around the image of the first prior without a guide, and seeks its weight on them.

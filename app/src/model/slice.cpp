@@ -186,11 +186,14 @@ solver::Result<float> Reconstructor::solve_with(Index row, Sinogram sinogram,
                                                 std::vector<std::span<const float>> first_images,
                                                 std::optional<Index> iterations,
                                                 const solver::Observer<float>& observer,
-                                                std::vector<float> start) const {
+                                                std::vector<float> start,
+                                                const std::function<void()>& release) const {
   PriorChoice prior = shared_->prior();
   std::vector<float> guide;
-  if (shared_->is_guided())
+  if (shared_->is_guided()) {
     prior.guide = guide = shared_->guide(row, sinogram, neighbours(row), std::exchange(first_images, {}));
+    if (release) release();
+  }
   std::erase_if(first_images, [](std::span<const float> image) { return image.empty(); });
   // A row that no beam reaches stays empty, and does not become a copy of its neighbours.
   if (!first_images.empty() && has_usable_sample(sinogram)) {
@@ -214,7 +217,8 @@ std::vector<float> Reconstructor::solve_rows(Index row, const std::function<Sino
 }
 
 Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
-                           const solver::Observer<float>& observer, std::vector<float> start) const {
+                           const solver::Observer<float>& observer, std::vector<float> start,
+                           const std::function<void()>& release) const {
   Slice slice;
   slice.summary = {.index = row,
                    .center = plan_.detector_center(row),
@@ -239,7 +243,8 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
     scale.rate(sampled_residual(*shared_->model(row), result.x, sinogram), slice.summary);
   } else {
-    result = solve_with(row, std::move(sinogram), std::move(first_images), {}, observer, std::move(start));
+    result = solve_with(row, std::move(sinogram), std::move(first_images), {}, observer, std::move(start),
+                        release);
     scale.rate(squared(root_mean_square(result.residual)), slice.summary);
   }
   slice.grid = std::move(result.x);

@@ -215,12 +215,21 @@ class Pipeline {
         explains && reconstructor_.plan().solve.method == Method::fbp ? sinogram : Sinogram();
     std::vector<std::span<const float>> first_images;
     for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
+    std::vector<Row*> held = solve.neighbours;
+    const auto release_images = [&] {
+      const std::scoped_lock releasing(mutex_);
+      for (Row* row : std::exchange(held, {})) {
+        if (--row->image_uses == 0) row->first_image = std::vector<float>();
+      }
+    };
+    const auto observe = [&](const solver::Iterate<float>& iterate) {
+      check_in(worker);
+      return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
+    };
     {
-      Slice slice = reconstructor_.solve(
-          own.index, std::move(sinogram), first_images, [&](const solver::Iterate<float>& iterate) {
-            check_in(worker);
-            return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
-          });
+      Slice slice =
+          reconstructor_.solve(own.index, std::move(sinogram), first_images, observe, {}, release_images);
+      release_images();
       if (explains) finished.unexplained = reconstructor_.unexplained(slice, &kept);
       if (sink_.wants_uncertainty) finished.uncertainty = uncertainty_of(slice, solve, worker);
       finished.image = std::move(slice.image);
@@ -229,9 +238,6 @@ class Pipeline {
     --unsolved_;
 
     lock.lock();
-    for (Row* row : solve.neighbours) {
-      if (--row->image_uses == 0) row->first_image = std::vector<float>();
-    }
     for (Row* row : solve.with_sinograms) {
       if (--row->sinogram_uses == 0) row->cleaned = {};
     }

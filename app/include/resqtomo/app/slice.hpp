@@ -92,10 +92,11 @@ class Reconstructor {
   [[nodiscard]] std::vector<float> first_image(Index row, Sinogram cleaned, const Poll& poll = {},
                                                std::vector<float> start = {}) const;
 
-  /// Solves a cleaned sinogram, given the first images of its `neighbours`.
+  /// Solves a cleaned sinogram, given the first images of its `neighbours`. It calls `release` if it needs
+  /// those no longer before the iterations begin.
   [[nodiscard]] Slice solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
-                            const solver::Observer<float>& observer = {},
-                            std::vector<float> start = {}) const;
+                            const solver::Observer<float>& observer = {}, std::vector<float> start = {},
+                            const std::function<void()>& release = {}) const;
 
   /// The grid of a slice, from a function that gives the cleaned sinogram of its row and of each neighbour.
   /// With `iterations`, the last solve takes just so many.
@@ -120,7 +121,8 @@ class Reconstructor {
                                                  std::vector<std::span<const float>> first_images,
                                                  std::optional<Index> iterations,
                                                  const solver::Observer<float>& observer,
-                                                 std::vector<float> start) const;
+                                                 std::vector<float> start,
+                                                 const std::function<void()>& release = {}) const;
 
   Plan plan_;
   std::unique_ptr<Shared> shared_;

@@ -59,15 +59,18 @@ TEST_F(Window, ContinuesFromItsIterateWhenTheStrengthMoves) {
   open_small();
   press(Qt::Key_R);
   ASSERT_EQ(settle(), State::solved);
+  const std::vector<float> first = image();
   find<QSlider>("strength-slider").setValue(1);
   ASSERT_EQ(settle(), State::solved);
   ASSERT_EQ(runs().size(), 2);
-  const auto first_excess = [](const History::Run& run) {
-    return run.front().objective - run.back().objective;
-  };
-  EXPECT_LT(first_excess(runs()[1]), 0.5 * first_excess(runs()[0]));
+  // After so small a change the old image may be within the tolerance already, and the run is then empty.
+  ASSERT_GT(runs()[0].size(), 1);
+  EXPECT_LE(2 * runs()[1].size(), runs()[0].size());
 
+  find<QSlider>("strength-slider").triggerAction(QSlider::SliderToMaximum);
+  ASSERT_EQ(settle(), State::solved);
   const std::vector<float> last = image();
+  EXPECT_NE(last, first);
   find<QSlider>("history").setValue(0);
   EXPECT_NE(image(), last);
 }

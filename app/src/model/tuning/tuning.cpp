@@ -68,7 +68,7 @@ constexpr double kEvenMisfitOfGuide = 1.008;
 constexpr double kEvenMisfitOfGuideWithFewViews = 1.03;
 
 /// A guide leaves out pores near the limit of detection, and only the data bring them back. So with ample
-/// views its weight stays within this factor of the usual one. Four times more would lower the error by 1%.
+/// views its weight stays within this factor of the usual one. That costs up to 4% in error on ellipses.
 constexpr double kStrongestGuide = 4;
 
 Candidate smoothing_as_much(const Candidate& candidate, Regularizer kind) {

@@ -9,6 +9,7 @@
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -94,7 +95,7 @@ SampleType sample_type(const MrcHeader& header, const std::string& name) {
 
 Scaling scaling_of(const MrcHeader& header) {
   const std::string_view label(header.labels[0].data(), strnlen(header.labels[0].data(), 80));
-  if (!label.starts_with(kScalingLabel) || header.mode != 6) return {};
+  if (!label.starts_with(kScalingLabel) || (header.mode != 6 && header.mode != 0)) return {};
   const std::vector<std::string_view> numbers = split(trim(label.substr(kScalingLabel.size())), " ");
   return {parse_number(numbers.front()).value_or(NAN), parse_number(numbers.back()).value_or(NAN)};
 }
@@ -251,7 +252,7 @@ std::string mrc_header(const VolumeLayout& layout, const SampleStatistics& stati
   MrcHeader header{};
   header.extents = header.sampling = {static_cast<std::int32_t>(columns), static_cast<std::int32_t>(rows),
                                       static_cast<std::int32_t>(slices)};
-  header.mode = layout.sixteen_bits ? 6 : 2;
+  header.mode = by_depth(layout, 2, 6, 0);
   header.cell = {length(columns), length(rows), length(slices * layout.slice_step)};
   header.cell_angles = {90, 90, 90};
   header.axes = {1, 2, 3};
@@ -265,13 +266,19 @@ std::string mrc_header(const VolumeLayout& layout, const SampleStatistics& stati
   header.mark = {'M', 'A', 'P', ' '};
   header.machine = {kLittleEndianStamp, kLittleEndianStamp, 0, 0};
   header.label_count = 1;
-  const std::string label = layout.sixteen_bits
-                                ? fmt::format("{}{:.9g} {:.9g}", kScalingLabel, layout.sixteen_bits->factor,
-                                              layout.sixteen_bits->offset)
-                                : "ResQTomo, values in " + layout.units;
+  const std::optional<Scaling> scaling = layout.scaling();
+  const std::string label =
+      scaling ? fmt::format("{}{:.9g} {:.9g}", kScalingLabel, scaling->factor, scaling->offset)
+              : "ResQTomo, values in " + layout.units;
   header.labels[0].fill(' ');
   label.copy(header.labels[0].data(), header.labels[0].size());
   return {reinterpret_cast<const char*>(&header), sizeof(header)};
+}
+
+std::unique_ptr<VolumeDraft> open_mrc_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  VolumeLayout stored = layout;
+  stored.signed_bytes = true;
+  return open_headed_draft(paths, stored, mrc_header);
 }
 
 }  // namespace
@@ -284,7 +291,7 @@ Format mrc_format() {
           .open = read_mrc,
           .output_extensions = {".mrc"},
           .other_output_endings = {".rec"},
-          .open_draft = headed_draft<mrc_header>};
+          .open_draft = open_mrc_draft};
 }
 
 }  // namespace resqtomo::datasets

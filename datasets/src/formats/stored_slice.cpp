@@ -2,29 +2,52 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <stdexcept>
 
-#include "formats/samples.hpp"
-
 namespace resqtomo::datasets {
+namespace {
+
+template <typename Integer>
+void store_levels(std::span<const float> values, Scaling scaling, int less, std::byte* out) {
+  const double largest = largest_integer(8 * sizeof(Integer));
+  for (const float value : values) {
+    const double level = (value - scaling.offset) / scaling.factor;
+    const auto stored = static_cast<Integer>((level > 0 ? std::lrint(std::min(level, largest)) : 0) - less);
+    std::memcpy(out, &stored, sizeof(stored));
+    out += sizeof(stored);
+  }
+}
+
+}  // namespace
 
 std::span<const std::byte> encode_samples(const VolumeLayout& layout, std::span<const float> values,
-                                          std::vector<std::uint16_t>& integers) {
-  if (!layout.sixteen_bits) return std::as_bytes(values);
-  integers.resize(values.size());
-  std::ranges::transform(values, integers.begin(), [scaling = *layout.sixteen_bits](float value) {
-    const double level = (value - scaling.offset) / scaling.factor;
-    return static_cast<std::uint16_t>(level > 0 ? std::lrint(std::min(level, kLargestSixteenBits)) : 0);
-  });
-  return std::as_bytes(std::span(integers));
+                                          std::vector<std::byte>& integers) {
+  if (!layout.scaling()) return std::as_bytes(values);
+  integers.resize(values.size() * layout.sample_bytes());
+  if (layout.eight_bits) {
+    store_levels<std::uint8_t>(values, *layout.eight_bits, layout.signed_bytes ? kByteSign : 0,
+                               integers.data());
+  } else if (layout.sixteen_bits) {
+    store_levels<std::uint16_t>(values, *layout.sixteen_bits, 0, integers.data());
+  }
+  return integers;
+}
+
+std::vector<float> stored_numbers(const VolumeLayout& layout, std::span<const std::byte> samples) {
+  using enum SampleType::Family;
+  const SampleType type{by_depth(layout, floating_point, unsigned_integer,
+                                 layout.signed_bytes ? signed_integer : unsigned_integer),
+                        layout.sample_bytes()};
+  std::vector<float> numbers(samples.size() / type.bytes);
+  type.to_float(samples.data(), std::ssize(numbers), false, numbers.data());
+  return numbers;
 }
 
 std::vector<float> decode_samples(const VolumeLayout& layout, std::span<const std::byte> samples) {
-  const SampleType type =
-      layout.sixteen_bits ? SampleType{SampleType::Family::unsigned_integer, 2} : SampleType{};
-  std::vector<float> values(samples.size() / type.bytes);
-  type.to_float(samples.data(), std::ssize(values), false, values.data());
-  if (const std::optional<Scaling>& scaling = layout.sixteen_bits) {
+  std::vector<float> values = stored_numbers(layout, samples);
+  if (const std::optional<Scaling> scaling = layout.scaling()) {
     for (float& value : values) value = static_cast<float>(scaling->offset + scaling->factor * value);
   }
   return values;

@@ -11,8 +11,7 @@
 namespace resqtomo::datasets {
 namespace {
 
-template <typename T>
-SampleStatistics statistics_of(const std::span<const T> samples) {
+SampleStatistics statistics_of(std::span<const float> samples) {
   auto [least, most, sum, squares] = SampleStatistics();
   for (const double value : samples) {
     least = std::min(least, value);
@@ -34,11 +33,11 @@ void SampleStatistics::add(const SampleStatistics& other) {
 
 SliceDigest VolumeDraft::write(Index slice, std::span<const float> values) {
   require_fit(layout_, slice, values);
-  std::vector<std::uint16_t> integers;
+  std::vector<std::byte> integers;
   const std::span<const std::byte> samples = encode_samples(layout_, values, integers);
   write_samples(slice, samples);
   return {crc32_of(samples),
-          layout_.sixteen_bits ? statistics_of<std::uint16_t>(integers) : statistics_of(values)};
+          layout_.scaling() ? statistics_of(stored_numbers(layout_, samples)) : statistics_of(values)};
 }
 
 bool VolumeDraft::read(Index slice, std::uint32_t checksum, std::vector<float>& values) const {

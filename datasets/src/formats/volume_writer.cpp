@@ -48,6 +48,12 @@ class DraftWriter final : public VolumeWriter {
   Index written_ = 0;
 };
 
+Scaling integer_scaling(Index bits, double least, double most) {
+  // NIfTI stores the two numbers as floats. Rounding them here makes every format give back the same values.
+  const auto factor = static_cast<float>((most - least) / largest_integer(bits));
+  return {factor > 0 ? factor : 1, static_cast<float>(least)};
+}
+
 }  // namespace
 
 bool names_hdf5(const fs::path& path) {
@@ -55,10 +61,17 @@ bool names_hdf5(const fs::path& path) {
   return format != nullptr && format->name == "HDF5";
 }
 
-Scaling sixteen_bit_scaling(double least, double most) {
-  // NIfTI stores the two numbers as floats. Rounding them here makes every format give back the same values.
-  const auto factor = static_cast<float>((most - least) / kLargestSixteenBits);
-  return {factor > 0 ? factor : 1, static_cast<float>(least)};
+Scaling sixteen_bit_scaling(double least, double most) { return integer_scaling(16, least, most); }
+
+void VolumeLayout::use_integers(Index bits, double least, double most) {
+  sixteen_bits = eight_bits = std::nullopt;
+  (bits == 8 ? eight_bits : sixteen_bits) = integer_scaling(bits, least, most);
+}
+
+std::optional<Scaling> VolumeLayout::scaling() const {
+  if (!eight_bits) return sixteen_bits;
+  return Scaling{eight_bits->factor,
+                 eight_bits->offset + (signed_bytes ? kByteSign * eight_bits->factor : 0)};
 }
 
 std::optional<Provenance> read_provenance(const fs::path& path) {

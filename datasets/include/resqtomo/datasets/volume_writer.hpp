@@ -22,11 +22,22 @@ struct VolumeLayout {
   Index slice_step = 1;                ///< The distance between slices, in pixels.
   std::vector<Index> slice_numbers{};  ///< For the names of files that hold one slice. By default from 0.
 
-  /// If given, values are stored as unsigned 16-bit integers with this scaling, and otherwise as float32.
+  /// If either is given, values are stored as unsigned integers with that scaling, and otherwise as float32.
   std::optional<Scaling> sixteen_bits{};
+  std::optional<Scaling> eight_bits{};
+
+  /// Eight bits are stored less 128. A format that has no unsigned bytes sets this for itself.
+  bool signed_bytes = false;
+
+  /// Stores 8 or 16 bits, spread from `least` to `most`.
+  void use_integers(Index bits, double least, double most);
+
+  /// What the stored numbers stand for. It is empty for floats.
+  [[nodiscard]] std::optional<Scaling> scaling() const;
+  [[nodiscard]] Index sample_bytes() const { return eight_bits ? 1 : (sixteen_bits ? 2 : 4); }
 
   /// The bytes of the values in any format that is not compressed.
-  [[nodiscard]] Index bytes() const { return shape.count() * (sixteen_bits ? 2 : 4); }
+  [[nodiscard]] Index bytes() const { return shape.count() * sample_bytes(); }
 };
 
 /// The scaling that spreads 16 bits from `least` to `most`.
@@ -46,6 +57,7 @@ struct Provenance {
 
   /// The values at the two ends of the integers, if the volume has integers. It is only read.
   std::optional<std::array<double, 2>> range{};
+  Index bit_depth = 32;  ///< It is only read.
 };
 
 /// What an HDF5 volume records. Nothing if the file is not HDF5.

@@ -195,8 +195,11 @@ Provenance read_provenance(const std::filesystem::path& path) {
   if (is_volume(file) && !provenance.settings_toml.empty()) {
     const std::vector<double> offset = file.numeric_attribute("/exchange/data", "add_offset");
     const std::vector<double> factor = file.numeric_attribute("/exchange/data", "scale_factor");
-    if (offset.size() == 1 && factor.size() == 1)
-      provenance.range = {offset[0], offset[0] + kLargestSixteenBits * factor[0]};
+    if (offset.size() == 1 && factor.size() == 1) {
+      const Handle type(H5Dget_type(file.open_dataset("/exchange/data").id()));
+      provenance.bit_depth = H5Tget_size(type.id()) == 1 ? 8 : 16;
+      provenance.range = {offset[0], offset[0] + largest_integer(provenance.bit_depth) * factor[0]};
+    }
     return provenance;
   }
   throw InputError("{} holds no settings; give a TOML file, or a volume that ResQTomo wrote", path.string());

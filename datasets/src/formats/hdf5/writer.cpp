@@ -3,6 +3,7 @@
 
 #include "formats/file_draft.hpp"
 #include "formats/hdf5/hdf5.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -167,8 +168,8 @@ class VolumeDescription {
       : layout_(layout), output_(std::move(output)) {}
 
   void write(const Provenance& provenance, std::span<const std::byte> samples) {
-    output_.declare_stack(kData, layout_.shape, layout_.sixteen_bits ? H5T_NATIVE_UINT16 : H5T_NATIVE_FLOAT,
-                          samples);
+    output_.declare_stack(kData, layout_.shape,
+                          by_depth(layout_, H5T_NATIVE_FLOAT, H5T_NATIVE_UINT16, H5T_NATIVE_UINT8), samples);
     output_.attribute("/", "resqtomo_volume_version", std::vector{std::to_string(kVolumeFormatVersion)});
     output_.write_text("/implements", "exchange:process");
     describe_values();
@@ -201,9 +202,10 @@ class VolumeDescription {
     output_.attribute(kData, "voxel_size_units", Texts{layout_.pixel_size_m ? "m" : "pixel"});
     if (layout_.pixel_size_m)
       output_.attribute(kData, "element_size_um", voxel(1e-6));  // For Fiji and ilastik.
-    if (!layout_.sixteen_bits) return;
-    output_.attribute(kData, "scale_factor", std::vector{layout_.sixteen_bits->factor});
-    output_.attribute(kData, "add_offset", std::vector{layout_.sixteen_bits->offset});
+    const std::optional<Scaling> scaling = layout_.scaling();
+    if (!scaling) return;
+    output_.attribute(kData, "scale_factor", std::vector{scaling->factor});
+    output_.attribute(kData, "add_offset", std::vector{scaling->offset});
   }
 
   /// The chain of `default` attributes that NeXus viewers follow, to the same dataset under a second name.

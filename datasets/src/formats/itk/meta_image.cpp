@@ -12,6 +12,7 @@
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -133,8 +134,8 @@ std::string meta_image_header(const VolumeLayout& layout, const SampleStatistics
       "BinaryDataByteOrderMSB = False\nCompressedData = False\nElementSpacing = {:.12g} {:.12g} {:.12g}\n"
       "DimSize = {} {} {}\nElementType = {}\n",
       layout.units, size, size, size * static_cast<double>(layout.slice_step), layout.shape.columns,
-      layout.shape.rows, layout.shape.frames, layout.sixteen_bits ? "MET_USHORT" : "MET_FLOAT");
-  if (const auto& scaling = layout.sixteen_bits) {
+      layout.shape.rows, layout.shape.frames, by_depth(layout, "MET_FLOAT", "MET_USHORT", "MET_UCHAR"));
+  if (const auto scaling = layout.scaling()) {
     header += fmt::format("ElementToIntensityFunctionSlope = {}\nElementToIntensityFunctionOffset = {}\n",
                           scaling->factor, scaling->offset);
   }

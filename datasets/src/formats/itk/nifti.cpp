@@ -12,6 +12,7 @@
 #include "formats/raw/array.hpp"
 #include "formats/raw/gzip_writer.hpp"
 #include "formats/registry.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 
@@ -149,15 +150,15 @@ std::string nifti_header(const VolumeLayout& layout, const SampleStatistics& /*s
   header.sizeof_hdr = sizeof(header);
   std::ranges::transform(std::initializer_list<Index>{3, columns, rows, slices, 1, 1, 1, 1}, header.dim,
                          [](Index extent) { return static_cast<short>(extent); });
-  header.datatype = layout.sixteen_bits ? DT_UINT16 : DT_FLOAT32;
-  header.bitpix = layout.sixteen_bits ? 16 : 32;
+  header.datatype = by_depth<short>(layout, DT_FLOAT32, DT_UINT16, DT_UINT8);
+  header.bitpix = static_cast<short>(8 * layout.sample_bytes());
   header.pixdim[0] = 1;
   header.pixdim[1] = header.pixdim[2] = size;
   header.pixdim[3] = size * static_cast<float>(layout.slice_step);
   header.xyzt_units = layout.pixel_size_m ? NIFTI_UNITS_MM : NIFTI_UNITS_UNKNOWN;
   header.vox_offset = kSamplesAt;
-  header.scl_slope = static_cast<float>(layout.sixteen_bits.value_or(Scaling{}).factor);
-  header.scl_inter = static_cast<float>(layout.sixteen_bits.value_or(Scaling{}).offset);
+  header.scl_slope = static_cast<float>(layout.scaling().value_or(Scaling{}).factor);
+  header.scl_inter = static_cast<float>(layout.scaling().value_or(Scaling{}).offset);
   // NIfTI's x and y run against those of ITK's other formats. This half turn gives all one orientation.
   header.qform_code = header.sform_code = NIFTI_XFORM_SCANNER_ANAT;
   header.quatern_d = 1;

@@ -9,6 +9,7 @@
 #include "formats/file_draft.hpp"
 #include "formats/format.hpp"
 #include "formats/raw/array.hpp"
+#include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/scan.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -109,10 +110,10 @@ std::string nrrd_header(const VolumeLayout& layout, const SampleStatistics& /*st
       "NRRD0004\ntype: {}\ndimension: 3\nsizes: {} {} {}\nendian: little\nencoding: raw\n"
       "kinds: domain domain domain\nspace: left-posterior-superior\nspace origin: (0,0,0)\n"
       "space directions: ({:.12g},0,0) (0,{:.12g},0) (0,0,{:.12g})\nsample units: {}\n",
-      layout.sixteen_bits ? "uint16" : "float", layout.shape.columns, layout.shape.rows, layout.shape.frames,
-      size, size, size * static_cast<double>(layout.slice_step), layout.units);
+      by_depth(layout, "float", "uint16", "uint8"), layout.shape.columns, layout.shape.rows,
+      layout.shape.frames, size, size, size * static_cast<double>(layout.slice_step), layout.units);
   if (layout.pixel_size_m) header += "space units: \"mm\" \"mm\" \"mm\"\n";
-  if (const auto& scaling = layout.sixteen_bits)
+  if (const auto scaling = layout.scaling())
     header += fmt::format("scale_factor:={}\nadd_offset:={}\n", scaling->factor, scaling->offset);
   return header + '\n';
 }

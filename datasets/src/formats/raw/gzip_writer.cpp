@@ -44,7 +44,7 @@ class GzipWriter final : public VolumeWriter {
   VolumeLayout layout_;
   PendingFile pending_;
   std::unique_ptr<gzFile_s, decltype(&gzclose)> stream_;
-  std::vector<std::uint16_t> integers_;
+  std::vector<std::byte> integers_;
   Index written_ = 0;
 };
 

@@ -19,7 +19,7 @@ std::string description(const VolumeLayout& layout) {
   if (layout.shape.frames > 1) text += fmt::format("images={0}\nslices={0}\n", layout.shape.frames);
   text += fmt::format("unit={}\nspacing={:.12g}\n", layout.pixel_size_m ? "micron" : "pixel",
                       layout.pixel_size_m.value_or(1e-6) * 1e6 * static_cast<double>(layout.slice_step));
-  if (const auto& scaling = layout.sixteen_bits)
+  if (const auto scaling = layout.scaling())
     text += fmt::format("cf=0\nc0={}\nc1={}\nvunit={}\n", scaling->offset, scaling->factor, layout.units);
   return text;
 }
@@ -93,8 +93,8 @@ void write_tags(TIFF* tiff, const VolumeLayout& layout, bool first) {
   TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, rows);
   TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, rows);
   TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, 1);
-  TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, layout.sixteen_bits ? 16 : 32);
-  TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, layout.sixteen_bits ? SAMPLEFORMAT_UINT : SAMPLEFORMAT_IEEEFP);
+  TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, static_cast<int>(8 * layout.sample_bytes()));
+  TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, layout.scaling() ? SAMPLEFORMAT_UINT : SAMPLEFORMAT_IEEEFP);
   TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
   TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);

@@ -59,7 +59,7 @@ class PyramidDraft final : public VolumeDraft {
     // At an odd end a coarse voxel is the mean of the fine ones that there are.
     const auto share = [](Index place, Index extent) { return place / 2 * 2 + 1 < extent ? 0.5F : 1.0F; };
     std::vector<float> means(halved(rows) * halved(columns));
-    std::vector<std::byte> samples(rows * columns * sample_bytes(layout()));
+    std::vector<std::byte> samples(rows * columns * layout().sample_bytes());
     for (Index z = 2 * slice; z < std::min(frames, 2 * slice + 2); ++z) {
       if (!read_chunks(level - 1, z, samples))
         throw OutputError("cannot write {}: a chunk of slice {} is lost", paths().target.string(), z);
@@ -70,7 +70,7 @@ class PyramidDraft final : public VolumeDraft {
               share(z, frames) * share(y, rows) * share(x, columns) * fine[y * columns + x];
       }
     }
-    std::vector<std::uint16_t> integers;
+    std::vector<std::byte> integers;
     write_chunks(level, slice, encode_samples(layout(), means, integers));
   }
 
@@ -113,7 +113,7 @@ class PyramidDraft final : public VolumeDraft {
   template <typename Visit>
   void for_each_chunk(Index level, Index slice, Visit visit) const {
     const Shape& shape = levels_.at(level);
-    const Index sample = sample_bytes(layout());
+    const Index sample = layout().sample_bytes();
     const Index height = std::min(kChunkWidth, shape.rows);
     const Index width = std::min(kChunkWidth, shape.columns);
     for (Index top = 0; top < shape.rows; top += height) {
@@ -162,14 +162,14 @@ class PyramidDraft final : public VolumeDraft {
                {{"zarr_format", 2},
                 {"shape", {frames, rows, columns}},
                 {"chunks", {1, std::min(kChunkWidth, rows), std::min(kChunkWidth, columns)}},
-                {"dtype", layout().sixteen_bits ? "<u2" : "<f4"},
+                {"dtype", by_depth(layout(), "<f4", "<u2", "|u1")},
                 {"compressor", nullptr},
                 {"filters", nullptr},
                 {"fill_value", 0},
                 {"order", "C"},
                 {"dimension_separator", "/"}});
     nlohmann::json attributes{{"units", layout().units}};
-    if (const std::optional<Scaling>& scaling = layout().sixteen_bits)
+    if (const std::optional<Scaling> scaling = layout().scaling())
       attributes.update({{"scale_factor", scaling->factor}, {"add_offset", scaling->offset}});
     write_json(paths().draft / name / ".zattrs", attributes);
 

@@ -4,6 +4,12 @@
 
 namespace resqtomo::datasets {
 
+ArrayFile one_stack(ArrayFile array) {
+  if (array.members.count() == 1) return array;
+  throw InputError("{} has 4 dimensions, with {} {}s; save one grey image or volume",
+                   array.files.front().string(), array.members.count(), array.members.noun());
+}
+
 void sort_series(const std::vector<NamedSeries>& series, const std::filesystem::path& path,
                  ArrayFile& array) {
   const NamedSeries& views = *std::ranges::max_element(series, {}, [](const NamedSeries& one) {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/members.hpp"
 #include "resqtomo/datasets/note.hpp"
 
 namespace resqtomo::datasets {
@@ -18,7 +18,13 @@ struct ArrayFile {
   std::vector<double> angles_degrees{};  ///< One for each frame, if the header has them.
   Stack flats{};                         ///< If the file holds series that are named so.
   Stack darks{};
+
+  /// If the array has four axes, these are those of the slowest. `stack` has the frames of each in turn.
+  Members members{};
 };
+
+/// The same array. Throws InputError if it has four axes.
+ArrayFile one_stack(ArrayFile array);
 
 /// One of several series of frames in a file.
 struct NamedSeries {

@@ -12,6 +12,10 @@ class HeadedDraft final : public FileDraft {
   HeadedDraft(const DraftPaths& paths, const VolumeLayout& layout, HeaderMaker make_header)
       : FileDraft(paths, layout, std::ssize(make_header(layout, {}))), make_header_(make_header) {}
 
+  [[nodiscard]] bool needs_statistics() const override {
+    return make_header_(layout(), {}) != make_header_(layout(), {.least = 0, .most = 1});
+  }
+
   void complete(const Provenance& /*provenance*/, const SampleStatistics& statistics) override {
     write_header(make_header_(layout(), statistics));
   }
@@ -27,12 +31,18 @@ const BinaryFile& FileDraft::file() {
   return *file_;
 }
 
+Index FileDraft::offset_of(Index slice) const {
+  const Index each = layout().slices_of_member();
+  const Index place = layout().interleaved ? slice % each * layout().members.count() + slice / each : slice;
+  return offset_ + place * slice_bytes(layout());
+}
+
 void FileDraft::write_samples(Index slice, std::span<const std::byte> samples) {
-  file().write_among_others(offset_ + slice * slice_bytes(layout()), samples);
+  file().write_among_others(offset_of(slice), samples);
 }
 
 bool FileDraft::read_samples(Index slice, std::span<std::byte> samples) const {
-  return read_if_present(paths().draft, offset_ + slice * slice_bytes(layout()), samples);
+  return read_if_present(paths().draft, offset_of(slice), samples);
 }
 
 void FileDraft::flush() {

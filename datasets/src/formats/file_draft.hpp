@@ -24,6 +24,7 @@ class FileDraft : public VolumeDraft {
  private:
   void write_samples(Index slice, std::span<const std::byte> samples) final;
   [[nodiscard]] bool read_samples(Index slice, std::span<std::byte> samples) const final;
+  [[nodiscard]] Index offset_of(Index slice) const;
   const BinaryFile& file();
 
   Index offset_;

@@ -75,6 +75,9 @@ struct Format {
   /// A format that is a header and then the samples gives `headed_draft`, from file_draft.hpp.
   std::unique_ptr<VolumeDraft> (*open_draft)(const DraftPaths&, const VolumeLayout&) = nullptr;
 
+  /// Whether one output can hold the `members` of a layout.
+  bool holds_series = false;
+
   /// Writes an output that ends in `.gz`, if one of the format's endings does.
   std::unique_ptr<VolumeWriter> (*create_gzip)(const Path&, const VolumeLayout&, bool overwrite) = nullptr;
 

@@ -47,7 +47,13 @@ ArrayFile read_npy(const InputFile& file) {
   }
   const bool fortran = npy_value(header, "fortran_order", ":", ",}") == "True";
   if (!fortran) std::ranges::reverse(layout.extents);
+  const Index outer = layout.extents.size() == 4 && !fortran ? layout.extents.back() : 1;
+  if (outer > 1) {
+    require_usable({outer, layout.extents[2], 1}, path.string());
+    layout.extents = {layout.extents[0], layout.extents[1], outer * layout.extents[2]};
+  }
   ArrayFile array = raw::open("NumPy", path, layout);
+  if (outer > 1) array.members = Members::numbered(Members::Kind::frames, outer);
   if (fortran)
     array.stack = layout.extents.size() == 2 ? transpose_frames(array.stack)
                                              : reorder(array.stack, {.frame = 2, .row = 1, .column = 0});

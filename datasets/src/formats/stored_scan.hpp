@@ -20,6 +20,9 @@ struct StoredScan {
 
   /// What seems to hold angles that could not be used, for a warning if there are no others.
   std::string unused_angles{};
+
+  /// If each of the scan's members is a scan of its own in the file: what `--dataset` would name.
+  std::vector<std::string> member_datasets{};
 };
 
 }  // namespace resqtomo::datasets

@@ -4,6 +4,7 @@
 
 #include "files/checksum.hpp"
 #include "formats/registry.hpp"
+#include "formats/split_draft.hpp"
 #include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -49,6 +50,16 @@ bool VolumeDraft::read(Index slice, std::uint32_t checksum, std::vector<float>& 
   return true;
 }
 
+SampleStatistics VolumeDraft::read_statistics() const {
+  SampleStatistics all;
+  std::vector<std::byte> samples(slice_bytes(layout_));
+  for (Index slice = 0; slice < layout_.shape.frames; ++slice) {
+    // `complete` reports a slice that is lost.
+    if (read_samples(slice, samples)) all.add(statistics_of(stored_numbers(layout_, samples)));
+  }
+  return all;
+}
+
 void VolumeDraft::require_written(Index slice, const std::filesystem::path& file, Index bytes) const {
   if (std::error_code error; static_cast<Index>(file_size(file, error)) >= bytes && !error) return;
   throw OutputError("cannot write {}: {} was removed or cut short during the run, so slice {} of {} is lost",
@@ -56,6 +67,8 @@ void VolumeDraft::require_written(Index slice, const std::filesystem::path& file
 }
 
 std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout) {
+  if (!layout.members.empty() && names_members(paths.target)) return open_split_draft(paths, layout);
+  if (!layout.members.empty()) require_fit_for(paths.target, layout.members);
   return output_format(paths.target).open_draft(paths, layout);
 }
 

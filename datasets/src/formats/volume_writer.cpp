@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "formats/registry.hpp"
+#include "formats/split_draft.hpp"
 #include "formats/stored_slice.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
@@ -74,6 +75,14 @@ std::optional<Scaling> VolumeLayout::scaling() const {
                  eight_bits->offset + (signed_bytes ? kByteSign * eight_bits->factor : 0)};
 }
 
+VolumeLayout VolumeLayout::of_member() const {
+  VolumeLayout one = *this;
+  one.shape.frames = slices_of_member();
+  one.members = {};
+  if (!slice_numbers.empty()) one.slice_numbers.resize(one.shape.frames);
+  return one;
+}
+
 std::optional<Provenance> read_provenance(const fs::path& path) {
   const Format* format = find_input_format(InputFile(path));
   if (format == nullptr || format->read_provenance == nullptr) return std::nullopt;
@@ -93,9 +102,12 @@ void require_creatable(const fs::path& path, const Shape& shape, bool overwrite)
 
 std::unique_ptr<VolumeWriter> create_volume(const fs::path& path, const VolumeLayout& layout,
                                             bool overwrite) {
-  require_creatable(path, layout.shape, overwrite);
-  if (!is_written_in_place(path)) return output_format(path).create_gzip(path, layout, overwrite);
-  return std::make_unique<DraftWriter>(path, layout, overwrite);
+  for (const fs::path& one : member_outputs(path, layout.members))
+    require_creatable(one, layout.of_member().shape, overwrite);
+  if (is_written_in_place(path)) return std::make_unique<DraftWriter>(path, layout, overwrite);
+  if (layout.members.empty()) return output_format(path).create_gzip(path, layout, overwrite);
+  require_fit_for(path, layout.members);
+  return create_split_writer(path, layout, overwrite);
 }
 
 void write_scan(const fs::path& path, bool overwrite, const Scan& scan, const Stack& truth) {

@@ -1,10 +1,12 @@
 #include "scan/array_scan.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "formats/registry.hpp"
 #include "resqtomo/datasets/error.hpp"
-#include "stacks/axes.hpp"
+#include "stacks/four_axes.hpp"
 
 namespace resqtomo::datasets {
 
@@ -13,7 +15,7 @@ ArrayFile open_series(const Series& series,
   ArrayFile all{.notes = series.notes()};
   if (!series.others().empty()) all.notes.assume("{}", series.describe_others());
   all.stack = series.open([&](const std::filesystem::path& file) {
-    const ArrayFile one = open(file);
+    const ArrayFile one = one_stack(open(file));
     all.format = one.format;
     all.files.insert(all.files.end(), one.files.begin(), one.files.end());
     all.angles_degrees.insert(all.angles_degrees.end(), one.angles_degrees.begin(), one.angles_degrees.end());
@@ -41,6 +43,36 @@ StoredScan scan_of(const ArrayFile& array, const std::filesystem::path& path, co
   if (!request.order.empty()) views = reorder(views, requested_axes(request.order));
   stored.scan.pixel_size_m = views->info().pixel_size_m;
   stored.scan.views = std::move(views);
+  return stored;
+}
+
+Index listed_angles(const ScanRequest& request, Index otherwise) {
+  std::error_code error;
+  return std::filesystem::is_regular_file(request.angles, error)
+             ? std::ssize(angles_from(request.angles, std::nullopt).values)
+             : otherwise;
+}
+
+void require_member(const Members& members, const ScanRequest& request) {
+  if (request.member >= 0 && request.member < members.count()) return;
+  throw InputError("there is no {} {}; the scan has {}", members.noun(), request.member, members.count());
+}
+
+StoredScan scan_of_member(const ArrayFile& array, Index angles, ScanRequest& request) {
+  if (array.format == "TIFF")
+    throw InputError("{} is a reconstructed series, not a scan; give the raw scan",
+                     array.files.front().string());
+  StoredScan stored{.scan = {.format = array.format, .views = nullptr}};
+  Scan& scan = stored.scan;
+  const Shape shape = adopt(array, scan)->shape();
+  const Index outer = array.members.count();
+  const std::array extents{outer, shape.frames / outer, shape.rows, shape.columns};
+  const FourAxes axes = settle_four_axes(extents, std::exchange(request.order, {}), "",
+                                         listed_angles(request, angles), scan.notes);
+  scan.members = Members::numbered(axes.kind, extents.at(axes.member));
+  require_member(scan.members, request);
+  scan.views = member_of(array.stack, outer, axes, request.member);
+  scan.pixel_size_m = scan.views->info().pixel_size_m;
   return stored;
 }
 

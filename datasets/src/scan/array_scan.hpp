@@ -20,6 +20,16 @@ Stack adopt(const ArrayFile& array, Scan& scan);
 /// A scan that holds only an array, and perhaps its flats and darks.
 StoredScan scan_of(const ArrayFile& array, const std::filesystem::path& path, const ScanRequest& request);
 
+/// The same for the requested member of an array with four axes, of which the file has so many `angles`, or
+/// 0. It uses and clears the request's order.
+StoredScan scan_of_member(const ArrayFile& array, Index angles, ScanRequest& request);
+
+/// How many angles `--angles` lists, or else `otherwise`.
+Index listed_angles(const ScanRequest& request, Index otherwise);
+
+/// Throws InputError unless the series has the requested member.
+void require_member(const Members& members, const ScanRequest& request);
+
 /// Takes these angles if nothing else has given any, and if there is one for each view or frame and they
 /// turn.
 void offer_angles(const std::vector<double>& degrees, const std::string& origin, const ScanRequest& request,

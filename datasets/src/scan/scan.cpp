@@ -26,7 +26,7 @@ ArrayFile open_references(const std::filesystem::path& path, Reference kind) {
     const Format& format = input_format(file);
     return format.open_references != nullptr ? format.open_references(name, kind) : format.open(file);
   };
-  return Series::names_several(path) ? open_series(Series::of_references(path), open) : open(path);
+  return Series::names_several(path) ? open_series(Series::of_references(path), open) : one_stack(open(path));
 }
 
 /// The angles that IMOD and SerialEM keep beside a tilt series. Those in `.tlt` are the refined ones.
@@ -60,6 +60,7 @@ void read_tilt_file(const std::filesystem::path& path, const ScanRequest& reques
 
 StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) {
   if (Series::names_several(path)) {
+    if (std::optional<StoredScan> maps = hdf5::read_maps(path, request)) return std::move(*maps);
     const std::optional<std::filesystem::path> file = lone_scan_in(path);
     if (!file) return read_acquisition(path, request);
     StoredScan stored = read_stored(*file, request);
@@ -69,7 +70,8 @@ StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) 
   const Format& format = input_format(InputFile(path));
   if (format.open_scan != nullptr) return format.open_scan(path, request);
   const ArrayFile array = open_array_file(path);
-  StoredScan stored = scan_of(array, path, request);
+  StoredScan stored =
+      array.members.empty() ? scan_of(array, path, request) : scan_of_member(array, 0, request);
   if (request.angles.empty()) read_tilt_file(path, request, stored);
   offer_angles(array.angles_degrees, "the header", request, stored);
   return stored;
@@ -137,6 +139,13 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
     }
     return resolve_angles(angles_from("0..180", shape.frames), AngleUnit::degrees, stored.scan.notes);
   }
+  // One list may run through all the members of a series.
+  if (std::vector<double>& values = stored.angles->values;
+      stored.scan.members.count() > 1 && stored.member_datasets.empty() &&
+      std::ssize(values) == stored.scan.members.count() * shape.frames) {
+    const std::vector<double> all = resolve_angles(*stored.angles, request.angle_unit, stored.scan.notes);
+    return {all.begin() + request.member * shape.frames, all.begin() + (request.member + 1) * shape.frames};
+  }
   if (std::vector<double>& values = stored.angles->values; std::ssize(values) == stored.recorded_frames) {
     for (Index view = 0; view < shape.frames; ++view) values[view] = values[stored.view_frames[view]];
     values.resize(shape.frames);
@@ -170,7 +179,7 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
   const auto given = [&](const std::string& name, Reference kind) {
     ArrayFile array = concerning(flag_of(kind), [&] { return open_references(name, kind); });
     if (kind == Reference::darks && request.reads_metadata) average_summed_darks(array);
-    return in_order_of_views(adopt(array, scan), request.order, kind, scan);
+    return in_order_of_views(adopt(array, scan), remaining.order, kind, scan);
   };
   if (!remaining.flats.empty())
     scan.flats = remaining.flats == "none" ? nullptr : given(remaining.flats, Reference::flats);
@@ -187,12 +196,30 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
                      shape.frames, scan.shifts.size())
         .about("shifts");
   }
+  if (!scan.members.empty()) {
+    scan.open_member = [path, request, datasets = std::move(stored.member_datasets)](Index member) {
+      ScanRequest own = request;
+      if (datasets.empty()) {
+        own.member = member;
+      } else {
+        own.dataset = datasets.at(member);
+      }
+      return open_scan(path, own);
+    };
+  }
   return std::move(scan);
 }
 
 Stack open_array(const std::filesystem::path& path, const std::string& dataset) {
-  return (Series::names_several(path) ? open_series(Series::of_views(path)) : open_array_file(path, dataset))
+  return one_stack(Series::names_several(path) ? open_series(Series::of_views(path))
+                                               : open_array_file(path, dataset))
       .stack;
+}
+
+Volumes open_volumes(const std::filesystem::path& path) {
+  if (Series::names_several(path)) return {open_array(path)};
+  ArrayFile array = open_array_file(path);
+  return {std::move(array.stack), std::move(array.members)};
 }
 
 std::vector<std::filesystem::path> files_behind(const std::filesystem::path& path) try {

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "resqtomo/datasets/angles.hpp"
-#include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/members.hpp"
 
 namespace resqtomo::datasets {
 
@@ -32,6 +33,8 @@ struct ScanRequest {
   /// Without it no flats, darks or angles are sought, and no exposure, flip or translation is applied.
   bool reads_metadata = true;
 
+  Index member = 0;  ///< The frame or channel, if the file holds a series.
+
   bool operator==(const ScanRequest&) const = default;
 };
 
@@ -54,6 +57,12 @@ struct Scan {
   std::optional<double> stored_center{};  ///< The column of the axis, as the file records it.
   bool is_growing =
       false;  ///< Another program may add frames to its files. Those that are there stay as they are.
+  std::optional<double> height_m{};  ///< The sample's place along the axis, as its motor records it.
+
+  /// If the file holds a series: all its members, and a function that opens any. This scan is one of them,
+  /// but has the `files` of all.
+  Members members{};
+  std::function<Scan(Index member)> open_member{};
 };
 
 /// Opens a scan. Throws InputError, naming the file, the cause and the cure, if it is unusable.
@@ -83,7 +92,7 @@ struct DatasetEntry {
   std::vector<Index> extents;
 };
 
-/// The numeric datasets of one to three dimensions in an HDF5 file, for a user to choose from.
+/// The numeric datasets of one to four dimensions in an HDF5 file, for a user to choose from.
 std::vector<DatasetEntry> list_datasets(const std::filesystem::path& path);
 
 /// Writes a scan as Data Exchange HDF5, with `truth`, if given, at `/simulation/truth`. Any other format

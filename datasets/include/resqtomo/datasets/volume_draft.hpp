@@ -43,10 +43,14 @@ class VolumeDraft {
   [[nodiscard]] const DraftPaths& paths() const { return paths_; }
   [[nodiscard]] const VolumeLayout& layout() const { return layout_; }
 
-  SliceDigest write(Index slice, std::span<const float> values);
+  virtual SliceDigest write(Index slice, std::span<const float> values);
 
   /// Returns false if the slice is missing or fails its checksum.
-  [[nodiscard]] bool read(Index slice, std::uint32_t checksum, std::vector<float>& values) const;
+  [[nodiscard]] virtual bool read(Index slice, std::uint32_t checksum, std::vector<float>& values) const;
+
+  /// Whether `complete` uses the statistics. A caller that has not kept them reads all slices for them.
+  [[nodiscard]] virtual bool needs_statistics() const { return false; }
+  [[nodiscard]] SampleStatistics read_statistics() const;
 
   /// Until this call a slice survives the process, but perhaps not the machine.
   virtual void flush() {}

@@ -8,12 +8,15 @@
 #include <string>
 #include <vector>
 
-#include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/members.hpp"
 
 namespace resqtomo::datasets {
 
 /// The version of the HDF5 volume's layout, stored in each file. docs/formats.md describes it.
 inline constexpr int kVolumeFormatVersion = 2;
+
+/// That of a series, which has a fourth axis.
+inline constexpr int kSeriesFormatVersion = 3;
 
 struct VolumeLayout {
   Shape shape;        ///< (slice, row, column)
@@ -26,8 +29,17 @@ struct VolumeLayout {
   std::optional<Scaling> sixteen_bits{};
   std::optional<Scaling> eight_bits{};
 
-  /// Eight bits are stored less 128. A format that has no unsigned bytes sets this for itself.
-  bool signed_bytes = false;
+  /// In a series, `shape` and `slice_numbers` run through the slices of each member in turn.
+  Members members{};
+
+  // A format sets these for itself.
+  bool signed_bytes = false;  ///< Eight bits are stored less 128.
+  bool interleaved = false;   ///< The file has a slice of all members before the next slice.
+
+  [[nodiscard]] Index slices_of_member() const { return shape.frames / members.count(); }
+
+  /// That of one member as a volume of its own.
+  [[nodiscard]] VolumeLayout of_member() const;
 
   /// Stores 8 or 16 bits, spread from `least` to `most`.
   void use_integers(Index bits, double least, double most);
@@ -80,7 +92,8 @@ bool names_hdf5(const std::filesystem::path& path);
 void require_creatable(const std::filesystem::path& path, const Shape& shape, bool overwrite);
 
 /// The extension picks the format, and a path that ends in `/` is a folder with one TIFF for each slice.
-/// Throws InputError if the format is unknown, or if the file exists without `overwrite`.
+/// For a series, see `names_members`. Throws InputError if the format is unknown, or if the file exists
+/// without `overwrite`.
 std::unique_ptr<VolumeWriter> create_volume(const std::filesystem::path& path, const VolumeLayout& layout,
                                             bool overwrite);
 

@@ -11,13 +11,21 @@
 namespace resqtomo::datasets::hdf5 {
 namespace {
 
+/// The place along a fourth axis.
+struct Fixed {
+  int axis;
+  Index index;
+};
+
 class DatasetStack final : public FrameStack {
  public:
-  DatasetStack(StackInfo info, Handle dataset, Axes axes, std::string description, bool uses_plugin)
+  DatasetStack(StackInfo info, Handle dataset, Axes axes, std::optional<Fixed> fixed, std::string description,
+               bool uses_plugin)
       : FrameStack(info),
         dataset_(std::move(dataset)),
         chunks_(ChunkReader::for_dataset(dataset_)),
         axes_(axes),
+        fixed_(fixed),
         description_(std::move(description)),
         uses_plugin_(uses_plugin) {}
 
@@ -51,9 +59,14 @@ class DatasetStack final : public FrameStack {
     const Lock lock;
     const Handle space(H5Dget_space(dataset_.id()));
     const int rank = H5Sget_simple_extent_ndims(space.id());
-    const Handle memory(H5Screate_simple(rank, &count[3 - rank], nullptr));
-    if (H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, &start[3 - rank], nullptr, &count[3 - rank],
-                            nullptr) < 0 ||
+    std::vector<hsize_t> first(start.end() - std::min(rank, 3), start.end());
+    std::vector<hsize_t> extent(count.end() - std::min(rank, 3), count.end());
+    if (fixed_) {
+      first.insert(first.begin() + fixed_->axis, fixed_->index);
+      extent.insert(extent.begin() + fixed_->axis, 1);
+    }
+    const Handle memory(H5Screate_simple(rank, extent.data(), nullptr));
+    if (H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, first.data(), nullptr, extent.data(), nullptr) < 0 ||
         H5Dread(dataset_.id(), H5T_NATIVE_FLOAT, memory.id(), space.id(), H5P_DEFAULT, out) < 0) {
       throw InputError(
           "{} is damaged and cannot be read ({}); copy the file again{}", description_, last_error(),
@@ -66,17 +79,17 @@ class DatasetStack final : public FrameStack {
   Handle dataset_;
   std::optional<ChunkReader> chunks_;
   Axes axes_;
+  std::optional<Fixed> fixed_;
   std::string description_;
   bool uses_plugin_;
 };
 
-}  // namespace
-
-Stack open_stack(const File& file, const std::string& name, Axes axes) {
+Stack open_dataset_stack(const File& file, const std::string& name, Axes axes, std::optional<Fixed> fixed) {
   const std::string description = file.describe(name);
   Handle dataset = file.open_dataset(name);
   std::vector<Index> extents = extents_of(dataset.id());
   if (!is_numeric(dataset)) ask_for_dataset(file, fmt::format("{} does not hold real numbers", description));
+  if (fixed) extents.erase(extents.begin() + fixed->axis);
   if (extents.size() < 2 || extents.size() > 3) {
     ask_for_dataset(file, fmt::format("{} has {} dimensions, not 2 or 3", description, extents.size()));
   }
@@ -85,7 +98,7 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
   if (extents.size() == 2) extents.insert(extents.begin(), 1);
   info.shape = reorder(Shape{extents[0], extents[1], extents[2]}, axes);
   require_usable(info.shape, description);
-  const Storage storage = inspect_storage(dataset, description);
+  const Storage storage = inspect_storage(dataset, description, fixed ? fixed->axis : -1);
   file.note_files(storage.files);
   info.piece = reorder(storage.piece, axes);
   if (const auto sizes = file.numeric_attribute(name, "voxel_size");
@@ -107,8 +120,18 @@ Stack open_stack(const File& file, const std::string& name, Axes axes) {
     return values.size() == 1 ? values.front() : otherwise;
   };
   return rescale(
-      std::make_shared<DatasetStack>(info, std::move(dataset), axes, description, storage.uses_plugin),
+      std::make_shared<DatasetStack>(info, std::move(dataset), axes, fixed, description, storage.uses_plugin),
       {number("scale_factor", 1), number("add_offset", 0)}, description);
+}
+
+}  // namespace
+
+Stack open_stack(const File& file, const std::string& name, Axes axes) {
+  return open_dataset_stack(file, name, axes, std::nullopt);
+}
+
+Stack open_stack(const File& file, const std::string& name, const FourAxes& axes, Index member) {
+  return open_dataset_stack(file, name, axes.others, Fixed{axes.member, member});
 }
 
 }  // namespace resqtomo::datasets::hdf5

@@ -75,7 +75,7 @@ std::vector<Entry> contents(const File& file, const std::string& group, int dept
 std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank) {
   std::set<std::string> seen;
   std::erase_if(entries, [&](const Entry& entry) {
-    return entry.extents.size() < least_rank || entry.extents.size() > 3 ||
+    return entry.extents.size() < least_rank || entry.extents.size() > 4 ||
            !seen.insert(entry.identity).second;
   });
   return entries;
@@ -85,7 +85,7 @@ void ask_for_dataset(const File& file, const std::string& cause) {
   constexpr std::size_t kMostListed = 12;  // So that the message fits on a screen.
   std::vector<Entry> found = arrays(contents(file), 2);
   if (found.empty()) {
-    throw InputError("{}; the file holds no array of 2 or 3 dimensions within {} levels of groups", cause,
+    throw InputError("{}; the file holds no array of 2 to 4 dimensions within {} levels of groups", cause,
                      kDeepestGroup);
   }
   std::ranges::stable_sort(found, std::greater(), [](const Entry& entry) { return entry.extents.size(); });

@@ -24,7 +24,7 @@ inline constexpr int kDeepestGroup = 64;
 /// passed over, and each group is entered once, so cycles end. An empty name is the root.
 std::vector<Entry> contents(const File& file, const std::string& group = "/", int depth = kDeepestGroup);
 
-/// The numeric datasets of `least_rank` to three dimensions, each under its first name.
+/// The numeric datasets of `least_rank` to four dimensions, each under its first name.
 std::vector<Entry> arrays(std::vector<Entry> entries, std::size_t least_rank);
 
 /// Throws InputError with the cause, and a list of the arrays that `--dataset` could name. The error is

@@ -107,6 +107,12 @@ std::optional<double> pixel_size(const File& file, Notes& notes) {
 
 }  // namespace
 
+void read_instrument(const File& file, Scan& scan) {
+  scan.pixel_size_m = pixel_size(file, scan.notes);
+  warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");
+  scan.height_m = read_height(file, "/measurement/instrument/sample_motor_stack/setup/y", "mm");
+}
+
 Stack exchange_references(const File& file, Reference kind) {
   Scan unused{.format = {}, .views = nullptr};
   const auto frames = [&](bool flats) {
@@ -143,8 +149,7 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
     }
   }
   if (file.has(name + "_shift_x")) scan.shifts = file.numbers(name + "_shift_x");
-  scan.pixel_size_m = pixel_size(file, scan.notes);
-  warn_unless_square(file, "/measurement/instrument/detector/actual_pixel_size_y", scan, "m");
+  read_instrument(file, scan);
   if (scan.flats && file.has(group + "theta") &&
       file.extents(group + "theta_white") == std::vector{scan.flats->shape().frames}) {
     scan.flat_times = flat_times(file.numbers(group + "theta_white"), file.numbers(group + "theta"));

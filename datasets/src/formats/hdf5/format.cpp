@@ -18,6 +18,7 @@ Format hdf5_format() {
           .output_extensions = {".h5"},
           .other_output_endings = {".hdf5", ".hdf", ".nxs", ".nx"},
           .open_draft = hdf5::open_draft,
+          .holds_series = true,
           .write_scan = hdf5::write_scan};
 }
 

@@ -42,6 +42,23 @@ StoredScan read_data_exchange(const File& file, const std::string& name, const S
 /// is NXtomo. `name` is the frames, a group that holds them, or empty.
 std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request);
 
+/// The array of four dimensions that holds a file's frames or channels, by the usual names. Empty if there is
+/// none. `name` is as for `read_nexus`.
+std::string find_four_axes(const File& file, const std::string& name);
+
+/// The requested member of that array. It uses and clears the request's order.
+StoredScan read_series(const File& file, const std::string& data, ScanRequest& request);
+
+/// Sorts the frames of such a member by any image keys, and adds what else NeXus records about `data`.
+void apply_nexus(const File& file, const std::string& data, Index frames, const ScanRequest& request,
+                 StoredScan& stored);
+
+/// Adds what Data Exchange records about the instrument: the pixel size, and the sample's height.
+void read_instrument(const File& file, Scan& scan);
+
+/// The requested element of a folder or glob of MAPS files, one for each angle. Nothing if it holds none.
+std::optional<StoredScan> read_maps(const std::filesystem::path& path, const ScanRequest& request);
+
 /// A scanning X-ray microscope's entry that holds all the angles. One entry for each is a series.
 std::optional<StoredScan> read_nxstxm(const File& file, const ScanRequest& request);
 
@@ -71,6 +88,12 @@ Provenance read_provenance(const std::filesystem::path& path);
 std::string unit_of(const File& file, const std::string& name);
 
 AngleList read_angles(const File& file, const std::string& name);
+
+/// The sample's height in metres, from an entry's translations.
+std::optional<double> nexus_height(const File& file, const std::string& entry);
+
+/// The same from a dataset that has one number, or the same for each frame.
+std::optional<double> read_height(const File& file, const std::string& name, const std::string& default_unit);
 
 /// A positive length in metres, from a dataset and its `units`; without those, in `default_unit`.
 std::optional<double> read_length(const File& file, const std::string& name,

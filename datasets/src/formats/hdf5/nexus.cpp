@@ -9,6 +9,8 @@
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/hdf5.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "scan/array_scan.hpp"
+#include "scan/numbered_names.hpp"
 
 namespace resqtomo::datasets::hdf5 {
 namespace {
@@ -34,7 +36,7 @@ std::string first_present(const File& file, std::initializer_list<std::string> n
 }
 
 /// The entry and the keys that belong to an array of frames.
-Place place_of(const File& file, const std::string& data) {
+Place place_of(const File& file, const std::string& data, std::optional<Index> frames = {}) {
   Place place{.entry = data.substr(0, data.find('/', 1)), .data = data};
   if (place.entry == data) place.entry.clear();
   std::string group = data;
@@ -59,7 +61,8 @@ Place place_of(const File& file, const std::string& data) {
     return found != all.end() ? found->identity : path;
   };
   for (const Entry& list : all) {
-    if (name_of(list.path) != "image_key" || list.extents != std::vector{extents.front()}) continue;
+    if (name_of(list.path) != "image_key" || list.extents != std::vector{frames.value_or(extents.front())})
+      continue;
     if (place.keys.empty() || identity(parent_of(list.path) + "/data") == identity(data))
       place.keys = list.path;
   }
@@ -112,6 +115,13 @@ std::string standard_angles(const File& file, const Place& place) {
                               parent_of(place.data) + "/rotation_angle"});
 }
 
+[[noreturn]] void refuse_scans(const File& file, const std::vector<std::string>& scans,
+                               const char* why = "") {
+  throw InputError("{} holds {} scans{}; name one of these with --dataset:\n  {}", file.path().string(),
+                   scans.size(), why, fmt::join(scans, "\n  "))
+      .about("dataset");
+}
+
 std::optional<Place> find_scan(const File& file, const std::string& name) {
   if (!name.empty() && !file.is_group(name)) {
     Place place = place_of(file, name);
@@ -122,9 +132,7 @@ std::optional<Place> find_scan(const File& file, const std::string& name) {
   std::vector<std::string> scans = declared_scans(file, group);
   if (scans.empty()) scans = keyed_scans(file, group);
   if (scans.size() <= 1) return scans.empty() ? std::nullopt : std::optional(place_of(file, scans.front()));
-  throw InputError("{} holds {} scans; name one of these with --dataset:\n  {}", file.path().string(),
-                   scans.size(), fmt::join(scans, "\n  "))
-      .about("dataset");
+  refuse_scans(file, scans);
 }
 
 std::vector<double> read_keys(const File& file, const Place& place, Index frames) {
@@ -197,6 +205,61 @@ void read_pixel_size(const File& file, const Place& place, Scan& scan) {
   }
 }
 
+StoredScan read_place(const File& file, const Place& place, const ScanRequest& request) {
+  StoredScan stored{
+      .scan = {.format = place.is_nxtomo ? "NXtomo" : "NeXus",
+               .views = open_stack(file, place.data,
+                                   request.order.empty() ? Axes{} : requested_axes(request.order))}};
+  Scan& scan = stored.scan;
+  stored.may_grow = file.may_grow(place.data);
+  std::vector<Index> flat_frames;
+  if (place.keys.empty()) {
+    scan.notes.assume("There are no image keys, so every frame is taken as a view (--views).");
+  } else {
+    if (!place.is_nxtomo) {
+      scan.notes.assume(
+          "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
+          place.data, place.keys);
+    }
+    flat_frames = sort_frames(file, place, stored);
+  }
+  if (request.angles.empty()) {
+    const std::string standard = standard_angles(file, place);
+    stored.angles = standard.empty() ? search_angles(file, place.entry, stored) : read_angles(file, standard);
+  }
+  read_pixel_size(file, place, scan);
+  if (request.reads_metadata) apply_nexus_geometry(file, place.entry, place.data, flat_frames, stored);
+  return stored;
+}
+
+/// Entries whose names differ only in a number are the frames of a time series, or are at several heights.
+StoredScan read_entries(const File& file, std::vector<std::string> entries, const ScanRequest& request) {
+  std::vector<std::filesystem::path> names;
+  // The ending keeps a name's last number from being taken for an extension.
+  for (const std::string& data : entries) names.emplace_back(data + ".x");
+  const std::vector<NumberedRun> runs = numbered_runs(names);
+  if (runs.size() != 1) refuse_scans(file, entries);
+  std::ranges::transform(runs.front().files, entries.begin(),
+                         [](NumberedFile entry) { return entry.path.replace_extension().string(); });
+  Members members = Members::numbered(Members::Kind::frames, std::ssize(entries));
+  require_member(members, request);
+  StoredScan stored = read_place(file, place_of(file, entries[request.member]), request);
+  const Scan& own = stored.scan;
+  const Shape detector = open_stack(file, entries[request.member])->shape();
+  constexpr double kUsualPixel = 1e-6;
+  for (const std::string& data : entries) {
+    const Shape shape = open_stack(file, data)->shape();  // That also notes its files.
+    if (shape.rows != detector.rows || shape.columns != detector.columns)
+      refuse_scans(file, entries, " of different sizes");
+    const std::optional<double> height = nexus_height(file, place_of(file, data).entry);
+    if (height && own.height_m && std::abs(*height - *own.height_m) > own.pixel_size_m.value_or(kUsualPixel))
+      members.kind = Members::Kind::heights;
+  }
+  stored.scan.members = std::move(members);
+  stored.member_datasets = std::move(entries);
+  return stored;
+}
+
 }  // namespace
 
 Stack nexus_references(const File& file, Reference kind) {
@@ -217,33 +280,20 @@ Stack nexus_references(const File& file, Reference kind) {
 }
 
 std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request) {
+  if (std::vector<std::string> entries = name.empty() ? declared_scans(file, "") : std::vector<std::string>();
+      entries.size() > 1)
+    return read_entries(file, std::move(entries), request);
   const std::optional<Place> place = find_scan(file, name);
-  if (!place) return std::nullopt;
-  StoredScan stored{
-      .scan = {.format = place->is_nxtomo ? "NXtomo" : "NeXus",
-               .views = open_stack(file, place->data,
-                                   request.order.empty() ? Axes{} : requested_axes(request.order))}};
-  Scan& scan = stored.scan;
-  stored.may_grow = file.may_grow(place->data);
-  std::vector<Index> flat_frames;
-  if (place->keys.empty()) {
-    scan.notes.assume("There are no image keys, so every frame is taken as a view (--views).");
-  } else {
-    if (!place->is_nxtomo) {
-      scan.notes.assume(
-          "The file is not NXtomo; the frames are taken from {} and their keys from {} (--dataset).",
-          place->data, place->keys);
-    }
-    flat_frames = sort_frames(file, *place, stored);
-  }
-  if (request.angles.empty()) {
-    const std::string standard = standard_angles(file, *place);
-    stored.angles =
-        standard.empty() ? search_angles(file, place->entry, stored) : read_angles(file, standard);
-  }
-  read_pixel_size(file, *place, scan);
-  if (request.reads_metadata) apply_nexus_geometry(file, place->entry, place->data, flat_frames, stored);
-  return stored;
+  return place ? std::optional(read_place(file, *place, request)) : std::nullopt;
+}
+
+void apply_nexus(const File& file, const std::string& data, Index frames, const ScanRequest& request,
+                 StoredScan& stored) {
+  const Place place = place_of(file, data, frames);
+  const std::vector<Index> flats =
+      place.keys.empty() ? std::vector<Index>() : sort_frames(file, place, stored);
+  read_pixel_size(file, place, stored.scan);
+  if (request.reads_metadata) apply_nexus_geometry(file, place.entry, data, flats, stored);
 }
 
 }  // namespace resqtomo::datasets::hdf5

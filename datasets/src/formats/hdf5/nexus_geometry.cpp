@@ -156,6 +156,21 @@ void read_translations(const File& file, const std::string& sample, const Coordi
 
 }  // namespace
 
+std::optional<double> read_height(const File& file, const std::string& name,
+                                  const std::string& default_unit) {
+  std::vector<double> values = optional_numbers(file, name);
+  if (values.empty()) return std::nullopt;
+  const std::string stated = unit_of(file, name);
+  const std::optional<double> unit = metres_per(stated.empty() ? default_unit : stated);
+  std::ranges::sort(values);  // The sample may be moved out for the flats.
+  return unit ? std::optional(*unit * values[values.size() / 2]) : std::nullopt;
+}
+
+std::optional<double> nexus_height(const File& file, const std::string& entry) {
+  return read_height(
+      file, fmt::format("{}/sample/{}_translation", entry, coordinates_of(file, entry).upwards), "mm");
+}
+
 void apply_nexus_geometry(const File& file, const std::string& entry, const std::string& data,
                           const std::vector<Index>& flat_frames, StoredScan& stored) {
   Scan& scan = stored.scan;
@@ -167,6 +182,7 @@ void apply_nexus_geometry(const File& file, const std::string& entry, const std:
   read_exposures(optional_numbers(file, detector + "count_time"), flat_frames, stored);
   const Coordinates coordinates = coordinates_of(file, entry);
   read_translations(file, entry + "/sample", coordinates, stored);
+  scan.height_m = nexus_height(file, entry);
 
   // The ESRF records a mirrored detector as a flag, or as half a turn about one of its axes.
   const auto [turned_rows, turned_columns] = half_turns(file, detector + "transformations", coordinates);

@@ -27,12 +27,14 @@ std::string choose_array(const File& file, const std::string& requested) {
   ask_for_dataset(file, fmt::format("cannot tell which array of {} to read", file.path().string()));
 }
 
-StoredScan read_layout(const File& file, const ScanRequest& request) {
+StoredScan read_layout(const File& file, ScanRequest& request) {
   const std::string name = absolute(request.dataset);
   if (name.find('*') != std::string::npos && !file.has(name)) {
     if (auto series = read_frame_series(file, name, request)) return std::move(*series);
     ask_for_dataset(file, fmt::format("no series of frames in {} fits {}", file.path().string(), name));
   }
+  if (const std::string series = find_four_axes(file, name); !series.empty())
+    return read_series(file, series, request);
   if (name.empty() ? !file.has("/exchange/data") : !name.starts_with("/exchange")) {
     if (auto nexus = read_nexus(file, name, request)) return std::move(*nexus);
     if (auto signal = read_hyperspy(file, name, request)) return std::move(*signal);
@@ -51,9 +53,26 @@ StoredScan read_layout(const File& file, const ScanRequest& request) {
 bool is_volume(const File& file) {
   const std::string version = file.attribute("/", "resqtomo_volume_version");
   if (version.empty()) return false;
-  if (parse_number(version).value_or(INFINITY) <= kVolumeFormatVersion) return true;
+  if (parse_number(version).value_or(INFINITY) <= kSeriesFormatVersion) return true;
   throw InputError("{} has format version {}; use the ResQTomo that wrote it, or a later one",
                    file.path().string(), version);
+}
+
+ArrayFile read_own_series(const File& file) {
+  Members members{Members::Kind::channels, file.texts("/exchange/channel_names")};
+  if (members.empty()) members = {Members::Kind::frames, file.texts("/exchange/frame_names")};
+  if (std::ssize(members.names) != file.extents("/exchange/data").front() || members.empty())
+    throw InputError("{} lacks the names of its frames or channels; make it again", file.path().string());
+  std::vector<Stack> parts;
+  for (std::string& name : members.names) {
+    name = from_storable(name);
+    parts.push_back(open_stack(file, "/exchange/data", FourAxes(), std::ssize(parts)));
+  }
+  const StackInfo info = parts.front()->info();
+  return {.format = "HDF5",
+          .stack = join_frames(std::move(parts), info),
+          .files = file.files(),
+          .members = members};
 }
 
 StoredScan read_open_scan(const File& file, ScanRequest& request) {
@@ -171,7 +190,8 @@ StoredScan read_scan(const std::filesystem::path& path, ScanRequest& request) {
 ArrayFile read_array(const std::filesystem::path& path, const std::string& dataset) {
   const Lock lock;
   const File file(path);
-  is_volume(file);  // Refuses a volume from a later release.
+  if (is_volume(file) && dataset.empty() && file.extents("/exchange/data").size() == 4)
+    return read_own_series(file);
   Stack stack = open_stack(file, choose_array(file, dataset));
   return {.format = "HDF5", .stack = std::move(stack), .files = file.files()};
 }

@@ -2,6 +2,7 @@
 
 #include <zstd.h>
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstdlib>
@@ -66,11 +67,12 @@ void require_filters(const Handle& creation, const std::string& description, Sto
 }
 
 /// A chunk that is filtered, or that fits the library's cache, is read whole.
-Shape piece_of(const Handle& dataset, const Handle& creation) {
+Shape piece_of(const Handle& dataset, const Handle& creation, int fixed_axis) {
   std::array<hsize_t, H5S_MAX_RANK> chunk{};
-  const int rank = H5Pget_layout(creation.id()) == H5D_CHUNKED
-                       ? H5Pget_chunk(creation.id(), H5S_MAX_RANK, chunk.data())
-                       : 0;
+  int rank = H5Pget_layout(creation.id()) == H5D_CHUNKED
+                 ? H5Pget_chunk(creation.id(), H5S_MAX_RANK, chunk.data())
+                 : 0;
+  if (rank == 4 && fixed_axis >= 0) std::shift_left(chunk.begin() + fixed_axis, chunk.begin() + rank--, 1);
   const auto from_end = [&](int place) {
     return rank >= place ? static_cast<Index>(chunk[rank - place]) : 1;
   };
@@ -140,7 +142,8 @@ void inspect(const Handle& dataset, const std::string& description, int depth, S
   storage.files.push_back(own);
   require_filters(creation, description, storage);
   require_raw_files(dataset, creation, description, storage);
-  if (const Shape piece = piece_of(dataset, creation); piece.count() > storage.piece.count())
+  if (const Shape piece = piece_of(dataset, creation, storage.fixed_axis);
+      piece.count() > storage.piece.count())
     storage.piece = piece;
 
   std::size_t count = 0;
@@ -189,8 +192,8 @@ void inspect(const Handle& dataset, const std::string& description, int depth, S
 
 }  // namespace
 
-Storage inspect_storage(const Handle& dataset, const std::string& description) {
-  Storage storage;
+Storage inspect_storage(const Handle& dataset, const std::string& description, int fixed_axis) {
+  Storage storage{.files = {}, .fixed_axis = fixed_axis};
   inspect(dataset, description, 0, storage);
   return storage;
 }

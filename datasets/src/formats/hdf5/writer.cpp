@@ -48,13 +48,12 @@ class Output {
   }
 
   /// Declares a dataset over samples that are in the file already, and writes none, unless they are given.
-  void declare_stack(const std::string& path, const Shape& shape, hid_t type,
+  void declare_stack(const std::string& path, const std::vector<Index>& extents, hid_t type,
                      std::span<const std::byte> samples) const {
     const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
     H5Pset_alloc_time(creation.id(), H5D_ALLOC_TIME_EARLY);
     H5Pset_fill_time(creation.id(), H5D_FILL_TIME_NEVER);
-    const Handle dataset =
-        create(path, type, space({shape.frames, shape.rows, shape.columns}), creation.id());
+    const Handle dataset = create(path, type, space(extents), creation.id());
     if (!samples.empty())
       checked(H5Dwrite(dataset.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, samples.data()));
     if (samples.empty() && H5Dget_offset(dataset.id()) != kVolumeOffset)
@@ -168,9 +167,12 @@ class VolumeDescription {
       : layout_(layout), output_(std::move(output)) {}
 
   void write(const Provenance& provenance, std::span<const std::byte> samples) {
-    output_.declare_stack(kData, layout_.shape,
+    std::vector extents{layout_.slices_of_member(), layout_.shape.rows, layout_.shape.columns};
+    if (is_series()) extents.insert(extents.begin(), layout_.members.count());
+    output_.declare_stack(kData, extents,
                           by_depth(layout_, H5T_NATIVE_FLOAT, H5T_NATIVE_UINT16, H5T_NATIVE_UINT8), samples);
-    output_.attribute("/", "resqtomo_volume_version", std::vector{std::to_string(kVolumeFormatVersion)});
+    output_.attribute("/", "resqtomo_volume_version",
+                      std::vector{std::to_string(is_series() ? kSeriesFormatVersion : kVolumeFormatVersion)});
     output_.write_text("/implements", "exchange:process");
     describe_values();
     add_default_plot();
@@ -190,13 +192,16 @@ class VolumeDescription {
   using Texts = std::vector<std::string>;
   static constexpr const char* kData = "/exchange/data";
 
+  [[nodiscard]] bool is_series() const { return !layout_.members.empty(); }
+
   [[nodiscard]] std::vector<double> voxel(double unit) const {
     const double pixel = layout_.pixel_size_m ? *layout_.pixel_size_m / unit : 1;
     return {pixel * static_cast<double>(layout_.slice_step), pixel, pixel};
   }
 
   void describe_values() const {
-    output_.attribute(kData, "axes", Texts{"z:y:x"});
+    output_.attribute(kData, "axes",
+                      Texts{is_series() ? fmt::format("{}:z:y:x", layout_.members.noun()) : "z:y:x"});
     output_.attribute(kData, "units", Texts{layout_.units});
     output_.attribute(kData, "voxel_size", voxel(1));
     output_.attribute(kData, "voxel_size_units", Texts{layout_.pixel_size_m ? "m" : "pixel"});
@@ -206,6 +211,18 @@ class VolumeDescription {
     if (!scaling) return;
     output_.attribute(kData, "scale_factor", std::vector{scaling->factor});
     output_.attribute(kData, "add_offset", std::vector{scaling->offset});
+  }
+
+  /// Viewers want numbers for an axis, so the names stand apart from it.
+  void describe_members(const std::string& axis) const {
+    Texts names;
+    std::vector<double> numbers;
+    for (const std::string& name : layout_.members.names) {
+      names.push_back(to_storable(name));
+      numbers.push_back(parse_number(name).value_or(static_cast<double>(numbers.size())));
+    }
+    output_.write_texts(fmt::format("/exchange/{}_names", layout_.members.noun()), names);
+    output_.write_numbers(axis, numbers, "");
   }
 
   /// The chain of `default` attributes that NeXus viewers follow, to the same dataset under a second name.
@@ -219,8 +236,13 @@ class VolumeDescription {
     output_.attribute("/entry/data", "signal", Texts{"data"});
     output_.attribute(kData, "interpretation", Texts{"image"});
     const Texts axes{"z", "y", "x"};
-    output_.attribute("/entry/data", "axes", axes);
-    const std::vector<Index> counts{layout_.shape.frames, layout_.shape.rows, layout_.shape.columns};
+    Texts all = axes;
+    if (is_series()) {
+      all.insert(all.begin(), layout_.members.noun());
+      describe_members("/entry/data/" + all.front());
+    }
+    output_.attribute("/entry/data", "axes", all);
+    const std::vector<Index> counts{layout_.slices_of_member(), layout_.shape.rows, layout_.shape.columns};
     for (std::size_t axis = 0; axis < 3; ++axis) {
       std::vector<double> places(counts[axis]);
       for (std::size_t i = 0; i < places.size(); ++i) places[i] = static_cast<double>(i) * voxel(1e-6)[axis];

@@ -21,6 +21,11 @@ Description from_imagej(std::string_view text, double resolution) {
   Description description{.images = number("\nimages=").value_or(1)};
   for (const char* key : {"\nframes=", "\nslices=", "\nchannels="})
     description.axes.push_back(number(key).value_or(1));
+  if (const std::string_view names = text_after(text, "\nmembers=", '\n'); !names.empty()) {
+    description.members.kind = number("\nchannels=") ? Members::Kind::channels : Members::Kind::frames;
+    for (const std::string_view name : split(names, {&kBetweenMembers, 1}))
+      description.members.names.emplace_back(name);
+  }
   // Calibration function 0 is the straight line c0 + c1 x.
   if (number("\ncf=") == 0.0)
     description.scaling = {number("\nc1=").value_or(1), number("\nc0=").value_or(0)};

@@ -8,9 +8,12 @@
 #include <string_view>
 #include <vector>
 
-#include "resqtomo/datasets/frame_stack.hpp"
+#include "resqtomo/datasets/members.hpp"
 
 namespace resqtomo::datasets::tiff {
+
+/// It stands between the names of the key `members`, which ResQTomo adds to a series.
+inline constexpr char kBetweenMembers = '\t';
 
 struct Description {
   /// How many images the file must hold. It may have the tags of only the first.
@@ -27,6 +30,7 @@ struct Description {
   };
   std::vector<Series> series{};
 
+  Members members{};
   Scaling scaling{};
   std::optional<double> pixel_size_m{};
 

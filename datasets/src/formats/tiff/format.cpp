@@ -9,8 +9,10 @@ namespace {
 
 /// A path that ends in a slash is a folder, with one file for each slice.
 std::unique_ptr<VolumeDraft> open_tiff_draft(const DraftPaths& paths, const VolumeLayout& layout) {
-  return paths.target.has_filename() ? open_headed_draft(paths, layout, tiff::stack_header)
-                                     : tiff::open_folder_draft(paths, layout);
+  if (!paths.target.has_filename()) return tiff::open_folder_draft(paths, layout);
+  VolumeLayout stored = layout;
+  stored.interleaved = layout.members.kind == Members::Kind::channels;  // ImageJ's order is TZCYX.
+  return open_headed_draft(paths, stored, tiff::stack_header);
 }
 
 void require_creatable_tiff(const std::filesystem::path& path, const Shape& /*shape*/, bool overwrite) {
@@ -33,6 +35,7 @@ Format tiff_format() {
           .output_extensions = {".tif"},
           .other_output_endings = {".tiff", "/"},
           .open_draft = open_tiff_draft,
+          .holds_series = true,
           .require_creatable = require_creatable_tiff};
 }
 

@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "formats/stored_slice.hpp"
+#include "formats/tiff/description.hpp"
 #include "formats/tiff/tiff.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -16,11 +17,23 @@ namespace {
 
 std::string description(const VolumeLayout& layout) {
   std::string text = "ImageJ=1.11a\n";
-  if (layout.shape.frames > 1) text += fmt::format("images={0}\nslices={0}\n", layout.shape.frames);
+  if (layout.members.empty()) {
+    if (layout.shape.frames > 1) text += fmt::format("images={0}\nslices={0}\n", layout.shape.frames);
+  } else {
+    text +=
+        fmt::format("images={}\n{}s={}\nslices={}\nhyperstack=true\nmode=grayscale\n", layout.shape.frames,
+                    layout.members.noun(), layout.members.count(), layout.slices_of_member());
+  }
   text += fmt::format("unit={}\nspacing={:.12g}\n", layout.pixel_size_m ? "micron" : "pixel",
                       layout.pixel_size_m.value_or(1e-6) * 1e6 * static_cast<double>(layout.slice_step));
   if (const auto scaling = layout.scaling())
     text += fmt::format("cf=0\nc0={}\nc1={}\nvunit={}\n", scaling->offset, scaling->factor, layout.units);
+  for (Index i = 0; i < std::ssize(layout.members.names); ++i) {
+    std::string name = layout.members.names[i];
+    std::ranges::replace(name, '\n', ' ');
+    text += fmt::format("{}{}\n", i == 0 ? "members=" : "", name);
+    if (i + 1 < layout.members.count()) text.back() = kBetweenMembers;
+  }
   return text;
 }
 
@@ -117,6 +130,10 @@ bool has_own_description(std::string_view head) {
   const bool is_stack = std::ranges::count(keys, "slices") > 0;
   for (const std::string_view optional : {"slices", is_stack ? "images" : "", "cf", "c0", "c1", "vunit"})
     std::erase(keys, optional);
+  if (std::erase(keys, "members") > 0) {
+    for (const std::string_view of_series : {"frames", "channels", "hyperstack", "mode"})
+      std::erase(keys, of_series);
+  }
   return keys == std::vector<std::string_view>{"ImageJ", "unit", "spacing"};
 }
 

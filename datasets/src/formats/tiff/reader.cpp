@@ -185,6 +185,15 @@ std::vector<double> angle_in_tags(const File& file) {
   return angle && parts.front() == "RotationActual" ? std::vector{*angle} : std::vector<double>();
 }
 
+/// ImageJ stores the channels of a slice together.
+Stack by_channel(const Stack& pages, Index channels) {
+  std::vector<Index> order;
+  for (Index channel = 0; channel < channels; ++channel) {
+    for (Index page = channel; page < pages->shape().frames; page += channels) order.push_back(page);
+  }
+  return select_frames(pages, std::move(order));
+}
+
 std::vector<NamedSeries> divide_pages(const Stack& all, const std::vector<Description::Series>& series) {
   std::vector<NamedSeries> divided;
   Index first = 0;
@@ -267,7 +276,11 @@ ArrayFile read_array(const fs::path& path) {
     for (std::uint64_t i = 1; i < static_cast<std::uint64_t>(stated_images); ++i)
       pages.push_back({0, first + i * page_bytes});
   }
-  if (description.axes.size() > 1 && description.pages() == static_cast<double>(pages.size())) {
+  const Index members = description.members.count();
+  if (std::ssize(pages) % members != 0)
+    refuse_damaged(path, fmt::format("it should hold {} volumes", members));
+  if (description.members.empty() && description.axes.size() > 1 &&
+      description.pages() == static_cast<double>(pages.size())) {
     throw InputError("{} holds {} images, as of several channels or times; save one stack of views",
                      path.string(), fmt::join(description.axes, " x "));
   }
@@ -286,6 +299,10 @@ ArrayFile read_array(const fs::path& path) {
           description.scaling, path.string()),
       .files = {path},
       .angles_degrees = angles};
+  if (!description.members.empty()) {
+    array.members = description.members;
+    if (array.members.kind == Members::Kind::channels) array.stack = by_channel(array.stack, members);
+  }
   // A stack that was appended to page by page has a series for each page.
   if (series.size() > 1 && declared == held && static_cast<double>(series.size()) < held)
     sort_series(divide_pages(array.stack, series), path, array);

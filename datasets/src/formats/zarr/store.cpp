@@ -6,6 +6,7 @@
 #include "formats/zarr/zarr.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
+#include "scan/array_scan.hpp"
 #include "stacks/axes.hpp"
 
 namespace resqtomo::datasets {
@@ -111,11 +112,18 @@ ArrayFile open_zarr_array(const fs::path& root, const std::string& dataset) try 
   for (const std::string_view units : {"1/pixel", "1/mm", "1/cm"}) {
     if (attributes.value("units", nlohmann::json()) == units) info.units = units;
   }
-  return {
-      .format = "Zarr",
-      .stack = rescale(zarr::open_chunks(array, metadata_of(array), info),
-                       {attributes.value("scale_factor", 1.0), attributes.value("add_offset", 0.0)}, array),
-      .files = {root, metadata_file(array)}};
+  auto [stack, members] = zarr::open_chunks(array, metadata_of(array), info);
+  const Scaling scaling{attributes.value("scale_factor", 1.0), attributes.value("add_offset", 0.0)};
+  if (const nlohmann::json own = attributes_of(root);
+      own.contains("resqtomo") && own["resqtomo"].contains("members")) {
+    members = {own.contains("omero") ? Members::Kind::channels : Members::Kind::frames,
+               own["resqtomo"]["members"]};
+    if (stack->shape().frames % members.count() != 0) refuse_attributes(root);
+  }
+  return {.format = "Zarr",
+          .stack = rescale(stack, scaling, array),
+          .files = {root, metadata_file(array)},
+          .members = std::move(members)};
 } catch (const nlohmann::json::exception&) {
   refuse_attributes(root);
 }
@@ -124,13 +132,17 @@ StoredScan open_zarr_scan(const fs::path& root, ScanRequest& request) try {
   if (attributes_of(root).contains("resqtomo") && request.dataset.empty())
     throw InputError("{} is a reconstructed volume, not a scan; give the raw scan", root.string());
   const ArrayFile views = open_zarr_array(root, request.dataset);
-  const Axes axes = request.order.empty() ? Axes{} : requested_axes(request.order);
-  StoredScan stored{.scan = {.format = "Zarr",
-                             .views = reorder(views.stack, axes),
-                             .pixel_size_m = views.stack->info().pixel_size_m,
-                             .files = views.files}};
   const fs::path array = views.files.back().parent_path();
   const fs::path group = array.parent_path();
+  const bool has_theta = array.filename() == "data" && is_zarr_array(group / "theta");
+  StoredScan stored{.scan = {.format = "Zarr",
+                             .views = views.stack,
+                             .pixel_size_m = views.stack->info().pixel_size_m,
+                             .files = views.files}};
+  if (!views.members.empty())
+    stored = scan_of_member(views, has_theta ? metadata_of(group / "theta").shape.back() : 0, request);
+  const Axes axes = request.order.empty() ? Axes{} : requested_axes(request.order);
+  stored.scan.views = reorder(stored.scan.views, axes);
   for (const char* name : {"theta", "angles", "rotation_angle"}) {
     if (attributes_of(array).contains(name) || attributes_of(root).contains(name))
       stored.unused_angles = fmt::format("the attribute {}", name);
@@ -139,10 +151,10 @@ StoredScan open_zarr_scan(const fs::path& root, ScanRequest& request) try {
   if (array.filename() != "data") return stored;
   for (const auto& [stack, name] :
        {std::pair(&stored.scan.flats, "data_white"), std::pair(&stored.scan.darks, "data_dark")}) {
-    if (is_zarr_array(group / name)) *stack = reorder(open_zarr_array(group, name).stack, axes);
+    if (is_zarr_array(group / name)) *stack = reorder(one_stack(open_zarr_array(group, name)).stack, axes);
   }
-  if (const fs::path theta = group / "theta"; is_zarr_array(theta)) {
-    const std::vector<float> values = zarr::open_chunks(theta, metadata_of(theta), {})->read_frame(0);
+  if (const fs::path theta = group / "theta"; has_theta) {
+    const std::vector<float> values = zarr::open_chunks(theta, metadata_of(theta), {}).slices->read_frame(0);
     stored.angles =
         labelled_angles({values.begin(), values.end()}, attributes_of(theta).value("units", ""), theta);
   }
@@ -171,6 +183,7 @@ Format zarr_format() {
           .output_extensions = {".zarr"},
           .other_output_endings = {".zarr/"},
           .open_draft = zarr::open_draft,
+          .holds_series = true,
           .require_creatable = zarr::require_creatable};
 }
 

@@ -30,7 +30,7 @@ nlohmann::json parse_json_file(std::string_view text, const std::string& name);
 Metadata parse_metadata(std::string_view text, const std::string& name);
 
 /// The array in this folder. `info` gives what the store's other files say; its shape is not used.
-Stack open_chunks(const std::filesystem::path& folder, const Metadata& metadata, StackInfo info);
+Volumes open_chunks(const std::filesystem::path& folder, const Metadata& metadata, StackInfo info);
 
 std::unique_ptr<VolumeDraft> open_draft(const DraftPaths& paths, const VolumeLayout& layout);
 void require_creatable(const std::filesystem::path& path, const Shape& shape, bool overwrite);

@@ -157,7 +157,8 @@ void Console::conclude(const app::Report& report) {
   }
   for (const app::Note& change : report.changes()) fmt::print(stderr, "note: {}\n", change.text);
   fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
-             report.plan.size, report.plan.size, app::duration_text(report.seconds));
+             report.plan.written().rows.count, report.plan.written().columns.count,
+             app::duration_text(report.seconds));
 }
 
 void Console::tell_of_kept_slices(const std::filesystem::path& output) {

@@ -25,7 +25,7 @@ struct ReconstructArguments {
 void print_forecast(const app::Forecast& forecast) {
   const app::Schedule& schedule = forecast.schedule;
   fmt::print("Output   {}: {} of {} x {}{}\n", forecast.output.string(), counted(forecast.slices, "slice"),
-             forecast.plan.size, forecast.plan.size,
+             forecast.plan.written().rows.count, forecast.plan.written().columns.count,
              forecast.kept > 0 ? fmt::format(", of which {} are done", forecast.kept) : "");
   fmt::print("Threads  {}, on {} at once\n", schedule.threads, counted(schedule.workers, "slice"));
   fmt::print("Memory   at most {} of the {} allowed\n", app::size_text(schedule.peak),

@@ -81,6 +81,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   if (centers) settings.center = {};
   settings.report = settings.sinogram = settings.unexplained = settings.uncertainty = {};
   settings.quick = false;
+  settings.roi.clear();
   app::Preparation preparation(arguments.input, settings, app::Preparation::Reads::middle_slice);
   app::require_spared({arguments.output, settings.preview}, command.files_named());
   app::require_outputs(arguments.output, settings, {1, 1, 1},

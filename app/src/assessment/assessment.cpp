@@ -34,6 +34,7 @@ void measure_regions(const SolvedSlice& solved, const Material& material, const 
 Settings for_assessment(Settings settings) {
   for (std::string* path : settings.other_outputs()) path->clear();
   settings.quick = false;
+  settings.roi.clear();
   return settings;
 }
 

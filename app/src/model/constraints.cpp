@@ -72,6 +72,16 @@ std::vector<float> Constraints::read(const datasets::Stack& stack, Index row, fl
   return recenter(stack->read_frame(frames == 1 ? 0 : frame), plan_.size, plan_.grid, beyond);
 }
 
+Bounds Constraints::per_pixel(Index row) const {
+  Bounds own = bounds(row);
+  const double scale = plan_.scale();
+  if (scale == 1) return own;
+  for (std::vector<float>* limits : {&own.lower, &own.upper}) {
+    for (float& limit : *limits) limit = static_cast<float>(limit / scale);
+  }
+  return own;
+}
+
 Bounds Constraints::bounds(Index row) const {
   const Index n = plan_.grid;
   const auto [low, high] =

@@ -20,6 +20,9 @@ class Constraints {
   /// The bounds of a slice on the grid, in the written units. Outside the support both are zero.
   [[nodiscard]] Bounds bounds(Index row) const;
 
+  /// The same per pixel, as a solve takes them.
+  [[nodiscard]] Bounds per_pixel(Index row) const;
+
  private:
   [[nodiscard]] datasets::Stack open(const std::string& file, const char* setting) const;
   [[nodiscard]] std::vector<float> read(const datasets::Stack& stack, Index row, float beyond) const;

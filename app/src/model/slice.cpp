@@ -8,6 +8,7 @@
 #include "model/cleaning/cleaning.hpp"
 #include "model/constraints.hpp"
 #include "model/misfit.hpp"
+#include "model/patch.hpp"
 #include "model/shared_by_key.hpp"
 #include "model/slice_solver.hpp"
 #include "model/unexplained.hpp"
@@ -84,22 +85,25 @@ class Reconstructor::Shared {
   [[nodiscard]] solver::Result<float> solve(Index row, Sinogram sinogram, const PriorChoice& prior,
                                             const Stopping& stopping, const solver::Observer<float>& observer,
                                             std::vector<float> start) {
-    Bounds bounds = constraints_.bounds(row);
-    for (std::vector<float>* limits : {&bounds.lower, &bounds.upper}) {
-      const double scale = plan_.scale();
-      if (scale == 1) break;
-      for (float& limit : *limits) limit = static_cast<float>(limit / scale);
-    }
-    if (start.size() != bounds.lower.size()) start.clear();
-    return solve_slice(*model(row),
-                       {.sinogram = std::move(sinogram),
-                        .bounds = std::move(bounds),
-                        .prior = prior,
-                        .start = std::move(start),
-                        .stopping = stopping,
-                        .method = plan_.solve.method == Method::active_set ? solver::Method::active_set
-                                                                           : solver::Method::lagrangian},
-                       observer);
+    SliceProblem problem{.sinogram = std::move(sinogram),
+                         .bounds = constraints_.per_pixel(row),
+                         .prior = prior,
+                         .start = std::move(start),
+                         .stopping = stopping,
+                         .method = plan_.solve.method == Method::active_set ? solver::Method::active_set
+                                                                            : solver::Method::lagrangian};
+    if (problem.start.size() != problem.bounds.lower.size()) problem.start.clear();
+    return plan_.patch ? patch(row)->solve(std::move(problem), observer)
+                       : solve_slice(*model(row), std::move(problem), observer);
+  }
+
+  /// It is measured where the slice was solved.
+  [[nodiscard]] LostStructure lost_by(const Slice& slice) {
+    const Index row = slice.summary.index;
+    const Sinogram left = left_by(slice, plan_.columns);
+    if (!plan_.patch) return measure_lost(*model(row), left, slice.grid);
+    const std::shared_ptr<const Patch> part = patch(row);
+    return measure_lost(part->model(), part->cut(left), part->cut(slice.grid));
   }
 
   [[nodiscard]] bool is_guided() const { return app::prior(plan_.prior.kind).is_guided; }
@@ -122,7 +126,7 @@ class Reconstructor::Shared {
     }
     std::vector<float> own;
     if (around[kGuideReach].empty()) around[kGuideReach] = own = network_input(row, cleaned);
-    return make_guide(model(row)->geometry(), plan_.prior.guide, around);
+    return make_guide(model(row)->geometry(), plan_.prior.guide, around, plan_.patch);
   }
 
   [[nodiscard]] PriorChoice prior() const { return {plan_.prior.kind, plan_.prior.weight, plan_.prior.knee}; }
@@ -134,10 +138,16 @@ class Reconstructor::Shared {
   }
 
  private:
+  [[nodiscard]] std::shared_ptr<const Patch> patch(Index row) {
+    return patches_.get(plan_.centers[row],
+                        [&] { return std::make_unique<Patch>(*model(row), plan_.patch.value()); });
+  }
+
   const Plan& plan_;
   Constraints constraints_;
   SliceModel any_row_;
   SharedByKey<double, SliceModel> models_;  // Unless the axis is tilted, one serves all slices.
+  SharedByKey<double, Patch> patches_;
 };
 
 Reconstructor::Reconstructor(Plan plan) : plan_(std::move(plan)), shared_(std::make_unique<Shared>(plan_)) {}
@@ -250,8 +260,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
   slice.grid = std::move(result.x);
   slice.residual = std::move(result.residual);
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
-  if (!slice.residual.empty())
-    slice.summary.lost = measure_lost(*shared_->model(row), left_by(slice, plan_.columns), slice.grid);
+  if (!slice.residual.empty()) slice.summary.lost = shared_->lost_by(slice);
   slice.image = to_image(slice.grid);
   if (plan_.scale() != 1) {
     // Changing the unit rounds, which may leave a value a hair outside its bound.

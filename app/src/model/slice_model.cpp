@@ -30,6 +30,7 @@ SliceModel::SliceModel(Geometry geometry, projectors::Kind kind, Outside outside
 
 const Geometry& SliceModel::geometry() const { return parts_->geometry; }
 const Outside& SliceModel::outside() const { return parts_->outside; }
+projectors::Kind SliceModel::kind() const { return parts_->kind; }
 
 const projectors::Projector& SliceModel::projector() const {
   const std::scoped_lock lock(parts_->making);

@@ -22,6 +22,7 @@ class SliceModel {
 
   [[nodiscard]] const projectors::Geometry& geometry() const;
   [[nodiscard]] const Outside& outside() const;
+  [[nodiscard]] projectors::Kind kind() const;
   [[nodiscard]] const projectors::Projector& projector() const;
 
   [[nodiscard]] std::vector<float> project(std::span<const float> image) const;

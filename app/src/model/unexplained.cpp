@@ -132,6 +132,7 @@ Notes doubt_about_lost(const Plan& plan, const LostStructure& lost) {
 
 void check_before_solving(Plan& plan, const Input& input, const std::vector<Index>& rows, const Poll& poll) {
   Plan brief = plan;
+  brief.patch.reset();
   brief.solve.tolerance.reset();
   brief.solve.max_iterations = std::min(plan.solve.max_iterations, kCheckingIterations);
   const Reconstructor reconstructor(brief);

@@ -11,6 +11,7 @@ struct GridOptions {
   std::optional<Index> size{};
   bool widens = true;
   bool models_outside = true;
+  double rotation_degrees = 0;
 
   bool operator==(const GridOptions&) const = default;
 };

@@ -1,6 +1,7 @@
 #include "preparation/planning.hpp"
 
 #include "model/learned/guide.hpp"
+#include "model/patch.hpp"
 #include "model/prior.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -194,6 +195,7 @@ Plan stated_plan(const Settings& settings) {
   plan.outline = options.projector.outline;
   plan.projector = options.projector.kind;
   plan.bin = settings.bin;
+  plan.rotation_degrees = settings.rotate_degrees;
   plan.unit = settings.units;
   if (settings.method != Method::fbp)
     std::tie(plan.lower, plan.upper) = std::tie(settings.lower, settings.upper);
@@ -208,6 +210,7 @@ Plan stated_plan(const Settings& settings) {
 
 void lay_out(Plan& plan, const RawInput& input) {
   plan.angles_radians = input.angles_radians();
+  for (double& angle : plan.angles_radians) angle += datasets::to_radians(plan.rotation_degrees);
   plan.shifts = input.shifts();
   plan.columns = input.columns();
   plan.rows = input.rows();
@@ -281,6 +284,12 @@ void choose_projector(Plan& plan) {
         angles.end());
   }
   plan.projector = projectors::faster_kind({plan.grid, angles, plan.columns});
+}
+
+void choose_region(Plan& plan, const Settings& settings) {
+  if (settings.roi.empty()) return;
+  plan.region = Region::parse(settings.roi, plan.size, "roi");
+  plan.patch = patch_for(plan);
 }
 
 GuideChoice stated_guide(const Settings& settings) {

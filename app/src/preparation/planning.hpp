@@ -27,6 +27,9 @@ GuideChoice stated_guide(const Settings& settings);
 /// Without a `tuning`, an automatic prior is total variation with the weight that suits the noise.
 void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& options, const Tuning& tuning);
 
+/// The part that is written, and the part that is solved for it. The plan must have its prior.
+void choose_region(Plan& plan, const Settings& settings);
+
 /// Warns of settings that cannot act, or do not do what they seem to.
 void remark_on_settings(Plan& plan, const Settings& settings, const RawInput& input, const Survey& survey);
 

@@ -398,6 +398,7 @@ class Preparation::Steps {
     const Tuning* tuning = known_tuning();
     plan.awaits_tuning = options_.prior.needs_trials() && tuning == nullptr;
     choose_prior(plan, settings_, options_.prior, tuning != nullptr ? *tuning : Tuning());
+    choose_region(plan, settings_);
 
     if (!plan.reading.alignment.empty() && !options_.views.reads_shifts_from_file())
       plan.corrections.emplace_back("align");

@@ -64,6 +64,7 @@ Settings quick_settings(const Settings& full, const Input& input) {
     *settings.weight /= static_cast<double>(thins ? step : 1) *
                         std::pow(static_cast<double>(factor), prior(kind).binning_power);
   }
+  settings.roi.clear();
   settings.across_slices = false;
   settings.tolerance = 0;
   settings.max_iterations = std::min(settings.max_iterations, kLookIterations);

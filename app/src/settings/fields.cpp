@@ -75,6 +75,13 @@ std::vector<Field> geometry_fields() {
       text({"support", "Support", "disc|square|FILE",
             "The pixels to solve for; the others are zero. A file is not zero inside"},
            &Settings::support),
+      number({"rotate", "Rotate (degrees)", "DEGREES",
+              "Turns the image anticlockwise, through the angles and without resampling"},
+             &Settings::rotate_degrees, {-360, 360, "a number of degrees from -360 to 360"}),
+      text({"roi", "Region", "X0:X1,Y0:Y1",
+            "The columns and rows of the turned image to write, as Python slices. A small region is solved "
+            "faster"},
+           &Settings::roi),
       choice({"units", "Values per", "pixel|mm|cm", "Values and bounds are attenuation per this length"},
              &Settings::units, std::vector{Units::pixel, Units::mm, Units::cm}),
   };
@@ -221,10 +228,12 @@ std::vector<Field> run_fields() {
       text({"survey", "Survey", "F.h5",
             "Take the diagnosis and the axis from this quick look, or other volume, of the same scan"},
            &Settings::survey),
-      choice({"bit-depth", "Bit depth", "32|16", "Floats, or integers with their scale recorded in the file"},
-             &Settings::bit_depth, std::vector<Index>{32, 16}),
+      choice(
+          {"bit-depth", "Bit depth", "32|16|8", "Floats, or integers with their scale recorded in the file"},
+          &Settings::bit_depth, std::vector<Index>{32, 16, 8}),
       makers::range({"range", "Range", "auto|LOW:HIGH",
-                     "The values at the two ends of the integers; auto is the volume's least and greatest"},
+                     "The values at the two ends of the integers; auto is the volume's least and greatest, "
+                     "and needs a copy at the end"},
                     &Settings::range),
       text({"preview", "Preview", "F.png", "Also write a picture of the middle slice"}, &Settings::preview),
       text({"report", "Report", "F.json", "Also write the settings, warnings and convergence as JSON"},

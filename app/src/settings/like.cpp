@@ -39,7 +39,7 @@ EarlierResult load_result(const std::filesystem::path& path) try {
       field(name).copy({}, result.stated);
   }
   result.stated.range = provenance->range;
-  if (provenance->range) result.stated.bit_depth = 16;
+  result.stated.bit_depth = provenance->bit_depth;
   return result;
 } catch (const nlohmann::json::exception&) {
   throw datasets::InputError("--like {} is damaged; make it again", path.string()).about("like");

@@ -117,6 +117,7 @@ void store_plan(const Plan& plan, const Settings& resolved, Json& record) {
                     {"slices", plan.slices},
                     {"grid", plan.grid},
                     {"size", plan.size},
+                    {"patch", plan.patch ? plan.patch->text() : ""},
                     {"pixel_size_m", plan.pixel_size_m.value_or(NAN)},
                     {"axis", axis_to_json(plan.axis)},
                     {"scales", scales_json(plan.scales)},
@@ -169,6 +170,12 @@ std::pair<Plan, Settings> load_plan(const Json& record, const std::string& name)
     if (!json.at("unexplained").is_null()) plan.unexplained = real(json.at("unexplained"));
     plan.clears_corners = json.at("clears_corners");
     plan.lacks_structure = json.at("lacks_structure");
+  }
+  if (!resolved.roi.empty()) plan.region = Region::parse(resolved.roi, plan.size, "roi");
+  if (const std::string patch = json.value("patch", ""); !patch.empty()) {
+    plan.patch = Region::parse(patch, plan.grid, "roi");
+    if (plan.patch->rows.count != plan.patch->columns.count)
+      throw datasets::InputError("{} is damaged; {}", name, Message::Action::start_again);
   }
   plan.axis.list = resolved.center.file;
   plan.prior = {resolved.regularizer, resolved.weight.value_or(0),

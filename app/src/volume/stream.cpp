@@ -233,6 +233,8 @@ class Pipeline {
       if (explains) finished.unexplained = reconstructor_.unexplained(slice, &kept);
       if (sink_.wants_uncertainty) finished.uncertainty = uncertainty_of(slice, solve, worker);
       finished.image = std::move(slice.image);
+      for (std::vector<float>* image : {&finished.image, &finished.unexplained, &finished.uncertainty})
+        *image = reconstructor_.plan().cut_written(std::move(*image));
       finished.summary = std::move(slice.summary);
     }
     --unsolved_;

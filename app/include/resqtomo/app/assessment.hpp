@@ -10,15 +10,6 @@
 
 namespace resqtomo::app {
 
-struct Region {
-  datasets::Interval columns;
-  datasets::Interval rows;
-
-  /// "X0:X1,Y0:Y1", as Python slices of an image of this size. Throws InputError that names the `setting`.
-  static Region parse(const std::string& text, Index size, const std::string& setting);
-  [[nodiscard]] std::string text() const;
-};
-
 /// A region's mean. Each `sd` is the standard deviation that noise gives the figure before it.
 struct RegionMean {
   Region region;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -61,6 +62,21 @@ struct Layout {
     return std::max(centers[row] + 0.5, static_cast<double>(columns) - 0.5 - centers[row]);
   }
   bool operator==(const Layout&) const = default;
+};
+
+/// A rectangle of a square image.
+struct Region {
+  datasets::Interval columns;
+  datasets::Interval rows;
+
+  /// "X0:X1,Y0:Y1", as Python slices of an image of this size. Throws InputError that names the `setting`.
+  static Region parse(const std::string& text, Index size, const std::string& setting);
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] Index pixels() const { return columns.count * rows.count; }
+
+  /// Its pixels of an image of this size, and the reverse.
+  [[nodiscard]] std::vector<float> cut(std::span<const float> image, Index size) const;
+  void paste(std::span<const float> part, std::span<float> image, Index size) const;
 };
 
 /// The flaws that are found together with an image.
@@ -167,6 +183,19 @@ struct Plan : Layout {
   Notes suspects{};
   std::optional<double> unexplained{};  ///< That of the surveyed rows, if they were solved before the run.
   bool lacks_structure = false;         ///< The notes have a doubt about that.
+
+  double rotation_degrees = 0;     ///< It is part of the layout's angles.
+  std::optional<Region> region{};  ///< The part of the image that a volume keeps, if it is not all.
+
+  /// If given, only this square of the grid is solved. It holds the region, and the rest is back-projected.
+  std::optional<Region> patch{};
+
+  [[nodiscard]] Region written() const { return region.value_or(Region{{0, size}, {0, size}}); }
+
+  /// That part of an image.
+  [[nodiscard]] std::vector<float> cut_written(std::vector<float> image) const {
+    return region && !image.empty() ? region->cut(image, size) : std::move(image);
+  }
 
   /// The position of the slice that is nearest to a row. A file with an entry for each slice serves the rows
   /// between them that way.

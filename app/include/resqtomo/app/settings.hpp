@@ -166,6 +166,9 @@ struct Settings {
   std::optional<double> guide_noise;
   std::string uncertainty;
 
+  std::string roi;
+  double rotate_degrees = 0;
+
   [[nodiscard]] bool retrieves_phase() const { return paganin || paganin_pixels || fit_paganin; }
 
   /// The files that a run writes beside its volume. Those that are not asked for are empty.
@@ -253,7 +256,7 @@ std::string shell_word(const std::string& word);
 std::string to_command_line(const std::string& input, const std::string& output, const Settings& settings);
 
 /// The version of the settings file's format.
-inline constexpr int kSettingsVersion = 6;
+inline constexpr int kSettingsVersion = 7;
 
 /// The settings that decide the image, as TOML, with absolute paths.
 std::string to_toml(const Settings& settings);

@@ -9,6 +9,7 @@
 
 namespace resqtomo::app {
 
+/// Its images are the plan's `written` part.
 struct FinishedSlice {
   Index position = 0;  ///< Among the plan's slices.
   std::vector<float> image{};

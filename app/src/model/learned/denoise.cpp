@@ -163,16 +163,20 @@ Extent row_of_disc(Index y, Index size, double radius) {
 
 }  // namespace
 
-std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius) {
+std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius, Box box) {
   const Index size = rows.size;
   const Index side =
       (size + 2 * kFeatureSideMultiple - 1) / (2 * kFeatureSideMultiple) * kFeatureSideMultiple;
   std::vector<Extent> inside(2 * side);
   std::vector<Extent> wanted(side);
-  for (Index y = 0; y < size; ++y) {
-    inside[y] = row_of_disc(y, size, radius);
-    if (const Extent half{inside[y].begin / 2, (inside[y].end + 1) / 2}; half.end > wanted[y / 2].end)
-      wanted[y / 2] = half;
+  for (Index y = std::max<Index>(0, box.rows.begin); y < std::min(size, box.rows.end); ++y) {
+    const Extent disc = row_of_disc(y, size, radius);
+    const Extent line{std::max(disc.begin, box.columns.begin), std::min(disc.end, box.columns.end)};
+    if (line.empty()) continue;
+    inside[y] = line;
+    Extent& half = wanted[y / 2];
+    half = {half.empty() ? line.begin / 2 : std::min(half.begin, line.begin / 2),
+            std::max(half.end, (line.end + 1) / 2)};
   }
   const Features features(rows, 2 * side);
   std::vector<float> image(size * size);

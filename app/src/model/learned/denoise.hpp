@@ -13,8 +13,15 @@ struct NoisyRows {
   float noise_gain = 1;
 };
 
-/// The network's estimate of the middle row, which is zero beyond `radius` from the centre. It equals
-/// `Network.forward` in training/network.py, of the images mirrored at their ends to a multiple of 32.
-std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius);
+struct Box {
+  Extent columns{0, datasets::kLargestShape.columns};
+  Extent rows{0, datasets::kLargestShape.columns};
+};
+
+/// The network's estimate of the middle row, which is zero beyond `radius` from the centre and outside the
+/// box. It equals `Network.forward` in training/network.py, of the images mirrored at their ends to a
+/// multiple of 32.
+std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius,
+                           Box box = {});
 
 }  // namespace resqtomo::app

@@ -126,7 +126,7 @@ std::array<Index, 2 * kGuideReach + 1> rows_of_guide(Index row, Index rows) {
 }
 
 std::vector<float> make_guide(const projectors::Geometry& geometry, const GuideChoice& choice,
-                              GuideInputs inputs) {
+                              GuideInputs inputs, const std::optional<Region>& wanted) {
   const Index size = shrunk_size(geometry.size(), choice.scale);
   NoisyRows rows{.size = size, .noise_gain = static_cast<float>(choice.noise)};
   for (std::size_t i = 0; i < inputs.size(); ++i) {
@@ -138,8 +138,15 @@ std::vector<float> make_guide(const projectors::Geometry& geometry, const GuideC
   for (std::size_t i = 0; i < rows.noise.size(); ++i) rows.noise[i] = inputs[i + 1].last(size * size);
   const double radius =
       static_cast<double>(size) * (geometry.support() == projectors::Support::disc ? 0.5 : 1) + kLanczosLobes;
-  std::vector<float> guide =
-      (size <= kWidestAveraged ? denoise_twice : denoise)(network_layers(choice.network), rows, radius);
+  const auto shrunk = [&](datasets::Interval part) {
+    return Extent{part.first / choice.scale - 2 * kLanczosLobes,
+                  (part.first + part.count) / choice.scale + 2 * kLanczosLobes};
+  };
+  const Region part = wanted.value_or(Region{{0, geometry.size()}, {0, geometry.size()}});
+  const std::vector<Layer>& layers = network_layers(choice.network);
+  std::vector<float> guide = size <= kWidestAveraged
+                                 ? denoise_twice(layers, rows, radius)
+                                 : denoise(layers, rows, radius, {shrunk(part.columns), shrunk(part.rows)});
   if (choice.scale == 1) return guide;
   return rescaled(guide, size, geometry.size(), 1 / static_cast<double>(choice.scale));
 }

@@ -20,8 +20,9 @@ using GuideInputs = std::array<std::span<const float>, 2 * kGuideReach + 1>;
 /// The rows of `GuideInputs`, in a scan of so many. They are mirrored at its ends.
 std::array<Index, 2 * kGuideReach + 1> rows_of_guide(Index row, Index rows);
 
+/// It may be zero beyond the part of the grid that is `wanted`.
 std::vector<float> make_guide(const projectors::Geometry& geometry, const GuideChoice& choice,
-                              GuideInputs inputs);
+                              GuideInputs inputs, const std::optional<Region>& wanted = {});
 
 /// Completes "The network was not trained for ...". Null if it was trained for such views.
 const char* beyond_training(const Layout& layout);

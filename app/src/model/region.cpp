@@ -1,4 +1,4 @@
-#include "resqtomo/app/assessment.hpp"
+#include "resqtomo/app/plan.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -36,6 +36,18 @@ Region Region::parse(const std::string& text, Index size, const std::string& set
       "of {} x {}",
       setting, text, size, size)
       .about(setting);
+}
+
+std::vector<float> Region::cut(std::span<const float> image, Index size) const {
+  std::vector<float> part(pixels());
+  for (Index y = 0; y < rows.count; ++y)
+    std::copy_n(&image[(rows.first + y) * size + columns.first], columns.count, &part[y * columns.count]);
+  return part;
+}
+
+void Region::paste(std::span<const float> part, std::span<float> image, Index size) const {
+  for (Index y = 0; y < rows.count; ++y)
+    std::copy_n(&part[y * columns.count], columns.count, &image[(rows.first + y) * size + columns.first]);
 }
 
 std::string Region::text() const {

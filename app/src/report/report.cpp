@@ -186,6 +186,7 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
             {"grid", report.plan.grid},
             {"typical_value", report.plan.scales.attenuation},
             {"unexplained", report.unexplained()},
+            {"clipped", {{"below", report.clipping.below}, {"above", report.clipping.above}}},
             {"outside", outside_to_json(report.plan.outside)},
             {"axis", axis_to_json(report.plan.axis)},
             {"tuning", tuning_to_json(report.plan.tuning, report.plan.hardening)},

@@ -82,14 +82,17 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   forecast.scratch_bytes = read->staged_bytes(forecast.schedule.block, pending);
   progress.planned(*read, forecast.plan, forecast.schedule, forecast.kept, forecast.slices);
 
-  const Index images = job.share.count * forecast.plan.size * forecast.plan.size * 4;
+  const Index images = job.share.count * forecast.plan.written().pixels() * 4;
   const Index beside = (job.identity.sinograms ? job.share.count * read->views() * read->columns() * 4 : 0) +
                        (job.identity.unexplained == RunIdentity::Kept::all ? images : 0) +
                        (job.identity.uncertainty ? images : 0);
   const auto bytes = [&](Index bit_depth) {
     return volume_bytes(job.output, forecast.plan, job.identity.part, bit_depth);
   };
-  forecast.partial_bytes = (keeps_draft(job.output, settings, job.identity.part) ? 0 : bytes(32)) + beside;
+  const Depth draft =
+      earlier.record ? earlier.record->draft : draft_depth(job.output, settings, job.identity.part);
+  forecast.partial_bytes =
+      (keeps_draft(job.output, settings, job.identity.part, draft) ? 0 : bytes(32)) + beside;
   forecast.output_bytes = bytes(settings.bit_depth) + beside;
   forecast.seconds = forecast.survey_seconds = seconds_since(start);
   if (pending == 0) return forecast;

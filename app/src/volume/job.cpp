@@ -9,6 +9,7 @@
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 #include "volume/earlier_runs.hpp"
+#include "volume/outputs.hpp"
 #include "volume/slice_store.hpp"
 #include "volume/unfinished.hpp"
 
@@ -154,13 +155,18 @@ Earlier find_earlier(Job& job) {
   }
   const std::optional<RunRecord> record = stored > 0 ? unfinished_record(job.output) : std::nullopt;
   if (record) {
-    for (const auto& [position, slice] :
-         SliceStore(job.output, record->plan, record->identity.part).list(true))
+    for (const auto& [position, slice] : SliceStore(job.output, *record).list(true))
       earlier.kept.push_back(position);
   }
   if (record && !earlier.kept.empty()) {
     if (const auto differing = differences(record->identity, job.identity); !differing.empty())
       refuse_other(partial_folder(job.output), differing);
+    if (const Depth& draft = record->draft;
+        draft.bits < 32 && draft != draft_depth(job.output, settings, {})) {
+      refuse_other(partial_folder(job.output),
+                   {Message("its slices are stored with --bit-depth {} and --range {}:{}", draft.bits,
+                            draft.range[0], draft.range[1])});
+    }
     earlier.record = record;
     settings.overwrite = settings.overwrite || was_publishing(job.output);
     if (std::error_code error;
@@ -177,7 +183,7 @@ Earlier find_earlier(Job& job) {
       return earlier;
     }
   }
-  if (job.identity.part.count > 1 && settings.bit_depth == 16)
+  if (job.identity.part.count > 1 && settings.bit_depth < 32)
     earlier.warnings.warn("A part is always float32; give --bit-depth to `resqtomo merge`.");
   const Input input = job.preparation.opened();
   const Index width = settings.size.value_or(input.columns());

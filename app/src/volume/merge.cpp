@@ -102,15 +102,14 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   std::vector<std::pair<const StoredPart*, Index>> places;
   std::vector<fs::path> read;
   for (const StoredPart& part : parts) {
-    const datasets::Shape shape{part.record.identity.part.share_of(std::ssize(plan.slices)).count, plan.size,
-                                plan.size};
+    const datasets::Shape shape = volume_layout(plan, part.record.identity.part).shape;
     if (datasets::open_array(part.path)->shape() != shape || std::ssize(part.summaries) != shape.frames)
       throw InputError("{} is damaged; run that part again", part.path.string());
     paths.push_back(part.path);
     read.push_back(part.path);
     for (Index frame = 0; frame < shape.frames; ++frame) places.emplace_back(&part, frame);
   }
-  require_outputs(output, settings, {std::ssize(plan.slices), plan.size, plan.size}, paths);
+  require_outputs(output, settings, layout_of(plan).shape, paths);
   const Claim claim(output);
 
   // One part is open at a time, since there may be more parts than a process can hold open.

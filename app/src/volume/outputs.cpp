@@ -17,23 +17,38 @@ namespace fs = std::filesystem;
 using datasets::InputError;
 using datasets::real_name;
 
-datasets::Scaling scaling_for(const Publication& publication, Index slices, Notes& notes) {
-  float least = INFINITY;
-  float most = -INFINITY;
-  for (Index i = 0; i < slices; ++i) {
-    const auto [low, high] = std::ranges::minmax(publication.image(i));
-    least = std::min(least, low);
-    most = std::max(most, high);
+/// That of a volume which is copied.
+Depth final_depth(const Publication& publication, Index slices) {
+  const Settings& settings = publication.settings;
+  if (settings.bit_depth == 32) return {};
+  if (settings.range) return {settings.bit_depth, *settings.range};
+  Clipping all;
+  for (Index i = 0; i < slices; ++i) all += Clipping::of(publication.image(i), {});
+  return {settings.bit_depth, {all.least, all.most}};
+}
+
+void remark_on_range(const Settings& settings, const datasets::VolumeLayout& layout, Report& report) {
+  if (!settings.range) {
+    report.clipping.below = report.clipping.above = 0;  // Rounding alone puts a value beyond its own range.
+    return;
   }
-  const auto [low, high] = publication.settings.range.value_or(std::array<double, 2>{least, most});
-  const datasets::Scaling scaling = datasets::sixteen_bit_scaling(low, high);
-  if (least < low - scaling.factor || most > high + scaling.factor) {
-    notes
-        .warn("The values go from {:.4g} to {:.4g}, and are clipped to {:.4g} to {:.4g} (--range).", least,
-              most, low, high)
-        .size = std::max(low - least, most - high) / (high - low);
+  if (!layout.scaling()) {
+    report.plan.notes.warn(
+        "--range has no effect on floats; give it with --bit-depth 16 or 8, to the run or to the merge of "
+        "its "
+        "parts.");
+    return;
   }
-  return scaling;
+  const auto [least, most, below, above] = report.clipping;
+  const auto [low, high] = *settings.range;
+  if (below + above == 0) return;
+  report.plan.notes
+      .warn(
+          "The values go from {:.4g} to {:.4g}, and are clipped to {:.4g} to {:.4g}: {} voxels below and {} "
+          "above, or {:.2g}% of all (--range).",
+          least, most, low, high, below, above,
+          100 * static_cast<double>(below + above) / static_cast<double>(layout.shape.count()))
+      .size = std::max(low - least, most - high) / (high - low);
 }
 
 /// The same for all names of one file.
@@ -62,21 +77,23 @@ datasets::Window window_for_unexplained(std::span<const float> image) {
 
 }  // namespace
 
-datasets::VolumeLayout volume_layout(const Plan& plan, Part part) {
+datasets::VolumeLayout volume_layout(const Plan& plan, Part part, Depth depth) {
   const datasets::Interval share = part.share_of(std::ssize(plan.slices));
   const auto first = plan.slices.begin() + share.first;
-  return {.shape = {share.count, plan.size, plan.size},
-          .units = plan.units(),
-          .pixel_size_m = plan.pixel_size_m,
-          .slice_step =
-              plan.slices.size() > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1,
-          .slice_numbers = {first, first + share.count}};
+  const Region written = plan.written();
+  datasets::VolumeLayout layout{
+      .shape = {share.count, written.rows.count, written.columns.count},
+      .units = plan.units(),
+      .pixel_size_m = plan.pixel_size_m,
+      .slice_step =
+          plan.slices.size() > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1,
+      .slice_numbers = {first, first + share.count}};
+  if (depth.bits < 32 && part.count == 1) layout.use_integers(depth.bits, depth.range[0], depth.range[1]);
+  return layout;
 }
 
 Index volume_bytes(const fs::path& output, const Plan& plan, Part part, Index bit_depth) {
-  datasets::VolumeLayout layout = volume_layout(plan, part);
-  if (bit_depth == 16 && part.count == 1) layout.sixteen_bits.emplace();
-  return datasets::open_draft({{}, output}, layout)->stored_bytes();
+  return datasets::open_draft({{}, output}, volume_layout(plan, part, {bit_depth}))->stored_bytes();
 }
 
 datasets::VolumeLayout layout_of(const Plan& plan) { return volume_layout(plan, {}); }
@@ -91,8 +108,14 @@ datasets::Provenance provenance_of(Preparation& preparation, const Plan& plan, c
           .run_json = to_json(record)};
 }
 
-bool keeps_draft(const fs::path& output, const Settings& settings, Part part) {
-  return part.count > 1 || (settings.bit_depth == 32 && datasets::is_written_in_place(output));
+Depth draft_depth(const fs::path& output, const Settings& settings, Part part) {
+  if (part.count > 1 || settings.bit_depth == 32 || !settings.range || !datasets::is_written_in_place(output))
+    return {};
+  return {settings.bit_depth, *settings.range};
+}
+
+bool keeps_draft(const fs::path& output, const Settings& settings, Part part, Depth draft) {
+  return part.count > 1 || (settings.bit_depth == draft.bits && datasets::is_written_in_place(output));
 }
 
 void publish(const Publication& publication, Report& report, const Progress& progress) {
@@ -102,17 +125,14 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   const Settings& settings = publication.settings;
   datasets::VolumeLayout layout = volume_layout(plan, identity.part);
   const Index slices = layout.shape.frames;
-  if (settings.bit_depth == 16 && identity.part.count == 1)
-    layout.sixteen_bits = scaling_for(publication, slices, report.plan.notes);
-  if (settings.range && !layout.sixteen_bits)
-    report.plan.notes.warn(
-        "--range has no effect on floats; give it with --bit-depth 16, to the run or to the merge of its "
-        "parts.");
+  const datasets::VolumeLayout stored =
+      publication.draft != nullptr ? publication.draft->layout()
+                                   : volume_layout(plan, identity.part, final_depth(publication, slices));
   const auto volume = publication.draft != nullptr
                           ? nullptr
-                          : datasets::create_volume(report.output, layout, settings.overwrite);
+                          : datasets::create_volume(report.output, stored, settings.overwrite);
+  report.clipping = publication.clipping;
 
-  layout.sixteen_bits.reset();
   const auto unexplained = identity.unexplained == RunIdentity::Kept::all
                                ? datasets::create_volume(settings.unexplained, layout, settings.overwrite)
                                : nullptr;
@@ -130,21 +150,26 @@ void publish(const Publication& publication, Report& report, const Progress& pro
 
   for (Index i = 0; i < slices; ++i) {
     if (progress.cancelled()) throw Cancelled();
-    if (volume) volume->append(publication.image(i));
+    if (volume) {
+      const std::vector<float> image = publication.image(i);
+      report.clipping += Clipping::of(image, stored);
+      volume->append(image);
+    }
     if (sinograms) sinograms->append(publication.sinogram(i));
     if (unexplained) unexplained->append(publication.unexplained(i));
     if (uncertainty) uncertainty->append(publication.uncertainty(i));
     report.slices.push_back(publication.summary(i));
   }
+  remark_on_range(settings, stored, report);
   if (!settings.preview.empty()) {
     const std::vector<float> image = publication.image(slices / 2);
-    datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), image, plan.size,
-                        datasets::automatic_window(image));
+    datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), image,
+                        stored.shape.columns, datasets::automatic_window(image));
   }
   if (identity.unexplained == RunIdentity::Kept::middle) {
     const std::vector<float> lost = publication.unexplained(slices / 2);
-    datasets::write_png(picture.emplace(settings.unexplained, settings.overwrite).path(), lost, plan.size,
-                        window_for_unexplained(publication.image(slices / 2)));
+    datasets::write_png(picture.emplace(settings.unexplained, settings.overwrite).path(), lost,
+                        stored.shape.columns, window_for_unexplained(publication.image(slices / 2)));
   }
   report.enforce_strict();
   report.add_phases(clock);

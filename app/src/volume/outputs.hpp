@@ -10,12 +10,14 @@
 
 namespace resqtomo::app {
 
-/// That of the float32 volume.
-datasets::VolumeLayout volume_layout(const Plan& plan, Part part);
+datasets::VolumeLayout volume_layout(const Plan& plan, Part part, Depth depth = {});
 
-/// Whether the run's draft becomes its output. Otherwise the slices are copied: 16 bits need the range of
-/// all, and a gzip stream needs them in order.
-bool keeps_draft(const std::filesystem::path& output, const Settings& settings, Part part);
+/// That of a new run's draft. It holds integers only if their range is stated.
+Depth draft_depth(const std::filesystem::path& output, const Settings& settings, Part part);
+
+/// Whether a draft becomes the output. Otherwise the slices are copied: an automatic range needs all of them,
+/// and a gzip stream needs them in order.
+bool keeps_draft(const std::filesystem::path& output, const Settings& settings, Part part, Depth draft);
 
 struct Publication {
   const RunRecord& record;
@@ -33,6 +35,7 @@ struct Publication {
   /// If given, it has all the slices and levels, and becomes the volume.
   datasets::VolumeDraft* draft = nullptr;
   datasets::SampleStatistics statistics{};
+  Clipping clipping{};
 };
 
 /// Writes the volume and what the settings ask for beside it, and fills in the report's slices and time. The

@@ -143,6 +143,7 @@ std::string to_json(const RunRecord& record) {
             {"sinograms", identity.sinograms},
             {"unexplained", identity.unexplained},
             {"uncertainty", identity.uncertainty},
+            {"draft", {{"bits", record.draft.bits}, {"range", record.draft.range}}},
             {"survey", survey_to_json(record.survey)},
             {"files", Json::array()}};
   store_plan(record.plan, record.resolved, json);
@@ -179,6 +180,8 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                        .unexplained = json.value("unexplained", RunIdentity::Kept::none),
                        .uncertainty = json.value("uncertainty", false)};
     record.version = json.value("planned_in_version", version);
+    if (const auto draft = json.find("draft"); draft != json.end())
+      record.draft = {draft->at("bits"), draft->at("range")};
     std::tie(record.plan, record.resolved) = load_plan(json, name);
     const auto views = std::ssize(record.plan.angles_radians);
     record.survey = survey_from_json(json.at("survey"), views);

@@ -10,7 +10,7 @@
 
 namespace resqtomo::app {
 
-inline constexpr int kRecordVersion = 6;
+inline constexpr int kRecordVersion = 7;
 
 /// All that decides the images of a run.
 struct RunIdentity {
@@ -32,6 +32,14 @@ struct FullSurvey {
   Survey survey;
 };
 
+/// How the samples of a volume are stored.
+struct Depth {
+  Index bits = 32;
+  std::array<double, 2> range{};  ///< The values at the two ends of the integers.
+
+  bool operator==(const Depth&) const = default;
+};
+
 struct RunRecord {
   RunIdentity identity;
   Survey survey{};
@@ -39,6 +47,10 @@ struct RunRecord {
   Settings resolved{};                      ///< The settings, with the plan's choices filled in.
   std::optional<FullSurvey> full_survey{};  ///< Only a quick look has it.
   Index version = kRecordVersion;           ///< That of the release which made the plan.
+  Depth draft{};
+
+  /// The positions of its part.
+  [[nodiscard]] datasets::Interval share() const { return identity.part.share_of(std::ssize(plan.slices)); }
 };
 
 bool names_picture(const std::string& path);

@@ -202,6 +202,7 @@ class Run : private Watcher {
     record_ = replayed_
                   ? *replayed_
                   : make_record(job.identity, job.preparation.checked_plan(*this), job.preparation, *this);
+    if (!earlier_.record) record_.draft = draft_depth(job.output, job.settings, job.identity.part);
     if (replayed_) record_.plan = job.preparation.plan(*this);
     if (replayed_ && !own_.empty()) warn_of_changes(job, record_, job.rows[own_.front()], *this);
     adopt(record_.plan);
@@ -216,7 +217,8 @@ class Run : private Watcher {
   void warn_of_little_disk() {
     const Plan& plan = record_.plan;
     const Index needed =
-        volume_bytes(job_->output, plan, job_->identity.part, 32) / job_->share.count * std::ssize(pending_) +
+        volume_bytes(job_->output, plan, job_->identity.part, record_.draft.bits) / job_->share.count *
+            std::ssize(pending_) +
         (is_in_place() ? 0 : volume_bytes(job_->output, plan, job_->identity.part, job_->settings.bit_depth));
     std::error_code error;
     const auto free = static_cast<Index>(fs::space(partial_folder(job_->output), error).available);
@@ -234,9 +236,9 @@ class Run : private Watcher {
     team_.broadcast(text);
     team_.together([&] {
       if (team_.leads()) return;
-      const RunRecord leader = parse_record(text, "the plan of rank 0");
+      record_ = parse_record(text, "the plan of rank 0");
       if (!fs::exists(partial_folder(job_->output))) refuse_rank(team_);
-      job_->preparation.replay(leader.plan);
+      job_->preparation.replay(record_.plan);
       adopt(job_->preparation.plan(*this));
     });
   }
@@ -247,7 +249,7 @@ class Run : private Watcher {
   }
 
   void solve() {
-    store_.emplace(job_->output, reconstructor_->plan(), job_->identity.part);
+    store_.emplace(job_->output, record_);
     if (own_.empty()) return;
     auto flushed = Clock::now();
     bool dirty = false;
@@ -293,7 +295,7 @@ class Run : private Watcher {
   }
 
   [[nodiscard]] bool is_in_place() const {
-    return keeps_draft(job_->output, job_->settings, job_->identity.part);
+    return keeps_draft(job_->output, job_->settings, job_->identity.part, record_.draft);
   }
 
   /// The leader reads what all have recorded. It reads images only from the journals of an earlier release,
@@ -304,7 +306,9 @@ class Run : private Watcher {
     for (Index position = job_->share.first; position < job_->share.first + job_->share.count; ++position) {
       if (!found.contains(position)) store_->report_lost(position);
       slices_.push_back(std::move(found[position]));
-      if (is_in_place()) statistics_.add(store_->place(slices_.back()).statistics);
+      if (!is_in_place()) continue;
+      statistics_.add(store_->place(slices_.back()).statistics);
+      clipping_ += slices_.back().clipping;
     }
     store_->flush();
   }
@@ -349,7 +353,8 @@ class Run : private Watcher {
                    claim_->begin_publishing();
                  },
              .draft = is_in_place() ? &store_->draft() : nullptr,
-             .statistics = statistics_},
+             .statistics = statistics_,
+             .clipping = clipping_},
             report, progress_);
     claim_->release();
   }
@@ -364,6 +369,7 @@ class Run : private Watcher {
   std::optional<SliceStore> store_;
   std::vector<StoredSlice> slices_;  // The leader's, once all are solved.
   datasets::SampleStatistics statistics_;
+  Clipping clipping_;
   bool started_anew_ = false;
   Earlier earlier_;
   std::optional<RunRecord> replayed_;  // The leader's.

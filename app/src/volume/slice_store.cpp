@@ -32,7 +32,12 @@ StoredSlice placed_slice(datasets::JournalRecord entry) try {
   const datasets::SliceDigest digest{
       json.at("checksum"),
       {real(json.at("least")), real(json.at("most")), real(json.at("sum")), real(json.at("sum_of_squares"))}};
-  return {std::move(entry), json.at("summary"), digest};
+  StoredSlice slice{std::move(entry), json.at("summary"), digest};
+  if (const auto found = json.find("clipping"); found != json.end())
+    slice.clipping = {real(found->at("least")), real(found->at("most")), found->at("below"),
+                      found->at("above")};
+  slice.entry.text = std::string();
+  return slice;
 } catch (const Json::exception&) {
   throw datasets::InputError("a journal of the unfinished run is damaged; {}", Message::Action::start_again);
 }
@@ -56,10 +61,11 @@ std::vector<StoredSlice> journal_entries(const fs::path& output) {
 
 }  // namespace
 
-SliceStore::SliceStore(fs::path output, const Plan& plan, Part part)
+SliceStore::SliceStore(fs::path output, const RunRecord& record)
     : output_(std::move(output)),
-      first_position_(part.share_of(std::ssize(plan.slices)).first),
-      draft_(datasets::open_draft({partial_folder(output_) / kDraft, output_}, volume_layout(plan, part))) {}
+      first_position_(record.share().first),
+      draft_(datasets::open_draft({partial_folder(output_) / kDraft, output_},
+                                  volume_layout(record.plan, record.identity.part, record.draft))) {}
 
 void SliceStore::add(const FinishedSlice& slice) {
   const auto [checksum, statistics] = draft_->write(slice.position - first_position_, slice.image);
@@ -69,11 +75,13 @@ void SliceStore::add(const FinishedSlice& slice) {
     journal_.emplace(folder / fmt::format("{:08x}{:08x}{}", random(), random(), kJournalOfPlaces),
                      "the slices in " + folder.string());
   }
+  const auto [least, most, below, above] = Clipping::of(slice.image, draft_->layout());
   const Json text{{"checksum", checksum},
                   {"least", statistics.least},
                   {"most", statistics.most},
                   {"sum", statistics.sum},
                   {"sum_of_squares", statistics.sum_of_squares},
+                  {"clipping", {{"least", least}, {"most", most}, {"below", below}, {"above", above}}},
                   {"summary", to_json(slice.summary)}};
   journal_->append(slice.position, dump(text), {slice.sinogram, slice.uncertainty, slice.unexplained});
 }

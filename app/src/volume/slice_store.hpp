@@ -1,4 +1,4 @@
-// The finished slices of an unfinished run. Each image lies in a float32 draft of the output, and a journal
+// The finished slices of an unfinished run. Each image lies in a draft of the output, and a journal
 // says that it is there. docs/formats.md has the layout.
 #pragma once
 
@@ -18,13 +18,14 @@ struct StoredSlice {
   datasets::JournalRecord entry;
   std::string summary_json;
   std::optional<datasets::SliceDigest> digest{};  ///< Empty in versions 1 and 2, which had no draft.
+  Clipping clipping{};
 };
 
 /// One process's hold on the slices of a run.
 class SliceStore {
  public:
   /// It touches no file until a slice is added.
-  SliceStore(std::filesystem::path output, const Plan& plan, Part part);
+  SliceStore(std::filesystem::path output, const RunRecord& record);
 
   /// The slice is kept from this call on, even if the process is killed. Throws OutputError.
   void add(const FinishedSlice& slice);

@@ -18,8 +18,8 @@ class KeptSlices final : public datasets::FrameStack {
  public:
   KeptSlices(const fs::path& output, const RunRecord& record, const datasets::VolumeLayout& layout)
       : FrameStack({.shape = layout.shape, .piece = {1, layout.shape.rows, layout.shape.columns}}),
-        first_position_(record.identity.part.share_of(std::ssize(record.plan.slices)).first),
-        store_(output, record.plan, record.identity.part),
+        first_position_(record.share().first),
+        store_(output, record),
         kept_(store_.list(false)) {}
 
   [[nodiscard]] bool has(Index slice) const { return kept_.contains(first_position_ + slice); }

@@ -7,6 +7,7 @@
 
 #include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/slice.hpp"
+#include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::app {
 
@@ -33,6 +34,17 @@ class PhaseClock {
   Phases ended_;
 };
 
+/// How a volume's values fit the range of its integers. Those of several slices add up.
+struct Clipping {
+  double least = HUGE_VAL;  ///< Of the values, before they were stored.
+  double most = -HUGE_VAL;
+  Index below = 0;  ///< The voxels that are beyond each end by over half a step.
+  Index above = 0;
+
+  static Clipping of(std::span<const float> values, const datasets::VolumeLayout& layout);
+  Clipping& operator+=(const Clipping& other);
+};
+
 struct Report {
   std::string input{};
   std::string output{};
@@ -47,6 +59,7 @@ struct Report {
   /// its format does.
   bool was_complete = false;
   Phases phases{};  ///< They add up to `seconds`.
+  Clipping clipping{};
 
   void add_phases(const PhaseClock& clock);
 

@@ -51,6 +51,7 @@ add_executable(
   cli/reconstruct.cpp
   cli/simulate.cpp
   cli/solve.cpp
+  cli/stitch.cpp
   cli/sweep.cpp)
 resqtomo_configure(resqtomo)
 target_link_libraries(resqtomo PRIVATE resqtomo::app CLI11::CLI11)

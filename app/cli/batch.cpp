@@ -22,9 +22,13 @@ void require_known_fields(const std::string& path) {
     const std::size_t end = path.find('}', at);
     if (end == std::string::npos) return;
     const std::string field = path.substr(at, end + 1 - at);
-    if (std::error_code error; is_pattern(field) || fs::exists(path.substr(0, path.find('/', at)), error))
+    if (std::error_code error; is_pattern(field) ||
+                               (datasets::names_members(field) && path.find('/', end) >= path.size() - 1) ||
+                               fs::exists(path.substr(0, path.find('/', at)), error))
       continue;
-    throw InputError("{} in {} stands for nothing; use {{name}} or {{folder}}", field, path);
+    throw InputError(
+        "{} in {} stands for nothing; use {{name}} or {{folder}}, or in the last part of the path {{frame}}",
+        field, path);
   }
 }
 

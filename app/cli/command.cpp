@@ -99,7 +99,8 @@ void Command::add_setting(const std::string& name, const std::string& help) {
 }
 
 std::vector<std::filesystem::path> Command::files_named() const {
-  std::vector<std::filesystem::path> files = app::named_files(settings());
+  std::vector<std::filesystem::path> files = app::named_files(settings_before_like());
+  files.emplace_back(like());
   files.emplace_back(config_);
   return files;
 }
@@ -110,6 +111,19 @@ app::Settings Command::settings(const app::Settings& defaults) const {
   app::Settings settings = app::make_settings(config_, given_, defaults);
   app::validate(settings);
   return settings;
+}
+
+app::Settings Command::settings_before_like() const {
+  app::SettingTexts texts = given_;
+  texts["like"] = "";
+  return app::make_settings(config_, texts);
+}
+
+std::string Command::like() const {
+  if (given_.contains("like")) return given_.at("like");
+  app::Settings settings;
+  if (!config_.empty()) app::load_settings(settings, config_);
+  return settings.like;
 }
 
 void run_command_line(int argc, char** argv, std::initializer_list<Definition> definitions) {

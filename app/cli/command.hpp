@@ -47,6 +47,10 @@ class Command {
   /// `defaults`, then the settings file, then the flags.
   [[nodiscard]] app::Settings settings(const app::Settings& defaults = {}) const;
 
+  /// The same as if `--like` were not given, and what that names.
+  [[nodiscard]] app::Settings settings_before_like() const;
+  [[nodiscard]] std::string like() const;
+
   /// The settings file, and the files that the settings name.
   [[nodiscard]] std::vector<std::filesystem::path> files_named() const;
   [[nodiscard]] const std::string& config() const { return config_; }
@@ -72,6 +76,7 @@ void define_project(Command& command);
 void define_reconstruct(Command& command);
 void define_simulate(Command& command);
 void define_solve(Command& command);
+void define_stitch(Command& command);
 void define_sweep(Command& command);
 
 }  // namespace resqtomo::cli

@@ -8,6 +8,8 @@
 #include <csignal>
 #include <utility>
 
+#include "resqtomo/datasets/error.hpp"
+
 namespace resqtomo::cli {
 namespace {
 
@@ -35,6 +37,14 @@ void print_warning(const std::string& warning) { fmt::print(stderr, "warning: {}
 
 std::string counted(app::Index count, const std::string& noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string size_of_output(const app::Plan& plan, app::Index slices) {
+  const app::Members members = plan.series.written();
+  const bool is_series = !members.empty() && slices == plan.positions();
+  return fmt::format("{}{} of {} x {}", is_series ? counted(members.count(), members.noun()) + " of " : "",
+                     counted(is_series ? slices / members.count() : slices, "slice"),
+                     plan.written().rows.count, plan.written().columns.count);
 }
 
 Console::Console(bool quiet, bool mute)
@@ -83,6 +93,12 @@ void Console::planned(const app::Input& input, const app::Plan& plan, const app:
     } else {
       fmt::print(stderr, "; bounds {} to {}; regularizer {}{}, weight {:.4g}\n", text("lower"), text("upper"),
                  text("regularizer"), plan.prior.across_slices ? " across slices" : "", plan.prior.weight);
+    }
+    for (std::size_t i = 0; !plan.series.is_stitched() && i < plan.series.plans.size(); ++i) {
+      const app::PlannedPrior& prior = plan.series.plans[i].prior;
+      if (plan.solve.method == app::Method::fbp) break;
+      fmt::print(stderr, "Channel {}: regularizer {}, weight {:.4g}\n",
+                 plan.series.members.names[plan.series.chosen[i]], app::name_of(prior.kind), prior.weight);
     }
     if (total > 1) {
       fmt::print(stderr, "{} on {} at once, within {}\n", counted(schedule.threads, "thread"),
@@ -156,9 +172,20 @@ void Console::conclude(const app::Report& report) {
     fmt::print(stderr, "Corrections that acted: {}\n", fmt::join(corrections, ", "));
   }
   for (const app::Note& change : report.changes()) fmt::print(stderr, "note: {}\n", change.text);
-  fmt::print("Wrote {}: {} of {} x {}, in {}\n", report.output, counted(std::ssize(report.slices), "slice"),
-             report.plan.written().rows.count, report.plan.written().columns.count,
+  fmt::print("Wrote {}: {}, in {}\n", report.output, size_of_output(report.plan, std::ssize(report.slices)),
              app::duration_text(report.seconds));
+}
+
+app::Report Console::follow(const std::filesystem::path& output,
+                            const std::function<app::Report()>& run) try {
+  app::Report report = run();
+  conclude(report);
+  return report;
+} catch (const datasets::InputError&) {
+  throw;
+} catch (const std::exception&) {
+  tell_of_kept_slices(output);
+  throw;
 }
 
 void Console::tell_of_kept_slices(const std::filesystem::path& output) {

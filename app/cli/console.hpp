@@ -38,6 +38,9 @@ class Console final : public app::Progress {
   /// Prints the warnings that have not been shown yet, and then the result on standard output.
   void conclude(const app::Report& report);
 
+  /// Concludes a run that writes this output. If that fails, it says what `--resume` would keep.
+  app::Report follow(const std::filesystem::path& output, const std::function<app::Report()>& run);
+
   /// After a failure: says what `--resume` would keep, if anything.
   void tell_of_kept_slices(const std::filesystem::path& output);
 
@@ -64,6 +67,9 @@ class Console final : public app::Progress {
 };
 
 void print_warning(const std::string& warning);
+
+/// "8 frames of 3 slices of 256 x 256".
+std::string size_of_output(const app::Plan& plan, app::Index slices);
 
 /// "1 slice" or "3 slices".
 std::string counted(app::Index count, const std::string& noun);

@@ -20,6 +20,12 @@ void describe(const app::Input& input, const app::Settings& settings) {
   const auto [least, most] = std::ranges::minmax(input.angles_radians());
   const std::optional<double> pixel_size_m = app::pixel_size_m(input, settings);
   fmt::print("Format      {}\n", scan.format);
+  if (const datasets::Members& members = scan.members; !members.empty()) {
+    fmt::print("Series      {}{}\n", counted(members.count(), members.noun()),
+               members.kind == datasets::Members::Kind::channels
+                   ? fmt::format(": {}", fmt::join(members.names, ", "))
+                   : "");
+  }
   fmt::print("Views       {}, from {:g} to {:g} degrees\n", input.views(), datasets::to_degrees(least),
              datasets::to_degrees(most));
   fmt::print("Detector    {} x {} (rows x columns)\n", input.rows(), input.columns());

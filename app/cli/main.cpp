@@ -23,8 +23,8 @@ int run(int argc, char** argv) {
   try {
     cli::run_command_line(
         argc, argv,
-        {cli::define_reconstruct, cli::define_info, cli::define_assess, cli::define_sweep, cli::define_merge,
-         cli::define_demo, cli::define_simulate, cli::define_project, cli::define_solve});
+        {cli::define_reconstruct, cli::define_stitch, cli::define_info, cli::define_assess, cli::define_sweep,
+         cli::define_merge, cli::define_demo, cli::define_simulate, cli::define_project, cli::define_solve});
     return 0;
   } catch (const resqtomo::app::Cancelled&) {
     // In a team, the signal may have reached another rank.

@@ -16,6 +16,7 @@ FOLDERS = {
     "model": {"plan", "slice"},
     "diagnosis": {"diagnosis"},
     "preparation": {"preparation", "schedule", "team"},
+    "series": {"series"},
     "report": {"report"},
     "assessment": {"assessment"},
     "volume": {"stored_volume", "stream", "volume"},

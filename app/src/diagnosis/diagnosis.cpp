@@ -11,6 +11,7 @@
 #include "input/statistics.hpp"
 #include "model/fringes.hpp"
 #include "model/thread_count.hpp"
+#include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -573,6 +574,16 @@ Reading diagnose(const Input& input, const std::vector<Index>& rows, const Diagn
   if (!is_diagnosed(input, options)) return {};
   const ThreadCount one_thread(1);  // The solves are too small to share.
   return Diagnosis(input, rows, options, axis, poll, before_aligning).run();
+}
+
+BadFrames seek_bad_frames(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
+                          const Poll& poll) try {
+  if (!options.bad_frames || !is_diagnosed(input, options) || rows.empty()) return {};
+  const Sample sample = sample_rows(input, rows, kSampledColumns, poll);
+  const Input plain = sample.read_as(input.kind(), {.rig_shadows = options.corrections.rig_shadows});
+  return as_recorded(find_bad_frames(plain), sample, input.scan().views->shape().frames);
+} catch (const datasets::InputError&) {
+  return {};  // These rows show no open beam. If they cannot be read, the run says so.
 }
 
 Index diagnosis_bytes(const Input& input, const DiagnosisOptions& options, bool aligns) {

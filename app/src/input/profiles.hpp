@@ -98,4 +98,12 @@ inline double spread_of_least(std::span<const float> values) {
   return size_quantile(values, kShare) / kSigmas;
 }
 
+inline constexpr Index kLanczosLobes = 3;
+
+inline double lanczos(double distance) {
+  const double angle = std::numbers::pi * distance;
+  if (std::abs(distance) >= kLanczosLobes) return 0;
+  return angle == 0 ? 1 : kLanczosLobes * std::sin(angle) * std::sin(angle / kLanczosLobes) / (angle * angle);
+}
+
 }  // namespace resqtomo::app

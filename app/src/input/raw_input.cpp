@@ -7,6 +7,7 @@
 #include "input/aligned_views.hpp"
 #include "input/shift_file.hpp"
 #include "input/statistics.hpp"
+#include "input/turns.hpp"
 #include "resqtomo/app/measures.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -110,14 +111,24 @@ void RawInput::choose_columns() {
 void RawInput::choose_views() {
   const Index recorded = scan_.views->shape().frames;
   std::vector<Index> chosen = select(options_.views, recorded, "views");
+  if (const auto& frame = options_.frame)
+    chosen = std::vector(chosen.begin() + frame->first, chosen.begin() + frame->second + 1);
   if (!options_.skip_views.empty()) {
     std::vector<Index> skipped = select(options_.skip_views, recorded, "skip-views");
     std::ranges::sort(skipped);
     std::erase_if(chosen, [&](Index view) { return std::ranges::binary_search(skipped, view); });
   }
   if (chosen.empty())
-    throw InputError("--views and --skip-views leave none of the scan's {} views", recorded).about("views");
+    throw InputError("--views and --skip-views leave none of {}",
+                     options_.frame ? Message("a frame's views; choose the other frames with --frames")
+                                    : Message("the scan's {} views", recorded))
+        .about("views");
   for (const Index view : chosen) angles_radians_.push_back(scan_.angles_radians[view]);
+  if (scan_.members.empty()) {
+    remark_on_turns(angles_radians_, notes_);
+  } else if (scan_.members.kind == Members::Kind::frames) {
+    bring_into_one_turn(angles_radians_);
+  }
   chosen_views_ = chosen;
   if (!recorded_.views)
     recorded_ = {datasets::select_frames(scan_.views, std::move(chosen)), scan_.flats, scan_.darks,
@@ -166,7 +177,8 @@ void RawInput::choose_levels() {
   const Interval judged = options_.judges_lit_columns ? crop_ : Interval{0, shape.columns};
   std::vector<RawRow> raw(1);  // Only a scan without flats must be judged by its values.
   if (!scan_.flats && known.value_or(Kind::counts) == Kind::counts)
-    gather(scan_.views, middle, judged, raw, &RawRow::views);
+    gather(options_.frame ? datasets::select_frames(scan_.views, chosen_views_) : scan_.views, middle, judged,
+           raw, &RawRow::views);
   const std::vector<float>& row = raw.front().views;
   kind_ = known.value_or(Kind::counts);
   if (!known) {

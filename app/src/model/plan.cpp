@@ -13,6 +13,20 @@ double column_at(const Axis& axis, const RawInput& input, double row) {
   return input.from_detector(axis.center) + slope * (row - 0.5 * static_cast<double>(input.rows() - 1));
 }
 
+Members Series::written() const {
+  Members some{.kind = members.kind};
+  for (const Index member : is_stitched() ? std::vector<Index>() : chosen)
+    some.names.push_back(members.names[member]);
+  return some;
+}
+
+const FrameGroup* Series::group_of(Index frame) const {
+  const auto found = std::ranges::find_if(groups, [&](const FrameGroup& group) {
+    return group.leans && frame >= group.frames.first && frame < group.frames.first + group.frames.count;
+  });
+  return found != groups.end() ? &*found : nullptr;
+}
+
 Index Plan::nearest_slice(Index row) const {
   return std::ranges::min_element(slices, {}, [&](Index slice) { return std::abs(slice - row); }) -
          slices.begin();

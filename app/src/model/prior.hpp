@@ -22,7 +22,7 @@ struct PriorChoice {
   std::span<const float> below{};
   std::span<const float> relief{};
 
-  /// Only `learned` uses this. The prior then acts on the image's difference from it.
+  /// `learned` needs this, and any other may take it. The prior then acts on the image's difference from it.
   std::span<const float> guide{};
 };
 

@@ -229,6 +229,23 @@ std::vector<float> Reconstructor::solve_rows(Index row, const std::function<Sino
 Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<const float>> first_images,
                            const solver::Observer<float>& observer, std::vector<float> start,
                            const std::function<void()>& release) const {
+  return make_slice(row, std::move(sinogram), [&](Sinogram data) {
+    return solve_with(row, std::move(data), std::move(first_images), {}, observer, std::move(start), release);
+  });
+}
+
+Slice Reconstructor::solve_near(Index row, Sinogram sinogram, std::span<const float> grid,
+                                const solver::Observer<float>& observer) const {
+  PriorChoice prior = shared_->prior();
+  prior.guide = grid;
+  const Stopping stopping{plan_.solve.tolerance, plan_.solve.max_iterations, !plan_.solve.stops_when_settled};
+  return make_slice(row, std::move(sinogram), [&](Sinogram data) {
+    return shared_->solve(row, std::move(data), prior, stopping, observer, {});
+  });
+}
+
+Slice Reconstructor::make_slice(Index row, Sinogram sinogram,
+                                const std::function<solver::Result<float>(Sinogram)>& solve) const {
   Slice slice;
   slice.summary = {.index = row,
                    .center = plan_.detector_center(row),
@@ -253,8 +270,7 @@ Slice Reconstructor::solve(Index row, Sinogram sinogram, std::vector<std::span<c
     result = shared_->back_project(row, sinogram, shared_->constraints().bounds(row));
     scale.rate(sampled_residual(*shared_->model(row), result.x, sinogram), slice.summary);
   } else {
-    result = solve_with(row, std::move(sinogram), std::move(first_images), {}, observer, std::move(start),
-                        release);
+    result = solve(std::move(sinogram));
     scale.rate(squared(root_mean_square(result.residual)), slice.summary);
   }
   slice.grid = std::move(result.x);

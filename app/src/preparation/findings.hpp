@@ -9,7 +9,7 @@
 
 namespace resqtomo::app {
 
-using ViewKey = std::tuple<datasets::ScanRequest, ViewOptions>;
+using ViewKey = std::tuple<datasets::ScanRequest, ViewOptions, MemberOptions>;
 using RowsKey = std::tuple<ViewKey, std::optional<std::string>>;
 using DiagnosisKey = std::tuple<RowsKey, DiagnosisOptions, StatedAxis>;
 using SurveyKey = std::tuple<DiagnosisKey, CorrectionOptions, std::optional<double>>;
@@ -20,7 +20,7 @@ using TuningKey = std::tuple<GridKey, bool, ProjectorOptions, CleaningOptions, P
 struct StepKeys {
   /// `heeds_axis` is as in `Reading`.
   StepKeys(const StepOptions& options, bool heeds_axis)
-      : views(options.request, options.views),
+      : views(options.request, options.views, options.member),
         rows(views, options.surveyed_slices),
         diagnosis(rows, options.diagnosis, heeds_axis ? options.axis : StatedAxis()),
         survey(diagnosis, options.corrections, options.axis.tilt_degrees),

@@ -95,6 +95,7 @@ StepOptions::StepOptions(const Settings& settings)
             .saturation = settings.saturation,
             .shifts = settings.plain ? "off" : settings.shifts,
             .judges_lit_columns = settings.model.judges_lit_columns},
+      member{settings.frame_views, settings.frames, settings.channels},
       corrections(corrections_of(settings)),
       surveyed_slices(settings.model.surveys_whole_height ? std::nullopt : std::optional(settings.slices)),
       diagnosis(diagnosis_of(settings)),

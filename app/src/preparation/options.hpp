@@ -3,6 +3,7 @@
 
 #include "input/file_stamp.hpp"
 #include "model/tuning/tuning.hpp"
+#include "preparation/members.hpp"
 #include "resqtomo/app/diagnosis.hpp"
 
 namespace resqtomo::app {
@@ -28,6 +29,7 @@ struct StepOptions {
 
   datasets::ScanRequest request;
   ViewOptions views;
+  MemberOptions member;
   CorrectionOptions corrections;
   std::optional<std::string> surveyed_slices;  ///< If empty, the survey seeks the object.
   DiagnosisOptions diagnosis;

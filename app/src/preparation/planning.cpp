@@ -1,5 +1,7 @@
 #include "preparation/planning.hpp"
 
+#include <numeric>
+
 #include "model/learned/guide.hpp"
 #include "model/patch.hpp"
 #include "model/prior.hpp"
@@ -22,6 +24,9 @@ constexpr double kFineGridOfWider = 1.4;
 
 /// Past this width over the field's, the values of a sample without pores may be off by a tenth or more.
 constexpr double kVeryWide = 2.5;
+
+/// In radians: 150 degrees.
+constexpr double kMostDirections = 2.6;
 
 void remark_on_outside(Plan& plan, const Settings& settings, const Survey& survey) {
   if ((!settings.widen || settings.plain) && plan.solve.method != Method::fbp &&
@@ -95,7 +100,7 @@ void list_suspects(Plan& plan, const Settings& settings, const Survey& survey) {
   add(settings.strength > 1, "too strong a prior", {"strength", "1", "at the usual strength"});
 }
 
-void remark_on_geometry(Plan& plan, const Settings& settings, const AxisLine& shown) {
+void remark_on_geometry(Plan& plan, const Settings& settings, const RawInput& input, const AxisLine& shown) {
   const auto [top, bottom] = std::ranges::minmax(plan.slices);
   if (const double lean = std::abs(shown.slope) * static_cast<double>(bottom - top);
       settings.center.number && !settings.tilt_degrees && plan.rows > 2 && shown.sure &&
@@ -105,6 +110,15 @@ void remark_on_geometry(Plan& plan, const Settings& settings, const AxisLine& sh
                         datasets::to_degrees(std::atan(shown.slope)));
     note.setting = "tilt";
     note.size = lean;
+  }
+  const Members& members = input.scan().members;
+  if (!settings.heights.empty() && (members.empty() || members.kind != Members::Kind::heights))
+    plan.notes.warn("--heights has no effect on one scan; it is for `resqtomo stitch`.");
+  if (const std::vector<double> shares = projectors::angular_weights(plan.angles_radians);
+      settings.frame_views && std::reduce(shares.begin(), shares.end()) < kMostDirections) {
+    plan.notes.warn(
+        "A frame covers only {:.0f} of the 180 degrees, so its image lacks edges; raise --frame-views.",
+        datasets::to_degrees(std::reduce(shares.begin(), shares.end())));
   }
   for (std::size_t i = 2; i < plan.slices.size(); ++i) {
     if (plan.slices[i] - plan.slices[i - 1] == plan.slices[1] - plan.slices[0]) continue;
@@ -119,6 +133,7 @@ void remark_on_geometry(Plan& plan, const Settings& settings, const AxisLine& sh
 const char* obstacle_to_alignment(const Settings& settings, const RawInput& input) {
   if (settings.plain) return "--plain turns off every correction";
   if (!settings.model.acts_on_diagnosis) return "this --model aligns no views";
+  if (is_time_series(input)) return "the views of a time series are not aligned; give their --shifts";
   if (!settings.center.file.empty())
     return "--center names a file, whose centres hold for the views as they are";
   if (input.view_options().reads_shifts_from_file()) return "--shifts states the shifts";
@@ -322,7 +337,7 @@ void choose_prior(Plan& plan, const Settings& settings, const PriorOptions& opti
 }
 
 void remark_on_settings(Plan& plan, const Settings& settings, const RawInput& input, const Survey& survey) {
-  remark_on_geometry(plan, settings, survey.axis);
+  remark_on_geometry(plan, settings, input, survey.axis);
   remark_on_corrections(plan, settings, input);
   remark_on_model(plan, settings);
   remark_on_guide(plan, settings);

@@ -14,13 +14,6 @@
 namespace resqtomo::app {
 namespace {
 
-/// The surveyed rows with much of the object, from the middle of the detector outwards.
-std::vector<Index> rows_for_trials(const Survey& survey, Index rows) {
-  std::vector<Index> typical = survey.rows_as_deep_as(2 * kTypicalRow);
-  std::ranges::stable_sort(typical, {}, [&](Index row) { return std::abs(2 * row - rows); });
-  return typical;
-}
-
 /// A step that pools rows takes this many.
 constexpr std::size_t kPooledRows = 3;
 
@@ -43,8 +36,8 @@ Layout layout_for_trials(const Plan& plan, const StatedAxis& stated, const AxisL
 
 class Preparation::Steps {
  public:
-  Steps(Source source, const Settings& settings, Reads reads, const Findings* known)
-      : source_(std::move(source)), reads_(reads), options_(settings) {
+  Steps(Source source, const Settings& settings, Reads reads, const Findings* known, Lead lead)
+      : source_(std::move(source)), reads_(reads), lead_(lead), options_(settings) {
     if (known != nullptr) found_ = *known;
     change(settings);
   }
@@ -52,15 +45,15 @@ class Preparation::Steps {
   void change(const Settings& settings) {
     validate(settings);
     settings_ = settings;
-    options_ = StepOptions(settings);
+    options_ = options_of(settings);
     full_.reset();
     if (!settings.quick) return;
     settings_.quick = false;
-    full_ = std::make_shared<Preparation>(source_, settings_);
+    full_ = std::make_shared<Preparation>(source_, settings_, Reads::nothing, nullptr, lead_);
     const Input input = full_->opened();
-    scan_.put(options_.request, input.scan());
+    scan_ = full_->steps_->scan_;
     settings_ = quick_settings(settings, input);
-    options_ = StepOptions(settings_);
+    options_ = options_of(settings_);
     found_ = {};
     opened();
   }
@@ -74,13 +67,18 @@ class Preparation::Steps {
         return stamps_of(files);
       };
       const bool was_open = opened_.last() != nullptr && scan_.find(options_.request) != nullptr;
-      if (std::vector<FileStamp> now = stamps(); now != found_.files) {
+      // The run of a series watches its files, so they are not checked again for each member.
+      if (std::vector<FileStamp> now = member_index_ && was_open ? found_.files : stamps();
+          now != found_.files) {
         // Nothing that was read from other files holds, and neither does the open scan.
         if (was_open) scan_ = {};
+        member_ = {};
         diagnosed_ = {};
         found_ = {.files = was_open ? stamps() : std::move(now)};
       }
-      Input input({*scan_.last(), options_.views}, options_.corrections);
+      const MemberScan& member = member_.get(
+          keys.views, [&] { return pick_member(*scan_.last(), options_.views, options_.member); });
+      Input input({member.scan, member.views}, options_.corrections);
       follow_rows(input);
       return input;
     });
@@ -93,7 +91,7 @@ class Preparation::Steps {
     return diagnosed_.get({step_keys().views, options_.corrections, *reading}, [&] {
       // A filter that the diagnosis found needs rows that were not staged for it.
       Input input = reading->fringe_length > 0
-                        ? Input({*scan_.last(), options_.views, *reading}, options_.corrections)
+                        ? Input({member_.last()->scan, member_.last()->views, *reading}, options_.corrections)
                         : opened().with(*reading);
       follow_rows(input);
       return input;
@@ -111,7 +109,10 @@ class Preparation::Steps {
     if (known_reading() != nullptr) return current();
     watcher.began(Step::diagnosis);
     decode(watcher);
-    Reading reading = diagnose(opened(), surveyed_rows(), options_.diagnosis, options_.axis, watcher.poll(),
+    DiagnosisOptions how = options_.diagnosis;
+    // The shifts of one frame's views would say nothing of the others'.
+    if (is_time_series(opened())) how.align = Switch::off;
+    Reading reading = diagnose(opened(), surveyed_rows(), how, options_.axis, watcher.poll(),
                                [&] { require_room_to_align(opened(), settings_); });
     DiagnosisKey key = StepKeys(options_, reading.heeds_axis).diagnosis;
     found_.reading.put(std::move(key), std::move(reading));
@@ -149,8 +150,8 @@ class Preparation::Steps {
     decode(watcher);
     const ThreadCount threads(schedule().threads);
     const Survey& found = survey(watcher);
-    TuningOptions trials{layout_for_trials(plan, options_.axis, found.axis),
-                         rows_for_trials(found, plan.rows), plan.scales, plan.cleaning, options_.prior};
+    TuningOptions trials{layout_for_trials(plan, options_.axis, found.axis), found.rows_for_trials(plan.rows),
+                         plan.scales, plan.cleaning, options_.prior};
     const auto run = [&] { return tune(*input(watcher), trials, watcher.poll()); };
     const Tuning& bounded = found_.tuning.get(step_keys().tuning, run);
     if (known_tuning() == nullptr) {
@@ -178,7 +179,7 @@ class Preparation::Steps {
     static_cast<Layout&>(tried) = layout_for_trials(result, options_.axis, found.axis);
     check_before_solving(
         tried, *input(watcher),
-        first_of(rows_for_trials(found, result.rows), result.grid <= kWidestPooled ? kPooledRows : 1),
+        first_of(found.rows_for_trials(result.rows), result.grid <= kWidestPooled ? kPooledRows : 1),
         watcher.poll());
     static_cast<Layout&>(tried) = static_cast<const Layout&>(result);
     if (settings_.strict) refuse_doubts(tried.notes);
@@ -190,7 +191,7 @@ class Preparation::Steps {
     if (full_) return full_->learn(theirs, reading, survey, tuning);
     opened();
     const auto keys_of = [&](const Settings& settings) {
-      return StepKeys(StepOptions(settings), reading.heeds_axis);
+      return StepKeys(options_of(settings), reading.heeds_axis);
     };
     const StepKeys own = keys_of(settings_);
     if (own.survey == keys_of(theirs).survey) {
@@ -243,6 +244,12 @@ class Preparation::Steps {
 
  private:
   friend class Preparation;
+
+  [[nodiscard]] StepOptions options_of(const Settings& settings) const {
+    StepOptions options(settings);
+    if (lead_ == Lead::of_all) options.member = {.frame_views = settings.frame_views, .index = member_index_};
+    return options;
+  }
 
   [[nodiscard]] datasets::Scan open() const {
     const auto* path = std::get_if<std::filesystem::path>(&source_);
@@ -369,7 +376,7 @@ class Preparation::Steps {
     const Layout layout = layout_for_trials(plan, options_.axis, found.axis);
     std::vector<Sinogram> sinograms;
     std::vector<double> centers;
-    for (const Index row : first_of(rows_for_trials(found, plan.rows), kPooledRows)) {
+    for (const Index row : first_of(found.rows_for_trials(plan.rows), kPooledRows)) {
       sinograms.push_back(current().read_moved_back(row, watcher.poll()));
       centers.push_back(layout.centers[row]);
     }
@@ -425,6 +432,8 @@ class Preparation::Steps {
 
   Source source_;
   Reads reads_;
+  Lead lead_;
+  std::optional<Index> member_index_;
   Settings settings_;
   StepOptions options_;
   Findings found_;
@@ -433,14 +442,15 @@ class Preparation::Steps {
   std::optional<Plan> replayed_;
 
   Kept<datasets::ScanRequest, datasets::Scan> scan_;
+  Kept<ViewKey, MemberScan> member_;
   Kept<std::tuple<ViewKey, CorrectionOptions>, Input> opened_;
   Kept<std::tuple<ViewKey, CorrectionOptions, Reading>, Input> diagnosed_;
   Kept<std::tuple<std::shared_ptr<const Input>, std::vector<double>>, Input> hardened_;
 };
 
 Preparation::Preparation(Source source, const Settings& settings, Reads reads,
-                         const std::shared_ptr<const Findings>& known)
-    : steps_(std::make_unique<Steps>(std::move(source), settings, reads, known.get())) {}
+                         const std::shared_ptr<const Findings>& known, Lead lead)
+    : steps_(std::make_unique<Steps>(std::move(source), settings, reads, known.get(), lead)) {}
 Preparation::Preparation(const Preparation& other) : steps_(std::make_unique<Steps>(*other.steps_)) {
   if (steps_->full_) steps_->full_ = std::make_shared<Preparation>(*steps_->full_);
 }
@@ -467,6 +477,28 @@ Plan Preparation::outline(Watcher& watcher) { return steps_->outline(watcher); }
 Plan Preparation::plan(Watcher& watcher) { return steps_->plan(watcher); }
 Plan Preparation::checked_plan(Watcher& watcher) { return steps_->checked_plan(watcher); }
 Preparation* Preparation::full() const { return steps_->full_.get(); }
+
+Series Preparation::series() {
+  const Members& members = steps_->opened().scan().members;
+  return {members, chosen_members(members, settings().frames, settings().channels),
+          steps_->member_.last()->index};
+}
+
+Preparation Preparation::member(Index index, const Settings& settings) const {
+  Preparation other(*this);
+  Steps& steps = *other.steps_;
+  steps.reads_ = Reads::nothing;
+  steps.lead_ = Lead::of_all;
+  steps.member_index_ = index;
+  steps.settings_ = settings;
+  steps.options_ = steps.options_of(settings);
+  steps.found_ = {.files = steps.found_.files};
+  steps.full_.reset();
+  steps.given_reading_.reset();
+  steps.replayed_.reset();
+  return other;
+}
+
 void Preparation::read_as(Reading reading) { steps_->given_reading_ = std::move(reading); }
 
 std::shared_ptr<const Findings> Preparation::findings() const {
@@ -504,7 +536,8 @@ const char* activity(Step step) {
                                    "Choosing the prior",
                                    "Testing the lower bound",
                                    "Checking what the image leaves unexplained",
-                                   "Measuring the noise and the resolution"};
+                                   "Measuring the noise and the resolution",
+                                   "Planning the series"};
   return kActivities.at(static_cast<std::size_t>(step));
 }
 

@@ -52,7 +52,7 @@ Settings quick_settings(const Settings& full, const Input& input) {
   const std::vector<double>& angles = input.angles_radians();
   const auto step =
       static_cast<Index>(static_cast<double>(input.views() * factor) / (kQuickViewsPerColumn * columns));
-  const bool thins = step > 1 && settings.views.empty() &&
+  const bool thins = step > 1 && settings.views.empty() && !settings.frame_views &&
                      (std::ranges::is_sorted(angles) || std::ranges::is_sorted(angles, std::greater()));
   if (thins) settings.views = fmt::format("::{}", step);
   if (settings.regularizer == Regularizer::automatic && settings.method != Method::active_set)
@@ -65,7 +65,7 @@ Settings quick_settings(const Settings& full, const Input& input) {
                         std::pow(static_cast<double>(factor), prior(kind).binning_power);
   }
   settings.roi.clear();
-  settings.across_slices = false;
+  settings.across_slices = settings.across_frames = false;
   settings.tolerance = 0;
   settings.max_iterations = std::min(settings.max_iterations, kLookIterations);
   return settings;

@@ -54,6 +54,12 @@ class Footprint {
       images = std::max<Index>(images, 20 + prior(kind).images) + 10 + 2 * rows;
       sinograms = std::max<Index>(sinograms, 20) + 6 + 2 * rows;
     }
+    if (const Index frames = frames_in_group(input, settings); frames > 1) {
+      // The image of all their views is solved as one slice, and each frame then holds what it adds to that.
+      images += frames + 8;
+      sinograms = (sinograms + 4 * (2 * options.prior.reach() + 1)) * frames;
+      reading_.per_slice *= frames;
+    }
     // One more of each waits to be written, and one is being written.
     const Index width = std::max(grid, settings.size.value_or(0));
     solving_ =
@@ -98,6 +104,18 @@ Index largest_block(const Input& input, const Settings& settings, Index workers)
 }
 
 }  // namespace
+
+Index frames_in_group(const RawInput& input, const Settings& settings) {
+  // More frames gain little, and so do more views than a few times the columns.
+  constexpr Index kMostFrames = 8;
+  constexpr Index kMostViewsPerColumn = 4;
+  const bool overlap = settings.frame_views && settings.frame_views->step < settings.frame_views->count;
+  if (!is_time_series(input) || !settings.across_frames || overlap || settings.plain ||
+      settings.regularizer == Regularizer::none ||
+      (settings.method != Method::automatic && settings.method != Method::lagrangian))
+    return 1;
+  return std::clamp<Index>(kMostViewsPerColumn * input.columns() / input.views(), 2, kMostFrames);
+}
 
 Schedule make_schedule(const Input& input, const Settings& settings, Index grid, Index slices,
                        const Team& team) {

@@ -68,6 +68,38 @@ Json outside_to_json(const Outside& outside) {
 
 Outside outside_from_json(const Json& json) { return {json.at("density"), json.at("radius")}; }
 
+Json members_to_json(const Members& members) {
+  return members.empty() ? Json() : Json{{"kind", members.noun()}, {"names", members.names}};
+}
+
+Json series_to_json(const Series& series) {
+  if (series.members.empty()) return {};
+  Json json{{"kind", series.members.noun()},
+            {"lead", series.members.names[series.lead]},
+            {"members", Json::array()}};
+  const auto add_prior = [](Json& to, const PlannedPrior& prior) {
+    to.update({{"regularizer", name_of(prior.kind)}, {"weight", prior.weight}});
+  };
+  for (std::size_t i = 0; i < series.chosen.size(); ++i) {
+    Json& member = json["members"].emplace_back(
+        Json{{"index", series.chosen[i]}, {"name", series.members.names[series.chosen[i]]}});
+    if (series.plans.empty()) {
+      member["leans"] = series.group_of(series.chosen[i]) != nullptr;
+      continue;
+    }
+    member["center"] = series.plans[i].axis.center;
+    add_prior(member, series.plans[i].prior);
+    if (series.is_stitched())
+      member.update(
+          {{"first_row", series.placements[i].first_row}, {"is_refined", series.placements[i].is_refined}});
+  }
+  for (const auto& [frames, misfit, leans] : series.groups)
+    json["groups"].push_back(
+        {{"first", frames.first}, {"count", frames.count}, {"misfit", misfit}, {"leans", leans}});
+  if (!series.groups.empty()) add_prior(json["common"], series.common_prior);
+  return json;
+}
+
 Json axis_to_json(const Axis& axis) {
   return {{"source", axis.source},
           {"center", axis.center},

@@ -17,4 +17,8 @@ Tuning tuning_from_json(const Json& json);
 HardeningFit hardening_from_json(const Json& tuning);
 Axis axis_from_json(const Json& json);
 
+/// Each is null for a single scan.
+Json members_to_json(const Members& members);
+Json series_to_json(const Series& series);
+
 }  // namespace resqtomo::app

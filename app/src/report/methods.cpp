@@ -24,6 +24,29 @@ std::string scan_sentence(const Plan& plan) {
       plan.bin > 1 ? fmt::format(", binned by {}", plan.bin) : "");
 }
 
+std::string series_sentence(const Series& series) {
+  if (series.members.empty()) return {};
+  if (series.is_stitched()) {
+    return fmt::format(
+        " {} scans at different heights were each reconstructed so, registered along the axis, and blended "
+        "at coarse scales where they overlap.",
+        series.chosen.size());
+  }
+  if (series.members.kind == Members::Kind::channels) {
+    return fmt::format(
+        " That describes the channel {}. Each of the {} channels has its geometry, and a prior of its own.",
+        series.members.names[series.lead], series.chosen.size());
+  }
+  const auto leaning =
+      std::ranges::count_if(series.chosen, [&](Index frame) { return series.group_of(frame) != nullptr; });
+  if (leaning == 0) return fmt::format(" Each of {} time frames was reconstructed so.", series.chosen.size());
+  return fmt::format(
+      " That describes a time frame alone. In {} of {} frames, the prior was instead total variation on the "
+      "difference from an image of the neighbouring frames' projections (prior: {}), in which changing "
+      "regions were taken from the frame and earlier ones only.",
+      leaning, series.chosen.size(), name_of(series.common_prior.kind));
+}
+
 std::string correction_phrase(const std::string& name, const Report& report) {
   static const std::map<std::string, std::string> phrases{
       {"air", "levelling of the air beside the sample"},
@@ -121,9 +144,9 @@ std::string methods_text(const Report& report) {
   for (const char* name : {"bin", "crop", "skip-views"}) std::erase(corrections, name);
   for (std::string& name : corrections) name = correction_phrase(name, report);
   return fmt::format(
-      "{}{} {}", scan_sentence(report.plan),
+      "{}{} {}{}", scan_sentence(report.plan),
       corrections.empty() ? "" : fmt::format(" The data were corrected by {}.", listed(corrections)),
-      solver_sentences(report, is_weighted));
+      solver_sentences(report, is_weighted), series_sentence(report.plan.series));
 }
 
 }  // namespace resqtomo::app

@@ -16,7 +16,8 @@ void add_to_phase(Phases& phases, const std::string& name, double seconds) {
 void PhaseClock::begin(std::string name) { count_as(std::exchange(current_, std::move(name))); }
 
 void PhaseClock::begin(Step step) {
-  constexpr std::array kNames{"diagnosis", "survey", "hardening", "tuning", "bound", "check", "assessment"};
+  constexpr std::array kNames{"diagnosis", "survey", "hardening",  "tuning",
+                              "bound",     "check",  "assessment", "series"};
   begin(kNames.at(static_cast<std::size_t>(step)));
 }
 

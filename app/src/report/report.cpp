@@ -51,6 +51,7 @@ Json json_of(const SliceSummary& slice) {
             {"flat_change", slice.flat_change},
             {"unusable_samples", slice.unusable_samples},
             {"corrections", slice.corrections}};
+  if (!slice.member.empty()) json["member"] = slice.member;
   add_solver(json, slice.solver);
   return json;
 }
@@ -81,10 +82,13 @@ Notes doubt_about_misfit(const Plan& plan, const std::vector<SliceSummary>& slic
       doubted  ? Message("See the warning about the geometry.")
       : capped ? Message("The upper bound may be too low (--upper).")
                : Message("Check --lower, --support and --strength, and {}.", Message::Action::check_scan);
-  const Message cause = slices.size() == 1
-                            ? Message("The image fits the data poorly: it misses them")
-                            : Message("{} of {} slices fit the data poorly; slice {} misses it", poor.size(),
-                                      slices.size(), worst.index);
+  const Message cause =
+      slices.size() == 1 ? Message("The image fits the data poorly: it misses them")
+                         : Message("{} of {} slices fit the data poorly; slice {}{} misses it", poor.size(),
+                                   slices.size(), worst.index,
+                                   worst.member.empty()
+                                       ? ""
+                                       : fmt::format(" of {} {}", plan.series.members.noun(), worst.member));
   Notes notes;
   Note& note = notes.doubt("{} by {:.0f} times the noise. {}", cause, worst.misfit, cure);
   note.size = worst.misfit;
@@ -190,6 +194,7 @@ std::string to_json(const Report& report, const datasets::Wording& wording) {
             {"outside", outside_to_json(report.plan.outside)},
             {"axis", axis_to_json(report.plan.axis)},
             {"tuning", tuning_to_json(report.plan.tuning, report.plan.hardening)},
+            {"series", series_to_json(report.plan.series)},
             {"alignment", alignment_to_json(report.plan.reading.alignment)},
             {"bad_views", report.plan.reading.bad.views},
             {"bad_flats", report.plan.reading.bad.flats},
@@ -231,6 +236,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
                                 .history = {}},
                      .unusable_samples = json.at("unusable_samples"),
                      .corrections = json.at("corrections")};
+  slice.member = json.value("member", "");
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));
   slice.air_change = real(json.value("air_change", Json()));
@@ -270,6 +276,7 @@ std::string to_json(const Input& input, const Settings& settings, const Check* c
             {"columns", input.columns()},
             {"flats", frames(scan.flats)},
             {"darks", frames(scan.darks)},
+            {"series", members_to_json(scan.members)},
             {"kind", to_string(input.kind())},
             {"angles_degrees", degrees},
             {"pixel_size_m", pixel_size ? Json(*pixel_size) : Json()},

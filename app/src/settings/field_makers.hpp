@@ -278,6 +278,23 @@ inline Field part(Field field, std::optional<Part> Settings::* member) {
       [](const std::optional<Part>& value) { return value ? value->text() : std::string(); });
 }
 
+inline Field frame_views(Field field) {
+  return makers::bind(
+      std::move(field), &Settings::frame_views,
+      [](std::string_view given) -> std::optional<FrameViews> {
+        if (given.empty()) return std::nullopt;
+        constexpr Limits kLimits{1, 1e6, "a number of views, or N:STEP, such as 48 or 48:24"};
+        const std::vector<std::string_view> numbers = datasets::split(given, ":,");
+        if (numbers.size() > 2) throw InputError("it must be {}", kLimits.rule);
+        return FrameViews{parse<Index>(numbers.front(), kLimits), parse<Index>(numbers.back(), kLimits)};
+      },
+      [](const std::optional<FrameViews>& value) {
+        if (!value) return std::string();
+        return value->step == value->count ? std::to_string(value->count)
+                                           : fmt::format("{}:{}", value->count, value->step);
+      });
+}
+
 /// A list of numbers, "off" for none, or "auto", which sets the member `automatic`.
 inline Field numbers_or_auto(Field field, std::vector<double> Settings::* member,
                              bool Settings::* automatic) {

@@ -26,7 +26,7 @@ std::vector<Field> input_fields() {
             "The array of views inside an HDF5 file, where the file does not say"},
            &ScanRequest::dataset),
       text({"order", "Axis direction", "theta:y:x",
-            "The array's axes, slowest first, where the file does not say"},
+            "The array's axes, slowest first, where the file does not say; a fourth is frame or channel"},
            &ScanRequest::order),
       choice({"kind", "Kind of values", "auto|counts|transmission|attenuation",
               "What the numbers are; attenuation takes no logarithm"},
@@ -52,6 +52,13 @@ std::vector<Field> input_fields() {
            &Settings::slices),
       text({"views", "Views used", "A:B:S", "The views to use, as a Python slice"}, &Settings::views),
       text({"skip-views", "Views left out", "3,40:45", "Bad views to leave out"}, &Settings::skip_views),
+      makers::frame_views({"frame-views", "Views in a frame", "N[:STEP]",
+                           "A time series: frame k is N views, from view k STEP. By default STEP is N"}),
+      text({"frames", "Frames", "A:B:S", "The frames of a time series to reconstruct, as a Python slice"},
+           &Settings::frames),
+      text({"channels", "Channels", "A:B:S|NAME,...",
+            "The elements or energies to reconstruct; by default all"},
+           &Settings::channels),
       text({"mask", "Bad-pixel mask", "FILE",
             "An image of the detector that is not zero at the bad pixels to leave out"},
            &Settings::mask),
@@ -82,6 +89,10 @@ std::vector<Field> geometry_fields() {
             "The columns and rows of the turned image to write, as Python slices. A small region is solved "
             "faster"},
            &Settings::roi),
+      text({"heights", "Heights", "ROW,ROW,...",
+            "For stitch: about where each scan's first row lies in the volume; by default from the files' "
+            "motors, or from the overlap alone"},
+           &Settings::heights),
       choice({"units", "Values per", "pixel|mm|cm", "Values and bounds are attenuation per this length"},
              &Settings::units, std::vector{Units::pixel, Units::mm, Units::cm}),
   };
@@ -126,6 +137,11 @@ std::vector<Field> model_fields() {
                "Let the learned prior see two rows on each side of a slice, and let tv2 tie it to one on "
                "each side where that predicts held-out views better"},
               &Settings::across_slices),
+      boolean(
+          {"across-frames", "Across frames", "auto|off",
+           "Let the frames of a time series share what does not change, where that predicts held-out views "
+           "better"},
+          &Settings::across_frames),
       choice({"model", "Model", "auto|1|2|3",
               "1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve. "
               "2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run"},

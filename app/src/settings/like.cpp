@@ -13,6 +13,7 @@ namespace {
 struct EarlierResult {
   Settings stated;
   Settings resolved;  ///< With the choices of its plan.
+  bool has_one_prior = true;
 };
 
 EarlierResult load_result(const std::filesystem::path& path) try {
@@ -32,8 +33,11 @@ EarlierResult load_result(const std::filesystem::path& path) try {
   apply_toml(result.stated, provenance->settings_toml, path, MissingFiles::accept);
   apply_toml(result.resolved, record.at("plan").at("settings").get<std::string>(), path,
              MissingFiles::accept);
+  // Each channel has a prior of its own, and so has what the frames of a series share.
+  if (const auto series = record.find("series"); series != record.end())
+    result.has_one_prior = series->at("kind") != "channel" && series->at("groups").empty();
   // A stated weight counts as that run's choice, which is inherited only where it applies.
-  if (result.stated.weight) {
+  if (result.stated.weight && result.has_one_prior) {
     for (const char* name :
          {"weight", "knee", "regularizer", "strength", "network", "guide-scale", "guide-noise"})
       field(name).copy({}, result.stated);
@@ -54,6 +58,7 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
     settings.fit_hardening = false;
   }
   if (settings.fit_paganin && earlier.stated.fit_paganin) field("paganin").copy(chosen, settings);
+  if (!earlier.has_one_prior) return;
   if (settings.lower.is_automatic && earlier.stated.lower.is_automatic && chosen.method != Method::fbp &&
       settings.method != Method::fbp)
     settings.lower = chosen.lower;
@@ -84,7 +89,7 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
 }  // namespace
 
 Settings for_another_scan(Settings settings) {
-  for (const char* name : {"center", "tilt", "skip-views"}) field(name).copy({}, settings);
+  for (const char* name : {"center", "tilt", "skip-views", "heights"}) field(name).copy({}, settings);
   if (settings.shifts != "off") settings.shifts = Settings().shifts;
   return settings;
 }

@@ -52,6 +52,12 @@ std::vector<Index> Survey::rows_as_deep_as(double share) const {
   return rows;
 }
 
+std::vector<Index> Survey::rows_for_trials(Index rows) const {
+  std::vector<Index> typical = rows_as_deep_as(2 * kTypicalRow);
+  std::ranges::stable_sort(typical, {}, [&](Index row) { return std::abs(2 * row - rows); });
+  return typical;
+}
+
 Survey survey(const Input& input, const SurveyOptions& options, Index workers, const Poll& poll) {
   std::optional<double> slope;
   if (options.tilt_degrees)

@@ -70,8 +70,8 @@ Forecast forecast_volume(const std::filesystem::path& input, const std::filesyst
   const auto start = Clock::now();
   Job job(input, output, settings, Preparation::Reads::middle_slice, known);
   const Earlier earlier = find_earlier(job);
-  take_over(job, earlier, progress);
-  Forecast forecast{.plan = job.preparation.checked_plan(progress), .output = job.output};
+  const bool is_replayed = take_over(job, earlier, progress).has_value();
+  Forecast forecast{.plan = job.plan(is_replayed, progress), .output = job.output};
   if (job.identity.uncertainty) NoiseDraws::require_views(forecast.plan);
   const std::shared_ptr<const Input> read = job.preparation.input(progress);
   job.choose_rows();

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "resqtomo/app/series.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/text.hpp"
@@ -32,6 +33,28 @@ Settings with_scratch(Settings settings, const fs::path& folder) {
   return settings;
 }
 
+/// A stitched volume names none.
+fs::path single_input(const Job::Inputs& inputs) {
+  return std::holds_alternative<fs::path>(inputs) ? std::get<fs::path>(inputs) : fs::path();
+}
+
+Preparation::Source source_of(const Job::Inputs& inputs, const Settings& settings) {
+  if (const auto* heights = std::get_if<std::vector<fs::path>>(&inputs))
+    return open_heights(*heights, settings);
+  return single_input(inputs);
+}
+
+/// The slices of a stitched volume are not those of any one scan.
+Settings for_lead(Settings settings, bool is_stitched) {
+  if (is_stitched) settings.slices.clear();
+  return settings;
+}
+
+bool is_there(const fs::path& output) {
+  std::error_code error;
+  return exists(output, error) && !is_empty(output, error);
+}
+
 /// Those of the scan itself, and not those that a setting names.
 std::vector<fs::path> growing_files(const datasets::Scan& scan, const Settings& settings) {
   if (!scan.is_growing) return {};
@@ -51,11 +74,11 @@ std::vector<fs::path> growing_files(const datasets::Scan& scan, const Settings& 
 
 /// Whether `--resume` finds the work done. An output only ever exists whole.
 bool is_complete(const Job& job, Earlier& earlier) {
-  std::error_code error;
-  if (!exists(job.output, error) || is_empty(job.output, error)) return false;
+  const std::vector<fs::path> outputs = job.outputs();
+  if (!std::ranges::all_of(outputs, is_there)) return false;
   std::optional<datasets::Provenance> provenance;
   try {
-    provenance = datasets::read_provenance(job.output);
+    provenance = datasets::read_provenance(outputs.front());
   } catch (const InputError&) {
     return false;  // It is some other file.
   }
@@ -74,7 +97,7 @@ bool is_complete(const Job& job, Earlier& earlier) {
 
 void warn_of_missing_outputs(const Job& job, Earlier& earlier) {
   for (const fs::path& path : job.settings.outputs_with({})) {
-    if (std::error_code error; path.empty() || fs::exists(path, error)) continue;
+    if (path.empty() || is_there(member_outputs(path, job.members).front())) continue;
     earlier.warnings.warn(
         "{} is not written, because the volume is complete; to get it, pass --overwrite and not --resume.",
         path.string());
@@ -103,14 +126,20 @@ fs::path part_volume(const fs::path& output, Part part) {
   return name.substr(0, name.rfind(tag)) + tag + ".h5";
 }
 
-Job::Job(const fs::path& input_path, const fs::path& output_path, const Settings& given,
-         Preparation::Reads reads, const std::shared_ptr<const Findings>& known)
-    : settings(with_part_names(with_earlier_model(given, input_path, output_path))),
+Job::Job(const Inputs& inputs, const fs::path& output_path, const Settings& given, Preparation::Reads reads,
+         const std::shared_ptr<const Findings>& known)
+    : is_stitched(!std::holds_alternative<fs::path>(inputs)),
+      settings(with_part_names(with_earlier_model(given, single_input(inputs), output_path))),
       whole_output(output_path),
       output(part_volume(output_path, settings.part.value_or(Part{}))),
-      preparation(input_path, with_scratch(settings, scratch()), reads, known) {
-  settings = with_scratch(preparation.settings(), settings.scratch);
-  identity = identify(input_path, preparation.opened().scan(), settings);
+      preparation(source_of(inputs, settings), with_scratch(for_lead(settings, is_stitched), scratch()),
+                  reads, known, Preparation::Lead::of_all) {
+  if (!is_stitched) {
+    refuse_heights(preparation);
+    settings = with_scratch(preparation.settings(), settings.scratch);
+    members = preparation.series().written();
+  }
+  identity = identify(single_input(inputs), preparation.opened().scan(), settings);
   growing = growing_files(preparation.opened().scan(), settings);
   choose_rows();
   if (std::error_code error; !settings.scratch.empty() && !fs::is_directory(settings.scratch, error))
@@ -126,16 +155,34 @@ std::vector<Index> Job::pending(const std::vector<Index>& kept) const {
   return positions;
 }
 
+std::vector<fs::path> Job::outputs() const {
+  return member_outputs(output, identity.part.count == 1 ? members : Members());
+}
+
 void Job::choose_rows() {
   const Input input = preparation.current();
-  settings.slices = preparation.settings().slices;
-  rows = chosen_slices(input, settings.slices);
-  share = identity.part.share_of(std::ssize(rows));
-  if (identity.part.count > std::ssize(rows)) {
-    throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
-                     identity.part.text(), rows.size())
-        .about("part");
+  rows = chosen_slices(input, preparation.settings().slices);
+  if (!is_stitched) settings.slices = preparation.settings().slices;
+  take_share_of(is_stitched ? identity.part.count : members.count() * std::ssize(rows));
+}
+
+void Job::take_share_of(Index positions) {
+  share = identity.part.share_of(positions);
+  if (identity.part.count <= positions) return;
+  throw InputError("--part {} asks for more parts than the {} slices; use at most that many",
+                   identity.part.text(), positions)
+      .about("part");
+}
+
+Plan Job::plan(bool is_replayed, Watcher& watcher) {
+  Plan whole = is_replayed ? preparation.plan(watcher) : plan_series(preparation, watcher, settings.slices);
+  take_share_of(whole.positions());
+  if (identity.uncertainty && std::ranges::any_of(whole.series.groups, &FrameGroup::leans)) {
+    throw InputError("--uncertainty holds only for frames that are solved alone; leave it out, or pass {}",
+                     Message::stating("across-frames", "off"))
+        .about("uncertainty");
   }
+  return whole;
 }
 
 fs::path Job::scratch() const {
@@ -169,8 +216,7 @@ Earlier find_earlier(Job& job) {
     }
     earlier.record = record;
     settings.overwrite = settings.overwrite || was_publishing(job.output);
-    if (std::error_code error;
-        !settings.overwrite && exists(job.output, error) && !is_empty(job.output, error)) {
+    if (!settings.overwrite && std::ranges::any_of(job.outputs(), is_there)) {
       throw InputError(
           "{} exists; to replace it and keep the {} finished slices, pass both --overwrite and --resume",
           job.output.string(), earlier.kept.size())
@@ -187,7 +233,8 @@ Earlier find_earlier(Job& job) {
     earlier.warnings.warn("A part is always float32; give --bit-depth to `resqtomo merge`.");
   const Input input = job.preparation.opened();
   const Index width = settings.size.value_or(input.columns());
-  require_outputs(job.output, settings, {job.share.count, width, width}, files_read(input.scan(), settings));
+  require_outputs(job.output, settings, {std::min(job.share.count, std::ssize(job.rows)), width, width},
+                  files_read(input.scan(), settings), job.members);
   return earlier;
 }
 

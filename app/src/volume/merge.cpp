@@ -109,7 +109,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
     read.push_back(part.path);
     for (Index frame = 0; frame < shape.frames; ++frame) places.emplace_back(&part, frame);
   }
-  require_outputs(output, settings, layout_of(plan).shape, paths);
+  require_outputs(output, settings, layout_of(plan).of_member().shape, paths, plan.series.written());
   const Claim claim(output);
 
   // One part is open at a time, since there may be more parts than a process can hold open.

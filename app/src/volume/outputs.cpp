@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "resqtomo/datasets/error.hpp"
@@ -78,18 +79,24 @@ datasets::Window window_for_unexplained(std::span<const float> image) {
 }  // namespace
 
 datasets::VolumeLayout volume_layout(const Plan& plan, Part part, Depth depth) {
-  const datasets::Interval share = part.share_of(std::ssize(plan.slices));
-  const auto first = plan.slices.begin() + share.first;
+  const datasets::Interval share = part.share_of(plan.positions());
+  const std::vector<Index>& rows = plan.written_rows();
   const Region written = plan.written();
   datasets::VolumeLayout layout{
       .shape = {share.count, written.rows.count, written.columns.count},
       .units = plan.units(),
       .pixel_size_m = plan.pixel_size_m,
-      .slice_step =
-          plan.slices.size() > 1 ? std::max<Index>(1, std::abs(plan.slices[1] - plan.slices[0])) : 1,
-      .slice_numbers = {first, first + share.count}};
+      .slice_step = rows.size() > 1 ? std::max<Index>(1, std::abs(rows[1] - rows[0])) : 1};
+  for (Index i = 0; i < share.count; ++i)
+    layout.slice_numbers.push_back(rows[(share.first + i) % rows.size()]);
+  // A part of a series is a plain run of its slices.
+  if (part.count == 1) layout.members = plan.series.written();
   if (depth.bits < 32 && part.count == 1) layout.use_integers(depth.bits, depth.range[0], depth.range[1]);
   return layout;
+}
+
+Index middle_slice(const datasets::VolumeLayout& layout) {
+  return layout.members.count() / 2 * layout.slices_of_member() + layout.slices_of_member() / 2;
 }
 
 Index volume_bytes(const fs::path& output, const Plan& plan, Part part, Index bit_depth) {
@@ -162,14 +169,15 @@ void publish(const Publication& publication, Report& report, const Progress& pro
   }
   remark_on_range(settings, stored, report);
   if (!settings.preview.empty()) {
-    const std::vector<float> image = publication.image(slices / 2);
+    const std::vector<float> image = publication.image(middle_slice(stored));
     datasets::write_png(preview.emplace(settings.preview, settings.overwrite).path(), image,
                         stored.shape.columns, datasets::automatic_window(image));
   }
   if (identity.unexplained == RunIdentity::Kept::middle) {
-    const std::vector<float> lost = publication.unexplained(slices / 2);
+    const std::vector<float> lost = publication.unexplained(middle_slice(stored));
     datasets::write_png(picture.emplace(settings.unexplained, settings.overwrite).path(), lost,
-                        stored.shape.columns, window_for_unexplained(publication.image(slices / 2)));
+                        stored.shape.columns,
+                        window_for_unexplained(publication.image(middle_slice(stored))));
   }
   report.enforce_strict();
   report.add_phases(clock);
@@ -228,35 +236,44 @@ void require_spared(const std::vector<fs::path>& outputs, std::vector<fs::path> 
 
 void require_distinct(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
   require_spared(outputs, inputs);
-  for (auto output = outputs.begin(); output != outputs.end(); ++output) {
-    if (output->empty()) continue;
-    const fs::path name = real_name(*output);
-    if (std::any_of(outputs.begin(), output,
-                    [&](const fs::path& other) { return !other.empty() && real_name(other) == name; })) {
-      throw InputError("{} is named for two outputs; choose another name for one", output->string());
-    }
-    for (const fs::path& other : outputs) {
-      if (other.empty() || (output->has_filename() && output->extension() != ".zarr") ||
-          real_name(other).parent_path() != name)
-        continue;
-      throw InputError("{} would lie in {}, which holds only slices; put it beside that folder",
-                       other.string(), output->string());
-    }
+  std::set<fs::path> names;
+  std::map<fs::path, fs::path> folders;
+  for (const fs::path& output : outputs) {
+    if (output.empty()) continue;
+    if (!names.insert(real_name(output)).second)
+      throw InputError("{} is named for two outputs; choose another name for one", output.string());
+    if (!output.has_filename() || output.extension() == ".zarr") folders.emplace(real_name(output), output);
+  }
+  for (const fs::path& output : outputs) {
+    const auto folder = output.empty() ? folders.end() : folders.find(real_name(output).parent_path());
+    if (folder == folders.end()) continue;
+    throw InputError("{} would lie in {}, which holds only slices; put it beside that folder",
+                     output.string(), folder->second.string());
   }
 }
 
 void require_outputs(const fs::path& output, const Settings& settings, const datasets::Shape& shape,
                      const std::vector<fs::path>& inputs) {
-  require_distinct(settings.outputs_with(output), inputs);
+  require_outputs(output, settings, shape, inputs, {});
+}
+
+void require_outputs(const fs::path& output, const Settings& settings, const datasets::Shape& shape,
+                     const std::vector<fs::path>& inputs, const Members& members) {
+  const bool is_whole = settings.part.value_or(Part{}).count == 1;
+  const bool is_picture = names_picture(settings.unexplained);
+  std::vector<fs::path> volumes;
+  for (const fs::path& path : std::initializer_list<fs::path>{output, settings.sinogram, settings.uncertainty,
+                                                              is_picture ? "" : settings.unexplained}) {
+    if (path.empty()) continue;
+    if (is_whole) require_fit_for(path, members);
+    std::ranges::copy(member_outputs(path, is_whole ? members : Members()), std::back_inserter(volumes));
+  }
+  std::vector<fs::path> all = volumes;
+  all.insert(all.end(), {settings.report, settings.preview, is_picture ? settings.unexplained : ""});
+  require_distinct(all, inputs);
   if (!settings.preview.empty() && !names_picture(settings.preview))
     throw InputError("--preview {} must end in .png", settings.preview).about("preview");
-  datasets::require_creatable(output, shape, settings.overwrite);
-  for (const std::string& path : {settings.sinogram, settings.uncertainty}) {
-    if (!path.empty()) datasets::require_creatable(path, shape, settings.overwrite);
-  }
-  const bool is_picture = names_picture(settings.unexplained);
-  if (!settings.unexplained.empty() && !is_picture)
-    datasets::require_creatable(settings.unexplained, shape, settings.overwrite);
+  for (const fs::path& path : volumes) datasets::require_creatable(path, shape, settings.overwrite);
   for (const std::string& path :
        {settings.report, settings.preview, is_picture ? settings.unexplained : ""}) {
     if (!path.empty()) const datasets::PendingFile trial(path, settings.overwrite);

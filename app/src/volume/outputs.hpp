@@ -12,6 +12,9 @@ namespace resqtomo::app {
 
 datasets::VolumeLayout volume_layout(const Plan& plan, Part part, Depth depth = {});
 
+/// That of the middle member, for a preview.
+Index middle_slice(const datasets::VolumeLayout& layout);
+
 /// That of a new run's draft. It holds integers only if their range is stated.
 Depth draft_depth(const std::filesystem::path& output, const Settings& settings, Part part);
 

@@ -3,6 +3,7 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "volume/stored_plan.hpp"
+#include "volume/stored_series.hpp"
 
 namespace resqtomo::app {
 
@@ -122,6 +123,20 @@ std::vector<Message> differences(const Plan& first, const Plan& second) {
     found.push_back(Message("the prior's knee is {:.4g}, and {:.4g}", first.prior.knee, second.prior.knee));
   if (first.prior.kind == second.prior.kind && first.prior.guide != second.prior.guide)
     found.push_back(Message("the learned prior has another network, scale or noise"));
+  const auto leans = [](const Series& series) {
+    std::vector<bool> all;
+    for (const FrameGroup& group : series.groups) all.push_back(group.leans);
+    return all;
+  };
+  const auto places = [](const Series& series) {
+    std::vector<double> all;
+    for (const Placement& placement : series.placements) all.push_back(placement.first_row);
+    for (const Plan& plan : series.plans) all.push_back(std::log1p(plan.prior.weight));
+    return all;
+  };
+  if (first.series.lead != second.series.lead || leans(first.series) != leans(second.series) ||
+      !are_near(places(first.series), places(second.series), kSameWeight / 10))
+    found.push_back(Message("the series was planned in another way"));
   const auto described = [](const PlannedPrior& prior) {
     return Message("{}{} with the weight {:.4g}", name_of(prior.kind),
                    prior.across_slices ? " across slices" : "", prior.weight);
@@ -147,6 +162,7 @@ std::string to_json(const RunRecord& record) {
             {"survey", survey_to_json(record.survey)},
             {"files", Json::array()}};
   store_plan(record.plan, record.resolved, json);
+  store_series(record.plan.series, record.resolved, json);
   json["planned_in_version"] = record.version;
   if (const std::optional<FullSurvey>& full = record.full_survey) {
     json["full_survey"] = {{"settings", full->settings_toml},
@@ -183,6 +199,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
     if (const auto draft = json.find("draft"); draft != json.end())
       record.draft = {draft->at("bits"), draft->at("range")};
     std::tie(record.plan, record.resolved) = load_plan(json, name);
+    record.plan.series = load_series(json, name);
     const auto views = std::ssize(record.plan.angles_radians);
     record.survey = survey_from_json(json.at("survey"), views);
     if (const auto full = json.find("full_survey"); full != json.end())
@@ -193,7 +210,7 @@ RunRecord parse_record(std::string_view text, const std::string& name) {
                                        datasets::from_storable(file.value("path", "")),
                                        file.value("contents", 0U)});
     if (const Part part = record.identity.part;
-        part.number >= 1 && part.number <= part.count && part.count <= std::ssize(record.plan.slices)) {
+        part.number >= 1 && part.number <= part.count && part.count <= record.plan.positions()) {
       return record;
     }
   } catch (const Json::exception&) {  // It is reported below.

@@ -50,7 +50,7 @@ struct RunRecord {
   Depth draft{};
 
   /// The positions of its part.
-  [[nodiscard]] datasets::Interval share() const { return identity.part.share_of(std::ssize(plan.slices)); }
+  [[nodiscard]] datasets::Interval share() const { return identity.part.share_of(plan.positions()); }
 };
 
 bool names_picture(const std::string& path);

@@ -1,4 +1,6 @@
 // One volume, by one process or by a team: claim the output, plan, solve into its draft, and publish.
+#include <fmt/format.h>
+
 #include <chrono>
 #include <mutex>
 
@@ -33,12 +35,18 @@ constexpr auto kFlushInterval = 500ms;
 constexpr auto kCheckInterval = 100ms;
 constexpr int kCheckShare = 100;
 
+std::string input_text(const Job::Inputs& inputs) {
+  if (const auto* path = std::get_if<fs::path>(&inputs)) return *path;
+  const auto& paths = std::get<std::vector<fs::path>>(inputs);
+  return fmt::format("{}", fmt::join(std::vector<std::string>(paths.begin(), paths.end()), ", "));
+}
+
 /// It watches its own preparation, which also ends when another process fails.
 class Run : private Watcher {
  public:
   Run(Progress& progress, Team& team) : progress_(progress), team_(team) {}
 
-  Report operator()(const fs::path& input, const fs::path& output, const Settings& settings,
+  Report operator()(const Job::Inputs& input, const fs::path& output, const Settings& settings,
                     const std::shared_ptr<const Findings>& known) {
     team_.together([&] { job_.emplace(input, output, settings, Preparation::Reads::nothing, known); });
     require_one_job(team_, *job_);
@@ -46,7 +54,7 @@ class Run : private Watcher {
       if (team_.leads()) claim();
     });
     Report report;
-    report.input = input;
+    report.input = input_text(input);
     report.output = job_->output;
     share_earlier();
     report.was_complete = earlier_.complete;
@@ -67,7 +75,6 @@ class Run : private Watcher {
       throw;
     }
     phases_.begin("writing");
-    reconstructor_.reset();
     team_.together([&] {
       if (team_.leads()) gather_slices();
     });
@@ -108,9 +115,10 @@ class Run : private Watcher {
   }
 
   /// What the output says of the run that made it.
-  [[nodiscard]] Report recalled(Report report) const {
+  [[nodiscard]] Report recalled(Report report) {
     report.settings = job_->settings;
-    const auto provenance = team_.leads() ? datasets::read_provenance(job_->output) : std::nullopt;
+    if (!job_->is_stitched) report.plan.series = job_->preparation.series();
+    const auto provenance = team_.leads() ? datasets::read_provenance(job_->outputs().front()) : std::nullopt;
     if (provenance) {
       const RunRecord record = parse_record(provenance->run_json, job_->output);
       report.plan = record.plan;
@@ -118,7 +126,7 @@ class Run : private Watcher {
       for (const std::string& slice : provenance->slice_summaries_json)
         report.slices.push_back(parse_slice_summary(slice, job_->output));
     }
-    report.resumed = job_->share.count;
+    report.resumed = job_->is_stitched ? std::ssize(report.slices) : job_->share.count;
     report.add_phases(phases_);
     return report;
   }
@@ -127,7 +135,8 @@ class Run : private Watcher {
     // Most faults of a name show here, before any folder is made for it.
     Settings lenient = job_->settings;
     lenient.overwrite = true;
-    require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->preparation.opened().scan(), lenient));
+    require_outputs(job_->output, lenient, {1, 1, 1}, files_read(job_->preparation.opened().scan(), lenient),
+                    job_->members);
     claim_.emplace(job_->output);
     earlier_ = find_earlier(*job_);
     for (const Note& warning : earlier_.warnings) progress_.warned(warning);
@@ -163,15 +172,20 @@ class Run : private Watcher {
     });
   }
 
-  /// Deals out the slices, and reorders a compressed scan unless that is done.
+  void deal() {
+    pending_ = job_->pending(earlier_.kept);
+    own_ = job_->is_series() ? dealt_in_one_run(team_, record_.plan, pending_) : dealt_to(team_, pending_);
+    done_ = job_->share.count - std::ssize(pending_);
+  }
+
+  /// Reorders a compressed scan, unless that is done. Each member of a series is reordered when its turn
+  /// comes.
   void stage() {
     Job& job = *job_;
-    pending_ = job.pending(earlier_.kept);
-    own_ = dealt_to(team_, pending_);
-    done_ = job.share.count - std::ssize(pending_);
+    if (!job.is_series()) deal();
     std::vector<Index> rows;
     team_.together([&] {
-      schedule_ = first_schedule(job.preparation.current(), job.settings, team_);
+      schedule_ = first_schedule(job.preparation.current(), job.preparation.settings(), team_);
       for (const Index position : own_) rows.push_back(job.rows[position]);
       rows = job.preparation.rows_to_read(std::move(rows), team_.leads());
     });
@@ -187,7 +201,7 @@ class Run : private Watcher {
 
   void adopt(const Plan& plan) {
     if (job_->identity.uncertainty) NoiseDraws::require_views(plan);
-    reconstructor_.emplace(plan);
+    const Reconstructor opens_bounds(plan);
     input_ = job_->preparation.input(*this);
     schedule_ = make_schedule(*input_, job_->settings, plan.grid, job_->share.count, team_);
   }
@@ -197,14 +211,15 @@ class Run : private Watcher {
     Job& job = *job_;
     // A fault in the bounds or the memory shows before the trials take their time. Doubts are told now too,
     // so that the user can end a long run that cannot fit.
-    adopt(job.preparation.outline(*this));
-    for (const Note& doubt : reconstructor_->plan().notes.doubts()) progress_.warned(doubt);
-    record_ = replayed_
-                  ? *replayed_
-                  : make_record(job.identity, job.preparation.checked_plan(*this), job.preparation, *this);
+    const Plan outline = job.preparation.outline(*this);
+    adopt(outline);
+    for (const Note& doubt : outline.notes.doubts()) progress_.warned(doubt);
+    Plan plan = job.plan(replayed_.has_value(), *this);
+    record_ = replayed_ ? *replayed_ : make_record(job.identity, plan, job.preparation, *this);
+    record_.plan = std::move(plan);
     if (!earlier_.record) record_.draft = draft_depth(job.output, job.settings, job.identity.part);
-    if (replayed_) record_.plan = job.preparation.plan(*this);
     if (replayed_ && !own_.empty()) warn_of_changes(job, record_, job.rows[own_.front()], *this);
+    deal();
     adopt(record_.plan);
     progress_.planned(*input_, record_.plan, schedule_, done_, job.share.count);
     warn_of_little_disk();
@@ -239,7 +254,9 @@ class Run : private Watcher {
       record_ = parse_record(text, "the plan of rank 0");
       if (!fs::exists(partial_folder(job_->output))) refuse_rank(team_);
       job_->preparation.replay(record_.plan);
-      adopt(job_->preparation.plan(*this));
+      record_.plan = job_->plan(true, *this);
+      deal();
+      adopt(record_.plan);
     });
   }
 
@@ -251,6 +268,7 @@ class Run : private Watcher {
   void solve() {
     store_.emplace(job_->output, record_);
     if (own_.empty()) return;
+    const Index middle = job_->share.first + middle_slice(store_->draft().layout());
     auto flushed = Clock::now();
     bool dirty = false;
     std::mutex mutex;
@@ -286,11 +304,10 @@ class Run : private Watcher {
                              [&](Index position) {
                                const RunIdentity::Kept kept = job_->identity.unexplained;
                                return kept == RunIdentity::Kept::all ||
-                                      (kept == RunIdentity::Kept::middle &&
-                                       position == job_->share.first + job_->share.count / 2);
+                                      (kept == RunIdentity::Kept::middle && position == middle);
                              },
                          .wants_uncertainty = job_->identity.uncertainty};
-    stream_slices(*input_, *reconstructor_, own_, schedule_, sink);
+    stream_volume(job_->preparation, record_.plan, own_, schedule_, sink);
     store_->flush();  // The leader may be on another machine.
   }
 
@@ -375,7 +392,6 @@ class Run : private Watcher {
   std::optional<RunRecord> replayed_;  // The leader's.
   std::shared_ptr<const Input> input_;
   RunRecord record_;
-  std::optional<Reconstructor> reconstructor_;
   Schedule schedule_;
   bool diagnosed_ = false;      // Whether the leader knows its reading from the start.
   std::vector<Index> pending_;  // The positions that are still to be solved.
@@ -395,6 +411,11 @@ Report reconstruct_volume(const fs::path& input, const fs::path& output, const S
                           Progress& progress, const std::shared_ptr<const Findings>& known) {
   Team alone;
   return Run(progress, alone)(input, output, settings, known);
+}
+
+Report stitch_volume(const std::vector<fs::path>& inputs, const fs::path& output, const Settings& settings,
+                     Progress& progress, Team& team) {
+  return Run(progress, team)(inputs, output, settings, {});
 }
 
 }  // namespace resqtomo::app

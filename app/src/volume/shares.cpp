@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "resqtomo/app/stream.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 
@@ -40,6 +41,12 @@ std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& position
     if ((i < whole_rounds ? i / run : i) % team.size() == team.rank()) own.push_back(positions[i]);
   }
   return own;
+}
+
+std::vector<Index> dealt_in_one_run(const Team& team, const Plan& plan, std::vector<Index> positions) {
+  sort_by_work(plan, positions);
+  const auto [first, count] = Part{team.rank() + 1, team.size()}.share_of(std::ssize(positions));
+  return {positions.begin() + first, positions.begin() + first + count};
 }
 
 void stage_together(Team& team, Preparation& preparation, std::span<const Index> rows, Index block,

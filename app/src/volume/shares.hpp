@@ -13,6 +13,9 @@ namespace resqtomo::app {
 /// well.
 std::vector<Index> dealt_to(const Team& team, const std::vector<Index>& positions);
 
+/// For a series: each rank takes one run, so that it opens few members.
+std::vector<Index> dealt_in_one_run(const Team& team, const Plan& plan, std::vector<Index> positions);
+
 /// Every process calls this between steps, with the rows that it needs. It stages them if the leader's
 /// `block` calls for that.
 void stage_together(Team& team, Preparation& preparation, std::span<const Index> rows, Index block,

@@ -114,6 +114,7 @@ void store_plan(const Plan& plan, const Settings& resolved, Json& record) {
   record["plan"] = {{"settings", to_toml(resolved)},
                     {"views", plan.angles_radians.size()},
                     {"columns", plan.columns},
+                    {"rows", plan.rows},
                     {"slices", plan.slices},
                     {"grid", plan.grid},
                     {"size", plan.size},
@@ -139,6 +140,7 @@ std::pair<Plan, Settings> load_plan(const Json& record, const std::string& name)
   plan.kind = resolved.kind.value_or(datasets::Kind::counts);
   plan.columns = json.at("columns");
   plan.slices = json.at("slices").get<std::vector<Index>>();
+  plan.rows = json.value("rows", 0);
   plan.grid = json.at("grid");
   plan.size = json.at("size");
   plan.corrections = json.at("corrections");

@@ -1,7 +1,5 @@
 #include "resqtomo/app/stored_volume.hpp"
 
-#include <numeric>
-
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "volume/outputs.hpp"
@@ -56,7 +54,8 @@ StoredVolume open_unfinished(const fs::path& output, const RunRecord& record) {
                       .numbers = layout.slice_numbers,
                       .units = layout.units,
                       .pixel_size_m = layout.pixel_size_m,
-                      .unfinished = StoredVolume::Run{record.identity.input, {}}};
+                      .unfinished = StoredVolume::Run{record.identity.input, {}},
+                      .members = layout.members};
   for (Index slice = 0; slice < layout.shape.frames; ++slice) volume.solved.push_back(slices->has(slice));
   apply_toml(volume.unfinished->settings, record.identity.settings_toml, output, MissingFiles::accept);
   return volume;
@@ -79,12 +78,14 @@ StoredVolume open_volume(const fs::path& path) {
     return open_unfinished(output, *record);
   std::error_code error;
   StoredVolume volume{.path = exists(path, error) ? path : output};
-  volume.slices = datasets::open_array(volume.path);
+  auto [slices, members] = datasets::open_volumes(volume.path);
+  std::tie(volume.slices, volume.members) = std::pair(std::move(slices), std::move(members));
   const datasets::StackInfo& info = volume.slices->info();
   volume.numbers = recorded_numbers(volume.path);
   if (std::ssize(volume.numbers) != info.shape.frames) {
     volume.numbers.resize(info.shape.frames);
-    std::iota(volume.numbers.begin(), volume.numbers.end(), 0);
+    for (Index i = 0; i < info.shape.frames; ++i)
+      volume.numbers[i] = i % (info.shape.frames / volume.members.count());
   }
   volume.solved.assign(info.shape.frames, true);
   volume.units = info.units;
@@ -94,7 +95,7 @@ StoredVolume open_volume(const fs::path& path) {
 
 Content content_of(const fs::path& path) try {
   if (unfinished_record(output_of(path))) return Content::volume;
-  const datasets::StackInfo info = datasets::open_array(path)->info();
+  const datasets::StackInfo info = datasets::open_volumes(path).slices->info();
   if (!info.units.empty()) return Content::volume;
   const auto [frames, rows, columns] = info.shape;
   if (frames == 1 || rows != columns || info.integer_limit || datasets::names_hdf5(path))

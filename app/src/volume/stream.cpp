@@ -1,294 +1,108 @@
+// From the positions of an output to the rows of its scans.
 #include "resqtomo/app/stream.hpp"
 
-#include <atomic>
-#include <chrono>
-#include <condition_variable>
-#include <deque>
-#include <mutex>
-#include <set>
-#include <thread>
+#include <map>
 
-#include "assessment/scatter.hpp"
-#include "input/workers.hpp"
+#include "resqtomo/datasets/error.hpp"
+#include "volume/pipeline.hpp"
+#include "volume/stitching.hpp"
 
 namespace resqtomo::app {
 namespace {
 
-class Pipeline {
- public:
-  Pipeline(const Input& input, const Reconstructor& reconstructor, const Schedule& schedule,
-           const SliceSink& sink)
-      : input_(input), reconstructor_(reconstructor), schedule_(schedule), sink_(sink) {}
+/// The members that are solved together with that of a position: its group, or itself.
+datasets::Interval solved_together(const Plan& plan, Index position) {
+  const Index member = plan.series.chosen[position / std::ssize(plan.slices)];
+  const FrameGroup* group = plan.series.group_of(member);
+  return group != nullptr ? group->frames : datasets::Interval{member, 1};
+}
 
-  void run(std::span<const Index> positions) {
-    unsolved_ = unstarted_ = std::ssize(positions);
-    plan_rows(positions);
-    std::vector<Row*> unread;
-    for (Row& row : rows_) unread.push_back(&row);
-    {
-      std::vector<std::jthread> threads;
-      guard([&] {
-        threads.emplace_back([&] { guard([&] { read(unread); }); });
-        for (Index i = 0; i < schedule_.workers; ++i)
-          threads.emplace_back([&, i] { guard([&] { work(i); }); });
-        for (Index left = std::ssize(positions); left > 0 && !stopped_;) left -= deliver();
-      });
-    }
-    guard([&] {
-      for (FinishedSlice& slice : results_) sink_.finished(std::move(slice));
-    });
-    if (error_) std::rethrow_exception(error_);
+/// `positions` are all of one member or group, and are sorted by their rows.
+void stream_members(const Preparation& lead, const Plan& plan, std::span<const Index> positions,
+                    const Schedule& schedule, SliceSink sink, Watcher& watcher) {
+  const Series& series = plan.series;
+  const auto slices = std::ssize(plan.slices);
+  const datasets::Interval members = solved_together(plan, positions.front());
+  std::vector<WantedRow> wanted;
+  std::vector<Index> rows;
+  for (Index last = -1; const Index position : positions) {
+    if (std::exchange(last, position % slices) != position % slices)
+      wanted.push_back({rows.emplace_back(plan.slices[last])});
+    // Frames after the last that is wanted need no guide.
+    const Index place = series.chosen[position / slices] - members.first;
+    wanted.back().positions.resize(std::max(place + 1, std::ssize(wanted.back().positions)));
+    wanted.back().positions[place] = position;
+  }
+  std::vector<Member> opened;
+  for (Index member = members.first; member < members.first + members.count; ++member) {
+    opened.push_back(open_member(lead, plan, member, rows, watcher));
+    if (sink.wants_sinograms && opened.back().input->views() != std::ssize(plan.angles_radians))
+      throw datasets::InputError(
+          "the frames differ in their number of views, so one file cannot hold their sinograms; leave "
+          "--sinogram out")
+          .about("sinogram");
+  }
+  sink.finished = [&, deliver = sink.finished](FinishedSlice slice) {
+    slice.summary.member = series.members.names[series.chosen[slice.position / slices]];
+    deliver(std::move(slice));
+  };
+  if (members.count > 1) {
+    stream_rows(opened, series, wanted, schedule, sink);
+  } else {
+    stream_rows(*opened.front().input, Reconstructor(opened.front().plan), wanted, schedule, sink);
+  }
+}
+
+/// The sink's tick ends the work by throwing.
+class SinkWatcher final : public Watcher {
+ public:
+  explicit SinkWatcher(const SliceSink& sink) : sink_(sink) {}
+
+  [[nodiscard]] bool cancelled() const override {
+    if (sink_.tick) sink_.tick();
+    return false;
   }
 
  private:
-  /// Drops a slice after another error. Asking the solver to stop would not do: it calls an early iterate
-  /// converged if that is within the tolerance, and a resumed volume would then differ from an unbroken one.
-  struct Abandoned : std::exception {};
-
-  struct Solve;
-
-  /// A row that one or more slices need. Its arrays are filled when it is prepared, and emptied as soon as no
-  /// slice needs them.
-  struct Row {
-    Index index = 0;
-    std::vector<Solve*> users{};
-    Index sinogram_uses = 0;
-    Index image_uses = 0;
-    Sinogram cleaned{};
-    std::vector<float> first_image{};
-  };
-
-  struct Solve {
-    Index position = 0;
-    Row* own = nullptr;
-    std::vector<Row*> neighbours{};
-    std::vector<Row*> with_sinograms{};  // Its own row, and for the uncertainty all.
-    Index unprepared = 0;                // How many of its rows it still waits for.
-  };
-
-  /// A row that has been read and is yet to be prepared.
-  struct Task {
-    Row* row;
-    Input::Fetched data;
-  };
-
-  /// Lists the rows in the order in which they are needed. Slices that follow each other share their rows.
-  /// Others read them again, so that the memory is flat whatever slices are chosen.
-  void plan_rows(std::span<const Index> positions) {
-    std::vector<Row*> recent;
-    for (const Index position : positions) {
-      const Index index = reconstructor_.plan().slices[position];
-      Solve& solve = solves_.emplace_back(Solve{.position = position});
-      const std::vector<Index> neighbours = reconstructor_.neighbours(index);
-      std::set<Index> needed(neighbours.begin(), neighbours.end());
-      needed.insert(index);
-      std::vector<Row*> used;
-      for (const Index wanted : needed) {
-        const auto found = std::ranges::find(recent, wanted, &Row::index);
-        Row* row =
-            used.emplace_back(found != recent.end() ? *found : &rows_.emplace_back(Row{.index = wanted}));
-        row->users.push_back(&solve);
-        ++solve.unprepared;
-        if (wanted == index) solve.own = row;
-        if (wanted == index || sink_.wants_uncertainty) {
-          ++row->sinogram_uses;
-          solve.with_sinograms.push_back(row);
-        }
-        if (std::ranges::binary_search(neighbours, wanted)) {
-          ++row->image_uses;
-          solve.neighbours.push_back(row);
-        }
-      }
-      recent = std::move(used);
-    }
-  }
-
-  /// The first error stops every thread.
-  template <typename Job>
-  void guard(Job job) {
-    try {
-      job();
-    } catch (...) {
-      const std::scoped_lock lock(mutex_);
-      if (!error_) error_ = std::current_exception();
-      stopped_ = true;
-      for (std::condition_variable* signal : {&task_added_, &task_taken_, &result_added_, &result_taken_})
-        signal->notify_all();
-    }
-  }
-
-  void read(std::span<Row* const> unread) {
-    take_worker_threads(schedule_.threads);
-    // The first blocks are small, so that solving starts at once.
-    for (Index size = schedule_.workers; !unread.empty(); size *= 2) {
-      size = std::min({size, schedule_.block, std::ssize(unread)});
-      std::unique_lock lock(mutex_);
-      task_taken_.wait(lock, [&] { return stopped_ || std::ssize(tasks_) <= schedule_.block; });
-      if (stopped_) return;
-      lock.unlock();
-      std::vector<Index> rows(size);
-      std::ranges::transform(unread.first(size), rows.begin(), &Row::index);
-      std::vector<Input::Fetched> block = input_.fetch(rows, [&] {
-        if (stopped_) throw Abandoned();
-      });
-      lock.lock();
-      for (Index i = 0; i < size; ++i) tasks_.push_back({unread[i], std::move(block[i])});
-      task_added_.notify_all();
-      unread = unread.subspan(size);
-    }
-  }
-
-  /// The last slices get the threads of the workers that have none left.
-  void take_threads(Index worker) const {
-    const Index busy = std::clamp<Index>(unsolved_, 1, schedule_.workers);
-    const Index extra = busy == schedule_.workers && worker < schedule_.threads % busy ? 1 : 0;
-    take_worker_threads(schedule_.threads / busy + extra);
-  }
-
-  /// A slice that can be solved goes before a new row, so that few rows are held at a time.
-  void work(Index worker) {
-    for (;;) {
-      std::unique_lock lock(mutex_);
-      task_added_.wait(lock,
-                       [&] { return stopped_ || unstarted_ == 0 || !solvable_.empty() || !tasks_.empty(); });
-      if (stopped_ || unstarted_ == 0) return;
-      take_threads(worker);
-      if (solvable_.empty()) {
-        prepare_next(lock, worker);
-      } else {
-        solve_next(lock, worker);
-      }
-    }
-  }
-
-  /// Is called at each iteration of every solve.
-  void check_in(Index worker) const {
-    take_threads(worker);
-    if (stopped_) throw Abandoned();
-  }
-
-  void prepare_next(std::unique_lock<std::mutex>& lock, Index worker) {
-    Task task = std::move(tasks_.front());
-    tasks_.pop_front();
-    task_taken_.notify_one();
-    Row& row = *task.row;
-    lock.unlock();
-
-    // No other thread touches the row until it is prepared.
-    const Poll poll = [&] { check_in(worker); };
-    row.cleaned = reconstructor_.clean(input_, row.index, input_.correct(std::move(task.data)), poll);
-    if (row.image_uses > 0)
-      row.first_image = reconstructor_.first_image(
-          row.index, row.sinogram_uses > 0 ? row.cleaned : std::exchange(row.cleaned, {}), poll);
-
-    lock.lock();
-    for (Solve* user : row.users) {
-      if (--user->unprepared == 0) solvable_.push_back(user);
-    }
-    task_added_.notify_all();
-  }
-
-  [[nodiscard]] std::vector<float> uncertainty_of(const Slice& slice, const Solve& solve,
-                                                  Index worker) const {
-    SolvedSlice solved{reconstructor_, slice, {}, [&] { check_in(worker); }};
-    for (const Row* row : solve.with_sinograms) solved.cleaned[row->index] = &row->cleaned;
-    return Scatter(solved).of_pixels();
-  }
-
-  void solve_next(std::unique_lock<std::mutex>& lock, Index worker) {
-    const Solve& solve = *solvable_.front();
-    solvable_.pop_front();
-    if (--unstarted_ == 0) task_added_.notify_all();
-    Row& own = *solve.own;
-    const bool is_last_use = own.sinogram_uses == 1 && !sink_.wants_uncertainty;
-    Sinogram sinogram = is_last_use ? std::exchange(own.cleaned, {}) : own.cleaned;
-    lock.unlock();
-
-    FinishedSlice finished{.position = solve.position};
-    if (sink_.wants_sinograms) {
-      Sinogram whole = sinogram;
-      whole.restore_outside();
-      finished.sinogram = moved_back(std::move(whole), reconstructor_.plan().shifts).values;
-    }
-    const bool explains = sink_.wants_unexplained && sink_.wants_unexplained(solve.position);
-    const Sinogram kept =
-        explains && reconstructor_.plan().solve.method == Method::fbp ? sinogram : Sinogram();
-    std::vector<std::span<const float>> first_images;
-    for (const Row* row : solve.neighbours) first_images.emplace_back(row->first_image);
-    std::vector<Row*> held = solve.neighbours;
-    const auto release_images = [&] {
-      const std::scoped_lock releasing(mutex_);
-      for (Row* row : std::exchange(held, {})) {
-        if (--row->image_uses == 0) row->first_image = std::vector<float>();
-      }
-    };
-    const auto observe = [&](const solver::Iterate<float>& iterate) {
-      check_in(worker);
-      return sink_.iterated ? sink_.iterated(own.index, iterate) : solver::Action::proceed;
-    };
-    {
-      Slice slice =
-          reconstructor_.solve(own.index, std::move(sinogram), first_images, observe, {}, release_images);
-      release_images();
-      if (explains) finished.unexplained = reconstructor_.unexplained(slice, &kept);
-      if (sink_.wants_uncertainty) finished.uncertainty = uncertainty_of(slice, solve, worker);
-      finished.image = std::move(slice.image);
-      for (std::vector<float>* image : {&finished.image, &finished.unexplained, &finished.uncertainty})
-        *image = reconstructor_.plan().cut_written(std::move(*image));
-      finished.summary = std::move(slice.summary);
-    }
-    --unsolved_;
-
-    lock.lock();
-    for (Row* row : solve.with_sinograms) {
-      if (--row->sinogram_uses == 0) row->cleaned = {};
-    }
-    result_taken_.wait(lock, [&] { return stopped_ || std::ssize(results_) < schedule_.workers; });
-    results_.push_back(std::move(finished));
-    result_added_.notify_one();
-  }
-
-  /// Returns the number of slices that it handed over.
-  Index deliver() {
-    if (sink_.tick) sink_.tick();
-    std::unique_lock lock(mutex_);
-    result_added_.wait_for(lock, std::chrono::milliseconds(50),
-                           [&] { return stopped_ || !results_.empty(); });
-    if (results_.empty()) return 0;
-    FinishedSlice slice = std::move(results_.front());
-    results_.pop_front();
-    result_taken_.notify_one();
-    lock.unlock();
-    sink_.finished(std::move(slice));
-    return 1;
-  }
-
-  const Input& input_;
-  const Reconstructor& reconstructor_;
-  const Schedule& schedule_;
   const SliceSink& sink_;
-
-  std::mutex mutex_;
-  std::condition_variable task_added_;
-  std::condition_variable task_taken_;
-  std::condition_variable result_added_;
-  std::condition_variable result_taken_;
-  std::deque<Row> rows_;
-  std::deque<Solve> solves_;
-  std::deque<Task> tasks_;
-  std::deque<Solve*> solvable_;
-  std::deque<FinishedSlice> results_;
-  Index unstarted_ = 0;  // The slices that no worker has taken yet.
-  std::exception_ptr error_;
-  std::atomic<bool> stopped_ = false;
-  std::atomic<Index> unsolved_ = 0;
 };
 
 }  // namespace
 
 void stream_slices(const Input& input, const Reconstructor& reconstructor, std::span<const Index> positions,
                    const Schedule& schedule, const SliceSink& sink) {
-  Pipeline(input, reconstructor, schedule, sink).run(positions);
+  std::vector<WantedRow> rows;
+  rows.reserve(positions.size());
+  for (const Index position : positions) rows.push_back({reconstructor.plan().slices[position], {position}});
+  stream_rows(input, reconstructor, rows, schedule, sink);
+}
+
+void sort_by_work(const Plan& plan, std::vector<Index>& positions) {
+  if (plan.series.groups.empty()) return;
+  std::ranges::sort(positions, {}, [&](Index position) {
+    return std::tuple(solved_together(plan, position).first, position % std::ssize(plan.slices), position);
+  });
+}
+
+void stream_volume(Preparation& lead, const Plan& plan, std::span<const Index> positions,
+                   const Schedule& schedule, const SliceSink& sink) {
+  SinkWatcher watcher(sink);
+  if (plan.series.members.empty()) {
+    stream_slices(*lead.input(watcher), Reconstructor(plan), positions, schedule, sink);
+    return;
+  }
+  if (plan.series.is_stitched()) {
+    stream_stitched(lead, plan, positions, schedule, sink, watcher);
+    return;
+  }
+  std::vector<Index> sorted(positions.begin(), positions.end());
+  sort_by_work(plan, sorted);
+  for (auto first = sorted.begin(), end = first; first != sorted.end(); first = end) {
+    end = std::find_if(first, sorted.end(), [&](Index position) {
+      return solved_together(plan, position).first != solved_together(plan, *first).first;
+    });
+    stream_members(lead, plan, {first, end}, schedule, sink, watcher);
+  }
 }
 
 }  // namespace resqtomo::app

@@ -60,6 +60,16 @@ SampleStatistics VolumeDraft::read_statistics() const {
   return all;
 }
 
+void VolumeDraft::finish(const Provenance& provenance, const SampleStatistics& statistics, bool overwrite) {
+  Index level = 0;
+  for (const Index slices : coarser_levels()) {
+    ++level;
+    for (Index slice = 0; slice < slices; ++slice) write_coarser(level, slice);
+  }
+  complete(provenance, statistics);
+  take_name(overwrite);
+}
+
 void VolumeDraft::require_written(Index slice, const std::filesystem::path& file, Index bytes) const {
   if (std::error_code error; static_cast<Index>(file_size(file, error)) >= bytes && !error) return;
   throw OutputError("cannot write {}: {} was removed or cut short during the run, so slice {} of {} is lost",

@@ -33,13 +33,7 @@ class DraftWriter final : public VolumeWriter {
 
   void finish(const Provenance& provenance) override {
     require_all_slices(draft_->layout(), written_);
-    Index level = 0;
-    for (const Index slices : draft_->coarser_levels()) {
-      ++level;
-      for (Index slice = 0; slice < slices; ++slice) draft_->write_coarser(level, slice);
-    }
-    draft_->complete(provenance, statistics_);
-    draft_->take_name(overwrite_);
+    draft_->finish(provenance, statistics_, overwrite_);
   }
 
  private:

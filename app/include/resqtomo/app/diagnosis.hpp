@@ -33,6 +33,10 @@ struct DiagnosisOptions {
 Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
                  const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning = {});
 
+/// The part of that which finds the bad frames.
+BadFrames seek_bad_frames(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
+                          const Poll& poll);
+
 /// An upper bound on the memory that this takes, with or without aligning the views.
 Index diagnosis_bytes(const Input& input, const DiagnosisOptions& options, bool aligns);
 

@@ -148,6 +148,49 @@ struct HardeningFit {
   Message evidence{};  ///< One sentence. Empty if nothing was fitted.
 };
 
+struct Plan;
+
+/// Consecutive frames of a time series that may lean on each other.
+struct FrameGroup {
+  datasets::Interval frames{};
+  double misfit = 1;  ///< Of held-out views, over that of the frames alone.
+  bool leans = false;
+};
+
+/// Where a scan lies in a stitched volume.
+struct Placement {
+  double first_row = 0;       ///< The place of its row 0. Slice 0 is at 0.
+  datasets::Interval rows{};  ///< The slices that it supplies.
+  bool is_refined = true;     ///< Otherwise the place is as it was stated.
+};
+
+/// What a plan adds for a series. The rest of that plan is the lead's, whose geometry serves all frames or
+/// channels. docs/experiments.md gives the methods.
+struct Series {
+  Members members{};            ///< All that the scan has. They are empty for a single scan.
+  std::vector<Index> chosen{};  ///< Those that are reconstructed.
+  Index lead = 0;
+  std::vector<Index> sampled_rows{};  ///< In which each frame's bad views are sought.
+
+  std::vector<Plan> plans{};  ///< For channels and heights: that of each chosen member.
+
+  std::vector<FrameGroup> groups{};  ///< Those that hold a chosen frame, and were tried.
+  PlannedPrior common_prior{};       ///< For the image of all a group's views, if they are `common_views`.
+  Index common_views = 0;
+  double change_weight = 0;  ///< That of total variation on a frame's difference from that image.
+
+  std::vector<Placement> placements{};  ///< For heights: one for each member.
+  std::vector<Index> stitched_rows{};   ///< The slices to reconstruct.
+
+  [[nodiscard]] bool is_stitched() const { return !placements.empty(); }
+
+  /// The members along the fourth axis of the output. A stitched volume has none.
+  [[nodiscard]] Members written() const;
+
+  /// The group in which a frame leans on others, or null.
+  [[nodiscard]] const FrameGroup* group_of(Index frame) const;
+};
+
 struct Plan : Layout {
   Reading reading{};
   datasets::Kind kind = datasets::Kind::counts;
@@ -189,6 +232,19 @@ struct Plan : Layout {
 
   /// If given, only this square of the grid is solved. It holds the region, and the rest is back-projected.
   std::optional<Region> patch{};
+
+  Series series{};
+
+  /// The rows of the output's slices. In a series each member has these.
+  [[nodiscard]] const std::vector<Index>& written_rows() const {
+    return series.is_stitched() ? series.stitched_rows : slices;
+  }
+
+  /// A position counts the output's slices, through one member after another.
+  [[nodiscard]] Index positions() const { return std::ssize(written_rows()) * written_members(); }
+  [[nodiscard]] Index written_members() const {
+    return series.is_stitched() ? 1 : std::max<Index>(1, std::ssize(series.chosen));
+  }
 
   [[nodiscard]] Region written() const { return region.value_or(Region{{0, size}, {0, size}}); }
 

@@ -25,9 +25,13 @@ class Preparation {
 
   using Source = std::variant<std::filesystem::path, datasets::Scan>;
 
+  /// A series is prepared through one of its members, the lead: the middle frame, or the strongest channel.
+  /// That is one of those that the settings choose, unless the plan is to serve all of them.
+  enum class Lead { of_chosen, of_all };
+
   /// Any of the `known` findings are used that hold for these settings and files.
   Preparation(Source source, const Settings& settings, Reads reads = Reads::nothing,
-              const std::shared_ptr<const Findings>& known = {});
+              const std::shared_ptr<const Findings>& known = {}, Lead lead = Lead::of_chosen);
   Preparation(const Preparation& other);
   Preparation& operator=(const Preparation&) = delete;
   ~Preparation();
@@ -59,6 +63,13 @@ class Preparation {
 
   /// For `--quick`, the preparation of the full run. It finds the geometry for both. Otherwise null.
   [[nodiscard]] Preparation* full() const;
+
+  /// The members of the scan, those that the settings choose, and the lead.
+  Series series();
+
+  /// A preparation of another member, without any findings. It takes the settings as they are, even for a
+  /// quick look.
+  [[nodiscard]] Preparation member(Index index, const Settings& settings) const;
 
   /// Skips the diagnosis, until the settings change.
   void read_as(Reading reading);

@@ -16,8 +16,8 @@ class Cancelled : public std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "the run was cancelled"; }
 };
 
-/// The steps that take time, in order. All but the last are those of a preparation.
-enum class Step { diagnosis, survey, hardening, tuning, bound, check, assessment };
+/// The steps that take time. Those up to `check` are a preparation's, in order.
+enum class Step { diagnosis, survey, hardening, tuning, bound, check, assessment, series };
 
 /// What is being done, such as "Checking the scan".
 const char* activity(Step step);

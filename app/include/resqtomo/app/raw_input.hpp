@@ -42,6 +42,9 @@ struct ViewOptions {
   std::string shifts = "auto";
   bool judges_lit_columns = true;
 
+  /// For a frame of a time series: its first and its last place among the `views`.
+  std::optional<std::pair<Index, Index>> frame{};
+
   [[nodiscard]] bool reads_shifts_from_file() const { return shifts != "auto" && shifts != "off"; }
   bool operator==(const ViewOptions&) const = default;
 };

@@ -18,6 +18,9 @@ struct Schedule {
       0;  ///< The bytes for reordering a compressed scan, which is done before any slice is solved.
 };
 
+/// The most frames of a time series that may lean on each other, or 1. They are held together.
+Index frames_in_group(const RawInput& input, const Settings& settings);
+
 /// For `slices` slices that are solved on a grid of the given width. Throws InputError, with the amount that
 /// is needed, if not even one fits the budget.
 Schedule make_schedule(const Input& input, const Settings& settings, Index grid, Index slices,

@@ -18,6 +18,7 @@ namespace resqtomo::app {
 
 using datasets::Cure;
 using datasets::Index;
+using datasets::Members;
 using datasets::Message;
 using datasets::Note;
 using datasets::Notes;
@@ -49,6 +50,14 @@ struct Part {
   }
   [[nodiscard]] std::string text() const { return std::to_string(number) + '/' + std::to_string(count); }
   bool operator==(const Part&) const = default;
+};
+
+/// Frame `k` of a time series is `count` views, from view `k * step`.
+struct FrameViews {
+  Index count = 1;
+  Index step = 1;
+
+  bool operator==(const FrameViews&) const = default;
 };
 
 /// The ways in which the releases' models differ. Earlier models are kept for the settings, results and
@@ -168,6 +177,11 @@ struct Settings {
 
   std::string roi;
   double rotate_degrees = 0;
+  std::optional<FrameViews> frame_views;
+  std::string frames;
+  std::string channels;
+  bool across_frames = true;
+  std::string heights;
 
   [[nodiscard]] bool retrieves_phase() const { return paganin || paganin_pixels || fit_paganin; }
 

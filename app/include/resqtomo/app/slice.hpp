@@ -44,6 +44,7 @@ struct SliceSummary {
   double air_change = NAN;
   double ring_motion = 0;  ///< This and the next are as in `Sinogram`.
   double flat_change = 0;
+  std::string member{};  ///< In a series, the name of its frame, channel or scan.
 };
 
 struct Slice {
@@ -98,6 +99,10 @@ class Reconstructor {
                             const solver::Observer<float>& observer = {}, std::vector<float> start = {},
                             const std::function<void()>& release = {}) const;
 
+  /// Solves a cleaned sinogram with the plan's prior on the image's difference from a grid.
+  [[nodiscard]] Slice solve_near(Index row, Sinogram sinogram, std::span<const float> grid,
+                                 const solver::Observer<float>& observer = {}) const;
+
   /// The grid of a slice, from a function that gives the cleaned sinogram of its row and of each neighbour.
   /// With `iterations`, the last solve takes just so many.
   [[nodiscard]] std::vector<float> solve_rows(Index row, const std::function<Sinogram(Index)>& cleaned,
@@ -123,6 +128,10 @@ class Reconstructor {
                                                  const solver::Observer<float>& observer,
                                                  std::vector<float> start,
                                                  const std::function<void()>& release = {}) const;
+
+  /// `solve` is given the sinogram, unless the plan back-projects.
+  [[nodiscard]] Slice make_slice(Index row, Sinogram sinogram,
+                                 const std::function<solver::Result<float>(Sinogram)>& solve) const;
 
   Plan plan_;
   std::unique_ptr<Shared> shared_;

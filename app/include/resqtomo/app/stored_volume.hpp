@@ -26,6 +26,9 @@ struct StoredVolume {
     Settings settings;
   };
   std::optional<Run> unfinished{};
+
+  /// In a series, `slices`, `numbers` and `solved` run through each member in turn.
+  Members members{};
 };
 
 /// `path` is an output or its folder `OUTPUT.partial`. An unfinished run goes before an older output of the

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "resqtomo/app/schedule.hpp"
+#include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/slice.hpp"
 
 namespace resqtomo::app {
@@ -33,6 +33,9 @@ struct SliceSink {
   bool wants_sinograms = false;
   std::function<bool(Index position)> wants_unexplained{};
   bool wants_uncertainty = false;
+
+  /// As `iterated`, with each iterate as the image that would be written.
+  std::function<solver::Action(Index, const solver::IterationSummary&, std::span<const float>)> shown{};
 };
 
 /// Solves the plan's slices at the given positions. One thread reads ahead, workers prepare rows and solve
@@ -40,5 +43,13 @@ struct SliceSink {
 /// the slices that were finished.
 void stream_slices(const Input& input, const Reconstructor& reconstructor, std::span<const Index> positions,
                    const Schedule& schedule, const SliceSink& sink);
+
+/// The same for any plan of `plan_series`, with the preparation that made or replays it. The members of a
+/// series are opened one after another, so the memory does not grow with their number.
+void stream_volume(Preparation& lead, const Plan& plan, std::span<const Index> positions,
+                   const Schedule& schedule, const SliceSink& sink);
+
+/// Sorts positions so that those which share work stand together.
+void sort_by_work(const Plan& plan, std::vector<Index>& positions);
 
 }  // namespace resqtomo::app

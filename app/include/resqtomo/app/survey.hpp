@@ -38,6 +38,9 @@ struct Survey {
 
   /// The measured rows whose shadow has at least this share of the deepest one's depth.
   [[nodiscard]] std::vector<Index> rows_as_deep_as(double share) const;
+
+  /// Those with much of the object, from the middle of a scan of so many rows outwards.
+  [[nodiscard]] std::vector<Index> rows_for_trials(Index rows) const;
   [[nodiscard]] Index deepest_row() const { return rows_as_deep_as(1).front(); }
 };
 

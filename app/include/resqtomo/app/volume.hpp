@@ -32,6 +32,11 @@ Report reconstruct_volume(const std::filesystem::path& input, const std::filesys
                           const Settings& settings, Progress& progress,
                           const std::shared_ptr<const Findings>& known = {});
 
+/// One volume of scans at several heights, which may also be the entries of one file. It is as
+/// `reconstruct_volume` in all else.
+Report stitch_volume(const std::vector<std::filesystem::path>& inputs, const std::filesystem::path& output,
+                     const Settings& settings, Progress& progress, Team& team);
+
 /// The slices that an unfinished run with this output has kept.
 Index kept_slices(const std::filesystem::path& output);
 
@@ -95,5 +100,10 @@ void require_distinct(const std::vector<std::filesystem::path>& outputs,
 /// The same for a volume and the outputs that the settings name. It also checks that each can be created.
 void require_outputs(const std::filesystem::path& output, const Settings& settings,
                      const datasets::Shape& shape, const std::vector<std::filesystem::path>& inputs);
+
+/// The same for a series, with the shape of one member.
+void require_outputs(const std::filesystem::path& output, const Settings& settings,
+                     const datasets::Shape& shape, const std::vector<std::filesystem::path>& inputs,
+                     const Members& members);
 
 }  // namespace resqtomo::app

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/learned/network.hpp"
+#include "resqtomo/datasets/frame_stack.hpp"
 
 namespace resqtomo::app {
 

@@ -18,13 +18,6 @@ constexpr double kLeastDirectionsPerColumn = 0.12;
 constexpr double kWidestTrainedGap = 3;
 
 constexpr Index kWidestAveraged = 512;
-constexpr Index kLanczosLobes = 3;
-
-double lanczos(double distance) {
-  const double angle = std::numbers::pi * distance;
-  if (std::abs(distance) >= kLanczosLobes) return 0;
-  return angle == 0 ? 1 : kLanczosLobes * std::sin(angle) * std::sin(angle / kLanczosLobes) / squared(angle);
-}
 
 Index shrunk_size(Index size, Index scale) { return (size + scale - 1) / scale; }
 

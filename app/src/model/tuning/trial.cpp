@@ -166,13 +166,13 @@ std::vector<float> Trial::image_of(const Candidate& candidate, const Poll& poll)
 
 double Trial::misfit(const Candidate& candidate, const Poll& poll) const {
   if (const auto found = kept_->misfits.find(candidate); found != kept_->misfits.end()) return found->second;
-  return kept_->misfits[candidate] = misfit_of(image_of(candidate, poll));
+  return kept_->misfits[candidate] = held_out_misfit(rows_.front().views.held_out, image_of(candidate, poll));
 }
 
-double Trial::misfit_of(std::span<const float> image) const {
-  const Sinogram& measured = rows_.front().views.held_out.sinogram;
+double held_out_misfit(const Views& held_out, std::span<const float> image) {
+  const Sinogram& measured = held_out.sinogram;
   Sinogram errors = measured;
-  rows_.front().views.held_out.model.projector().forward(image, errors.values);
+  held_out.model.with_projector(kJudge).projector().forward(image, errors.values);
   const projectors::LineFft fft(2 * measured.columns);
   std::vector<float> line(fft.length());
   std::vector<std::complex<float>> spectrum(fft.frequencies());

@@ -36,6 +36,9 @@ struct SplitViews {
 /// Holds out every `period`th view in order of angle, from the one in place `fold`.
 SplitViews split_views(const Views& all, Index period, Index fold);
 
+/// An estimate of the image's squared error, plus a constant from the noise.
+double held_out_misfit(const Views& held_out, std::span<const float> image);
+
 class Trial {
  public:
   /// One row of the problem.
@@ -85,7 +88,6 @@ class Trial {
 
   [[nodiscard]] std::span<const float> guide(const Candidate& candidate) const;
   [[nodiscard]] std::vector<float> image_of(const Candidate& candidate, const Poll& poll) const;
-  [[nodiscard]] double misfit_of(std::span<const float> image) const;
   [[nodiscard]] std::vector<float> solve(Index row, PriorChoice choice, Index iterations,
                                          const Poll& poll) const;
 

@@ -101,8 +101,8 @@ double final_weight(const Candidate& best, const Scales& scales, bool views_are_
 
 class Tuner {
  public:
-  Tuner(const Input& input, TuningOptions options, const Poll& poll)
-      : input_(input), options_(std::move(options)), poll_(poll), unguided_(usual(Regularizer::tv2)) {}
+  Tuner(const std::function<Sinogram(Index)>& read, TuningOptions options, const Poll& poll)
+      : read_(read), options_(std::move(options)), poll_(poll), unguided_(usual(Regularizer::tv2)) {}
 
   Tuning run() {
     if (options_.prior.is_tuned) {
@@ -118,12 +118,12 @@ class Tuner {
   const Views& cleaned(Index row) {
     if (cleaned_.contains(row)) return cleaned_.at(row);
     const Layout& layout = options_.layout;
-    Views views{input_.read(row, poll_), SliceModel(layout, row)};
+    Views own{read_(row), SliceModel(layout, row)};
     // With a model of its own, the cleaning's projector is not kept. The rows around are not worth reading
     // for a trial.
-    remove_flaws(options_.cleaning, options_.scales, views.model.with_center(layout.centers[row]), {},
-                 views.sinogram, poll_);
-    return cleaned_.emplace(row, std::move(views)).first->second;
+    remove_flaws(options_.cleaning, options_.scales, own.model.with_center(layout.centers[row]), {},
+                 own.sinogram, poll_);
+    return cleaned_.emplace(row, std::move(own)).first->second;
   }
 
   /// The row and the fold of each whole trial.
@@ -138,7 +138,7 @@ class Tuner {
 
   void add_neighbours(Trial& trial, std::size_t number) {
     const auto [row, fold] = place_of(number);
-    for (const Index other : neighbours_of(row, input_.rows()))
+    for (const Index other : neighbours_of(row, options_.layout.rows))
       trial.add_neighbour({split_views(cleaned(other), kHeldOutPeriod, fold)});
   }
 
@@ -152,9 +152,12 @@ class Tuner {
     }
     return found;
   }
+  [[nodiscard]] Index views() const { return std::ssize(options_.layout.angles_radians); }
   [[nodiscard]] bool is_whole() const { return options_.layout.grid <= kWidestWholeTrial; }
-  [[nodiscard]] bool views_are_ample() const { return has_ample_views(input_.views(), input_.columns()); }
-  [[nodiscard]] bool tries_neighbours() const { return options_.prior.may_tie_slices && input_.rows() > 1; }
+  [[nodiscard]] bool views_are_ample() const { return has_ample_views(views(), options_.layout.columns); }
+  [[nodiscard]] bool tries_neighbours() const {
+    return options_.prior.may_tie_slices && options_.layout.rows > 1;
+  }
   [[nodiscard]] bool tries_guide() const {
     return !options_.prior.network.empty() &&
            (options_.prior.kind != Regularizer::automatic || beyond_training(options_.layout) == nullptr);
@@ -188,7 +191,7 @@ class Tuner {
     if (tuning_.negatives.are_real) tuning_.negatives.lost = bounded.share();
     if (!tuning_.negatives.are_real) return;
     const Index row = options_.rows.front();
-    const Sinogram sinogram = input_.read(row, poll_);
+    const Sinogram sinogram = read_(row);
     const SliceModel model(options_.layout, row);
     if (has_thin_undershoot(sinogram, model))
       tuning_.negatives.fringe_length = find_fringe_length(sinogram, model, poll_);
@@ -311,7 +314,7 @@ class Tuner {
   void choose_prior() {
     if (!allowed().empty()) unguided_ = usual(allowed().front()->kind);
     if (is_whole()) {
-      const double held_out = static_cast<double>(input_.views() * input_.columns()) / kHeldOutPeriod;
+      const double held_out = static_cast<double>(views() * options_.layout.columns) / kHeldOutPeriod;
       const auto count = std::clamp<std::size_t>(std::lround(kEnoughHeldOut / held_out), 1, kFolds.size());
       for (std::size_t i = 0; i < count; ++i) trials_.push_back(make_trial(i));
     } else {
@@ -334,7 +337,7 @@ class Tuner {
     for (TriedPrior& one : tuning_.tried) one.misfit = least > 0 ? one.misfit / least : 1;
   }
 
-  const Input& input_;
+  const std::function<Sinogram(Index)>& read_;
   TuningOptions options_;  // The trials refer to it.
   const Poll& poll_;
   std::map<Index, Views> cleaned_;
@@ -355,9 +358,16 @@ Index PriorOptions::reach() const {
 }
 
 Tuning tune(const Input& input, const TuningOptions& options, const Poll& poll) {
-  const bool can_judge = input.views() >= kLeastTunedViews && input.columns() >= kLeastTunedColumns &&
-                         options.scales.attenuation > 0;
-  return can_judge ? Tuner(input, options, poll).run() : Tuning();
+  return tune([&](Index row) { return input.read(row, poll); }, options, poll);
+}
+
+Tuning tune(const std::function<Sinogram(Index)>& read, const TuningOptions& options, const Poll& poll) {
+  return can_hold_out(options.layout, options.scales) ? Tuner(read, options, poll).run() : Tuning();
+}
+
+bool can_hold_out(const Layout& layout, const Scales& scales) {
+  return std::ssize(layout.angles_radians) >= kLeastTunedViews && layout.columns >= kLeastTunedColumns &&
+         scales.attenuation > 0;
 }
 
 }  // namespace resqtomo::app

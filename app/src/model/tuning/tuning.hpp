@@ -33,8 +33,14 @@ struct TuningOptions {
   [[nodiscard]] double knee() const;
 };
 
+/// Whether a scan has enough views and columns to judge anything by those that are held out.
+bool can_hold_out(const Layout& layout, const Scales& scales);
+
 /// Chooses the prior and its weight by trial solves. It takes about as long as a few slices, and gives the
 /// same on any number of threads.
 Tuning tune(const Input& input, const TuningOptions& options, const Poll& poll);
+
+/// The same for the sinograms that a function gives for each row.
+Tuning tune(const std::function<Sinogram(Index row)>& read, const TuningOptions& options, const Poll& poll);
 
 }  // namespace resqtomo::app

@@ -70,6 +70,9 @@ class VolumeDraft {
   /// Throws InputError if the target exists without `overwrite`.
   virtual void take_name(bool overwrite) = 0;
 
+  /// All the steps after `write`, for one process alone.
+  void finish(const Provenance& provenance, const SampleStatistics& statistics, bool overwrite);
+
  protected:
   /// Throws OutputError unless the file that holds this slice has at least so many bytes.
   void require_written(Index slice, const std::filesystem::path& file, Index bytes) const;

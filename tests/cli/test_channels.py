@@ -1,0 +1,94 @@
+"""Scans with a channel for each element or energy."""
+
+import h5py
+import numpy as np
+import pytest
+import tifffile
+from ome_zarr.io import parse_url
+from ome_zarr.reader import Reader
+
+from tests.support.product import run
+from tests.support.scans import half_turn, line_integrals, random_phantom, rasterize, relative_error
+
+SIZE, CENTER = 64, 33.25
+DEGREES = half_turn(60)
+
+# The counts along each element's thickest ray. The weakest is too noisy to show the axis.
+COUNTS = {"Ca": 200, "Fe": 20_000, "Zn": 8}
+
+
+@pytest.fixture(scope="module")
+def elements():
+    """The counts as (view, element, row, column), and each element's true image."""
+    rng, counts, truths = np.random.default_rng(3), [], []
+    for seed, most in enumerate(COUNTS.values(), 1):
+        phantom = [(value, *(0.85 * np.array(shape)), turn) for value, *shape, turn in random_phantom(seed)]
+        integrals = line_integrals(phantom, SIZE, DEGREES, SIZE, CENTER)
+        counts.append(rng.poisson(most / integrals.max() * np.maximum(integrals, 0)))
+        truths.append(most / integrals.max() * rasterize(phantom, SIZE))
+    return np.float32(np.stack(counts, axis=1)[:, :, None]), truths
+
+
+def as_nsls2_does(counts, folder):
+    with h5py.File(folder / "scan.h5", "w") as file:
+        file["reconstruction/fitting/data"] = counts
+        file["reconstruction/fitting/elements"] = np.array(list(COUNTS), "S")
+        file["exchange/theta"] = DEGREES
+    return folder / "scan.h5"
+
+
+def with_spectrum_last(counts, folder):
+    with h5py.File(folder / "scan.h5", "w") as file:
+        file["entry/fluo/data"] = np.moveaxis(counts, 1, -1)
+        file["entry/fluo/elements"] = list(COUNTS)
+        file["entry/fluo/rotation_angle"] = DEGREES
+    return folder / "scan.h5"
+
+
+def as_maps_does(counts, folder):
+    (folder / "maps").mkdir()
+    for view, maps in enumerate(counts):
+        with h5py.File(folder / f"maps/2xfm_{view:04}.h5", "w") as file:
+            file["MAPS/XRF_fits"] = maps
+            file["MAPS/channel_names"] = np.array(list(COUNTS), "S")
+            file["MAPS/theta"] = DEGREES[view]
+    return folder / "maps"
+
+
+@pytest.mark.parametrize("save", [as_nsls2_does, with_spectrum_last, as_maps_does])
+def test_each_element_has_its_name_and_weight_and_the_strongest_axis(save, elements, reconstruct, tmp_path):
+    counts, truths = elements
+    result = reconstruct(save(counts, tmp_path))
+    series = result.report["series"]
+    assert (series["kind"], series["lead"]) == ("channel", "Fe")
+    assert [member["name"] for member in series["members"]] == list(COUNTS)
+    assert [member["center"] for member in series["members"]] == pytest.approx([CENTER] * 3, abs=0.15)
+    assert len({member["weight"] for member in series["members"]}) == 3
+    for volume, truth, limit in zip(result.volume, truths, [0.2, 0.1, 0.35], strict=True):
+        assert relative_error(volume[0], truth) < limit
+    with h5py.File(tmp_path / "volume.h5") as file:
+        assert list(file["exchange/channel_names"].asstr()) == list(COUNTS)
+
+
+def test_channels_are_chosen_by_name_and_keep_it_in_each_format(elements, refused, tmp_path):
+    scan = as_nsls2_does(elements[0], tmp_path)
+    assert "Ca, Fe, Zn" in refused(scan, "--channels", "Cu")
+    for name in "v.zarr", "v.tif", "v-{channel}.mrc":
+        run("reconstruct", scan, "--channels", "zn,Fe", "--method", "fbp", "-o", tmp_path / name)
+    image = next(Reader(parse_url(tmp_path / "v.zarr"))())
+    assert image.metadata["axes"][0] == {"name": "c", "type": "channel"}
+    assert image.metadata["channel_names"] == ["Zn", "Fe"]
+    with tifffile.TiffFile(tmp_path / "v.tif") as file:
+        assert file.series[0].axes == "CYX"
+        assert np.array_equal(file.asarray(), np.asarray(image.data[0])[:, 0])
+    assert sorted(path.name for path in tmp_path.glob("*.mrc")) == ["v-Fe.mrc", "v-Zn.mrc"]
+
+
+def test_the_public_fluorescence_scan_has_its_nine_elements(data, reconstruct):
+    scan = data / "fluorescence/fluo_p1_pymca.h5"
+    with h5py.File(scan) as file:
+        names = list(file["1-Pymca-fluo/PeakElements"].asstr())
+    result = reconstruct(scan, "--method", "fbp", "--bin", 4)
+    assert [member["name"] for member in result.report["series"]["members"]] == names
+    assert len(names) == len(result.volume) == 9
+    assert np.isfinite(result.volume).all()

@@ -40,6 +40,7 @@ add_executable(
   resqtomo
   cli/assess.cpp
   cli/batch.cpp
+  cli/batch_table.cpp
   cli/command.cpp
   cli/console.cpp
   cli/demo.cpp

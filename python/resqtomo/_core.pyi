@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,7 @@ class Scan:
     kind: str
     pixel_size_m: float | None
     format: str
+    members: list[str]
     assumptions: list[str]
     warnings: list[str]
     corrected_shape: tuple[int, int, int]
@@ -59,6 +60,9 @@ class Scan:
     def read_sinogram(self, row: int, target: _Floats, /) -> None: ...
 
 class ArrayScan:
+    @overload
+    def __init__(self, members: list[ArrayScan], are_channels: bool, /) -> None: ...
+    @overload
     def __init__(
         self,
         views: _Floats | Callable[[int, int, int, int], _Floats],
@@ -70,20 +74,21 @@ class ArrayScan:
     ) -> None: ...
 
 def fields() -> list[dict[str, Any]]: ...
-def open_volume(path: bytes, /) -> Stack: ...
+def open_volume(path: bytes, /) -> tuple[Stack, list[str]]: ...
+def member_outputs(path: bytes, are_channels: bool, names: list[str], /) -> list[bytes]: ...
 def write_png(path: str, image: _Floats, /) -> None: ...
 def reconstruct(
     scan: bytes | ArrayScan,
     output: bytes,
     config: bytes,
     settings: dict[str, bytes],
-    allocate: Callable[[int, int], _Floats],
-    observer: Callable[[int, int, float, float, bytearray], bool] | None,
+    allocate: Callable[[list[int]], _Floats],
+    observer: Callable[[int, int, float, float, bytearray, int], bool] | None,
     listener: Callable[[str, int, int], None] | None,
     /,
 ) -> str: ...
 def reconstruct_file(
-    scan: bytes,
+    scan: bytes | list[bytes],
     output: bytes,
     config: bytes,
     settings: dict[str, bytes],

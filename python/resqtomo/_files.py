@@ -49,7 +49,7 @@ class Stack:
         self._keep_alive = keep_alive  # The temporary files that it may read.
 
     @property
-    def shape(self) -> tuple[int, int, int]:
+    def shape(self) -> tuple[int, ...]:
         return self._stored.shape
 
     def __reduce__(self) -> _Recipe:
@@ -62,7 +62,7 @@ class Stack:
         return (self[index] for index in range(len(self)))
 
     def __getitem__(self, key: Any) -> Floats:
-        frames, rows, columns = _three_indices(key)
+        frames, rows, columns = _indices(key, 3)
         frame_range, row_range = _chosen(frames, self.shape[0]), _chosen(rows, self.shape[1])
         first_row = min(row_range, default=0)
         block = np.empty((max(row_range, default=0) + 1 - first_row, self.shape[2]), np.float32)
@@ -99,13 +99,65 @@ class Stack:
         return png_of(self[len(self) // 2])
 
 
-def _three_indices(key: Any) -> tuple[int | slice, ...]:
+class Series(Stack):
+    """A `Stack` of (frame or channel, slice, row, column). A name may stand for its first index.
+
+    Attributes:
+        names: Those of the channels, or the numbers that the frames have in the scan.
+    """
+
+    ndim = 4
+
+    def __init__(self, parts: list[Stack], names: list[str], recipe: _Recipe) -> None:
+        """`parts` are the members, or one stack with the slices of each in turn."""
+        super().__init__(parts[0]._stored, recipe)
+        self._parts = parts
+        self.names = names
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        slices, rows, columns = self._parts[0].shape
+        return len(self.names), slices * len(self._parts) // len(self.names), rows, columns
+
+    def __getitem__(self, key: Any) -> Floats:
+        first, *others = key if isinstance(key, tuple) and key else (key,)
+        if isinstance(first, str):
+            if first not in self.names:
+                raise KeyError(f"there is no {first!r}; the names are {', '.join(self.names)}")
+            first = self.names.index(first)
+        members, slices, *plane = _indices((first, *others), 4)
+        count, depth = self.shape[:2]
+
+        def read(member: int, place: int) -> Floats:
+            part, start = (
+                (self._parts[member], 0) if len(self._parts) > 1 else (self._parts[0], member * depth)
+            )
+            return part[(start + place, *plane)]
+
+        chosen = _chosen(members, count), _chosen(slices, depth)
+        values = np.empty((*map(len, chosen), *read(0, 0).shape), np.float32)
+        for i, j in np.ndindex(values.shape[:2]):
+            values[i, j] = read(chosen[0][i], chosen[1][j])
+        part: Floats = values[
+            tuple(slice(None) if isinstance(index, slice) else 0 for index in (members, slices))
+        ]
+        return part
+
+    def __repr__(self) -> str:
+        return f"<Series of float32 in a file, with the shape {self.shape}>"
+
+    def _repr_png_(self) -> bytes:
+        return png_of(self[len(self) // 2, self.shape[1] // 2])
+
+
+def _indices(key: Any, axes: int) -> tuple[int | slice, ...]:
     indices = list(key) if isinstance(key, tuple) else [key]
     gap = next((place for place, index in enumerate(indices) if index is Ellipsis), len(indices))
-    indices[gap : gap + 1] = [slice(None)] * (3 - len(indices) + (gap < len(indices)))
-    if len(indices) != 3 or not all(isinstance(index, int | np.integer | slice) for index in indices):
+    indices[gap : gap + 1] = [slice(None)] * (axes - len(indices) + (gap < len(indices)))
+    if len(indices) != axes or not all(isinstance(index, int | np.integer | slice) for index in indices):
         raise IndexError(
-            "a Stack takes up to three integers or slices; for anything else, use numpy.asarray on it"
+            f"a Stack takes up to {'three' if axes == 3 else 'four'} integers or slices; "
+            "for anything else, use numpy.asarray on it"
         )
     return tuple(index if isinstance(index, slice) else operator.index(index) for index in indices)
 
@@ -129,6 +181,8 @@ class Scan:
         kind: "counts", "transmission" or "attenuation".
         pixel_size_m: The detector's pixel at the sample, in metres, or None.
         format: The name of the file's format.
+        members: The names of its frames or channels, if it is a series. All else is then of one of them,
+            which `frames` or `channels` chooses. With `frame_views`, `views` and `angles` are of all frames.
         assumptions: Sentences that say what had to be assumed.
     """
 
@@ -149,6 +203,7 @@ class Scan:
         self.kind: str = opened.kind
         self.pixel_size_m: float | None = opened.pixel_size_m
         self.format: str = opened.format
+        self.members: list[str] = opened.members
         self.assumptions: list[str] = opened.assumptions
 
     def __reduce__(self) -> _Recipe:
@@ -215,7 +270,19 @@ def open(
 def open_volume(path: PathName) -> Stack:
     """Opens a volume in any format that ResQTomo writes, as (slice, row, column).
 
-    In one that is still being written, the slices that are missing are NaN.
+    In one that is still being written, the slices that are missing are NaN. A file with frames or channels
+    gives a `Series`.
     """
     place = Path(path).absolute()
-    return Stack(_core.open_volume(os.fsencode(place)), (open_volume, (place,)))
+    stored, names = _core.open_volume(os.fsencode(place))
+    stack = Stack(stored, (open_volume, (place,)))
+    return Series([stack], names, stack._recipe) if names else stack
+
+
+def open_output(path: bytes, are_channels: bool, names: list[str]) -> Stack:
+    """What a run wrote under this absolute name, which may stand for one file for each member."""
+    paths = _core.member_outputs(path, are_channels, names)
+    if paths == [path]:
+        return open_volume(os.fsdecode(path))
+    volumes = [open_volume(os.fsdecode(one)) for one in paths]
+    return Series(volumes, names, (open_output, (path, are_channels, names)))

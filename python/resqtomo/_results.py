@@ -15,6 +15,11 @@ from ._files import Stack
 from ._pictures import png_of
 
 
+def members_in(report: dict[str, Any]) -> list[str]:
+    series = report["series"]
+    return [member["name"] for member in series["members"]] if series and series["kind"] != "height" else []
+
+
 class _Result:
     image: Floats | Stack
     report: dict[str, Any]
@@ -29,6 +34,11 @@ class _Result:
     def converged(self) -> bool:
         """Whether all slices are known to have. If `resume` finds the work done, only HDF5 can tell."""
         return {entry["stop_reason"] for entry in self.report["slices"]} == {"converged"}
+
+    @property
+    def members(self) -> list[str]:
+        """The names of the channels or the numbers of the frames, along the first axis. A volume has none."""
+        return members_in(self.report)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -50,7 +60,7 @@ class _Result:
         return f"<{type(self).__name__}: {self._summary()}>"
 
     def _repr_png_(self) -> bytes:
-        return png_of(self.image[len(self.image) // 2] if self.image.ndim == 3 else self.image[:])
+        return png_of(self.image[(*(extent // 2 for extent in self.image.shape[:-2]), ...)])
 
     def _repr_html_(self) -> str:
         picture = base64.b64encode(self._repr_png_()).decode()
@@ -69,7 +79,8 @@ class Reconstruction(_Result):
     """The result of `reconstruct`. In a notebook it shows its middle slice, its warnings and its notes.
 
     Attributes:
-        image: (row, column) for a sinogram, and (slice, row, column) for a stack or a file.
+        image: (row, column) for a sinogram, and (slice, row, column) for a stack or a file. A series has its
+            frames or channels along a further axis, in front.
         report: What the command's `--report` holds: `settings`, `assumptions`, `warnings` and `slices`.
     """
 
@@ -82,7 +93,7 @@ class StoredReconstruction(_Result):
     """The result of `reconstruct` with `output`. It is like a `Reconstruction`, but stays in its file.
 
     Attributes:
-        image: (slice, row, column). It is read as it is indexed.
+        image: (slice, row, column), or a `Series`. It is read as it is indexed.
         report: What the command's `--report` holds.
         path: The volume's file or folder, as an absolute path.
     """

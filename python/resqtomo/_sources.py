@@ -63,6 +63,38 @@ def _array_scan(
     )
 
 
+def _series_scan(
+    stored: NDArray[Any],
+    angles: ArrayLike,
+    angle_unit: AngleUnit | None,
+    flats: Any,
+    darks: Any,
+    order: str | None,
+) -> _core.ArrayScan:
+    names = (order or "frame:theta:y:x").split(":")
+    wanted = ["channel" if "channel" in names else "frame", "theta", "y", "x"]
+    if sorted(names) != sorted(wanted):
+        raise ValueError(f"order is {order!r}; for four axes, name theta, y, x and frame or channel")
+    axes = [names.index(name) for name in wanted]
+    members = stored.transpose(axes)
+    radians = in_radians(np.ravel(angles), angle_unit, 4)
+    if members.size == 0 or len(radians) not in (members.shape[1], members.shape[0] * members.shape[1]):
+        raise ValueError(
+            f"sinogram has {members.shape[1]} views in each of {len(members)} {wanted[0]}s, but there are "
+            f'{len(radians)} angles; if its axes are others, pass order, such as "theta:y:x:channel"'
+        )
+    table = np.broadcast_to(radians.reshape(-1, members.shape[1]), members.shape[:2])
+
+    def of_member(frames: Any, member: int) -> Any:
+        return np.transpose(frames, axes)[member] if np.ndim(frames) == 4 else frames
+
+    scans = [
+        _array_scan(views, table[i].copy(), of_member(flats, i), of_member(darks, i), "theta:y:x")
+        for i, views in enumerate(members)
+    ]
+    return _core.ArrayScan(scans, wanted[0] == "channel")
+
+
 def source_of(
     sinogram: ArrayLike | PathName,
     angles: ArrayLike | PathName | None,
@@ -81,4 +113,6 @@ def source_of(
     if angles is None or isinstance(angles, str | os.PathLike):
         raise ValueError("an array needs its angles; give one for each view, in radians")
     stored = np.asanyarray(sinogram)
+    if stored.ndim == 4:
+        return _series_scan(stored, angles, angle_unit, flats, darks, order), True
     return _array_scan(stored, in_radians(angles, angle_unit, 3), flats, darks, order), stored.ndim == 3

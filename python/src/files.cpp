@@ -3,6 +3,7 @@
 #include "resqtomo/app/preparation.hpp"
 #include "resqtomo/app/stored_volume.hpp"
 #include "resqtomo/datasets/picture.hpp"
+#include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::python {
 namespace {
@@ -52,6 +53,12 @@ py::list readable(const app::Notes& notes) {
   return texts;
 }
 
+std::vector<std::string> storable_names(const datasets::Members& members) {
+  std::vector<std::string> names = members.names;
+  for (std::string& name : names) name = datasets::to_storable(name);
+  return names;
+}
+
 void bind_scan(py::module_& module) {
   py::class_<OpenScan>(module, "Scan")
       .def(py::init([](const std::string& path, const Texts& texts) {
@@ -69,6 +76,8 @@ void bind_scan(py::module_& module) {
       .def_property_readonly("kind", [](const OpenScan& self) { return to_string(self.kind()); })
       .def_property_readonly("pixel_size_m", [](const OpenScan& self) { return self.pixel_size_m; })
       .def_property_readonly("format", [](const OpenScan& self) { return self.scan().format; })
+      .def_property_readonly("members",
+                             [](const OpenScan& self) { return storable_names(self.scan().members); })
       .def_property_readonly("assumptions", [](const OpenScan& self) { return readable(self.notes()); })
       .def_property_readonly("warnings",
                              [](const OpenScan& self) { return readable(self.notes().warnings()); })
@@ -89,8 +98,18 @@ void bind_files(py::module_& module) {
   bind_scan(module);
   module.def("open_volume", [](const std::string& path) {
     const WithoutGil released;
-    return HeldStack{app::open_volume(path).slices};
+    const app::StoredVolume volume = app::open_volume(path);
+    return std::pair(HeldStack{volume.slices}, storable_names(volume.members));
   });
+  module.def(
+      "member_outputs", [](const std::string& path, bool are_channels, std::vector<std::string> names) {
+        using Kind = datasets::Members::Kind;
+        py::list outputs;
+        for (const std::string output :
+             datasets::member_outputs(path, {are_channels ? Kind::channels : Kind::frames, std::move(names)}))
+          outputs.append(py::bytes(output));
+        return outputs;
+      });
   module.def("write_png", [](const std::string& path, const py::buffer& array) {
     const Buffer<const float> image(array);
     datasets::write_png(path, image.values(), image.extent(1), datasets::automatic_window(image.values()));

@@ -3,11 +3,12 @@
 
 #include "bindings.hpp"
 #include "resqtomo/app/assessment.hpp"
+#include "resqtomo/app/series.hpp"
 #include "resqtomo/app/stream.hpp"
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
-#include "resqtomo/datasets/volume_writer.hpp"
+#include "resqtomo/datasets/volume_draft.hpp"
 
 namespace resqtomo::python {
 namespace {
@@ -55,6 +56,18 @@ class ArrayScan {
     scan_.angles_radians =
         datasets::resolve_angles({Buffer<const double>(angles_radians).copy(), {}, "angles"},
                                  datasets::AngleUnit::radians, scan_.notes);
+  }
+
+  /// A series of such scans.
+  ArrayScan(const py::list& members, bool are_channels) : views_(members) {
+    std::vector<datasets::Scan> scans;
+    for (const py::handle member : members) scans.push_back(member.cast<const ArrayScan&>().scan());
+    scan_ = scans.at(0);
+    using Kind = datasets::Members::Kind;
+    scan_.members =
+        datasets::Members::numbered(are_channels ? Kind::channels : Kind::frames, std::ssize(scans));
+    scan_.open_member = [held = std::make_shared<std::vector<datasets::Scan>>(std::move(scans))](
+                            Index member) { return held->at(member); };
   }
   ArrayScan(const ArrayScan&) = delete;
   ArrayScan& operator=(const ArrayScan&) = delete;
@@ -116,25 +129,50 @@ class PythonProgress final : public app::Progress {
   app::Notes warnings_;
 };
 
-/// Writes slices that come in any order. The few that are early wait in memory.
-class OrderedWriter {
+/// Writes slices that come in any order. They go straight to their place, unless the output is a gzip stream.
+/// Then those that are early wait in memory.
+class SliceWriter {
  public:
-  OrderedWriter(const fs::path& path, const app::Plan& plan, bool overwrite)
-      : writer_(datasets::create_volume(path, app::layout_of(plan), overwrite)) {}
+  SliceWriter(const fs::path& path, const app::Plan& plan, bool overwrite) : overwrite_(overwrite) {
+    if (datasets::is_written_in_place(path)) {
+      draft_ = datasets::open_draft({datasets::temporary_name(datasets::real_name(path)), path},
+                                    app::layout_of(plan));
+    } else {
+      stream_ = datasets::create_volume(path, app::layout_of(plan), overwrite);
+    }
+  }
+  SliceWriter(const SliceWriter&) = delete;
+  SliceWriter& operator=(const SliceWriter&) = delete;
+  ~SliceWriter() {
+    if (std::error_code ignored; draft_) remove_all(draft_->paths().draft, ignored);
+  }
 
   void add(Index position, std::vector<float> image) {
+    if (draft_) {
+      statistics_[position] = draft_->write(position, image).statistics;
+      return;
+    }
     early_[position] = std::move(image);
-    for (; early_.contains(next_); early_.erase(next_++)) writer_->append(early_[next_]);
+    for (; early_.contains(next_); early_.erase(next_++)) stream_->append(early_[next_]);
   }
 
   void finish(datasets::Provenance provenance, const app::Report& report) {
     for (const app::SliceSummary& slice : report.slices)
       provenance.slice_summaries_json.push_back(app::to_json(slice));
-    writer_->finish(provenance);
+    if (stream_) {
+      stream_->finish(provenance);
+      return;
+    }
+    datasets::SampleStatistics all;
+    for (const auto& [position, own] : statistics_) all.add(own);
+    draft_->finish(provenance, all, overwrite_);
   }
 
  private:
-  std::unique_ptr<datasets::VolumeWriter> writer_;
+  bool overwrite_;
+  std::unique_ptr<datasets::VolumeDraft> draft_;
+  std::map<Index, datasets::SampleStatistics> statistics_;
+  std::unique_ptr<datasets::VolumeWriter> stream_;
   std::map<Index, std::vector<float>> early_;
   Index next_ = 0;
 };
@@ -162,8 +200,8 @@ std::string path_of(const app::Preparation::Source& source) {
   return std::holds_alternative<fs::path>(source) ? std::get<fs::path>(source) : "";
 }
 
-/// Any run but that from a file to a file. Without an output, `allocate(slices, size)` gives the array for
-/// the volume. Returns the report.
+/// Any run but that from a file to a file. Without an output, `allocate(shape)` gives the array for the
+/// volume. Returns the report.
 std::string reconstruct(const py::object& source, const std::string& output, const std::string& config,
                         const Texts& texts, const py::function& allocate, const Function& observer,
                         const Function& listener) {
@@ -175,26 +213,29 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   const WithoutGil released;
   PythonProgress progress(listener);
   for (const app::Note& note : drop_those_for_files(settings, !output.empty())) progress.warned(note);
-  app::Preparation preparation(scan, settings, app::Preparation::Reads::all_slices);
+  app::Preparation preparation(scan, settings, app::Preparation::Reads::all_slices, {},
+                               app::Preparation::Lead::of_all);
+  app::refuse_heights(preparation);
   const std::function<void()> require_unchanged = app::watch_inputs(preparation.opened().scan(), settings);
   if (!output.empty()) {
     app::require_spared({output}, {config});
-    app::require_outputs(output, settings, {1, 1, 1}, app::files_read(preparation.opened().scan(), settings));
+    app::require_outputs(output, settings, {1, 1, 1}, app::files_read(preparation.opened().scan(), settings),
+                         preparation.series().written());
   }
-  const app::Reconstructor reconstructor(preparation.checked_plan(progress));
+  const app::Plan plan = app::plan_series(preparation, progress);
   const app::Input input = *preparation.input(progress);
   settings = preparation.settings();
-  app::Report report{.input = path,
-                     .output = output,
-                     .plan = reconstructor.plan(),
-                     .settings = app::resolved(settings, reconstructor.plan())};
-  const auto slices = std::ssize(report.plan.slices);
-  const Index size = report.plan.size;
+  app::Report report{
+      .input = path, .output = output, .plan = plan, .settings = app::resolved(settings, plan)};
+  const Index slices = plan.positions();
+  const app::Region written = plan.written();
   report.slices.resize(slices);
-  std::optional<OrderedWriter> writer;
+  std::optional<SliceWriter> writer;
   if (output.empty()) {
     const py::gil_scoped_acquire gil;
-    volume.emplace(allocate(slices, size));
+    std::vector shape{std::ssize(plan.slices), written.rows.count, written.columns.count};
+    if (!plan.series.members.empty()) shape.insert(shape.begin(), plan.written_members());
+    volume.emplace(allocate(shape));
   } else {
     datasets::remove_temporaries(output);  // Those of a run that was killed.
     writer.emplace(output, report.plan, settings.overwrite);
@@ -202,19 +243,19 @@ std::string reconstruct(const py::object& source, const std::string& output, con
 
   Index done = 0;
   const auto take = [&](app::FinishedSlice slice) {
-    if (volume) std::ranges::copy(slice.image, &volume->values()[slice.position * size * size]);
+    if (volume) std::ranges::copy(slice.image, &volume->values()[slice.position * written.pixels()]);
     if (writer) writer->add(slice.position, std::move(slice.image));
     report.slices[slice.position] = std::move(slice.summary);
     progress.finished(nullptr, ++done, slices);
   };
   app::SliceSink sink{.finished = take, .tick = progress.poll()};
   if (observer) {
-    sink.iterated = [&](Index row, const solver::Iterate<float>& iterate) {
-      const std::vector<float> image = reconstructor.to_image(iterate.x);
+    sink.shown = [&](Index row, const solver::IterationSummary& iterate, std::span<const float> values) {
+      const std::vector<float> image(values.begin(), values.end());
       const py::gil_scoped_acquire gil;
-      const bool stop =
-          (*observer)(row, iterate.iteration, iterate.objective, iterate.kkt_residual, copy_of(image))
-              .cast<bool>();
+      const bool stop = (*observer)(row, iterate.iteration, iterate.objective, iterate.kkt_residual,
+                                    copy_of(image), written.columns.count)
+                            .cast<bool>();
       return stop ? solver::Action::stop : solver::Action::proceed;
     };
   }
@@ -223,7 +264,7 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   const app::Schedule schedule = app::make_schedule(input, settings, report.plan.grid, slices);
   progress.planned(input, report.plan, schedule, 0, slices);
   progress.clock.begin("solving");
-  app::stream_slices(input, reconstructor, positions, schedule, sink);
+  app::stream_volume(preparation, plan, positions, schedule, sink);
   progress.clock.begin("writing");
   require_unchanged();
   report.enforce_strict();
@@ -233,14 +274,20 @@ std::string reconstruct(const py::object& source, const std::string& output, con
   return app::to_json(report, with_keywords);
 }
 
-/// The command's own run, which can be resumed.
-std::string reconstruct_file(const std::string& scan, const std::string& output, const std::string& config,
-                             const Texts& texts, const Function& listener) {
+/// The command's own run, which can be resumed: of one scan, or of a list of those that are to be stitched.
+std::string reconstruct_file(const std::variant<std::string, std::vector<std::string>>& scan,
+                             const std::string& output, const std::string& config, const Texts& texts,
+                             const Function& listener) {
   const app::Settings settings = app::make_settings(config, texts);
   const WithoutGil released;
   PythonProgress progress(listener);
   app::require_spared(settings.outputs_with(output), {config});
-  app::Report report = app::reconstruct_volume(scan, output, settings, progress);
+  const auto* heights = std::get_if<std::vector<std::string>>(&scan);
+  app::Team alone;
+  app::Report report =
+      heights != nullptr
+          ? app::stitch_volume({heights->begin(), heights->end()}, output, settings, progress, alone)
+          : app::reconstruct_volume(std::get<std::string>(scan), output, settings, progress);
   progress.complete(report);
   return app::to_json(report, with_keywords);
 }
@@ -270,7 +317,8 @@ py::tuple assess(const py::object& source, const std::string& config, const Text
 
 void bind_reconstruct(py::module_& module) {
   py::class_<ArrayScan>(module, "ArrayScan")
-      .def(py::init<py::object, std::optional<double>, const Frames&, const Frames&, const py::buffer&>());
+      .def(py::init<py::object, std::optional<double>, const Frames&, const Frames&, const py::buffer&>())
+      .def(py::init<const py::list&, bool>());
   module.def("reconstruct", reconstruct);
   module.def("assess", assess);
   module.def("reconstruct_file", reconstruct_file);

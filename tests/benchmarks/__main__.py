@@ -15,6 +15,8 @@ BENCHMARKS = [
     "learned",
     "assessment",
     "rings",
+    "series",
+    "regions",
     "gallery",
     "peers",
     "speed",

@@ -302,6 +302,21 @@ def test_what_each_format_version_stored_still_opens(version, tmp_path):
                 assert new["objective"] == pytest.approx(stored["objective"], rel=1e-3)
 
 
+@pytest.mark.parametrize("folder", sorted(STORED.glob("*/series")), ids=lambda path: path.parent.name)
+def test_a_stored_series_still_opens(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    os.utime(tmp_path / "scan.h5", (10**9, 10**9))
+    whole = read_volume(tmp_path / "whole.h5")
+    flags = ["reconstruct", "scan.h5", "--config", "whole.h5"]
+    integers = ["-o", "volume.h5", "--bit-depth", 16, "--range", "0:0.15", "--resume"]
+    assert "2 of 6 slices are kept" in run(*flags, *integers, cwd=tmp_path).stderr
+    assert relative_error(read_volume(tmp_path / "volume.h5") * (0.15 / 65535), whole) < 0.02
+    run(*flags, "-o", "merged.h5", "--part", "2/2", cwd=tmp_path)
+    run("merge", "-o", "merged.h5", cwd=tmp_path)
+    assert relative_error(read_volume(tmp_path / "merged.h5"), whole) < 0.02
+    assert "is complete" in run(*flags, "-o", "whole.zarr", "--resume", cwd=tmp_path).stdout
+
+
 def test_a_run_of_the_first_release_goes_on_with_its_model(tmp_path):
     """Its flags name no model, so the unfinished run and the other part must."""
     shutil.copytree(STORED / "1", tmp_path, dirs_exist_ok=True)

@@ -24,6 +24,7 @@ nav:
       - My image looks wrong: guides/artefacts.md
       - Measuring from a reconstruction: guides/measuring.md
       - Whole volumes: volumes.md
+      - Whole experiments: experiments.md
       - Coming from other programs: migrating.md
   - Ways to use it:
       - The window: window.md

@@ -31,6 +31,8 @@ class Settings(TypedDict, total=False):
             or less for it; auto is the square root of strength. Default: auto.
         across_slices: Let the learned prior see two rows on each side of a slice, and let tv2 tie it to one
             on each side where that predicts held-out views better. One of auto, off. Default: auto.
+        across_frames: Let the frames of a time series share what does not change, where that predicts held-
+            out views better. One of auto, off. Default: auto.
         model: 1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve.
             2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run. One of
             auto, 1, 2, 3. Default: auto.
@@ -40,6 +42,11 @@ class Settings(TypedDict, total=False):
             Default: auto.
         size: The width of the image in pixels; auto is the detector's. Default: auto.
         support: The pixels to solve for; the others are zero. A file is not zero inside. Default: disc.
+        rotate: Turns the image anticlockwise, through the angles and without resampling. Default: 0.
+        roi: The columns and rows of the turned image to write, as Python slices. A small region is solved
+            faster.
+        heights: For stitch: about where each scan's first row lies in the volume; by default from the
+            files' motors, or from the overlap alone.
         units: Values and bounds are attenuation per this length. One of pixel, mm, cm. Default: pixel.
         dataset: The array of views inside an HDF5 file, where the file does not say.
         kind: What the numbers are; attenuation takes no logarithm. One of auto, counts, transmission,
@@ -48,6 +55,9 @@ class Settings(TypedDict, total=False):
         slices: The detector rows to reconstruct, as a Python slice or one index.
         views: The views to use, as a Python slice.
         skip_views: Bad views to leave out.
+        frame_views: A time series: frame k is N views, from view k STEP. By default STEP is N.
+        frames: The frames of a time series to reconstruct, as a Python slice.
+        channels: The elements or energies to reconstruct; by default all.
         mask: An image of the detector that is not zero at the bad pixels to leave out.
         crop: The detector columns to use.
         bin: Average N x N detector pixels into one. Default: 1.
@@ -92,9 +102,9 @@ class Settings(TypedDict, total=False):
         like: Treat the scan as this earlier HDF5 result was: its settings, prior, weight and range. Only
             the geometry and this scan's flaws are found anew.
         survey: Take the diagnosis and the axis from this quick look, or other volume, of the same scan.
-        bit_depth: Floats, or integers with their scale recorded in the file. One of 32, 16. Default: 32.
-        range: The values at the two ends of the integers; auto is the volume's least and greatest. Default:
-            auto.
+        bit_depth: Floats, or integers with their scale recorded in the file. One of 32, 16, 8. Default: 32.
+        range: The values at the two ends of the integers; auto is the volume's least and greatest, and
+            needs a copy at the end. Default: auto.
         preview: Also write a picture of the middle slice.
         report: Also write the settings, warnings and convergence as JSON.
         unexplained: Also write what the data hold and the image lacks: a picture of the middle slice, or a
@@ -121,11 +131,15 @@ class Settings(TypedDict, total=False):
     guide_scale: Literal["auto", 1, 2, 4] | None
     guide_noise: Literal["auto"] | PathName | None
     across_slices: Literal["auto", "off"] | bool | None
+    across_frames: Literal["auto", "off"] | bool | None
     model: Literal["auto", 1, 2, 3] | None
     center: Literal["auto"] | float | PathName | ArrayLike | None
     tilt: Literal["auto"] | float | None
     size: Literal["auto"] | int | None
     support: Literal["disc", "square"] | PathName | ArrayLike | None
+    rotate: float | None
+    roi: PathName | None
+    heights: PathName | None
     units: Literal["pixel", "mm", "cm"] | None
     dataset: str | None
     kind: Literal["auto", "counts", "transmission", "attenuation"] | None
@@ -133,6 +147,9 @@ class Settings(TypedDict, total=False):
     slices: int | slice | Sequence[int] | str | None
     views: int | slice | Sequence[int] | str | None
     skip_views: int | slice | Sequence[int | slice] | str | None
+    frame_views: PathName | None
+    frames: int | slice | Sequence[int] | str | None
+    channels: int | slice | Sequence[int] | str | PathName | None
     mask: PathName | ArrayLike | None
     crop: slice | str | None
     bin: int | None
@@ -161,7 +178,7 @@ class Settings(TypedDict, total=False):
     quick: bool
     like: PathName | None
     survey: PathName | None
-    bit_depth: Literal[32, 16] | None
+    bit_depth: Literal[32, 16, 8] | None
     range: Literal["auto"] | PathName | None
     preview: PathName | None
     report: PathName | None

@@ -307,6 +307,9 @@ std::optional<StopReason> Run<T>::record(Iterate<T>& iterate) {
   result_.inner_iterations += iterate.inner_iterations;
   result_.method = iterate.method;
   result_.history.push_back(static_cast<const IterationSummary&>(iterate));
+  result_.history.back().over_goal = iterate.over_goal =
+      scale_free_ ? iterate.kkt_residual / tolerance(iterate.objective)
+                  : stop_.over_goal(data_scale_, result_.history);
   remember(best_iterate_, iterate.objective, iterate.x);
   // A check takes one more product: 2% of the run, or next to nothing on a tiny problem.
   constexpr Index kCheckInterval = 25;

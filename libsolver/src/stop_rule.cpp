@@ -10,14 +10,23 @@
 namespace resqtomo::solver {
 namespace {
 
-bool has_settled(std::span<const IterationSummary> history, double change, double window) {
-  constexpr std::size_t kLeastIterations = 4;  // Fewer show no trend.
-  if (history.size() < kLeastIterations) return false;
+constexpr std::size_t kLeastSettled = 4;  // Fewer iterations show no trend.
+
+/// The least and the greatest objective in the last `window` of the iterations.
+std::pair<double, double> recent_objectives(std::span<const IterationSummary> history, double window) {
   const auto steps = static_cast<std::size_t>(std::ceil(window * static_cast<double>(history.size())));
   const auto [least, most] = std::ranges::minmax(history.last(std::min(history.size(), steps + 1)), {},
                                                  &IterationSummary::objective);
-  return most.objective - least.objective <= change * least.objective;
+  return {least.objective, most.objective};
 }
+
+bool has_settled(std::span<const IterationSummary> history, double change, double window) {
+  if (history.size() < kLeastSettled) return false;
+  const auto [least, most] = recent_objectives(history, window);
+  return most - least <= change * least;
+}
+
+double over(double measure, double limit) { return measure == 0 ? 0 : measure / limit; }
 
 }  // namespace
 
@@ -75,6 +84,25 @@ double StopRule::tolerance(double objective, double squared_data,
     loosest = std::max(loosest, strictest);
   }
   return loosest;
+}
+
+double StopRule::over_goal(double squared_data, std::span<const IterationSummary> history) const {
+  const IterationSummary& last = history.back();
+  const auto of_condition = [&](const Condition& condition) {
+    if (condition.measure != Measure::settled)
+      return over(last.kkt_residual, StopRule(condition).tolerance(last.objective, squared_data, history));
+    const auto [least, most] = recent_objectives(history, condition.window);
+    const double too_few =
+        history.size() < kLeastSettled ? over(kLeastSettled, static_cast<double>(history.size())) : 0;
+    return std::max(too_few, over(most - least, condition.limit * least));
+  };
+  double nearest = std::numeric_limits<double>::infinity();
+  for (const std::vector<Condition>& conditions : alternatives_) {
+    double farthest = 0;
+    for (const Condition& condition : conditions) farthest = std::max(farthest, of_condition(condition));
+    nearest = std::min(nearest, farthest);
+  }
+  return nearest;
 }
 
 }  // namespace resqtomo::solver

@@ -29,6 +29,7 @@ struct IterationSummary {
   Index at_lower = 0;  ///< Variables on their bound, leaving out the fixed ones.
   Index at_upper = 0;
   Index inner_iterations = 0;  ///< Of QPAS, or Newton steps.
+  double over_goal = 0;        ///< See `StopRule::over_goal`. The run may end once this is at most 1.
 };
 
 /// The inner state of the active-set method, for those who study it.

@@ -44,6 +44,11 @@ class StopRule {
   [[nodiscard]] double tolerance(double objective, double squared_data,
                                  std::span<const IterationSummary> history) const;
 
+  /// How far the last iteration of a history is from meeting the rule, for a display of progress: of the
+  /// nearest alternative, the measure that is farthest above its limit, over that limit. The rule is met from
+  /// 1 down.
+  [[nodiscard]] double over_goal(double squared_data, std::span<const IterationSummary> history) const;
+
  private:
   enum class Measure { kkt_residual, objective_excess, settled };
 

@@ -13,23 +13,93 @@ namespace {
 
 constexpr std::array<Index, 3> kUsualSides{1, 8, 32};
 
-void measure_regions(const SolvedSlice& solved, const Material& material, const Scatter& scatter,
-                     const std::vector<Region>& regions, Assessment& assessment) {
-  std::vector<float> marks = pixels_on_bound(solved);
-  if (solved.plan().solve.method == Method::fbp) std::ranges::fill(marks, 0.0F);
-  for (const Index i : material.object) assessment.on_bound += marks[i];
-  assessment.on_bound /= std::max(1.0, static_cast<double>(material.object.size()));
-  const RegionMeans own(assessment.image, material.size);
-  const RegionMeans fbp(assessment.fbp, material.size);
-  const RegionMeans on_bound(marks, material.size);
-  for (const Region& region : regions) {
-    assessment.regions.push_back(
-        {.region = region, .mean = own(region), .fbp_mean = fbp(region), .on_bound = on_bound(region)});
+}  // namespace
+
+class Assessor::Solved {
+ public:
+  Solved(Preparation& preparation, Index row, Watcher& watcher)
+      : poll_(watcher.poll()), reconstructor_(preparation.plan(watcher)), input_(preparation.input(watcher)) {
+    const Plan& plan = reconstructor_.plan();
+    clock_.begin("solving");
+    slice_ = rows_.solve(input_, reconstructor_, row, polling(poll_), poll_);
+    report_ = {.plan = plan, .settings = resolved(preparation.settings(), plan), .slices = {slice_.summary}};
+    report_.enforce_strict();
+
+    watcher.began(Step::assessment);
+    clock_.begin("noise");
+    solved_ = std::make_unique<SolvedSlice>(reconstructor_, slice_, rows_.cleaned(reconstructor_, row),
+                                            [this] { poll_(); });
+    Sinogram whole = solved_->sinogram();
+    whole.restore_outside();
+    fbp_ = reconstructor_.to_image(solved_->model.back_project(whole, plan.solve.filter));
+    on_bound_ = pixels_on_bound(*solved_);
+    if (plan.solve.method == Method::fbp) std::ranges::fill(on_bound_, 0.0F);
+    scatter_ = std::make_unique<Scatter>(*solved_);
   }
-  scatter.of_regions(assessment.regions);
+
+  std::vector<RegionMean> measure(const std::vector<Region>& regions, Watcher& watcher) {
+    poll_ = watcher.poll();
+    const Index size = reconstructor_.plan().size;
+    const RegionMeans own(slice_.image, size);
+    const RegionMeans fbp(fbp_, size);
+    const RegionMeans on_bound(on_bound_, size);
+    std::vector<RegionMean> means;
+    means.reserve(regions.size());
+    for (const Region& region : regions)
+      means.push_back(
+          {.region = region, .mean = own(region), .fbp_mean = fbp(region), .on_bound = on_bound(region)});
+    scatter_->of_regions(means);
+    return means;
+  }
+
+  Assessment assess(const std::vector<Region>& regions, Watcher& watcher) {
+    poll_ = watcher.poll();
+    const Index size = reconstructor_.plan().size;
+    Assessment assessment{.report = report_, .image = slice_.image, .fbp = fbp_};
+    assessment.unexplained = reconstructor_.unexplained(slice_, &solved_->sinogram());
+    const double radius = std::min(field_radius(solved_->model.geometry()), 0.5 * static_cast<double>(size));
+    const Material material(slice_.image, size, radius);
+    assessment.material = material.value;
+    assessment.sd = scatter_->of_pixels();
+    for (const Index i : material.object) assessment.on_bound += on_bound_[i];
+    assessment.on_bound /= std::max(1.0, static_cast<double>(material.object.size()));
+    assessment.regions = measure(regions.empty() ? material.even_squares(kUsualSides) : regions, watcher);
+    clock_.begin("recovery");
+    measure_recovery(*solved_, *input_, rows_, material, scatter_->responses(), assessment);
+    clock_.begin("halves");
+    correlate_halves(*solved_, radius, assessment);
+    assessment.report.add_phases(clock_);
+    return assessment;
+  }
+
+ private:
+  PhaseClock clock_{"preparing"};
+  Poll poll_;  // That of the present call.
+  Reconstructor reconstructor_;
+  std::shared_ptr<const Input> input_;
+  SliceRows rows_;
+  Slice slice_;
+  Report report_{.plan = {}};
+  std::unique_ptr<SolvedSlice> solved_;
+  std::vector<float> fbp_;
+  std::vector<float> on_bound_;
+  std::unique_ptr<Scatter> scatter_;
+};
+
+Assessor::Assessor(Preparation& preparation, Index row, Watcher& watcher) {
+  NoiseDraws::require_views(preparation.outline(watcher));
+  solved_ = std::make_unique<Solved>(preparation, row, watcher);
 }
 
-}  // namespace
+Assessor::~Assessor() = default;
+
+std::vector<RegionMean> Assessor::measure(const std::vector<Region>& regions, Watcher& watcher) {
+  return solved_->measure(regions, watcher);
+}
+
+Assessment Assessor::assess(const std::vector<Region>& regions, Watcher& watcher) {
+  return solved_->assess(regions, watcher);
+}
 
 Settings for_assessment(Settings settings) {
   for (std::string* path : settings.other_outputs()) path->clear();
@@ -39,47 +109,16 @@ Settings for_assessment(Settings settings) {
 }
 
 Assessment assess(Preparation& preparation, const std::vector<std::string>& regions, Watcher& watcher) {
-  PhaseClock clock("preparing");
+  const PhaseClock clock("preparing");
   const Plan outline = preparation.outline(watcher);
-  NoiseDraws::require_views(outline);
   std::vector<Region> boxes;
   boxes.reserve(regions.size());
   for (const std::string& text : regions) boxes.push_back(Region::parse(text, outline.size, "region"));
-
-  const Reconstructor reconstructor(preparation.plan(watcher));
-  const Plan& plan = reconstructor.plan();
-  const Index row = plan.slices[plan.slices.size() / 2];
-  const Poll poll = watcher.poll();
-  clock.begin("solving");
-  SliceRows rows;
-  const std::shared_ptr<const Input> input = preparation.input(watcher);
-  const Slice slice = rows.solve(input, reconstructor, row, polling(poll), poll);
-  Assessment assessment{
-      .report = {.plan = plan, .settings = resolved(preparation.settings(), plan), .slices = {slice.summary}},
-      .image = slice.image};
-  assessment.report.enforce_strict();
-
-  watcher.began(Step::assessment);
-  clock.begin("noise");
-  const SolvedSlice solved{reconstructor, slice, rows.cleaned(reconstructor, row), poll};
-  {
-    Sinogram whole = solved.sinogram();
-    whole.restore_outside();
-    assessment.fbp = reconstructor.to_image(solved.model.back_project(whole, plan.solve.filter));
-  }
-  assessment.unexplained = reconstructor.unexplained(slice, &solved.sinogram());
-  const double radius = std::min(field_radius(solved.model.geometry()), 0.5 * static_cast<double>(plan.size));
-  const Material material(slice.image, plan.size, radius);
-  assessment.material = material.value;
-  const Scatter scatter(solved);
-  assessment.sd = scatter.of_pixels();
-  measure_regions(solved, material, scatter, boxes.empty() ? material.even_squares(kUsualSides) : boxes,
-                  assessment);
-  clock.begin("recovery");
-  measure_recovery(solved, *input, rows, material, scatter.responses(), assessment);
-  clock.begin("halves");
-  correlate_halves(solved, radius, assessment);
-  assessment.report.add_phases(clock);
+  const double outlining = clock.phases().front().second;
+  Assessment assessment =
+      Assessor(preparation, outline.slices[outline.slices.size() / 2], watcher).assess(boxes, watcher);
+  assessment.report.phases.front().second += outlining;
+  assessment.report.seconds += outlining;
   return assessment;
 }
 

@@ -75,6 +75,25 @@ struct Assessment {
   std::vector<float> with_insertions{};
 };
 
+/// Solves a slice and draws its noise once, and then measures any regions in it. One thread at a time may use
+/// it.
+class Assessor {
+ public:
+  /// Throws InputError if the scan has too few views to show its noise.
+  Assessor(Preparation& preparation, Index row, Watcher& watcher);
+  ~Assessor();
+
+  /// The regions must lie in the image.
+  [[nodiscard]] std::vector<RegionMean> measure(const std::vector<Region>& regions, Watcher& watcher);
+
+  /// With the resolution, which takes several more solves. Without `regions` it is as `assess`.
+  [[nodiscard]] Assessment assess(const std::vector<Region>& regions, Watcher& watcher);
+
+ private:
+  class Solved;
+  std::unique_ptr<Solved> solved_;
+};
+
 /// Assesses the middle one of the chosen slices. Without `regions` it takes squares of 1, 8 and 32 pixels in
 /// an even part of the object.
 Assessment assess(Preparation& preparation, const std::vector<std::string>& regions, Watcher& watcher);

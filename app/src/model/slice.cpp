@@ -33,6 +33,16 @@ Sinogram left_by(const Slice& slice, Index columns) {
   return left;
 }
 
+double share_on_bound(std::span<const float> image, std::span<const float> upper) {
+  double held = 0;
+  double all = 0;
+  for (std::size_t i = 0; i < image.size(); ++i) {
+    all += std::max(0.0F, image[i]);
+    if (image[i] > 0 && image[i] >= upper[i] * (1 - std::numeric_limits<float>::epsilon())) held += image[i];
+  }
+  return all > 0 ? held / all : 0;
+}
+
 /// The part of a grid that is written. A wider grid has pixels in its corners that hardly any view sees, and
 /// those are zero.
 std::vector<float> written_part(const Plan& plan, std::span<const float> grid) {
@@ -278,6 +288,8 @@ Slice Reconstructor::make_slice(Index row, Sinogram sinogram,
   slice.summary.solver = std::move(static_cast<solver::Summary&>(result));
   if (!slice.residual.empty()) slice.summary.lost = shared_->lost_by(slice);
   slice.image = to_image(slice.grid);
+  if (slice.summary.solver.at_upper > 0)
+    slice.summary.on_upper_bound = share_on_bound(slice.image, bounds(row).upper);
   if (plan_.scale() != 1) {
     // Changing the unit rounds, which may leave a value a hair outside its bound.
     const auto [lower, upper] = bounds(row);

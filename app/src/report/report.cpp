@@ -45,6 +45,7 @@ Json json_of(const SliceSummary& slice) {
               {"kept", slice.lost.kept},
               {"error", slice.lost.error},
               {"push", slice.lost.push}}},
+            {"on_upper_bound", slice.on_upper_bound},
             {"air_level", slice.air_level},
             {"air_change", slice.air_change},
             {"ring_motion", slice.ring_motion},
@@ -114,6 +115,19 @@ void warn_of_layers(const std::vector<SliceSummary>& slices, Notes& notes) {
   note.cures = {{"rings", "off", "with the rings left in"}};
 }
 
+/// That is no fault if the bound is the value of the one material.
+void tell_of_upper_bound(const std::vector<SliceSummary>& slices, Notes& notes) {
+  constexpr double kMuchHeld = 0.25;
+  if (slices.empty()) return;
+  const double share = std::ranges::max_element(slices, {}, &SliceSummary::on_upper_bound)->on_upper_bound;
+  if (share < kMuchHeld) return;
+  Note& note = notes.assume(
+      "{}{:.0f}% of the object rests on the upper bound (--upper), so its values there are not measured.",
+      slices.size() > 1 ? "In some slices " : "", 100 * share);
+  note.size = share;
+  note.cures = {{"upper", "none", "without an upper bound"}};
+}
+
 }  // namespace
 
 Notes Report::poor_fit() const {
@@ -143,6 +157,7 @@ Notes Report::notes() const {
   all.append(changes());
   all.append(poor_fit());
   warn_of_layers(slices, all);
+  tell_of_upper_bound(slices, all);
   Index unusable = 0;
   Index unfinished = 0;
   for (const SliceSummary& slice : slices) {
@@ -236,6 +251,7 @@ SliceSummary parse_slice_summary(std::string_view text, const std::string& name)
                                 .history = {}},
                      .unusable_samples = json.at("unusable_samples"),
                      .corrections = json.at("corrections")};
+  slice.on_upper_bound = json.value("on_upper_bound", 0.0);
   slice.member = json.value("member", "");
   slice.misfit = real(json.value("misfit", Json()));
   slice.unexplained = real(json.value("unexplained", Json()));

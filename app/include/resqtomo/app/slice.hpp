@@ -44,7 +44,8 @@ struct SliceSummary {
   double air_change = NAN;
   double ring_motion = 0;  ///< This and the next are as in `Sinogram`.
   double flat_change = 0;
-  std::string member{};  ///< In a series, the name of its frame, channel or scan.
+  std::string member{};       ///< In a series, the name of its frame, channel or scan.
+  double on_upper_bound = 0;  ///< The share of the image's sum that lies in pixels which rest on that bound.
 };
 
 struct Slice {

@@ -152,6 +152,7 @@ class Preparation::Steps {
     const Survey& found = survey(watcher);
     TuningOptions trials{layout_for_trials(plan, options_.axis, found.axis), found.rows_for_trials(plan.rows),
                          plan.scales, plan.cleaning, options_.prior};
+    trials.on_trial = [&](const std::vector<TriedPrior>& tried) { watcher.tried(tried); };
     const auto run = [&] { return tune(*input(watcher), trials, watcher.poll()); };
     const Tuning& bounded = found_.tuning.get(step_keys().tuning, run);
     if (known_tuning() == nullptr) {

@@ -22,6 +22,8 @@ enum class Step { diagnosis, survey, hardening, tuning, bound, check, assessment
 /// What is being done, such as "Checking the scan".
 const char* activity(Step step);
 
+struct TriedPrior;
+
 /// Follows the preparation of a scan, and can end it. Only the thread that prepares calls it.
 class Watcher {
  public:
@@ -31,6 +33,9 @@ class Watcher {
 
   /// A compressed scan is being reordered, and this share of it is done.
   virtual void staged(double /*share*/) {}
+
+  /// The priors that have been tried so far. Only the ratios of their misfits mean anything.
+  virtual void tried(const std::vector<TriedPrior>& /*priors*/) {}
 
   /// Something that the user should know at once.
   virtual void warned(const Note& /*warning*/) {}

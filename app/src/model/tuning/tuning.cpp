@@ -102,7 +102,13 @@ double final_weight(const Candidate& best, const Scales& scales, bool views_are_
 class Tuner {
  public:
   Tuner(const std::function<Sinogram(Index)>& read, TuningOptions options, const Poll& poll)
-      : read_(read), options_(std::move(options)), poll_(poll), unguided_(usual(Regularizer::tv2)) {}
+      : read_(read),
+        options_(std::move(options)),
+        poll_([this, &poll] {
+          if (poll) poll();
+          tell_of_trials();
+        }),
+        unguided_(usual(Regularizer::tv2)) {}
 
   Tuning run() {
     if (options_.prior.is_tuned) {
@@ -114,6 +120,15 @@ class Tuner {
   }
 
  private:
+  /// The search polls between its trials, so each is told of as the next begins.
+  void tell_of_trials() {
+    if (!options_.on_trial || std::exchange(told_, tuning_.tried.size()) == tuning_.tried.size()) return;
+    std::vector<TriedPrior> tried = tuning_.tried;
+    for (std::size_t i = 0; on_fewer_ && i < tried.size(); ++i)
+      tried[i].misfit *= i < on_fewer_->first ? 1 : on_fewer_->second;
+    options_.on_trial(tried);
+  }
+
   /// Stripes are shared by all views, so if any were left, an image with rings would predict best.
   const Views& cleaned(Index row) {
     if (cleaned_.contains(row)) return cleaned_.at(row);
@@ -239,12 +254,14 @@ class Tuner {
     const double own = total_misfit(trials_, nearest, poll_, unlisted);
     const double own_rest = total_misfit(rest, nearest, poll_, unlisted);
     const std::size_t earlier = tuning_.tried.size();
+    on_fewer_.emplace(earlier, (own + own_rest) / own);
     const Optimum other = best_unguided();
     double lead = other.misfit - own;
     if (lead <= 0) lead += total_misfit(rest, other.candidate, poll_, unlisted) - own_rest;
     // The report lists them as if on all the patches.
     const double to_all = other.misfit > 0 ? (own + own_rest + lead) / other.misfit : 1;
     for (TriedPrior& one : std::span(tuning_.tried).subspan(earlier)) one.misfit *= to_all;
+    on_fewer_.reset();
     return lead > 0;
   }
 
@@ -339,13 +356,18 @@ class Tuner {
 
   const std::function<Sinogram(Index)>& read_;
   TuningOptions options_;  // The trials refer to it.
-  const Poll& poll_;
+  Poll poll_;
   std::map<Index, Views> cleaned_;
   Candidate unguided_;  // The first prior without a guide, at the best weight so far. It tests the bound.
   std::optional<Trial> whole_;  // Of a wide slice, whose trials are patches.
   std::optional<Patches> patches_;
   std::vector<Trial> trials_;
   Tuning tuning_;
+  std::size_t told_ = 0;
+
+  /// While trials use a third of the patches: the first of those trials, and about what all patches would
+  /// multiply their misfits by.
+  std::optional<std::pair<std::size_t, double>> on_fewer_;
 };
 
 }  // namespace

@@ -29,6 +29,7 @@ struct TuningOptions {
   Scales scales;
   CleaningOptions cleaning;
   PriorOptions prior;
+  std::function<void(const std::vector<TriedPrior>&)> on_trial{};  ///< As `Watcher::tried`.
 
   [[nodiscard]] double knee() const;
 };

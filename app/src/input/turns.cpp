@@ -30,6 +30,10 @@ void remark_on_turns(std::span<const double> angles_radians, Notes& notes) {
       per_half_turn < kLeastInFrame ? Message("--frame-views")
                                     : Message::stating("frame-views", std::to_string(per_half_turn)));
   note.size = turns;
+  note.setting = "frame-views";
+  if (per_half_turn >= kLeastInFrame)
+    note.cures = {
+        {"frame-views", std::to_string(per_half_turn), "as a time series, with a frame for each half turn"}};
 }
 
 void bring_into_one_turn(std::vector<double>& angles_radians) {

@@ -199,12 +199,18 @@ void remark_on_groups(Plan& plan) {
 
 }  // namespace
 
+std::vector<Index> rows_for_bad_views(Preparation& lead, const Plan& plan, Watcher& watcher) {
+  std::vector<Index> rows = lead.survey(watcher).rows_for_trials(plan.rows);
+  rows.resize(std::min(rows.size(), kRowsForBadViews));
+  std::ranges::sort(rows);
+  return rows;
+}
+
 void plan_frames(Preparation& lead, Plan& plan, Watcher& watcher) {
   Series& series = plan.series;
   const Settings& settings = lead.settings();
   const std::vector<Index> rows = lead.survey(watcher).rows_for_trials(plan.rows);
-  series.sampled_rows.assign(rows.begin(), rows.begin() + std::min(rows.size(), kRowsForBadViews));
-  std::ranges::sort(series.sampled_rows);
+  series.sampled_rows = rows_for_bad_views(lead, plan, watcher);
   const Index most = frames_in_group(lead.current(), settings);
   if (most == 1 || !can_hold_out(plan, plan.scales)) return;
   const ThreadCount threads(first_schedule(lead.current(), settings).threads);

@@ -9,26 +9,44 @@
 namespace resqtomo::app {
 namespace {
 
-/// Each channel is surveyed and tuned for itself, with the lead's reading and axis.
-void plan_channels(Preparation& lead, Plan& plan, Watcher& watcher) {
-  Series& series = plan.series;
-  Settings settings = lead.settings();
-  settings.size = plan.size;
+/// A channel is surveyed and tuned for itself, with the lead's reading and axis.
+void take_geometry(Preparation& channel, Settings settings, const Plan& lead) {
+  settings.size = lead.size;
   settings.strict = false;  // The doubts of all are refused together.
-  if (plan.axis.list.empty())
-    std::tie(settings.center, settings.tilt_degrees) =
-        std::pair(NumberOrFile{plan.axis.center}, plan.axis.tilt_degrees);
-  Reading reading = plan.reading;
-  reading.kind = plan.kind;
+  if (lead.axis.list.empty()) {
+    settings.center = {lead.axis.center};
+    settings.tilt_degrees = lead.axis.tilt_degrees;
+  }
+  Reading reading = lead.reading;
+  reading.kind = lead.kind;
   reading.bad.levels.clear();
   reading.notes.clear();
+  channel.change(settings);
+  channel.read_as(std::move(reading));
+}
+
+/// A frame replays the lead's plan, with its own angles and bad views. `stage` is called before it is read.
+void take_plan(Preparation& frame, Plan lead, const std::vector<Index>& sampled_rows, const Poll& poll,
+               const std::function<void()>& stage) {
+  lead.reading.kind = lead.kind;
+  lead.reading.bad = {};
+  lead.angles_radians.resize(frame.opened().views());
+  frame.replay(lead);
+  stage();
+  lead.reading.bad =
+      seek_bad_frames(frame.current(), sampled_rows, StepOptions(frame.settings()).diagnosis, poll);
+  frame.replay(std::move(lead));
+}
+
+void plan_channels(Preparation& lead, Plan& plan, Watcher& watcher) {
+  Series& series = plan.series;
   for (const Index channel : series.chosen) {
     if (channel == series.lead) {
       series.plans.push_back(without_series(plan));
       continue;
     }
-    Preparation own = lead.member(channel, settings);
-    own.read_as(reading);
+    Preparation own = lead.member(channel, lead.settings());
+    take_geometry(own, lead.settings(), plan);
     MemberWatcher quiet(watcher);
     series.plans.push_back(own.plan(quiet));
     // The lead has shown the axis. A weak channel cannot judge it.
@@ -86,6 +104,17 @@ Plan plan_series(Preparation& lead, Watcher& watcher, const std::string& stitche
   return plan;
 }
 
+void follow_lead(Preparation& member, Preparation& lead, const Plan& plan, Watcher& watcher) {
+  const Members::Kind kind = lead.series().members.kind;
+  if (kind == Members::Kind::channels) {
+    take_geometry(member, lead.settings(), plan);
+    return;
+  }
+  member.change(lead.settings());
+  if (kind == Members::Kind::frames)
+    take_plan(member, plan, rows_for_bad_views(lead, plan, watcher), watcher.poll(), [] {});
+}
+
 Member open_member(const Preparation& lead, const Plan& plan, Index index, std::vector<Index> rows,
                    Watcher& watcher) {
   const Series& series = plan.series;
@@ -93,23 +122,14 @@ Member open_member(const Preparation& lead, const Plan& plan, Index index, std::
   settings.strict = false;
   Preparation own = lead.member(index, settings);
   MemberWatcher quiet(watcher);
-  const bool is_frame = series.plans.empty();
-  Plan stored = is_frame ? without_series(plan)
-                         : series.plans.at(std::ranges::find(series.chosen, index) - series.chosen.begin());
-  if (is_frame) {
-    stored.reading.kind = plan.kind;
-    stored.reading.bad = {};
-    stored.angles_radians.resize(own.opened().views());
+  if (series.plans.empty()) {
     std::ranges::copy(series.sampled_rows, std::back_inserter(rows));
+    take_plan(own, without_series(plan), series.sampled_rows, watcher.poll(),
+              [&] { stage_rows(own, rows, watcher); });
+  } else {
+    own.replay(series.plans.at(std::ranges::find(series.chosen, index) - series.chosen.begin()));
   }
-  own.replay(stored);
-  stage_rows(own, rows, watcher);
-  if (is_frame) {
-    stored.reading.bad =
-        seek_bad_frames(own.current(), series.sampled_rows, StepOptions(settings).diagnosis, watcher.poll());
-    own.replay(stored);
-    stage_rows(own, rows, watcher);  // Another reading starts from the file again.
-  }
+  stage_rows(own, rows, watcher);  // Another reading starts from the file again.
   return {own.input(quiet), own.plan(quiet)};
 }
 

@@ -16,6 +16,14 @@ struct EarlierResult {
   bool has_one_prior = true;
 };
 
+/// A stated weight counts as that run's choice, which is inherited only where it applies.
+void leave_prior_to_run(EarlierResult& result) {
+  if (!result.stated.weight || !result.has_one_prior) return;
+  for (const char* name :
+       {"weight", "knee", "regularizer", "strength", "network", "guide-scale", "guide-noise"})
+    field(name).copy({}, result.stated);
+}
+
 EarlierResult load_result(const std::filesystem::path& path) try {
   datasets::require_readable(path);
   const std::optional<datasets::Provenance> provenance = datasets::read_provenance(path);
@@ -36,14 +44,7 @@ EarlierResult load_result(const std::filesystem::path& path) try {
   // Each channel has a prior of its own, and so has what the frames of a series share.
   if (const auto series = record.find("series"); series != record.end())
     result.has_one_prior = series->at("kind") != "channel" && series->at("groups").empty();
-  // A stated weight counts as that run's choice, which is inherited only where it applies.
-  if (result.stated.weight && result.has_one_prior) {
-    for (const char* name :
-         {"weight", "knee", "regularizer", "strength", "network", "guide-scale", "guide-noise"})
-      field(name).copy({}, result.stated);
-  }
-  result.stated.range = provenance->range;
-  result.stated.bit_depth = provenance->bit_depth;
+  leave_prior_to_run(result);
   return result;
 } catch (const nlohmann::json::exception&) {
   throw datasets::InputError("--like {} is damaged; make it again", path.string()).about("like");
@@ -91,6 +92,14 @@ void inherit_choices(const EarlierResult& earlier, Settings& settings) {
 Settings for_another_scan(Settings settings) {
   for (const char* name : {"center", "tilt", "skip-views", "heights"}) field(name).copy({}, settings);
   if (settings.shifts != "off") settings.shifts = Settings().shifts;
+  return settings;
+}
+
+Settings settings_like(const Settings& stated, const Settings& used) {
+  EarlierResult earlier{stated, used};
+  leave_prior_to_run(earlier);
+  Settings settings = for_another_scan(earlier.stated);
+  inherit_choices(earlier, settings);
   return settings;
 }
 

@@ -58,6 +58,10 @@ StoredVolume open_unfinished(const fs::path& output, const RunRecord& record) {
                       .members = layout.members};
   for (Index slice = 0; slice < layout.shape.frames; ++slice) volume.solved.push_back(slices->has(slice));
   apply_toml(volume.unfinished->settings, record.identity.settings_toml, output, MissingFiles::accept);
+  if (record.draft.bits < 32) {
+    volume.unfinished->settings.bit_depth = record.draft.bits;
+    volume.unfinished->settings.range = record.draft.range;
+  }
   return volume;
 }
 

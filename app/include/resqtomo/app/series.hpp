@@ -16,6 +16,10 @@ void refuse_heights(Preparation& lead);
 /// For heights it must have all rows, and `stitched_slices` chooses those of the volume, as `--slices` does.
 Plan plan_series(Preparation& lead, Watcher& watcher, const std::string& stitched_slices = {});
 
+/// Gives a preparation from `lead.member` the lead's present settings, and what the series takes from the
+/// lead's `plan`. It then plans its member as the series does when that is solved alone.
+void follow_lead(Preparation& member, Preparation& lead, const Plan& plan, Watcher& watcher);
+
 /// One member, ready to be solved.
 struct Member {
   std::shared_ptr<const Input> input;

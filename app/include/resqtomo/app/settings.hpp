@@ -299,4 +299,8 @@ Settings make_settings(const std::filesystem::path& config, const SettingTexts& 
 /// The settings without those that hold for one scan only: its axis, its bad views and its shifts.
 Settings for_another_scan(Settings settings);
 
+/// Those that `--like` gives another scan, for a run that had the `stated` settings and resolved them to
+/// `used`.
+Settings settings_like(const Settings& stated, const Settings& used);
+
 }  // namespace resqtomo::app

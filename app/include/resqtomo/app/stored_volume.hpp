@@ -22,7 +22,7 @@ struct StoredVolume {
 
   /// What goes on with an unfinished run.
   struct Run {
-    std::filesystem::path input;
+    std::filesystem::path input;  ///< Empty for a stitched volume.
     Settings settings;
   };
   std::optional<Run> unfinished{};

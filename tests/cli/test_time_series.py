@@ -79,11 +79,13 @@ def as_savu_does(scan, path):
 
 
 def in_entries(scan, path):
+    """Only the first has a flat."""
     for frame, (counts, degrees) in enumerate(zip(scan.counts, scan.degrees, strict=True)):
-        entry = NXtomo()
-        entry.instrument.detector.data = np.concatenate([scan.flat(), counts])
-        entry.instrument.detector.image_key_control = [ImageKey.FLAT_FIELD] + [ImageKey.PROJECTION] * VIEWS
-        entry.sample.rotation_angle = np.r_[0, degrees] * get_application_registry().degree
+        flats, entry = scan.flat()[: int(frame == 0)], NXtomo()
+        entry.instrument.detector.data = np.concatenate([flats, counts])
+        keys = [ImageKey.FLAT_FIELD] * len(flats) + [ImageKey.PROJECTION] * len(counts)
+        entry.instrument.detector.image_key_control = keys
+        entry.sample.rotation_angle = np.r_[[0] * len(flats), degrees] * get_application_registry().degree
         entry.save(str(path), f"entry{frame:04}")
     return path
 
@@ -93,6 +95,26 @@ def test_each_layout_gives_the_same_series(save, small, expected, reconstruct, t
     result = reconstruct(save(small, tmp_path / "scan.nx"))
     assert result.report["series"]["kind"] == "frame"
     assert relative_error(result.volume, expected.volume) < (0.05 if save is as_savu_does else 1e-3)
+
+
+def test_an_entry_that_is_unlike_the_others_does_not_pass_in_silence(reconstruct, refused, tmp_path):
+    scan = small_series(rows=1, frames=4)
+    scan.counts[3] = np.roll(scan.counts[3], 4, axis=-1)
+    assert "frame 3 misses" in reconstruct(in_entries(scan, tmp_path / "moved.nx")).warnings
+
+    scan.counts, scan.degrees = ([*frames[:3], frames[3][:5]] for frames in (scan.counts, scan.degrees))
+    scan.flat = lambda: np.full((1, 1, 48), scan.photons, np.float32)
+    path = in_entries(scan, tmp_path / "short.nx")
+    assert "only 5 views" in reconstruct(path).warnings
+
+    with h5py.File(path, "a") as file:
+        file["entry0002/instrument/detector/x_pixel_size"] = 5.0
+        file["entry0002/instrument/detector/x_pixel_size"].attrs["units"] = "um"
+    assert "different pixels" in refused(path)
+
+
+def test_a_frame_without_usable_views_can_be_left_out(source, reconstruct):
+    assert len(reconstruct(source, *IN_FRAMES, "--skip-views", f":{VIEWS}", "--frames", "1:").volume) == 2
 
 
 @pytest.mark.parametrize(
@@ -134,6 +156,8 @@ def test_parts_give_the_same_series(source, expected, tmp_path):
         run("reconstruct", source, *IN_FRAMES, "-o", tmp_path / "v.h5", "--part", part)
     run("merge", "-o", tmp_path / "v.h5")
     assert np.array_equal(read_volume(tmp_path / "v.h5"), expected.volume)
+    run("merge", tmp_path / "v.h5", "-o", tmp_path / "v.tif")
+    assert np.array_equal(tifffile.imread(tmp_path / "v.tif"), expected.volume)
 
 
 @needs_mpi

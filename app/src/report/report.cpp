@@ -115,6 +115,32 @@ void warn_of_layers(const std::vector<SliceSummary>& slices, Notes& notes) {
   note.cures = {{"rings", "off", "with the rings left in"}};
 }
 
+/// All frames have the geometry of one, which may not suit another.
+void doubt_odd_frames(const Plan& plan, const std::vector<SliceSummary>& slices, Notes& notes) {
+  constexpr double kOddMisfit = 2.5;  // Over the usual frame's, and over the noise.
+  if (plan.series.members.empty() || plan.series.members.kind != Members::Kind::frames ||
+      plan.solve.method == Method::fbp)
+    return;
+  std::map<std::string, std::vector<double>> of_slices;
+  for (const SliceSummary& slice : slices) of_slices[slice.member].push_back(slice.misfit);
+  std::map<std::string, double> of_frames;
+  std::vector<double> all;
+  for (const auto& [name, misfits] : of_slices) of_frames[name] = all.emplace_back(median(misfits));
+  if (all.empty()) return;
+  const double limit = kOddMisfit * std::max(1.0, quantile(all, 0.25));
+  const auto odd = std::ranges::count_if(all, [&](double misfit) { return misfit > limit; });
+  if (odd == 0) return;
+  const auto& [name, misfit] =
+      *std::ranges::max_element(of_frames, {}, [](const auto& frame) { return frame.second; });
+  notes
+      .doubt(
+          "{} of {} frames fit their data far worse than the others; frame {} misses it by {:.1f} times the "
+          "noise. The sample or "
+          "the axis may have moved. Check such a frame alone, with `resqtomo info --check` and --frames.",
+          odd, all.size(), name, misfit)
+      .size = misfit;
+}
+
 /// That is no fault if the bound is the value of the one material.
 void tell_of_upper_bound(const std::vector<SliceSummary>& slices, Notes& notes) {
   constexpr double kMuchHeld = 0.25;
@@ -132,6 +158,7 @@ void tell_of_upper_bound(const std::vector<SliceSummary>& slices, Notes& notes) 
 
 Notes Report::poor_fit() const {
   Notes notes = doubt_about_misfit(plan, slices);
+  doubt_odd_frames(plan, slices, notes);
   LostStructure lost;
   for (const SliceSummary& slice : slices) {
     // One that was stopped early has a warning of its own.

@@ -7,6 +7,7 @@
 #include "model/thread_count.hpp"
 #include "model/tuning/trial.hpp"
 #include "preparation/planning.hpp"
+#include "resqtomo/datasets/error.hpp"
 
 namespace resqtomo::app {
 namespace {
@@ -38,6 +39,16 @@ std::array<std::vector<Index>, 2> held_out_and_fitted(std::vector<double> angles
   for (Index place = 0; const Index view : order_by_angle(angles))
     views.at(place++ % kPeriod == kPeriod / 2 ? 0 : 1).push_back(view);
   return views;
+}
+
+/// A frame that is not chosen may be unreadable. Its group then does not lean.
+bool is_readable(const Preparation& lead, const Series& series, datasets::Interval frames) {
+  for (Index frame = frames.first; frame < frames.first + frames.count; ++frame) try {
+      if (std::ranges::count(series.chosen, frame) == 0) lead.member(frame, lead.settings()).opened();
+    } catch (const datasets::InputError&) {
+      return false;
+    }
+  return true;
 }
 
 /// The frames of one group, with the cleaned rows that trials read. Held-out views are those of the first
@@ -221,6 +232,11 @@ void plan_frames(Preparation& lead, Plan& plan, Watcher& watcher) {
   const auto group_with = [&](Index frame) {
     return Part{((frame + 1) * groups - 1) / frames + 1, groups}.share_of(frames);
   };
+  if (!is_readable(lead, series, group_with(series.lead))) {
+    plan.notes.assume(
+        "Each frame is solved alone, since one that is left out cannot be read (--across-frames).");
+    return;
+  }
   {
     GroupTrial trial(lead, plan, group_with(series.lead), rows, watcher);
     trial.choose_common_prior(series, settings, rows);
@@ -229,7 +245,9 @@ void plan_frames(Preparation& lead, Plan& plan, Watcher& watcher) {
   for (const Index frame : series.chosen) {
     FrameGroup group{group_with(frame)};
     const auto is_same = [&](const FrameGroup& other) { return other.frames.first == group.frames.first; };
-    if (group.frames.count == 1 || std::ranges::any_of(series.groups, is_same)) continue;
+    if (group.frames.count == 1 || std::ranges::any_of(series.groups, is_same) ||
+        !is_readable(lead, series, group.frames))
+      continue;
     group.misfit = GroupTrial(lead, plan, group.frames, {rows.front()}, watcher).relative_misfit(series);
     group.leans = group.misfit < kClearGain;
     series.groups.push_back(group);

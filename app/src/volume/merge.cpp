@@ -103,8 +103,13 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   std::vector<fs::path> read;
   for (const StoredPart& part : parts) {
     const datasets::Shape shape = volume_layout(plan, part.record.identity.part).shape;
-    if (datasets::open_array(part.path)->shape() != shape || std::ssize(part.summaries) != shape.frames)
+    if (datasets::open_volumes(part.path).slices->shape() != shape ||
+        std::ssize(part.summaries) != shape.frames) {
+      if (plan.written_members() > 1 && part.record.identity.part.count == 1)
+        throw InputError("{} is one volume of a series, and no part of it; there is nothing to merge",
+                         part.path.string());
       throw InputError("{} is damaged; run that part again", part.path.string());
+    }
     paths.push_back(part.path);
     read.push_back(part.path);
     for (Index frame = 0; frame < shape.frames; ++frame) places.emplace_back(&part, frame);
@@ -117,7 +122,7 @@ Report merge_parts(const std::vector<fs::path>& names, const fs::path& output, c
   datasets::Stack slices;
   const auto image = [&](Index position) {
     const auto [part, frame] = places[position];
-    if (std::exchange(opened, part) != part) slices = datasets::open_array(part->path);
+    if (std::exchange(opened, part) != part) slices = datasets::open_volumes(part->path).slices;
     return slices->read_frame(frame);
   };
   const auto summary = [&](Index position) {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "resqtomo/datasets/scan.hpp"
+#include "scan/entries.hpp"
 
 namespace resqtomo::datasets {
 
@@ -22,7 +23,7 @@ struct StoredScan {
   std::string unused_angles{};
 
   /// If each of the scan's members is a scan of its own in the file: what `--dataset` would name.
-  std::vector<std::string> member_datasets{};
+  std::vector<SeriesEntry> entries{};
 };
 
 }  // namespace resqtomo::datasets

@@ -11,6 +11,7 @@
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "scan/array_scan.hpp"
+#include "scan/entries.hpp"
 #include "scan/folder_scan.hpp"
 #include "scan/numbered_names.hpp"
 #include "scan/scan_log.hpp"
@@ -141,7 +142,7 @@ std::vector<double> settle_angles(StoredScan& stored, const ScanRequest& request
   }
   // One list may run through all the members of a series.
   if (std::vector<double>& values = stored.angles->values;
-      stored.scan.members.count() > 1 && stored.member_datasets.empty() &&
+      stored.scan.members.count() > 1 && stored.entries.empty() &&
       std::ssize(values) == stored.scan.members.count() * shape.frames) {
     const std::vector<double> all = resolve_angles(*stored.angles, request.angle_unit, stored.scan.notes);
     return {all.begin() + request.member * shape.frames, all.begin() + (request.member + 1) * shape.frames};
@@ -197,13 +198,10 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
         .about("shifts");
   }
   if (!scan.members.empty()) {
-    scan.open_member = [path, request, datasets = std::move(stored.member_datasets)](Index member) {
+    scan.open_member = [path, request, entries = std::move(stored.entries)](Index member) {
+      if (!entries.empty()) return open_entry(path, request, entries, member);
       ScanRequest own = request;
-      if (datasets.empty()) {
-        own.member = member;
-      } else {
-        own.dataset = datasets.at(member);
-      }
+      own.member = member;
       return open_scan(path, own);
     };
   }

@@ -232,6 +232,13 @@ StoredScan read_place(const File& file, const Place& place, const ScanRequest& r
   return stored;
 }
 
+/// How many frames of an entry have this key. Without keys, all are views.
+Index count_frames(const File& file, const Place& place, Key key) {
+  const Index frames = file.extents(place.data).front();
+  if (place.keys.empty()) return key == kView ? frames : 0;
+  return std::ranges::count(read_keys(file, place, frames), static_cast<double>(key));
+}
+
 /// Entries whose names differ only in a number are the frames of a time series, or are at several heights.
 StoredScan read_entries(const File& file, std::vector<std::string> entries, const ScanRequest& request) {
   std::vector<std::filesystem::path> names;
@@ -247,16 +254,24 @@ StoredScan read_entries(const File& file, std::vector<std::string> entries, cons
   const Scan& own = stored.scan;
   const Shape detector = open_stack(file, entries[request.member])->shape();
   constexpr double kUsualPixel = 1e-6;
+  constexpr double kSamePixel = 0.002;
   for (const std::string& data : entries) {
     const Shape shape = open_stack(file, data)->shape();  // That also notes its files.
     if (shape.rows != detector.rows || shape.columns != detector.columns)
       refuse_scans(file, entries, " of different sizes");
-    const std::optional<double> height = nexus_height(file, place_of(file, data).entry);
+    const Place place = place_of(file, data);
+    Scan other{.format = {}, .views = nullptr};
+    read_pixel_size(file, place, other);
+    if (std::abs(other.pixel_size_m.value_or(0) - own.pixel_size_m.value_or(0)) >
+        kSamePixel * own.pixel_size_m.value_or(0))
+      refuse_scans(file, entries, " with different pixels");
+    stored.entries.push_back({data, count_frames(file, place, kView), count_frames(file, place, kFlat) > 0,
+                              count_frames(file, place, kDark) > 0});
+    const std::optional<double> height = nexus_height(file, place.entry);
     if (height && own.height_m && std::abs(*height - *own.height_m) > own.pixel_size_m.value_or(kUsualPixel))
       members.kind = Members::Kind::heights;
   }
   stored.scan.members = std::move(members);
-  stored.member_datasets = std::move(entries);
   return stored;
 }
 

@@ -27,6 +27,7 @@ def test_a_small_region_that_is_solved_alone_has_the_values_of_the_whole(prior, 
     whole = reconstruct(scan, "--regularizer", prior).image[230:294, 180:260]
     part = reconstruct(scan, "--regularizer", prior, "--roi", "180:260,230:294").image
     assert 0 < relative_error(part, whole) < 0.02
+    assert reconstruct(scan, "--regularizer", prior, "--roi", "470:,240:270").image.min() == 0
 
 
 @pytest.mark.parametrize("degrees", [90, -25])

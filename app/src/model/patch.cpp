@@ -121,9 +121,13 @@ solver::Result<float> Patch::solve(SliceProblem problem, const solver::Observer<
   std::tie(part.prior.guide, part.prior.above, part.prior.below) = std::tie(guide, above, below);
   std::ranges::transform(part.sinogram.values, model_.project(frame), part.sinogram.values.begin(),
                          std::plus());
+  // A side that is the grid's own has no rim, since the region may reach it.
+  const auto is_on_rim = [&](Index at, datasets::Interval span) {
+    return (at < kPatchRim && span.first > 0) || (at >= side - kPatchRim && span.first + side < size);
+  };
   for (Index i = 0; i < side * side; ++i) {
     const auto [y, x] = std::div(i, side);
-    if (std::min({x, y, side - 1 - x, side - 1 - y}) < kPatchRim)
+    if (is_on_rim(x, square_.columns) || is_on_rim(y, square_.rows))
       part.bounds.lower[i] = part.bounds.upper[i] = frame[i];
   }
   const solver::Observer<float> in_whole = [&](solver::Iterate<float> iterate) {

@@ -55,6 +55,10 @@ std::vector<Task> name_outputs(const std::vector<std::string>& inputs, const std
   Task pattern{.input = {}, .output = output, .settings = settings};
   require_known_fields(output);
   for (const std::string* path : pattern.settings.other_outputs()) require_known_fields(*path);
+  for (const std::string& path : {settings.report, settings.preview}) {
+    if (datasets::names_members(path))
+      throw InputError("{} is one file for a whole series; leave the braces out", path);
+  }
   if (inputs.size() > 1 && !is_pattern(output)) {
     if (std::error_code error; fs::path(output).has_extension() && !fs::is_directory(output, error)) {
       throw InputError(

@@ -101,11 +101,13 @@ std::string BatchTable::text() const {
 void BatchTable::write(const fs::path& path) const {
   std::vector<std::string> all = stored_lines(path).value_or(std::vector<std::string>());
   for (const Line& line : lines_) {
-    const std::string output = fmt::format(",{},", csv_text(line.output));
+    const std::string output = fmt::format(",{},", csv_text(fs::path(line.output).lexically_normal()));
     const auto is_earlier = [&](const std::string& other) { return other.find(output) != std::string::npos; };
     const auto earlier = std::ranges::find_if(all, is_earlier);
-    // The line of the run that made a volume says more than one that only found it there.
-    if (earlier != all.end() && line.status == "kept" && earlier->find(output + "done,") != std::string::npos)
+    // The line of the run that made a volume says more than one that found it there, or failed to replace it.
+    if (std::error_code error; earlier != all.end() && line.status != "done" &&
+                               fs::exists(line.output, error) &&
+                               earlier->find(output + "done,") != std::string::npos)
       continue;
     (earlier != all.end() ? *earlier : all.emplace_back()) =
         fmt::format("{}{}{},{}", csv_text(line.scan), output, fmt::join(line.figures(), ","),

@@ -43,8 +43,9 @@ def test_each_scan_has_a_line_with_the_figures_of_its_report(tmp_path):
         assert {key: float(line[key]) for key in figures} == pytest.approx(figures, rel=1e-3, abs=0.006)
         assert line["axis"] in printed
 
-    run(*flags, cwd=tmp_path, status=2)
-    assert table_in(tmp_path / "out/batch.csv")[:2] == lines
+    for again in flags, ["reconstruct", *names, "notes.h5", "-o", "./out/"]:  # The second is refused.
+        run(*again, cwd=tmp_path, status=2)
+        assert table_in(tmp_path / "out/batch.csv")[:-1] == lines
 
 
 def test_no_name_becomes_a_formula(tmp_path):

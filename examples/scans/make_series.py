@@ -41,7 +41,11 @@ def main() -> None:
     write_exchange("turning.h5", 0.03 * np.concatenate(frames), golden)
 
     degrees = np.arange(0.0, 180, 3)
-    maps = [2 * rod(degrees), 300 * ball(degrees, range(1), -8, 6, 0, 9), ball(degrees, range(1), 9, 0, 0, 7)]
+    maps = [
+        2 * rod(degrees),
+        300 * ball(degrees, range(1), -8, 6, 0, 9),
+        ball(degrees, range(1), 5, 0, 0, 19),
+    ]
     with h5py.File("elements.h5", "w") as file:
         file["reconstruction/fitting/data"] = RANDOM.poisson(np.stack(maps, axis=1)).astype(np.float32)
         file["reconstruction/fitting/elements"] = ["Ca", "Fe", "Zn"]

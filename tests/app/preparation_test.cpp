@@ -30,16 +30,18 @@ datasets::Scan small_scan(bool jitter) {
 
 /// A value for each setting that has no list of choices.
 const std::map<std::string, std::string> kOtherValues{
-    {"lower", "none"},       {"upper", "0.05"},   {"strength", "2"},     {"weight", "0.3"},
-    {"knee", "0.01"},        {"center", "20.5"},  {"tilt", "2"},         {"size", "36"},
-    {"support", "square"},   {"slices", ":2"},    {"views", "1:"},       {"skip-views", "5"},
-    {"crop", "1:39"},        {"bin", "2"},        {"pixel-size", "2um"}, {"plain", "true"},
-    {"saturation", "10050"}, {"shifts", "off"},   {"energy", "20"},      {"beam-hardening", "auto"},
-    {"distance", "1mm"},     {"air", "0:3"},      {"paganin", "100"},    {"tolerance", "0.01"},
-    {"max-iterations", "2"}, {"guide-noise", "2"}};
+    {"lower", "none"},       {"upper", "0.05"},    {"strength", "2"},     {"weight", "0.3"},
+    {"knee", "0.01"},        {"center", "20.5"},   {"tilt", "2"},         {"size", "36"},
+    {"support", "square"},   {"slices", ":2"},     {"views", "1:"},       {"skip-views", "5"},
+    {"crop", "1:39"},        {"bin", "2"},         {"pixel-size", "2um"}, {"plain", "true"},
+    {"saturation", "10050"}, {"shifts", "off"},    {"energy", "20"},      {"beam-hardening", "auto"},
+    {"distance", "1mm"},     {"air", "0:3"},       {"paganin", "100"},    {"tolerance", "0.01"},
+    {"max-iterations", "2"}, {"guide-noise", "2"}, {"roi", "2:9,3:12"},   {"rotate", "20"},
+    {"frame-views", "18"},   {"heights", "0,5"}};
 
-/// These name files, or say how to open one.
-const std::set<std::string> kForFiles{"dataset", "order", "flats", "darks", "angles", "mask"};
+/// These name files, say how to open one, or choose from the series in one.
+const std::set<std::string> kForFiles{"dataset", "order", "flats",  "darks",
+                                      "angles",  "mask",  "frames", "channels"};
 
 /// The plan as it is stored, and its middle slice.
 std::pair<std::string, std::vector<float>> outcome(Preparation& preparation, SliceRows& rows) {

@@ -50,7 +50,7 @@ TEST(Settings, SurviveTheirFileExactly) {
 
 TEST(Settings, RefuseAFileThatTheyCannotHonour) {
   Settings settings;
-  EXPECT_REFUSED(apply_toml(settings, "version = 7", "a.toml"), "format version");
+  EXPECT_REFUSED(apply_toml(settings, "version = 8", "a.toml"), "format version");
   EXPECT_REFUSED(apply_toml(settings, "upper = 0,5", "a.toml"), "a.toml, line 1");
   EXPECT_REFUSED(apply_toml(settings, "max-iterations = 1\nmax_iterations = 2", "a.toml"), "twice");
   EXPECT_REFUSED(apply_toml(settings, "size = 2.5", "a.toml"), "whole number");

@@ -53,6 +53,7 @@ def test_info_describes_the_scan(scan, scan_file):
         "views": 120,
         "rows": 1,
         "columns": 128,
+        "series": None,
         "flats": 40,
         "darks": 2,
         "kind": "counts",

@@ -156,7 +156,7 @@ def test_a_compressed_tiff_that_claims_a_huge_page(tile, claims, refused, tmp_pa
 
 @pytest.mark.parametrize(
     "shape, cause",
-    [((0, 5, 40), "is empty"), ((2, 2, 10**9), "past the limit"), ((2, 3, 4, 5), "4 dimensions")],
+    [((0, 5, 40), "is empty"), ((2, 2, 10**9), "past the limit"), ((2, 3, 4, 5, 6), "5 dimensions")],
 )
 def test_an_empty_or_vast_array(shape, cause, tmp_path, refused):
     with h5py.File(tmp_path / "scan.h5", "w") as file:

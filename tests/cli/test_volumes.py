@@ -250,7 +250,9 @@ def test_many_scans_go_on_past_a_bad_one(source, expected, tmp_path):
     command = ["reconstruct", "a.h5", "b.h5", "c.h5", "--config", "run.toml", "-o"]
     done = run(*command, "out", status=2, cwd=tmp_path)
     assert "b.h5 is truncated" in done.stderr and "2 of 3 scans are done; 1 failed: b.h5" in done.stderr
-    assert names_in(tmp_path / "out") == ["a.h5", "c.h5"] and (tmp_path / "report-c.json").exists()
+    assert (
+        names_in(tmp_path / "out") == ["a.h5", "batch.csv", "c.h5"] and (tmp_path / "report-c.json").exists()
+    )
     same(read_volume(tmp_path / "out/c.h5"), expected.volume)
 
     shutil.copy(source, tmp_path / "b.h5")

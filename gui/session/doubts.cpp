@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "resqtomo/app/report.hpp"
+
 namespace resqtomo::gui {
 namespace {
 
@@ -19,7 +21,39 @@ std::vector<double> recorded_angles(const std::filesystem::path& path, const Pre
   return {};  // They are unusable, which is why others were stated.
 }
 
+void doubt_convergence(const Preview& preview, const solver::Summary& run, app::Notes& doubts) {
+  constexpr double kClearRise = 1.05;
+  constexpr Index kMoreIterations = 4;
+  if (run.stop_reason == solver::StopReason::converged || run.stop_reason == solver::StopReason::stopped ||
+      run.history.empty() || preview.settings.tolerance == 0)
+    return;
+  const double least = std::ranges::min(run.history, {}, &solver::IterationSummary::objective).objective;
+  const bool diverges = !(run.history.back().objective <= kClearRise * least);
+  app::Note& note =
+      diverges
+          ? doubts.doubt("The solve diverged: its cost rose again. Do not trust this image.")
+          : doubts.doubt("The solve did not converge in {} iterations, so this image is not its solution.",
+                         run.iterations);
+  if (!diverges && run.stop_reason == solver::StopReason::iteration_limit) {
+    const std::string more = std::to_string(kMoreIterations * run.iterations);
+    note.cures.push_back({"max-iterations", more, fmt::format("with {} iterations", more)});
+  }
+  if (preview.settings.regularizer != app::Regularizer::automatic)
+    note.cures.push_back({"regularizer", "auto", "with the automatic prior"});
+}
+
 }  // namespace
+
+app::Notes doubts_of_result(const Preview& preview, const app::SliceSummary& summary) {
+  app::Notes doubts;
+  doubt_convergence(preview, summary.solver, doubts);
+  if (!preview.doubts.doubts().empty()) return doubts;  // A poor fit would only follow from those.
+  for (const app::Note& note : app::Report{.plan = preview.plan, .slices = {summary}}.notes()) {
+    if (calls_for_attention(note) && std::ranges::count(preview.plan.notes, note) == 0)
+      doubts.push_back(note);
+  }
+  return doubts;
+}
 
 // A round object fits any angles, so those of the file are given the benefit of the doubt.
 app::Notes doubts_of_angles(const std::filesystem::path& scan, const Preview& preview,

@@ -23,10 +23,11 @@ class Engine : public QObject {
   Engine();
   ~Engine() override;
 
-  void preview(const Request& request);
+  /// With `shows_views`, it emits `opened` before it checks the scan.
+  void preview(const Request& request, bool shows_views);
 
   /// Previews, then solves. With `resume` it starts from the last iterate of the run before.
-  void solve(const Request& request, bool resume);
+  void solve(const Request& request, bool shows_views, bool resume);
 
   void set_paused(bool paused);
 
@@ -36,13 +37,16 @@ class Engine : public QObject {
   /// Ends any work, and keeps nothing.
   void cancel();
 
-  /// Makes the next request open the file again.
-  void forget_scan();
+  /// Makes the next request open the file again, unless a planner has just done so.
+  void forget_scan(const std::shared_ptr<const Planner>& opened = {});
 
   [[nodiscard]] bool idle() const { return worker_.idle(); }
 
  Q_SIGNALS:
-  void began(resqtomo::app::Step step);
+  void began(const QString& phase);
+  void advanced(double share);
+  void opened(const resqtomo::gui::Unchecked& scan);
+  void tried(const std::vector<resqtomo::app::TriedPrior>& priors);
   void previewed(const resqtomo::gui::Preview& preview);
   void progressed(const std::vector<resqtomo::solver::IterationSummary>& steps,
                   const std::vector<resqtomo::gui::Snapshot>& snapshots);
@@ -50,9 +54,8 @@ class Engine : public QObject {
   void failed(const resqtomo::gui::Error& error);
 
  private:
-  /// Runs on the worker's thread. Sends the preview, and returns the reconstructor for the request.
-  std::unique_ptr<app::Reconstructor> prepare(PreviewCache& cache, const Request& request, bool to_solve,
-                                              const Worker::Ticket& ticket);
+  class Job;
+
   void collect();
 
   std::shared_ptr<PreviewCache> cache_;  // Only the worker's thread looks inside.

@@ -58,6 +58,11 @@ Finding found(const Preview& preview, const std::string& setting) {
     return used.pixel_size_m ? Finding{Source::read, length_text(*used.pixel_size_m)}
                              : Finding{Source::absent, translated("unknown")};
   }
+  if (setting == "frame-views") {
+    const app::Members& members = preview.members();
+    if (members.empty()) return {Source::absent, translated("one scan")};
+    return {Source::read, QString("%1 %2s").arg(members.count()).arg(members.noun())};
+  }
   if (setting == "crop") {
     const auto [first, count] = input.crop();
     if (count == scan.views->shape().columns) return {Source::absent, translated("all")};
@@ -78,8 +83,8 @@ Finding finding(const Preview& preview, const std::string& setting) {
   return result;
 }
 
-QString scan_summary(const Preview& preview) {
-  const datasets::Scan& scan = preview.input->scan();
+QString scan_summary(const app::Input& input) {
+  const datasets::Scan& scan = input.scan();
   const auto [views, rows, columns] = scan.views->shape();
   return translated("%1: %2 views of %3 \u00D7 %4 pixels")
       .arg(QString::fromStdString(scan.format))

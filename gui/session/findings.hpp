@@ -20,11 +20,12 @@ struct Finding {
   QStringList reasons{};  ///< The notes of the readers and the diagnosis that concern it.
 };
 
-/// For "angles", "flats", "darks", "kind", "order", "center", "tilt", "pixel-size", "crop" or "skip-views".
+/// For "angles", "flats", "darks", "kind", "order", "center", "tilt", "pixel-size", "crop", "skip-views" or
+/// "frame-views".
 Finding finding(const Preview& preview, const std::string& setting);
 
 /// Such as "Data Exchange: 181 views of 2 rows and 640 columns".
-QString scan_summary(const Preview& preview);
+QString scan_summary(const app::Input& input);
 
 /// The views that `skip-views` leaves out, with one more, as that setting takes them.
 QString with_view_left_out(const app::Settings& settings, Index recorded_view);

@@ -30,7 +30,9 @@ QString setting_label(const MessagePart& part) {
 
 }  // namespace
 
-bool has_control(const app::Field& field) { return field.group != app::Group::run && field.name != "slices"; }
+bool has_control(const app::Field& field) {
+  return field.group != app::Group::run && field.name != "slices" && field.name != "heights";
+}
 
 QString label_of(const app::Field& field) { return QString::fromStdString(field.label); }
 
@@ -43,6 +45,15 @@ QString help_of(const app::Field& field) {
       {"order", "How the rotation axis lies in the frames"},
       {"views", "The first and the last view to use, counted from 0, and the step between them"},
       {"skip-views", "Bad views to leave out, such as 3, 40-44. A click in the plot of the misfit picks one"},
+      {"frame-views",
+       "For a time series in one stack: how many views make a frame. Type 48, or 48:24 for frames that "
+       "overlap by half"},
+      {"frames", "The first and the last frame that the volume will have, and the step between them"},
+      {"channels", "The channels that the volume will have, such as Fe, Zn. By default all"},
+      {"roi", "The part of the image that the volume will keep. Draw a region on the slice to set it"},
+      {"rotate",
+       "Turn the image anticlockwise by so many degrees, without resampling. The level below the slice sets "
+       "it from a drawn line"},
       {"regularizer",
        "What the image is expected to look like (the regularizer). Learned follows a network that was "
        "trained on synthetic materials. Flat regions is total variation; edges and texture adds second "
@@ -54,6 +65,7 @@ QString help_of(const app::Field& field) {
 
 QString label_of_choice(const app::Field& field, const std::string& choice) {
   static const std::map<std::string, const char*> labels{{"auto", "Automatic"},
+                                                         {"regularizer learned", "Learned"},
                                                          {"regularizer tv", "Flat regions"},
                                                          {"regularizer tv2", "Edges and texture"},
                                                          {"regularizer tikhonov", "Small values"},
@@ -70,8 +82,16 @@ QString label_of_choice(const app::Field& field, const std::string& choice) {
   for (const std::string& key : {field.name + ' ' + choice, choice}) {
     if (const auto found = labels.find(key); found != labels.end()) return QObject::tr(found->second);
   }
-  const QString word = QString::fromStdString(choice);
-  return word.left(1).toUpper() + word.mid(1);
+  return capitalized(QString::fromStdString(choice));
+}
+
+QString capitalized(const QString& text) { return text.left(1).toUpper() + text.mid(1); }
+
+QString place_text(datasets::Index row, const app::Members& members, datasets::Index member) {
+  if (members.empty()) return QObject::tr("slice %1").arg(row);
+  return QObject::tr("slice %1 of %2 %3")
+      .arg(row)
+      .arg(members.noun(), QString::fromStdString(members.names.at(member)));
 }
 
 QString describe(const app::Field& field, const app::Settings& settings) {

@@ -21,6 +21,12 @@ QString label_of_choice(const app::Field& field, const std::string& choice);
 /// Such as "Strength 2". Of a file it gives only the name.
 QString describe(const app::Field& field, const app::Settings& settings);
 
+/// Such as "slice 40", or "slice 40 of frame 3".
+QString place_text(datasets::Index row, const app::Members& members, datasets::Index member);
+
+/// The text with a capital letter in front.
+QString capitalized(const QString& text);
+
 /// A length with the prefix that suits it, such as "200 µm".
 QString length_text(double metres);
 

@@ -2,6 +2,7 @@
 
 #include <QtMath>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace resqtomo::gui {
@@ -48,23 +49,32 @@ Frame difference(const Frame& a, const Frame& b) {
 }
 
 QPointF busiest_place(const Frame& frame, double share) {
-  constexpr int kPlaces = 9;  // Along each side.
-  constexpr int kSamples =
-      24;  // Along each side of a part. They lie several pixels apart, so noise counts little.
-  constexpr double kFarthest = 0.33;  // From the middle. Farther out, a part would show the rim of the disc.
-  const auto value_at = [&](QPointF place) {
-    const auto column = static_cast<Index>(place.x() * static_cast<double>(frame.width()));
-    const auto row = static_cast<Index>(place.y() * static_cast<double>(frame.height()));
-    return frame.contains(column, row) ? frame.at(column, row) : 0.0F;
-  };
-  const double step = share / kSamples;
-  const auto edges_around = [&](QPointF middle) {
+  constexpr int kPlaces = 15;    // Along each side.
+  constexpr int kCells = 8;      // Along each side of a part. Their means hold little noise.
+  constexpr int kSamples = 6;    // Along each side of a cell.
+  constexpr double kRim = 0.47;  // From the middle. The edge of the disc is no feature of the sample.
+  const double farthest = std::max(0.0, kRim - share / 2);
+  const double step = share / kCells;
+  const auto mean_at = [&](QPointF corner) {
     double sum = 0;
-    for (int y = -kSamples / 2; y < kSamples / 2; ++y) {
-      for (int x = -kSamples / 2; x < kSamples / 2; ++x) {
-        const QPointF place = middle + step * QPointF(x, y);
-        sum += std::pow(value_at(place + QPointF(step, 0)) - value_at(place), 2) +
-               std::pow(value_at(place + QPointF(0, step)) - value_at(place), 2);
+    for (int i = 0; i < kSamples * kSamples; ++i) {
+      const auto [y, x] = std::div(i, kSamples);
+      const QPointF place = corner + step / kSamples * QPointF(x, y);
+      const auto column = static_cast<Index>(place.x() * static_cast<double>(frame.width()));
+      const auto row = static_cast<Index>(place.y() * static_cast<double>(frame.height()));
+      sum += frame.contains(column, row) ? frame.at(column, row) : 0;
+    }
+    return sum;
+  };
+  const auto edges_around = [&](QPointF middle) {
+    std::array<std::array<double, kCells>, kCells> means{};
+    double sum = 0;
+    for (int y = 0; y < kCells; ++y) {
+      for (int x = 0; x < kCells; ++x) {
+        const double mean = means.at(y).at(x) =
+            mean_at(middle + step * QPointF(x, y) - QPointF(share, share) / 2);
+        if (x > 0 && y > 0)
+          sum += std::pow(mean - means.at(y).at(x - 1), 2) + std::pow(mean - means.at(y - 1).at(x), 2);
       }
     }
     return sum;
@@ -73,8 +83,8 @@ QPointF busiest_place(const Frame& frame, double share) {
   double most = 0;
   for (int y = 0; y < kPlaces; ++y) {
     for (int x = 0; x < kPlaces; ++x) {
-      const QPointF offset = kFarthest * (QPointF(x, y) * 2 / (kPlaces - 1) - QPointF(1, 1));
-      if (std::hypot(offset.x(), offset.y()) > kFarthest) continue;
+      const QPointF offset = farthest * (QPointF(x, y) * 2 / (kPlaces - 1) - QPointF(1, 1));
+      if (std::hypot(offset.x(), offset.y()) > farthest) continue;
       if (const double edges = edges_around(QPointF(0.5, 0.5) + offset); edges > most) {
         most = edges;
         best = QPointF(0.5, 0.5) + offset;

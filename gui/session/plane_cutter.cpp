@@ -11,7 +11,8 @@ PlaneCutter::PlaneCutter(app::StoredVolume volume, std::size_t budget_bytes)
     : volume_(std::move(volume)),
       shape_(volume_.slices->shape()),
       order_(shape_.frames),
-      known_(shape_.frames) {
+      known_(shape_.frames),
+      greatest_(shape_.rows * shape_.columns, NAN) {
   const double excess =
       static_cast<double>(shape_.count()) * sizeof(float) / static_cast<double>(budget_bytes);
   stride_ = static_cast<Index>(std::ceil(std::sqrt(excess)));
@@ -51,6 +52,7 @@ bool PlaneCutter::refine() {
 void PlaneCutter::take(Index slice, std::span<const float> image) {
   Known& known = known_[slice];
   if (known.coarse.empty()) {
+    take_greatest(known, image);
     known.coarse.reserve(coarse_width_ * ((shape_.rows + stride_ - 1) / stride_));
     for (Index row = 0; row < shape_.rows; row += stride_) {
       for (Index column = 0; column < shape_.columns; column += stride_)
@@ -64,6 +66,36 @@ void PlaneCutter::take(Index slice, std::span<const float> image) {
   known.column_values.resize(shape_.rows);
   for (Index row = 0; row < shape_.rows; ++row)
     known.column_values[row] = image[row * shape_.columns + voxel_.column];
+}
+
+void PlaneCutter::take_greatest(Known& known, std::span<const float> image) {
+  known.greatest_of_columns.assign(shape_.columns, NAN);
+  known.greatest_of_rows.assign(shape_.rows, NAN);
+  const auto raise = [](float& greatest, float value) {
+    greatest = greatest >= value || std::isnan(value) ? greatest : value;
+  };
+  for (Index row = 0, i = 0; row < shape_.rows; ++row) {
+    for (Index column = 0; column < shape_.columns; ++column, ++i) {
+      raise(greatest_[i], image[i]);
+      raise(known.greatest_of_columns[column], image[i]);
+      raise(known.greatest_of_rows[row], image[i]);
+    }
+  }
+}
+
+Planes PlaneCutter::projections() const {
+  std::vector<float> at_row(shape_.frames * shape_.columns, NAN);
+  std::vector<float> at_column(shape_.frames * shape_.rows, NAN);
+  for (Index slice = 0; slice < shape_.frames; ++slice) {
+    const Known& known = known_[slice];
+    std::ranges::copy(known.greatest_of_columns, at_row.begin() + slice * shape_.columns);
+    for (Index row = 0; row < std::ssize(known.greatest_of_rows); ++row)
+      at_column[row * shape_.frames + slice] = known.greatest_of_rows[row];
+  }
+  return with_statistics({.slice = {greatest_, shape_.columns},
+                          .at_row = {std::move(at_row), shape_.columns},
+                          .at_column = {std::move(at_column), shape_.frames},
+                          .are_projections = true});
 }
 
 std::vector<Index> PlaneCutter::stand_ins() const {
@@ -83,9 +115,7 @@ Planes PlaneCutter::planes() const {
   std::vector<float> at_row(shape_.frames * shape_.columns, NAN);
   std::vector<float> at_column(shape_.frames * shape_.rows, NAN);
   const std::vector<Index> sources = stand_ins();
-  Index exact = 0;
   for (Index slice = 0; slice < shape_.frames; ++slice) {
-    exact += is_exact(slice) ? 1 : 0;
     if (!volume_.solved[slice] || sources[slice] < 0) continue;
     const Known& known = known_[sources[slice]];
     const auto coarse = [&](Index column, Index row) {
@@ -98,19 +128,33 @@ Planes PlaneCutter::planes() const {
       at_column[row * shape_.frames + slice] =
           known.column == voxel_.column ? known.column_values[row] : coarse(voxel_.column, row);
   }
-  std::vector<float> samples;
-  for (const std::span<const float> plane :
-       std::initializer_list<std::span<const float>>{slice_.values(), at_row, at_column}) {
-    constexpr std::size_t kSamplesPerPlane = 50'000;
-    for (std::size_t i = 0; i < plane.size(); i += (plane.size() / kSamplesPerPlane) | 1U)
-      samples.push_back(plane[i]);
+  return with_statistics({.slice = slice_,
+                          .at_row = {std::move(at_row), shape_.columns},
+                          .at_column = {std::move(at_column), shape_.frames}});
+}
+
+Planes PlaneCutter::with_statistics(Planes planes) const {
+  // An odd stride does not keep to a few columns of an image whose width is a power of two.
+  const auto sample = [](std::span<const float> values, std::size_t count, std::vector<float>& samples) {
+    for (std::size_t i = 0; i < values.size(); i += (values.size() / count) | 1U)
+      samples.push_back(values[i]);
+  };
+  constexpr std::size_t kSamplesPerPlane = 50'000;
+  constexpr std::size_t kSamplesOfVolume = 200'000;
+  std::vector<float> of_planes;
+  for (const Frame* plane : {&planes.slice, &planes.at_row, &planes.at_column})
+    sample(plane->values(), kSamplesPerPlane, of_planes);
+  std::vector<float> of_volume;
+  Index exact = 0;
+  for (Index slice = 0; slice < shape_.frames; ++slice) {
+    exact += is_exact(slice) ? 1 : 0;
+    sample(known_[slice].coarse, 1 + kSamplesOfVolume / known_.size(), of_volume);
   }
-  return {voxel_,
-          slice_,
-          {std::move(at_row), shape_.columns},
-          {std::move(at_column), shape_.frames},
-          static_cast<double>(exact) / static_cast<double>(shape_.frames),
-          datasets::automatic_window(samples)};
+  planes.voxel = voxel_;
+  planes.exact = static_cast<double>(exact) / static_cast<double>(shape_.frames);
+  planes.window = datasets::automatic_window(of_planes);
+  planes.samples = {std::move(of_volume), 1};
+  return planes;
 }
 
 }  // namespace resqtomo::gui

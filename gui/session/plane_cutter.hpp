@@ -25,6 +25,8 @@ struct Planes {
   Frame at_column{};          ///< The rows run down, and the slices across.
   double exact = 0;           ///< The share of the slices for which the last two have their true values.
   datasets::Window window{};  ///< Suits the three together, of which any one may show only air.
+  Frame samples{};            ///< Values from all over the volume, for a histogram.
+  bool are_projections = false;
 };
 
 /// Cuts planes from a volume of any size, in bounded memory. A plane across the slices needs every one of
@@ -48,6 +50,9 @@ class PlaneCutter {
 
   [[nodiscard]] Planes planes() const;
 
+  /// In each plane, the greatest value along the third axis, of the slices that have been read.
+  [[nodiscard]] Planes projections() const;
+
  private:
   /// What is known of one slice.
   struct Known {
@@ -56,10 +61,15 @@ class PlaneCutter {
     Index column = -1;
     std::vector<float> row_values{};
     std::vector<float> column_values{};
+    std::vector<float> greatest_of_columns{};
+    std::vector<float> greatest_of_rows{};
   };
 
   [[nodiscard]] bool is_exact(Index slice) const;
   void take(Index slice, std::span<const float> image);
+
+  void take_greatest(Known& known, std::span<const float> image);
+  [[nodiscard]] Planes with_statistics(Planes planes) const;
 
   /// For each slice, the nearest that has been read, or -1.
   [[nodiscard]] std::vector<Index> stand_ins() const;
@@ -70,6 +80,7 @@ class PlaneCutter {
   Index coarse_width_ = 0;
   std::vector<Index> order_;  // Of the slices, such that any first few are spread over all.
   std::vector<Known> known_;
+  std::vector<float> greatest_;
   Voxel voxel_;
   Frame slice_;
   bool has_slice_ = false;

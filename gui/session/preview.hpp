@@ -4,8 +4,9 @@
 #include <memory>
 #include <optional>
 
-#include "resqtomo/app/preparation.hpp"
-#include "session/frame.hpp"
+#include "session/effects.hpp"
+#include "session/labels.hpp"
+#include "session/planner.hpp"
 
 namespace resqtomo::gui {
 
@@ -13,18 +14,15 @@ namespace resqtomo::gui {
 struct Request {
   std::filesystem::path path;
   app::Settings settings;
-  std::optional<Index> row;  ///< The middle one if empty.
+  std::optional<Index> row;       ///< The middle one if empty.
+  std::optional<Index> member{};  ///< Of a series. Its lead if empty.
 };
 
-/// Ends a preparation when its poll throws, and passes on the name of each step.
-class PollingWatcher final : public app::Watcher {
+/// Ends a preparation when its poll throws.
+class PollingWatcher : public app::Watcher {
  public:
-  explicit PollingWatcher(app::Poll poll, std::function<void(app::Step)> began = {})
-      : poll_(std::move(poll)), began_(std::move(began)) {}
+  explicit PollingWatcher(app::Poll poll) : poll_(std::move(poll)) {}
 
-  void began(app::Step step) override {
-    if (began_) began_(step);
-  }
   [[nodiscard]] bool cancelled() const override {
     poll_();
     return false;
@@ -32,14 +30,19 @@ class PollingWatcher final : public app::Watcher {
 
  private:
   app::Poll poll_;
-  std::function<void(app::Step)> began_;
+};
+
+/// What there is to see of a scan before it is checked.
+struct Unchecked {
+  std::shared_ptr<const app::Input> input;
+  Frame first_view;
 };
 
 /// All that is known of a slice before it is solved.
 struct Preview {
   std::shared_ptr<const app::Input> input;
-  app::Settings settings;  ///< As they were asked for. The plan has what they came to.
-  std::shared_ptr<const app::Preparation> preparation;  ///< For other work to copy, and go on from.
+  app::Settings settings;                  ///< As they were asked for. The plan has what they came to.
+  std::shared_ptr<const Planner> planner;  ///< For other work to copy, and go on from.
   app::Plan plan;
   Index row = 0;
   Frame sinogram;
@@ -47,9 +50,15 @@ struct Preview {
   Frame lower;  ///< Each pixel's bounds. They are equal outside the support.
   Frame upper;
   app::ViewFits fits;
-  app::Notes doubts;  ///< Reasons not to trust the image, and any warning that has a cure.
+  app::Notes doubts;  ///< Reasons not to trust the image, and any note that has a cure.
   app::Notes notes;
-  std::vector<std::string> corrections;
+  std::vector<Effect> effects;
+
+  [[nodiscard]] const app::Members& members() const { return planner->series().members; }
+  [[nodiscard]] Index member() const { return planner->member(); }
+
+  /// Such as "slice 40", or "slice 40 of frame 3".
+  [[nodiscard]] QString place() const { return place_text(row, members(), member()); }
 };
 
 }  // namespace resqtomo::gui

@@ -9,9 +9,16 @@ namespace resqtomo::gui {
 /// time may use it.
 class PreviewCache {
  public:
-  /// Brings `preview` up to date, and returns the reconstructor for the request. The trials that choose the
-  /// prior are slow, so they are made only if it is `to_solve`.
-  std::unique_ptr<app::Reconstructor> prepare(const Request& request, bool to_solve, app::Watcher& watcher);
+  /// It goes on from a planner that has opened the scan already, if there is one.
+  explicit PreviewCache(const std::shared_ptr<const Planner>& opened = {});
+
+  /// Opens the scan, which is quick.
+  Unchecked open(const Request& request);
+
+  /// Brings `preview` up to date, and returns the reconstructor for the request. `drawing` is called if that
+  /// takes a new back-projection.
+  std::unique_ptr<app::Reconstructor> prepare(const Request& request, Planner::Depth depth,
+                                              app::Watcher& watcher, const std::function<void()>& drawing);
 
   [[nodiscard]] const Preview& preview() const { return preview_; }
   [[nodiscard]] app::SliceRows& rows() { return rows_; }
@@ -21,9 +28,9 @@ class PreviewCache {
   using PictureKey = std::tuple<std::shared_ptr<const app::Input>, Index, app::Layout, Index,
                                 app::CleaningOptions, projectors::Filter, double, bool>;
 
-  void draw(const std::filesystem::path& scan, app::Watcher& watcher);
+  void draw(const std::filesystem::path& scan, app::Watcher& watcher, const std::function<void()>& drawing);
 
-  std::optional<app::Preparation> preparation_;
+  std::optional<Planner> planner_;
   app::SliceRows rows_;
   std::optional<PictureKey> drawn_;
   app::SliceSummary back_projection_summary_;

@@ -75,14 +75,14 @@ ProjectionReader::~ProjectionReader() { cancel(); }
 
 void ProjectionReader::read(std::shared_ptr<const app::Input> input, Index view, bool with_opposite) {
   worker_.replace([this, input = std::move(input), view, with_opposite](const Worker::Ticket& ticket) {
-    Projection projection{view, corrected(input, view)};
+    Projection projection{view, views_.read(input, view)};
     if (const auto other = with_opposite ? opposite_view(input->angles_radians(), view) : std::nullopt)
-      projection.opposite = corrected(input, *other);
+      projection.opposite = views_.read(input, *other);
     ticket.send([this, projection] { Q_EMIT arrived(projection); });
   });
 }
 
-Frame ProjectionReader::corrected(const std::shared_ptr<const app::Input>& input, Index view) {
+Frame ViewReader::read(const std::shared_ptr<const app::Input>& input, Index view) {
   const app::Frames& frames = input->frames();
   if (referenced_.lock() != input) {
     flat_ = mean_of_first_frames(frames.flats);

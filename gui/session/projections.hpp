@@ -25,6 +25,17 @@ struct Projection {
   Frame opposite{};  ///< Empty unless it was asked for, and there is one.
 };
 
+/// Reads views as `Projection` has them, and keeps the flat of the last input.
+class ViewReader {
+ public:
+  Frame read(const std::shared_ptr<const app::Input>& input, Index view);
+
+ private:
+  std::weak_ptr<const app::Input> referenced_;
+  std::vector<float> flat_;
+  std::vector<float> dark_;
+};
+
 /// Reads views in the background. Only the one that was asked for last arrives.
 class ProjectionReader : public QObject {
   Q_OBJECT
@@ -41,14 +52,8 @@ class ProjectionReader : public QObject {
   void failed(const resqtomo::gui::Error& error);
 
  private:
-  Frame corrected(const std::shared_ptr<const app::Input>& input, Index view);
-
-  // Only the worker's thread uses these.
-  std::weak_ptr<const app::Input> referenced_;
-  std::vector<float> flat_;
-  std::vector<float> dark_;
-
-  Worker worker_;  // Last, so that it ends before all that its jobs use.
+  ViewReader views_;  // Only the worker's thread uses it.
+  Worker worker_;     // Last, so that it ends before all that its jobs use.
 };
 
 }  // namespace resqtomo::gui

@@ -1,13 +1,15 @@
 #include "session/results.hpp"
 
 #include <QStringList>
+#include <QUuid>
 
 #include "session/labels.hpp"
 
 namespace resqtomo::gui {
 
 int Results::add(Result result) {
-  if (const Result* same = find(result.settings, result.summary.index)) {
+  result.id = QUuid::createUuid().toString(QUuid::Id128);
+  if (const Result* same = find(result.settings, result.summary.index, result.member)) {
     result.number = same->number;
     results_[same - results_.data()] = result;
   } else {
@@ -27,16 +29,17 @@ int Results::add(Result result) {
   return result.number;
 }
 
-void Results::clear() {
-  results_.clear();
+void Results::assign(std::vector<Result> results) {
+  results_ = std::move(results);
   last_number_ = 0;
+  for (const Result& result : results_) last_number_ = std::max(last_number_, result.number);
   Q_EMIT changed();
 }
 
-const Result* Results::find(const app::Settings& settings, Index row) const {
+const Result* Results::find(const app::Settings& settings, Index row, Index member) const {
   const std::string key = app::image_key(settings);
   const auto found = std::ranges::find_if(results_, [&](const Result& result) {
-    return result.summary.index == row && app::image_key(result.settings) == key;
+    return result.summary.index == row && result.member == member && app::image_key(result.settings) == key;
   });
   return found != results_.end() ? &*found : nullptr;
 }
@@ -47,17 +50,19 @@ const Result* Results::find(int number) const {
 }
 
 QString Results::title(const Result& result) const {
+  // Those that tell it from the others go first, since a long title is cut.
   QStringList parts;
+  QStringList shared;
   for (const app::Field& field : app::fields()) {
     const app::Value own = field.get(result.settings);
     if (own == field.get({})) continue;
     const bool varies =
         std::ranges::any_of(results_, [&](const Result& other) { return field.get(other.settings) != own; });
-    if (varies || results_.size() == 1) parts << describe(field, result.settings);
+    (varies ? parts : shared) << describe(field, result.settings);
   }
-  if (std::ranges::any_of(results_,
-                          [&](const Result& other) { return other.summary.index != result.summary.index; }))
-    parts << tr("slice %1").arg(result.summary.index);
+  if (std::ranges::any_of(results_, [&](const Result& other) { return other.place != result.place; }))
+    parts << result.place;
+  parts += shared;
   if (result.summary.solver.stop_reason != solver::StopReason::converged) parts << tr("not converged");
   return QString("%1: %2").arg(result.number).arg(parts.empty() ? tr("usual settings") : parts.join(", "));
 }

@@ -16,6 +16,10 @@ struct Result {
   Snapshot last;
   std::string units;
   std::optional<double> pixel_size_m;
+  Index member = 0;      ///< Of a series.
+  QString place{};       ///< Such as "slice 40 of frame 3".
+  app::Settings used{};  ///< With each automatic choice filled in.
+  QString id{};          ///< No other result has it, even one that takes its place.
 };
 
 /// The results of the open scan. When they pass a budget of memory, the oldest are dropped.
@@ -30,16 +34,17 @@ class Results : public QObject {
 
   /// It takes the place and the number of a result with the same settings and slice. Returns its number.
   int add(Result result);
-  void clear();
+  void assign(std::vector<Result> results);
+  void clear() { assign({}); }
 
   /// Oldest first.
   [[nodiscard]] const std::vector<Result>& all() const { return results_; }
 
   /// Null if there is none. It is valid until the next change.
-  [[nodiscard]] const Result* find(const app::Settings& settings, Index row) const;
+  [[nodiscard]] const Result* find(const app::Settings& settings, Index row, Index member = 0) const;
   [[nodiscard]] const Result* find(int number) const;
 
-  /// Its number, and the settings in which the results differ, such as "3: Strength 2, slice 40".
+  /// Its number and the settings that are not the usual ones, such as "3: Strength 2, slice 40".
   [[nodiscard]] QString title(const Result& result) const;
 
  Q_SIGNALS:

@@ -1,5 +1,7 @@
 #include "session/saver.hpp"
 
+#include <QRegularExpression>
+
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
@@ -37,16 +39,22 @@ void Saver::save_slice(const QString& path) {
   // The file says how its image was made: that may be the preview, or an iterate before the last.
   app::Settings settings = support_.made_lasting(settings_.values(), path);
   settings.slices = std::to_string(preview.row);
+  if (!preview.members().empty()) {
+    settings.channels.clear();
+    settings.frames = std::to_string(preview.member());
+    settings.across_frames = false;
+  }
   if (!slice_.iterates().shown()) settings.method = app::Method::fbp;
   datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
   if (slice_.summary() && slice_.iterates().shows_newest())
     provenance.slice_summaries_json.push_back(app::to_json(*slice_.summary()));
 
+  const app::Region part = preview.plan.written();
   const datasets::VolumeLayout layout{
-      {1, image.height(), image.width()}, preview.plan.units(), preview.plan.pixel_size_m};
-  save(path, [image, layout, provenance](const fs::path& target) {
+      {1, part.rows.count, part.columns.count}, preview.plan.units(), preview.plan.pixel_size_m};
+  save(path, [image, part, layout, provenance](const fs::path& target) {
     const auto writer = datasets::create_volume(target, layout, true);
-    writer->append(image.values());
+    writer->append(part.cut(image.values(), image.width()));
     writer->finish(provenance);
   });
 }
@@ -68,8 +76,10 @@ void Saver::save_settings(const QString& path) {
 
 QString Saver::export_command_line(const VolumeJob& job) {
   const app::Settings settings = support_.made_lasting(job.settings, own_folder().filePath("painted"));
-  return QString::fromStdString(
+  QString line = QString::fromStdString(
       app::to_command_line(job.scan.toStdString(), job.output.toStdString(), settings));
+  if (!job.heights.empty()) line.replace(QRegularExpression("^resqtomo reconstruct"), "resqtomo stitch");
+  return line;
 }
 
 }  // namespace resqtomo::gui

@@ -36,8 +36,10 @@ class Saver : public QObject {
   /// The command that does the job. A painted support is saved for it in `own_folder`.
   [[nodiscard]] QString export_command_line(const VolumeJob& job);
 
- private:
+  /// Any other file. `write` is called on another thread.
   void save(const QString& path, std::function<void(const std::filesystem::path&)> write);
+
+ private:
   void save_text(const QString& path, std::string text);
 
   const ScanFile& scan_;

@@ -2,6 +2,9 @@
 
 #include <QObject>
 
+#include "session/before_after.hpp"
+#include "session/keeper.hpp"
+#include "session/regions.hpp"
 #include "session/saver.hpp"
 #include "session/sweep.hpp"
 #include "session/undo_history.hpp"
@@ -30,18 +33,37 @@ class Session : public QObject {
   [[nodiscard]] PaintedSupport& support() { return support_; }
   [[nodiscard]] Results& results() { return results_; }
   [[nodiscard]] SliceRun& slice() { return slice_; }
+  [[nodiscard]] Regions& regions() { return regions_; }
+  [[nodiscard]] BeforeAfter& before_after() { return before_after_; }
   [[nodiscard]] Sweep& sweep() { return sweep_; }
   [[nodiscard]] VolumeQueue& queue() { return queue_; }
   [[nodiscard]] VolumeEstimate& estimate() { return estimate_; }
   [[nodiscard]] VolumeBrowser& browser() { return browser_; }
   [[nodiscard]] Saver& saver() { return saver_; }
+  [[nodiscard]] Keeper& keeper() { return keeper_; }
 
-  /// Finds out in the background what the path holds, and opens it as a scan or as a volume. For one file of
-  /// a numbered series it emits `series_found` and opens nothing.
+  /// Finds out in the background what the path holds, and opens it as a scan, a volume or a session. For one
+  /// file of a numbered series it emits `series_found` and opens nothing. A file that fails to open changes
+  /// nothing.
   void open(const QString& path);
-  void open_scan(const QString& path);
+
+  /// The same for a scan.
+  void try_scan(const QString& path);
+
+  /// Puts the present scan away at once, even if this one needs a setting before it can be read.
+  void open_scan(const QString& path, const std::shared_ptr<const Planner>& opened = {});
   void open_volume(const QString& path, const VolumeBrowser::Hints& hints = {});
   void open_demo() { scan_.write_demo(); }
+
+  [[nodiscard]] Work work();
+
+  /// The present scan becomes the previous one.
+  void take_up(const Work& work, const std::shared_ptr<const Planner>& opened = {});
+
+  /// That of the scan which was open before this one.
+  [[nodiscard]] const std::optional<Work>& previous_work() const { return previous_; }
+  void set_previous_work(Work work);
+  void go_back_to_previous_scan();
 
   /// Whether the next scan starts with `for_the_next_scan` of the present settings, and not with the
   /// defaults.
@@ -62,8 +84,12 @@ class Session : public QObject {
   [[nodiscard]] VolumeJob volume_job(const QString& output) const;
   void write_volume(VolumeJob job);
 
-  /// Queues the rest of the unfinished volume that is being looked at.
-  void finish_shown_volume();
+  /// The settings with which another scan is treated as the shown result was. Without a result, or for a
+  /// series, the prior is chosen anew.
+  [[nodiscard]] app::Settings settings_for_others() const;
+
+  /// Queues the rest of an unfinished volume, with the settings that it was started with.
+  void finish_volume(const QString& output);
 
   /// Ends all work but the saving of files, for when the window closes.
   void stop_work();
@@ -73,17 +99,20 @@ class Session : public QObject {
   /// Whether the background has nothing left to do.
   [[nodiscard]] bool idle() const {
     return slice_.idle() && sweep_.idle() && queue_.idle() && estimate_.idle() && browser_.idle() &&
-           files_.idle();
+           regions_.idle() && before_after_.idle() && keeper_.idle() && files_.idle();
   }
 
   // What the user may do now.
   [[nodiscard]] bool can_edit() const { return state() != State::empty; }
-  [[nodiscard]] bool can_run() const { return can_edit() && slice_.preview() && settings_.valid(); }
+  [[nodiscard]] bool can_run() const {
+    return can_edit() && settings_.valid() &&
+           (slice_.preview() || slice_.is_busy() || slice_.is_interrupted());
+  }
   [[nodiscard]] bool can_save_image() const { return slice_.preview() && state() != State::previewing; }
 
   /// Whether the preview is that of the present settings, as a sweep and a volume need.
   [[nodiscard]] bool is_previewed() const {
-    return can_run() && differing(slice_.preview()->settings, settings_.values()).empty();
+    return can_run() && slice_.preview() && differing(slice_.preview()->settings, settings_.values()).empty();
   }
 
  Q_SIGNALS:
@@ -98,7 +127,9 @@ class Session : public QObject {
   void series_found(const QString& file, const resqtomo::datasets::FoundSeries& series);
 
  private:
+  [[nodiscard]] app::Settings next_settings() const;
   void on_settings_changed(const Fields& fields);
+  void on_failed_to_open(const Error& error);
 
   // Each part uses only those above it.
   Worker files_;  // Reads and writes files in order, apart from the long jobs of the other parts.
@@ -109,12 +140,16 @@ class Session : public QObject {
   PaintedSupport support_{files_};
   Results results_;
   SliceRun slice_{scan_, settings_, results_, notices_};
+  Regions regions_{slice_, results_};
+  BeforeAfter before_after_;
   Sweep sweep_;
   VolumeQueue queue_{files_, notices_};
   VolumeEstimate estimate_;
   VolumeBrowser browser_;
   Saver saver_{scan_, settings_, support_, slice_, files_, notices_};
+  Keeper keeper_{*this, files_};
 
+  std::optional<Work> previous_;
   bool keeps_settings_ = false;
   bool follows_queue_ = true;  // Whether the browser goes to each volume that the queue writes.
   std::optional<datasets::Interval> slice_range_;

@@ -37,12 +37,33 @@ void SettingsModel::keep_what_was_found(app::Settings& edited) const {
     edited.tilt_degrees = found_tilt_degrees_;
 }
 
+void SettingsModel::convert_bounds(app::Settings& edited) const {
+  const auto has_unit = [](const app::NumberOrFile& bound) { return bound.number.value_or(0) != 0; };
+  if ((edited.units == values_.units && edited.bin == values_.bin) ||
+      !(has_unit(edited.lower) || has_unit(edited.upper)))
+    return;
+  const std::optional<double> pixel_m = edited.pixel_size_m ? edited.pixel_size_m : found_pixel_size_m_;
+  if (!pixel_m && (edited.units == app::Units::pixel) != (values_.units == app::Units::pixel))
+    throw datasets::InputError(
+        "the bounds cannot be converted, since the scan gives no pixel size; set --pixel-size first");
+  const auto metres = [&](const app::Settings& settings) {
+    if (settings.units == app::Units::pixel) return pixel_m.value_or(1) * static_cast<double>(settings.bin);
+    return settings.units == app::Units::mm ? 1e-3 : 1e-2;
+  };
+  for (app::NumberOrFile* bound : {&edited.lower, &edited.upper}) {
+    if (has_unit(*bound))
+      bound->number =
+          QString::number(bound->number.value() * metres(edited) / metres(values_), 'g', 6).toDouble();
+  }
+}
+
 void SettingsModel::enter(const std::string& name, const QString& text) {
   const app::Field& field = app::field(name);
   app::Settings candidate = values_;
   try {
     field.set(candidate, located(field, text).toStdString());
     keep_what_was_found(candidate);
+    convert_bounds(candidate);
     // Some corrections need several settings, which can only be typed one at a time. The run checks those.
     if (field.group != app::Group::corrections) app::validate(candidate);
   } catch (const std::invalid_argument& exception) {
@@ -71,12 +92,15 @@ void SettingsModel::start_over(const app::Settings& settings, const QDir& folder
   errors_.clear();
   found_order_.clear();
   found_tilt_degrees_ = 0;
+  found_pixel_size_m_.reset();
   Q_EMIT replaced();
 }
 
 void SettingsModel::set_found(const app::Plan& plan) {
   constexpr double kStepsPerDegree = 1000;  // A step moves the ends of 2048 rows by a fiftieth of a pixel.
   found_order_ = plan.reading.transposed ? "theta:x:y" : "";
+  if (!values_.pixel_size_m && plan.pixel_size_m)
+    found_pixel_size_m_ = *plan.pixel_size_m / static_cast<double>(plan.bin);
   if (!values_.center.given() && !values_.tilt_degrees)
     found_tilt_degrees_ = std::round(plan.axis.tilt_degrees * kStepsPerDegree) / kStepsPerDegree;
 }

@@ -31,7 +31,8 @@ class SettingsModel : public QObject {
   [[nodiscard]] Error any_error() const { return valid() ? Error() : errors_.begin()->second; }
   [[nodiscard]] bool valid() const { return errors_.empty(); }
 
-  /// Sets one setting from the text that its flag would take. Invalid text leaves the value as it was.
+  /// Sets one setting from the text that its flag would take. Invalid text leaves the value as it was. The
+  /// bounds follow a change of the units or the binning.
   void enter(const std::string& name, const QString& text);
 
   /// Changes any number of settings in one step, and forgets the errors.
@@ -57,12 +58,14 @@ class SettingsModel : public QObject {
  private:
   [[nodiscard]] QString located(const app::Field& field, const QString& text) const;
   void keep_what_was_found(app::Settings& edited) const;
+  void convert_bounds(app::Settings& edited) const;
 
   app::Settings values_;
   std::map<std::string, Error> errors_;
   QDir folder_;
   std::string found_order_;
   double found_tilt_degrees_ = 0;
+  std::optional<double> found_pixel_size_m_;
 };
 
 }  // namespace resqtomo::gui

@@ -5,6 +5,7 @@
 #include "session/engine.hpp"
 #include "session/history.hpp"
 #include "session/notices.hpp"
+#include "session/phases.hpp"
 #include "session/results.hpp"
 #include "session/scan_file.hpp"
 #include "session/settings_model.hpp"
@@ -20,18 +21,21 @@ class SliceRun : public QObject {
  public:
   SliceRun(const ScanFile& scan, const SettingsModel& settings, Results& results, Notices& notices);
 
-  /// Forgets all that was read and solved, and previews the scan from its file.
-  void reload();
+  /// Forgets all that was read and solved, and previews the scan: from its file, or from a planner that has
+  /// just opened it.
+  void reload(const std::shared_ptr<const Planner>& opened, std::optional<Index> row,
+              std::optional<Index> member);
   void select_row(Index row);
+  void select_member(Index member);
 
-  /// Shows this row's result for the present settings, or else its preview. It starts no run.
-  void show_row(Index row);
+  /// Shows the result there for the present settings, or else the preview. It starts no run.
+  void show_place(std::optional<Index> row, std::optional<Index> member);
 
   /// Solves from the start.
   void run();
   void toggle_pause();
 
-  /// Ends the run at its next iterate, which becomes the result.
+  /// Ends the run at its next iterate, which becomes the result. Before the first, it ends the work at once.
   void stop();
 
   /// Ends the run, and goes back to the preview.
@@ -42,7 +46,18 @@ class SliceRun : public QObject {
 
   [[nodiscard]] State state() const { return state_; }
   [[nodiscard]] bool solving() const { return state_ == State::running || state_ == State::paused; }
+  [[nodiscard]] bool is_busy() const { return solving() || state_ == State::previewing; }
+
+  /// Whether the work was stopped before it had made the preview.
+  [[nodiscard]] bool is_interrupted() const { return interrupted_; }
   [[nodiscard]] bool idle() const { return engine_.idle(); }
+
+  /// Those that are wanted. Each is empty until it is chosen, or a preview has come.
+  [[nodiscard]] std::optional<Index> row() const { return row_; }
+  [[nodiscard]] std::optional<Index> member() const { return member_; }
+
+  /// It is there from soon after the opening until the first preview.
+  [[nodiscard]] const std::optional<Unchecked>& unchecked() const { return unchecked_; }
 
   /// After a change, the old preview stays until the new one comes.
   [[nodiscard]] const std::optional<Preview>& preview() const { return preview_; }
@@ -52,6 +67,13 @@ class SliceRun : public QObject {
 
   /// The number of the result that is shown, or 0.
   [[nodiscard]] int result() const { return summary_ ? result_ : 0; }
+
+  /// The settings of what is shown, with each automatic choice filled in as far as it has been made.
+  [[nodiscard]] std::optional<app::Settings> used() const;
+
+  /// The priors that have been tried for the present plan.
+  [[nodiscard]] const std::vector<app::TriedPrior>& trials() const { return trials_; }
+  [[nodiscard]] const Phases& phases() const { return phases_; }
 
   /// Those of the preview, and of the result if there is one.
   [[nodiscard]] app::Notes doubts() const;
@@ -73,10 +95,12 @@ class SliceRun : public QObject {
   /// `rescaled` says that the values may have another range than those of the last preview.
   void previewed(const resqtomo::gui::Preview& preview, bool rescaled);
   void preview_dropped();
+  void opened(const resqtomo::gui::Unchecked& scan);
+  void trials_changed();
   void row_changed();
 
-  /// The scan cannot be opened until the user says which of the file's arrays holds the views.
-  void dataset_needed();
+  /// The scan has given no preview yet, and gives none with these settings.
+  void failed_to_open(const resqtomo::gui::Error& error);
 
  private:
   [[nodiscard]] Request request() const;
@@ -85,6 +109,8 @@ class SliceRun : public QObject {
   void start_preview();
   void start_solve(bool resume);
   void start_over();
+  void begin_work(const QString& phase);
+  void set_trials(std::vector<app::TriedPrior> trials);
   void show_result(const Result& result);
 
   void on_settings_changed(const Fields& fields);
@@ -100,11 +126,17 @@ class SliceRun : public QObject {
 
   State state_ = State::empty;
   std::optional<Index> row_;
+  std::optional<Index> member_;
+  std::optional<Unchecked> unchecked_;
   std::optional<Preview> preview_;
   std::optional<app::SliceSummary> summary_;
   int result_ = 0;
   bool rescaled_ = true;  // Goes out with the next preview.
   bool resumed_ = false;  // Whether the run started from the iterate of the one before.
+  bool interrupted_ = false;
+  std::optional<double> farthest_;  // The greatest `over_goal` of this run. Empty before its first iterate.
+  std::vector<app::TriedPrior> trials_;
+  Phases phases_;
   Iterates iterates_;
   History history_;
   Engine engine_;

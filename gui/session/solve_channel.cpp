@@ -11,16 +11,9 @@ constexpr std::size_t kMostWaitingSnapshots = 16;
 
 }  // namespace
 
-void SolveChannel::set_paused(bool paused) {
-  const std::scoped_lock lock(mutex_);
-  paused_ = paused;
-  changed_.notify_one();
-}
-
 void SolveChannel::stop() {
-  const std::scoped_lock lock(mutex_);
   stopped_ = true;
-  changed_.notify_one();
+  pause_.set(false);
 }
 
 SolveChannel::News SolveChannel::take() {
@@ -30,18 +23,18 @@ SolveChannel::News SolveChannel::take() {
 
 solver::Action SolveChannel::observe(const solver::Iterate<float>& iterate,
                                      const app::Reconstructor& reconstructor) {
-  std::unique_lock lock(mutex_);
-  news_.steps.push_back(iterate);
-  if (const auto start = Clock::now(); !stopped_ && (paused_ || start >= next_copy_)) {
-    lock.unlock();
+  {
+    const std::scoped_lock lock(mutex_);
+    news_.steps.push_back(iterate);
+  }
+  if (const auto start = Clock::now(); !stopped_ && (pause_.is_set() || start >= next_copy_)) {
     const app::Plan& plan = reconstructor.plan();
     add({iterate.iteration,
          {reconstructor.to_image(iterate.x), plan.size},
          {{iterate.residual.begin(), iterate.residual.end()}, plan.columns}});
     next_copy_ = start + kCopySpacing * (Clock::now() - start);
-    lock.lock();
   }
-  changed_.wait(lock, [this] { return !paused_ || stopped_; });
+  pause_.wait();
   return stopped_ ? solver::Action::stop : solver::Action::proceed;
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <mutex>
 
 #include "resqtomo/app/slice.hpp"
 #include "session/iterates.hpp"
+#include "session/pause.hpp"
 
 namespace resqtomo::gui {
 
@@ -20,11 +21,12 @@ class SolveChannel {
   };
 
   // For the window's thread.
-  void set_paused(bool paused);
+  void set_paused(bool paused) { pause_.set(paused && !stopped_); }
   void stop();
   News take();
 
   // For the solver's thread. `observe` waits while the run is paused.
+  void wait_while_paused() const { pause_.wait(); }
   solver::Action observe(const solver::Iterate<float>& iterate, const app::Reconstructor& reconstructor);
   void add(Snapshot snapshot);
 
@@ -32,9 +34,8 @@ class SolveChannel {
   using Clock = std::chrono::steady_clock;
 
   std::mutex mutex_;
-  std::condition_variable changed_;
-  bool paused_ = false;
-  bool stopped_ = false;
+  Pause pause_;
+  std::atomic<bool> stopped_ = false;
   Clock::time_point next_copy_;
   News news_;
 };

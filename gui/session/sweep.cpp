@@ -21,7 +21,7 @@ double tile_value(const Preview& preview, Sweep::Kind kind, double steps) {
 class TileMaker {
  public:
   TileMaker(const Preview& preview, Sweep::Kind kind, app::Poll poll)
-      : preview_(preview), kind_(kind), watcher_(std::move(poll)), preparation_(*preview.preparation) {}
+      : preview_(preview), kind_(kind), watcher_(std::move(poll)), planner_(*preview.planner) {}
 
   Frame make(double value) {
     app::Settings settings = preview_.settings;
@@ -32,9 +32,9 @@ class TileMaker {
     } else {
       settings.strength = value;
     }
-    preparation_.change(settings);
-    preparation_.read_as(preview_.plan.reading);  // A stated axis could have the views aligned anew.
-    const app::Reconstructor reconstructor(preparation_.plan(watcher_));
+    // A stated axis could have the views aligned anew, so the reading is kept.
+    const app::Reconstructor reconstructor(planner_.plan(settings, preview_.member(), Planner::Depth::tuned,
+                                                         watcher_, preview_.planner->reading()));
     const auto observer = [this](const solver::IterationSummary& /*step*/) {
       watcher_.poll()();
       return solver::Action::proceed;
@@ -47,7 +47,7 @@ class TileMaker {
   const Preview& preview_;
   Sweep::Kind kind_;
   PollingWatcher watcher_;
-  app::Preparation preparation_;
+  Planner planner_;
   app::SliceRows rows_;
 };
 

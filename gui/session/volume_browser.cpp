@@ -2,6 +2,7 @@
 
 #include <QDeadlineTimer>
 #include <QDir>
+#include <numeric>
 
 namespace resqtomo::gui {
 namespace {
@@ -11,6 +12,18 @@ constexpr std::chrono::seconds kWatchInterval{1};
 
 /// How often planes are shown while they are being made exact.
 constexpr std::chrono::milliseconds kRefineInterval{200};
+
+/// It keeps the names of all members.
+app::StoredVolume member_of(app::StoredVolume volume, Index member) {
+  if (volume.members.empty()) return volume;
+  const Index count = volume.slices->shape().frames / volume.members.count();
+  std::vector<Index> slices(count);
+  std::iota(slices.begin(), slices.end(), member * count);
+  volume.slices = datasets::select_frames(volume.slices, std::move(slices));
+  volume.numbers = {volume.numbers.begin() + member * count, volume.numbers.begin() + (member + 1) * count};
+  volume.solved = {volume.solved.begin() + member * count, volume.solved.begin() + (member + 1) * count};
+  return volume;
+}
 
 }  // namespace
 
@@ -49,7 +62,9 @@ void VolumeBrowser::close() {
   worker_.supersede();
   watch_.stop();
   path_.clear();
+  whole_.reset();
   volume_.reset();
+  member_ = 0;
   cutter_.reset();
   planes_ = {};
   Q_EMIT volume_changed(true);
@@ -67,13 +82,32 @@ void VolumeBrowser::on_loaded(app::StoredVolume volume) {
   if (volume.units.empty()) volume.units = hints_.units;
   path_ = QString::fromStdString(volume.path.string());
   if (volume.unfinished) watch_.start();
-  const datasets::Shape shape = volume.slices->shape();
-  const bool anew = !volume_ || volume_->slices->shape() != shape;
+  const bool anew = !whole_ || whole_->slices->shape() != volume.slices->shape();
   const bool same_run =
-      !anew && volume.unfinished && volume_->unfinished &&
-      app::to_toml(volume.unfinished->settings) == app::to_toml(volume_->unfinished->settings);
-  if (same_run && volume.solved == volume_->solved) return;
-  if (!same_run) cutter_ = std::make_shared<PlaneCutter>(volume);
+      !anew && volume.unfinished && whole_->unfinished &&
+      app::to_toml(volume.unfinished->settings) == app::to_toml(whole_->unfinished->settings);
+  if (same_run && volume.solved == whole_->solved) return;
+  member_ = std::min(member_, volume.members.count() - 1);
+  whole_ = std::move(volume);
+  show_member(anew, same_run);
+}
+
+void VolumeBrowser::select_member(Index member) {
+  if (!whole_ || member < 0 || member >= whole_->members.count() || std::exchange(member_, member) == member)
+    return;
+  is_placed_ = true;
+  show_member(false, false);
+}
+
+void VolumeBrowser::set_projects(bool projects) {
+  projects_ = projects;
+  if (volume_) cut();
+}
+
+void VolumeBrowser::show_member(bool anew, bool keeps_cutter) {
+  app::StoredVolume volume = member_of(whole_.value(), member_);
+  const datasets::Shape shape = volume.slices->shape();
+  if (!keeps_cutter) cutter_ = std::make_shared<PlaneCutter>(volume);
   if (anew) is_placed_ = false;
   if (!is_placed_) {
     // The solved slice that is nearest to the middle.
@@ -101,14 +135,15 @@ void VolumeBrowser::move_to(Voxel voxel) {
 void VolumeBrowser::cut() {
   // The job that runs is let finish its present read and show it, or a drag would show nothing until it ends.
   worker_.drop_waiting();
-  worker_.append([this, cutter = cutter_, volume = *volume_, voxel = voxel_](const Worker::Ticket& ticket) {
+  worker_.append([this, cutter = cutter_, volume = *volume_, voxel = voxel_,
+                  projects = projects_](const Worker::Ticket& ticket) {
     cutter->update(volume);
     cutter->move_to(voxel);
     const auto is_wanted = [&] { return !ticket.superseded() && !ticket.has_successor(); };
     for (bool more = true, first = true; more && (first || is_wanted()); first = false) {
       for (const QDeadlineTimer due(kRefineInterval); !first && more && !due.hasExpired() && is_wanted();)
         more = cutter->refine();
-      Planes planes = cutter->planes();
+      Planes planes = projects ? cutter->projections() : cutter->planes();
       more = planes.exact < 1;
       ticket.send([this, cutter, planes = std::move(planes)] {
         if (cutter != cutter_) return;

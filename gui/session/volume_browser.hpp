@@ -29,6 +29,14 @@ class VolumeBrowser : public QObject {
   /// It is moved into the volume if it lies outside.
   void move_to(Voxel voxel);
 
+  /// Of a series. `volume` is then that frame or channel alone.
+  void select_member(Index member);
+  [[nodiscard]] Index member() const { return member_; }
+
+  /// Whether each plane shows the greatest value along the third axis.
+  void set_projects(bool projects);
+  [[nodiscard]] bool projects() const { return projects_; }
+
   /// Empty if none is open, or is being opened.
   [[nodiscard]] const QString& path() const { return path_; }
   [[nodiscard]] const std::optional<app::StoredVolume>& volume() const { return volume_; }
@@ -48,10 +56,14 @@ class VolumeBrowser : public QObject {
  private:
   void load();
   void on_loaded(app::StoredVolume volume);
+  void show_member(bool anew, bool keeps_cutter);
   void cut();
 
   QString path_;
   Hints hints_;
+  std::optional<app::StoredVolume> whole_;
+  Index member_ = 0;
+  bool projects_ = false;
   std::optional<app::StoredVolume> volume_;
   Voxel voxel_;
   bool is_placed_ = false;  // Whether the user has moved it.

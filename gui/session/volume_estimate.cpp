@@ -24,11 +24,12 @@ VolumeEstimate::VolumeEstimate() { connect(&worker_, &Worker::failed, this, &Vol
 void VolumeEstimate::start(const QString& scan, const Preview& preview) {
   input_ = preview.input;
   plan_ = preview.plan;
+  members_ = std::max<Index>(1, std::ssize(preview.planner->series().chosen));
   const std::string key = scan.toStdString() + app::image_key(preview.settings);
   if (std::exchange(timed_key_, key) == key && timing_) return;
   timing_.reset();
   worker_.replace([this, scan, settings = preview.settings,
-                   known = preview.preparation->findings()](const Worker::Ticket& ticket) {
+                   known = preview.planner->findings()](const Worker::Ticket& ticket) {
     const QTemporaryDir folder;
     UntilSuperseded progress(ticket);
     const app::Forecast forecast = app::forecast_volume(
@@ -50,10 +51,10 @@ VolumeNeeds VolumeEstimate::needs(const VolumeJob& job) const {
   const app::Plan& plan = plan_;
   VolumeNeeds needs;
   try {
-    const Index slices = std::ssize(app::chosen_slices(input, job.settings.slices));
-    const Index floats = slices * plan.size * plan.size * 4;
-    const bool in_place =
-        job.settings.bit_depth == 32 && datasets::is_written_in_place(job.output.toStdString());
+    const Index slices = members_ * std::ssize(app::chosen_slices(input, job.settings.slices));
+    const Index floats = slices * plan.written().pixels() * 4;
+    const bool in_place = (job.settings.bit_depth == 32 || job.settings.range) &&
+                          datasets::is_written_in_place(job.output.toStdString());
     needs.output_bytes = floats * job.settings.bit_depth / 32;
     needs.peak_disk_bytes = needs.output_bytes + (in_place ? 0 : floats);
     const app::Schedule schedule = app::make_schedule(input, job.settings, plan.grid, slices);

@@ -45,6 +45,7 @@ class VolumeEstimate : public QObject {
 
   std::shared_ptr<const app::Input> input_;
   app::Plan plan_;
+  Index members_ = 1;
   std::string timed_key_;
   std::optional<Timing> timing_;
   Worker worker_;  // Last, so that it ends before all that its jobs use.

@@ -5,10 +5,14 @@
 #include <QDir>
 
 #include "resqtomo/app/volume.hpp"
+#include "session/doubts.hpp"
 #include "session/labels.hpp"
 
 namespace resqtomo::gui {
 namespace {
+
+/// More curves than this cannot be told apart in a small plot.
+constexpr std::size_t kMostHistories = 12;
 
 QString name_of(const VolumeQueue::Entry& entry) { return QDir(entry.job.output).dirName(); }
 
@@ -37,29 +41,41 @@ std::optional<double> seconds_left(double seconds, Index kept, Index done, Index
 /// Passes a run's progress to the window's thread, and ends the run when its job is superseded.
 class VolumeQueue::Relay final : public app::Progress {
  public:
-  Relay(VolumeQueue& queue, const Worker::Ticket& ticket) : queue_(&queue), ticket_(ticket) {}
+  Relay(VolumeQueue& queue, const Worker::Ticket& ticket, const Pause& pause)
+      : queue_(&queue), ticket_(ticket), pause_(pause) {}
 
   void staged(double share) override { tell(tr("Decoding the scan: %1%").arg(qRound(100 * share))); }
   void began(app::Step step) override { tell(tr(app::activity(step)) + "..."); }
   void planned(const app::Input& /*input*/, const app::Plan& plan, const app::Schedule& /*schedule*/,
                Index done, Index total) override {
-    ticket_.send([queue = queue_, numbers = plan.slices, units = plan.units(), done, total] {
+    ticket_.send([queue = queue_, layout = app::layout_of(plan), done, total] {
       Entry& entry = queue->entry(queue->current_);
-      entry.numbers = numbers;
-      entry.units = units;
+      entry.numbers = layout.slice_numbers;
+      entry.units = layout.units;
+      entry.members = layout.members;
       entry.total = total;
       queue->kept_ = done;
       queue->clock_.start();
       queue->on_progressed(done);
     });
   }
-  void finished(const app::SliceSummary* /*slice*/, Index done, Index /*total*/) override {
-    ticket_.send([queue = queue_, done] { queue->on_progressed(done); });
+  void finished(const app::SliceSummary* slice, Index done, Index /*total*/) override {
+    ticket_.send([queue = queue_, done, row = slice->index, misfit = slice->misfit, run = slice->solver] {
+      Entry& entry = queue->entry(queue->current_);
+      entry.outcomes.push_back(
+          {row, misfit, run.iterations, run.stop_reason == solver::StopReason::converged});
+      if (entry.latest.size() == kMostHistories) entry.latest.erase(entry.latest.begin());
+      entry.latest.push_back(run.history);
+      queue->on_progressed(done);
+    });
   }
   void warned(const app::Note& warning) override {
     ticket_.send([queue = queue_, text = with_labels(warning.text)] { queue->warn(text); });
   }
-  [[nodiscard]] bool cancelled() const override { return ticket_.superseded(); }
+  [[nodiscard]] bool cancelled() const override {
+    pause_.wait();
+    return ticket_.superseded();
+  }
 
  private:
   void tell(const QString& news) const {
@@ -68,14 +84,23 @@ class VolumeQueue::Relay final : public app::Progress {
 
   VolumeQueue* queue_;
   Worker::Ticket ticket_;
+  const Pause& pause_;
 };
+
+QString VolumeQueue::Entry::viewed_path() const {
+  if (stage != Stage::done) return job.output;
+  return QString::fromStdString(datasets::member_outputs(job.output.toStdString(), members).front());
+}
 
 VolumeQueue::VolumeQueue(Worker& files, Notices& notices) : files_(files), notices_(notices) {
   connect(&worker_, &Worker::failed, this,
           [this](const Error& error) { on_cut_short(Stage::failed, error); });
 }
 
-VolumeQueue::~VolumeQueue() { worker_.supersede(); }
+VolumeQueue::~VolumeQueue() {
+  worker_.supersede();
+  pause_->set(false);
+}
 
 const VolumeQueue::Entry* VolumeQueue::find(int id) const {
   const auto found = std::ranges::find(entries_, id, &Entry::id);
@@ -100,7 +125,40 @@ void VolumeQueue::add(const VolumeJob& job) {
   entries_.push_back({.id = ++last_id_, .job = job, .news = tr("Waiting")});
   notices_.set_advice({});
   notices_.set_status({});
+  Q_EMIT staged();
   start_next();
+}
+
+void VolumeQueue::restore(const std::vector<Entry>& stored) {
+  std::vector<int> cut;
+  for (Entry earlier : stored) {
+    if (std::ranges::any_of(entries_,
+                            [&](const Entry& each) { return each.job.output == earlier.job.output; }))
+      continue;
+    earlier.id = ++last_id_;
+    if (earlier.is_pending()) {
+      cut.push_back(earlier.id);
+      earlier.stage = Stage::stopped;
+      earlier.news = earlier.done > 0 ? tr("Cut short. %1 of %2 slices are finished, and are kept.")
+                                            .arg(earlier.done)
+                                            .arg(earlier.total)
+                                      : tr("Cut short before its first slice.");
+    }
+    entries_.push_back(std::move(earlier));
+  }
+  Q_EMIT changed();
+  if (cut.empty()) return;
+  const Entry& first = entry(cut.front());
+  const QString more = cut.size() > 1 ? tr(" The queue had %1 more.").arg(cut.size() - 1) : QString();
+  notices_.set_advice({QString("%1: %2%3").arg(name_of(first), first.news, more), {{tr("Go on"), [this, cut] {
+                                                                                      for (const int id : cut)
+                                                                                        go_on(id);
+                                                                                    }}}});
+}
+
+void VolumeQueue::set_paused(bool paused) {
+  pause_->set(paused && current_ != 0);
+  Q_EMIT changed();
 }
 
 void VolumeQueue::go_on(int id) {
@@ -113,6 +171,7 @@ void VolumeQueue::go_on(int id) {
 
 void VolumeQueue::remove(int id) {
   std::erase_if(entries_, [&](const Entry& each) { return each.id == id && !each.is_pending(); });
+  Q_EMIT staged();
   Q_EMIT changed();
 }
 
@@ -123,6 +182,7 @@ void VolumeQueue::stop(int id) {
   } else if (stopped.stage == Stage::waiting) {
     stopped.stage = Stage::stopped;
     stopped.news = tr("Stopped before it began");
+    Q_EMIT staged();
     Q_EMIT changed();
   }
 }
@@ -144,23 +204,30 @@ void VolumeQueue::start_next() {
   files_.append([this, id = current_, job = next->job](const Worker::Ticket& ticket) {
     ticket.send([this, id, job] {
       if (current_ == id && entry(id).stage == Stage::running)
-        worker_.replace([this, job](const Worker::Ticket& own) { reconstruct(job, own); });
+        worker_.replace(
+            [this, job, pause = pause_](const Worker::Ticket& own) { reconstruct(job, own, *pause); });
     });
   });
 }
 
-void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket) {
-  const std::filesystem::path scan = job.scan.toStdString();
+void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket, const Pause& pause) {
   const std::filesystem::path output = job.output.toStdString();
   job.settings.overwrite = true;  // The dialog has asked.
-  Relay relay(*this, ticket);
-  for (const app::Note& warning :
-       app::reconstruct_volume(scan, output, job.settings, relay, job.known).notes().warnings())
-    relay.warned(warning);
+  Relay relay(*this, ticket, pause);
+  std::vector<std::filesystem::path> heights;
+  for (const QString& scan : job.heights) heights.emplace_back(scan.toStdString());
+  app::Team alone;
+  const app::Report report =
+      heights.empty()
+          ? app::reconstruct_volume(job.scan.toStdString(), output, job.settings, relay, job.known)
+          : app::stitch_volume(heights, output, job.settings, relay, alone);
+  for (const app::Note& note : report.notes()) {
+    if (note.severity != app::Severity::assumption || calls_for_attention(note)) relay.warned(note);
+  }
   ticket.send([this] {
     const Entry done = entry(current_);
     notices_.set_status(tr("Saved %1").arg(done.job.output));
-    end(Stage::done, tr("Finished"));
+    end(Stage::done, done.warnings.empty() ? tr("Finished") : tr("Finished, but read this:"));
     Q_EMIT viewable(*find(done.id));
   });
 }
@@ -198,7 +265,9 @@ void VolumeQueue::on_cut_short(Stage stage, const Error& error) {
   cut.stage = Stage::stopping;
   tell(tr("Stopping..."));
   // The count is made after the run has let go of its files.
-  worker_.replace([this, stage, error, output = cut.job.output](const Worker::Ticket& ticket) {
+  worker_.supersede();
+  pause_->set(false);
+  worker_.append([this, stage, error, output = cut.job.output](const Worker::Ticket& ticket) {
     ticket.send([this, stage, error, kept = app::kept_slices(output.toStdString())] {
       Entry& ended = entry(current_);
       ended.done = kept;
@@ -219,6 +288,8 @@ void VolumeQueue::end(Stage stage, const QString& news) {
   Entry& ended = entry(std::exchange(current_, 0));
   ended.stage = stage;
   ended.news = news;
+  pause_->set(false);
+  Q_EMIT staged();
   start_next();
 }
 

@@ -5,8 +5,10 @@
 #include <QStringList>
 
 #include "resqtomo/app/preparation.hpp"
+#include "resqtomo/app/slice.hpp"
 #include "session/frame.hpp"
 #include "session/notices.hpp"
+#include "session/pause.hpp"
 #include "session/worker.hpp"
 
 namespace resqtomo::gui {
@@ -17,6 +19,7 @@ struct VolumeJob {
   QString output;
   app::Settings settings;
   std::shared_ptr<const app::Findings> known{};  ///< What the window has found of the scan already.
+  QStringList heights{};  ///< If there are any, they are stitched, and `scan` is the first.
 };
 
 /// The settings for these slices of a volume, so that they match the slice that was tuned with `plan`.
@@ -33,6 +36,14 @@ class VolumeQueue : public QObject {
  public:
   enum class Stage { waiting, running, stopping, stopped, failed, done };
 
+  /// How one slice of a volume ended.
+  struct Outcome {
+    Index row = 0;
+    double misfit = 0;
+    Index iterations = 0;
+    bool converged = true;
+  };
+
   struct Entry {
     int id = 0;
     VolumeJob job;
@@ -43,6 +54,14 @@ class VolumeQueue : public QObject {
     std::string units{};
     QString news{};  ///< What it is doing, or how it ended.
     QStringList warnings{};
+    app::Members members{};
+    std::vector<Outcome> outcomes{};  ///< Of this attempt, as they came.
+
+    /// The iterations of the last few of those.
+    std::vector<std::vector<solver::IterationSummary>> latest{};
+
+    /// What to open, to look at it. That is its first member, if each has a file.
+    [[nodiscard]] QString viewed_path() const;
 
     [[nodiscard]] bool is_pending() const { return stage <= Stage::stopping; }
     [[nodiscard]] bool can_go_on() const { return stage == Stage::stopped || stage == Stage::failed; }
@@ -54,6 +73,13 @@ class VolumeQueue : public QObject {
   /// The job replaces its output. It also discards an unfinished run there, unless `job.settings.resume` is
   /// set: it then goes on from the finished slices, or fails if they were made with other settings.
   void add(const VolumeJob& job);
+
+  /// Lists the volumes of an earlier session, and offers to go on with those that were under way.
+  void restore(const std::vector<Entry>& stored);
+
+  /// It holds for the volume that is being written.
+  void set_paused(bool paused);
+  [[nodiscard]] bool is_paused() const { return pause_->is_set(); }
 
   /// The finished slices are kept.
   void stop(int id);
@@ -75,6 +101,9 @@ class VolumeQueue : public QObject {
  Q_SIGNALS:
   void changed();
 
+  /// An entry has come or gone, or has another stage.
+  void staged();
+
   /// The volume has its first slices, or has become whole.
   void viewable(const resqtomo::gui::VolumeQueue::Entry& entry);
 
@@ -85,7 +114,7 @@ class VolumeQueue : public QObject {
   void start_next();
 
   /// Runs on the worker's thread.
-  void reconstruct(VolumeJob job, const Worker::Ticket& ticket);
+  void reconstruct(VolumeJob job, const Worker::Ticket& ticket, const Pause& pause);
 
   // These concern the current entry.
   void tell(const QString& news);
@@ -99,7 +128,8 @@ class VolumeQueue : public QObject {
   std::vector<Entry> entries_;
   int last_id_ = 0;
   int current_ = 0;
-  Index kept_ = 0;                        // The slices that the current entry started with.
+  Index kept_ = 0;  // The slices that the current entry started with.
+  std::shared_ptr<Pause> pause_ = std::make_shared<Pause>();
   QElapsedTimer clock_;                   // Since it began to solve.
   Worker worker_{Worker::Priority::low};  // Last, so that it ends before all that its jobs use.
 };

@@ -118,7 +118,7 @@ TEST_F(OpenSession, ListsTheDatasetsOnlyIfOpeningFailsForWantOfOne) {
 
   session.open(file("missing --dataset: scan.h5"));
   settle();
-  EXPECT_NE(error(), "");
+  EXPECT_THAT(error(), HasSubstr("missing --dataset"));
   EXPECT_EQ(lists, 1);
 }
 

@@ -111,7 +111,7 @@ TEST_F(Volumes, AnUnfinishedOneIsShownAndCanBeFinishedFromItsFolder) {
     const std::vector<float> first = volume.slices->read_frame(0);
     EXPECT_TRUE(std::isnan(volume.slices->read_frame(kManyRows - 1)[0]));
 
-    session.finish_shown_volume();
+    session.finish_volume(session.browser().path());
     settle();
     EXPECT_FALSE(session.browser().volume()->unfinished) << name;
     EXPECT_EQ(stored(name), first);

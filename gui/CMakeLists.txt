@@ -8,7 +8,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${help_page})
 file(READ ${help_page} help_text)
 file(CONFIGURE OUTPUT generated/help_text.inc CONTENT "R\"page(@help_text@)page\"\n" @ONLY)
 
-# The main window uses the panels, and these use the views and the dialogs. All use the style and the session.
+# The main window uses the panels, these use the dialogs, and both use the views. All use the style and the session.
 file(GLOB sources CONFIGURE_DEPENDS dialogs/*pp panels/*pp style/*pp views/*pp)
 add_library(resqtomo_gui STATIC main_window.cpp ${sources})
 resqtomo_configure(resqtomo_gui)

@@ -28,7 +28,7 @@ int main(int argc, char** argv) {
   }
   QCommandLineParser parser;
   parser.setApplicationDescription("Opens a tomography scan, and shows its reconstruction as it converges.");
-  parser.addPositionalArgument("INPUT", "The scan or the volume to open", "[INPUT]");
+  parser.addPositionalArgument("INPUT", "The scan, the volume or the session to open", "[INPUT]");
   parser.addHelpOption();
   parser.addVersionOption();
   parser.process(application);
@@ -36,6 +36,7 @@ int main(int argc, char** argv) {
   resqtomo::gui::Session session;
   resqtomo::gui::MainWindow window(session);
   window.show();
+  session.keeper().recover(parser.positionalArguments().empty());
   if (!parser.positionalArguments().empty()) session.open(parser.positionalArguments().front());
   return QApplication::exec();
 }

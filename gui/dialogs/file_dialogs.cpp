@@ -74,6 +74,13 @@ void ask_files(QWidget* parent, const QString& title, const QString& folder, Pat
   dialog->open();
 }
 
+void ask_several_scans(QWidget* parent, const std::function<void(const QStringList&)>& receiver) {
+  QFileDialog* dialog = make_file_dialog(parent, QObject::tr("Add scans"), scan_filter(),
+                                         QFileDialog::ExistingFiles, [](const QString& /*path*/) {});
+  QObject::connect(dialog, &QFileDialog::filesSelected, parent, receiver);
+  dialog->open();
+}
+
 QString output_folder() {
   QString stored = QSettings().value("output-folder").toString();
   if (QFileInfo(stored).isWritable()) return stored;

@@ -1,7 +1,7 @@
 // Dialogs that ask for a path. Each returns at once, and starts in the folder that was used last.
 #pragma once
 
-#include <QString>
+#include <QStringList>
 #include <functional>
 
 class QWidget;
@@ -19,6 +19,7 @@ void ask_file_to_open(QWidget* parent, const QString& title, const QString& filt
 /// Several files become one pattern, such as "ob_*.tif". The receiver gets an empty text if that would also
 /// take files that were not chosen.
 void ask_files(QWidget* parent, const QString& title, const QString& folder, PathReceiver receiver);
+void ask_several_scans(QWidget* parent, const std::function<void(const QStringList&)>& receiver);
 void ask_folder(QWidget* parent, const QString& title, PathReceiver receiver);
 
 /// The folder in which results were last saved.

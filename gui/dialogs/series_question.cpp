@@ -21,7 +21,7 @@ void ask_series(QWidget* parent, Session& session, const QString& file, const da
   box->setDefaultButton(all);
   QObject::connect(all, &QPushButton::clicked, &session,
                    [&session, series] { session.open(QString::fromStdString(series.path.string())); });
-  QObject::connect(one, &QPushButton::clicked, &session, [&session, file] { session.open_scan(file); });
+  QObject::connect(one, &QPushButton::clicked, &session, [&session, file] { session.try_scan(file); });
   box->open();
 }
 

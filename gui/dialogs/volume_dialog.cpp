@@ -14,11 +14,11 @@
 #include <QThread>
 
 #include "dialogs/file_dialogs.hpp"
+#include "dialogs/range_picker.hpp"
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/formats.hpp"
 #include "session/labels.hpp"
 #include "session/session.hpp"
-#include "style/colours.hpp"
 #include "style/widgets.hpp"
 
 namespace resqtomo::gui {
@@ -27,6 +27,10 @@ namespace {
 constexpr double kGibibyte = 1 << 30;
 
 QString bytes_text(Index bytes) { return QString::fromStdString(app::size_text(bytes)); }
+
+Frame written_part(const Frame& image, const app::Plan& plan) {
+  return {plan.written().cut(image.values(), image.width()), plan.written().columns.count};
+}
 
 /// The scan's last volume if that was cut short, and otherwise a name that no finished volume has.
 QString suggested_output(Session& session) {
@@ -47,16 +51,19 @@ VolumeDialog::VolumeDialog(Session& session, QWidget* parent)
     : QDialog(parent),
       session_(session),
       plan_(session.slice().preview()->plan),
+      series_(session.slice().preview()->planner->series()),
+      usual_(session.volume_job({})),
       estimate_(session.estimate()),
       output_(new QLineEdit),
       format_(new QComboBox),
       depth_(new QComboBox),
+      range_(new RangePicker(written_part(session.slice().shown_image(), plan_))),
       first_(new QSpinBox),
       last_(new QSpinBox),
       threads_(new QSpinBox),
       memory_(new QDoubleSpinBox),
       needs_(note_label("needs")),
-      caution_(note_label("caution")) {
+      caution_(caution_label("caution")) {
   setObjectName("volume-dialog");
   setWindowTitle(tr("Write the volume"));
   auto* form = new QFormLayout(this);
@@ -65,7 +72,6 @@ VolumeDialog::VolumeDialog(Session& session, QWidget* parent)
   needs_->setMinimumHeight(3 * fontMetrics().lineSpacing());
   needs_->setAlignment(Qt::AlignTop);
   form->addRow(tr("It will take"), needs_);
-  caution_->setStyleSheet(QString("color: black; background: %1; padding: 4px").arg(kDoubtColour.name()));
   form->addRow(caution_);
   add_buttons(*form);
   setMinimumWidth(38 * fontMetrics().height());
@@ -103,8 +109,16 @@ void VolumeDialog::add_output_rows(QFormLayout& form) {
   form.addRow(tr("Format"), format_);
   depth_->setObjectName("bit-depth");
   depth_->addItem(tr("32-bit floats"), 32);
-  depth_->addItem(tr("16-bit integers, over the volume's range"), 16);
+  depth_->addItem(tr("16-bit integers"), 16);
+  depth_->addItem(tr("8-bit integers"), 8);
   form.addRow(tr("Bit depth"), depth_);
+  form.addRow(tr("Range"), range_);
+  form.setRowVisible(range_, false);
+  connect(depth_, &QComboBox::currentIndexChanged, this, [this, &form] {
+    form.setRowVisible(range_, depth_->currentData() != 32);
+    adjustSize();
+  });
+  connect(range_, &RangePicker::changed, this, &VolumeDialog::update_estimate);
 
   const auto [first, count] = session_.slice_range();
   first_->setObjectName("first");
@@ -115,6 +129,14 @@ void VolumeDialog::add_output_rows(QFormLayout& form) {
   last_->setValue(static_cast<int>(first + count) - 1);
   form.addRow(tr("Slices"), row_of({first_, new QLabel(tr("to")), last_,
                                     new QLabel(tr("of 0 to %1").arg(plan_.rows - 1)), nullptr}));
+  for (QSpinBox* box : {first_, last_}) box->setEnabled(usual_.heights.empty());
+  const app::Region part = plan_.written();
+  QString content = tr("%1 \u00D7 %2 pixels in each slice").arg(part.columns.count).arg(part.rows.count);
+  if (!series_.members.empty())
+    content += (usual_.heights.empty() ? tr(", for %1 %2s") : tr(", stitched from %1 %2s"))
+                   .arg(series_.chosen.size())
+                   .arg(series_.members.noun());
+  form.addRow(tr("It will have"), note_label("content", content));
 }
 
 void VolumeDialog::add_machine_rows(QFormLayout& form) {
@@ -146,8 +168,8 @@ void VolumeDialog::add_buttons(QFormLayout& form) {
   buttons->addButton(start_ = text_button("start", {}), QDialogButtonBox::AcceptRole);
   form.addRow(buttons);
   connect(buttons, &QDialogButtonBox::rejected, this, &QDialog::reject);
-  connect(start_, &QPushButton::clicked, this, [this] { start(false); });
-  connect(go_on_, &QPushButton::clicked, this, [this] { start(true); });
+  connect(start_, &QPushButton::clicked, this, &VolumeDialog::start);
+  connect(go_on_, &QPushButton::clicked, this, &VolumeDialog::go_on);
   connect(copy, &QPushButton::clicked, this, [this] {
     QApplication::clipboard()->setText(session_.saver().export_command_line(job()));
     session_.notices().set_status(tr("Copied the command."));
@@ -189,10 +211,13 @@ QString VolumeDialog::output() const {
 }
 
 VolumeJob VolumeDialog::job() const {
-  VolumeJob made{session_.scan().path(), output(),
-                 settings_for_slices(session_.settings().values(), plan_,
-                                     {first_->value(), last_->value() - first_->value() + 1})};
+  VolumeJob made = usual_;
+  made.output = output();
+  if (made.heights.empty())
+    made.settings = settings_for_slices(session_.settings().values(), plan_,
+                                        {first_->value(), last_->value() - first_->value() + 1});
   made.settings.bit_depth = depth_->currentData().toInt();
+  if (made.settings.bit_depth < 32) made.settings.range = range_->range();
   if (threads_->value() > 0) made.settings.threads = threads_->value();
   if (memory_->value() > 0) made.settings.memory = static_cast<Index>(memory_->value() * kGibibyte);
   return made;
@@ -219,17 +244,23 @@ void VolumeDialog::update_estimate() {
   if (needs.error) obstacles << needs.error.message;
   if (!can_write) obstacles << tr("The folder %1 is missing, or cannot be written to.").arg(file.path());
   if (session_.queue().is_pending(planned.output)) obstacles << tr("A volume of this name is in the queue.");
+  if (planned.settings.bit_depth < 32 && !range_->is_valid()) obstacles << tr("The range is not valid.");
+  try {
+    if (planned.heights.empty()) datasets::require_fit_for(planned.output.toStdString(), series_.written());
+  } catch (const std::invalid_argument& error) {
+    obstacles << capitalized(to_error(error).message);
+  }
   QStringList cautions = obstacles;
   if (!timing_error_.isEmpty()) cautions << timing_error_;
   if (can_write && needs.peak_disk_bytes > free)
     cautions << tr("The disk has too little room. If it fills, the finished slices are kept.");
-  if (!session_.slice().doubts().empty())
+  if (!session_.slice().doubts().doubts().empty())
     cautions << tr("The slice's fit is in doubt, and the volume's will be too.");
   if (file.exists())
     cautions << tr("%1 exists, and will be replaced once the new one is whole.").arg(file.fileName());
   if (kept > 0 && obstacles.empty())
-    cautions << tr("An unfinished run has %1 slices there. Go on with it if the settings are the same; "
-                   "starting again discards them.")
+    cautions << tr("An unfinished run has %1 slices there. \u201CGo on\u201D finishes it with the settings "
+                   "that it was started with. Starting again discards them.")
                     .arg(kept);
   caution_->setText(cautions.join('\n'));
   caution_->setVisible(!cautions.empty());
@@ -244,9 +275,13 @@ void VolumeDialog::update_estimate() {
   start_->setDefault(kept == 0 && !file.exists());  // Enter never destroys anything.
 }
 
-void VolumeDialog::start(bool resume) {
-  VolumeJob chosen = job();
-  chosen.settings.resume = resume;
+void VolumeDialog::go_on() {
+  session_.finish_volume(output());
+  accept();
+}
+
+void VolumeDialog::start() {
+  const VolumeJob chosen = job();
   remember_output_folder(chosen.output);
   QSettings().setValue("volume-ending", format_->currentData());
   session_.set_slice_range({first_->value(), last_->value() - first_->value() + 1});

@@ -13,6 +13,7 @@ class QSpinBox;
 
 namespace resqtomo::gui {
 
+class RangePicker;
 class Session;
 
 /// Asks where and how a volume is to be written, says what that will take, and puts it in the queue.
@@ -33,15 +34,19 @@ class VolumeDialog : public QDialog {
   [[nodiscard]] QString output() const;
   [[nodiscard]] VolumeJob job() const;
   void update_estimate();
-  void start(bool resume);
+  void start();
+  void go_on();
 
   Session& session_;
   app::Plan plan_;
+  app::Series series_;
+  VolumeJob usual_;  // For all that the dialog does not ask.
   VolumeEstimate& estimate_;
   QString timing_error_;
   QLineEdit* output_;
   QComboBox* format_;
   QComboBox* depth_;
+  RangePicker* range_;
   QSpinBox* first_;
   QSpinBox* last_;
   QSpinBox* threads_;

@@ -102,7 +102,8 @@ void Banners::show_doubts() {
   for (const app::Cure& cure : doubts.cures())
     shown.actions.push_back(
         {tr("Try it %1").arg(QString::fromStdString(cure.manner)), [this, cure] { session_.apply(cure); }});
-  if (shown.actions.empty() && std::ranges::count(doubts, "center", &app::Note::setting) > 0)
+  if (session_.slice().preview() && shown.actions.empty() &&
+      std::ranges::count(doubts, "center", &app::Note::setting) > 0)
     shown.actions.push_back({tr("Try axes"), [this] { session_.start_sweep(Sweep::Kind::axis); }});
   doubts_->display(shown.message == dismissed_doubts_ ? Advice() : shown);
 }

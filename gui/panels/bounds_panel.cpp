@@ -37,13 +37,11 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
   connect(histogram_, &Histogram::dragged, this, [this](int which, double value) {
     editors_.at(which)->enter(QString::number(value, 'g', kDraggedDigits));
   });
-  connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
+  connect(&slice, &SliceRun::previewed, this, [this, &slice](const Preview& preview, bool rescaled) {
     if (rescaled) fit_to(preview.back_projection);
-    if (preview.settings.lower.is_automatic && preview.plan.solve.method != app::Method::fbp) {
-      histogram_->set_bounds(preview.plan.lower.number, preview.plan.upper.number);
-      editors_[0]->show_found(preview.plan.lower.given() ? "0" : tr("none"));
-    }
+    show_automatic_bound(slice);
   });
+  connect(&slice, &SliceRun::state_changed, this, [this, &slice] { show_automatic_bound(slice); });
   connect(&slice, &SliceRun::state_changed, this, [this, &slice] {
     if (slice.state() != State::solved || switches_[1]->isChecked()) return;
     suggest_upper(slice.shown_image());
@@ -58,6 +56,7 @@ BoundsPanel::BoundsPanel(const SliceRun& slice, FieldEditor* lower, FieldEditor*
 void BoundsPanel::display(const app::Settings& settings) {
   setTitle(tr("Bounds of the solver (per %1)")
                .arg(QString::fromStdString(app::to_text(app::field("units").get(settings)))));
+  is_automatic_ = settings.lower.is_automatic;
   histogram_->set_bounds(settings.lower.number, settings.upper.number);
   for (const int which : {0, 1}) {
     const bool given = (which == 0 ? settings.lower : settings.upper).given();
@@ -65,6 +64,13 @@ void BoundsPanel::display(const app::Settings& settings) {
     if (given)
       remembered_.at(which) = QString::fromStdString(app::to_text(editors_.at(which)->field().get(settings)));
   }
+}
+
+void BoundsPanel::show_automatic_bound(const SliceRun& slice) {
+  const std::optional<app::Settings> used = slice.used();
+  if (!used || !is_automatic_ || used->method == app::Method::fbp) return;
+  histogram_->set_bound(0, used->lower.number);
+  editors_[0]->show_found(used->lower.given() ? "0" : tr("none"));
 }
 
 void BoundsPanel::fit_to(const Frame& back_projection) {

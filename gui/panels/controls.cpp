@@ -23,7 +23,7 @@ Control* make_control(const app::Field& field) {
   if (field.name == "order") return make_direction_list(field);
   if (field.name == "angles") return make_angles_list(field);
   if (field.name == "skip-views") return make_views_line(field);
-  if (field.form.starts_with("A:B")) return make_range(field);
+  if (field.name != "channels" && field.form.starts_with("A:B")) return make_range(field);
   if (field.form.ends_with("LENGTH")) return make_length(field);
   if (field.form.empty()) return make_switch(field);
   return field.choices.empty() ? make_line(field) : make_list(field);

@@ -39,7 +39,17 @@ FieldEditor::FieldEditor(Session& session, const std::string& name)
   connect(&session.notices(), &Notices::error_changed, this, &FieldEditor::show_error);
   connect(&session.scan(), &ScanFile::path_changed, control_,
           [this] { control_->set_folder(session_.scan().folder().path()); });
+  connect(&session.slice(), &SliceRun::previewed, this,
+          [this](const Preview& preview) { show_effect(preview.effects); });
+  connect(&session.slice(), &SliceRun::preview_dropped, this, [this] { show_effect({}); });
   show_value();
+}
+
+void FieldEditor::show_effect(const std::vector<Effect>& effects) {
+  if (field_.group != app::Group::corrections || field_.get({}) != app::Value("auto")) return;
+  const auto own = std::ranges::find(effects, field_.name, &Effect::setting);
+  const bool is_automatic = text_of(session_.settings().values(), field_.name) == "auto";
+  show_found(own != effects.end() && is_automatic ? own->amount : QString());
 }
 
 void FieldEditor::enter(const QString& text) { session_.settings().enter(field_.name, text); }

@@ -2,6 +2,7 @@
 
 #include <QWidget>
 
+#include "session/effects.hpp"
 #include "session/settings_model.hpp"
 
 class QLabel;
@@ -41,6 +42,9 @@ class FieldEditor : public QWidget {
  private:
   void show_value();
   void show_error();
+
+  /// An automatic correction says what it did.
+  void show_effect(const std::vector<Effect>& effects);
 
   Session& session_;
   const app::Field& field_;

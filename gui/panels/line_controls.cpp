@@ -1,5 +1,6 @@
 // The controls in which a value is typed.
 #include <QComboBox>
+#include <QKeyEvent>
 #include <QLineEdit>
 #include <QMenu>
 #include <QRegularExpression>
@@ -24,8 +25,23 @@ QString blank_of(const app::Field& field) {
   return usual.empty() ? QString() : blank;
 }
 
+/// Undo takes back typing only until it is entered. After that it is the session's, which takes back the
+/// value too.
+class SettingLine final : public QLineEdit {
+ protected:
+  bool event(QEvent* event) override {
+    const bool is_key = event->type() == QEvent::ShortcutOverride || event->type() == QEvent::KeyPress;
+    const auto* key = is_key ? static_cast<QKeyEvent*>(event) : nullptr;
+    if (key == nullptr || isModified() ||
+        !(key->matches(QKeySequence::Undo) || key->matches(QKeySequence::Redo)))
+      return QLineEdit::event(event);
+    event->ignore();
+    return false;
+  }
+};
+
 QLineEdit* new_line(const QString& name) {
-  auto* line = new QLineEdit;
+  auto* line = new SettingLine;
   line->setObjectName(name);
   line->setMinimumWidth(2 * line->fontMetrics().height());
   line->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
@@ -47,8 +63,9 @@ class LineControl : public Control {
   }
 
   void show_text(const QString& text) override {
-    if (line_->isModified() && to_setting(line_->text().trimmed()) == text) return;
-    line_->setText(text == blank_ ? QString() : from_setting(text));
+    const QString typed = line_->text().trimmed();
+    const bool is_as_typed = line_->isModified() && !typed.isEmpty() && to_setting(typed) == text;
+    line_->setText(is_as_typed ? typed : (text == blank_ ? QString() : from_setting(text)));
   }
 
   void show_found(const QString& value) override {

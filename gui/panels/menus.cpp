@@ -5,10 +5,12 @@
 #include <QMainWindow>
 #include <QMenuBar>
 #include <QMessageBox>
+#include <QShortcut>
 #include <QToolBar>
 #include <QToolButton>
 
 #include "dialogs/help_dialog.hpp"
+#include "dialogs/scans_dialog.hpp"
 #include "dialogs/volume_dialog.hpp"
 #include "panels/workspace.hpp"
 #include "session/session.hpp"
@@ -17,6 +19,12 @@
 #include "views/image_view.hpp"
 
 namespace resqtomo::gui {
+
+namespace {
+
+QString session_filter() { return Menus::tr("Sessions (*%1)").arg(kSessionEnding); }
+
+}  // namespace
 
 Menus::Menus(QMainWindow& window, Session& session, Workspace& workspace)
     : QObject(&window), window_(window), session_(session), workspace_(workspace) {
@@ -37,6 +45,7 @@ Menus::Menus(QMainWindow& window, Session& session, Workspace& workspace)
   add_tool_bar();
 
   connect(&session, &Session::changed, this, &Menus::update_actions);
+  connect(&session.slice(), &SliceRun::previewed, this, &Menus::update_actions);
   connect(&session.browser(), &VolumeBrowser::planes_changed, this, &Menus::update_actions);
   connect(&session.queue(), &VolumeQueue::changed, this, &Menus::update_actions);
   connect(&workspace, &Workspace::page_changed, this, &Menus::update_actions);
@@ -48,8 +57,15 @@ Menus::Menus(QMainWindow& window, Session& session, Workspace& workspace)
 }
 
 void Menus::add(QMenu& menu, const Entry& entry, std::function<void()> job) {
-  QAction* added = menu.addAction(entry.text, entry.keys, this, [this, job = std::move(job)] {
-    job();
+  QAction* added = menu.addAction(entry.text, entry.keys);
+  connect(added, &QAction::triggered, this, [this, added, job = std::move(job)] {
+    // What is typed counts, whether or not Enter was pressed.
+    commit_typing();
+    if (added->isEnabled()) {
+      job();
+    } else if (session_.settings().valid() && session_.slice().is_busy()) {
+      waiting_ = added;
+    }
     update_actions();
   });
   added->setObjectName(entry.name);
@@ -90,6 +106,14 @@ void Menus::add_opening(QMenu& menu) {
   add_opener(menu, {"open-volume", tr("Open a &volume...")}, tr("All files (*)"),
              [this](const QString& path) { session_.open_volume(path); });
   recent_ = menu.addMenu(tr("Open &recent"));
+  add(menu,
+      {"previous",
+       tr("Go &back to the previous scan"),
+       {},
+       [this] { return session_.previous_work().has_value(); }},
+      [this] { session_.go_back_to_previous_scan(); });
+  add_opener(menu, {"open-session", tr("Open a sessi&on...")}, session_filter(),
+             [this](const QString& path) { session_.keeper().open(path); });
   add(menu, {"demo", tr("Open the &demo scan")}, [this] { session_.open_demo(); });
   add(menu, {"datasets", tr("Choose data&sets..."), {}, [this] { return session_.can_edit(); }},
       [this] { session_.scan().list_datasets(); });
@@ -102,6 +126,9 @@ void Menus::add_saving(QMenu& menu) {
                                            : session_.can_save_image();
   };
   const Condition has_history = [this] { return !session_.slice().history().runs().empty(); };
+  add_saver(menu, {"save-session", tr("Save the s&ession..."), {}, [this] { return session_.can_edit(); }},
+            session_filter(), QString("session") + kSessionEnding,
+            [this](const QString& path) { session_.keeper().save(path); });
   add_saver(menu, {"save", tr("&Save slice..."), tr("Ctrl+S"), has_slice, Symbol::save}, volume_filter(),
             "slice.h5", [this](const QString& path) {
               if (path.endsWith(".png", Qt::CaseInsensitive)) {
@@ -146,15 +173,15 @@ void Menus::add_settings(QMenu& menu) {
 
 void Menus::add_running(QMenu& menu) {
   const Condition previewed = [this] { return session_.is_previewed(); };
-  const Condition can_stop = [this] { return session_.slice().solving() || stops_the_volume(); };
+  const Condition can_pause = [this] { return session_.slice().is_busy() || stops_the_volume(); };
+  const Condition can_stop = [this, can_pause] { return can_pause() || session_.regions().is_measuring(); };
   const Condition solving = [this] { return session_.slice().solving(); };
   add(menu, {"run", tr("&Run"), tr("Ctrl+R"), [this] { return session_.can_run(); }, Symbol::run},
       [this] { workspace_.run(); });
-  add(menu,
-      {"pause", tr("&Pause"), tr("Ctrl+P"), solving, Symbol::pause,
-       [this] { return session_.state() == State::paused; }},
-      [this] { session_.slice().toggle_pause(); });
-  add(menu, {"stop", tr("&Stop and keep"), tr("Esc"), can_stop, Symbol::stop}, [this] { stop(); });
+  add(menu, {"pause", tr("&Pause"), tr("Ctrl+P"), can_pause, Symbol::pause, [this] { return is_paused(); }},
+      [this] { toggle_pause(); });
+  add(menu, {"stop", tr("&Stop and keep"), {}, can_stop, Symbol::stop}, [this] { stop(); });
+  connect(new QShortcut(Qt::Key_Escape, &window_), &QShortcut::activated, this, &Menus::escape);
   add(menu, {"cancel", tr("&Cancel the run"), {}, solving, Symbol::cancel},
       [this] { session_.slice().cancel(); });
   menu.addSeparator();
@@ -167,11 +194,19 @@ void Menus::add_running(QMenu& menu) {
     });
   }
   menu.addSeparator();
+  const auto look_after = [this](const QDialog* dialog) {
+    connect(dialog, &QDialog::accepted, this, [this] { workspace_.show_page(Page::look); });
+  };
   add(menu, {"write-volume", tr("Write the &volume..."), tr("Ctrl+Shift+R"), previewed, Symbol::volume},
-      [this] {
-        connect(ask_volume(&window_, session_), &QDialog::accepted, this,
-                [this] { workspace_.show_page(Page::look); });
-      });
+      [this, look_after] { look_after(ask_volume(&window_, session_)); });
+  add(menu, {"alike", tr("Treat other scans &like this one..."), {}, previewed},
+      [this, look_after] { look_after(ask_scans(&window_, session_, ScansJob::treat_alike)); });
+  add(menu,
+      {"stitch",
+       tr("Stitch scans at several &heights..."),
+       {},
+       [this] { return session_.settings().valid(); }},
+      [this, look_after] { look_after(ask_scans(&window_, session_, ScansJob::stitch)); });
 }
 
 void Menus::add_viewing(QMenu& menu) {
@@ -245,6 +280,8 @@ void Menus::update_actions() {
     each->setEnabled(!entry.enabled || entry.enabled());
     each->setChecked(entry.checked && entry.checked());
   }
+  if (waiting_ != nullptr && waiting_->isEnabled()) QTimer::singleShot(0, waiting_, &QAction::trigger);
+  if (waiting_ != nullptr && (waiting_->isEnabled() || !session_.slice().is_busy())) waiting_ = nullptr;
 }
 
 bool Menus::stops_the_volume() const {
@@ -255,8 +292,26 @@ void Menus::stop() {
   if (stops_the_volume()) {
     session_.queue().stop(session_.queue().current()->id);
   } else {
+    session_.regions().stop();
     session_.slice().stop();
   }
+}
+
+bool Menus::is_paused() const {
+  return stops_the_volume() ? session_.queue().is_paused() : session_.slice().phases().is_paused();
+}
+
+void Menus::toggle_pause() {
+  if (stops_the_volume()) {
+    session_.queue().set_paused(!is_paused());
+  } else {
+    session_.slice().toggle_pause();
+  }
+}
+
+/// It is pressed too lightly to stop a volume.
+void Menus::escape() {
+  if (!workspace_.clear_drawings() && workspace_.page() != Page::look) stop();
 }
 
 void Menus::save_picture(const QString& path) {

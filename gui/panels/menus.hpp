@@ -56,9 +56,12 @@ class Menus : public QObject {
   void fill_recent();
   void update_actions();
 
-  /// Stop ends what the page in front shows.
+  /// Stop and Pause act on what the page in front shows.
   [[nodiscard]] bool stops_the_volume() const;
+  [[nodiscard]] bool is_paused() const;
   void stop();
+  void toggle_pause();
+  void escape();
   void save_picture(const QString& path);
   void copy_command_line();
 
@@ -66,6 +69,7 @@ class Menus : public QObject {
   Session& session_;
   Workspace& workspace_;
   QMenu* recent_ = nullptr;
+  QAction* waiting_ = nullptr;  // It was chosen while a value was being typed, and needs the preview of that.
   std::vector<std::pair<QAction*, Entry>> actions_;
 };
 

@@ -23,8 +23,13 @@ void NotesPanel::show_preview(const Preview& preview) {
   for (const app::Note& warning : preview.notes.warnings())
     lines << tr("<b>Warning:</b> %1").arg(note_html(warning));
   QStringList corrections;
-  for (const std::string& name : preview.corrections) corrections << label_of(app::field(name)).toLower();
-  lines << tr("<b>Corrections:</b> %1.").arg(corrections.empty() ? tr("none") : corrections.join(", "));
+  for (const Effect& effect : preview.effects) {
+    if (effect.state == Effect::State::acted)
+      corrections << QString("%1 (%2)").arg(label_of(app::field(effect.setting)).toLower(),
+                                            effect.amount.toHtmlEscaped());
+  }
+  lines << tr("<b>Corrections:</b> %1. Tune shows each before and after.")
+               .arg(corrections.empty() ? tr("none") : corrections.join(", "));
   for (const app::Note& assumption : preview.notes.assumptions()) lines << note_html(assumption);
   setHtml("<p>" + lines.join("</p><p>") + "</p>");
 }

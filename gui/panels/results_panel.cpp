@@ -15,7 +15,7 @@ ResultsPanel::ResultsPanel(Session& session) : session_(session), list_(new QLis
   QPushButton* compare =
       text_button("compare", tr("Compare"), tr("Any two, side by side, under a wipe or as their difference"));
   compare->setEnabled(false);
-  QHBoxLayout* top = row_of({heading(tr("Results (click to go back)")), compare});
+  QHBoxLayout* top = row_of({note_label({}, tr("Click one to go back to it.")), compare});
   top->setStretch(0, 1);
   column_of({list_}, this)->insertLayout(0, top);
 
@@ -39,7 +39,7 @@ void ResultsPanel::fill() {
     auto* item = new QListWidgetItem(session_.results().title(result), list_);
     item->setData(Qt::UserRole, result.number);
     QStringList lines{
-        tr("Slice %1, in %2 iterations").arg(result.summary.index).arg(result.summary.solver.iterations)};
+        tr("%1, in %2 iterations").arg(capitalized(result.place)).arg(result.summary.solver.iterations)};
     for (const app::Field* field : differing(result.settings, {})) lines << describe(*field, result.settings);
     item->setToolTip(lines.join('\n'));
   }

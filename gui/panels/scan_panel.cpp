@@ -39,17 +39,18 @@ ScanPanel::ScanPanel(Session& session)
   for (const char* setting : {"angles", "flats", "darks", "kind", "pixel-size", "order", "center"})
     add_row(setting);
   grid_->addWidget(axis_buttons(), grid_->rowCount(), 1);
-  for (const char* setting : {"tilt", "crop", "skip-views"}) add_row(setting);
+  for (const char* setting : {"tilt", "crop", "skip-views", "frame-views"}) add_row(setting);
 
   auto* layout = new QVBoxLayout(this);
   layout->addWidget(heading(tr("Is this what you scanned?")));
   layout->addWidget(summary_);
   layout->addLayout(grid_);
-  layout->addWidget(new FoldedSection(
-      session, tr("More about the scan"),
-      {"bin", "views", "angle-unit", "dataset", "mask", "saturation", "align", "shifts", "bad-frames"}));
+  layout->addWidget(new FoldedSection(session, tr("More about the scan"),
+                                      {"bin", "views", "frames", "channels", "angle-unit", "dataset", "mask",
+                                       "saturation", "align", "shifts", "bad-frames"}));
   layout->addStretch();
   connect(&session.slice(), &SliceRun::previewed, this, &ScanPanel::show_findings);
+  connect(&session.slice(), &SliceRun::opened, this, &ScanPanel::show_findings);
   connect(&session.slice(), &SliceRun::preview_dropped, this, &ScanPanel::show_findings);
 }
 
@@ -93,7 +94,9 @@ QWidget* ScanPanel::axis_buttons() {
 
 void ScanPanel::show_findings() {
   const std::optional<Preview>& preview = session_.slice().preview();
-  summary_->setText(preview ? scan_summary(*preview) : QString(" "));
+  const std::optional<Unchecked>& unchecked = session_.slice().unchecked();
+  summary_->setText(preview ? scan_summary(*preview->input)
+                            : (unchecked ? scan_summary(*unchecked->input) : QString(" ")));
   for (const auto& [editor, source] : rows_) {
     const Finding found = preview ? finding(*preview, editor->field().name) : Finding();
     editor->show_found(found.source == Source::stated ? QString() : found.value);

@@ -48,7 +48,7 @@ SettingsForm::SettingsForm(Session& session, const QWidget& scan_panel)
     layout->addWidget(new FoldedSection(session, title, settings));
   };
   add_folded(tr("Corrections"), {Group::corrections, Group::input});
-  add_folded(tr("Size and units"), {Group::geometry});
+  add_folded(tr("Region, rotation and units"), {Group::geometry});
   add_folded(tr("Solver"), {Group::model, Group::solver});
   layout->addStretch();
 
@@ -57,6 +57,7 @@ SettingsForm::SettingsForm(Session& session, const QWidget& scan_panel)
   });
   connect(&session.settings(), &SettingsModel::replaced, this, &SettingsForm::display_companions);
   connect(&session.slice(), &SliceRun::previewed, this, &SettingsForm::show_plan);
+  connect(&session.slice(), &SliceRun::state_changed, this, &SettingsForm::show_plan);
   connect(&session.slice(), &SliceRun::preview_dropped, this, &SettingsForm::show_plan);
   display_companions();
 }
@@ -101,9 +102,10 @@ void SettingsForm::display_companions() {
 
 void SettingsForm::show_plan() {
   const std::optional<Preview>& preview = session_.slice().preview();
-  const app::Settings used = preview ? app::resolved(preview->settings, preview->plan) : app::Settings();
+  const app::Settings used = session_.slice().used().value_or(app::Settings());
   const app::Settings& stated = session_.settings().values();
-  const bool has_prior = used.regularizer != stated.regularizer;
+  const bool has_prior =
+      stated.regularizer == app::Regularizer::automatic && used.regularizer != stated.regularizer;
   editor_in(*this, "regularizer")
       ->show_found(has_prior && preview ? label_of_choice(app::field("regularizer"),
                                                           text_of(used, "regularizer").toStdString())
@@ -112,6 +114,8 @@ void SettingsForm::show_plan() {
   editor_in(*this, "weight")
       ->show_found(used.weight && !stated.weight ? QString::number(*used.weight, 'g', 3) : QString());
   editor_in(*this, "size")->show_found(used.size && !stated.size ? QString::number(*used.size) : QString());
+  editor_in(*this, "guide-scale")
+      ->show_found(used.guide_scale && !stated.guide_scale ? QString::number(*used.guide_scale) : QString());
 }
 
 }  // namespace resqtomo::gui

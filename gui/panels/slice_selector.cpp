@@ -6,6 +6,7 @@
 #include <QSpinBox>
 
 #include "session/session.hpp"
+#include "views/member_slider.hpp"
 
 namespace resqtomo::gui {
 
@@ -20,11 +21,16 @@ SliceSelector::SliceSelector(Session& session) {
   layout->addWidget(new QLabel(tr("Slice")));
   layout->addWidget(number);
   layout->addWidget(slider, 1);
+  auto* member = new MemberSlider("member");
+  layout->addWidget(member, 1);
 
   connect(slider, &QSlider::valueChanged, number, &QSpinBox::setValue);
   connect(number, &QSpinBox::valueChanged, slider, &QSlider::setValue);
   connect(number, &QSpinBox::valueChanged, &session.slice(), &SliceRun::select_row);
-  connect(&session.slice(), &SliceRun::previewed, this, [slider, number](const Preview& preview) {
+  connect(member, &MemberSlider::chosen, &session.slice(), &SliceRun::select_member);
+  connect(&session, &Session::scan_opened, member, [member] { member->hide(); });
+  connect(&session.slice(), &SliceRun::previewed, this, [slider, number, member](const Preview& preview) {
+    member->display(preview.members(), preview.member());
     const QSignalBlocker quiet(number);
     number->setMaximum(static_cast<int>(preview.input->rows()) - 1);
     slider->setMaximum(number->maximum());

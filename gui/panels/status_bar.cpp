@@ -40,7 +40,7 @@ StatusBar::StatusBar(Session& session, const QWidget& workspace) {
     if (entry == nullptr) return;
     progress->setRange(0, std::max(1, static_cast<int>(entry->total)));
     progress->setValue(static_cast<int>(entry->done));
-    progress->setFormat(tr("Volume: %1").arg(entry->news));
+    progress->setFormat((queue.is_paused() ? tr("Volume, paused: %1") : tr("Volume: %1")).arg(entry->news));
   });
 }
 

@@ -20,7 +20,9 @@ class QueueCard final : public QFrame {
         remove_(
             symbol_button("queue-remove", Symbol::close, tr("Take it off this list. No file is deleted."))) {
     setFrameShape(QFrame::StyledPanel);
-    setToolTip(tr("From %1\nto %2").arg(entry.job.scan, entry.job.output));
+    setToolTip(tr("From %1\nto %2")
+                   .arg(entry.job.heights.empty() ? entry.job.scan : entry.job.heights.join('\n'),
+                        entry.job.output));
     progress_->setTextVisible(false);
     progress_->setFixedHeight(fontMetrics().height() / 2);
     QVBoxLayout* layout = column_of({heading(QDir(entry.job.output).dirName()), progress_, news_}, this);
@@ -30,7 +32,7 @@ class QueueCard final : public QFrame {
     VolumeQueue& queue = session.queue();
     connect(view_, &QPushButton::clicked, this, [&session, id = entry.id] {
       const VolumeQueue::Entry& shown = *session.queue().find(id);
-      session.open_volume(shown.job.output, {shown.numbers, shown.units});
+      session.open_volume(shown.viewed_path(), {shown.numbers, shown.units});
     });
     connect(stop_, &QPushButton::clicked, this, [&queue, id = entry.id] { queue.stop(id); });
     connect(go_on_, &QPushButton::clicked, this, [&queue, id = entry.id] { queue.go_on(id); });
@@ -38,7 +40,7 @@ class QueueCard final : public QFrame {
   }
 
   void display(const VolumeQueue::Entry& entry) {
-    news_->setText((QStringList{entry.news} + entry.warnings).join(tr("\nWarning: ")));
+    news_->setText((QStringList{entry.news} + entry.warnings).join("\n\u2022 "));
     progress_->setRange(0, std::max(1, static_cast<int>(entry.total)));
     progress_->setValue(static_cast<int>(entry.done));
     view_->setEnabled(entry.done > 0 || entry.stage == VolumeQueue::Stage::done);
@@ -72,7 +74,8 @@ VolumesPanel::VolumesPanel(Session& session)
     layout->addWidget(widget);
   layout->addLayout(card_list_);
   layout->addStretch();
-  connect(finish_, &QPushButton::clicked, &session, &Session::finish_shown_volume);
+  connect(finish_, &QPushButton::clicked, this,
+          [this] { session_.finish_volume(session_.browser().path()); });
   connect(&session.browser(), &VolumeBrowser::volume_changed, this, &VolumesPanel::show_volume);
   connect(&session.queue(), &VolumeQueue::changed, this, &VolumesPanel::show_queue);
   show_volume();
@@ -91,6 +94,8 @@ void VolumesPanel::show_volume() {
   QStringList lines{QDir(browser.path()).dirName(),
                     tr("%1 \u00D7 %2 \u00D7 %3 voxels").arg(columns).arg(rows).arg(slices)};
   if (volume->pixel_size_m) lines.back() += tr(" of %1").arg(length_text(*volume->pixel_size_m));
+  if (!volume->members.empty())
+    lines.back() += tr(", in %1 %2s").arg(volume->members.count()).arg(volume->members.noun());
   if (volume->unfinished)
     lines
         << tr("So far it has %1 of its %2 slices.").arg(std::ranges::count(volume->solved, true)).arg(slices);

@@ -1,5 +1,6 @@
 #include "panels/welcome_page.hpp"
 
+#include "session/session.hpp"
 #include "style/widgets.hpp"
 
 namespace resqtomo::gui {
@@ -10,7 +11,7 @@ constexpr QSize kWelcomeButtonSize(220, 36);
 
 }  // namespace
 
-WelcomePage::WelcomePage() {
+WelcomePage::WelcomePage(Session& session) {
   auto* layout = new QVBoxLayout(this);
   layout->setSpacing(12);
   layout->addStretch();
@@ -29,6 +30,16 @@ WelcomePage::WelcomePage() {
   };
   add("welcome-open", tr("Open a scan..."), &WelcomePage::open_wanted);
   add("welcome-demo", tr("Try the demo scan"), &WelcomePage::demo_wanted);
+  QPushButton* back = text_button("welcome-back", {});
+  back->setMinimumSize(kWelcomeButtonSize);
+  layout->addWidget(back, 0, Qt::AlignCenter);
+  back->hide();
+  connect(back, &QPushButton::clicked, &session, &Session::go_back_to_previous_scan);
+  connect(&session, &Session::changed, back, [back, &session] {
+    const std::optional<Work>& work = session.previous_work();
+    back->setVisible(work.has_value());
+    if (work) back->setText(tr("Go back to %1").arg(QDir(work->scan).dirName().replace('&', "&&")));
+  });
   layout->addStretch();
 }
 

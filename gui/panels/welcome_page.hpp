@@ -4,12 +4,14 @@
 
 namespace resqtomo::gui {
 
+class Session;
+
 /// What the window shows until a scan is opened.
 class WelcomePage : public QWidget {
   Q_OBJECT
 
  public:
-  WelcomePage();
+  explicit WelcomePage(Session& session);
 
  Q_SIGNALS:
   void open_wanted();

@@ -5,6 +5,8 @@
 #include "panels/banners.hpp"
 #include "panels/field_editor.hpp"
 #include "panels/notes_panel.hpp"
+#include "panels/phase_bar.hpp"
+#include "panels/regions_panel.hpp"
 #include "panels/results_panel.hpp"
 #include "panels/scan_panel.hpp"
 #include "panels/settings_form.hpp"
@@ -18,6 +20,7 @@
 #include "views/sweep_strip.hpp"
 #include "views/view_plots.hpp"
 #include "views/viewer.hpp"
+#include "views/volume_plots.hpp"
 #include "views/volume_view.hpp"
 
 namespace resqtomo::gui {
@@ -51,7 +54,8 @@ Workspace::Workspace(Session& session)
   left_->setMinimumWidth((kLeftLines - 3) * line);
   setSizes({kLeftLines * line, 1, kRightLines * line});
 
-  connect(&session, &Session::scan_opened, this, [this] { show_page(Page::check); });
+  connect(&session, &Session::scan_opened, this,
+          [this] { show_page(session_.results().all().empty() ? Page::check : Page::tune); });
   connect(&session, &Session::volume_opened, this, [this] { show_page(Page::look); });
   for (const Page page : {Page::check, Page::tune}) {
     for (const FieldEditor* editor : left_->widget(static_cast<int>(page))->findChildren<FieldEditor*>()) {
@@ -67,16 +71,20 @@ Workspace::Workspace(Session& session)
 void Workspace::add_middle() {
   auto* contrast = new Contrast(this);
   auto* viewport = new Viewport(this);
-  auto* welcome = new WelcomePage;
+  auto* welcome = new WelcomePage(session_);
   middle_->addWidget(welcome);
   middle_->addWidget(check_ = new CheckView(session_, contrast, viewport));
   middle_->addWidget(viewer_ = new Viewer(session_, contrast, viewport));
-  middle_->addWidget(new VolumeView(session_));
+  middle_->addWidget(volume_ = new VolumeView(session_));
   connect(welcome, &WelcomePage::open_wanted, this, &Workspace::open_wanted);
   connect(welcome, &WelcomePage::demo_wanted, &session_, &Session::open_demo);
 
   slice_controls_ = new QWidget;
-  column_of({new SweepStrip(session_, contrast, viewport), new SliceSelector(session_)}, slice_controls_);
+  auto* sweep = new SweepStrip(session_, contrast, viewport);
+  sweep->follow(viewer_->image());
+  sweep->follow(*check_->findChild<ImageView*>("preview"));
+  column_of({sweep, new SliceSelector(session_), new PhaseBar(session_.slice().phases())}, slice_controls_)
+      ->setSpacing(0);
   auto* column = new QWidget;
   QVBoxLayout* layout = column_of({banners_ = new Banners(session_), middle_, slice_controls_}, column);
   layout->setStretch(1, 1);
@@ -125,10 +133,22 @@ void Workspace::add_right() {
   connect(results, &ResultsPanel::comparison_wanted, viewer_, &Viewer::show_comparison);
   connect(results, &ResultsPanel::result_chosen, viewer_, &Viewer::show_image);
 
+  auto* regions = new RegionsPanel(session_);
+  auto* lists = new QTabWidget;
+  lists->setDocumentMode(true);
+  lists->addTab(results, tr("Results"));
+  lists->addTab(regions, tr("Measure"));
+  connect(regions, &RegionsPanel::tool_wanted, viewer_, &Viewer::choose_region_tool);
+  connect(&viewer_->image(), &ImageView::region_drawn, lists,
+          [lists, regions] { lists->setCurrentWidget(regions); });
+
+  auto* of_volume = new VolumePlots(session_);
+  connect(volume_, &VolumeView::profile_changed, of_volume, &VolumePlots::show_profile);
+
   right_->addWidget(new QWidget);
   right_->addWidget(stacked(by_view, new NotesPanel(session_.slice()), 65));
-  right_->addWidget(stacked(plots, results, 55));
-  right_->addWidget(new QWidget);
+  right_->addWidget(stacked(plots, lists, 50));
+  right_->addWidget(of_volume);
 }
 
 void Workspace::show_page(Page page) {
@@ -136,7 +156,7 @@ void Workspace::show_page(Page page) {
   const bool has_slice = page == Page::check || page == Page::tune;
   for (QStackedWidget* stack : {left_, middle_, right_}) stack->setCurrentIndex(static_cast<int>(page));
   left_->setVisible(shows_left_ && page != Page::welcome);
-  right_->setVisible(shows_right_ && has_slice);
+  right_->setVisible(shows_right_ && page != Page::welcome);
   slice_controls_->setVisible(has_slice);
   banners_->set_shows_doubts(has_slice);
   Q_EMIT page_changed();
@@ -153,6 +173,17 @@ std::vector<const ImageView*> Workspace::pictured() const {
     if (view->isVisible() && view->frame()) views.push_back(view);
   }
   return views;
+}
+
+bool Workspace::clear_drawings() {
+  bool cleared = false;
+  for (ImageView* view : middle_->currentWidget()->findChildren<ImageView*>()) {
+    if (!view->isVisible() || (view->region().isNull() && view->profile().isNull())) continue;
+    view->clear_region();
+    view->clear_profile();
+    cleared = true;
+  }
+  return cleared;
 }
 
 void Workspace::run() {

@@ -11,6 +11,7 @@ class CheckView;
 class ImageView;
 class Session;
 class Viewer;
+class VolumeView;
 
 /// The steps of the work, in order.
 enum class Page { welcome, check, tune, look };
@@ -32,6 +33,9 @@ class Workspace : public QSplitter {
 
   /// The images that are in sight, for a saved picture.
   [[nodiscard]] std::vector<const ImageView*> pictured() const;
+
+  /// Puts away any region or line that is drawn in an image in sight. Returns whether there was one.
+  bool clear_drawings();
 
   /// Goes to the page where the slice is tuned, and solves it.
   void run();
@@ -58,6 +62,7 @@ class Workspace : public QSplitter {
   QWidget* slice_controls_ = nullptr;
   CheckView* check_ = nullptr;
   Viewer* viewer_ = nullptr;
+  VolumeView* volume_ = nullptr;
 };
 
 }  // namespace resqtomo::gui

@@ -31,6 +31,8 @@ const char* shapes_of(Symbol symbol) {
       return "O 12 12 9.5;L 9 9.5 10 7.5 12 7 14 7.5 15 9.5 14 11.3 12 12.3 12 14;L 12 17 12 17.1";
     case Symbol::left:
       return "L 15 6 9 12 15 18";
+    case Symbol::level:
+      return "L 3 19 21 19;L 3 19 18 6;L 14 19 13.5 15.5 11.5 12.5";
     case Symbol::logo:
       return "O 12 12 10;O 9 10 3;O 15.5 14.5 2";
     case Symbol::look:

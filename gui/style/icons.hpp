@@ -12,6 +12,7 @@ enum class Symbol {
   erase,
   help,
   left,
+  level,
   logo,
   look,
   menu,

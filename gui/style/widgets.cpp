@@ -1,6 +1,9 @@
 #include "style/widgets.hpp"
 
+#include <QAbstractSpinBox>
+#include <QApplication>
 #include <QEvent>
+#include <QLineEdit>
 #include <QScrollArea>
 
 #include "style/colours.hpp"
@@ -89,6 +92,12 @@ QLabel* heading(const QString& text) {
   return label;
 }
 
+QLabel* caution_label(const QString& name) {
+  QLabel* label = note_label(name);
+  label->setStyleSheet(QString("color: black; background: %1; padding: 4px").arg(kDoubtColour.name()));
+  return label;
+}
+
 QWidget* scrolled(QWidget* content, QWidget* footer) {
   auto* area = new QScrollArea;
   area->setWidget(content);
@@ -99,6 +108,13 @@ QWidget* scrolled(QWidget* content, QWidget* footer) {
   bottom->setContentsMargins(2 * kSpacing, 0, 2 * kSpacing, kSpacing);
   column_of({area}, panel)->addLayout(bottom);
   return panel;
+}
+
+void commit_typing() {
+  QWidget* focused = QApplication::focusWidget();
+  if (auto* box = qobject_cast<QAbstractSpinBox*>(focused)) box->interpretText();
+  if (auto* line = qobject_cast<QLineEdit*>(focused); line != nullptr && line->isModified())
+    Q_EMIT line->editingFinished();
 }
 
 void ignore_wheel(QWidget* control) {

@@ -27,8 +27,14 @@ void underline_when_checked(QAbstractButton* button);
 QLabel* note_label(const QString& name, const QString& text = {});
 QLabel* heading(const QString& text);
 
+/// Such text on an amber band.
+QLabel* caution_label(const QString& name);
+
 /// Lets a panel that is too tall for the screen be scrolled, with `footer` always in sight below it.
 QWidget* scrolled(QWidget* content, QWidget* footer);
+
+/// Enters what has been typed into the line or the box that has the focus, as Enter would.
+void commit_typing();
 
 /// The wheel then scrolls the panel, and does not change the value of a control that it passes over.
 void ignore_wheel(QWidget* control);

@@ -28,7 +28,11 @@ CheckView::CheckView(Session& session, Contrast* contrast, Viewport* viewport)
   const SliceRun& slice = session.slice();
   connect(&slice, &SliceRun::previewed, this, [this](const Preview& preview, bool rescaled) {
     preview_->set_scale(preview.plan.pixel_size_m, QString::fromStdString(preview.plan.units()));
-    preview_->show_frame(preview.back_projection, tr("Slice %1, by back-projection").arg(preview.row));
+    preview_->show_frame(preview.back_projection,
+                         tr("%1, by back-projection").arg(capitalized(preview.place())));
+    if (std::exchange(awaits_preview_, false) && result_->isHidden() &&
+        data_->currentWidget() == projections_)
+      data_->setCurrentWidget(preview_page_);
     sinogram_->show_frame(preview.sinogram, tr("Slice %1; the views run down").arg(preview.row));
     if (rescaled) sinogram_->contrast().fit_to(preview.sinogram);
   });
@@ -38,7 +42,8 @@ CheckView::CheckView(Session& session, Contrast* contrast, Viewport* viewport)
   });
   connect(&session, &Session::scan_opened, this, [this] {
     sinogram_->viewport().reset();
-    data_->setCurrentIndex(0);
+    data_->setCurrentWidget(projections_);
+    awaits_preview_ = true;
   });
 }
 

@@ -32,6 +32,7 @@ class CheckView : public QWidget {
   ImageView* sinogram_;
   ImageView* preview_;
   QWidget* preview_page_;
+  bool awaits_preview_ = false;
 };
 
 }  // namespace resqtomo::gui

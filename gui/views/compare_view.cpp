@@ -19,6 +19,7 @@ constexpr int kThePreview = 0;
 
 CompareView::CompareView(Session& session, Contrast* contrast, Viewport* viewport)
     : session_(session),
+      mismatch_(caution_label("compare-mismatch")),
       mode_(new QComboBox),
       views_{new ImageView("compare-a", contrast, viewport), new ImageView("compare-b", contrast, viewport)},
       difference_(new ImageView("difference", new Contrast(this), viewport)),
@@ -44,7 +45,7 @@ CompareView::CompareView(Session& session, Contrast* contrast, Viewport* viewpor
   column_of({new ColourBar(*views_[0])}, pair_page_)->insertLayout(0, row_of({views_[0], views_[1]}));
   QHBoxLayout* controls = row_of({new QLabel("A"), choices_[0], new QLabel("B"), choices_[1], mode_});
   for (QComboBox* choice : choices_) controls->setStretchFactor(choice, 1);
-  column_of({pair_page_, difference_page_}, this)->addLayout(controls);
+  column_of({mismatch_, pair_page_, difference_page_}, this)->addLayout(controls);
   difference_page_->hide();
 
   connect(&session.results(), &Results::changed, this, &CompareView::fill_choices);
@@ -75,17 +76,23 @@ CompareView::Side CompareView::side(int which) const {
   const QComboBox& choice = *choices_.at(which);
   const QString title = QString("%1 \u00B7 %2").arg(which == 0 ? "A" : "B", choice.currentText());
   if (const Result* result = session_.results().find(choice.currentData().toInt()))
-    return {result->last.image, title, QString::fromStdString(result->units), result->pixel_size_m};
+    return {result->last.image, title, QString::fromStdString(result->units), result->pixel_size_m,
+            result->place};
   const std::optional<Preview>& preview = session_.slice().preview();
   if (!preview) return {};
   return {preview->back_projection, title, QString::fromStdString(preview->plan.units()),
-          preview->plan.pixel_size_m};
+          preview->plan.pixel_size_m, preview->place()};
 }
 
 void CompareView::redraw() {
   if (!isVisible()) return;
   std::array sides{side(0), side(1)};
   const auto& [a, b] = sides;
+  const bool is_one_slice = a.place == b.place || !a.image || !b.image;
+  mismatch_->setVisible(!is_one_slice);
+  mismatch_->setText(tr("These are different slices: A is %1, and B is %2.").arg(a.place, b.place));
+  for (Side& side : sides)
+    side.title += is_one_slice || side.title.contains(side.place) ? QString() : ", " + side.place;
   const bool alike = a.image && size_of(a.image) == size_of(b.image) && a.units == b.units;
   const int mode = alike ? mode_->currentIndex() : kSideBySide;
   mode_->setEnabled(alike);
@@ -116,10 +123,7 @@ void CompareView::show_difference(const Side& a, const Side& b) {
   difference_->set_scale(a.pixel_size_m, a.units);
   difference_->show_frame(change,
                           tr("B minus A; RMS %1").arg(std::hypot(all.mean, all.deviation), 0, 'g', 3));
-  // No change is a middle grey.
-  const auto [black, white] = datasets::automatic_window(change.values());
-  const float reach = std::max(-black, white);
-  difference_->contrast().set_window({-reach, reach});
+  difference_->contrast().fit_around_zero(change);
 }
 
 }  // namespace resqtomo::gui

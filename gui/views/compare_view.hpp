@@ -6,6 +6,7 @@
 #include "views/image_view.hpp"
 
 class QComboBox;
+class QLabel;
 
 namespace resqtomo::gui {
 
@@ -31,6 +32,7 @@ class CompareView : public QWidget {
     QString title;
     QString units;
     std::optional<double> pixel_size_m;
+    QString place;
   };
 
   [[nodiscard]] Side side(int which) const;
@@ -40,6 +42,7 @@ class CompareView : public QWidget {
 
   Session& session_;
   std::array<QComboBox*, 2> choices_{};
+  QLabel* mismatch_;
   QComboBox* mode_;
   std::array<ImageView*, 2> views_{};
   ImageView* difference_;

@@ -20,7 +20,7 @@ constexpr int kLeastFigureWidth = 512;
 constexpr int kLinesPerFigure = 32;
 
 QImage draw_figure(const Figure& figure, bool with_title) {
-  const QSize size = size_of(figure.frame);
+  const QSize size = figure.part.size();
   const int length = std::max(size.width(), qCeil(size.height() * figure.row_height));
   const int factor = (kLeastFigureWidth + length - 1) / length;
   const QRect area(0, 0, factor * size.width(), qCeil(factor * size.height() * figure.row_height));
@@ -35,9 +35,16 @@ QImage draw_figure(const Figure& figure, bool with_title) {
   painter.fillRect(area, Qt::black);
   painter.drawImage(0, 0,
                     render(figure.frame, figure.shading, area.size(),
-                           QTransform::fromScale(1.0 / factor, 1 / (factor * figure.row_height))));
+                           QTransform(1.0 / factor, 0, 0, 1 / (factor * figure.row_height),
+                                      figure.part.left(), figure.part.top())));
   if (figure.has_scale) draw_scale_bar(painter, area, factor, figure.pixel_size_m);
-  if (with_title) draw_label(painter, {}, figure.title);
+  if (with_title) {
+    const QRect title = painter.boundingRect(picture.rect().adjusted(line / 3, 0, -line / 3, 0),
+                                             Qt::TextWordWrap, figure.title);
+    painter.fillRect(title.adjusted(-line / 3, 0, line / 3, line / 6), kLabelShade);
+    painter.setPen(Qt::white);
+    painter.drawText(title, Qt::TextWordWrap, figure.title);
+  }
 
   const QRect ramp(line, area.height() + 2 * line / 3, picture.width() - 2 * line, line);
   painter.drawImage(ramp, colour_ramp(figure.shading.colour_map));

@@ -25,9 +25,10 @@ struct Figure {
   std::optional<double> pixel_size_m{};
   QString units{};
   QString title{};
+  QRect part{};  ///< Of the frame.
 };
 
-/// Each whole frame with its scale bar, and its colour bar below. Several stand side by side, with their
+/// Each frame's part with its scale bar, and its colour bar below. Several stand side by side, with their
 /// titles. Any thread may call it.
 QImage draw_figures(const std::vector<Figure>& figures);
 

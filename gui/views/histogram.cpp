@@ -28,11 +28,12 @@ const QColor kBarColour(0x90, 0x90, 0x90);  // It shows on both light and dark b
 
 }  // namespace
 
-Histogram::Histogram() {
-  setObjectName("histogram");
+Histogram::Histogram(const QString& name, bool has_handles) : has_handles_(has_handles) {
+  setObjectName(name);
   setFixedHeight(kHistogramLines * fontMetrics().height());
-  setCursor(Qt::SplitHCursor);
-  setToolTip(tr("The image's values, on a logarithmic count. Drag a handle to move its bound."));
+  setToolTip(tr("The values, on a logarithmic count.") +
+             (has_handles ? tr(" Drag a handle to move it.") : QString()));
+  if (has_handles) setCursor(Qt::SplitHCursor);
 }
 
 void Histogram::fit_axis(const Frame& frame) {
@@ -60,6 +61,11 @@ void Histogram::set_bounds(std::optional<double> lower, std::optional<double> up
   update();
 }
 
+void Histogram::set_bound(int which, std::optional<double> value) {
+  bounds_.at(which) = value;
+  update();
+}
+
 QRectF Histogram::plot() const { return QRectF(rect()).adjusted(8, 1, -8, -fontMetrics().height() - 3); }
 
 double Histogram::handle_x(int which) const {
@@ -82,6 +88,11 @@ void Histogram::paintEvent(QPaintEvent* /*event*/) {
   if (std::ranges::max(counts_) == 0) return;
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignLeft, QString::number(least_, 'g', 3));
   painter.drawText(rect(), Qt::AlignBottom | Qt::AlignRight, QString::number(most_, 'g', 3));
+  if (!has_handles_) {
+    painter.drawText(rect(), Qt::AlignBottom | Qt::AlignHCenter,
+                     QString::number((least_ + most_) / 2, 'g', 3));
+    return;
+  }
 
   painter.setRenderHint(QPainter::Antialiasing);
   for (const int which : {0, 1}) {

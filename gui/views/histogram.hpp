@@ -14,13 +14,15 @@ class Histogram : public QWidget {
   Q_OBJECT
 
  public:
-  Histogram();
+  /// Without handles it only shows the values.
+  explicit Histogram(const QString& name = "histogram", bool has_handles = true);
 
   /// Fits the axis to an image. It then stays, so that the handles do not move while iterates come in.
   void fit_axis(const Frame& frame);
   void extend_axis(double most) { most_ = std::max(most_, most); }
   void show_values(const Frame& frame);
   void set_bounds(std::optional<double> lower, std::optional<double> upper);
+  void set_bound(int which, std::optional<double> value);
 
   /// Where the handle of the lower (0) or upper (1) bound is drawn.
   [[nodiscard]] double handle_x(int which) const;
@@ -38,6 +40,7 @@ class Histogram : public QWidget {
 
   [[nodiscard]] QRectF plot() const;
 
+  bool has_handles_;
   double least_ = 0;
   double most_ = 1;
   std::array<double, kBins> counts_{};

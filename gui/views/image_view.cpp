@@ -62,6 +62,11 @@ void ImageView::set_guides(std::vector<Guide> guides) {
   update();
 }
 
+void ImageView::set_boxes(std::vector<Box> boxes) {
+  boxes_ = std::move(boxes);
+  update();
+}
+
 void ImageView::set_scale(std::optional<double> pixel_size_m, const QString& units) {
   pixel_size_m_ = pixel_size_m;
   units_ = units;
@@ -103,7 +108,14 @@ Shading ImageView::shading() const {
 
 Figure ImageView::figure() const {
   const QTransform shown = to_view();
-  return {frame_, shading(), shown.m22() / shown.m11(), has_scale_, pixel_size_m_, units_, caption_};
+  return {frame_,
+          shading(),
+          shown.m22() / shown.m11(),
+          has_scale_,
+          pixel_size_m_,
+          units_,
+          caption_,
+          shown.inverted().mapRect(QRectF(rect())).toAlignedRect() & QRect({}, size_of(frame_))};
 }
 
 QTransform ImageView::to_view() const {
@@ -162,6 +174,14 @@ void ImageView::draw_marks(QPainter& painter) const {
     if (corner.x() < width() && corner.y() < height())
       draw_label(painter, corner + QPointF(2, 0), guide.label, guide.colour);
   }
+  for (const Box& box : boxes_) {
+    const QRectF area = shown.mapRect(box.area);
+    painter.setPen(QPen(box.colour, 1.5, box.style));
+    painter.drawRect(area);
+    draw_label(painter, area.bottomLeft() + QPointF(0, 1), box.label);
+  }
+  painter.setPen(QPen(kAxisLineColour, 1.5));
+  if (!level_.isNull()) painter.drawLine(shown.map(level_));
   painter.setPen(QPen(kMarkerColour, 1.5));
   if (!profile_.isNull()) painter.drawLine(shown.map(profile_));
   if (!region_.isNull()) painter.drawRect(shown.mapRect(QRectF(region_)));

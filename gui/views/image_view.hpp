@@ -15,7 +15,7 @@ class ImageView : public QWidget {
   Q_OBJECT
 
  public:
-  enum class Tool { pan, region, profile, paint, erase, pick };
+  enum class Tool { pan, region, profile, level, paint, erase, pick };
 
   enum class Shape {
     exact,
@@ -31,6 +31,14 @@ class ImageView : public QWidget {
     bool movable = true;
   };
 
+  /// A rectangle over the image.
+  struct Box {
+    QRectF area;
+    QColor colour;
+    QString label{};
+    Qt::PenStyle style = Qt::SolidLine;
+  };
+
   /// The contrast and the viewport must outlive it. Without a viewport it has its own.
   ImageView(const QString& name, Contrast* contrast, Viewport* viewport = nullptr,
             Shape shape = Shape::exact);
@@ -40,6 +48,7 @@ class ImageView : public QWidget {
   void set_bounds(Frame lower, Frame upper);
   void set_second(Frame second, Blend blend = Blend::wipe, double wipe_column = 0);
   void set_guides(std::vector<Guide> guides);
+  void set_boxes(std::vector<Box> boxes);
   void set_scale(std::optional<double> pixel_size_m, const QString& units);
   void set_tool(Tool tool);
   void hide_scale_bar() { has_scale_ = false; }
@@ -49,7 +58,7 @@ class ImageView : public QWidget {
   [[nodiscard]] Viewport& viewport() const { return *viewport_; }
   [[nodiscard]] const std::vector<Guide>& guides() const { return guides_; }
   [[nodiscard]] const QString& units() const { return units_; }
-  [[nodiscard]] Figure figure() const;
+  [[nodiscard]] Figure figure() const;  ///< Of the part that is in sight.
 
   /// From the frame's pixels to the widget's. It needs a frame.
   [[nodiscard]] QTransform to_view() const;
@@ -71,9 +80,13 @@ class ImageView : public QWidget {
   void frame_changed();
   void hovered(const QString& text);
   void region_changed();
+  void region_drawn(const QRect& region);
   void profile_changed();
+
+  /// The image must turn anticlockwise by so much for the line that was drawn to be level or upright.
+  void levelled(double degrees);
   void painted();
-  void clicked();
+  void clicked(QPointF place);
   void picked(QPointF place);
   void guide_dragged(int guide, QPointF place, bool dropped);
 
@@ -111,6 +124,7 @@ class ImageView : public QWidget {
   std::optional<double> pixel_size_m_;
   QString units_;
   std::vector<Guide> guides_;
+  std::vector<Box> boxes_;
 
   Tool tool_ = Tool::pan;
   bool dragging_ = false;
@@ -119,6 +133,7 @@ class ImageView : public QWidget {
   std::optional<int> held_guide_;
   QRect region_;
   QLineF profile_;
+  QLineF level_;
   QImage painting_;
 };
 

@@ -84,6 +84,8 @@ void ImageView::use_tool(QPointF from, QPointF to) {
   } else if (tool_ == Tool::profile) {
     profile_ = {to_frame(pressed_at_), to_frame(to)};
     Q_EMIT profile_changed();
+  } else if (tool_ == Tool::level) {
+    level_ = {to_frame(pressed_at_), to_frame(to)};
   } else {
     stroke(from, to);
   }
@@ -138,13 +140,20 @@ void ImageView::mouseMoveEvent(QMouseEvent* event) {
 void ImageView::mouseReleaseEvent(QMouseEvent* event) {
   dragging_ = false;
   if (!frame_ || event->button() != Qt::LeftButton) return;
-  if (tool_ == Tool::region) Q_EMIT region_changed();
+  if (tool_ == Tool::region) {
+    Q_EMIT region_changed();
+    if (!region_.isEmpty()) Q_EMIT region_drawn(QRect(region_));
+  }
+  if (const QLineF line = std::exchange(level_, {});
+      QLineF(pressed_at_, event->position()).length() > kGuideReach && !line.isNull())
+    Q_EMIT levelled(-std::remainder(line.angle(), 90));
+  update();
   if (const std::optional<int> guide = std::exchange(held_guide_, std::nullopt)) {
     if (event->position() != pressed_at_) Q_EMIT guide_dragged(*guide, to_frame(event->position()), true);
   } else if (is_painting() && !painting_.isNull()) {
     Q_EMIT painted();
   } else if (event->position() == pressed_at_) {
-    Q_EMIT clicked();
+    Q_EMIT clicked(to_frame(event->position()));
   }
 }
 

@@ -32,6 +32,13 @@ class Contrast : public QObject {
 
   void fit_to(const Frame& frame) { set_window(datasets::automatic_window(frame.values())); }
 
+  /// For a difference. No change is then a middle grey. White is at least `least`.
+  void fit_around_zero(const Frame& frame, float least = 0) {
+    const auto [black, white] = datasets::automatic_window(frame.values());
+    const float reach = std::max({-black, white, least});
+    set_window({-reach, reach});
+  }
+
  Q_SIGNALS:
   void changed();
 

@@ -17,6 +17,7 @@ namespace {
 constexpr QSize kLeastPlotSize(190, 140);
 constexpr double kLabelScale = 0.85;
 constexpr double kCurveWidth = 1.6;
+constexpr double kMarkerSize = 3;
 
 /// The horizontal axis grows in steps of this size, so that it does not move with every iteration.
 constexpr double kAxisStep = 10;
@@ -59,6 +60,11 @@ Plot::Plot(const QString& name, const QString& title, const QString& across, boo
   show_curves({});
 }
 
+void Plot::set_titles(const QString& title, const QString& across) {
+  chart()->setTitle(title);
+  x_->setTitleText(across);
+}
+
 void Plot::show_curves(std::vector<Curve> curves) {
   while (chart()->series().size() < std::ssize(curves)) {
     auto* series = new QLineSeries;
@@ -81,6 +87,8 @@ void Plot::show_curves(std::vector<Curve> curves) {
     }
     auto* series = static_cast<QLineSeries*>(chart()->series().at(i));
     series->setPen(QPen(curves[i].colour, kCurveWidth, curves[i].style));
+    series->setPointsVisible(curves[i].shows_points);
+    series->setMarkerSize(kMarkerSize);
     series->setName(curves[i].name);
     chart()->legend()->markers(series).front()->setVisible(!curves[i].name.isEmpty());
     series->replace(curves[i].points);

@@ -18,6 +18,7 @@ class Plot : public QChartView {
     QColor colour;
     QString name{};  ///< For the legend. A curve without one is not in it.
     Qt::PenStyle style = Qt::SolidLine;
+    bool shows_points = false;
   };
 
   /// `across` names the horizontal axis.
@@ -25,6 +26,7 @@ class Plot : public QChartView {
 
   /// The vertical axis of a linear plot reaches at least this far, so that noise does not fill it.
   void set_least_range(double low, double high) { least_range_ = {low, high}; }
+  void set_titles(const QString& title, const QString& across);
   void show_curves(std::vector<Curve> curves);
 
   /// Draws a vertical line there, or none.

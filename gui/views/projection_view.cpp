@@ -35,6 +35,11 @@ ProjectionView::ProjectionView(Session& session)
   connect(&reader_, &ProjectionReader::arrived, this, &ProjectionView::on_arrived);
   connect(&reader_, &ProjectionReader::failed, &session.notices(), &Notices::set_error);
   connect(&session.slice(), &SliceRun::previewed, this, &ProjectionView::show_preview);
+  connect(&session.slice(), &SliceRun::opened, this, [this](const Unchecked& scan) {
+    needs_fit_ = true;
+    show_input(scan.input);
+    if (slider_->value() == 0 && !opposite_->isChecked()) on_arrived({0, scan.first_view});
+  });
   connect(&session.slice(), &SliceRun::preview_dropped, this, &ProjectionView::forget);
   connect(&session, &Session::scan_opened, this, [this] {
     view_->viewport().reset();
@@ -75,10 +80,16 @@ void ProjectionView::forget() {
 
 void ProjectionView::show_preview(const Preview& preview, bool rescaled) {
   needs_fit_ = needs_fit_ || rescaled;
-  if (std::exchange(input_, preview.input) == preview.input) {
+  if (input_ == preview.input) {
     draw(0, preview.row);
-    return;
+  } else {
+    show_input(preview.input);
   }
+}
+
+void ProjectionView::show_input(const std::shared_ptr<const app::Input>& input) {
+  reader_.cancel();
+  input_ = input;
   const bool opposed = best_opposed_view(input_->angles_radians()).has_value();
   opposite_->setEnabled(opposed);
   if (!opposed) opposite_->setChecked(false);
@@ -99,8 +110,8 @@ void ProjectionView::load() {
 
 void ProjectionView::on_arrived(const Projection& projection) {
   shown_ = projection;
-  const Preview& preview = *session_.slice().preview();
-  const bool is_turned = preview.plan.reading.transposed || preview.settings.request.order == "theta:x:y";
+  const bool is_turned =
+      input_->reading().transposed || session_.settings().values().request.order == "theta:x:y";
   const bool lacks_opposite = opposite_->isChecked() && !projection.opposite;
   view_->show_frame(projection.frame,
                     tr("View %1, at %2\u00B0%3")
@@ -109,7 +120,7 @@ void ProjectionView::on_arrived(const Projection& projection) {
                             .arg(lacks_opposite ? tr(", has no opposite") : QString()) +
                         (is_turned ? tr(", turned") : QString()));
   if (std::exchange(needs_fit_, false)) view_->contrast().fit_to(projection.frame);
-  draw(0, session_.slice().preview()->row);
+  if (const std::optional<Preview>& preview = session_.slice().preview()) draw(0, preview->row);
 }
 
 void ProjectionView::draw(double axis_shift, Index row) {

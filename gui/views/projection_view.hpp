@@ -37,6 +37,7 @@ class ProjectionView : public QWidget {
 
   RegionBar* make_region_bar();
   void show_preview(const Preview& preview, bool rescaled);
+  void show_input(const std::shared_ptr<const app::Input>& input);
   void forget();
   void load();
   void on_arrived(const Projection& projection);

@@ -18,7 +18,11 @@ QToolButton* button_for(const QString& prefix, ImageView::Tool tool) {
     case Tool::region:
       return make("region", Symbol::region, "Draw a region, to measure it or to set something from it");
     case Tool::profile:
-      return make("profile", Symbol::profile, "Draw a line, to plot the values along it");
+      return make("profile", Symbol::profile,
+                  "Draw a line, to measure its length and plot the values along it");
+    case Tool::level:
+      return make("level", Symbol::level,
+                  "Draw a line along an edge, to turn the image until that is level or upright");
     case Tool::paint:
       return make("paint", Symbol::paint, "Paint where the object may be (the support). The rest is zero.");
     case Tool::erase:
@@ -40,7 +44,7 @@ RegionBar::RegionBar(ImageView& view)
   button_->setText(tr("Use it to set "));
   button_->setMenu(uses_);
   button_->setPopupMode(QToolButton::InstantPopup);
-  QToolButton* close = symbol_button({}, Symbol::close, tr("Remove the region"));
+  QToolButton* close = symbol_button({}, Symbol::close, tr("Put the region away (Esc)"));
   row_of({text_, button_, close}, this)->setStretch(0, 1);
   button_->hide();
   hide();
@@ -63,7 +67,7 @@ void RegionBar::measure() {
   if (!view_.is_dragging()) setVisible(!region.isEmpty());
   if (region.isEmpty()) return;
   const RegionStatistics statistics = statistics_in(view_.frame(), region);
-  text_->setText(tr("Mean %1%5, deviation %2, in %3 \u00D7 %4 pixels")
+  text_->setText(tr("Mean %1%5 in %3 \u00D7 %4 pixels, which scatter by %2")
                      .arg(statistics.mean, 0, 'g', 4)
                      .arg(statistics.deviation, 0, 'g', 3)
                      .arg(region.width())

@@ -27,7 +27,8 @@ SweepStrip::SweepStrip(Session& session, Contrast* contrast, const Viewport* sli
     ImageView* view = views_.at(i) = new ImageView(QString("tile-%1").arg(i), contrast, viewport_);
     view->hide_scale_bar();
     view->setFixedHeight(kTileLines * fontMetrics().height());
-    view->setToolTip(tr("Drag or use the wheel to look elsewhere in all the tiles"));
+    view->setToolTip(
+        tr("To look elsewhere in all the tiles, drag one, use the wheel, or click the large image"));
     QPushButton* button = buttons_.at(i) = text_button(QString("choose-%1").arg(i), {}, tr("Use this value"));
     button->setCheckable(true);
     connect(button, &QPushButton::toggled, this,
@@ -68,7 +69,7 @@ SweepStrip::SweepStrip(Session& session, Contrast* contrast, const Viewport* sli
 void SweepStrip::on_started() {
   const Sweep& sweep = session_.sweep();
   title_->setText(sweep.kind() == Sweep::Kind::axis
-                      ? tr("Axis: click the sharpest tile. A wrong axis makes arcs or double edges.")
+                      ? tr("Axis: click the sharpest tile. To look elsewhere, click the preview.")
                       : tr("Strength: click the tile that you like best. More is smoother."));
   for (int i = 0; i < Sweep::kTiles; ++i) {
     views_.at(i)->show_frame({}, tr("Working..."));
@@ -82,6 +83,15 @@ void SweepStrip::on_started() {
   }
   mark_chosen();
   show();
+}
+
+void SweepStrip::follow(ImageView& view) {
+  connect(&view, &ImageView::clicked, this, [this, &view](QPointF place) {
+    if (isHidden()) return;
+    const QSizeF size = size_of(view.frame());
+    viewport_->set(viewport_->zoom(), {std::clamp(place.x() / size.width(), 0.0, 1.0),
+                                       std::clamp(place.y() / size.height(), 0.0, 1.0)});
+  });
 }
 
 void SweepStrip::choose(int tile) {

@@ -22,6 +22,9 @@ class SweepStrip : public QWidget {
   /// The tiles take the contrast of the slice, and its place if it is zoomed.
   SweepStrip(Session& session, Contrast* contrast, const Viewport* slice_viewport);
 
+  /// A click in this view of the slice then moves the tiles there.
+  void follow(ImageView& view);
+
  private:
   void on_started();
   void mark_chosen();

@@ -1,5 +1,6 @@
 #include "views/volume_view.hpp"
 
+#include <QCheckBox>
 #include <QGridLayout>
 #include <QSlider>
 #include <QtMath>
@@ -8,18 +9,28 @@
 #include "style/colours.hpp"
 #include "style/widgets.hpp"
 #include "views/colour_bar.hpp"
+#include "views/member_slider.hpp"
 #include "views/region_bar.hpp"
 
 namespace resqtomo::gui {
 
 VolumeView::VolumeView(Session& session)
-    : session_(session), browser_(session.browser()), value_(note_label("voxel")) {
+    : session_(session),
+      browser_(session.browser()),
+      value_(note_label("voxel")),
+      member_(new MemberSlider("volume-member")) {
   auto* contrast = new Contrast(this);
   for (const auto& [plane, name] :
        {std::pair{kSlicePlane, "volume"}, {kRowPlane, "volume-at-row"}, {kColumnPlane, "volume-at-column"}}) {
     ImageView* view = views_.at(plane) = new ImageView(name, contrast, nullptr, ImageView::Shape::thickened);
     view->set_tool(ImageView::Tool::pick);
     connect(view, &ImageView::picked, this, [this, plane](QPointF place) { on_picked(plane, place); });
+    connect(view, &ImageView::profile_changed, this, [this, view] {
+      for (ImageView* other : views_) {
+        if (other != view && !view->profile().isNull() && !other->profile().isNull()) other->clear_profile();
+      }
+      measure_line();
+    });
   }
   auto* grid = new QGridLayout;
   grid->setSpacing(4);
@@ -32,10 +43,15 @@ VolumeView::VolumeView(Session& session)
     grid->setColumnStretch(i, i == 0 ? 3 : 2);
   }
   QVBoxLayout* layout = column_of({new RegionBar(*views_[0]), new RegionBar(*views_[1]),
-                                   new RegionBar(*views_[2]), new ColourBar(*views_[kSlicePlane])},
+                                   new RegionBar(*views_[2]), new ColourBar(*views_[kSlicePlane]), member_},
                                   this);
   layout->insertLayout(0, grid, 1);
 
+  connect(member_, &MemberSlider::chosen, this, [this](Index member) {
+    // Frames can be compared on one scale, but channels differ by orders of magnitude.
+    if (browser_.volume().value().members.kind == app::Members::Kind::channels) refit();
+    browser_.select_member(member);
+  });
   connect(&browser_, &VolumeBrowser::volume_changed, this, &VolumeView::show_volume);
   connect(&browser_, &VolumeBrowser::moved, this, &VolumeView::show_voxel);
   connect(&browser_, &VolumeBrowser::planes_changed, this, &VolumeView::show_planes);
@@ -66,13 +82,19 @@ QWidget* VolumeView::make_controls() {
     grid->addWidget(slider, plane, 1);
   }
   using enum ImageView::Tool;
-  grid->addWidget(tool_buttons("volume", {pick, pan, region},
+  grid->addWidget(tool_buttons("volume", {pick, pan, region, profile},
                                [this](ImageView::Tool tool) {
                                  for (ImageView* view : views_) view->set_tool(tool);
                                }),
-                  3, 0);
-  grid->addWidget(value_, 3, 1);
-  grid->setRowStretch(4, 1);
+                  3, 0, 1, 2, Qt::AlignLeft);
+  auto* greatest = new QCheckBox(tr("Maximum projection"));
+  greatest->setObjectName("maximum-projection");
+  greatest->setToolTip(tr("Show the greatest value along each line of sight"));
+  connect(greatest, &QCheckBox::toggled, &browser_, &VolumeBrowser::set_projects);
+  grid->addWidget(greatest, 4, 0, 1, 2);
+  grid->addWidget(value_, 5, 0, 1, 2);
+  grid->setRowStretch(6, 1);
+  grid->setVerticalSpacing(2);
   return controls;
 }
 
@@ -95,9 +117,31 @@ void VolumeView::show_volume(bool anew) {
     if (volume) views_.at(plane)->set_scale(volume->pixel_size_m, QString::fromStdString(volume->units));
     if (!volume) places_.at(plane)->clear();
   }
-  if (!anew) return;
+  member_->display(volume ? volume->members : app::Members(), browser_.member());
+  if (anew) refit();
+}
+
+void VolumeView::refit() {
   needs_fit_ = true;
   fitted_.reset();
+}
+
+void VolumeView::measure_line() {
+  const auto* const drawn =
+      std::ranges::find_if(views_, [](const ImageView* view) { return !view->profile().isNull(); });
+  if (drawn == views_.end() || !browser_.volume()) {
+    Q_EMIT profile_changed({}, 0);
+    return;
+  }
+  // The slices lie as far apart as their rows in the scan.
+  const std::vector<Index>& numbers = browser_.volume().value().numbers;
+  const double spacing = numbers.size() > 1 ? static_cast<double>(std::abs(numbers[1] - numbers[0])) : 1;
+  const QLineF& line = (*drawn)->profile();
+  const double length = std::hypot(line.dx() * (*drawn == views_[kColumnPlane] ? spacing : 1),
+                                   line.dy() * (*drawn == views_[kRowPlane] ? spacing : 1));
+  QList<QPointF> values = values_along((*drawn)->frame(), line);
+  for (QPointF& point : values) point.rx() *= length / line.length();
+  Q_EMIT profile_changed(values, length);
 }
 
 void VolumeView::show_voxel() {
@@ -141,14 +185,20 @@ void VolumeView::show_planes() {
   const auto [column, row, slice] = planes.voxel;
   const float value = planes.slice.at(column, row);
   const QString state = planes.exact < 1 ? tr(", %1% read").arg(qFloor(100 * planes.exact)) : QString();
+  const QString slice_title = tr("Slice %1 of %2 to %3%4")
+                                  .arg(volume.numbers[slice])
+                                  .arg(volume.numbers.front())
+                                  .arg(volume.numbers.back())
+                                  .arg(volume.solved[slice] ? QString() : tr(": not solved yet"));
+  const bool projects = planes.are_projections;
   views_[kSlicePlane]->show_frame(planes.slice,
-                                  tr("Slice %1 of %2 to %3%4")
-                                      .arg(volume.numbers[slice])
-                                      .arg(volume.numbers.front())
-                                      .arg(volume.numbers.back())
-                                      .arg(volume.solved[slice] ? QString() : tr(": not solved yet")));
-  views_[kRowPlane]->show_frame(planes.at_row, tr("At row %1%2").arg(row).arg(state));
-  views_[kColumnPlane]->show_frame(planes.at_column, tr("At column %1%2").arg(column).arg(state));
+                                  projects ? tr("Maximum over the slices%1").arg(state) : slice_title);
+  views_[kRowPlane]->show_frame(planes.at_row,
+                                (projects ? tr("Maximum over the rows") : tr("At row %1").arg(row)) + state);
+  views_[kColumnPlane]->show_frame(
+      planes.at_column, (projects ? tr("Maximum over the columns") : tr("At column %1").arg(column)) + state);
+  measure_line();
+  if (std::exchange(shows_projections_, projects) != projects) refit();
   value_->setText(
       std::isnan(value)
           ? QString()

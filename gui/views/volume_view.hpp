@@ -10,6 +10,7 @@ class QSlider;
 
 namespace resqtomo::gui {
 
+class MemberSlider;
 class Session;
 class VolumeBrowser;
 
@@ -20,6 +21,10 @@ class VolumeView : public QWidget {
  public:
   explicit VolumeView(Session& session);
 
+ Q_SIGNALS:
+  /// `length` is in columns. There are no points without a line.
+  void profile_changed(const QList<QPointF>& values, double length);
+
  private:
   enum Plane { kSlicePlane, kRowPlane, kColumnPlane };
 
@@ -28,6 +33,8 @@ class VolumeView : public QWidget {
   void show_volume(bool anew);
   void show_voxel();
   void show_planes();
+  void measure_line();
+  void refit();
 
   Session& session_;
   VolumeBrowser& browser_;
@@ -35,6 +42,8 @@ class VolumeView : public QWidget {
   std::array<QSlider*, 3> sliders_{};
   std::array<QLabel*, 3> places_{};
   QLabel* value_;
+  MemberSlider* member_;
+  bool shows_projections_ = false;
   bool needs_fit_ = true;
   std::optional<datasets::Window> fitted_;
 };

@@ -93,21 +93,31 @@ TEST_F(Window, TakesTheAxisOfTheTileThatIsChosen) {
               session->settings().values().center.number.value() + 0.5, 1e-9);
 }
 
-TEST_F(Window, KeepsNothingOfTheLastScanAfterABadFile) {
-  open_small();
+TEST_F(Window, LosesNothingToAFileThatFailsToOpen) {
+  const QString scan = open_small();
+  type("strength", "2");
   click("next-tune");
   ASSERT_EQ(settle(), State::solved);
-  click("image-profile");
-  drag_in(viewer().image(), {5, 5}, {50, 50});
-  QFile bad(file("bad.h5"));
-  ASSERT_TRUE(bad.open(QFile::WriteOnly) && bad.write("nothing") > 0 && bad.flush());
-  session->open(bad.fileName());
-  static_cast<void>(settle());
-  EXPECT_THAT(text("banner"), HasSubstr("bad.h5"));
-  for (const ImageView* view : window->findChildren<ImageView*>())
-    EXPECT_FALSE(view->frame() && view->isVisible()) << view->objectName().toStdString();
-  EXPECT_TRUE(viewer().image().profile().isNull() && runs().empty() && session->results().all().empty());
-  EXPECT_EQ(find<QLineEdit>("center").placeholderText(), "automatic");
+  const std::vector<float> result = image();
+  for (const char* name : {"notes.h5", "notes.resqtomo"}) {
+    QFile bad(file(name));
+    ASSERT_TRUE(bad.open(QFile::WriteOnly) && bad.write("nothing") > 0 && bad.flush());
+    session->open(bad.fileName());
+    EXPECT_EQ(settle(), State::solved);
+    EXPECT_THAT(text("banner"), HasSubstr(name));
+  }
+  session->open_volume(file("notes.h5"));
+  EXPECT_EQ(settle(), State::solved);
+  EXPECT_TRUE(viewer().isVisible());
+  EXPECT_EQ(session->scan().path(), scan);
+  EXPECT_EQ(image(), result);
+  EXPECT_TRUE(session->edits().can_undo());
+
+  session->open(simulate("other.h5", 50, 30));
+  ASSERT_EQ(settle(), State::ready);
+  trigger("previous");
+  ASSERT_EQ(settle(), State::solved);
+  EXPECT_EQ(image(), result);
 }
 
 }  // namespace

@@ -40,7 +40,9 @@ class Sandbox {
 
 class Driver {
  public:
-  Driver() {
+  Driver() { show(); }
+
+  void show() const {
     if (QApplication::platformName() == "offscreen")
       window->resize(1340, 700);  // Its screen is smaller than a laptop's.
     window->show();
@@ -75,7 +77,9 @@ class Driver {
   }
 
   void click(const char* button) const {
-    QTest::mouseClick(&find<QAbstractButton>(button), Qt::LeftButton);
+    auto& found = find<QAbstractButton>(button);
+    QTest::mouseClick(&found, Qt::LeftButton, {},
+                      {8, found.height() / 2});  // A check box ends with its text.
     QApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);
   }
 
@@ -91,6 +95,14 @@ class Driver {
     line.clear();
     QTest::keyClicks(&line, text);
     QTest::keyClick(&line, Qt::Key_Return);
+  }
+
+  /// The line has the focus afterwards, and nothing is entered.
+  void start_typing(const char* name, const QString& text) const {
+    auto& line = find<QLineEdit>(name);
+    line.setFocus();
+    line.selectAll();
+    QTest::keyClicks(&line, text);
   }
 
   static void drag(QWidget& widget, QPoint from, QPoint to, Qt::MouseButton button = Qt::LeftButton) {
@@ -115,12 +127,14 @@ class Driver {
     return folder.filePath(name);
   }
 
-  /// Ends the program and starts it again.
-  void restart() {
+  /// Ends the program and starts it again. With `recovers` it starts as the real program does.
+  void restart(bool recovers = false) {
     window.reset();
+    session.reset();
     session = std::make_unique<Session>();
     window = std::make_unique<MainWindow>(*session);
-    window->show();
+    show();
+    if (recovers) session->keeper().recover(true);
   }
 
   [[nodiscard]] const std::vector<Snapshot>& snapshots() const {

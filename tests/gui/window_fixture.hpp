@@ -14,7 +14,12 @@ using ::testing::HasSubstr;
 class Window : public ::testing::Test, public Driver {
  public:
   static void SetUpTestSuite() { sandbox() = std::make_unique<Sandbox>(); }
-  void TearDown() override { QSettings().clear(); }
+  void TearDown() override {
+    window.reset();
+    session.reset();
+    QSettings().clear();
+    own_folder().removeRecursively();
+  }
   static void TearDownTestSuite() { sandbox().reset(); }
 
  protected:

@@ -38,7 +38,7 @@ TEST_F(Window, OpensBoundsRunsIsSteeredStopsAndSaves) {
   ASSERT_TRUE(wait([&, before = iterations()] { return iterations() > before + 5; }));
   EXPECT_NEAR(std::ranges::max(image()), 0.007, 1e-9);
 
-  auto& histogram = find<Histogram>();
+  auto& histogram = find<Histogram>("histogram");
   const int handle = qRound(histogram.handle_x(1));
   drag(histogram, {handle, 30}, {handle - 20, 30});
   const double moved = find<QLineEdit>("upper").text().toDouble();
@@ -227,7 +227,7 @@ TEST_F(Window, LetsTheUserPickDatasets) {
   ASSERT_EQ(settle(), State::ready);
   trigger("datasets");
   static_cast<void>(settle());
-  auto& tree = find<QTreeWidget>();
+  auto& tree = *find<QDialog>().findChild<QTreeWidget*>();
   for (const auto& [name, role] :
        {std::pair{"data", "use-as-views"}, {"theta", "use-as-angles"}, {"data_white", "use-as-flats"}}) {
     tree.setCurrentItem(tree.findItems(name, Qt::MatchRecursive).front());

@@ -30,20 +30,38 @@ class Tour : public gui::Driver {
     click("close-sweep");
     if (all_) show_mistakes();
     click("next-tune");
+    wait([&] { return session->slice().trials().size() > 2; });
+    if (all_) show_trials();
+    static_cast<void>(settle());
+    click("draw-region");
+    drag_in(viewer().image(), {150, 60}, {170, 80});
+    press(Qt::Key_Escape, {});
     save("window");
+    viewer().setCurrentIndex(2);
+    save("window-corrections");
+    viewer().setCurrentIndex(0);
     if (all_) show_choices();
     click("next-volume");
+    if (all_) find<QComboBox>("bit-depth").setCurrentIndex(2);
     aside("volume-dialog");
+    find<QComboBox>("bit-depth").setCurrentIndex(0);
     type("output", folder.filePath("volume.h5"));
     if (all_) show_stopping();
     static_cast<void>(settle());
     session->notices().set_status({});  // It names a temporary folder.
     save("window-look");
+    if (all_) show_measuring();
     if (all_) trigger("help");
     aside("help");
   }
 
  private:
+  void show_trials() {
+    trigger("pause");
+    grab("trials");
+    trigger("pause");
+  }
+
   void show_mistakes() {
     session->settings().enter("angles", "0:360");
     aside("doubt");
@@ -68,9 +86,20 @@ class Tour : public gui::Driver {
       aside(QString("compare-") + mode[0]);
     }
     const int compared = viewer().currentIndex();
-    viewer().setCurrentIndex(compared + 1);
+    viewer().setCurrentIndex(compared + 2);
+    aside("residual");
+    viewer().setCurrentIndex(0);
+    click("show-unexplained");
     aside("unexplained");
-    viewer().setCurrentIndex(compared);
+    click("show-unexplained");
+    click("assess");
+    aside("assessment");
+    click("close-sheet");
+    for (const char* job : {"alike", "stitch"}) {
+      trigger(job);
+      aside(job);
+      click("cancel-scans");
+    }
   }
 
   void show_stopping() {
@@ -79,6 +108,13 @@ class Tour : public gui::Driver {
     click("queue-stop");
     aside("stopped");
     click("advice-0");
+  }
+
+  void show_measuring() {
+    click("volume-profile");
+    drag_in(find<gui::ImageView>("volume"), {40, 100}, {200, 140});
+    click("maximum-projection");
+    aside("measuring");
   }
 
   void grab(const QString& name) const {

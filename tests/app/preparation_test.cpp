@@ -132,6 +132,26 @@ TEST(Preparation, RedoesOnlyTheStepsThatASettingConcerns) {
   EXPECT_EQ(recorder.steps, std::vector<Step>());
 }
 
+TEST(Preparation, KeepsItsAlignmentWhileTheCentreMoves) {
+  class PollCounter final : public Watcher {
+   public:
+    [[nodiscard]] bool cancelled() const override { return ++polls < 0; }
+    mutable Index polls = 0;
+  };
+  Settings settings;
+  settings.align = Switch::on;
+  settings.center = {19.5};
+  Preparation kept(small_scan(false), settings);
+  PollCounter first;
+  kept.diagnosed(first);
+  settings.center = {20.25};
+  kept.change(settings);
+  PollCounter second;
+  const Reading reading = kept.diagnosed(second).reading();
+  EXPECT_LT(second.polls, first.polls);
+  EXPECT_EQ(reading, Preparation(small_scan(false), settings).diagnosed(first).reading());
+}
+
 TEST(Preparation, CanBeCancelledInEveryStepAndGoOn) {
   Settings settings;
   settings.fit_hardening = true;

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "diagnosis/alignment.hpp"
 #include "diagnosis/bad_frames.hpp"
+#include "diagnosis/known_alignments.hpp"
 #include "diagnosis/readings.hpp"
 #include "diagnosis/row_profiles.hpp"
 #include "diagnosis/shifts_across.hpp"
@@ -85,13 +85,15 @@ bool is_diagnosed(const Input& input, const DiagnosisOptions& options) {
 class Diagnosis {
  public:
   Diagnosis(const Input& input, std::vector<Index> rows, const DiagnosisOptions& options,
-            const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning)
+            const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning,
+            std::vector<KnownAlignment>& known)
       : input_(input),
         rows_(std::move(rows)),
         options_(options),
         axis_(axis),
         poll_(poll),
-        before_aligning_(before_aligning) {}
+        before_aligning_(before_aligning),
+        known_(known) {}
 
   Reading run() {
     Reading reading = explain();
@@ -348,7 +350,7 @@ class Diagnosis {
     const Input input = input_.with({.transposed = true});
     std::vector<Index> rows = rows_with_object(input, poll_);
     if (rows.empty()) rows = spread_over(chosen_slices(input, ""));
-    Reading reading = Diagnosis(input, rows, options_, axis_, poll_, before_aligning_).run();
+    Reading reading = Diagnosis(input, rows, options_, axis_, poll_, before_aligning_, known_).run();
     reading.transposed = true;
     reading.notes.emplace(reading.notes.begin(), Severity::assumption,
                           Message("The axis is taken as horizontal in the frames: a quick image then misses "
@@ -422,9 +424,17 @@ class Diagnosis {
   }
 
   [[nodiscard]] FoundAlignment align_sample(const Input& input, const Sample& frames, Index largest_grid) {
-    return align(
-        frames.read_as(input.kind(), options_.corrections, {.bad = as_sampled(reading_.bad, frames)}),
-        stated_axis().tilt_degrees, best_.guess.non_negative, largest_grid, poll_);
+    const std::optional<double> tilt = stated_axis().tilt_degrees;
+    const bool non_negative = best_.guess.non_negative;
+    for (const KnownAlignment& one : known_) {
+      if (one.reading == reading_ && one.non_negative == non_negative && one.largest_grid == largest_grid)
+        return one.found;
+    }
+    const Input sample =
+        frames.read_as(input.kind(), options_.corrections, {.bad = as_sampled(reading_.bad, frames)});
+    known_.push_back(
+        {reading_, non_negative, largest_grid, align(sample, tilt, non_negative, largest_grid, poll_)});
+    return known_.back().found;
   }
 
   /// Sound scans often lean a little, and their rows' own axes then serve as well as an alignment.
@@ -557,6 +567,7 @@ class Diagnosis {
   const StatedAxis& axis_;  // It is read only through `stated_axis`.
   const Poll& poll_;
   const std::function<void()>& before_aligning_;
+  std::vector<KnownAlignment>& known_;
   bool heeds_axis_ = false;
   Sample sample_;
   Outcome best_;
@@ -571,9 +582,16 @@ class Diagnosis {
 
 Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
                  const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning) {
+  std::vector<KnownAlignment> none;
+  return diagnose(input, rows, options, axis, poll, before_aligning, none);
+}
+
+Reading diagnose(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,
+                 const StatedAxis& axis, const Poll& poll, const std::function<void()>& before_aligning,
+                 std::vector<KnownAlignment>& known) {
   if (!is_diagnosed(input, options)) return {};
   const ThreadCount one_thread(1);  // The solves are too small to share.
-  return Diagnosis(input, rows, options, axis, poll, before_aligning).run();
+  return Diagnosis(input, rows, options, axis, poll, before_aligning, known).run();
 }
 
 BadFrames seek_bad_frames(const Input& input, const std::vector<Index>& rows, const DiagnosisOptions& options,

@@ -3,6 +3,7 @@
 
 #include <tuple>
 
+#include "diagnosis/known_alignments.hpp"
 #include "input/file_stamp.hpp"
 #include "preparation/kept.hpp"
 #include "preparation/options.hpp"
@@ -46,6 +47,7 @@ struct Findings {
   std::vector<FileStamp> files{};                              ///< As they were when the scan was opened.
   Kept<std::tuple<ViewKey, bool>, std::vector<Index>> rows{};  ///< The frames may be turned.
   Kept<DiagnosisKey, Reading> reading{};
+  Kept<DiagnosisKey, std::vector<KnownAlignment>> alignments{};  ///< Its key has no stated centre.
   Kept<SurveyKey, Survey> survey{};
   Kept<AxisKey, ChosenAxis> axis{};
   Kept<GridKey, Outside> outside{};

@@ -112,8 +112,13 @@ class Preparation::Steps {
     DiagnosisOptions how = options_.diagnosis;
     // The shifts of one frame's views would say nothing of the others'.
     if (is_time_series(opened())) how.align = Switch::off;
-    Reading reading = diagnose(opened(), surveyed_rows(), how, options_.axis, watcher.poll(),
-                               [&] { require_room_to_align(opened(), settings_); });
+    const DiagnosisKey for_alignments{step_keys().rows, how, {.tilt_degrees = options_.axis.tilt_degrees}};
+    std::vector alignments =
+        found_.alignments.get(for_alignments, [] { return std::vector<KnownAlignment>(); });
+    Reading reading = diagnose(
+        opened(), surveyed_rows(), how, options_.axis, watcher.poll(),
+        [&] { require_room_to_align(opened(), settings_); }, alignments);
+    found_.alignments.replace(std::move(alignments));
     DiagnosisKey key = StepKeys(options_, reading.heeds_axis).diagnosis;
     found_.reading.put(std::move(key), std::move(reading));
     return current();

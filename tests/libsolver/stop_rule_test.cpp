@@ -48,6 +48,20 @@ TEST(StopRule, OrTakesTheLooserAndAndTheStricter) {
   EXPECT_TRUE((StopRule::unchecked() & rule(2)).is_unchecked());
 }
 
+TEST(StopRule, IsMetExactlyWhereTheHistoryIsAtItsGoal) {
+  const StopRule rule = StopRule::kkt_residual(1e-4) | (StopRule::objective_excess(0.01) & StopRule::settled(0.02));
+  std::vector<IterationSummary> history;
+  int met = 0;
+  for (int k = 0; k < 20; ++k) {
+    const IterationSummary step{.objective = 1 + std::exp2(-k), .kkt_residual = std::exp2(-k)};
+    history.push_back(step);
+    const bool is_met = step.kkt_residual <= rule.tolerance(step.objective, 100, history);
+    EXPECT_EQ(rule.over_goal(100, history) <= 1, is_met) << k;
+    met += is_met ? 1 : 0;
+  }
+  EXPECT_TRUE(met > 0 && met < 20);
+}
+
 TEST(StopRule, RefusesWhatMakesNoSense) {
   EXPECT_REFUSED(StopRule::kkt_residual(-1), "tolerance of StopRule::kkt_residual is -1");
   EXPECT_REFUSED(StopRule::objective_excess(NAN), "share of StopRule::objective_excess is nan");

@@ -34,6 +34,7 @@ class Engine::Job final : public app::Watcher {
     if (reconstructor->plan().awaits_tuning) reconstructor = prepare(request, false, Planner::Depth::tuned);
     begin(tr("Cleaning the data, and finding a start"));
     const auto observer = [&](const solver::Iterate<float>& iterate) {
+      if (iterate.iteration == 1) begin(tr("Solving"));
       return channel_.observe(iterate, *reconstructor);
     };
     const Preview& preview = cache_.preview();
@@ -122,6 +123,15 @@ void Engine::preview(const Request& request, bool shows_views) {
 void Engine::solve(const Request& request, bool shows_views, bool resume) {
   cancel();
   channel_ = std::make_shared<SolveChannel>();
+  append_solve(request, shows_views, resume);
+}
+
+void Engine::solve_after_preview(const Request& request) {
+  channel_->set_paused(false);
+  append_solve(request, false, false);
+}
+
+void Engine::append_solve(const Request& request, bool shows_views, bool resume) {
   timer_.start(kCollectInterval);
   worker_.append(
       [this, request, shows_views, resume, cache = cache_, channel = channel_](const Worker::Ticket& ticket) {

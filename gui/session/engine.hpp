@@ -29,6 +29,9 @@ class Engine : public QObject {
   /// Previews, then solves. With `resume` it starts from the last iterate of the run before.
   void solve(const Request& request, bool shows_views, bool resume);
 
+  /// The same, for the request of the preview that is being made. That goes on.
+  void solve_after_preview(const Request& request);
+
   void set_paused(bool paused);
 
   /// Ends the solve at its next iterate, which is kept.
@@ -56,12 +59,13 @@ class Engine : public QObject {
  private:
   class Job;
 
+  void append_solve(const Request& request, bool shows_views, bool resume);
   void collect();
 
   std::shared_ptr<PreviewCache> cache_;  // Only the worker's thread looks inside.
   std::shared_ptr<SolveChannel> channel_;
   QTimer timer_;
-  Worker worker_;  // Last, so that it ends before all that its jobs use.
+  Worker worker_{Worker::Priority::below_window};  // Last, so that it ends before all that its jobs use.
 };
 
 }  // namespace resqtomo::gui

@@ -86,7 +86,16 @@ void SliceRun::show_place(std::optional<Index> row, std::optional<Index> member)
   start_preview();
 }
 
-void SliceRun::run() { start_solve(false); }
+void SliceRun::run() {
+  if (state_ != State::previewing) {
+    start_solve(false);
+    return;
+  }
+  history_.begin_run();
+  phases_.set_paused(false);
+  set_state(State::running, {});
+  engine_.solve_after_preview(request());
+}
 
 void SliceRun::toggle_pause() {
   if (!is_busy()) return;
@@ -258,7 +267,6 @@ void SliceRun::on_progressed(const History::Run& steps, const std::vector<Snapsh
   // The bar is logarithmic, since that is how a solve converges.
   for (const solver::IterationSummary& step : steps)
     farthest_ = std::max(farthest_.value_or(1), step.over_goal);
-  phases_.begin(tr("Solving"));
   if (std::isfinite(*farthest_) && *farthest_ > 1)
     phases_.set_share(std::clamp(1 - std::log(steps.back().over_goal) / std::log(*farthest_), 0.0, 1.0));
   if (state_ != State::running) return;

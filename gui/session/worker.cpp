@@ -8,12 +8,6 @@
 #include "resqtomo/app/progress.hpp"
 
 namespace resqtomo::gui {
-namespace {
-
-/// Such a thread gets a tenth of a processor that a usual one wants too, and all of one that is free.
-constexpr int kLowNiceness = 10;
-
-}  // namespace
 
 bool Worker::Ticket::has_successor() const {
   const std::scoped_lock lock(worker_->mutex_);
@@ -44,7 +38,7 @@ bool Worker::event(QEvent* event) {
 
 Worker::Worker(Priority priority)
     : thread_([this, priority] {
-        if (priority == Priority::low) setpriority(PRIO_PROCESS, gettid(), kLowNiceness);
+        if (priority != Priority::usual) setpriority(PRIO_PROCESS, gettid(), static_cast<int>(priority));
         loop();
       }) {}
 

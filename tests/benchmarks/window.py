@@ -3,7 +3,6 @@
 import os
 import subprocess
 
-from tests.benchmarks.quality import needs_public_data
 from tests.benchmarks.table import header, row
 from tests.support.product import BIN, DATA
 
@@ -23,8 +22,10 @@ def full_size():
     row("Time that live display adds to the solve", f"{ratio - 1:.0%}", "10%", met=ratio < 1.1)
 
 
-@needs_public_data
 def real_scans():
+    if not DATA.is_dir():
+        print(f"\nThe window is not measured on real scans, since they are not in {DATA}.")
+        return
     header("The window on real scans", "Scan", "Measure", "Milliseconds", "")
     for name in "tooth/tooth.h5", "neutron-spheres", "needle-tilt-series":
         first_view, *phases, stall = measured(DATA / name).splitlines()

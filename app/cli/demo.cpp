@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <memory>
@@ -6,6 +6,7 @@
 #include "command.hpp"
 #include "console.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 #include "resqtomo/datasets/simulate.hpp"
 #include "resqtomo/datasets/text.hpp"
 
@@ -23,11 +24,9 @@ fs::path unused_folder() {
 
 /// How a shell finds this program: by its name if that is on the path, and otherwise by its own path.
 std::string own_name() {
-  if (const std::string_view started_as = program_invocation_name;
-      started_as.find('/') == std::string_view::npos)
-    return std::string(started_as);
+  if (std::string name = datasets::platform::started_as(); name.find('/') == std::string::npos) return name;
   std::error_code error;
-  const fs::path program = fs::canonical("/proc/self/exe", error);
+  const fs::path program = datasets::platform::own_program();
   const char* folders = std::getenv("PATH");
   for (const std::string_view folder : datasets::split(folders != nullptr ? folders : "", ":")) {
     if (equivalent(fs::path(folder) / "resqtomo", program, error)) return "resqtomo";

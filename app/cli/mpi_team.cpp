@@ -2,7 +2,6 @@
 
 #ifdef RESQTOMO_WITH_MPI
 #include <mpi.h>
-#include <sched.h>
 #endif
 
 #include <unistd.h>
@@ -11,13 +10,13 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
-#include <fstream>
 #include <memory>
 #include <thread>
 #include <vector>
 
 #include "resqtomo/app/volume.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::cli {
 namespace {
@@ -29,9 +28,7 @@ std::unique_ptr<app::Team> joined;
 /// Whether this process was typed into the shell of `srun --pty`. That is one task of its step, and hands the
 /// step's variables on to all that it starts.
 bool is_in_slurm_shell() {
-  std::string parent;
-  std::ifstream(fmt::format("/proc/{}/comm", getppid())) >> parent;
-  return std::getenv("SLURM_PTY_PORT") != nullptr && parent != "slurmstepd";
+  return std::getenv("SLURM_PTY_PORT") != nullptr && datasets::platform::parent_name() != "slurmstepd";
 }
 
 /// The processes that a launcher says it started. A Slurm batch script sets none of these; its `srun` does.
@@ -197,11 +194,10 @@ class MpiTeam final : public app::Team {
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &on_machine_);
-    cpu_set_t own{};
-    sched_getaffinity(0, sizeof(own), &own);
-    std::vector<cpu_set_t> all(on_machine_);
+    const datasets::platform::ProcessorSet own = datasets::platform::own_processors();
+    std::vector<datasets::platform::ProcessorSet> all(on_machine_);
     MPI_Allgather(&own, sizeof(own), MPI_BYTE, all.data(), sizeof(own), MPI_BYTE, machine);
-    on_processors_ = std::ranges::count_if(all, [&](const cpu_set_t& set) { return CPU_EQUAL(&set, &own); });
+    on_processors_ = std::ranges::count(all, own);
     MPI_Comm_free(&machine);
   }
 

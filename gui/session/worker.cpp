@@ -1,11 +1,9 @@
 #include "session/worker.hpp"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <QEvent>
 
 #include "resqtomo/app/progress.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::gui {
 
@@ -38,7 +36,8 @@ bool Worker::event(QEvent* event) {
 
 Worker::Worker(Priority priority)
     : thread_([this, priority] {
-        if (priority != Priority::usual) setpriority(PRIO_PROCESS, gettid(), static_cast<int>(priority));
+        if (priority != Priority::usual)
+          datasets::platform::lower_thread_priority(static_cast<int>(priority));
         loop();
       }) {}
 

@@ -39,8 +39,8 @@ class Worker : public QObject {
   using Job = std::function<void(const Ticket&)>;
 
   /// The threads that a job starts have its priority too.
-  /// The values are Linux's niceness. A busy thread of 5 leaves the window three quarters of its processor,
-  /// and one of 15 takes a tenth from that thread. Each gets all of a processor that is free.
+  /// The values are the thread's niceness. A busy thread of 5 leaves the window three quarters of its
+  /// processor, and one of 15 takes a tenth from that thread. Each gets all of a processor that is free.
   enum class Priority { usual = 0, below_window = 5, low = 15 };
 
   explicit Worker(Priority priority = Priority::usual);

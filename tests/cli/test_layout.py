@@ -49,3 +49,14 @@ def test_a_folder_uses_only_those_before_it(folder):
 def test_a_library_knows_no_other(folder, own):
     used = {name for path in (ROOT / folder).rglob("*pp") for name in includes(path)}
     assert {name.split("/")[1] for name in used if name.startswith("resqtomo/")} == {own}
+
+
+def test_only_the_platform_layer_makes_calls_that_need_linux():
+    """The allocator is an optional part of the command."""
+    calls = r'"/proc/|sched_.etaffinity|O_TMPFILE|F_OFD_|renameat2|fdatasync|st_mtim|gettid|dladdr1|madvise'
+    folders = "libsolver", "projectors", "datasets", "app", "gui", "python"
+    sources = (path for folder in folders for path in (ROOT / folder).rglob("*.[ch]pp"))
+    assert {path.name for path in sources if re.search(calls, path.read_text())} == {
+        "linux.cpp",
+        "large_arrays.cpp",
+    }

@@ -1,22 +1,21 @@
 #include "input/file_stamp.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 
 #include <set>
 
 #include "input/json.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::app {
 
 namespace {
 
 std::optional<FileStamp> own_stamp(const std::filesystem::path& file) {
-  struct stat status{};
-  if (::stat(file.c_str(), &status) != 0) return std::nullopt;
-  return FileStamp{storable(file.filename()), status.st_size,
-                   status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec, absolute(file)};
+  const auto status = datasets::platform::status_of(file);
+  if (!status) return std::nullopt;
+  return FileStamp{storable(file.filename()), status->bytes, status->modified_ns, absolute(file)};
 }
 
 /// Rewriting a chunk leaves its folder's time as it was. The digest is stored, so it is FNV-1a and not the

@@ -1,11 +1,12 @@
 #include "input/workers.hpp"
 
 #include <omp.h>
-#include <sched.h>
 
 #include <atomic>
 #include <future>
 #include <utility>
+
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::app {
 
@@ -13,15 +14,15 @@ void take_worker_threads(Index count) {
   omp_set_num_threads(static_cast<int>(count));
   thread_local Index unbound = 0;
   if (omp_get_num_places() == 0 || std::exchange(unbound, count) == count) return;
-  cpu_set_t all{};
+  std::vector<int> all;
   for (int place = 0; place < omp_get_num_places(); ++place) {
-    std::vector<int> processors(omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, processors.data());
-    for (const int processor : processors) CPU_SET(processor, &all);
+    const std::size_t earlier = all.size();
+    all.resize(earlier + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, all.data() + earlier);
   }
   // The library binds a team as it starts it, so this must come after that.
 #pragma omp parallel
-  sched_setaffinity(0, sizeof(all), &all);
+  datasets::platform::bind_thread_to(all);
 }
 
 void for_each_on_workers(Index count, Index workers, const Poll& poll,

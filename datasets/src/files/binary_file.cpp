@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::datasets {
 
@@ -28,7 +29,7 @@ BinaryFile BinaryFile::for_writing(const std::filesystem::path& path, std::strin
 
 BinaryFile BinaryFile::temporary(const std::filesystem::path& folder) {
   BinaryFile file(-1, "a temporary file in " + folder.string());
-  file.descriptor_ = ::open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  file.descriptor_ = platform::open_nameless(folder);
   if (file.descriptor_ >= 0) return file;
   std::string path = folder / ".resqtomo-XXXXXX";  // Network file systems cannot make a file without a name.
   file.descriptor_ = ::mkostemp(path.data(), O_CLOEXEC);
@@ -77,15 +78,7 @@ void BinaryFile::write(Index offset, std::span<const std::byte> bytes) const {
 }
 
 bool BinaryFile::lock_bytes(Index offset, Index count, bool locked) const {
-  struct flock range{};
-  range.l_type = locked ? F_WRLCK : F_UNLCK;
-  range.l_whence = SEEK_SET;
-  range.l_start = offset;
-  range.l_len = count;
-  while (::fcntl(descriptor_, F_OFD_SETLKW, &range) != 0) {
-    if (errno != EINTR) return false;
-  }
-  return true;
+  return platform::lock_bytes(descriptor_, offset, count, locked);
 }
 
 bool BinaryFile::has_byte_locks() const { return lock_bytes(0, 1, true) && lock_bytes(0, 1, false); }
@@ -102,7 +95,7 @@ void BinaryFile::resize(Index size) const {
 }
 
 void BinaryFile::flush() const {
-  if (::fdatasync(descriptor_) != 0 && errno != EINVAL) fail_to_write();
+  if (!platform::flush_data(descriptor_)) fail_to_write();
 }
 
 bool BinaryFile::try_lock() const {

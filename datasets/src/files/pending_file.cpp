@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::datasets {
 namespace {
@@ -116,7 +117,7 @@ void rename_file(const std::filesystem::path& finished, const std::filesystem::p
   // This rename fails if another program has taken the name in the meantime. A file system that lacks it
   // falls back on a check and a plain one.
   if (!overwrite) {
-    if (::renameat2(AT_FDCWD, finished.c_str(), AT_FDCWD, target.c_str(), RENAME_NOREPLACE) == 0) return;
+    if (platform::rename_unless_taken(finished, target)) return;
     if (errno == EEXIST || std::filesystem::exists(target)) refuse_existing(target);
   }
   if (std::rename(finished.c_str(), target.c_str()) != 0)

@@ -1,8 +1,5 @@
 #include "formats/hdf5/file.hpp"
 
-#include <dlfcn.h>
-#include <link.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
@@ -12,6 +9,7 @@
 #include "formats/hdf5/contents.hpp"
 #include "formats/hdf5/storage.hpp"
 #include "resqtomo/datasets/error.hpp"
+#include "resqtomo/datasets/platform.hpp"
 #include "resqtomo/datasets/text.hpp"
 
 namespace resqtomo::datasets::hdf5 {
@@ -82,16 +80,7 @@ std::optional<LinkTarget> link_target(hid_t file, const std::string& name) {
 
 /// The wheel and the archive bring their own filters, in a folder beside the program or module that has this
 /// code.
-std::filesystem::path bundled_filters() {
-  Dl_info symbol{};
-  link_map* object = nullptr;
-  dladdr1(reinterpret_cast<void*>(&bundled_filters), &symbol, reinterpret_cast<void**>(&object),
-          RTLD_DL_LINKMAP);
-  const bool in_module = object != nullptr && object->l_name[0] != 0;
-  std::error_code error;
-  return std::filesystem::canonical(in_module ? object->l_name : "/proc/self/exe", error).parent_path() /
-         "hdf5-filters";
-}
+std::filesystem::path bundled_filters() { return platform::own_binary().parent_path() / "hdf5-filters"; }
 
 /// Has the library search, in this order: the folders that the user names, and then those filters or else the
 /// system's.

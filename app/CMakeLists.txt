@@ -1,12 +1,12 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(fmt 9 REQUIRED)
+find_package(Freetype REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 
-find_path(STB_INCLUDE_DIR stb_truetype.h PATH_SUFFIXES stb REQUIRED)
-find_file(RESQTOMO_FONT DejaVuSans.ttf PATHS /usr/share PATH_SUFFIXES fonts fonts/truetype/dejavu fonts/dejavu
-                                                                      fonts/dejavu-sans-fonts fonts/TTF REQUIRED)
+find_file(RESQTOMO_FONT DejaVuSans.ttf PATHS ${CMAKE_PREFIX_PATH} /usr/share
+          PATH_SUFFIXES fonts fonts/truetype/dejavu fonts/dejavu fonts/dejavu-sans-fonts fonts/TTF NO_CMAKE_FIND_ROOT_PATH REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 
@@ -28,13 +28,12 @@ resqtomo_library(app ${sources})
 # Highway includes the kernels' source once for each instruction set. They rely on unrolling, so they are optimised
 # in a debugging build too.
 set_source_files_properties(src/model/learned/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
-target_include_directories(resqtomo_app SYSTEM PRIVATE ${STB_INCLUDE_DIR})
 target_include_directories(resqtomo_app PRIVATE src)
 target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(
   resqtomo_app
   PUBLIC resqtomo::datasets resqtomo::projectors resqtomo::solver OpenMP::OpenMP_CXX
-  PRIVATE hwy::hwy nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+  PRIVATE Freetype::Freetype hwy::hwy nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 add_executable(
   resqtomo
@@ -56,7 +55,7 @@ add_executable(
   cli/sweep.cpp)
 resqtomo_configure(resqtomo)
 target_link_libraries(resqtomo PRIVATE resqtomo::app CLI11::CLI11)
-if(NOT RESQTOMO_SANITIZE) # The sanitizers replace `new` themselves.
+if(LINUX AND NOT RESQTOMO_SANITIZE) # It is for Linux's allocator. The sanitizers replace `new` themselves.
   target_sources(resqtomo PRIVATE cli/large_arrays.cpp)
 endif()
 

@@ -1,14 +1,13 @@
 #include "drawing/lettering.hpp"
 
+#include <ft2build.h>
+#include FT_FREETYPE_H
+
 #include <cmath>
+#include <memory>
+#include <stdexcept>
 
 #include "resqtomo/datasets/text.hpp"
-
-#ifndef __clang_analyzer__
-#define STB_TRUETYPE_IMPLEMENTATION
-#define STBTT_STATIC
-#endif
-#include <stb_truetype.h>
 
 namespace resqtomo::app {
 
@@ -17,43 +16,62 @@ std::string_view embedded_font();
 
 namespace {
 
-constexpr float kLetterHeight = 17;
+constexpr int kPixelsPerEm = 15;
 constexpr int kBaseline = 16;
 
+/// The printable ASCII letters, each drawn once.
 class Font {
  public:
   Font() {
-    stbtt_InitFont(&info_, reinterpret_cast<const unsigned char*>(embedded_font().data()), 0);
-    scale_ = stbtt_ScaleForPixelHeight(&info_, kLetterHeight);
+    FT_Library library = nullptr;
+    const bool has_started = FT_Init_FreeType(&library) == 0;
+    const std::unique_ptr<FT_LibraryRec_, decltype(&FT_Done_FreeType)> owner(library, FT_Done_FreeType);
+    const std::string_view bytes = embedded_font();
+    FT_Face face = nullptr;
+    if (!has_started || FT_New_Memory_Face(library, reinterpret_cast<const FT_Byte*>(bytes.data()),
+                                           std::ssize(bytes), 0, &face) != 0)
+      throw std::runtime_error("the font cannot be loaded");
+    FT_Set_Pixel_Sizes(face, 0, kPixelsPerEm);
+    for (char letter = ' '; letter <= '~'; ++letter) {
+      FT_Load_Char(face, letter, FT_LOAD_RENDER | FT_LOAD_TARGET_LIGHT);
+      const FT_Bitmap& ink = face->glyph->bitmap;
+      Glyph& glyph =
+          glyphs_.emplace_back(Glyph{std::ldexp(static_cast<float>(face->glyph->linearHoriAdvance), -16)});
+      for (Index y = 0; y < ink.rows; ++y) {
+        for (Index x = 0; x < ink.width; ++x) {
+          glyph.dots.push_back({face->glyph->bitmap_left + x, kBaseline - face->glyph->bitmap_top + y,
+                                static_cast<float>(ink.buffer[y * ink.pitch + x]) / 255});
+        }
+      }
+    }
   }
 
-  [[nodiscard]] float advance(char letter) const {
-    int width = 0;
-    stbtt_GetCodepointHMetrics(&info_, code_of(letter), &width, nullptr);
-    return scale_ * static_cast<float>(width);
-  }
+  [[nodiscard]] float advance(char letter) const { return glyph_of(letter).advance; }
 
   void draw(char letter, float left, Lettering& line) const {
-    int width = 0;
-    int height = 0;
-    int x0 = 0;
-    int y0 = 0;
-    unsigned char* ink = stbtt_GetCodepointBitmapSubpixel(&info_, scale_, scale_, left - std::floor(left), 0,
-                                                          code_of(letter), &width, &height, &x0, &y0);
-    for (int i = 0; i < width * height; ++i) {
-      const Index x = static_cast<Index>(left) + x0 + i % width;
-      const Index y = kBaseline + y0 + i / width;
+    for (const auto& [across, y, coverage] : glyph_of(letter).dots) {
+      const Index x = std::lround(left) + across;
       if (x >= 0 && x < line.width && y >= 0 && y < kLineHeight)
-        line.coverage[y * line.width + x] += static_cast<float>(ink[i]) / 255;
+        line.coverage[y * line.width + x] += coverage;
     }
-    stbtt_FreeBitmap(ink, nullptr);
   }
 
  private:
-  static int code_of(char letter) { return letter >= ' ' && letter <= '~' ? letter : '?'; }
+  struct Dot {
+    Index x;
+    Index y;
+    float coverage;
+  };
+  struct Glyph {
+    float advance = 0;
+    std::vector<Dot> dots{};
+  };
 
-  stbtt_fontinfo info_{};
-  float scale_ = 0;
+  [[nodiscard]] const Glyph& glyph_of(char letter) const {
+    return glyphs_[(letter >= ' ' && letter <= '~' ? letter : '?') - ' '];
+  }
+
+  std::vector<Glyph> glyphs_;
 };
 
 const Font& font() {

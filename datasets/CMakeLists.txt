@@ -16,12 +16,15 @@ add_library(resqtomo_itk OBJECT ${itk_sources})
 resqtomo_configure(resqtomo_itk)
 target_include_directories(resqtomo_itk PRIVATE include src)
 target_include_directories(resqtomo_itk SYSTEM PRIVATE ${ITK_INCLUDE_DIRS})
+find_package(Eigen3 REQUIRED NO_MODULE) # Some builds of ITK use this one instead.
+target_link_libraries(resqtomo_itk PRIVATE Eigen3::Eigen fmt::fmt)
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   target_compile_options(resqtomo_itk PRIVATE -include ${PROJECT_SOURCE_DIR}/cmake/itk_for_clang.hpp)
 endif()
 
 resqtomo_library(datasets ${sources} $<TARGET_OBJECTS:resqtomo_itk>)
 target_include_directories(resqtomo_datasets PRIVATE src)
+target_compile_definitions(resqtomo_datasets PRIVATE H5_USE_110_API) # Later libraries then serve too.
 target_link_libraries(
   resqtomo_datasets
   PUBLIC fmt::fmt

@@ -1,6 +1,6 @@
 #include "resqtomo/datasets/simulate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 

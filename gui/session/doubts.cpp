@@ -1,6 +1,6 @@
 #include "session/doubts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "resqtomo/app/report.hpp"
 

@@ -1,6 +1,6 @@
 #include "session/history.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace resqtomo::gui {
 namespace {

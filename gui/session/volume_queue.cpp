@@ -1,6 +1,6 @@
 #include "session/volume_queue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <QDir>
 

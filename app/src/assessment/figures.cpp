@@ -2,6 +2,7 @@
 #include "assessment/figures.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "diagnosis/quick_fit.hpp"
 #include "resqtomo/app/diagnosis.hpp"

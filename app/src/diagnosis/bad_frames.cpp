@@ -1,6 +1,7 @@
 #include "diagnosis/bad_frames.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "input/statistics.hpp"
 

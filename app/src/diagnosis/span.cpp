@@ -1,6 +1,6 @@
 #include "diagnosis/span.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "input/profiles.hpp"
 #include "resqtomo/app/corrections.hpp"

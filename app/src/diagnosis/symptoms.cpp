@@ -1,6 +1,6 @@
 #include "diagnosis/symptoms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "input/statistics.hpp"
 #include "model/hardening_fit.hpp"

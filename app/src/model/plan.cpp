@@ -1,6 +1,7 @@
 #include "resqtomo/app/plan.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "resqtomo/datasets/error.hpp"
 

@@ -1,5 +1,5 @@
 // The quick look of `resqtomo info --check`, and its sheet of pictures.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "diagnosis/sample.hpp"
 #include "drawing/chart.hpp"

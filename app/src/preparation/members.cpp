@@ -1,6 +1,7 @@
 #include "preparation/members.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

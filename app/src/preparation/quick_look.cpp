@@ -1,6 +1,7 @@
 #include "preparation/quick_look.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

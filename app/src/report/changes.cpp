@@ -1,5 +1,5 @@
 // What each automatic step did to the data, in numbers.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "input/statistics.hpp"
 #include "resqtomo/app/report.hpp"

@@ -1,5 +1,6 @@
 // A paragraph for the methods of a paper.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "resqtomo/app/report.hpp"
 #include "resqtomo/datasets/angles.hpp"

@@ -1,6 +1,7 @@
 #include "series/heights.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <list>
 

@@ -1,6 +1,7 @@
 #include "series/overlap.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

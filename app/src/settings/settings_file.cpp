@@ -1,5 +1,6 @@
 // Settings as TOML: one key for each flag. Tables may group keys, and mean nothing.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 
 #include <algorithm>

@@ -1,5 +1,6 @@
 // One volume, by one process or by a team: claim the output, plan, solve into its draft, and publish.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <chrono>
 #include <mutex>

@@ -1,6 +1,7 @@
 // FITS through CFITSIO: the images or the cube of a file, compressed or not. Its rows are not flipped.
 #include <fitsio.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "scan/file_series.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <glob.h>
 
 #include <algorithm>

@@ -68,7 +68,8 @@ StoredScan read_stored(const std::filesystem::path& path, ScanRequest& request) 
     stored.scan.notes.assume("The scan is {}, the only one in its folder.", file->string());
     return stored;
   }
-  const Format& format = input_format(InputFile(path));
+  const InputFile input(path);
+  const Format& format = input_format(input);
   if (format.open_scan != nullptr) return format.open_scan(path, request);
   const ArrayFile array = open_array_file(path);
   StoredScan stored =

@@ -1,6 +1,7 @@
 #include "stacks/four_axes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <utility>

@@ -1,6 +1,7 @@
 #include "resqtomo/datasets/matrix_market.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

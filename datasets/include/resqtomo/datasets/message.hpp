@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <span>
@@ -44,7 +44,12 @@ class Message {
   explicit Message(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
     std::vector<Message> inserted;
     std::tuple marked{marker_for(arguments, inserted)...};
-    std::apply([&](auto&... all) { read(fmt::vformat(format, fmt::make_format_args(all...)), inserted); },
+#if FMT_VERSION >= 100000
+    const fmt::string_view pattern = format.get();
+#else
+    const fmt::string_view pattern = format;
+#endif
+    std::apply([&](auto&... all) { read(fmt::vformat(pattern, fmt::make_format_args(all...)), inserted); },
                marked);
   }
 

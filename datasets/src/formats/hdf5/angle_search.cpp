@@ -2,6 +2,7 @@
 #include "formats/hdf5/angle_search.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

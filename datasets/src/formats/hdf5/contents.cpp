@@ -1,6 +1,7 @@
 #include "formats/hdf5/contents.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <deque>

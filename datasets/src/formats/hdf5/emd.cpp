@@ -1,6 +1,7 @@
 // Berkeley's Electron Microscopy Dataset, as tomviz and openNCEM write it: a group with `data`, and for each
 // of its axes a list `dim1`, `dim2`, `dim3` (from `dim0` in version 1) with a name and a unit.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

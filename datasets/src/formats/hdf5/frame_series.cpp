@@ -1,6 +1,7 @@
 // Files with a dataset for each frame, as the ALS writes them, or with a group for each view, as scanning
 // microscopes do.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <fnmatch.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // HyperSpy's `.hspy`: a group under /Experiments with `data`, and a group `axis-N` that describes each of its
 // axes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 // NeXus NXtomo, and NeXus that has its image keys in other places. One array holds views, flats and darks.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 // TIFF through libtiff: strips and tiles, any compression that it has, BigTIFF, and ImageJ's stacks.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,6 @@
 // Finds the arrays in a store: a bare one, the finest level of OME-Zarr, or the names of Data Exchange.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -44,7 +44,7 @@ RegionsPanel::RegionsPanel(Session& session)
   Regions& regions = session.regions();
   connect(draw, &QPushButton::clicked, this, &RegionsPanel::tool_wanted);
   connect(remove_, &QPushButton::clicked, this, [this, &regions] {
-    regions.remove(list_->currentRow() >= 0 ? list_->currentRow() : list_->count() - 1);
+    regions.remove(regions.all().at(list_->currentRow() >= 0 ? list_->currentRow() : list_->count() - 1));
   });
   connect(copy, &QPushButton::clicked, this, [&regions] {
     QString table = "region\tmean\tsd\n";
@@ -80,9 +80,12 @@ void RegionsPanel::display() {
                          .arg(box.top())
                          .arg(box.bottom()));
   }
-  const QString usual = regions.all().empty()
-                            ? tr("Draw a region on the slice, to get its mean with an error bar.")
-                            : tr("Each is a mean, \u00B1 the standard deviation that noise gives it.");
+  QString usual = tr("Each is a mean, \u00B1 the standard deviation that noise gives it.");
+  if (preview && preview->plan.outside.radius > 0)
+    usual =
+        tr("The \u00B1 is noise alone. <b>The sample is wider than the field, so the means may share an "
+           "offset of some percent or more.</b>");
+  if (regions.all().empty()) usual = tr("Draw a region on the slice, to get its mean with an error bar.");
   status_->setText(regions.status().isEmpty() ? usual : regions.status());
   remove_->setEnabled(!regions.all().empty());
   assess_->setEnabled(regions.can_assess() && !regions.is_measuring());

@@ -1,6 +1,7 @@
 #include "session/regions.hpp"
 
 #include <QTemporaryDir>
+#include <QTransform>
 #include <cmath>
 
 namespace resqtomo::gui {
@@ -32,21 +33,42 @@ Regions::Regions(const SliceRun& slice, const Results& results) : slice_(slice),
 }
 
 void Regions::add(const QRect& region) {
-  if (region.isEmpty() || std::ranges::count(regions_, region) > 0) return;
-  if (regions_.size() == kMostRegions) regions_.erase(regions_.begin());
-  regions_.push_back(region);
+  if (region.isEmpty() || std::ranges::count(all(), region) > 0) return;
+  if (drawn_.size() == kMostRegions) drawn_.erase(drawn_.begin());
+  drawn_.push_back({region, grid_});
   measure();
 }
 
-void Regions::remove(std::size_t index) {
-  if (index < regions_.size()) regions_.erase(regions_.begin() + static_cast<std::ptrdiff_t>(index));
+void Regions::remove(const QRect& region) {
+  std::erase_if(drawn_, [&](const Drawn& one) { return place_of(one) == region; });
   Q_EMIT changed();
 }
 
-void Regions::assign(std::vector<QRect> regions) {
-  regions_ = std::move(regions);
-  drawn_on_.reset();
+void Regions::assign(const std::vector<QRect>& regions) {
+  grid_.reset();
+  drawn_.clear();
+  for (const QRect& box : regions) drawn_.push_back({box, std::nullopt});
   measure();
+}
+
+std::optional<QRect> Regions::place_of(const Drawn& region) const {
+  if (!grid_ || !region.on) return region.box;
+  const auto middle = [](const Grid& grid) { return QPointF(0.5, 0.5) * static_cast<double>(grid.size); };
+  const double scale = static_cast<double>(region.on->bin) / static_cast<double>(grid_->bin);
+  const QTransform turn = QTransform().rotate(region.on->rotation_degrees - grid_->rotation_degrees);
+  const QPointF centre = middle(*grid_) + scale * turn.map(QRectF(region.box).center() - middle(*region.on));
+  const QSize size = (scale * region.box.size()).expandedTo({1, 1});
+  const QRect box((centre - QPointF(size.width(), size.height()) / 2).toPoint(), size);
+  const auto side = static_cast<int>(grid_->size);
+  return QRect(0, 0, side, side).contains(box) ? std::optional(box) : std::nullopt;
+}
+
+std::vector<QRect> Regions::all() const {
+  std::vector<QRect> boxes;
+  for (const Drawn& region : drawn_) {
+    if (const std::optional<QRect> box = place_of(region)) boxes.push_back(*box);
+  }
+  return boxes;
 }
 
 const app::RegionMean* Regions::mean_of(const QRect& region) const {
@@ -56,14 +78,12 @@ const app::RegionMean* Regions::mean_of(const QRect& region) const {
   return found != means_.end() ? &*found : nullptr;
 }
 
-/// A region marks a part of the sample, and no longer does so in an image of another geometry.
 void Regions::follow_preview(const Preview& preview) {
-  const app::Plan& plan = preview.plan;
-  const std::tuple now(plan.size, plan.bin, plan.rotation_degrees);
-  const bool has_moved = std::exchange(drawn_on_, now).value_or(now) != now;
-  const QRect image(0, 0, static_cast<int>(plan.size), static_cast<int>(plan.size));
-  if (std::erase_if(regions_, [&](const QRect& region) { return has_moved || !image.contains(region); }) > 0)
-    Q_EMIT changed();
+  const Grid now{preview.plan.size, preview.plan.bin, preview.plan.rotation_degrees};
+  if (std::exchange(grid_, now) == now) return;
+  for (Drawn& region : drawn_) region.on = region.on.value_or(now);
+  Q_EMIT moved();
+  Q_EMIT changed();
 }
 
 void Regions::follow_result() {
@@ -78,8 +98,8 @@ void Regions::follow_result() {
 }
 
 void Regions::measure() {
-  if (regions_.empty() || !can_assess()) {
-    tell(regions_.empty() ? QString() : tr("Error bars come with a converged result. Press Run."), false);
+  if (all().empty() || !can_assess()) {
+    tell(all().empty() ? QString() : tr("Error bars come with a converged result. Press Run."), false);
     return;
   }
   start(tr("Measuring the noise..."), [this](app::Assessor& assessor, const std::vector<app::Region>& regions,
@@ -111,7 +131,7 @@ void Regions::stop() {
 
 void Regions::start(const QString& activity, Job job) {
   std::vector<app::Region> regions;
-  std::ranges::transform(regions_, std::back_inserter(regions), region_of);
+  std::ranges::transform(all(), std::back_inserter(regions), region_of);
   tell(activity, true);
   // The job that runs is let finish, since the next needs its draws of noise.
   worker_.drop_waiting();

@@ -11,6 +11,9 @@ namespace resqtomo::gui {
 
 /// The regions that the user has drawn on the slice. Once there is a result, each gets its mean and the error
 /// of that, as `resqtomo assess` gives them. That takes a few more solves, in the background.
+///
+/// A region stays on its part of the sample when the image is resized, binned or rotated. While that part is
+/// outside the image, the region is out of sight.
 class Regions : public QObject {
   Q_OBJECT
 
@@ -28,8 +31,8 @@ class Regions : public QObject {
   ~Regions() override { worker_.supersede(); }
 
   void add(const QRect& region);
-  void remove(std::size_t index);
-  void assign(std::vector<QRect> regions);
+  void remove(const QRect& region);
+  void assign(const std::vector<QRect>& regions);
 
   /// Also measures what the result resolves, and then emits `assessed`.
   void assess();
@@ -37,7 +40,8 @@ class Regions : public QObject {
   /// Ends the measuring, until the regions or the result change.
   void stop();
 
-  [[nodiscard]] const std::vector<QRect>& all() const { return regions_; }
+  /// Those in sight, in the pixels of the present image.
+  [[nodiscard]] std::vector<QRect> all() const;
 
   /// Null until it is measured.
   [[nodiscard]] const app::RegionMean* mean_of(const QRect& region) const;
@@ -50,12 +54,27 @@ class Regions : public QObject {
 
  Q_SIGNALS:
   void changed();
+
+  /// The image has another size, binning or rotation.
+  void moved();
   void assessed(const resqtomo::gui::Regions::Sheet& sheet);
 
  private:
+  /// Where an image's pixels lie in the sample. Its middle is the axis.
+  struct Grid {
+    Index size = 0;
+    Index bin = 1;
+    double rotation_degrees = 0;
+    bool operator==(const Grid&) const = default;
+  };
+  struct Drawn {
+    QRect box;
+    std::optional<Grid> on;  // Empty until there is an image.
+  };
   using Job = std::function<void(app::Assessor&, const std::vector<app::Region>&, app::Watcher&,
                                  const Worker::Ticket&)>;
 
+  [[nodiscard]] std::optional<QRect> place_of(const Drawn& region) const;
   void follow_preview(const Preview& preview);
   void follow_result();
   void measure();
@@ -64,10 +83,10 @@ class Regions : public QObject {
 
   const SliceRun& slice_;
   const Results& results_;
-  std::vector<QRect> regions_;
+  std::vector<Drawn> drawn_;
   std::vector<app::RegionMean> means_;
-  std::optional<std::tuple<Index, Index, double>> drawn_on_;  // The image's size, binning and rotation.
-  QString result_;                                            // The id of the result, if it can be assessed.
+  std::optional<Grid> grid_;
+  QString result_;  // The id of the result, if it can be assessed.
   QString status_;
   bool measuring_ = false;
   std::shared_ptr<std::optional<app::Assessor>> assessor_;  // Only the worker's thread looks inside.

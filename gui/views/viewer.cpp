@@ -40,7 +40,7 @@ Viewer::Viewer(Session& session, Contrast* contrast, Viewport* viewport)
       lost_(new ImageView("unexplained", new Contrast(this), viewport)),
       history_(new QSlider(Qt::Horizontal)),
       overlay_(new QCheckBox(tr("Mark bounds"))),
-      shows_lost_(new QCheckBox(tr("Show unexplained"))) {
+      shows_lost_(new QCheckBox(tr("Show what it lacks"))) {
   setDocumentMode(true);
   addTab(image_tab(), tr("Slice"));
   addTab(compare_, tr("Compare"));
@@ -63,10 +63,10 @@ Viewer::Viewer(Session& session, Contrast* contrast, Viewport* viewport)
   connect(image_, &ImageView::region_drawn, this, [this](const QRect& region) {
     if (slice_.preview()) session_.regions().add(region);
   });
+  connect(&session.regions(), &Regions::moved, image_, &ImageView::clear_region);
   connect(image_, &ImageView::levelled, this, [this](double degrees) {
     if (!slice_.preview()) return;
     const double turned = std::remainder(slice_.preview()->plan.rotation_degrees + degrees, 360);
-    image_->clear_region();
     session_.settings().enter("rotate", QString::number(turned, 'f', 1));
   });
   connect(&slice_, &SliceRun::previewed, this, &Viewer::show_preview);
@@ -134,9 +134,7 @@ RegionBar* Viewer::make_region_bar() {
   bar->add_use("region-upper", tr("The upper bound, to its mean"), to_mean("upper"));
   bar->add_use("region-roi", tr("The part that the volume keeps"),
                [this](const QRect& region, const RegionStatistics& /*statistics*/) {
-                 std::vector<QRect> others = session_.regions().all();
-                 std::erase(others, region);  // It was not drawn to be measured.
-                 session_.regions().assign(std::move(others));
+                 session_.regions().remove(region);  // It was not drawn to be measured.
                  image_->clear_region();
                  session_.settings().enter("roi", QString("%1:%2,%3:%4")
                                                       .arg(region.left())

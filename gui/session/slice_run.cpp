@@ -91,6 +91,7 @@ void SliceRun::run() {
     start_solve(false);
     return;
   }
+  last_solved_ = settings_.values();
   history_.begin_run();
   phases_.set_paused(false);
   set_state(State::running, {});
@@ -203,6 +204,7 @@ void SliceRun::start_preview() {
 void SliceRun::start_solve(bool resume) {
   begin_work(tr("Reading the scan"));
   resumed_ = resume;
+  last_solved_ = settings_.values();
   iterates_.clear(resume);
   history_.begin_run();
   set_state(State::running, resume ? tr("Continuing from the current iterate...") : QString());
@@ -234,7 +236,8 @@ void SliceRun::on_settings_changed(const Fields& fields) {
   const bool is_kept =
       !solving() && row_ && results_.find(settings_.values(), *row_, member_.value_or(0)) != nullptr;
   if (!is_kept && std::ranges::all_of(fields, keeps_the_iterate) && (solving() || state_ == State::solved)) {
-    start_solve(true);
+    // The engine has the iterate of its last solve, which need not be the result that is shown.
+    start_solve(std::ranges::all_of(differing(last_solved_, settings_.values()), keeps_the_iterate));
     return;
   }
   rescaled_ = rescaled_ || std::ranges::any_of(fields, rescales_the_values);
@@ -251,6 +254,7 @@ void SliceRun::on_previewed(const Preview& preview) {
   Q_EMIT previewed(preview, std::exchange(rescaled_, false));
   iterates_.clear(resumed_);
   if (state_ != State::previewing) return;
+  engine_.set_paused(false);  // A pause may have come too late to hold the preview.
   if (const Result* kept = results_.find(preview.settings, preview.row, preview.member())) {
     show_result(*kept);
   } else {

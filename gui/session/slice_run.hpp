@@ -134,6 +134,7 @@ class SliceRun : public QObject {
   bool rescaled_ = true;  // Goes out with the next preview.
   bool resumed_ = false;  // Whether the run started from the iterate of the one before.
   bool interrupted_ = false;
+  app::Settings last_solved_;
   std::optional<double> farthest_;  // The greatest `over_goal` of this run. Empty before its first iterate.
   std::vector<app::TriedPrior> trials_;
   Phases phases_;

@@ -64,7 +64,7 @@ class Driver {
   /// Waits until the background is done and its last word has arrived.
   [[nodiscard]] State settle() const {
     for (int round = 0; round < 5; ++round) {
-      wait([&] { return session->idle(); });
+      if (!wait([&] { return session->idle(); })) throw std::runtime_error("the session's work does not end");
       QTest::qWait(1);
     }
     return session->state();

@@ -39,6 +39,10 @@ app::Plan Planner::plan(const app::Settings& settings, std::optional<Index> memb
     // The lead has shown the axis. A weak channel cannot judge it.
     std::erase_if(own.notes, [](const app::Note& note) { return note.setting == "center"; });
   }
+  const std::string chooser = series_.members.noun() + std::string("s");
+  for (const app::Note& note : lead.notes.assumptions()) {
+    if (std::ranges::count(note.text.settings(), chooser) > 0) own.notes.push_back(note);
+  }
   return own;
 }
 

@@ -152,7 +152,7 @@ MemberScan pick_member(const datasets::Scan& whole, const ViewOptions& views, co
     member.views.frame = {member.index * frame->step, member.index * frame->step + frame->count - 1};
     remark_on_frames(member, *frame);
   }
-  if (members.kind != Members::Kind::heights) {
+  if (members.kind != Members::Kind::heights && !options.index) {
     member.scan.notes.assume("The scan has {} {}s, and its geometry is taken from {} {}{} (--{}).",
                              members.count(), members.noun(), members.noun(), members.names[member.index],
                              has_channels && chosen.size() > 1 ? ", whose signal is the strongest" : "",

@@ -4,6 +4,8 @@ find_package(pybind11 2.10 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS src/files.cpp src/module.cpp src/process.cpp src/reconstruct.cpp src/settings.cpp
                     src/solve.cpp src/wording.cpp)
 resqtomo_configure(_core)
+# The wheel has a C++ runtime of its own, so the module shares no state of pybind11 with any other.
+target_compile_definitions(_core PRIVATE PYBIND11_COMPILER_TYPE="_resqtomo")
 target_link_libraries(_core PRIVATE resqtomo::app OpenMP::OpenMP_CXX)
 
 if(SKBUILD)

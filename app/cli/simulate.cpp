@@ -69,7 +69,7 @@ void define_simulate(Command& command) {
               simulation.photons);
   command.add({"--attenuation", "P", "The largest line integral [2]"}, simulation.peak_attenuation);
   command.add({"--center", "C", "The axis's column; by default the middle"}, simulation.center);
-  command.add({"--tilt", "DEGREES", "The lean of the axis [0]"}, simulation.tilt_degrees);
+  command.add({"--tilt", "DEGREES", "The tilt of the axis [0]"}, simulation.tilt_degrees);
   command.add({"--flats", "N", "Open-beam frames [20]"}, simulation.flats);
   command.add({"--darks", "N", "Dark frames [10]"}, simulation.darks);
   command.add({"--stripes", "RMS", "Gain errors that the flats miss, which cause rings; try 0.01 [0]"},

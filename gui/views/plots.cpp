@@ -23,12 +23,12 @@ Plots::Plots(const SliceRun& slice)
     : slice_(slice),
       tabs_(new QTabWidget),
       convergence_{make_progress_plot("progress"),
-                   new Plot("objective", tr("Misfit plus roughness"), tr("iteration"), true),
+                   new Plot("objective", tr("Data term plus prior"), tr("iteration"), true),
                    new Plot("active", tr("Pixels on a bound (thousands)"), tr("iteration"), false)},
       profile_(new Plot("profile", {}, {}, false)),
-      trials_(new Plot("trials", tr("Misfit over the best, in %"), tr("trial"), false)) {
-  convergence_[1]->setToolTip(
-      tr("<p>The objective that the solver lowers: the weighted misfit to the data, plus the prior.</p>"));
+      trials_(new Plot("trials", tr("Validation error (% over the best)"), tr("trial"), false)) {
+  convergence_[1]->setToolTip(tr(
+      "<p>The objective that the solver lowers: the weighted squares of the residual, plus the prior.</p>"));
   convergence_[2]->setToolTip(tr("<p>The active set: the pixels that a bound holds back.</p>"));
   trials_->setToolTip(
       tr("<p>Each point is a prior at one weight. It is solved without some views, and scored by how well it "

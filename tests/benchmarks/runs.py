@@ -50,8 +50,8 @@ def alignment(folder):
     # Each row has an axis of its own, so an alignment has nothing to add.
     views = read_volume(upright)
     rows = [ndimage.shift(views[:, y], (0, 0.015 * (y - 64)), order=1, mode="nearest") for y in range(128)]
-    leaning = save_exchange(folder / "leaning.h5", np.stack(rows, axis=1), half_turn(400))
-    for name, scan in {"Upright": upright, "Leaning by 0.9°": leaning}.items():
+    tilted = save_exchange(folder / "tilted.h5", np.stack(rows, axis=1), half_turn(400))
+    for name, scan in {"Upright": upright, "Tilted by 0.9°": tilted}.items():
         flags = FBP, "--slices=60:68", "--threads=1"
         auto, off = (
             reconstruct(scan, folder, *flags, f"--align={how}").report["seconds"] for how in ("auto", "off")

@@ -19,10 +19,10 @@ def balls(seed=0):
     return [(0.012, 34, 2, -3, 0), *grains]
 
 
-def views_of(degrees, across=0.0, along=0.0, lean=0.0, size=128):
+def views_of(degrees, across=0.0, along=0.0, tilt=0.0, size=128):
     """Line integrals as (view, row, column), each the mean of 2 x 2 rays."""
     place = (np.arange(2 * size, dtype=np.float32) + 0.5) / 2 - size / 2
-    cosine, sine = np.cos(np.radians(lean)), np.sin(np.radians(lean))
+    cosine, sine = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
     frames = np.zeros((len(degrees), 2 * size, 2 * size), np.float32)
     for frame, theta, dx, dy in zip(
         frames, *np.broadcast_arrays(np.radians(degrees), across, along), strict=True
@@ -109,15 +109,15 @@ def test_one_sinogram_is_aligned(reconstruct, motion, columns):
 
 
 @pytest.mark.parametrize(
-    "turned, lean", [(False, 4), (True, 0), (True, -3)], ids=["leaning", "horizontal", "both"]
+    "turned, tilt", [(False, 4), (True, 0), (True, -3)], ids=["tilted", "horizontal", "both"]
 )
-def test_an_axis_that_is_not_upright(reconstruct, tmp_path, turned, lean):
+def test_an_axis_that_is_not_upright(reconstruct, tmp_path, turned, tilt):
     degrees, flags = half_turn(120), [*TV, "--slices", 64]
     upright = reconstruct(save(tmp_path / "in.h5", views_of(degrees), degrees), *flags)
     assert "align" not in upright.report["corrections"]
-    views = views_of(degrees, lean=lean)
+    views = views_of(degrees, tilt=tilt)
     result = reconstruct(save(tmp_path / "in.h5", views.swapaxes(1, 2) if turned else views, degrees), *flags)
-    assert result.report["settings"]["tilt"] == pytest.approx(lean, abs=0.1)
+    assert result.report["settings"]["tilt"] == pytest.approx(tilt, abs=0.1)
     assert ("horizontal" in str(result.report["assumptions"])) == turned and result.report["warnings"] == []
     assert relative_error(result.image, middle_slice()) <= 1.3 * relative_error(upright.image, middle_slice())
 

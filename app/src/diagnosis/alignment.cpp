@@ -16,14 +16,14 @@ constexpr std::size_t kBandsUsed = 3;
 constexpr Index kThickestBand = 4;
 constexpr Index kBandParts = 32;
 
-/// A lower scan shows no shift along its axis, and no lean.
+/// A lower scan shows no shift along its axis, and no tilt.
 constexpr Index kLeastAlignedRows = 16;
 
-/// A lean changes the shifts that are found, so both are sought again, until the lean moves the detector's
+/// A tilt changes the shifts that are found, so both are sought again, until the tilt moves the detector's
 /// edge by less than this many rows. It is ignored below the second number of rows.
-constexpr int kMostLeanRounds = 4;
-constexpr double kSettledLean = 0.05;
-constexpr double kLeastLeanRows = 0.5;
+constexpr int kMostTiltRounds = 4;
+constexpr double kSettledTilt = 0.05;
+constexpr double kLeastTiltRows = 0.5;
 
 /// An alignment pays if it leaves less than this share of the squared residual. Its interpolation alone
 /// removes some noise, so that is judged on views that are binned at least by two.
@@ -82,7 +82,7 @@ double spread_of(const Bands& bands) {
 
 }  // namespace
 
-FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
+FoundAlignment align(const Input& own, std::optional<double> tilt_degrees, bool non_negative,
                      Index largest_grid, const Poll& poll) {
   const auto [views, rows, columns] = own.scan().views->shape();
   const double half_width = 0.5 * static_cast<double>(columns);
@@ -100,8 +100,8 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
   const bool is_tall = rows >= kLeastAlignedRows;
   const std::vector<double> none(views);
   FoundAlignment found{.alignment = {none, none,
-                                     is_tall && is_visible(lean_degrees.value_or(0), kLeastLeanRows)
-                                         ? lean_degrees.value_or(0)
+                                     is_tall && is_visible(tilt_degrees.value_or(0), kLeastTiltRows)
+                                         ? tilt_degrees.value_or(0)
                                          : 0,
                                      half_width - 0.5}};
   Alignment& alignment = found.alignment;
@@ -114,15 +114,15 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
     return profiles;
   };
   const RowProfiles first = match_profiles();
-  const bool profiles_lean =
-      !lean_degrees && first.shows_lean && is_visible(first.lean_degrees, kLeastLeanRows);
-  // The profiles show only a share of the lean that is left. The secant method finds that share too.
-  double shown = first.lean_degrees;
+  const bool profiles_tilt =
+      !tilt_degrees && first.shows_tilt && is_visible(first.tilt_degrees, kLeastTiltRows);
+  // The profiles show only a share of the tilt that is left. The secant method finds that share too.
+  double shown = first.tilt_degrees;
   double step = shown;
-  for (int round = 0; profiles_lean && round < kMostLeanRounds && is_visible(step, kSettledLean); ++round) {
+  for (int round = 0; profiles_tilt && round < kMostTiltRounds && is_visible(step, kSettledTilt); ++round) {
     constexpr double kLeastShown = 0.2;
     alignment.rotation_degrees += step;
-    const double before = std::exchange(shown, match_profiles().lean_degrees);
+    const double before = std::exchange(shown, match_profiles().tilt_degrees);
     step = shown / std::clamp((before - shown) / step, kLeastShown, 1.0);
   }
 
@@ -137,20 +137,20 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
     if (root_mean_square(alignment.across) < kLeastAcross) alignment.across = none;
     aligned = bands.moved_back(alignment.across);
     axis = aligned.axis();
-    if (!is_tall || lean_degrees || profiles_lean || round == kMostLeanRounds) break;
+    if (!is_tall || tilt_degrees || profiles_tilt || round == kMostTiltRounds) break;
 
-    // An object that looks the same from all sides shows its lean only in the axes of its rows.
+    // An object that looks the same from all sides shows its tilt only in the axes of its rows.
     const AxisLine line = read_bands(upright, choose_bands(upright, kBandsTried), non_negative)
                               .moved_back(alignment.across)
                               .axis();
-    const double lean = line.sure ? datasets::to_degrees(std::atan(line.slope)) : 0;
-    if (!is_visible(lean, round == 1 ? kLeastLeanRows : kSettledLean)) break;
+    const double tilt = line.sure ? datasets::to_degrees(std::atan(line.slope)) : 0;
+    if (!is_visible(tilt, round == 1 ? kLeastTiltRows : kSettledTilt)) break;
     if (round == 1) alignment.pivot = line.center;
-    alignment.rotation_degrees += lean;
+    alignment.rotation_degrees += tilt;
     match_profiles();
   }
   found.center = axis.center;
-  if (profiles_lean) {
+  if (profiles_tilt) {
     // Turning about the axis, and not the detector's middle, keeps each slice at the height that the axis has
     // there.
     const double offset = axis.center - std::exchange(alignment.pivot, axis.center);
@@ -165,10 +165,8 @@ FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool 
                                   kQuickWidth, kWidestJudged);
   const Index width = std::clamp(columns / 2, std::min(kQuickWidth / 2, columns), widest);
   const Bands recorded = read_bands(own, used, non_negative);
-  const AxisLine leaning{axis.center,
-                         axis.slope + std::tan(datasets::to_radians(alignment.rotation_degrees))};
-  const double before =
-      std::min(recorded.residual(recorded.axis(), width), recorded.residual(leaning, width));
+  const AxisLine tilted{axis.center, axis.slope + std::tan(datasets::to_radians(alignment.rotation_degrees))};
+  const double before = std::min(recorded.residual(recorded.axis(), width), recorded.residual(tilted, width));
   const double after = aligned.residual(axis, width);
   found.before = std::sqrt(before / spread_of(aligned));
   found.after = std::sqrt(after / spread_of(aligned));

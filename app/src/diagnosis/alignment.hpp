@@ -11,7 +11,7 @@ struct FoundAlignment {
   Alignment alignment{};
   double center = 0;  ///< The axis of the aligned views, at the middle row.
 
-  /// The RMS residual of quick images over the spread of the data, before and after.
+  /// The RMS residual of coarse reconstructions over the spread of the data, before and after.
   double before = 0;
   double after = 0;
 
@@ -19,9 +19,9 @@ struct FoundAlignment {
   bool pays = false;
 };
 
-/// `own` reads the sample, and has its bad frames. A lean that is not given is sought. Shifts across the axis
+/// `own` reads the sample, and has its bad frames. A tilt that is not given is sought. Shifts across the axis
 /// are matched on images up to `largest_grid` wide, and with 0 are not sought.
-FoundAlignment align(const Input& own, std::optional<double> lean_degrees, bool non_negative,
+FoundAlignment align(const Input& own, std::optional<double> tilt_degrees, bool non_negative,
                      Index largest_grid, const Poll& poll);
 
 /// The same in detector pixels, for each recorded view. With a `center`, the aligned views have their axis

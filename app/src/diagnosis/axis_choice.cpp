@@ -23,7 +23,7 @@ class AxisJudge {
  private:
   [[nodiscard]] double rotation() const { return input_.reading().alignment.rotation_degrees; }
 
-  /// The axis through a detector column of some row, which leans as stated or else as the views show.
+  /// The axis through a detector column of some row, which is tilted as stated or else as the views show.
   [[nodiscard]] Axis through(AxisSource source, double column, double row, double slope) const {
     Axis axis{source, column,
               stated_.tilt_degrees.value_or(rotation() + datasets::to_degrees(std::atan(slope)))};
@@ -104,7 +104,7 @@ class AxisJudge {
   ChosenAxis judge_stated(const std::vector<Axis>& found) {
     ChosenAxis chosen{
         {AxisSource::stated, stated_.center.number.value_or(0), stated_.tilt_degrees.value_or(rotation())}};
-    // Without a tilt, the centre may have been found for any one row of an axis that leans.
+    // Without a tilt, the centre may have been found for any one row of an axis that is tilted.
     Axis judged = chosen.axis;
     if (const Axis& best = found.front(); !stated_.tilt_degrees && survey_.axis.sure) {
       const double reach = std::abs(input_.to_detector(column_at(best, input_, 0)) - best.center);
@@ -117,7 +117,8 @@ class AxisJudge {
     if (const Verdict verdict = compare(judged, found); verdict.better != nullptr) {
       const std::string center = fmt::format("{:.2f}", verdict.better->center);
       Note& note = chosen.notes.doubt(
-          "A quick image misses the views by {:.1f}%. They fit far better with the axis elsewhere ({}).",
+          "A coarse reconstruction misses the views by {:.1f}%. They fit far better with the axis elsewhere "
+          "({}).",
           100 * verdict.unexplained, Message::stating("center", center));
       note.size = std::abs(verdict.better->center - judged.center);
       // Less than a pixel of the diagnosis's image blurs the result, but does not falsify it.

@@ -32,7 +32,7 @@ constexpr Index kDirectionViews = 96;
 constexpr Index kDirectionValues = Index{1} << 21;
 constexpr Index kAlignmentValues = Index{1} << 26;
 
-/// Signs of a lean or of shifts along the axis are first tried on so many views and values. The whole scan is
+/// Signs of a tilt or of shifts along the axis are first tried on so many views and values. The whole scan is
 /// read only if that leaves less than this share of the RMS residual.
 constexpr Index kTrialViews = 48;
 constexpr Index kTrialValues = Index{1} << 20;
@@ -65,8 +65,8 @@ constexpr double kMostlyFine = 0.5;
 
 std::string percent(double share) { return fmt::format("{:.{}f}%", 100 * share, share < 0.1 ? 1 : 0); }
 
-/// Whether a lean moves the detector's edges by a row.
-bool shows_lean(double degrees, Index columns) {
+/// Whether a tilt moves the detector's edges by a row.
+bool shows_tilt(double degrees, Index columns) {
   return std::abs(datasets::to_radians(degrees)) * static_cast<double>(columns) > 2;
 }
 
@@ -219,7 +219,7 @@ class Diagnosis {
             .cures = {cure_by_kind(guess.kind)};
       }
     }
-    const std::string evidence = fmt::format("a quick image then misses them by {}, against {}",
+    const std::string evidence = fmt::format("a coarse reconstruction then misses them by {}, against {}",
                                              percent(best_.fit.unexplained()), percent(first_share));
     if (best_.guess.kind != first.kind) {
       reading_.kind = best_.guess.kind;
@@ -281,7 +281,7 @@ class Diagnosis {
     reading_.angles = span.text();
     reading_.notes.assume(
         "The file gives no angles, so the views are taken as evenly spaced from 0 to {} degrees, "
-        "{}: a quick image then misses them by {}, against {} for {} degrees ({}).",
+        "{}: a coarse reconstruction then misses them by {}, against {} for {} degrees ({}).",
         span.degrees, span.includes_end ? "both included" : "with the last left out",
         percent(fit.moving_unexplained()), percent(next_fit.moving_unexplained()), next_span.degrees,
         Message::stating("angles", span.text()));
@@ -298,7 +298,8 @@ class Diagnosis {
         !fit.is_poor()) {
       reading_.notes
           .doubt(
-              "The views fit {} degrees about as well as {}, which is used; give the true range with "
+              "The views fit a span of {} degrees about as well as one of {}, which is used; give the true "
+              "range with "
               "--angles.",
               next_span.degrees, span.degrees)
           .cures = {cure_by_span(next_span)};
@@ -352,11 +353,12 @@ class Diagnosis {
     if (rows.empty()) rows = spread_over(chosen_slices(input, ""));
     Reading reading = Diagnosis(input, rows, options_, axis_, poll_, before_aligning_, known_).run();
     reading.transposed = true;
-    reading.notes.emplace(reading.notes.begin(), Severity::assumption,
-                          Message("The axis is taken as horizontal in the frames: a quick image then misses "
-                                  "them by {}, against {} ({}).",
-                                  percent(turned_residual_), percent(upright_residual_),
-                                  Message::stating("order", "theta:x:y")));
+    reading.notes.emplace(
+        reading.notes.begin(), Severity::assumption,
+        Message("The axis is taken as horizontal in the frames: a coarse reconstruction then misses "
+                "them by {}, against {} ({}).",
+                percent(turned_residual_), percent(upright_residual_),
+                Message::stating("order", "theta:x:y")));
     return reading;
   }
 
@@ -370,16 +372,16 @@ class Diagnosis {
     return fit.is_poor() || shifts_help || seems_to_jitter(sinogram, best_.angles_radians);
   }
 
-  [[nodiscard]] bool seems_to_lean_or_rise(const Input& input) const {
+  [[nodiscard]] bool seems_to_tilt_or_rise(const Input& input) const {
     if (input.detector_rows() < kLeastDiagnosedWidth) return false;
     Bands bands{.sinograms = best_.rows, .angles_radians = best_.angles_radians};
     for (const Index row : rows_)
       bands.rows.push_back(static_cast<double>(row * input.row_bin()) / static_cast<double>(sample_.bin));
     if (const AxisLine axis = bands.axis();
-        axis.sure && shows_lean(datasets::to_degrees(axis.slope), best_.rows.front().columns))
+        axis.sure && shows_tilt(datasets::to_degrees(axis.slope), best_.rows.front().columns))
       return true;
     return glance_ && (root_mean_square(glance_->shifts) > 0 ||
-                       (glance_->shows_lean && shows_lean(glance_->lean_degrees, input.columns())));
+                       (glance_->shows_tilt && shows_tilt(glance_->tilt_degrees, input.columns())));
   }
 
   /// Instruments disagree on the direction in which a translation counts.
@@ -397,7 +399,7 @@ class Diagnosis {
       return;
     }
     reading_.notes.assume(
-        "The shifts in the file are taken with the other sign: a quick image then misses the "
+        "The shifts in the file are taken with the other sign: a coarse reconstruction then misses the "
         "views by {}, against {} (--shifts).",
         percent(other->fit.unexplained()), percent(best_.fit.unexplained()));
     reading_.alignment = {input_.scan().shifts, std::vector<double>(input_.scan().shifts.size())};
@@ -437,10 +439,10 @@ class Diagnosis {
     return known_.back().found;
   }
 
-  /// Sound scans often lean a little, and their rows' own axes then serve as well as an alignment.
+  /// Sound scans are often tilted a little, and their rows' own axes then serve as well as an alignment.
   [[nodiscard]] bool is_worth_aligning(const Input& input) {
     if (options_.align == Switch::on || seems_displaced_across()) return true;
-    if (!seems_to_lean_or_rise(input)) return false;
+    if (!seems_to_tilt_or_rise(input)) return false;
     if (is_costly_to_glance()) return true;
     const FoundAlignment trial =
         align_sample(input, sample_frames(input, kTrialViews, kTrialValues, poll_), 0);
@@ -466,7 +468,7 @@ class Diagnosis {
         .assume(
             "The views are moved back by {:.2f} pixels across the axis and {:.2f} along it (RMS), and "
             "rotated by "
-            "{:.2f} degrees: a quick image then misses them by {}, against {} (--align).",
+            "{:.2f} degrees: a coarse reconstruction then misses them by {}, against {} (--align).",
             root_mean_square(alignment.across), root_mean_square(alignment.along), alignment.rotation_degrees,
             percent(found.after), percent(found.before))
         .size = root_mean_square(alignment.across);
@@ -543,14 +545,15 @@ class Diagnosis {
       std::vector<Message> phrases;
       for (const Cure& cure : cures_)
         phrases.push_back(Message("{} ({})", cure.manner, Message::stating(cure.setting, cure.value)));
-      Note& note = reading_.notes.doubt("A quick image misses the views by {}. They fit far better {}.",
-                                        percent(fit.unexplained()), datasets::join(phrases, ", or "));
+      Note& note =
+          reading_.notes.doubt("A coarse reconstruction misses the views by {}. They fit far better {}.",
+                               percent(fit.unexplained()), datasets::join(phrases, ", or "));
       note.size = fit.unexplained();
       note.cures = cures_;
     } else if (fit.is_poor()) {
       const bool displaced = fit.shifts_explain > kShiftsExplain && reading_.alignment.empty();
       Note& note = reading_.notes.doubt(
-          "The fit is poor: a quick image misses {} of what changes from view to view, so the "
+          "The fit is poor: the residual of a coarse reconstruction is {} of the signal, so the "
           "result is not to be trusted. {}",
           percent(std::sqrt(fit.moving_residual / fit.moving)),
           displaced ? "The views seem to be displaced; try --align on."

@@ -12,7 +12,7 @@ namespace resqtomo::app {
 /// pixels.
 inline constexpr Index kQuickWidth = 64;
 
-/// The width at which an axis is judged, and at which a quick image is shown.
+/// The width at which an axis is judged, and at which a coarse reconstruction is shown.
 inline constexpr Index kCheckedWidth = 192;
 
 /// Variances are in line integrals, over the usable samples of the binned sinogram.

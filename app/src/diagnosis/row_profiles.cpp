@@ -13,8 +13,8 @@ constexpr int kAlongRounds = 3;
 constexpr double kAlongSigmas = 3;
 constexpr double kLeastAlong = 0.1;
 
-/// A lean counts if it explains this share of the variance that the shifts leave.
-constexpr double kLeanExplains = 0.2;
+/// A tilt counts if it explains this share of the variance that the shifts leave.
+constexpr double kTiltExplains = 0.2;
 
 /// Means for each view. A row's are NaN where it has no usable sample.
 struct ViewSums {
@@ -68,9 +68,9 @@ double variation(const std::vector<Profile>& profiles) {
   return root_mean_square(departures);
 }
 
-/// A lean moves each point along the axis by its distance from the middle column. So it adds to a profile its
+/// A tilt moves each point along the axis by its distance from the middle column. So it adds to a profile its
 /// tangent times the slope of the rows' first moments. `edges` are the profiles as they were matched.
-std::pair<double, bool> lean_from(const std::vector<Profile>& edges, std::vector<Profile> moments,
+std::pair<double, bool> tilt_from(const std::vector<Profile>& edges, std::vector<Profile> moments,
                                   const std::vector<double>& shifts) {
   for (Profile& moment : moments) moment = edges_of(moment);
   const Profile mean_edges = mean_moved_back(edges, shifts);
@@ -93,7 +93,7 @@ std::pair<double, bool> lean_from(const std::vector<Profile>& edges, std::vector
   }
   if (!(sums(1, 1) > 0)) return {0, false};
   return {datasets::to_degrees(std::atan(sums(0, 1) / sums(1, 1))),
-          squared(sums(0, 1)) > kLeanExplains * sums(0, 0) * sums(1, 1)};
+          squared(sums(0, 1)) > kTiltExplains * sums(0, 0) * sums(1, 1)};
 }
 
 }  // namespace
@@ -121,7 +121,7 @@ RowProfiles match_row_profiles(const Input& input, const Poll& poll) {
     for (double& shift : shifts) shift -= average;
     reference = mean_moved_back(profiles, shifts);
   }
-  const auto [lean, shows_lean] = lean_from(profiles, sums.moments, shifts);
+  const auto [tilt, shows_tilt] = tilt_from(profiles, sums.moments, shifts);
   // Profiles of pure noise match somewhere too, with a small error; but they do not resemble each other.
   constexpr double kLeastLikeness = 0.7;
   std::vector<double> likenesses;
@@ -129,7 +129,7 @@ RowProfiles match_row_profiles(const Input& input, const Poll& poll) {
   if (median(likenesses) < kLeastLikeness ||
       root_mean_square(shifts) < std::max(kLeastAlong, kAlongSigmas * median(errors)))
     std::ranges::fill(shifts, 0.0);
-  return {shifts, lean, shows_lean, variation(sums.rows), variation(sums.columns)};
+  return {shifts, tilt, shows_tilt, variation(sums.rows), variation(sums.columns)};
 }
 
 }  // namespace resqtomo::app

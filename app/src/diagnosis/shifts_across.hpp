@@ -17,13 +17,13 @@ struct Bands {
   /// The line through their axes.
   [[nodiscard]] AxisLine axis() const;
 
-  /// The variance that quick images at this width leave of what moves, summed over the sinograms.
+  /// The variance that coarse reconstructions at this width leave of what moves, summed over the sinograms.
   [[nodiscard]] double residual(const AxisLine& line, Index width) const;
 };
 
 /// Each view's shift across the axis, in columns. It starts from the views' centroids, or from matching each
-/// to the next, and then matches each to the projection of a quick image, from coarse to fine. It ends before
-/// that image would be wider than `largest_grid`.
+/// to the next, and then matches each to the projection of a coarse reconstruction, from coarse to fine. It
+/// ends before that image would be wider than `largest_grid`.
 std::vector<double> find_shifts_across(const Bands& bands, Index largest_grid, const Poll& poll);
 
 /// A shift of `c + a cos + b sin` only moves the axis and the object, so no scan can show it. This removes

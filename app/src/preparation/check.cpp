@@ -93,12 +93,12 @@ Check check_scan(Preparation& preparation, Watcher& watcher) {
              {"View, among those chosen", static_cast<double>(sinogram.views) - 0.5, -0.5},
              moved_back(sinogram, plan.shifts).values, sinogram.columns, "Line integral");
   const double end = static_cast<double>(fit.image_width) - 0.5;
-  show_panel(canvas, 2, "A quick image of it", {"x (its own pixels)", -0.5, end},
+  show_panel(canvas, 2, "Its coarse reconstruction", {"x (its own pixels)", -0.5, end},
              {"y (its own pixels)", end, -0.5}, fit.image, fit.image_width, "Attenuation per pixel");
-  plot_by_view(canvas, 0, "How far each view is from the quick image",
-               {"Misfit / median", 0, std::max(2.0, 1.05 * std::ranges::max(check.view_misfits))},
+  plot_by_view(canvas, 0, "The residual of each view",
+               {"Residual / median", 0, std::max(2.0, 1.05 * std::ranges::max(check.view_misfits))},
                input.chosen_views(), {{"", check.view_misfits}});
-  // Views that were not aligned show how far each is from the quick image.
+  // Views that were not aligned show how far each is from the coarse reconstruction.
   const Alignment& alignment = input.reading().alignment;
   const NamedCurves shifts =
       alignment.empty() ? NamedCurves{{"Across the axis", fit.shifts}}

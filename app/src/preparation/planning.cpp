@@ -11,8 +11,8 @@
 namespace resqtomo::app {
 namespace {
 
-/// A lean is worth a warning if it moves the axis by this many columns across the chosen slices.
-constexpr double kVisibleLean = 0.5;
+/// A tilt is worth a warning if it moves the axis by this many columns across the chosen slices.
+constexpr double kVisibleTilt = 0.5;
 
 /// A full turn whose farther edge is beyond this share of the detector from the axis was offset on purpose.
 constexpr double kOffsetScan = 0.55;
@@ -45,9 +45,11 @@ void remark_on_outside(Plan& plan, const Settings& settings, const Survey& surve
   plan.notes
       .emplace_back(
           is_very_wide ? Severity::warning : Severity::assumption,
-          Message("The sample is wider than the field, about {:.1f} times. The part outside is estimated "
-                  "(--widen), so edges and local contrast are right, but the values may share an offset {}.",
-                  width, is_very_wide ? "of a tenth or more" : "of some percent"))
+          Message(
+              "The sample is wider than the field. The part outside is estimated (--widen), as an even "
+              "cylinder of {:.1f} times the field. Edges and local contrast are right, but the values may "
+              "share an offset of {} of their mean.",
+              width, is_very_wide ? "a tenth or more" : "some percent"))
       .size = width;
 }
 
@@ -102,14 +104,14 @@ void list_suspects(Plan& plan, const Settings& settings, const Survey& survey) {
 
 void remark_on_geometry(Plan& plan, const Settings& settings, const RawInput& input, const AxisLine& shown) {
   const auto [top, bottom] = std::ranges::minmax(plan.slices);
-  if (const double lean = std::abs(shown.slope) * static_cast<double>(bottom - top);
+  if (const double tilt = std::abs(shown.slope) * static_cast<double>(bottom - top);
       settings.center.number && !settings.tilt_degrees && plan.rows > 2 && shown.sure &&
-      lean >= kVisibleLean) {
+      tilt >= kVisibleTilt) {
     Note& note =
-        plan.notes.warn("The axis seems to lean, but --center alone holds for every row; add --tilt {:.3g}.",
+        plan.notes.warn("The axis seems tilted, but --center alone holds for every row; add --tilt {:.3g}.",
                         datasets::to_degrees(std::atan(shown.slope)));
     note.setting = "tilt";
-    note.size = lean;
+    note.size = tilt;
   }
   const Members& members = input.scan().members;
   if (!settings.heights.empty() && (members.empty() || members.kind != Members::Kind::heights))

@@ -22,7 +22,8 @@ std::vector<Index> first_of(std::vector<Index> rows, std::size_t count) {
   return rows;
 }
 
-/// A centre that the user gave for one slice does not hold for the rows that are tried, if the axis leans.
+/// A centre that the user gave for one slice does not hold for the rows that are tried, if the axis is
+/// tilted.
 Layout layout_for_trials(const Plan& plan, const StatedAxis& stated, const AxisLine& shown) {
   Layout layout = plan;
   if (!stated.center.number || stated.tilt_degrees || plan.rows <= 2 || !shown.sure || shown.slope == 0)

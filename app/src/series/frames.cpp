@@ -197,9 +197,8 @@ void remark_on_groups(Plan& plan) {
     misfit += group.leans ? group.misfit / static_cast<double>(leaning) : 0;
   plan.notes
       .assume(
-          "Frames share what does not change, in {} of {} groups of up to {}: they then predict held-out "
-          "views "
-          "with {:.0f}% less misfit. A change that is no stronger than the noise may show in other frames of "
+          "Frames share what does not change, in {} of {} groups of up to {}: the validation error is then "
+          "{:.0f}% lower. A change that is no stronger than the noise may show in other frames of "
           "its group (--across-frames).",
           leaning, groups.size(),
           std::ranges::max(groups, {}, [](const FrameGroup& group) { return group.frames.count; })

@@ -75,7 +75,7 @@ std::vector<Field> geometry_fields() {
            "The rotation axis as a detector column from 0, at the middle row; a file has one for each row"},
           &Settings::center, "auto"),
       number({"tilt", "Tilt (degrees)", "auto|DEGREES",
-              "The lean of the axis; positive if its column grows with the row. Beside --center, auto is 0"},
+              "The tilt of the axis; positive if its column grows with the row. Beside --center, auto is 0"},
              &Settings::tilt_degrees, {-45, 45, "a number of degrees from -45 to 45"}, "auto"),
       number({"size", "Size (pixels)", "auto|N", "The width of the image in pixels; auto is the detector's"},
              &Settings::size, {1, 65536, "a whole number from 1 to 65536"}, "auto"),
@@ -192,7 +192,7 @@ std::vector<Field> correction_fields() {
               &Settings::bad_frames),
       makers::three_way(
           {"align", "Align views", "auto|on|off",
-           "Find each view's shift and the lean of the axis; auto acts where that clearly improves the fit"},
+           "Find each view's shift and the tilt of the axis; auto acts where that clearly improves the fit"},
           &Settings::align),
       boolean({"zingers", "Zingers", "auto|off", "Leave out isolated bright samples"}, &Settings::zingers),
       boolean({"dead-columns", "Dead columns", "auto|off",

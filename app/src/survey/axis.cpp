@@ -60,10 +60,10 @@ constexpr double kSureError = 1;
 constexpr double kUsefulError = 5;
 constexpr double kDecisiveError = 0.15;
 
-/// A tilt is taken if it moves the axis by `kLeastLean` columns and `kLeanSigmas` times the rows' scatter.
+/// A tilt is taken if it moves the axis by `kLeastTilt` columns and `kTiltSigmas` times the rows' scatter.
 /// Beyond `kSteepSlope`, about 6 degrees, it is rare in a real scan.
-constexpr double kLeastLean = 0.2;
-constexpr double kLeanSigmas = 4;
+constexpr double kLeastTilt = 0.2;
+constexpr double kTiltSigmas = 4;
 constexpr double kSteepSlope = 0.1;
 
 struct View {
@@ -349,11 +349,11 @@ AxisLine fit_axis(std::span<const double> rows, std::span<const CenterEstimate> 
       }
     }
     const auto [tilted, tilted_scatter] = line_with(median(slopes));
-    const double lean = std::abs(tilted.slope * (rows[used.back()] - rows[used.front()]));
+    const double tilt = std::abs(tilted.slope * (rows[used.back()] - rows[used.front()]));
     // Any two rows lie on a line, so a steep one needs most of the rows behind it.
     const bool credible =
         std::abs(tilted.slope) < kSteepSlope || (used.size() > 2 && 2 * used.size() > rows.size());
-    if (credible && lean > std::max(kLeastLean, kLeanSigmas * std::max(tilted_scatter, median(errors))))
+    if (credible && tilt > std::max(kLeastTilt, kTiltSigmas * std::max(tilted_scatter, median(errors))))
       std::tie(line, scatter) = std::pair(tilted, tilted_scatter);
   }
   line.sure = any_sure && scatter < kSureError;

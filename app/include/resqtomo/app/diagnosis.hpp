@@ -46,11 +46,11 @@ struct ChosenAxis {
 };
 
 /// Ranks all that claim to know the axis: the user, the file, the views and the diagnosis. If they disagree,
-/// quick images judge the one that is to be used.
+/// coarse reconstructions judge the one that is to be used.
 ChosenAxis choose_axis(const Input& input, const Survey& survey, const StatedAxis& stated, bool non_negative,
                        const Poll& poll);
 
-/// How well a quick image of one row explains each of the chosen views.
+/// How well a coarse reconstruction of one row explains each of the chosen views.
 struct ViewFits {
   double unexplained = 0;         ///< The residual over the spread of the data.
   bool is_poor = false;           ///< The image misses much of what changes from view to view.

@@ -101,12 +101,12 @@ class Preparation {
 struct Check {
   double center = 0;  ///< In detector columns, at the middle row.
   double tilt_degrees = 0;
-  double unexplained = 0;              ///< The residual of a quick image over the spread of the data.
+  double unexplained = 0;  ///< The residual of a coarse reconstruction over the spread of the data.
   std::vector<double> view_misfits{};  ///< Each chosen view's RMS residual over the median view's.
   Notes warnings{};
 
   /// A grey picture with values from 0 to 1. On top are a projection with the axis, the sinogram and the
-  /// quick image. Below are the misfit and the shifts by view.
+  /// coarse reconstruction. Below are the misfit and the shifts by view.
   std::vector<float> sheet{};
   Index sheet_width = 0;
   Index row = 0;  ///< The one that was fitted: of those that the survey read, that with the deepest shadow.

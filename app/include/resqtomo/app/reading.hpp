@@ -15,7 +15,7 @@ struct Alignment {
   std::vector<double>
       across{};                 ///< For each recorded view, towards higher columns. Empty if none is shifted.
   std::vector<double> along{};  ///< Likewise, towards higher rows. It is as long as `across`.
-  double rotation_degrees = 0;  ///< The lean of the axis, with the sign of `--tilt`.
+  double rotation_degrees = 0;  ///< The tilt of the axis, with the sign of `--tilt`.
   double pivot = 0;             ///< The column, in the middle row, that the rotation leaves in place.
 
   [[nodiscard]] bool empty() const { return across.empty(); }

@@ -101,7 +101,7 @@ Trial::Trial(const TuningOptions& options, std::vector<Row> rows) : options_(&op
 }
 
 void Trial::add_neighbour(Row row) {
-  // Unless the axis leans, all rows share one projector, and its large buffers.
+  // Unless the axis is tilted, all rows share one projector, and its large buffers.
   SliceModel& own = rows_.emplace_back(std::move(row)).views.fitted.model;
   const SliceModel& first = rows_.front().views.fitted.model;
   if (own.geometry().center() == first.geometry().center()) own = SliceModel(first);

@@ -34,9 +34,9 @@ constexpr Index kWidestWholeTrial = 320;
 constexpr int kMostCuts = 3;
 constexpr double kFarWeight = 2.5;
 
-/// The misfit rises by under 2% at this factor above the best weight, and one that errs high leaves less
-/// noise. It also makes up for the views that were held out.
-constexpr double kLean = 1.15;
+/// The validation error rises by under 2% at this factor above the best weight, and one that errs high leaves
+/// less noise. It also makes up for the views that were held out.
+constexpr double kOverBest = 1.15;
 
 /// A prior with a precise formula keeps the weight that suits the noise if the trials come within this factor
 /// of it. On the flat objects for which that happens, the formula is the more precise of the two.
@@ -63,7 +63,7 @@ constexpr Index kNarrowestGuide = 48;
 /// A view that is held out lies in a gap of two steps, where a guide errs more than it does in the whole
 /// scan. So the trials underrate it. On random synthetic materials the least error is at this many times
 /// their best weight, and the guided prior is as good as another at these ratios of the misfits.
-constexpr double kGuidedLean = 4;
+constexpr double kGuidedOverBest = 4;
 constexpr double kEvenMisfitOfGuide = 1.008;
 constexpr double kEvenMisfitOfGuideWithFewViews = 1.03;
 
@@ -90,10 +90,10 @@ double final_weight(const Candidate& best, const Scales& scales, bool views_are_
   const Prior& chosen = prior(best.kind);
   const double formula = chosen.weight_from_noise(scales);
   if (chosen.is_guided) {
-    const double weight = best.weight * kGuidedLean;
+    const double weight = best.weight * kGuidedOverBest;
     return views_are_ample ? std::min(weight, kStrongestGuide * formula) : weight;
   }
-  const double weight = best.weight * kLean;
+  const double weight = best.weight * kOverBest;
   return chosen.has_precise_formula && std::abs(std::log(weight / formula)) < std::log(kFormulaTolerance)
              ? formula
              : weight;

@@ -55,6 +55,7 @@ class LineControl : public Control {
       : line_(new_line(QString::fromStdString(field.name))), blank_(blank_of(field)) {
     const bool is_sought = field.name == "flats" || field.name == "darks" || field.name == "dataset";
     unset_ = blank_ == "auto" || is_sought ? tr("automatic") : (blank_.isEmpty() ? tr("none") : blank_);
+    if (field.name == "roi") unset_ = tr("all; draw one on the slice");
     line_->setPlaceholderText(unset_);
     row_of({line_}, this)->setStretch(0, 1);
     setFocusProxy(line_);

@@ -28,8 +28,9 @@ void NotesPanel::show_preview(const Preview& preview) {
       corrections << QString("%1 (%2)").arg(label_of(app::field(effect.setting)).toLower(),
                                             effect.amount.toHtmlEscaped());
   }
-  lines << tr("<b>Corrections:</b> %1. Tune shows each before and after.")
-               .arg(corrections.empty() ? tr("none") : corrections.join(", "));
+  lines << (corrections.empty() ? tr("<b>Corrections:</b> none acted.")
+                                : tr("<b>Corrections:</b> %1. The page Tune shows each, before and after.")
+                                      .arg(corrections.join(", ")));
   for (const app::Note& assumption : preview.notes.assumptions()) lines << note_html(assumption);
   setHtml("<p>" + lines.join("</p><p>") + "</p>");
 }

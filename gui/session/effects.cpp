@@ -12,7 +12,7 @@ namespace {
 QString by_share(double line_integrals, const app::Plan& plan) {
   return plan.kind == datasets::Kind::attenuation
              ? QObject::tr("changed by %1").arg(line_integrals, 0, 'g', 2)
-             : QObject::tr("changed by %1%").arg(100 * line_integrals, 0, 'g', 2);
+             : QObject::tr("%1% of the beam").arg(100 * line_integrals, 0, 'g', 2);
 }
 
 double change_between(const app::Sinogram& before, const app::Sinogram& after) {

@@ -18,17 +18,18 @@ Finding references_found(const datasets::Stack& frames) {
 
 Finding angles_found(const datasets::Scan& scan) {
   const auto [least, most] = std::ranges::minmax(scan.angles_radians);
+  const auto degrees = [](double radians) {
+    return std::round(10 * datasets::to_degrees(radians)) / 10 + 0.0;
+  };
   return {scan.angles_assumed ? Source::guessed : Source::read,
-          translated("%1\u00B0 to %2\u00B0")
-              .arg(datasets::to_degrees(least), 0, 'g', 4)
-              .arg(datasets::to_degrees(most), 0, 'g', 4)};
+          translated("%1\u00B0 to %2\u00B0").arg(degrees(least)).arg(degrees(most))};
 }
 
-Finding views_left_out(const app::Input& input) {
-  const Index count =
-      input.scan().views->shape().frames - input.views() + std::ssize(input.reading().bad.views);
+Finding views_left_out(const app::Input& input, const app::Settings& settings) {
+  const Index all = settings.frame_views ? settings.frame_views->count : input.scan().views->shape().frames;
+  const Index count = all - input.views() + std::ssize(input.reading().bad.views);
   if (count == 0) return {Source::absent, translated("none")};
-  return {Source::guessed, translated("%1 of %2").arg(count).arg(input.scan().views->shape().frames)};
+  return {Source::guessed, translated("%1 of %2").arg(count).arg(all)};
 }
 
 /// As if the user had stated nothing.
@@ -39,10 +40,10 @@ Finding found(const Preview& preview, const std::string& setting) {
   if (setting == "angles") return angles_found(scan);
   if (setting == "flats") return references_found(scan.flats);
   if (setting == "darks") return references_found(scan.darks);
-  if (setting == "skip-views") return views_left_out(input);
+  if (setting == "skip-views") return views_left_out(input, preview.settings);
   if (setting == "kind") {
     return {scan.stated_kind == input.kind() || scan.flats ? Source::read : Source::guessed,
-            QString::fromStdString(std::string(to_string(input.kind())))};
+            label_of_choice(app::field(setting), std::string(to_string(input.kind()))).toLower()};
   }
   if (setting == "order")
     return {Source::guessed,
@@ -61,7 +62,9 @@ Finding found(const Preview& preview, const std::string& setting) {
   if (setting == "frame-views") {
     const app::Members& members = preview.members();
     if (members.empty()) return {Source::absent, translated("one scan")};
-    return {Source::read, QString("%1 %2s").arg(members.count()).arg(members.noun())};
+    const QString held = QString("%1 %2s").arg(members.count()).arg(members.noun());
+    return {Source::read,
+            members.kind == app::Members::Kind::frames ? held : translated("no frames, but %1").arg(held)};
   }
   if (setting == "crop") {
     const auto [first, count] = input.crop();

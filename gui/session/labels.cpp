@@ -44,7 +44,8 @@ QString help_of(const app::Field& field) {
        "sought by their names"},
       {"order", "How the rotation axis lies in the frames"},
       {"views", "The first and the last view to use, counted from 0, and the step between them"},
-      {"skip-views", "Bad views to leave out, such as 3, 40-44. A click in the plot of the misfit picks one"},
+      {"skip-views",
+       "Bad views to leave out, such as 3, 40-44. A click in the plot of the residual picks one"},
       {"frame-views",
        "For a time series in one stack: how many views make a frame. Type 48, or 48:24 for frames that "
        "overlap by half"},
@@ -69,6 +70,7 @@ QString label_of_choice(const app::Field& field, const std::string& choice) {
                                                          {"regularizer tv", "Flat regions"},
                                                          {"regularizer tv2", "Edges and texture"},
                                                          {"regularizer tikhonov", "Small values"},
+                                                         {"kind attenuation", "Line integrals"},
                                                          {"method fbp", "Back-projection"},
                                                          {"method active-set", "Active set"},
                                                          {"rings on", "Always remove"},
@@ -102,6 +104,9 @@ QString describe(const app::Field& field, const app::Settings& settings) {
   if (const double* number = std::get_if<double>(&value)) shown = QString::number(*number, 'g', 5);
   if (!field.choices.empty()) shown = label_of_choice(field, text).toLower();
   if (field.is_path(text)) shown = QFileInfo(shown).fileName();
+  // The controls show the last column, and not the end.
+  if (const int end = shown.section(':', 1).toInt(); field.name == "crop" && end > 0)
+    shown = QObject::tr("%1 to %2").arg(shown.section(':', 0, 0).toInt()).arg(end - 1);
   if (field.name == "pixel-size" && settings.pixel_size_m) shown = length_text(*settings.pixel_size_m);
   return QString("%1 %2").arg(label_of(field).section(" (", 0, 0), shown);
 }

@@ -60,7 +60,8 @@ QString Results::title(const Result& result) const {
         std::ranges::any_of(results_, [&](const Result& other) { return field.get(other.settings) != own; });
     (varies ? parts : shared) << describe(field, result.settings);
   }
-  if (std::ranges::any_of(results_, [&](const Result& other) { return other.place != result.place; }))
+  if (result.place != place_text(result.summary.index, {}, 0) ||
+      std::ranges::any_of(results_, [&](const Result& other) { return other.place != result.place; }))
     parts << result.place;
   parts += shared;
   if (result.summary.solver.stop_reason != solver::StopReason::converged) parts << tr("not converged");

@@ -63,9 +63,7 @@ void Session::on_settings_changed(const Fields& fields) {
 
 void Session::on_failed_to_open(const Error& error) {
   if (error.setting == "dataset") scan_.list_datasets();
-  if (!previous_) return;
-  notices_.set_advice({tr("Your work on %1 is not lost.").arg(QDir(previous_->scan).dirName()),
-                       {{tr("Go back to it"), [this] { go_back_to_previous_scan(); }}}});
+  offer_previous_scan(tr("Your work on %1 is not lost."));
 }
 
 void Session::open(const QString& path) {
@@ -122,7 +120,15 @@ void Session::try_scan(const QString& path) {
 }
 
 void Session::open_scan(const QString& path, const std::shared_ptr<const Planner>& opened) {
+  const bool had_results = !results_.all().empty();
   take_up({.scan = path, .settings = next_settings()}, opened);
+  if (had_results) offer_previous_scan(tr("Your results on %1 are kept until you open one more scan."));
+}
+
+void Session::offer_previous_scan(const QString& words) {
+  if (!previous_) return;
+  notices_.set_advice({words.arg(QDir(previous_->scan).dirName()),
+                       {{tr("Go back to it"), [this] { go_back_to_previous_scan(); }}}});
 }
 
 Work Session::work() {

@@ -221,13 +221,17 @@ void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket, const
       heights.empty()
           ? app::reconstruct_volume(job.scan.toStdString(), output, job.settings, relay, job.known)
           : app::stitch_volume(heights, output, job.settings, relay, alone);
+  QString placed;
   for (const app::Note& note : report.notes()) {
+    if (note.severity == app::Severity::assumption && std::ranges::count(note.text.settings(), "heights") > 0)
+      placed += ' ' + with_labels(note.text);
     if (note.severity != app::Severity::assumption || calls_for_attention(note)) relay.warned(note);
   }
-  ticket.send([this] {
+  ticket.send([this, placed] {
     const Entry done = entry(current_);
     notices_.set_status(tr("Saved %1").arg(done.job.output));
-    end(Stage::done, done.warnings.empty() ? tr("Finished") : tr("Finished, but read this:"));
+    const QString news = placed.isEmpty() ? tr("Finished") : tr("Finished.") + placed;
+    end(Stage::done, done.warnings.empty() ? news : tr("Finished, but read this:") + placed);
     Q_EMIT viewable(*find(done.id));
   });
 }

@@ -11,13 +11,30 @@
 #include "views/colour_bar.hpp"
 
 namespace resqtomo::gui {
+namespace {
+
+/// What the difference looks like when the correction does no harm.
+QString expected_of(const QString& setting) {
+  if (setting == "air" || setting == "flat-drift")
+    return CorrectionsView::tr("The difference should be smooth, or show rings and streaks.");
+  if (QStringList{"align", "paganin", "beam-hardening", "weighting", "widen"}.contains(setting))
+    return CorrectionsView::tr(
+        "It acts on the whole image, so the sample and its rim show in the difference.");
+  return CorrectionsView::tr("Only rings or streaks should go. If a part of the sample does, turn it off.");
+}
+
+}  // namespace
 
 CorrectionsView::CorrectionsView(Session& session, Contrast* contrast, Viewport* viewport)
-    : session_(session), list_(new QTreeWidget), domain_(new QComboBox) {
+    : session_(session),
+      list_(new QTreeWidget),
+      expected_(note_label("effects-expected")),
+      domain_(new QComboBox) {
   list_->setObjectName("effects");
   list_->setHeaderLabels({tr("Correction"), tr("What it did")});
   list_->setRootIsDecorated(false);
   list_->header()->setSectionResizeMode(0, QHeaderView::ResizeToContents);
+  expected_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
   list_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored);
   domain_->setObjectName("effects-domain");
   domain_->addItems({tr("In the image"), tr("In the sinogram")});
@@ -38,7 +55,7 @@ CorrectionsView::CorrectionsView(Session& session, Contrast* contrast, Viewport*
     grid->addWidget(views[1], 0, 1);
     grid->addWidget(pages_.at(domain) = with_colour_bar(views[2]), 1, 1);
   }
-  grid->addLayout(column_of({list_, domain_}), 1, 0);
+  grid->addLayout(column_of({list_, expected_, domain_}), 1, 0);
   for (const int i : {0, 1}) {
     grid->setRowStretch(i, 1);
     grid->setColumnStretch(i, 1);
@@ -89,6 +106,7 @@ void CorrectionsView::start() {
   session_.before_after().cancel();
   const std::optional<Preview>& preview = session_.slice().preview();
   const QTreeWidgetItem* item = list_->currentItem();
+  expected_->setText(item != nullptr ? expected_of(item->data(0, Qt::UserRole).toString()) : QString());
   if (!preview || item == nullptr) {
     tell(preview ? tr("No correction acted on this slice.") : session_.slice().placeholder());
     return;

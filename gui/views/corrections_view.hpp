@@ -7,6 +7,7 @@
 #include "views/image_view.hpp"
 
 class QComboBox;
+class QLabel;
 class QTreeWidget;
 
 namespace resqtomo::gui {
@@ -33,6 +34,7 @@ class CorrectionsView : public QWidget {
 
   Session& session_;
   QTreeWidget* list_;
+  QLabel* expected_;
   QComboBox* domain_;
   std::array<QWidget*, 2> pages_{};                   // For the image and for the sinogram.
   std::array<std::array<ImageView*, 3>, 2> views_{};  // In each: before, after and the difference.

@@ -25,7 +25,7 @@ QList<QPointF> points_of(const History::Run& run,
 }
 
 Plot* make_progress_plot(const QString& name) {
-  auto* plot = new Plot(name, Plot::tr("Distance from the goal"), Plot::tr("iteration"), true);
+  auto* plot = new Plot(name, Plot::tr("Convergence (it stops at 1)"), Plot::tr("iteration"), true);
   plot->setToolTip(Plot::tr(
       "<p>A solve ends when this has fallen to 1. It is the KKT residual over its tolerance, or, if that "
       "is greater, the recent change of the cost over the change that counts as settled.</p>"));

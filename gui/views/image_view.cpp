@@ -151,7 +151,7 @@ void ImageView::paintEvent(QPaintEvent* /*event*/) {
 
   const bool is_thickened = shape_ == Shape::thickened && !qFuzzyCompare(shown.m11(), shown.m22());
   const QString caption =
-      is_thickened ? tr("%1 (stretched %2 times)")
+      is_thickened ? tr("%1 (stretched \u00D7%2)")
                          .arg(caption_)
                          .arg(std::max(shown.m11() / shown.m22(), shown.m22() / shown.m11()), 0, 'f', 0)
                    : caption_;

@@ -73,6 +73,7 @@ void Plot::show_curves(std::vector<Curve> curves) {
     series->attachAxis(y_);
   }
   curves.resize(chart()->series().size());
+  double left = HUGE_VAL;
   double right = kAxisStep;
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
@@ -81,6 +82,7 @@ void Plot::show_curves(std::vector<Curve> curves) {
     curves[i].points.removeIf(
         [&](QPointF point) { return !std::isfinite(point.y()) || (logarithmic_ && point.y() <= 0); });
     for (const QPointF& point : curves[i].points) {
+      left = std::min(left, point.x());
       right = std::max(right, point.x());
       low = std::min(low, point.y());
       high = std::max(high, point.y());
@@ -94,7 +96,9 @@ void Plot::show_curves(std::vector<Curve> curves) {
     series->replace(curves[i].points);
   }
   if (low > high) low = high = 1;
-  x_->setRange(0, kAxisStep * std::ceil(right / kAxisStep));
+  // The axis starts at 0, unless that would leave half of it empty.
+  x_->setRange(2 * left >= right && left < right ? kAxisStep * std::floor(left / kAxisStep) : 0,
+               kAxisStep * std::ceil(right / kAxisStep));
   if (logarithmic_) {
     constexpr double kBelow = 0.99;  // Rounding would otherwise drop the lowest label.
     y_->setRange(kBelow * std::pow(10, std::floor(std::log10(low))),
@@ -115,7 +119,7 @@ void Plot::mark(std::optional<double> x) {
 void Plot::drawForeground(QPainter* painter, const QRectF& /*area*/) {
   if (!mark_) return;
   const QRectF box = chart()->plotArea();
-  const double x = box.left() + box.width() * *mark_ / x_->max();
+  const double x = box.left() + box.width() * (*mark_ - x_->min()) / (x_->max() - x_->min());
   painter->setPen(QPen(kUpperColour, 1));
   painter->drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()));
 }
@@ -123,8 +127,8 @@ void Plot::drawForeground(QPainter* painter, const QRectF& /*area*/) {
 void Plot::mousePressEvent(QMouseEvent* event) {
   constexpr double kReachPixels = 3;
   const QRectF box = chart()->plotArea();
-  const double per_pixel = x_->max() / box.width();
-  Q_EMIT clicked((event->position().x() - box.left()) * per_pixel, kReachPixels * per_pixel);
+  const double per_pixel = (x_->max() - x_->min()) / box.width();
+  Q_EMIT clicked(x_->min() + (event->position().x() - box.left()) * per_pixel, kReachPixels * per_pixel);
 }
 
 void Plot::changeEvent(QEvent* event) {

@@ -27,14 +27,16 @@ QList<QPointF> by_view(const std::vector<Index>& recorded, const std::vector<dou
 
 ViewPlots::ViewPlots(Session& session)
     : session_(session),
-      misfits_(new Plot("misfits", tr("Misfit by view"), {}, false)),
+      misfits_(new Plot("misfits", tr("Residual by view (1 is the median)"), {}, false)),
       shifts_(new Plot("shifts-by-view", tr("Shift by view (pixels)"), {}, false)),
       leave_out_(text_button("leave-out", {}, tr("Click a plot to pick a view. Undo puts it back."))) {
   misfits_->setToolTip(
-      tr("<p>How badly a quick image of this slice explains each view: its RMS residual over the median "
+      tr("<p>How badly a coarse reconstruction of this slice explains each view: its RMS residual over the "
+         "median "
          "view's. Click a peak to see that view.</p>"));
   shifts_->setToolTip(
-      tr("<p>How far each view lies from where the quick image puts it. If the views were aligned, the "
+      tr("<p>How far each view lies from where the coarse reconstruction puts it. If the views were aligned, "
+         "the "
          "shifts that were taken out are drawn too.</p>"));
   misfits_->set_least_range(0, 2);
   misfits_->chart()->legend()->hide();
@@ -49,7 +51,6 @@ ViewPlots::ViewPlots(Session& session)
   connect(&session.slice(), &SliceRun::previewed, this, &ViewPlots::show_preview);
   connect(&session.slice(), &SliceRun::preview_dropped, this, [this] {
     recorded_.clear();
-    misfits_->chart()->setTitle(tr("Misfit by view"));
     misfits_->show_curves({});
     shifts_->show_curves({});
     mark(-1);
@@ -63,7 +64,6 @@ void ViewPlots::show_preview(const Preview& preview) {
   misfit_values_ = preview.fits.misfits;
   shift_values_ = preview.fits.shifts;
   for (double& shift : shift_values_) shift *= static_cast<double>(preview.settings.bin);
-  misfits_->chart()->setTitle(tr("Misfit by view (1 is %1%)").arg(100 * preview.fits.unexplained, 0, 'g', 2));
   misfits_->show_curves({{by_view(recorded_, misfit_values_), kCurrentColour}});
 
   const app::Alignment& alignment = preview.plan.reading.alignment;
@@ -80,6 +80,7 @@ void ViewPlots::show_preview(const Preview& preview) {
   curves.push_back({by_view(recorded_, shift_values_), kCurrentColour, tr("left over")});
   shifts_->chart()->legend()->setVisible(!alignment.empty());
   shifts_->show_curves(std::move(curves));
+  mark(marked_view_);
 }
 
 void ViewPlots::pick(double recorded_view, double reach, const std::vector<double>& heights) {
@@ -97,6 +98,7 @@ void ViewPlots::pick(double recorded_view, double reach, const std::vector<doubl
 }
 
 void ViewPlots::mark(Index view) {
+  marked_view_ = view;
   marked_ = view >= 0 && view < std::ssize(recorded_) ? std::optional(recorded_[view]) : std::nullopt;
   for (Plot* plot : {misfits_, shifts_})
     plot->mark(marked_ ? std::optional(static_cast<double>(*marked_)) : std::nullopt);

@@ -11,7 +11,7 @@ namespace resqtomo::gui {
 class Plot;
 class Session;
 
-/// The misfit and the shift of each view. A click picks a view, which can then be left out.
+/// The residual and the shift of each view. A click picks a view, which can then be left out.
 class ViewPlots : public QWidget {
   Q_OBJECT
 
@@ -35,6 +35,7 @@ class ViewPlots : public QWidget {
   std::vector<Index> recorded_;  // The number that the file gives each chosen view.
   std::vector<double> misfit_values_;
   std::vector<double> shift_values_;
+  Index marked_view_ = -1;       // Among the chosen ones.
   std::optional<Index> marked_;  // As the file counts.
 };
 

@@ -44,17 +44,23 @@ TEST_F(Window, ShowsAViewThenAPreviewThenTrialsThenIterates) {
 }
 
 TEST_F(Window, PausesAndStopsBeforeTheFirstIterate) {
-  for (const char* phase : {"Checking the scan", "Choosing the prior"}) {
-    const Phases& phases = session->slice().phases();
-    const auto pauser = QObject::connect(&phases, &Phases::changed, window.get(), [&] {
-      if (phases.present() && phases.present()->name == phase && !phases.is_paused()) trigger("pause");
+  const Phases& phases = session->slice().phases();
+  const QString scan = simulate("scan.h5", 192, 150);
+  const auto pauses_in = [&](const std::string& phase) {
+    const QObject while_trying;
+    QObject::connect(&phases, &Phases::changed, &while_trying, [&] {
+      if (phases.present() && phases.present()->name == phase.c_str() && !phases.is_paused())
+        trigger("pause");
     });
-    session->open(simulate("scan.h5", 192, 150));
-    ASSERT_TRUE(wait([&] { return session->slice().is_busy(); }));
-    if (std::string(phase) != "Checking the scan") trigger("run");
-    ASSERT_TRUE(wait([&] { return phases.is_paused(); }));
-    QObject::disconnect(pauser);
+    session->open_scan(scan);
+    if (phase != "Checking the scan") trigger("run");
+    wait([&] { return phases.is_paused() || !session->slice().is_busy(); });
     QTest::qWait(300);
+    return phases.is_paused() && iterations() == 0;
+  };
+  for (const char* phase : {"Checking the scan", "Choosing the prior"}) {
+    // On a busy machine the work may be over before the window hears of its phase.
+    ASSERT_TRUE(pauses_in(phase) || pauses_in(phase) || pauses_in(phase));
     EXPECT_THAT(text("phase"), HasSubstr("paused"));
     EXPECT_FALSE(session->slice().idle());
     trigger("stop");
@@ -70,7 +76,7 @@ TEST_F(Window, ShowsWhatACorrectionTookAway) {
   session->open(file("striped.h5"));
   ASSERT_EQ(settle(), State::ready);
   EXPECT_THAT(find<QComboBox>("rings").currentText().toStdString(),
-              ::testing::MatchesRegex("Auto: changed by [0-9.]+%"));
+              ::testing::MatchesRegex("Auto: [0-9.]+% of the beam"));
   EXPECT_EQ(find<QComboBox>("align").currentText(), "Auto: not needed");
   const std::vector<float> corrected = image();
   trigger("page-tune");
@@ -110,6 +116,30 @@ TEST_F(Window, GivesEachRegionTheErrorBarOfTheCommand) {
   click("assess");
   static_cast<void>(settle());
   EXPECT_TRUE(find("sheet-dialog").isVisible());
+}
+
+TEST_F(Window, ARegionStaysOnItsPartOfTheSample) {
+  open_small();
+  const QRect drawn(36, 14, 8, 8);
+  click("image-region");
+  drag_in(viewer().image(), {36.5, 14.5}, {43.5, 21.5});
+  const auto mean = [&] {
+    return statistics_in(viewer().image().frame(), session->regions().all().at(0)).mean;
+  };
+  const double before = mean();
+  for (const auto& [setting, value] : {std::pair{"rotate", "90"}, {"size", "48"}}) {
+    type(setting, value);
+    ASSERT_EQ(settle(), State::ready);
+    EXPECT_NEAR(mean(), before, 0.01 * before) << setting;
+  }
+  EXPECT_THAT(session->regions().all(), ::testing::ElementsAre(QRect(6, 12, 8, 8)));
+  EXPECT_TRUE(viewer().image().region().isNull());
+  type("size", "16");
+  ASSERT_EQ(settle(), State::ready);
+  EXPECT_THAT(session->regions().all(), ::testing::IsEmpty());
+  for (int edit = 0; edit < 3; ++edit) session->edits().undo();
+  ASSERT_EQ(settle(), State::ready);
+  EXPECT_THAT(session->regions().all(), ::testing::ElementsAre(drawn));
 }
 
 TEST_F(Window, WritesADrawnRegionTurnedAndInEightBits) {

@@ -16,6 +16,9 @@ function(resqtomo_configure target)
   if(CMAKE_UNITY_BUILD) # A batch includes its sources, so gcc takes them for headers.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64") # The kernels keep vectors in structs, which SVE forbids.
+    target_compile_definitions(${target} PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  endif()
   if(RESQTOMO_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -45,6 +45,8 @@ EarlierResult load_result(const std::filesystem::path& path) try {
   if (const auto series = record.find("series"); series != record.end())
     result.has_one_prior = series->at("kind") != "channel" && series->at("groups").empty();
   leave_prior_to_run(result);
+  result.stated.range = provenance->range;
+  result.stated.bit_depth = provenance->bit_depth;
   return result;
 } catch (const nlohmann::json::exception&) {
   throw datasets::InputError("--like {} is damaged; make it again", path.string()).about("like");

@@ -163,7 +163,8 @@ Extent row_of_disc(Index y, Index size, double radius) {
 
 }  // namespace
 
-std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius, Box box) {
+std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius,
+                           PixelRange box) {
   const Index size = rows.size;
   const Index side =
       (size + 2 * kFeatureSideMultiple - 1) / (2 * kFeatureSideMultiple) * kFeatureSideMultiple;

@@ -14,7 +14,7 @@ struct NoisyRows {
   float noise_gain = 1;
 };
 
-struct Box {
+struct PixelRange {
   Extent columns{0, datasets::kLargestShape.columns};
   Extent rows{0, datasets::kLargestShape.columns};
 };
@@ -23,6 +23,6 @@ struct Box {
 /// box. It equals `Network.forward` in training/network.py, of the images mirrored at their ends to a
 /// multiple of 32.
 std::vector<float> denoise(const std::vector<Layer>& layers, const NoisyRows& rows, double radius,
-                           Box box = {});
+                           PixelRange box = {});
 
 }  // namespace resqtomo::app

@@ -10,6 +10,7 @@
 #include "mpi_team.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/formats.hpp"
+#include "resqtomo/datasets/pending_file.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
 namespace resqtomo::cli {

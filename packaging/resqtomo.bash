@@ -4,9 +4,9 @@
 _resqtomo() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words
   if ((COMP_CWORD == 1)); then
-    words="--help --version $("$1" --help | sed -n '/^Subcommands:/,/^$/s/^  \([a-z]\+\) .*/\1/p')"
+    words="--help --version $("$1" --help | sed -n '/^Subcommands:/I,/^$/s/^  \([a-z]\+\) .*/\1/p')"
   elif [[ $current == -* ]]; then
-    words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE '^  -[^ ]+' | tr , ' ')
+    words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE '^ {2,12}(-[a-z], *)?--[a-z-]+' | tr , ' ')
   elif [[ $previous == --* ]]; then
     # A form such as auto|joseph|fourier. Where a file may stand too, files are offered if no word fits.
     words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | awk -v flag="$previous" '$1 == flag { print $2 }' |

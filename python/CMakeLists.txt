@@ -6,6 +6,8 @@ pybind11_add_module(_core NO_EXTRAS src/files.cpp src/module.cpp src/process.cpp
 resqtomo_configure(_core)
 # The wheel has a C++ runtime of its own, so the module shares no state of pybind11 with any other.
 target_compile_definitions(_core PRIVATE PYBIND11_COMPILER_TYPE="_resqtomo")
+# gcc 14 takes an optional release of the GIL for uninitialised.
+target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 target_link_libraries(_core PRIVATE resqtomo::app OpenMP::OpenMP_CXX)
 
 if(SKBUILD)

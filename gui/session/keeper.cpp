@@ -86,7 +86,7 @@ void Keeper::recover(bool reopens) {
     if (!QFile::exists(path)) return;
     StoredSession stored = read_session(path);
     const bool has_scan = !stored.work.scan.isEmpty();
-    if (has_scan && reopens && !was_fatal) QFile(opening).open(QFile::WriteOnly);
+    if (has_scan && reopens && !was_fatal) std::ignore = QFile(opening).open(QFile::WriteOnly);
     ticket.send([this, stored, has_scan, opening, opens = reopens && !was_fatal]() mutable {
       if (has_scan && !opens) session_.set_previous_work(std::exchange(stored.work, {}));
       adopt(stored);

@@ -12,7 +12,7 @@ def timed_reconstruction(program, scan, *flags):
     output, report = scan.with_name("volume.h5"), scan.with_name("report.json")
     command = [program, "reconstruct", scan, "-o", output, "--report", report, "--overwrite", *flags]
     start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f%M", *command], capture_output=True, text=True, check=True)
+    done = subprocess.run(["time", "-f%M", *command], capture_output=True, text=True, check=True)
     seconds = time.perf_counter() - start
     mebibytes = int(done.stderr.split()[-1]) / 1024
     return seconds, mebibytes, read_volume(output), json.loads(report.read_text())["slices"]

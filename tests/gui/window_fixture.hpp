@@ -6,6 +6,7 @@
 #include <QProcess>
 
 #include "driver.hpp"
+#include "resqtomo/datasets/platform.hpp"
 
 namespace resqtomo::gui {
 
@@ -50,9 +51,10 @@ class Window : public ::testing::Test, public Driver {
   }
 
   [[nodiscard]] int shell(const QString& command) const {
-    return QProcess::execute("sh",
-                             {"-c", QString("cd '%1' && PATH='%2':$PATH %3 --quiet")
-                                        .arg(folder.path(), QApplication::applicationDirPath(), command)});
+    return QProcess::execute(
+        "sh",
+        {"-c", QString("cd '%1' && PATH='%2':$PATH %3 --quiet")
+                   .arg(folder.path(), datasets::platform::own_program().parent_path().c_str(), command)});
   }
 };
 

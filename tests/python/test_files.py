@@ -162,7 +162,7 @@ def test_another_program_s_keyword_gets_a_hint(scan, keyword, hint):
 
 
 def test_help_has_every_setting_of_the_command():
-    flags = set(re.findall(r"^  --([a-z-]+)", run("reconstruct", "--help").stdout, re.MULTILINE))
+    flags = set(re.findall(r"^ {2,12}--([a-z-]+)", run("reconstruct", "--help").stdout, re.MULTILINE))
     text = pydoc.plain(pydoc.render_doc(resqtomo.reconstruct))
     assert {flag for flag in flags if f" {flag.replace('-', '_')}: " not in text} == {
         "dry-run",

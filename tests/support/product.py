@@ -85,14 +85,14 @@ needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not
 
 
 def mpirun(ranks):
-    """The launcher, held to this machine's shared memory and loopback."""
-    transport = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
-    return ["mpirun", "--allow-run-as-root", "--oversubscribe", *transport, "-n", str(ranks)]
+    """The launcher, held to shared memory. Open MPI 4 also keeps to the loopback; 5 refuses that flag."""
+    launcher = ["env", "OMPI_MCA_oob_tcp_if_include=lo", "mpirun", "--allow-run-as-root", "--oversubscribe"]
+    return [*launcher, "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "-n", str(ranks)]
 
 
 def peak_memory(*arguments):
     """Runs the command, and returns its peak resident memory in MiB."""
-    return int(run(*arguments, launcher=["/usr/bin/time", "-f%M"]).stderr.split()[-1]) / 1024
+    return int(run(*arguments, launcher=["time", "-f%M"]).stderr.split()[-1]) / 1024
 
 
 def limit_file_size(size):

@@ -66,8 +66,9 @@ class Footprint {
         kFloat * ((images + 2) * width * width + (sinograms + (settings.sinogram.empty() ? 0 : 3)) *
                                                      input.views() * (std::max(grid, input.columns()) + 32)) +
         2 * reading_.per_slice + kMebibyte;
-    // The program and its libraries, MPI's, and the slices' summaries.
-    const Index program = (team.size() > 1 ? 56 : 32) * kMebibyte + reading_.decoding;
+    // The program and its libraries, MPI's, and the slices' summaries. conda-forge's libraries are the
+    // largest.
+    const Index program = (team.size() > 1 ? 64 : 40) * kMebibyte + reading_.decoding;
     fixed_ = program + slices * 8 * 1024;
     const Switch align = options.diagnosis.align;
     diagnosing_ = program + diagnosis_bytes(input, options.diagnosis, align == Switch::on);

@@ -1,13 +1,10 @@
 #include <QApplication>
 #include <QCommandLineParser>
-#include <QFontDatabase>
 #include <cstdio>
 
 #include "main_window.hpp"
+#include "resqtomo/datasets/platform.hpp"
 #include "session/session.hpp"
-
-/// Qt lists "Serif", "Sans Serif" and "Monospace" even where no font stands behind them.
-constexpr int kGenericFamilies = 3;
 
 int main(int argc, char** argv) {
   const auto set = [](const char* name) { return !qEnvironmentVariableIsEmpty(name); };
@@ -15,17 +12,15 @@ int main(int argc, char** argv) {
     std::fputs("error: there is no display; use `ssh -X`, or the command `resqtomo reconstruct`\n", stderr);
     return 2;
   }
+  // The archive brings its own fonts.
+  const std::filesystem::path fonts =
+      resqtomo::datasets::platform::own_program().parent_path() / "../share/fonts/fonts.conf";
+  if (std::error_code error; !set("FONTCONFIG_FILE") && exists(fonts, error))
+    qputenv("FONTCONFIG_FILE", fonts.c_str());
   const QApplication application(argc, argv);
   QApplication::setOrganizationName("ResQTomo");
   QApplication::setApplicationName("ResQTomo");
   QApplication::setApplicationVersion(RESQTOMO_VERSION);
-  // The archive brings a font, for machines that have none.
-  if (QFontDatabase::families().size() <= kGenericFamilies) {
-    for (const QFileInfo& font :
-         QDir(QApplication::applicationDirPath() + "/../share/fonts").entryInfoList({"*.ttf"}))
-      QApplication::setFont(
-          QFont(QFontDatabase::applicationFontFamilies(QFontDatabase::addApplicationFont(font.filePath()))));
-  }
   QCommandLineParser parser;
   parser.setApplicationDescription("Opens a tomography scan, and shows its reconstruction as it converges.");
   parser.addPositionalArgument("INPUT", "The scan, the volume or the session to open", "[INPUT]");

@@ -1,99 +1,104 @@
-"""Puts the system's libraries, and their licences, with a wheel or with the programs of the archive.
+"""Puts conda-forge's libraries, and their licences, with a wheel or with the programs of the archive.
 
-    bundle.py wheel PLAIN.whl OUTPUT_FOLDER
-    bundle.py archive PREFIX
+    bundle.py wheel ENVIRONMENT PLAIN.whl OUTPUT_FOLDER
+    bundle.py archive ENVIRONMENT PREFIX
 
-It runs on Debian, whose package database says where each file came from. `scripts/wheel` and
-`scripts/archive` call it.
+ENVIRONMENT is the one that they were built in. `scripts/wheel` and `scripts/archive` call this.
 """
 
+import json
+import os
+import platform
 import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
+from private_runtime import PRIVATE_NAME, PUBLIC_NAME, give_own_libgcc, make_private
+
+POLICY = f"manylinux_2_28_{platform.machine()}"
 
 # These are loaded at run time, so no search for libraries finds them.
-HDF5_FILTERS = [
-    "libH5Zblosc.so",
-    "libblosc_filter.so",
-    "libh5LZF.so",
-    "libh5bshuf.so",
-    "libh5bz2.so",
-    "libh5lz4.so",
-]
+HDF5_FILTERS = ["libblosc_filter.so", "libh5LZF.so", "libh5bshuf.so", "libh5bz2.so", "libh5lz4.so"]
 QT_PLUGINS = ["platforms/libqxcb.so", "platforms/libqoffscreen.so"]
-FONTS = [Path("/usr/share/fonts/truetype/dejavu", name) for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")]
+FONTS = ["DejaVuSans.ttf", "DejaVuSans-Bold.ttf"]
 
 # Their code, or their font, is compiled into ours.
-HEADER_PACKAGES = ["fonts-dejavu-core", "libcli11-dev", "libeigen3-dev", "libstb-dev", "nlohmann-json3-dev"]
+HEADER_PACKAGES = ["cli11", "eigen", "font-ttf-dejavu", "nlohmann_json", "tomlplusplus"]
 
-# These must be the machine's own. Any machine whose C library is new enough has the other two.
-HOST_LIBRARIES = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|util|gcc_s|stdc\+\+))\.so")
+# These must be the machine's own.
+HOST_LIBRARIES = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|util))\.so")
+
+# The machine's own configuration may be too old or too new for our library.
+FONT_CONFIGURATION = """\
+<fontconfig>
+  <dir prefix="relative">.</dir>
+  <dir>/usr/share/fonts</dir>
+  <cachedir prefix="xdg">resqtomo/fonts</cachedir>
+  <match><edit name="family" mode="append_last" binding="strong"><string>DejaVu Sans</string></edit></match>
+</fontconfig>
+"""
 
 NOTICE = """\
 ResQTomo's own source is under the BSD 3-Clause licence. These binaries link FFTW, and the window
 links Qt Charts, which are under the GNU General Public License, so the binaries as a whole are
 distributed under its version 3.
 
-They bundle files of the Debian packages below, unchanged but for their names and search paths. Each
-package's copyright file is in this folder, and the licences that those refer to are in
-common-licenses. The source of each is at https://snapshot.debian.org/package/SOURCE/VERSION/, or
-comes with `apt-get source SOURCE=VERSION`.
+They bundle files of the conda-forge packages below, unchanged but for their names, their search paths
+and the linkage of their C++ runtime. Each package's licence is in the folder of its name. Its recipe,
+which names its source, is in the package itself, at https://anaconda.org/conda-forge/PACKAGE/files.
 
-PACKAGE SOURCE VERSION
+PACKAGE VERSION BUILD LICENCE
 """
 
 
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+def output_of(*command: str | Path, libraries: Path | None = None) -> str:
+    variables = os.environ | ({"LD_LIBRARY_PATH": str(libraries)} if libraries else {})
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables).stdout
 
 
-def libraries_of(programs: Iterable[Path]) -> dict[str, Path]:
+def libraries_of(programs: Iterable[Path], environment: Path) -> dict[str, Path]:
     """All that they load, directly or not, by the name under which it is loaded."""
-    listing = output_of("ldd", *programs)
-    if missing := re.findall(r"(\S+) => not found", listing):
-        sys.exit(f"{missing[0]} is not installed")
-    found = re.findall(r"(\S+) => (/\S+)", listing)
-    return {name: Path(path) for name, path in found if not HOST_LIBRARIES.match(name)}
+    listing = output_of("ldd", *programs, libraries=environment / "lib")
+    names = {name for name in re.findall(r"(\S+) => ", listing) if not HOST_LIBRARIES.match(name)}
+    if missing := [name for name in names if not (environment / "lib" / name).exists()]:
+        sys.exit(f"{missing[0]} is needed, but is not in {environment}")
+    return {name: environment / "lib" / name for name in names}
 
 
-def package_of(file: Path) -> str:
-    real = file.resolve()
-    # /lib is a link to /usr/lib, and a package may list either.
-    for path in real, str(real).removeprefix("/usr"):
-        owner = subprocess.run(["dpkg-query", "--search", path], capture_output=True, text=True)
-        if owner.returncode == 0:
-            return owner.stdout.split(":")[0]
-    sys.exit(f"{file} belongs to no Debian package, so its licence is unknown")
+def write_licences(files: Iterable[Path], names: list[str], environment: Path, folder: Path) -> None:
+    wanted = {str(file.resolve().relative_to(environment.resolve())) for file in files}
+    folder.mkdir(parents=True)
+    lines = []
+    for record in sorted(environment.glob("conda-meta/*.json")):
+        package = json.loads(record.read_text())
+        if package["name"] not in names and wanted.isdisjoint(package["files"]):
+            continue
+        wanted -= set(package["files"])
+        unpacked = Path(package["extracted_package_dir"])
+        if not unpacked.is_dir():
+            sys.exit(f"{package['name']} has left conda's cache; remove {environment}, and try again")
+        if (unpacked / "info/licenses").is_dir():
+            shutil.copytree(unpacked / "info/licenses", folder / package["name"])
+        lines.append(" ".join(package[key] for key in ("name", "version", "build", "license")) + "\n")
+    if wanted:
+        sys.exit(f"{wanted.pop()} belongs to no package, so its licence is unknown")
+    (folder / "NOTICE.txt").write_text(NOTICE + "".join(lines))
 
 
-def write_licences(files: Iterable[Path], packages: Iterable[str], folder: Path) -> None:
-    names = sorted({*map(package_of, files), *packages})
-    shutil.copytree("/usr/share/common-licenses", folder / "common-licenses")
-    for name in names:
-        shutil.copy(f"/usr/share/doc/{name}/copyright", folder / f"{name}.txt")
-    sources = output_of(
-        "dpkg-query", "--show", "--showformat=${Package} ${source:Package} ${source:Version}\n", *names
-    )
-    (folder / "NOTICE.txt").write_text(NOTICE + sources)
-
-
-def copy_filters(beside: Path) -> list[Path]:
+def copy_filters(environment: Path, beside: Path) -> list[Path]:
     """Returns the originals."""
-    originals = [SYSTEM / "hdf5/serial/plugins" / name for name in HDF5_FILTERS]
+    originals = [environment / "lib/hdf5/plugin" / name for name in HDF5_FILTERS]
     (beside / "hdf5-filters").mkdir()
     for original in originals:
         shutil.copy(original, beside / "hdf5-filters")
     return originals
 
 
-def bundle_wheel(plain: Path, output: Path) -> None:
+def bundle_wheel(environment: Path, plain: Path, output: Path) -> None:
     def unpack(wheel: Path, folder: Path) -> Path:
         output_of(sys.executable, "-m", "wheel", "unpack", "--dest", folder, wheel)
         return next(folder.iterdir())
@@ -107,34 +112,40 @@ def bundle_wheel(plain: Path, output: Path) -> None:
         work = Path(name)
         tree = unpack(plain, work / "plain")
         package = tree / "resqtomo"
-        filters = copy_filters(package)
-        libraries = libraries_of([package / "resqtomo", *package.glob("_core*.so"), *filters])
+        filters = copy_filters(environment, package)
+        own = [package / "resqtomo", *package.glob("_core*.so"), *package.glob("hdf5-filters/*")]
+        libraries = libraries_of(own, environment)
+
+        # auditwheel takes the libraries from here.
+        staged = work / "libraries"
+        staged.mkdir()
+        for soname, path in libraries.items():
+            shutil.copy(path, staged / (PRIVATE_NAME if soname == PUBLIC_NAME else soname))
+        for file in *own, *staged.iterdir():
+            make_private(file)
+            output_of("patchelf", "--remove-rpath", file)
+        give_own_libgcc(staged / "libhwy.so.1", libraries["libgcc_s.so.1"])
+        repair = "-m", "auditwheel", "repair", "--plat", POLICY, "--only-plat"
         output_of(
             sys.executable,
-            "-m",
-            "auditwheel",
-            "repair",
+            *repair,
             "--wheel-dir",
             work / "repaired",
             pack(tree, work / "filled"),
+            libraries=staged,
         )
 
         tree = unpack(next(work.glob("repaired/*.whl")), work / "whole")
-        # auditwheel leaves out what every system has, and adds a hash to the other names.
-        grafted = {re.sub(r"-[0-9a-f]{8}(?=\.)", "", file.name) for file in tree.glob("resqtomo.libs/*")}
-        bundled = [path for path in libraries.values() if path.resolve().name in grafted]
-        if len(bundled) != len(grafted):
-            sys.exit(f"the origin of some of these libraries is unknown: {sorted(grafted)}")
         licences = next(tree.glob("*.dist-info")) / "licenses/bundled"
-        write_licences([*bundled, *filters], [*HEADER_PACKAGES, "pybind11-dev"], licences)
+        write_licences([*libraries.values(), *filters], [*HEADER_PACKAGES, "pybind11"], environment, licences)
         print(pack(tree, output))
 
 
-def bundle_archive(prefix: Path) -> None:
+def bundle_archive(environment: Path, prefix: Path) -> None:
     programs = [prefix / "bin/resqtomo", prefix / "bin/resqtomo-gui"]
-    plugins = [SYSTEM / "qt6/plugins" / name for name in QT_PLUGINS]
-    filters = copy_filters(prefix / "bin")
-    libraries = libraries_of([*programs, *plugins, *filters])
+    plugins = [environment / "lib/qt6/plugins" / name for name in QT_PLUGINS]
+    filters = copy_filters(environment, prefix / "bin")
+    libraries = libraries_of([*programs, *plugins, *filters], environment)
     for folder in "lib/plugins/platforms", "share/fonts":
         (prefix / folder).mkdir(parents=True)
     for name, path in libraries.items():
@@ -142,7 +153,8 @@ def bundle_archive(prefix: Path) -> None:
     for name, path in zip(QT_PLUGINS, plugins, strict=True):
         shutil.copy(path, prefix / "lib/plugins" / name)
     for font in FONTS:
-        shutil.copy(font, prefix / "share/fonts")
+        shutil.copy(environment / "fonts" / font, prefix / "share/fonts")
+    (prefix / "share/fonts/fonts.conf").write_text(FONT_CONFIGURATION)
     (prefix / "bin/qt.conf").write_text("[Paths]\nPrefix = ..\nPlugins = lib/plugins\n")
 
     # Each file finds the libraries from where it lies, so the folder can be moved.
@@ -150,15 +162,15 @@ def bundle_archive(prefix: Path) -> None:
         to_prefix = "../" * (len(file.relative_to(prefix).parts) - 1)
         output_of("patchelf", "--force-rpath", "--set-rpath", f"$ORIGIN/{to_prefix}lib", file)
     write_licences(
-        [*libraries.values(), *plugins, *filters, *FONTS], HEADER_PACKAGES, prefix / "share/licenses"
+        [*libraries.values(), *plugins, *filters], HEADER_PACKAGES, environment, prefix / "share/licenses"
     )
 
 
 if __name__ == "__main__":
-    match sys.argv[1:]:
-        case ["wheel", plain_wheel, output_folder]:
-            bundle_wheel(Path(plain_wheel), Path(output_folder))
-        case ["archive", prefix_folder]:
-            bundle_archive(Path(prefix_folder))
+    match [*sys.argv[1:2], *map(Path, sys.argv[2:])]:
+        case ["wheel", Path() as built_in, Path() as plain_wheel, Path() as output_folder]:
+            bundle_wheel(built_in, plain_wheel, output_folder)
+        case ["archive", Path() as built_in, Path() as prefix_folder]:
+            bundle_archive(built_in, prefix_folder)
         case _:
             sys.exit(__doc__)

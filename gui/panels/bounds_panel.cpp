@@ -70,7 +70,7 @@ void BoundsPanel::show_automatic_bound(const SliceRun& slice) {
   const std::optional<app::Settings> used = slice.used();
   if (!used || !is_automatic_ || used->method == app::Method::fbp) return;
   histogram_->set_bound(0, used->lower.number);
-  const QString zero = slice.preview().value().plan.awaits_tuning ? tr("0, if the data allow") : "0";
+  const QString zero = slice.preview().value().plan.awaits_tuning ? tr("0, if it fits") : "0";
   editors_[0]->show_found(used->lower.given() ? zero : tr("none fits"));
 }
 

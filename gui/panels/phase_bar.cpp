@@ -45,7 +45,7 @@ void PhaseBar::display() {
   if (!present) {
     ticks_.stop();
     name_->clear();
-    clock_->setText(lines.empty() ? QString() : tr("%1 s with the preparation").arg(total, 0, 'f', 1));
+    clock_->setText(lines.empty() ? QString() : tr("All steps: %1 s").arg(total, 0, 'f', 1));
     return;
   }
   if (!ticks_.isActive()) ticks_.start();

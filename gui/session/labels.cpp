@@ -58,7 +58,7 @@ QString help_of(const app::Field& field) {
       {"regularizer",
        "What the image is expected to look like (the regularizer). Learned follows a network that was "
        "trained on synthetic materials. Flat regions is total variation; edges and texture adds second "
-       "differences. Automatic takes the one that best predicts held-out views"}};
+       "differences. Automatic chooses by cross-validation"}};
   const auto found = own.find(field.name);
   return found != own.end() ? QObject::tr(found->second)
                             : with_labels(app::Message("{}", field.help.c_str()));

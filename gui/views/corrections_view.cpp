@@ -55,7 +55,9 @@ CorrectionsView::CorrectionsView(Session& session, Contrast* contrast, Viewport*
     grid->addWidget(views[1], 0, 1);
     grid->addWidget(pages_.at(domain) = with_colour_bar(views[2]), 1, 1);
   }
-  grid->addLayout(column_of({list_, expected_, domain_}), 1, 0);
+  QVBoxLayout* column = column_of({list_, expected_, domain_});
+  column->setStretch(0, 1);
+  grid->addLayout(column, 1, 0);
   for (const int i : {0, 1}) {
     grid->setRowStretch(i, 1);
     grid->setColumnStretch(i, 1);

@@ -40,7 +40,7 @@ def release_sinogram(scan, *flags):
         return read_volume(path)[0], result.slice["center"]
 
 
-def run_svmbir(attenuation, degrees, weight_type="unweighted"):
+def run_svmbir(attenuation, degrees, weight_type="unweighted", **options):
     """The volume from line integrals given as (view, row, column). All else is left at svmbir's defaults.
 
     It builds a matrix on the first call for a geometry, and keeps it in the cache.
@@ -52,6 +52,7 @@ def run_svmbir(attenuation, degrees, weight_type="unweighted"):
         svmbir_lib_path=str(CACHE),
         num_threads=1,
         verbose=0,
+        **options,
     ).transpose(0, 2, 1)
 
 

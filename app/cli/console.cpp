@@ -67,7 +67,7 @@ void Console::began(app::Step step) {
   erase_bar();
   if (quiet_) return;
   if (step == app::Step::tuning) {
-    fmt::print(stderr, "Choosing the regularizer and its weight on held-out views\n");
+    fmt::print(stderr, "Choosing the regularizer and its weight by cross-validation\n");
   } else if (terminal_) {
     fmt::print(stderr, "\r{}\x1B[K", app::activity(step));
     bar_shown_ = true;

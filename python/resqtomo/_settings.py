@@ -18,8 +18,8 @@ class Settings(TypedDict, total=False):
         strength: Multiplies the automatic weight: more is smoother, less keeps more detail and noise.
             Default: 1.
         regularizer: learned follows a network's estimate of the image; tv keeps edges and flattens the
-            rest; tv2 also keeps texture; auto is the one that best predicts held-out views. One of auto,
-            learned, tv, tv2, smooth, tikhonov, none. Default: auto.
+            rest; tv2 also keeps texture; auto chooses by cross-validation. One of auto, learned, tv, tv2,
+            smooth, tikhonov, none. Default: auto.
         weight: The regularizer's weight, in per-pixel units; auto is chosen from the scan. Alone it means
             tv. Default: auto.
         knee: tv2 smooths differences below this, in per-pixel units, and keeps larger ones as edges.
@@ -33,12 +33,12 @@ class Settings(TypedDict, total=False):
             on each side where that predicts held-out views better. One of auto, off. Default: auto.
         across_frames: Let the frames of a time series share what does not change, where that predicts held-
             out views better. One of auto, off. Default: auto.
-        model: 1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve.
-            2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run. One of
-            auto, 1, 2, 3. Default: auto.
+        model: 1 is tv, with no choice of prior and no rings or outliers in the solve. 2 does not choose the
+            learned prior. auto is 3, unless it goes on with an earlier run. One of auto, 1, 2, 3. Default:
+            auto.
         center: The rotation axis as a detector column from 0, at the middle row; a file has one for each
             row. Default: auto.
-        tilt: The lean of the axis; positive if its column grows with the row. Beside center, auto is 0.
+        tilt: The tilt of the axis; positive if its column grows with the row. Beside center, auto is 0.
             Default: auto.
         size: The width of the image in pixels; auto is the detector's. Default: auto.
         support: The pixels to solve for; the others are zero. A file is not zero inside. Default: disc.
@@ -68,7 +68,7 @@ class Settings(TypedDict, total=False):
             auto, off. Default: auto.
         bad_frames: Leave out views without sample or beam, flats that show the sample and the shadows of a
             rig, and level jumps of the flux. One of auto, off. Default: auto.
-        align: Find each view's shift and the lean of the axis; auto acts where that clearly improves the
+        align: Find each view's shift and the tilt of the axis; auto acts where that clearly improves the
             fit. One of auto, on, off. Default: auto.
         zingers: Leave out isolated bright samples. One of auto, off. Default: auto.
         dead_columns: Leave out the whole of a column that is dead in some views. One of auto, off. Default:

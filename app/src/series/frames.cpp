@@ -22,7 +22,7 @@ constexpr std::array kChangeWeights{0.7, 0.35, 0.175, 0.0875};
 /// A lower weight keeps more of a change, and is taken if it adds at most this share to the misfit.
 constexpr double kEqualMisfit = 0.005;
 
-/// A group leans if that leaves at most this share of the misfit. A tie goes to the frames alone.
+/// A group leans if that leaves at most this share of the validation error. A tie goes to the frames alone.
 constexpr double kClearGain = 0.98;
 
 /// The last solve of a frame in a trial stops after so many iterations, and that of their common image after
@@ -98,7 +98,7 @@ class GroupTrial {
     return chosen;
   }
 
-  /// The misfit of held-out views when the frames lean on each other, over that when they do not.
+  /// The validation error when the frames lean on each other, over that when they do not.
   [[nodiscard]] double relative_misfit(const Series& series) {
     double alone = 0;
     for (std::size_t k = 0; k < fitted_.size(); ++k) {

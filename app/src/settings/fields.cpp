@@ -112,7 +112,7 @@ std::vector<Field> model_fields() {
              &Settings::strength, kNotNegative),
       choice({"regularizer", "Prior", "auto|learned|tv|tv2|smooth|tikhonov|none",
               "learned follows a network's estimate of the image; tv keeps edges and flattens the rest; tv2 "
-              "also keeps texture; auto is the one that best predicts held-out views"},
+              "also keeps texture; auto chooses by cross-validation"},
              &Settings::regularizer,
              std::vector{Regularizer::automatic, Regularizer::learned, Regularizer::tv, Regularizer::tv2,
                          Regularizer::smooth, Regularizer::tikhonov, Regularizer::none}),
@@ -143,7 +143,7 @@ std::vector<Field> model_fields() {
            "better"},
           &Settings::across_frames),
       choice({"model", "Model", "auto|1|2|3",
-              "1 is the first release's: tv, with no choice of prior and no rings or outliers in the solve. "
+              "1 is tv, with no choice of prior and no rings or outliers in the solve. "
               "2 does not choose the learned prior. auto is 3, unless it goes on with an earlier run"},
              &Settings::model,
              std::vector{Model(), Model::numbered(1), Model::numbered(2), Model::numbered(3)}),

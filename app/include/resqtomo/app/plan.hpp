@@ -153,7 +153,7 @@ struct Plan;
 /// Consecutive frames of a time series that may lean on each other.
 struct FrameGroup {
   datasets::Interval frames{};
-  double misfit = 1;  ///< Of held-out views, over that of the frames alone.
+  double misfit = 1;  ///< The validation error, over that of the frames alone.
   bool leans = false;
 };
 

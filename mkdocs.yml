@@ -42,6 +42,7 @@ nav:
       - The paper's experiments: paper.md
       - Performance: performance.md
   - Reference:
+      - Glossary: glossary.md
       - Flags: reference/flags.md
       - The Python module: reference/python.md
       - The C++ headers: reference/cpp.md

@@ -31,7 +31,6 @@ int main(int argc, char** argv) {
   resqtomo::gui::Session session;
   resqtomo::gui::MainWindow window(session);
   window.show();
-  session.keeper().recover(parser.positionalArguments().empty());
-  if (!parser.positionalArguments().empty()) session.open(parser.positionalArguments().front());
+  session.keeper().recover(parser.positionalArguments().value(0));
   return QApplication::exec();
 }

@@ -168,7 +168,12 @@ void Menus::add_settings(QMenu& menu) {
        {},
        [this] { return session_.keeps_settings(); }},
       [this] { session_.set_keeps_settings(!session_.keeps_settings()); });
-  add(menu, {"command", tr("&Copy them as a command line"), {}, can_run}, [this] { copy_command_line(); });
+  add(menu,
+      {"command",
+       tr("&Copy them as a command line"),
+       {},
+       [this] { return session_.can_run() && session_.slice().preview(); }},
+      [this] { copy_command_line(); });
 }
 
 void Menus::add_running(QMenu& menu) {

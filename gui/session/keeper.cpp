@@ -1,5 +1,6 @@
 #include "session/keeper.hpp"
 
+#include <QDateTime>
 #include <QScopeGuard>
 
 #include "session/session.hpp"
@@ -12,6 +13,19 @@ constexpr std::chrono::milliseconds kSaveDelay{300};
 
 /// Further windows are not kept safe.
 constexpr int kMostWindows = 16;
+
+/// A session that cannot be read is moved into a folder of its own, since the next save would replace it.
+StoredSession read_or_put_aside(const QString& path) try {
+  return read_session(path);
+} catch (const std::exception& error) {
+  QDir folder = QFileInfo(path).dir();
+  const QString aside = QDateTime::currentDateTime().toString("'unread-'yyyyMMdd-HHmmss");
+  folder.mkdir(aside);
+  for (const QString& name : folder.entryList({"*.result", QFileInfo(path).fileName()}, QDir::Files))
+    folder.rename(name, aside + '/' + name);
+  throw datasets::InputError("the last session did not come back, and is now in {}: {}",
+                             folder.filePath(aside).toStdString(), error.what());
+}
 
 }  // namespace
 
@@ -62,7 +76,7 @@ void Keeper::adopt(const StoredSession& stored) {
   session_.queue().restore(stored.queue);
 }
 
-void Keeper::recover(bool reopens) {
+void Keeper::recover(const QString& wanted) {
   QDir folder;
   for (int window = 1; window <= kMostWindows && !lock_; ++window) {
     folder.setPath(own_folder().filePath(QString("window-%1").arg(window)));
@@ -71,21 +85,26 @@ void Keeper::recover(bool reopens) {
     lock_->setStaleLockTime(0);  // It is stale only once its process has ended.
     if (!lock_->tryLock()) lock_.reset();
   }
-  if (!lock_) return;
+  if (!lock_) {
+    if (!wanted.isEmpty()) session_.open(wanted);
+    return;
+  }
   const QString path = folder.filePath(QString("last") + kSessionEnding);
   // If opening the scan again brings the program down, this file stays, and the next start only offers it.
   const QString opening = folder.filePath("opening");
   const bool was_fatal = QFile::remove(opening);
-  files_.append([this, path, opening, reopens, was_fatal](const Worker::Ticket& ticket) {
+  files_.append([this, path, opening, wanted, was_fatal](const Worker::Ticket& ticket) {
     const auto keep_from_now = qScopeGuard([&] {
-      ticket.send([this, path] {
+      ticket.send([this, path, wanted] {
         safe_path_ = path;
         follow_changes();
+        if (!wanted.isEmpty() && !session_.can_edit()) session_.open(wanted);
       });
     });
     if (!QFile::exists(path)) return;
-    StoredSession stored = read_session(path);
+    StoredSession stored = read_or_put_aside(path);
     const bool has_scan = !stored.work.scan.isEmpty();
+    const bool reopens = wanted.isEmpty() || QFileInfo(wanted) == QFileInfo(stored.work.scan);
     if (has_scan && reopens && !was_fatal) std::ignore = QFile(opening).open(QFile::WriteOnly);
     ticket.send([this, stored, has_scan, opening, opens = reopens && !was_fatal]() mutable {
       if (has_scan && !opens) session_.set_previous_work(std::exchange(stored.work, {}));

@@ -23,9 +23,10 @@ class Keeper : public QObject {
   /// A file that cannot be read changes nothing.
   void open(const QString& path);
 
-  /// Brings back the queue of the last session, and keeps this one safe from now on. Its scan is opened again
-  /// if `reopens`, and otherwise becomes the previous one. Each window that is open has a session of its own.
-  void recover(bool reopens);
+  /// Brings back the last session, and keeps this one safe from now on. If another file is `wanted` than that
+  /// session's scan, it is opened, and the scan becomes the previous one. Each window that is open has a
+  /// session of its own.
+  void recover(const QString& wanted = {});
 
   /// Saves the session for the next start, and then no more.
   void close();

@@ -23,7 +23,7 @@ class PaintedSupport : public QObject {
   void paint(const QImage& mask);
 
   /// Emits `replaced`, unless these settings use the newest painting. `written` is then not emitted for a
-  /// version that is still being written.
+  /// version that is still being written. A painting that was saved earlier is read in the background.
   void follow(const app::Settings& settings);
 
   [[nodiscard]] bool used_by(const app::Settings& settings) const {

@@ -40,20 +40,21 @@ void Regions::add(const QRect& region) {
 }
 
 void Regions::remove(const QRect& region) {
-  std::erase_if(drawn_, [&](const Drawn& one) { return place_of(one) == region; });
+  std::erase_if(drawn_, [&](const DrawnRegion& one) { return place_of(one) == region; });
   Q_EMIT changed();
 }
 
-void Regions::assign(const std::vector<QRect>& regions) {
+void Regions::assign(std::vector<DrawnRegion> regions) {
   grid_.reset();
-  drawn_.clear();
-  for (const QRect& box : regions) drawn_.push_back({box, std::nullopt});
+  drawn_ = std::move(regions);
   measure();
 }
 
-std::optional<QRect> Regions::place_of(const Drawn& region) const {
+std::optional<QRect> Regions::place_of(const DrawnRegion& region) const {
   if (!grid_ || !region.on) return region.box;
-  const auto middle = [](const Grid& grid) { return QPointF(0.5, 0.5) * static_cast<double>(grid.size); };
+  const auto middle = [](const ImageGrid& grid) {
+    return QPointF(0.5, 0.5) * static_cast<double>(grid.size);
+  };
   const double scale = static_cast<double>(region.on->bin) / static_cast<double>(grid_->bin);
   const QTransform turn = QTransform().rotate(region.on->rotation_degrees - grid_->rotation_degrees);
   const QPointF centre = middle(*grid_) + scale * turn.map(QRectF(region.box).center() - middle(*region.on));
@@ -65,7 +66,7 @@ std::optional<QRect> Regions::place_of(const Drawn& region) const {
 
 std::vector<QRect> Regions::all() const {
   std::vector<QRect> boxes;
-  for (const Drawn& region : drawn_) {
+  for (const DrawnRegion& region : drawn_) {
     if (const std::optional<QRect> box = place_of(region)) boxes.push_back(*box);
   }
   return boxes;
@@ -79,9 +80,9 @@ const app::RegionMean* Regions::mean_of(const QRect& region) const {
 }
 
 void Regions::follow_preview(const Preview& preview) {
-  const Grid now{preview.plan.size, preview.plan.bin, preview.plan.rotation_degrees};
+  const ImageGrid now{preview.plan.size, preview.plan.bin, preview.plan.rotation_degrees};
   if (std::exchange(grid_, now) == now) return;
-  for (Drawn& region : drawn_) region.on = region.on.value_or(now);
+  for (DrawnRegion& region : drawn_) region.on = region.on.value_or(now);
   Q_EMIT moved();
   Q_EMIT changed();
 }

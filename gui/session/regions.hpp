@@ -9,6 +9,19 @@
 
 namespace resqtomo::gui {
 
+/// Where an image's pixels lie in the sample. Its middle is the axis.
+struct ImageGrid {
+  Index size = 0;
+  Index bin = 1;
+  double rotation_degrees = 0;
+  bool operator==(const ImageGrid&) const = default;
+};
+
+struct DrawnRegion {
+  QRect box;
+  std::optional<ImageGrid> on;  ///< Empty until there is an image.
+};
+
 /// The regions that the user has drawn on the slice. Once there is a result, each gets its mean and the error
 /// of that, as `resqtomo assess` gives them. That takes a few more solves, in the background.
 ///
@@ -32,7 +45,8 @@ class Regions : public QObject {
 
   void add(const QRect& region);
   void remove(const QRect& region);
-  void assign(const std::vector<QRect>& regions);
+  void assign(std::vector<DrawnRegion> regions);
+  [[nodiscard]] const std::vector<DrawnRegion>& drawn() const { return drawn_; }
 
   /// Also measures what the result resolves, and then emits `assessed`.
   void assess();
@@ -60,21 +74,10 @@ class Regions : public QObject {
   void assessed(const resqtomo::gui::Regions::Sheet& sheet);
 
  private:
-  /// Where an image's pixels lie in the sample. Its middle is the axis.
-  struct Grid {
-    Index size = 0;
-    Index bin = 1;
-    double rotation_degrees = 0;
-    bool operator==(const Grid&) const = default;
-  };
-  struct Drawn {
-    QRect box;
-    std::optional<Grid> on;  // Empty until there is an image.
-  };
   using Job = std::function<void(app::Assessor&, const std::vector<app::Region>&, app::Watcher&,
                                  const Worker::Ticket&)>;
 
-  [[nodiscard]] std::optional<QRect> place_of(const Drawn& region) const;
+  [[nodiscard]] std::optional<QRect> place_of(const DrawnRegion& region) const;
   void follow_preview(const Preview& preview);
   void follow_result();
   void measure();
@@ -83,9 +86,9 @@ class Regions : public QObject {
 
   const SliceRun& slice_;
   const Results& results_;
-  std::vector<Drawn> drawn_;
+  std::vector<DrawnRegion> drawn_;
   std::vector<app::RegionMean> means_;
-  std::optional<Grid> grid_;
+  std::optional<ImageGrid> grid_;
   QString result_;  // The id of the result, if it can be assessed.
   QString status_;
   bool measuring_ = false;

@@ -120,9 +120,9 @@ void Session::try_scan(const QString& path) {
 }
 
 void Session::open_scan(const QString& path, const std::shared_ptr<const Planner>& opened) {
-  const bool had_results = !results_.all().empty();
   take_up({.scan = path, .settings = next_settings()}, opened);
-  if (had_results) offer_previous_scan(tr("Your results on %1 are kept until you open one more scan."));
+  if (previous_ && !previous_->results.empty())
+    offer_previous_scan(tr("Your results on %1 are kept until you open one more scan, or quit."));
 }
 
 void Session::offer_previous_scan(const QString& words) {
@@ -132,8 +132,8 @@ void Session::offer_previous_scan(const QString& words) {
 }
 
 Work Session::work() {
-  return {scan_.path(), settings_.values(), slice_.row(),  slice_.member(),
-          slice_range_, results_.all(),     regions_.all()};
+  return {scan_.path(), settings_.values(), slice_.row(),     slice_.member(),
+          slice_range_, results_.all(),     regions_.drawn(), fingerprint_};
 }
 
 void Session::take_up(const Work& work, const std::shared_ptr<const Planner>& opened) {
@@ -141,6 +141,12 @@ void Session::take_up(const Work& work, const std::shared_ptr<const Planner>& op
   if (can_edit() && (slice_.preview() || !results_.all().empty())) previous_ = this->work();
   slice_.interrupt();
   scan_.set_path(work.scan);
+  fingerprint_ = work.fingerprint;
+  files_.append([this, path = scan_.path()](const Worker::Ticket& ticket) {
+    ticket.send([this, path, now = fingerprint_of(path)] {
+      if (fingerprint_.isEmpty() && path == scan_.path()) fingerprint_ = now;
+    });
+  });
   settings_.start_over(work.settings, scan_.folder());
   edits_.clear();
   support_.follow(settings_.values());

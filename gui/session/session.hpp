@@ -150,6 +150,7 @@ class Session : public QObject {
   Saver saver_{scan_, settings_, support_, slice_, files_, notices_};
   Keeper keeper_{*this, files_};
 
+  QByteArray fingerprint_;
   std::optional<Work> previous_;
   bool keeps_settings_ = false;
   bool follows_queue_ = true;  // Whether the browser goes to each volume that the queue writes.

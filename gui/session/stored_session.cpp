@@ -43,19 +43,6 @@ QStringList texts_in(const QCborValue& list) {
   return texts;
 }
 
-/// Tells a file from another, and holds for a copy of it. It is empty for a folder.
-QByteArray fingerprint_of(const QString& path) {
-  constexpr qint64 kPlaces = 8;
-  constexpr qint64 kBytes = 8192;
-  QFile file(path);
-  if (!QFileInfo(path).isFile() || !file.open(QFile::ReadOnly)) return {};
-  QCryptographicHash hash(QCryptographicHash::Sha1);
-  hash.addData(QByteArray::number(file.size()));
-  for (qint64 i = 0; i < kPlaces && file.seek(i * file.size() / kPlaces); ++i)
-    hash.addData(file.read(kBytes));
-  return hash.result();
-}
-
 void write_file(const QCborMap& content, const QString& path) {
   QSaveFile file(path);
   if (file.open(QFile::WriteOnly)) {
@@ -96,7 +83,12 @@ QCborMap stored(const VolumeQueue::Entry& entry) {
   for (const app::Field* field : differing(entry.job.settings, {})) {
     if (!field->changes_image()) flags.insert(text(field->name), text_of(entry.job.settings, field->name));
   }
+  QCborArray numbers;
+  for (const Index number : entry.numbers) numbers << integer(number);
   return map_of({{"scan", entry.job.scan},
+                 {"numbers", numbers},
+                 {"units", text(entry.units)},
+                 {"first_output", entry.first_output},
                  {"heights", QCborArray::fromStringList(entry.job.heights)},
                  {"output", entry.job.output},
                  {"settings", text(app::to_toml(entry.job.settings))},
@@ -120,8 +112,10 @@ class Reader {
       throw InputError("{} is of a later release, with the version {}; open it with that release",
                        path_.toStdString(), version);
     StoredSession session{work_in(content)};
+    const QByteArray then = at(content, "fingerprint").toByteArray();
     const QByteArray now = fingerprint_of(session.work.scan);
-    if (!now.isEmpty() && now != at(content, "fingerprint").toByteArray())
+    session.work.fingerprint = now.isEmpty() ? then : now;  // The scan's drive may be away for now.
+    if (!then.isEmpty() && session.work.fingerprint != then)
       session.lost_results = !std::exchange(session.work.results, {}).empty();
     for (const QCborValue& entry : at(content, "queue").toArray()) session.queue.push_back(entry_in(entry));
     return session;
@@ -200,8 +194,10 @@ class Reader {
       const auto side = [&](qint64 i) {
         return static_cast<int>(std::clamp<qint64>(box[i].toInteger(), 0, datasets::kLargestShape.columns));
       };
-      if (const QRect region(side(0), side(1), side(2), side(3)); !region.isEmpty())
-        work.regions.push_back(region);
+      DrawnRegion region{{side(0), side(1), side(2), side(3)}, std::nullopt};
+      if (side(4) > 0 && side(5) > 0 && std::isfinite(box[6].toDouble()))
+        region.on = {side(4), side(5), box[6].toDouble()};
+      if (!region.box.isEmpty()) work.regions.push_back(region);
     }
     return work;
   }
@@ -217,9 +213,14 @@ class Reader {
                              .warnings = texts_in(at(one, "warnings"))};
     for (const auto& [name, value] : at(one, "flags").toMap())
       app::field(name.toString().toStdString()).set(entry.job.settings, value.toString().toStdString());
+    for (const QCborValue& number : one[QLatin1String("numbers")].toArray())
+      entry.numbers.push_back(number.toInteger());
+    entry.units = one[QLatin1String("units")].toString().toStdString();
+    entry.first_output = one[QLatin1String("first_output")].toString();
     entry.done = entry.stage == Stage::done ? entry.total : app::kept_slices(entry.job.output.toStdString());
     if (entry.done > 0 && entry.stage != Stage::done)
       entry.total = std::ssize(app::open_volume(entry.job.output.toStdString()).solved);
+    entry.job.may_replace = entry.done > 0;  // Another volume may have been given its name since.
     return entry;
   }
 
@@ -228,6 +229,18 @@ class Reader {
 };
 
 }  // namespace
+
+QByteArray fingerprint_of(const QString& path) {
+  constexpr qint64 kPlaces = 8;
+  constexpr qint64 kBytes = 8192;
+  QFile file(path);
+  if (!QFileInfo(path).isFile() || !file.open(QFile::ReadOnly)) return {};
+  QCryptographicHash hash(QCryptographicHash::Sha1);
+  hash.addData(QByteArray::number(file.size()));
+  for (qint64 i = 0; i < kPlaces && file.seek(i * file.size() / kPlaces); ++i)
+    hash.addData(file.read(kBytes));
+  return hash.result();
+}
 
 void write_session(const StoredSession& session, const QString& path, ResultFiles results) {
   const Work& work = session.work;
@@ -240,24 +253,28 @@ void write_session(const StoredSession& session, const QString& path, ResultFile
     listed << (results == ResultFiles::apart ? QCborValue(name) : stored(result));
   }
   QCborArray regions;
-  for (const QRect& box : work.regions)
-    regions.append(QCborArray{box.left(), box.top(), box.width(), box.height()});
+  for (const auto& [box, on] : work.regions) {
+    QCborArray region{box.left(), box.top(), box.width(), box.height()};
+    if (on) region << integer(on->size) << integer(on->bin) << on->rotation_degrees;
+    regions.append(region);
+  }
   QCborArray queue;
   for (const VolumeQueue::Entry& entry : session.queue) queue << stored(entry);
   const std::optional<datasets::Interval> range = work.slice_range;
-  write_file(map_of({{"resqtomo_session", kSessionVersion},
-                     {"scan", work.scan},
-                     {"scan_from_here", folder.relativeFilePath(work.scan)},
-                     {"fingerprint", fingerprint_of(work.scan)},
-                     {"settings", text(app::to_toml(work.settings))},
-                     {"row", integer(work.row)},
-                     {"member", integer(work.member)},
-                     {"slices", range ? QCborValue(QCborArray{integer(range->first), integer(range->count)})
-                                      : QCborValue(nullptr)},
-                     {"results", listed},
-                     {"regions", regions},
-                     {"queue", queue}}),
-             path);
+  write_file(
+      map_of({{"resqtomo_session", kSessionVersion},
+              {"scan", work.scan},
+              {"scan_from_here", folder.relativeFilePath(work.scan)},
+              {"fingerprint", work.fingerprint.isEmpty() ? fingerprint_of(work.scan) : work.fingerprint},
+              {"settings", text(app::to_toml(work.settings))},
+              {"row", integer(work.row)},
+              {"member", integer(work.member)},
+              {"slices", range ? QCborValue(QCborArray{integer(range->first), integer(range->count)})
+                               : QCborValue(nullptr)},
+              {"results", listed},
+              {"regions", regions},
+              {"queue", queue}}),
+      path);
   if (results == ResultFiles::inside) return;
   for (const QString& name : folder.entryList({QString('*') + kResultEnding}, QDir::Files)) {
     if (!listed.contains(name)) folder.remove(name);

@@ -3,6 +3,7 @@
 
 #include <QRect>
 
+#include "session/regions.hpp"
 #include "session/results.hpp"
 #include "session/volume_queue.hpp"
 
@@ -19,8 +20,12 @@ struct Work {
   std::optional<Index> member{};
   std::optional<datasets::Interval> slice_range{};
   std::vector<Result> results{};
-  std::vector<QRect> regions{};
+  std::vector<DrawnRegion> regions{};
+  QByteArray fingerprint{};  ///< Of the scan as it was opened. Empty if that is not known.
 };
+
+/// It tells one scan from another, and reads little of it. Empty for a folder, or a file that cannot be read.
+QByteArray fingerprint_of(const QString& path);
 
 struct StoredSession {
   Work work{};

@@ -52,7 +52,8 @@ class VolumeQueue::Relay final : public app::Progress {
       Entry& entry = queue->entry(queue->current_);
       entry.numbers = layout.slice_numbers;
       entry.units = layout.units;
-      entry.members = layout.members;
+      entry.first_output = QString::fromStdString(
+          datasets::member_outputs(entry.job.output.toStdString(), layout.members).front());
       entry.total = total;
       queue->kept_ = done;
       queue->clock_.start();
@@ -88,8 +89,7 @@ class VolumeQueue::Relay final : public app::Progress {
 };
 
 QString VolumeQueue::Entry::viewed_path() const {
-  if (stage != Stage::done) return job.output;
-  return QString::fromStdString(datasets::member_outputs(job.output.toStdString(), members).front());
+  return stage == Stage::done && !first_output.isEmpty() ? first_output : job.output;
 }
 
 VolumeQueue::VolumeQueue(Worker& files, Notices& notices) : files_(files), notices_(notices) {
@@ -157,6 +157,10 @@ void VolumeQueue::restore(const std::vector<Entry>& stored) {
 }
 
 void VolumeQueue::set_paused(bool paused) {
+  if (is_paused() && !paused && current_ != 0) {  // The pace is measured anew.
+    kept_ = entry(current_).done;
+    clock_.start();
+  }
   pause_->set(paused && current_ != 0);
   Q_EMIT changed();
 }
@@ -212,7 +216,7 @@ void VolumeQueue::start_next() {
 
 void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket, const Pause& pause) {
   const std::filesystem::path output = job.output.toStdString();
-  job.settings.overwrite = true;  // The dialog has asked.
+  job.settings.overwrite = job.may_replace;
   Relay relay(*this, ticket, pause);
   std::vector<std::filesystem::path> heights;
   for (const QString& scan : job.heights) heights.emplace_back(scan.toStdString());

@@ -19,7 +19,8 @@ struct VolumeJob {
   QString output;
   app::Settings settings;
   std::shared_ptr<const app::Findings> known{};  ///< What the window has found of the scan already.
-  QStringList heights{};  ///< If there are any, they are stitched, and `scan` is the first.
+  QStringList heights{};    ///< If there are any, they are stitched, and `scan` is the first.
+  bool may_replace = true;  ///< Whether the user has agreed to lose what has the output's name.
 };
 
 /// The settings for these slices of a volume, so that they match the slice that was tuned with `plan`.
@@ -54,7 +55,7 @@ class VolumeQueue : public QObject {
     std::string units{};
     QString news{};  ///< What it is doing, or how it ended.
     QStringList warnings{};
-    app::Members members{};
+    QString first_output{};           ///< The file of its first member, if each has one.
     std::vector<Outcome> outcomes{};  ///< Of this attempt, as they came.
 
     /// The iterations of the last few of those.

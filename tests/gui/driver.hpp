@@ -128,13 +128,13 @@ class Driver {
   }
 
   /// Ends the program and starts it again. With `recovers` it starts as the real program does.
-  void restart(bool recovers = false) {
+  void restart(bool recovers = false, const QString& wanted = {}) {
     window.reset();
     session.reset();
     session = std::make_unique<Session>();
     window = std::make_unique<MainWindow>(*session);
     show();
-    if (recovers) session->keeper().recover(true);
+    if (recovers) session->keeper().recover(wanted);
   }
 
   [[nodiscard]] const std::vector<Snapshot>& snapshots() const {

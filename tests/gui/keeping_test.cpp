@@ -61,6 +61,52 @@ TEST_F(Keeping, TheLastSessionComesBack) {
   expect_that_work(shown);
 }
 
+TEST_F(Keeping, TheLastSessionComesBackWhenItsScanIsNamedOrWasAway) {
+  restart(true);
+  const std::vector<float> shown = do_some_work();
+  restart();
+  ASSERT_TRUE(QFile::rename(file("small scan.h5"), file("away.h5")));
+  restart(true);
+  static_cast<void>(settle());
+  restart();
+  ASSERT_TRUE(QFile::rename(file("away.h5"), file("small scan.h5")));
+  restart(true, file("small scan.h5"));
+  expect_that_work(shown);
+  EXPECT_TRUE(session->support().used_by(session->settings().values()));
+}
+
+TEST_F(Keeping, ALastSessionThatCannotBeReadIsPutAside) {
+  restart(true);
+  open_small();
+  restart();
+  const QDir own(own_folder().filePath("window-1"));
+  ASSERT_TRUE(QFile::resize(own.filePath("last.resqtomo"), 20));
+  restart(true);
+  static_cast<void>(settle());
+  EXPECT_THAT(text("banner"), HasSubstr("did not come back"));
+  const QStringList aside = own.entryList({"unread-*"});
+  ASSERT_EQ(aside.size(), 1);
+  EXPECT_EQ(QFileInfo(own.filePath(aside[0] + "/last.resqtomo")).size(), 20);
+}
+
+TEST_F(Keeping, AnOldQueueReplacesNoLaterVolume) {
+  open_small();
+  session->write_volume(session->volume_job(file("volume.h5")));
+  session->queue().stop_all();
+  static_cast<void>(settle());
+  session->keeper().save(file("day.resqtomo"));
+  static_cast<void>(settle());
+  ASSERT_EQ(shell("resqtomo reconstruct 'small scan.h5' -o volume.h5 --method fbp --overwrite"), 0);
+  const std::vector<float> later = stored("volume.h5");
+  restart();
+  session->open(file("day.resqtomo"));
+  static_cast<void>(settle());
+  session->queue().go_on(session->queue().entries().at(0).id);
+  static_cast<void>(settle());
+  EXPECT_EQ(session->queue().entries().at(0).stage, VolumeQueue::Stage::failed);
+  EXPECT_EQ(stored("volume.h5"), later);
+}
+
 TEST_F(Keeping, AVolumeThatWasCutShortGoesOnWithOneClick) {
   restart(true);
   open_small(40);

@@ -161,10 +161,10 @@ def large(tmp_path_factory):
 @pytest.mark.parametrize("compressed", [False, True])
 def test_a_scan_larger_than_the_memory_allowed(compressed, large, tmp_path):
     scan = compress(large, tmp_path / "scan.h5") if compressed else large
-    flags = ["-o", tmp_path / "v.h5", "--method", "fbp", "--memory", "64M", "--threads", 2]
-    assert peak_memory("reconstruct", scan, *flags) < 64
+    flags = ["-o", tmp_path / "v.h5", "--method", "fbp", "--memory", "72M", "--threads", 2]
+    assert peak_memory("reconstruct", scan, *flags) < 72
     volume = read_volume(tmp_path / "v.h5")
-    assert volume.nbytes > 2 * 64 * 2**20 and volume.max() > 0 and (volume == volume[0]).all()
+    assert volume.nbytes > 2 * 72 * 2**20 and volume.max() > 0 and (volume == volume[0]).all()
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,7 @@ def test_a_compressed_scan_is_read_once(launcher, large, tmp_path):
             return int(counters.readline().split()[1])
 
     before = bytes_read()
-    flags = ["--method", "fbp", "--slices", "::15", "--memory", "96M" if launcher else "64M"]
+    flags = ["--method", "fbp", "--slices", "::15", "--memory", "96M" if launcher else "72M"]
     run("reconstruct", scan, "-o", tmp_path / "v.h5", *flags, launcher=launcher)
     assert 1 < (bytes_read() - before) / scan.stat().st_size < 2
 

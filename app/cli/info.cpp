@@ -48,9 +48,8 @@ void describe_peaks(const app::Input& input, const app::Check& check) {
   const bool is_cut = peaks.size() > kMostListed;
   peaks.resize(std::min(peaks.size(), kMostListed));
   fmt::print(
-      "Peaks       views {}{} miss by over {} times the usual. Bright spots do that, and a run leaves those "
-      "out "
-      "itself; use --skip-views only if the image has streaks\n",
+      "Peaks       views {}{} miss by over {} times the usual. Bright spots do that, and a run "
+      "leaves out their pixels itself; use --skip-views only if the image has streaks\n",
       fmt::join(peaks, ","), is_cut ? " and more" : "", kStandsOut);
 }
 

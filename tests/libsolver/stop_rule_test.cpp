@@ -49,7 +49,8 @@ TEST(StopRule, OrTakesTheLooserAndAndTheStricter) {
 }
 
 TEST(StopRule, IsMetExactlyWhereTheHistoryIsAtItsGoal) {
-  const StopRule rule = StopRule::kkt_residual(1e-4) | (StopRule::objective_excess(0.01) & StopRule::settled(0.02));
+  const StopRule rule =
+      StopRule::kkt_residual(1e-4) | (StopRule::objective_excess(0.01) & StopRule::settled(0.02));
   std::vector<IterationSummary> history;
   int met = 0;
   for (int k = 0; k < 20; ++k) {

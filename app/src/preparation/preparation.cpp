@@ -487,8 +487,10 @@ Preparation* Preparation::full() const { return steps_->full_.get(); }
 
 Series Preparation::series() {
   const Members& members = steps_->opened().scan().members;
-  return {members, chosen_members(members, settings().frames, settings().channels),
-          steps_->member_.last()->index};
+  return {.members = members,
+          .chosen = chosen_members(members, settings().frames, settings().channels),
+          .lead = steps_->member_.last()->index,
+          .plans = {}};
 }
 
 Preparation Preparation::member(Index index, const Settings& settings) const {

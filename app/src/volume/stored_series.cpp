@@ -82,6 +82,7 @@ Series load_series(const Json& record, const std::string& name) {
   Series series{.chosen = json.at("chosen"),
                 .lead = json.at("lead"),
                 .sampled_rows = json.at("sampled_rows"),
+                .plans = {},
                 .common_prior = common_prior_of(json.at("common_prior")),
                 .common_views = json.at("common_views"),
                 .change_weight = json.at("change_weight"),

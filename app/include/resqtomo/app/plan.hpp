@@ -172,7 +172,9 @@ struct Series {
   Index lead = 0;
   std::vector<Index> sampled_rows{};  ///< In which each frame's bad views are sought.
 
-  std::vector<Plan> plans{};  ///< For channels and heights: that of each chosen member.
+  /// For channels and heights: that of each chosen member. With braces, clang would need the whole of `Plan`
+  /// here.
+  std::vector<Plan> plans;
 
   std::vector<FrameGroup> groups{};  ///< Those that hold a chosen frame, and were tried.
   PlannedPrior common_prior{};       ///< For the image of all a group's views, if they are `common_views`.

@@ -27,7 +27,8 @@ embed(embedded_font ${RESQTOMO_FONT})
 resqtomo_library(app ${sources})
 # Highway includes the kernels' source once for each instruction set. They rely on unrolling, so they are optimised
 # in a debugging build too.
-set_source_files_properties(src/model/learned/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
+set_source_files_properties(src/model/learned/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                                                                     COMPILE_OPTIONS ${RESQTOMO_KERNEL_OPTIMIZATION})
 target_include_directories(resqtomo_app PRIVATE src)
 target_compile_definitions(resqtomo_app PUBLIC RESQTOMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(

@@ -1,6 +1,9 @@
 # The compiler settings that every target of the project shares.
 
+# For the kernels that rely on unrolling. Under a sanitizer, -O2 takes several times as long to compile them.
+set(RESQTOMO_KERNEL_OPTIMIZATION -O2)
 if(RESQTOMO_SANITIZE)
+  set(RESQTOMO_KERNEL_OPTIMIZATION -O1)
   add_compile_options(-fsanitize=${RESQTOMO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${RESQTOMO_SANITIZE})
 endif()

@@ -24,5 +24,5 @@ target_include_directories(resqtomo_projectors PRIVATE src)
 set_source_files_properties(src/fourier_kernels.cpp src/joseph_kernels.cpp src/lane_kernels.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The butterflies rely on unrolling, so they are optimised in a debugging build too. Their vectors never leave the file.
-set_source_files_properties(src/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS "-O2;-Wno-psabi")
+set_source_files_properties(src/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS "${RESQTOMO_KERNEL_OPTIMIZATION};-Wno-psabi")
 target_link_libraries(resqtomo_projectors PRIVATE hwy::hwy PkgConfig::RESQTOMO_FFTW OpenMP::OpenMP_CXX)

@@ -83,8 +83,8 @@ void RegionsPanel::display() {
   QString usual = tr("Each is a mean, \u00B1 the standard deviation that noise gives it.");
   if (preview && preview->plan.outside.radius > 0)
     usual =
-        tr("The \u00B1 is noise alone. <b>The sample is wider than the field, so the means may share an "
-           "offset of some percent or more.</b>");
+        tr("The \u00B1 is noise alone. The sample is wider than the field, so the means may share an "
+           "offset of some percent or more.");
   if (regions.all().empty()) usual = tr("Draw a region on the slice, to get its mean with an error bar.");
   status_->setText(regions.status().isEmpty() ? usual : regions.status());
   remove_->setEnabled(!regions.all().empty());

@@ -148,7 +148,9 @@ TEST_F(OpenSession, SolvesInsideAPaintedSupportAndSavesItBesideTheSettings) {
   settle();
   session.load_settings(file("run.toml"));
   settle();
-  EXPECT_FALSE(session.support().used_by(session.settings().values()));
+  const QFileInfo copy(QString::fromStdString(session.settings().values().support));
+  EXPECT_EQ(copy.dir(), QFileInfo(file("run.toml")).dir()) << "The temporary file ends with the window.";
+  EXPECT_TRUE(session.support().used_by(session.settings().values())) << "It can be painted on again.";
   solve();
   EXPECT_EQ(image(), painted);
 }

@@ -7,7 +7,7 @@
 #include <numeric>
 #include <random>
 
-#include "model/hardening_fit.hpp"
+#include "model/hardening/fit.hpp"
 #include "resqtomo/app/corrections.hpp"
 #include "resqtomo/datasets/phantom.hpp"
 #include "resqtomo/projectors/geometry.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "input/statistics.hpp"
-#include "model/hardening_fit.hpp"
+#include "model/hardening/fit.hpp"
 
 namespace resqtomo::app {
 namespace {

@@ -1,7 +1,7 @@
 #include "resqtomo/app/preparation.hpp"
 
 #include "corrections/grouped_rows.hpp"
-#include "model/hardening_fit.hpp"
+#include "model/hardening/fit.hpp"
 #include "model/outside.hpp"
 #include "model/thread_count.hpp"
 #include "model/unexplained.hpp"

@@ -84,6 +84,43 @@ def test_channels_are_chosen_by_name_and_keep_it_in_each_format(elements, refuse
     assert sorted(path.name for path in tmp_path.glob("*.mrc")) == ["v-Fe.mrc", "v-Zn.mrc"]
 
 
+def with_a_grain(counts, seen_in=slice(None)):
+    """A point in Ca that holds twenty times all the rest of it."""
+    counts, views = counts.copy(), np.arange(len(DEGREES))[seen_in]
+    columns = np.rint(CENTER + 12 * np.cos(np.radians(DEGREES))).astype(int)
+    counts[views, 0, 0, columns[views]] += 20 * counts[0, 0].sum()
+    return counts
+
+
+def with_failed_fits(counts, seed):
+    """In a hundredth of the samples, from 10 to 1e34 times the thickest ray, with either sign."""
+    rng = np.random.default_rng(seed)
+    wild = 10 ** rng.uniform(1, 34, counts.shape) * rng.choice([-1, 1], counts.shape)
+    wild *= np.array(list(COUNTS.values()))[:, None, None]
+    return np.float32(np.where(rng.random(counts.shape) < 0.01, wild, counts))
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_failed_fits_are_left_out(seed, elements, reconstruct, tmp_path):
+    counts, truths = elements
+    result = reconstruct(as_nsls2_does(with_failed_fits(counts, seed), tmp_path))
+    assert result.report["series"]["lead"] == "Fe" and "failed fits" in result.warnings
+    for volume, truth, limit in zip(result.volume, truths, [0.2, 0.1, 0.35], strict=True):
+        assert relative_error(volume[0], truth) < limit
+
+
+def test_a_rich_grain_is_no_failed_fit(elements, reconstruct, tmp_path):
+    def solve(counts, *flags):
+        fixed = ["--plain", "--method", "fbp", "--center", CENTER, "--channels", "Ca"]
+        return reconstruct(as_nsls2_does(counts, tmp_path), *fixed, *flags).volume
+
+    for counts in with_a_grain(elements[0], np.s_[:10]), with_a_grain(elements[0]):
+        kept = solve(counts, "--saturation", 1e38)
+        assert np.array_equal(solve(counts), kept)
+    counts[::2, 0, 0, 3] = np.logspace(7, 30, len(DEGREES) // 2)
+    assert relative_error(solve(counts), kept) < 0.01
+
+
 def test_the_public_fluorescence_scan_has_its_nine_elements(data, reconstruct):
     scan = data / "fluorescence/fluo_p1_pymca.h5"
     with h5py.File(scan) as file:
@@ -91,4 +128,4 @@ def test_the_public_fluorescence_scan_has_its_nine_elements(data, reconstruct):
     result = reconstruct(scan, "--method", "fbp", "--bin", 4)
     assert [member["name"] for member in result.report["series"]["members"]] == names
     assert len(names) == len(result.volume) == 9
-    assert np.isfinite(result.volume).all()
+    assert abs(result.volume).max() < 1e4, "Five channels have failed fits of 1e11 or more."

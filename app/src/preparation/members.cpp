@@ -5,6 +5,7 @@
 
 #include <set>
 
+#include "input/failed_fits.hpp"
 #include "input/statistics.hpp"
 #include "resqtomo/app/selection.hpp"
 #include "resqtomo/datasets/error.hpp"
@@ -42,12 +43,23 @@ double signal_of(const datasets::FrameStack& views) {
   return roughness > 0 ? spread / roughness : 0;
 }
 
-Index strongest_channel(const datasets::Scan& whole, const std::vector<Index>& channels) {
+/// Elements are the only channels whose file says that they add up along a ray. A stated saturation replaces
+/// the search for their failed fits.
+datasets::Scan open_member(const datasets::Scan& whole, Index index, const ViewOptions& views) {
+  datasets::Scan scan = whole.open_member(index);
+  if (whole.members.kind == Members::Kind::channels && scan.stated_kind == datasets::Kind::attenuation &&
+      !views.saturation)
+    scan.views = without_failed_fits(scan.views);
+  return scan;
+}
+
+Index strongest_channel(const datasets::Scan& whole, const std::vector<Index>& channels,
+                        const ViewOptions& views) {
   const Index compared = std::min(kMostComparedChannels, std::ssize(channels));
   std::pair<double, Index> best{-1, channels.front()};
   for (Index i = 0; i < compared && compared > 1; ++i) {
     const Index channel = channels[share_begin(i, compared, std::ssize(channels))];
-    if (const double signal = signal_of(*whole.open_member(channel).views); signal > best.first)
+    if (const double signal = signal_of(*open_member(whole, channel, views).views); signal > best.first)
       best = {signal, channel};
   }
   return best.second;
@@ -63,8 +75,7 @@ Members frames_of_views(const datasets::Scan& scan, const ViewOptions& views, Fr
   if (scan.angles_assumed) {
     throw InputError(
         "--frame-views needs the angles, which the scan does not give; pass --angles, such as 0:1440 for "
-        "eight "
-        "half turns")
+        "eight half turns")
         .about("angles");
   }
   const auto count = std::ssize(select(views.views, scan.views->shape().frames, "views"));
@@ -142,10 +153,10 @@ MemberScan pick_member(const datasets::Scan& whole, const ViewOptions& views, co
   const bool has_channels = members.kind == Members::Kind::channels;
   member.index = options.index
                      ? *options.index
-                     : (has_channels ? strongest_channel(whole, chosen) : chosen[chosen.size() / 2]);
+                     : (has_channels ? strongest_channel(whole, chosen, views) : chosen[chosen.size() / 2]);
   if (member.index >= members.count())
     throw InputError("the stored run does not fit the scan; {}", Message::Action::start_again);
-  if (!options.frame_views) member.scan = whole.open_member(member.index);
+  if (!options.frame_views) member.scan = open_member(whole, member.index, views);
   member.scan.members = members;
   member.scan.files = whole.files;
   if (const std::optional<FrameViews> frame = options.frame_views) {

@@ -108,8 +108,7 @@ void warn_of_layers(const std::vector<SliceSummary>& slices, Notes& notes) {
   if (!(motion > kMovingOffsets)) return;
   Note& note = notes.warn(
       "What was removed as rings moves as the sample turns, so layers around the axis may have lost "
-      "contrast; "
-      "compare with {}.",
+      "contrast; compare with {}.",
       Message::stating("rings", "off"));
   note.size = motion;
   note.cures = {{"rings", "off", "with the rings left in"}};
@@ -135,8 +134,8 @@ void doubt_odd_frames(const Plan& plan, const std::vector<SliceSummary>& slices,
   notes
       .doubt(
           "{} of {} frames fit their data far worse than the others; frame {} misses it by {:.1f} times the "
-          "noise. The sample or "
-          "the axis may have moved. Check such a frame alone, with `resqtomo info --check` and --frames.",
+          "noise. The sample or the axis may have moved. Check such a frame alone, with `resqtomo info "
+          "--check` and --frames.",
           odd, all.size(), name, misfit)
       .size = misfit;
 }
@@ -193,7 +192,10 @@ Notes Report::notes() const {
   }
   if (unusable > 0) {
     const Index samples = std::ssize(slices) * std::ssize(plan.angles_radians) * plan.columns;
-    all.warn("{} samples are dead, saturated or not finite, and were left out.{}", unusable,
+    all.warn("{} samples are {}dead, saturated or not finite, and were left out.{}", unusable,
+             plan.series.members.kind == Members::Kind::channels && !plan.series.members.empty()
+                 ? "failed fits, "
+                 : "",
              2 * unusable > samples * plan.bin * plan.bin
                  ? " That is most of them; check --flats, --darks, --kind and --saturation."
                  : "")

@@ -72,6 +72,17 @@ def test_the_order_of_the_scans_and_the_choice_of_slices_change_nothing(scans, e
     assert relative_error(result.volume, expected.volume[20:40:6]) < 1e-3
 
 
+@pytest.mark.parametrize("wide", [0, 1])
+def test_a_region_lies_in_the_image_of_the_widest_scan(wide, sample, tmp_path):
+    scans = [sample.save(tmp_path / f"{first}.h5", first, ROWS) for first in (0, 18)]
+    with h5py.File(scans[1 - wide], "a") as file:
+        for name in "exchange/data", "exchange/data_white":
+            file[name] = file.pop(name)[..., 2:-2]
+    whole = stitch(scans, tmp_path, "--method", "fbp").volume
+    region = stitch(scans, tmp_path, "--method", "fbp", "--roi", "20:48,10:30").volume
+    assert relative_error(region, whole[:, 10:30, 20:48]) < 0.005
+
+
 def test_parts_give_the_same_volume(scans, expected, tmp_path):
     for part in "1/2", "2/2":
         run("stitch", *scans, *FAST, "-o", tmp_path / "v.h5", "--part", part)

@@ -143,8 +143,8 @@ class Preparation::Steps {
     return hardened_.last();
   }
 
-  Plan outline(Watcher& watcher) {
-    Plan plan = replayed_ ? fitted(*replayed_, watcher) : fresh_plan(watcher);
+  Plan outline(Watcher& watcher, Extent extent = Extent::region) {
+    Plan plan = replayed_ ? fitted(*replayed_, watcher) : fresh_plan(watcher, extent);
     if (settings_.strict) refuse_doubts(plan.notes);
     return plan;
   }
@@ -390,7 +390,7 @@ class Preparation::Steps {
     return fit_beam_hardening(sinograms, centers, plan.angles_radians, plan.grid);
   }
 
-  Plan fresh_plan(Watcher& watcher) {
+  Plan fresh_plan(Watcher& watcher, Extent extent) {
     chosen_slices(diagnosed(watcher), settings_.slices);  // A slip in the settings shows before the survey.
     const std::optional<double> pixel_size = pixel_size_m(current(), settings_);
     if (settings_.units != Units::pixel && !pixel_size) {
@@ -412,7 +412,7 @@ class Preparation::Steps {
     const Tuning* tuning = known_tuning();
     plan.awaits_tuning = options_.prior.needs_trials() && tuning == nullptr;
     choose_prior(plan, settings_, options_.prior, tuning != nullptr ? *tuning : Tuning());
-    choose_region(plan, settings_);
+    if (extent == Extent::region) choose_region(plan, settings_);
 
     if (!plan.reading.alignment.empty() && !options_.views.reads_shifts_from_file())
       plan.corrections.emplace_back("align");
@@ -481,6 +481,7 @@ Input Preparation::diagnosed(Watcher& watcher) { return steps_->diagnosed(watche
 std::shared_ptr<const Input> Preparation::input(Watcher& watcher) { return steps_->input(watcher); }
 const Survey& Preparation::survey(Watcher& watcher) { return steps_->survey(watcher); }
 Plan Preparation::outline(Watcher& watcher) { return steps_->outline(watcher); }
+Plan Preparation::outline(Watcher& watcher, Extent extent) { return steps_->outline(watcher, extent); }
 Plan Preparation::plan(Watcher& watcher) { return steps_->plan(watcher); }
 Plan Preparation::checked_plan(Watcher& watcher) { return steps_->checked_plan(watcher); }
 Preparation* Preparation::full() const { return steps_->full_.get(); }

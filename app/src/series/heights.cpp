@@ -265,13 +265,13 @@ Plan plan_heights(Preparation& lead, const std::string& slices, Watcher& watcher
   Series series = lead.series();
   Settings settings = lead.settings();
   settings.strict = false;  // The doubts of all are refused together.
-  const Plan outline = lead.outline(watcher);
+  const Plan outline = lead.outline(watcher, Preparation::Extent::whole);
   watcher.began(Step::series);
   MemberWatcher quiet(watcher);
   std::list<Height> scans;
   for (const Index i : series.chosen) {
     Preparation own = i == series.lead ? Preparation(lead) : lead.member(i, settings);
-    const Plan plan = i == series.lead ? outline : own.outline(quiet);
+    const Plan plan = i == series.lead ? outline : own.outline(quiet, Preparation::Extent::whole);
     scans.push_back({series.members.names[i], own, plan});
     require_alike(scans.back(), scans.front());
   }

@@ -56,6 +56,11 @@ class Preparation {
   Plan outline(Watcher& watcher);
   Plan plan(Watcher& watcher);
 
+  /// An outline of the `whole` image ignores `--roi`. A stitched volume needs one, since its region lies in
+  /// the image of the widest scan.
+  enum class Extent { region, whole };
+  Plan outline(Watcher& watcher, Extent extent);
+
   /// The same, with what it leaves unexplained in the surveyed rows if the run is long. That is not kept.
   Plan checked_plan(Watcher& watcher);
 

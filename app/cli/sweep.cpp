@@ -6,9 +6,9 @@
 
 #include "command.hpp"
 #include "console.hpp"
+#include "resqtomo/app/contact_sheet.hpp"
 #include "resqtomo/datasets/error.hpp"
 #include "resqtomo/datasets/pending_file.hpp"
-#include "resqtomo/datasets/picture.hpp"
 #include "resqtomo/datasets/text.hpp"
 #include "resqtomo/datasets/volume_writer.hpp"
 
@@ -44,22 +44,6 @@ std::vector<double> sweep_values(const std::string& text) {
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] = numbers[0] + static_cast<double>(i) * numbers[2];
   return values;
-}
-
-/// The images in a grid, left to right and then down.
-void write_sheet(const std::filesystem::path& path, const std::vector<std::vector<float>>& images,
-                 Index size) {
-  const auto across = static_cast<Index>(std::ceil(std::sqrt(images.size())));
-  const Index down = (std::ssize(images) + across - 1) / across;
-  const datasets::Window window = datasets::automatic_window(images[images.size() / 2]);
-  std::vector<float> sheet(across * down * size * size, window.black);
-  for (Index i = 0; i < std::ssize(images); ++i) {
-    for (Index row = 0; row < size; ++row) {
-      std::copy_n(&images[i][row * size], size,
-                  &sheet[((i / across * size + row) * across + i % across) * size]);
-    }
-  }
-  datasets::write_png(path, sheet, across * size, window);
 }
 
 void run_sweep(const Command& command, const SweepArguments& arguments) {
@@ -101,6 +85,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
 
   app::SliceRows rows;
   std::vector<std::vector<float>> images;
+  std::vector<std::string> labels;
   datasets::Provenance provenance{"ResQTomo " RESQTOMO_VERSION, app::to_toml(settings), {}};
   app::Plan plan;
   for (const double value : values) {
@@ -117,6 +102,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
     if (!settings.quiet)
       fmt::print("Image {}: slice {} with --{} {:g}\n", images.size(), row, swept.name, value);
     images.push_back(std::move(slice.image));
+    labels.push_back(fmt::format("{:g}", value));
     provenance.slice_summaries_json.push_back(app::to_json(slice.summary));
   }
   for (const app::Note& warning : plan.notes.warnings()) {
@@ -132,7 +118,7 @@ void run_sweep(const Command& command, const SweepArguments& arguments) {
   volume->finish(provenance);
   if (settings.preview.empty()) return;
   datasets::PendingFile preview(settings.preview, settings.overwrite);
-  write_sheet(preview.path(), images, plan.size);
+  app::write_contact_sheet(preview.path(), images, plan.size, labels);
   preview.commit();
 }
 

@@ -3,6 +3,7 @@
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 
 from tests.support.product import read_volume, run
 from tests.support.scans import SHEPP_LOGAN, Scan, half_turn, random_phantom, relative_error, save_exchange
@@ -131,6 +132,10 @@ def test_sweeps_equal_single_runs(scan, scan_file, reconstruct, tmp_path):
     images = read_volume(tmp_path / "centers.h5")
     assert np.argmin([scan.error(image) for image in images]) == 3
     assert np.array_equal(images[6], reconstruct(scan_file, "--method", "fbp", "--center", 65).image)
+    sheet, size = np.asarray(Image.open(tmp_path / "sheet.png")), len(images[0])
+    tiles = sheet.reshape(3, -1, 3, size).swapaxes(1, 2).reshape(9, -1, size)[:7]
+    assert len({tile[:-size].tobytes() for tile in tiles}) == 7, "Each has a label of its own."
+    assert np.argmax([np.corrcoef(tiles[5, -size:].flat, image.flat)[0, 1] for image in images]) == 5
     run("sweep", scan_file, "-o", tmp_path / "strengths.h5", "--strengths", "0.5,2")
     assert np.array_equal(
         read_volume(tmp_path / "strengths.h5")[1], reconstruct(scan_file, "--strength", 2).image

@@ -96,10 +96,7 @@ void VolumesPanel::show_volume() {
   if (volume->pixel_size_m) lines.back() += tr(" of %1").arg(length_text(*volume->pixel_size_m));
   if (!volume->members.empty())
     lines.back() += tr(", in %1 %2s").arg(volume->members.count()).arg(volume->members.noun());
-  const bool is_queued = std::ranges::any_of(
-      session_.queue().entries(),
-      [&](const VolumeQueue::Entry& entry) { return entry.job.output == browser.path(); });
-  if (volume->unfinished && !is_queued)  // The queue has a later count.
+  if (volume->unfinished && session_.queue().find(browser.path()) == nullptr)  // The queue has a later count.
     lines
         << tr("So far it has %1 of its %2 slices.").arg(std::ranges::count(volume->solved, true)).arg(slices);
   description_->setText(lines.join('\n'));

@@ -81,7 +81,7 @@ Finding finding(const Preview& preview, const std::string& setting) {
   const app::Field& field = app::field(setting);
   if (field.get(preview.settings) != field.get({})) result.source = Source::stated;
   for (const app::Note& note : preview.input->notes()) {
-    if (std::ranges::count(note.text.settings(), setting) > 0) result.reasons << with_labels(note.text);
+    if (note.names(setting)) result.reasons << with_labels(note.text);
   }
   return result;
 }

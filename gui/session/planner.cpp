@@ -41,7 +41,7 @@ app::Plan Planner::plan(const app::Settings& settings, std::optional<Index> memb
   }
   const std::string chooser = series_.members.noun() + std::string("s");
   for (const app::Note& note : lead.notes.assumptions()) {
-    if (std::ranges::count(note.text.settings(), chooser) > 0) own.notes.push_back(note);
+    if (note.names(chooser)) own.notes.push_back(note);
   }
   return own;
 }

@@ -136,17 +136,21 @@ Work Session::work() {
           slice_range_, results_.all(),     regions_.drawn(), fingerprint_};
 }
 
+void Session::take_fingerprint() {
+  files_.append([this, path = scan_.path()](const Worker::Ticket& ticket) {
+    ticket.send([this, path, now = fingerprint_of(path)] {
+      if (fingerprint_.isEmpty() && path == scan_.path()) fingerprint_ = now;
+    });
+  });
+}
+
 void Session::take_up(const Work& work, const std::shared_ptr<const Planner>& opened) {
   // A scan that never gave an image must not push out one that did.
   if (can_edit() && (slice_.preview() || !results_.all().empty())) previous_ = this->work();
   slice_.interrupt();
   scan_.set_path(work.scan);
   fingerprint_ = work.fingerprint;
-  files_.append([this, path = scan_.path()](const Worker::Ticket& ticket) {
-    ticket.send([this, path, now = fingerprint_of(path)] {
-      if (fingerprint_.isEmpty() && path == scan_.path()) fingerprint_ = now;
-    });
-  });
+  if (fingerprint_.isEmpty()) take_fingerprint();
   settings_.start_over(work.settings, scan_.folder());
   edits_.clear();
   support_.follow(settings_.values());
@@ -284,11 +288,8 @@ app::Settings Session::settings_for_others() const {
 
 void Session::finish_volume(const QString& output) {
   follows_queue_ = true;
-  const auto queued = std::ranges::find_if(queue_.entries(), [&](const VolumeQueue::Entry& entry) {
-    return entry.can_go_on() && entry.done > 0 &&
-           QDir::cleanPath(entry.job.output) == QDir::cleanPath(output);
-  });
-  if (queued != queue_.entries().end() && queued->stage == VolumeQueue::Stage::stopped) {
+  if (const VolumeQueue::Entry* queued = queue_.find(output);
+      queued != nullptr && queued->stage == VolumeQueue::Stage::stopped && queued->done > 0) {
     queue_.go_on(queued->id);
     return;
   }

@@ -128,6 +128,7 @@ class Session : public QObject {
 
  private:
   [[nodiscard]] app::Settings next_settings() const;
+  void take_fingerprint();
   void offer_previous_scan(const QString& words);
   void on_settings_changed(const Fields& fields);
   void on_failed_to_open(const Error& error);

@@ -109,10 +109,15 @@ const VolumeQueue::Entry* VolumeQueue::find(int id) const {
 
 VolumeQueue::Entry& VolumeQueue::entry(int id) { return *std::ranges::find(entries_, id, &Entry::id); }
 
+const VolumeQueue::Entry* VolumeQueue::find(const QString& output) const {
+  const auto found = std::ranges::find(entries_, QDir::cleanPath(output),
+                                       [](const Entry& each) { return QDir::cleanPath(each.job.output); });
+  return found != entries_.end() ? &*found : nullptr;
+}
+
 bool VolumeQueue::is_pending(const QString& output) const {
-  return std::ranges::any_of(entries_, [&](const Entry& each) {
-    return each.is_pending() && QDir::cleanPath(each.job.output) == QDir::cleanPath(output);
-  });
+  const Entry* found = find(output);
+  return found != nullptr && found->is_pending();
 }
 
 void VolumeQueue::add(const VolumeJob& job) {
@@ -121,7 +126,7 @@ void VolumeQueue::add(const VolumeJob& job) {
         {tr("%1 is in the queue already. Stop it there, or choose another name.").arg(job.output), {}});
     return;
   }
-  std::erase_if(entries_, [&](const Entry& each) { return each.job.output == job.output; });
+  if (const Entry* earlier = find(job.output)) entries_.erase(entries_.begin() + (earlier - entries_.data()));
   entries_.push_back({.id = ++last_id_, .job = job, .news = tr("Waiting")});
   notices_.set_advice({});
   notices_.set_status({});
@@ -132,9 +137,7 @@ void VolumeQueue::add(const VolumeJob& job) {
 void VolumeQueue::restore(const std::vector<Entry>& stored) {
   std::vector<int> cut;
   for (Entry earlier : stored) {
-    if (std::ranges::any_of(entries_,
-                            [&](const Entry& each) { return each.job.output == earlier.job.output; }))
-      continue;
+    if (find(earlier.job.output) != nullptr) continue;
     earlier.id = ++last_id_;
     if (earlier.is_pending()) {
       cut.push_back(earlier.id);
@@ -150,10 +153,11 @@ void VolumeQueue::restore(const std::vector<Entry>& stored) {
   if (cut.empty()) return;
   const Entry& first = entry(cut.front());
   const QString more = cut.size() > 1 ? tr(" The queue had %1 more.").arg(cut.size() - 1) : QString();
-  notices_.set_advice({QString("%1: %2%3").arg(name_of(first), first.news, more), {{tr("Go on"), [this, cut] {
-                                                                                      for (const int id : cut)
-                                                                                        go_on(id);
-                                                                                    }}}});
+  const auto go_on_with_all = [this, cut] {
+    for (const int id : cut) go_on(id);
+  };
+  notices_.set_advice(
+      {QString("%1: %2%3").arg(name_of(first), first.news, more), {{tr("Go on"), go_on_with_all}}});
 }
 
 void VolumeQueue::set_paused(bool paused) {
@@ -227,7 +231,7 @@ void VolumeQueue::reconstruct(VolumeJob job, const Worker::Ticket& ticket, const
           : app::stitch_volume(heights, output, job.settings, relay, alone);
   QString placed;
   for (const app::Note& note : report.notes()) {
-    if (note.severity == app::Severity::assumption && std::ranges::count(note.text.settings(), "heights") > 0)
+    if (note.severity == app::Severity::assumption && note.names("heights"))
       placed += ' ' + with_labels(note.text);
     if (note.severity != app::Severity::assumption || calls_for_attention(note)) relay.warned(note);
   }

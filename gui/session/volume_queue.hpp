@@ -93,6 +93,9 @@ class VolumeQueue : public QObject {
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] const Entry* find(int id) const;
 
+  /// No two entries have the same output.
+  [[nodiscard]] const Entry* find(const QString& output) const;
+
   /// The one that has the thread, or null.
   [[nodiscard]] const Entry* current() const { return find(current_); }
   [[nodiscard]] bool is_pending(const QString& output) const;

@@ -29,6 +29,11 @@ struct Note {
     if (const std::vector<std::string> named = text.settings(); !named.empty()) setting = named.front();
   }
 
+  /// Whether the text names a setting, in any place.
+  [[nodiscard]] bool names(const std::string& name) const {
+    return std::ranges::count(text.settings(), name) > 0;
+  }
+
   bool operator==(const Note&) const = default;
 
   Severity severity;

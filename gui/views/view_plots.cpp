@@ -32,12 +32,10 @@ ViewPlots::ViewPlots(Session& session)
       leave_out_(text_button("leave-out", {}, tr("Click a plot to pick a view. Undo puts it back."))) {
   misfits_->setToolTip(
       tr("<p>How badly a coarse reconstruction of this slice explains each view: its RMS residual over the "
-         "median "
-         "view's. Click a peak to see that view.</p>"));
+         "median view's. Click a peak to see that view.</p>"));
   shifts_->setToolTip(
       tr("<p>How far each view lies from where the coarse reconstruction puts it. If the views were aligned, "
-         "the "
-         "shifts that were taken out are drawn too.</p>"));
+         "the shifts that were taken out are drawn too.</p>"));
   misfits_->set_least_range(0, 2);
   misfits_->chart()->legend()->hide();
   shifts_->set_least_range(-1, 1);
@@ -45,7 +43,8 @@ ViewPlots::ViewPlots(Session& session)
   connect(misfits_, &Plot::clicked, this, [this](double x, double reach) { pick(x, reach, misfit_values_); });
   connect(shifts_, &Plot::clicked, this, [this](double x, double reach) { pick(x, reach, shift_values_); });
   connect(leave_out_, &QPushButton::clicked, this, [this] {
-    session_.settings().enter("skip-views", with_view_left_out(session_.settings().values(), *marked_));
+    session_.settings().enter("skip-views",
+                              with_view_left_out(session_.settings().values(), recorded_.at(marked_view_)));
     mark(-1);
   });
   connect(&session.slice(), &SliceRun::previewed, this, &ViewPlots::show_preview);
@@ -99,11 +98,12 @@ void ViewPlots::pick(double recorded_view, double reach, const std::vector<doubl
 
 void ViewPlots::mark(Index view) {
   marked_view_ = view;
-  marked_ = view >= 0 && view < std::ssize(recorded_) ? std::optional(recorded_[view]) : std::nullopt;
+  const std::optional<Index> marked =
+      view >= 0 && view < std::ssize(recorded_) ? std::optional(recorded_[view]) : std::nullopt;
   for (Plot* plot : {misfits_, shifts_})
-    plot->mark(marked_ ? std::optional(static_cast<double>(*marked_)) : std::nullopt);
-  leave_out_->setEnabled(marked_.has_value());
-  leave_out_->setText(marked_ ? tr("Leave out view %1").arg(*marked_) : tr("Leave out a view"));
+    plot->mark(marked ? std::optional(static_cast<double>(*marked)) : std::nullopt);
+  leave_out_->setEnabled(marked.has_value());
+  leave_out_->setText(marked ? tr("Leave out view %1").arg(*marked) : tr("Leave out a view"));
 }
 
 }  // namespace resqtomo::gui

@@ -35,8 +35,7 @@ class ViewPlots : public QWidget {
   std::vector<Index> recorded_;  // The number that the file gives each chosen view.
   std::vector<double> misfit_values_;
   std::vector<double> shift_values_;
-  Index marked_view_ = -1;       // Among the chosen ones.
-  std::optional<Index> marked_;  // As the file counts.
+  Index marked_view_ = -1;  // Among the chosen ones.
 };
 
 }  // namespace resqtomo::gui

@@ -58,9 +58,7 @@ void describe(const app::Input& input, const app::Check& check) {
   fmt::print("Axis        column {:.2f}, tilted {:.3g} degrees\n", check.center, check.tilt_degrees);
   fmt::print(
       "Fit         a coarse reconstruction of row {} misses the views by {:.1f}%; view {} is the worst, at "
-      "{:.1f} "
-      "times the "
-      "usual\n",
+      "{:.1f} times the usual\n",
       check.row, 100 * check.unexplained, input.chosen_views()[worst - check.view_misfits.begin()], *worst);
   describe_peaks(input, check);
 }

@@ -101,16 +101,14 @@ Notes name_symptoms(const Outcome& outcome, const Sample& sample) {
         fmt::format("{}:{}", sample.views[stuck->first], sample.views[stuck->first + stuck->count - 1] + 1);
     Note& note = notes.doubt(
         "The stage seems to have stuck: {} views do not change, although their angles do. Leave them out "
-        "({}), and "
-        "check the angles after them.",
+        "({}), and check the angles after them.",
         stuck->count, Message::stating("skip-views", views));
     note.size = static_cast<double>(stuck->count);
     note.cures = {{"skip-views", views, "without those views"}};
   } else if (const double gain = hardening_of(outcome); gain > kStrongHardening) {
     Note& note = notes.warn(
         "The views disagree as under beam hardening or scatter: the thickest rays are about {:.0f}% too low. "
-        "That "
-        "draws bands which look like material; try {}.",
+        "That draws bands which look like material; try {}.",
         100 * gain / (1 + gain), Message::stating("beam-hardening", "auto"));
     note.size = gain;
     note.cures = {{"beam-hardening", "auto", "with the beam hardening fitted"}};
@@ -119,8 +117,7 @@ Notes name_symptoms(const Outcome& outcome, const Sample& sample) {
     notes
         .doubt(
             "The sample did not keep still: it moved or changed its size during the scan, which leaves "
-            "streaks and "
-            "double edges. Use the views of a calmer part (--views), or try {}.",
+            "streaks and double edges. Use the views of a calmer part (--views), or try {}.",
             Message::stating("align", "on"))
         .size = std::sqrt(fit.motion / fit.total);
   }

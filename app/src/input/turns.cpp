@@ -24,8 +24,7 @@ void remark_on_turns(std::span<const double> angles_radians, Notes& notes) {
   constexpr long kLeastInFrame = 8;
   Note& note = notes.assume(
       "The angles run over {:.3g} turns, and all views make one image. If this is a time series, give the "
-      "views "
-      "of a frame with {}.",
+      "views of a frame with {}.",
       turns,
       per_half_turn < kLeastInFrame ? Message("--frame-views")
                                     : Message::stating("frame-views", std::to_string(per_half_turn)));

@@ -32,8 +32,7 @@ Region Region::parse(const std::string& text, Index size, const std::string& set
   }
   throw datasets::InputError(
       "--{} is \"{}\"; it must be X0:X1,Y0:Y1, the columns and the rows of at least one pixel within the "
-      "image "
-      "of {} x {}",
+      "image of {} x {}",
       setting, text, size, size)
       .about(setting);
 }

@@ -60,8 +60,7 @@ void remark_on_bound(Plan& plan, const Settings& settings) {
     plan.notes
         .assume(
             "The data hold real negative values, so there is no lower bound: with one of 0, the image would "
-            "lack "
-            "{:.0f}% of their structure (--lower).",
+            "lack {:.0f}% of their structure (--lower).",
             100 * tuning.negatives.lost)
         .size = tuning.negatives.lost;
   }

@@ -36,8 +36,7 @@ void remark_on_range(const Settings& settings, const datasets::VolumeLayout& lay
   if (!layout.scaling()) {
     report.plan.notes.warn(
         "--range has no effect on floats; give it with --bit-depth 16 or 8, to the run or to the merge of "
-        "its "
-        "parts.");
+        "its parts.");
     return;
   }
   const auto [least, most, below, above] = report.clipping;

@@ -66,8 +66,7 @@ void stage_together(Team& team, Preparation& preparation, std::span<const Index>
 void refuse_rank(const Team& team) {
   throw datasets::InputError(
       "rank {} does not see the files that rank 0 sees; give all ranks one command, and keep the scan and "
-      "the output on a "
-      "file system that all share",
+      "the output on a file system that all share",
       team.rank());
 }
 

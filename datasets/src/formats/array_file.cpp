@@ -25,8 +25,7 @@ void sort_series(const std::vector<NamedSeries>& series, const std::filesystem::
     if (&one != &views && (!kind || references)) {
       array.notes.warn(
           "{} also holds a series of {} pages, which is left out. If those are flats or darks, save them "
-          "apart "
-          "(--flats, --darks).",
+          "apart (--flats, --darks).",
           path.filename().string(), pages);
       continue;
     }

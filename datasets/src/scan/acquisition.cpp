@@ -91,8 +91,7 @@ FoundReferences choose_among(const std::vector<fs::path>& files, const fs::path&
   if (runs.size() > 1 && !around) {
     throw InputError(
         "both {1} and {2} look like {0}; name the right ones with --{0}, by a glob such as 'ob_*.tif', or "
-        "pass --{0} "
-        "none",
+        "pass --{0} none",
         flag_of(kind), runs[0].files.front().path.string(), runs[1].files.front().path.string())
         .about(flag_of(kind));
   }

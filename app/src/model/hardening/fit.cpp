@@ -65,8 +65,7 @@ HardeningFit accepted_fit(const Powers& polynomial, double thickest, double shar
   while (fit.coefficients.back() == 0) fit.coefficients.pop_back();
   fit.evidence = Message(
       "Beam hardening was found: the polynomial raises the thickest rays by {:.0f}% against the thinnest, "
-      "and "
-      "removes {:.0f}% of {}.",
+      "and removes {:.0f}% of {}.",
       100 * gain_of_thickest(polynomial), 100 * share, fault);
   return fit;
 }

@@ -8,7 +8,7 @@ from tests.support.product import ROOT
 
 # Each folder, in order, with the public headers that belong to it.
 FOLDERS = {
-    "drawing": set(),
+    "drawing": {"contact_sheet"},
     "settings": {"settings", "selection", "progress"},
     "input": {"raw_input", "sinogram", "measures", "reading"},
     "corrections": {"corrections", "input"},

@@ -113,6 +113,19 @@ def test_an_entry_that_is_unlike_the_others_does_not_pass_in_silence(reconstruct
     assert "different pixels" in refused(path)
 
 
+@pytest.mark.parametrize("turning", [1, 2])
+def test_an_entry_in_which_the_sample_does_not_turn_is_left_out(
+    turning, small, expected, reconstruct, tmp_path
+):
+    path = in_entries(small, tmp_path / "scan.nx")
+    with h5py.File(path, "a") as file:
+        for frame in range(turning, len(small.counts)):
+            file[f"entry{frame:04}/sample/rotation_angle"][...] = 30
+    result = reconstruct(path)
+    assert "does not turn in" in result.warnings and "entry0002" in result.warnings
+    assert result.volume.size == expected.volume[:turning].size
+
+
 def test_a_frame_without_usable_views_can_be_left_out(source, reconstruct):
     assert len(reconstruct(source, *IN_FRAMES, "--skip-views", f":{VIEWS}", "--frames", "1:").volume) == 2
 

@@ -24,6 +24,7 @@ struct StoredScan {
 
   /// If each of the scan's members is a scan of its own in the file: what `--dataset` would name.
   std::vector<SeriesEntry> entries{};
+  Notes notes_of_file{};  ///< They hold for each entry that is opened.
 };
 
 }  // namespace resqtomo::datasets

@@ -198,9 +198,16 @@ Scan open_scan(const std::filesystem::path& path, const ScanRequest& request) {
                      shape.frames, scan.shifts.size())
         .about("shifts");
   }
-  if (!scan.members.empty()) {
-    scan.open_member = [path, request, entries = std::move(stored.entries)](Index member) {
-      if (!entries.empty()) return open_entry(path, request, entries, member);
+  scan.notes.append(stored.notes_of_file);
+  if (!stored.entries.empty()) {
+    scan.open_member = [path, request, entries = std::move(stored.entries),
+                        notes = std::move(stored.notes_of_file)](Index member) {
+      Scan entry = open_entry(path, request, entries, member);
+      entry.notes.append(notes);
+      return entry;
+    };
+  } else if (!scan.members.empty()) {
+    scan.open_member = [path, request](Index member) {
       ScanRequest own = request;
       own.member = member;
       return open_scan(path, own);

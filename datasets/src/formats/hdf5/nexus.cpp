@@ -240,6 +240,29 @@ Index count_frames(const File& file, const Place& place, Key key) {
   return std::ranges::count(read_keys(file, place, frames), static_cast<double>(key));
 }
 
+/// Whether the entry records one angle for all its views, as one does that was taken to position the sample.
+bool stands_still(const File& file, const Place& place) {
+  const std::string name = standard_angles(file, place);
+  if (name.empty()) return false;
+  const std::vector<double> angles = file.numbers(name);
+  const std::vector<double> keys = place.keys.empty() ? std::vector<double>() : file.numbers(place.keys);
+  std::set<double> of_views;
+  for (std::size_t i = 0; i < angles.size(); ++i) {
+    if (keys.size() != angles.size() || keys[i] == double{kView}) of_views.insert(angles[i]);
+  }
+  return of_views.size() == 1;
+}
+
+/// Takes the entries that stand still out of the list, unless all do, and returns them.
+std::vector<std::string> take_still_entries(const File& file, std::vector<std::string>& entries) {
+  const auto turning = std::ranges::stable_partition(
+      entries, [&](const std::string& data) { return stands_still(file, place_of(file, data)); });
+  if (turning.empty()) return {};
+  std::vector<std::string> still(entries.begin(), turning.begin());
+  entries.erase(entries.begin(), turning.begin());
+  return still;
+}
+
 /// Entries whose names differ only in a number are the frames of a time series, or are at several heights.
 StoredScan read_entries(const File& file, std::vector<std::string> entries, const ScanRequest& request) {
   std::vector<std::filesystem::path> names;
@@ -297,8 +320,18 @@ Stack nexus_references(const File& file, Reference kind) {
 
 std::optional<StoredScan> read_nexus(const File& file, const std::string& name, const ScanRequest& request) {
   if (std::vector<std::string> entries = name.empty() ? declared_scans(file, "") : std::vector<std::string>();
-      entries.size() > 1)
-    return read_entries(file, std::move(entries), request);
+      entries.size() > 1) {
+    const std::vector<std::string> still =
+        request.angles.empty() ? take_still_entries(file, entries) : std::vector<std::string>();
+    StoredScan stored = entries.size() > 1 ? read_entries(file, std::move(entries), request)
+                                           : read_place(file, place_of(file, entries.front()), request);
+    if (!still.empty()) {
+      stored.notes_of_file.warn(
+          "The sample does not turn in {}, so that is left out, with its flats and darks (--dataset).",
+          fmt::format("{}", fmt::join(still, ", ")));
+    }
+    return stored;
+  }
   const std::optional<Place> place = find_scan(file, name);
   return place ? std::optional(read_place(file, *place, request)) : std::nullopt;
 }

@@ -8,7 +8,14 @@ from ome_zarr.io import parse_url
 from ome_zarr.reader import Reader
 
 from tests.support.product import run
-from tests.support.scans import half_turn, line_integrals, random_phantom, rasterize, relative_error
+from tests.support.scans import (
+    half_turn,
+    line_integrals,
+    random_phantom,
+    rasterize,
+    relative_error,
+    save_exchange,
+)
 
 SIZE, CENTER = 64, 33.25
 DEGREES = half_turn(60)
@@ -56,18 +63,29 @@ def as_maps_does(counts, folder):
 
 
 @pytest.mark.parametrize("save", [as_nsls2_does, with_spectrum_last, as_maps_does])
-def test_each_element_has_its_name_and_weight_and_the_strongest_axis(save, elements, reconstruct, tmp_path):
+def test_each_element_has_its_name_and_the_strongest_axis(save, elements, reconstruct, tmp_path):
     counts, truths = elements
     result = reconstruct(save(counts, tmp_path))
     series = result.report["series"]
     assert (series["kind"], series["lead"]) == ("channel", "Fe")
     assert [member["name"] for member in series["members"]] == list(COUNTS)
     assert [member["center"] for member in series["members"]] == pytest.approx([CENTER] * 3, abs=0.15)
-    assert len({member["weight"] for member in series["members"]}) == 3
     for volume, truth, limit in zip(result.volume, truths, [0.2, 0.1, 0.35], strict=True):
         assert relative_error(volume[0], truth) < limit
     with h5py.File(tmp_path / "volume.h5") as file:
         assert list(file["exchange/channel_names"].asstr()) == list(COUNTS)
+
+
+def test_each_element_has_the_weight_that_it_would_have_alone(elements, reconstruct, tmp_path):
+    """The learned prior's weight says nothing of the noise, so total variation shows it."""
+    counts, flags = elements[0], ["--regularizer", "tv", "--center", CENTER]
+    members = reconstruct(as_nsls2_does(counts, tmp_path), *flags).report["series"]["members"]
+    for channel, member in enumerate(members):
+        alone = save_exchange(tmp_path / f"{channel}.h5", counts[:, channel], DEGREES)
+        expected = reconstruct(alone, "--kind", "attenuation", *flags).slice["weight"]
+        assert member["weight"] == pytest.approx(expected, rel=0.01)
+    calcium, iron, zinc = (member["weight"] for member in members)
+    assert zinc < calcium < iron
 
 
 def test_channels_are_chosen_by_name_and_keep_it_in_each_format(elements, refused, tmp_path):
@@ -82,6 +100,17 @@ def test_channels_are_chosen_by_name_and_keep_it_in_each_format(elements, refuse
         assert file.series[0].axes == "CYX"
         assert np.array_equal(file.asarray(), np.asarray(image.data[0])[:, 0])
     assert sorted(path.name for path in tmp_path.glob("*.mrc")) == ["v-Fe.mrc", "v-Zn.mrc"]
+
+
+@pytest.mark.parametrize("scale", [0.4, 0.85])
+def test_few_counts_beside_empty_air_are_all_kept_and_fit(scale, reconstruct, tmp_path):
+    """Most samples are exactly zero, which must not pass for a scan without noise."""
+    phantom = [(value, *(scale * np.array(shape)), turn) for value, *shape, turn in random_phantom(7)]
+    integrals = np.maximum(line_integrals(phantom, SIZE, DEGREES, SIZE, CENTER), 0)
+    means = np.multiply.outer([10, 5000, 0.2], integrals / integrals.max()).swapaxes(0, 1)[:, :, None]
+    result = reconstruct(as_nsls2_does(np.float32(np.random.default_rng(7).poisson(means)), tmp_path))
+    assert result.warnings == ""
+    assert [entry["corrections"] for entry in result.report["slices"]] == [{}] * 3
 
 
 def with_a_grain(counts, seen_in=slice(None)):

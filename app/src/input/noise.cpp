@@ -44,7 +44,8 @@ double median_noise(const Sinogram& sinogram, float threshold) {
   const Index step = 1 + std::min(sinogram.views, kMostViews) * sinogram.columns / kMostSamples;
   for (Index v = 0; v < sinogram.views; v += 1 + sinogram.views / kMostViews) {
     for (Index t = v % step; t + 5 <= sinogram.columns; t += step) {
-      if (sinogram.view(v)[t + 2] < threshold) continue;
+      if (sinogram.view(v)[t + 2] < threshold || is_blank(sinogram.view(v).subspan(t, kStencil.size())))
+        continue;
       if (const auto value = difference(sinogram, v, t, 1)) sizes.push_back(std::abs(*value));
     }
   }
@@ -98,8 +99,9 @@ double noise_between_views(const Sinogram& sinogram, std::span<const double> ang
     const auto at = [&](Index offset) { return order[i / columns + offset] * columns + i % columns; };
     const float variance =
         1 / sinogram.weights[at(-1)] + 4 / sinogram.weights[at(0)] + 1 / sinogram.weights[at(1)];
-    const float bend = sinogram.values[at(-1)] - 2 * sinogram.values[at(0)] + sinogram.values[at(1)];
-    if (std::isfinite(variance)) sizes.push_back(std::abs(bend) / std::sqrt(variance));
+    const std::array values{sinogram.values[at(-1)], sinogram.values[at(0)], sinogram.values[at(1)]};
+    const float bend = values[0] - 2 * values[1] + values[2];
+    if (std::isfinite(variance) && !is_blank(values)) sizes.push_back(std::abs(bend) / std::sqrt(variance));
   }
   const Noise along = estimate_noise(sinogram, std::numeric_limits<float>::lowest());
   const double most = along.sigma * along.correlation;

@@ -74,6 +74,12 @@ inline std::vector<float> running_median(std::span<const float> values, Index re
   return medians;
 }
 
+/// Fluorescence has no counts beside the sample, and so no noise. Such stretches are left out of each median
+/// that measures noise, or they would make it zero.
+inline bool is_blank(std::span<const float> values) {
+  return std::ranges::all_of(values, [](float value) { return value == 0; });
+}
+
 /// The views as they were taken.
 inline std::vector<Index> in_order(Index views) {
   std::vector<Index> order(views);

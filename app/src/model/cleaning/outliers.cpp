@@ -110,9 +110,10 @@ class SpotSearch {
     for (Index i = 0; i < count; i += 2 * (count / kNoiseSamples / 2) + 1) {
       const auto [place, t] = std::div(i, sinogram_.columns);
       const float weight = sinogram_.weights[order_[place] * sinogram_.columns + t];
-      const float bend = view(place)[t] - (view(place - 1)[t] + view(place + 1)[t]) / 2;
+      const std::array values{view(place - 1)[t], view(place)[t], view(place + 1)[t]};
+      const float bend = values[1] - (values[0] + values[2]) / 2;
       // A sample less the mean of the two views beside it has 1.5 times the variance.
-      if (weight > 0) sizes.push_back(std::abs(bend) * std::sqrt(weight / 1.5F));
+      if (weight > 0 && !is_blank(values)) sizes.push_back(std::abs(bend) * std::sqrt(weight / 1.5F));
     }
     return static_cast<float>(squared(kSigmaPerMedian * median(std::move(sizes))));
   }

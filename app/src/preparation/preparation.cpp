@@ -480,7 +480,6 @@ bool Preparation::is_diagnosed() {
 Input Preparation::diagnosed(Watcher& watcher) { return steps_->diagnosed(watcher); }
 std::shared_ptr<const Input> Preparation::input(Watcher& watcher) { return steps_->input(watcher); }
 const Survey& Preparation::survey(Watcher& watcher) { return steps_->survey(watcher); }
-Plan Preparation::outline(Watcher& watcher) { return steps_->outline(watcher); }
 Plan Preparation::outline(Watcher& watcher, Extent extent) { return steps_->outline(watcher, extent); }
 Plan Preparation::plan(Watcher& watcher) { return steps_->plan(watcher); }
 Plan Preparation::checked_plan(Watcher& watcher) { return steps_->checked_plan(watcher); }

@@ -212,9 +212,8 @@ class Run : private Watcher {
     Job& job = *job_;
     // A fault in the bounds or the memory shows before the trials take their time. Doubts are told now too,
     // so that the user can end a long run that cannot fit.
-    const bool stitches = job.preparation.opened().scan().members.kind == Members::Kind::heights;
-    const Plan outline =
-        job.preparation.outline(*this, stitches ? Preparation::Extent::whole : Preparation::Extent::region);
+    const Plan outline = job.preparation.outline(
+        *this, job.is_stitched ? Preparation::Extent::whole : Preparation::Extent::region);
     adopt(outline);
     for (const Note& doubt : outline.notes.doubts()) progress_.warned(doubt);
     Plan plan = job.plan(replayed_.has_value(), *this);

@@ -51,15 +51,14 @@ class Preparation {
   std::shared_ptr<const Input> input(Watcher& watcher);
   const Survey& survey(Watcher& watcher);
 
+  /// Whether an outline heeds `--roi`. A stitched volume first needs one of the `whole` image, since its
+  /// region lies in the image of the widest scan.
+  enum class Extent { region, whole };
+
   /// The plan without the trials that choose the prior, unless they have been made. With `--strict`, a doubt
   /// throws std::runtime_error.
-  Plan outline(Watcher& watcher);
+  Plan outline(Watcher& watcher, Extent extent = Extent::region);
   Plan plan(Watcher& watcher);
-
-  /// An outline of the `whole` image ignores `--roi`. A stitched volume needs one, since its region lies in
-  /// the image of the widest scan.
-  enum class Extent { region, whole };
-  Plan outline(Watcher& watcher, Extent extent);
 
   /// The same, with what it leaves unexplained in the surveyed rows if the run is long. That is not kept.
   Plan checked_plan(Watcher& watcher);

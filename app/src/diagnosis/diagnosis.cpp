@@ -19,8 +19,8 @@ using datasets::Kind;
 /// A smaller scan has too few samples for any fit to fail.
 constexpr Index kLeastDiagnosedViews = 12;
 
-/// Frames are sampled to these numbers of views and of values: for a glance
-/// at their shifts, to try the other direction of the axis, and to align them.
+/// Frames are sampled to these numbers of views and of values: for a glance at their shifts, to try the other
+/// direction of the axis, and to align them.
 constexpr Index kGlanceViews = 12;
 constexpr Index kGlanceValues = Index{1} << 20;
 constexpr Index kDirectionViews = 96;

@@ -74,8 +74,8 @@ inline std::vector<float> running_median(std::span<const float> values, Index re
   return medians;
 }
 
-/// Fluorescence has no counts beside the sample, and so no noise. Such stretches are left out of each median
-/// that measures noise, or they would make it zero.
+/// Fluorescence has no counts beside the sample, and so no noise. Such stretches would make a median
+/// of differences zero, so the measures of a sample's noise leave them out.
 inline bool is_blank(std::span<const float> values) {
   return std::ranges::all_of(values, [](float value) { return value == 0; });
 }
